@@ -1,0 +1,8 @@
+#include "bindings/module.hpp"
+
+// CMake names the module after its instruction set.
+PYBIND11_MODULE(BREAKSTAT_MODULE, module) {
+  breakstat::bindings::bind_runtime(module);
+  breakstat::bindings::bind_limits(module);
+  breakstat::bindings::bind_mean(module);
+}

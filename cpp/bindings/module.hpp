@@ -1,0 +1,11 @@
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+namespace breakstat::bindings {
+
+void bind_runtime(pybind11::module_& module);
+void bind_limits(pybind11::module_& module);
+void bind_mean(pybind11::module_& module);
+
+}  // namespace breakstat::bindings

@@ -1,0 +1,65 @@
+#include "limit/limit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/normal.hpp"
+
+namespace breakstat {
+
+double kolmogorov_tail(double x) {
+  if (x < 0.1) return 1;
+  double sum = 0;
+  if (x < 1) {  // Jacobi's form of the series converges fast here.
+    for (int k = 1; k <= 9; k += 2) sum += std::exp(-k * k * kPi * kPi / (8 * x * x));
+    return 1 - std::sqrt(2 * kPi) / x * sum;
+  }
+  for (int k = 5; k >= 1; --k) sum = std::exp(-2 * k * k * x * x) - sum;
+  return 2 * sum;
+}
+
+// Smirnov (1936): an alternating sum of integrals over ((2k - 1) pi, 2k pi). The substitution
+// y = middle + (pi / 2) cos(angle) removes the poles at their ends.
+double cramer_von_mises_tail(double x) {
+  if (x < 0.003) return 1;
+  const int nodes = x < 2 ? 24 : 96;
+  double sum = 0;
+  for (int k = 1;; ++k) {
+    double integral = 0;
+    for (int node = 0; node < nodes; ++node) {
+      const double angle = kPi * (node + 0.5) / nodes;
+      const double y = kPi * (2 * k - 0.5 + 0.5 * std::cos(angle));
+      integral += std::sin(angle) * std::exp(-0.5 * x * y * y) / std::sqrt(-y * std::sin(y));
+    }
+    integral *= kPi / nodes;
+    sum += k % 2 == 1 ? integral : -integral;
+    if (!(integral > 1e-16 * sum)) return std::clamp(sum, 0.0, 1.0);
+  }
+}
+
+double Gumbel::tail(double x) const { return -std::expm1(-2 * std::exp(shift - scale * x)); }
+
+Gumbel darling_erdos(Index n, Index dimensions) {
+  const double loglog = std::log(std::log(static_cast<double>(n)));
+  const double half = 0.5 * static_cast<double>(dimensions);
+  double log_gamma =
+      dimensions % 2 == 1 ? 0.5 * std::log(kPi) : 0;  // std::lgamma is not reentrant.
+  for (Index twice = dimensions - 2; twice > 0; twice -= 2) {
+    log_gamma += std::log(0.5 * static_cast<double>(twice));
+  }
+  return {std::sqrt(2 * loglog), 2 * loglog + half * std::log(loglog) - log_gamma};
+}
+
+double invert_tail(const std::function<double(double)>& tail, double probability, double lowest) {
+  double width = 1;
+  while (width < 1e300 && tail(lowest + width) > probability) width *= 2;
+  double low = lowest;
+  double high = lowest + width;
+  for (int step = 0; step < 52; ++step) {
+    const double middle = 0.5 * (low + high);
+    (tail(middle) > probability ? low : high) = middle;
+  }
+  return high;
+}
+
+}  // namespace breakstat

@@ -1,0 +1,69 @@
+// Sample autocovariances of a centred series, with divisor n.
+#pragma once
+
+#include <algorithm>
+
+#include "runtime/lanes.hpp"
+#include "runtime/monitor.hpp"
+
+namespace breakstat {
+
+// Loops over a series this long are worth a checkpoint of their own.
+constexpr Index kLongSeries = 1 << 15;
+
+inline double dot(const double* a, const double* b, Index count) {
+  const Index groups = count / kLanes;
+  const Lanes products = sum_over(0, groups, [a, b](Index g) {
+    return Lanes::load_unaligned(a + g * kLanes) * Lanes::load_unaligned(b + g * kLanes);
+  });
+  return xsimd::reduce_add(products) +
+         sum_over(groups * kLanes, count, [a, b](Index t) { return a[t] * b[t]; });
+}
+
+inline double autocovariance(View<double> x, Index lag) {
+  if (lag >= x.size()) return 0;
+  if (x.size() > kLongSeries) checkpoint();
+  return dot(x.data(), x.data() + lag, x.size() - lag) / static_cast<double>(x.size());
+}
+
+// Fills out[h] for h = 0, 1, ...
+inline void autocovariances(View<double> x, Span<double> out) {
+  for (Index lag = 0; lag < out.size(); ++lag) out[lag] = autocovariance(x, lag);
+}
+
+inline void autocovariances(View<Lanes> x, Span<Lanes> out) {
+  constexpr Index kLagsInRegisters = 13;
+  const Index n = x.size();
+  for (Index first = 0; first < out.size(); first += kLagsInRegisters) {
+    if (n > kLongSeries) checkpoint();
+    with_constant<kLagsInRegisters>(out.size() - first, [&](auto lags) {
+      std::array<Lanes, lags> sums;
+      sums.fill(0.0);
+      const Index complete = std::max<Index>(n - first - lags + 1, 0);
+      for (Index t = 0; t < complete; ++t) {
+        for (Index h = 0; h < lags; ++h) sums[h] = mul_add(x[t], x[t + first + h], sums[h]);
+      }
+      for (Index h = 0; h < lags; ++h) out[first + h] = sums[h];
+      for (Index lag = first; lag < first + lags; ++lag) {
+        for (Index t = complete; t + lag < n; ++t) out[lag] = mul_add(x[t], x[t + lag], out[lag]);
+        out[lag] *= 1 / static_cast<double>(n);
+      }
+    });
+  }
+}
+
+// The first lag from which `run` autocorrelations in a row lie within `bound`, or `limit` if there
+// is none before it (Politis 2003).
+template <class Correlation>
+Index first_negligible_lag(const Correlation& correlation, double bound, Index run, Index limit) {
+  Index start = 1;
+  for (Index lag = 1; start < limit && lag < start + run; ++lag) {
+    if (abs(correlation(lag)) >= bound) start = lag + 1;
+  }
+  return std::min(start, limit);
+}
+
+// The trapezoid of Politis and Romano (1995) at t >= 0.
+inline double flat_top(double t) { return std::clamp(2 * (1 - t), 0.0, 1.0); }
+
+}  // namespace breakstat

@@ -1,0 +1,114 @@
+// Autoregressions x_t = a_1 x_(t-1) + ... + a_p x_(t-p) + e_t.
+#pragma once
+
+#include "noise/autocovariance.hpp"
+#include "noise/standardise.hpp"
+
+namespace breakstat {
+
+struct OrderRange {
+  Index lowest = 0;
+  Index highest = 0;
+};
+
+// The given order, or for a negative one 1 ... n^(1/3) + 1, but at most 24.
+OrderRange order_range(Index n, Index order = -1);
+
+// One step of Levinson's recursion: raises the order of `coefficients` from `order` - 1 to `order`.
+template <class T>
+void raise_order(std::vector<T>& coefficients, Index order, T reflection) {
+  for (Index low = 0, high = order - 2; low <= high; ++low, --high) {
+    const T a = coefficients[low];
+    const T b = coefficients[high];
+    coefficients[low] = a - reflection * b;
+    coefficients[high] = b - reflection * a;
+  }
+  coefficients[order - 1] = reflection;
+}
+
+// Reflection coefficients stay inside this bound, so every fitted model is stationary.
+constexpr double kMostReflection = 1 - 1e-6;
+
+// The Yule-Walker fit whose order minimises AIC. It keeps its memory from one fit to the next.
+template <class T>
+class YuleWalker {
+ public:
+  YuleWalker(OrderRange orders, Index n)
+      : orders_(orders),
+        penalty_(std::exp(2 / static_cast<double>(n))),
+        covariances_(orders.highest + 1),
+        trial_(orders.highest),
+        coefficients_(orders.highest) {}
+
+  void fit(View<T> centred) {
+    autocovariances(centred, covariances_);
+    std::fill(coefficients_.begin(), coefficients_.end(), T(0.0));
+    T variance = covariances_[0] = larger(covariances_[0], T(kVarianceFloor));
+    variance_ = variance;
+    order_ = T(0.0);
+    // AIC = n log(variance) + 2 p ranks orders as variance * exp(2 p / n) does.
+    T best = orders_.lowest == 0 ? variance : T(HUGE_VAL);
+    double penalty = 1;
+    for (Index p = 1; p <= orders_.highest; ++p) {
+      T unexplained = covariances_[p];
+      for (Index j = 1; j < p; ++j) unexplained -= trial_[j - 1] * covariances_[p - j];
+      const T reflection =
+          smaller(larger(unexplained / variance, T(-kMostReflection)), T(kMostReflection));
+      raise_order(trial_, p, reflection);
+      variance = larger(variance * (1.0 - square(reflection)), T(kVarianceFloor));
+      penalty *= penalty_;
+      const auto better = variance * penalty < best;
+      if (p < orders_.lowest || !any(better)) continue;
+      best = smaller(best, variance * penalty);
+      variance_ = choose(better, variance, variance_);
+      order_ = choose(better, T(static_cast<double>(p)), order_);
+      for (Index j = 0; j < p; ++j) coefficients_[j] = choose(better, trial_[j], coefficients_[j]);
+    }
+  }
+
+  T order() const { return order_; }
+  T innovation_variance() const { return variance_; }
+  View<T> covariances() const { return covariances_; }
+
+  // Up to the highest order that any lane chose; zero beyond a lane's own order.
+  View<T> coefficients() const {
+    Index count = orders_.lowest;
+    while (any(order_ > T(static_cast<double>(count)))) ++count;
+    return View<T>(coefficients_).first(count);
+  }
+
+  T persistence() const {
+    T sum(0.0);
+    for (const T& coefficient : coefficients_) sum += coefficient;
+    return sum;
+  }
+
+  T long_run_variance() const {
+    return variance_ / larger(square(1.0 - persistence()), T(kVarianceFloor));
+  }
+
+ private:
+  OrderRange orders_;
+  double penalty_;
+  std::vector<T> covariances_;
+  std::vector<T> trial_;
+  std::vector<T> coefficients_;
+  T variance_{0.0};
+  T order_{0.0};
+};
+
+YuleWalker<double> fit_yule_walker(View<double> centred, OrderRange orders);
+
+// A stationary model to draw series from.
+struct NoiseModel {
+  Values reflections;
+  Values innovations;  // Centred.
+
+  Values coefficients() const;
+  double long_run_variance() const;
+};
+
+// Burg's estimator, which is less biased than Yule-Walker's near a unit root.
+NoiseModel fit_burg(View<double> centred, Index order);
+
+}  // namespace breakstat

@@ -1,0 +1,70 @@
+#include "noise/drift.hpp"
+
+#include "noise/autoregression.hpp"
+#include "noise/steps.hpp"
+
+namespace breakstat {
+namespace {
+
+constexpr Index kShortest = 20;  // A shorter series shows too little to tell.
+
+// Sums of squares of what is left after a fit.
+struct Residuals {
+  double squares = 0;
+  double differences = 0;
+
+  // Half the Durbin-Watson statistic, which estimates 1 - rho.
+  double reversion() const { return (0.5 * differences + 1e-12) / (squares + 1e-12); }
+
+  double long_run_variance(double n) const {
+    const double gap = std::clamp(reversion(), 1 / n, 1.0);
+    return larger(squares / n, 1e-12) * (2 - gap) / gap;
+  }
+};
+
+Residuals step_residuals(View<double> x, View<Index> changes) {
+  Residuals left;
+  for_each_segment(changes, x.size(), [&](Index from, Index to) {
+    const auto part = x.slice(from, to);
+    left.squares += sum_of_squares(part, mean(part));
+    left.differences += sum_over(from + 1, to, [x](Index t) { return square(x[t] - x[t - 1]); });
+  });
+  return left;
+}
+
+Residuals line_residuals(View<double> x, const Residuals& raw) {
+  const auto n = static_cast<double>(x.size());
+  const double moment =
+      sum_over(0, x.size(), [x](Index t) { return static_cast<double>(t) * x[t]; });
+  const double slope = moment / (n * (n * n - 1) / 12);
+  const double rise = x[x.size() - 1] - x[0];
+  return {larger(raw.squares - slope * moment, 0.0),
+          larger(raw.differences - 2 * slope * rise + (n - 1) * square(slope), 0.0)};
+}
+
+}  // namespace
+
+Drift diagnose_drift(View<double> x, View<Index> changes) {
+  if (x.size() < kShortest) return Drift::kNone;
+  const auto n = static_cast<double>(x.size());
+  const Residuals raw = step_residuals(x, {});
+  const Residuals steps = step_residuals(x, changes);
+  if (steps.squares <= n * kVarianceFloor) return Drift::kNone;
+  const Residuals line = line_residuals(x, raw);
+
+  // A trend: a line has a t-value above 4 and fits clearly better than the steps, each further
+  // step being charged for what it gains by chance.
+  const double noise = line.long_run_variance(n);
+  const double chance = 3 * static_cast<double>(changes.size() - 1) * steps.long_run_variance(n);
+  if (raw.squares - line.squares > 16 * noise &&
+      steps.squares + larger(chance, 0.0) - line.squares > 6 * noise) {
+    return Drift::kTrend;
+  }
+  // A random walk: n (1 - rho) is below the 5% point of Dickey and Fuller (1979), and removing the
+  // steps raises it no more than it does for a random walk.
+  const double allowance = 14 + 22 * static_cast<double>(changes.size());
+  const bool wanders = n * raw.reversion() < 14 && n * steps.reversion() < allowance;
+  return wanders && steps.reversion() < 0.25 ? Drift::kRandomWalk : Drift::kNone;
+}
+
+}  // namespace breakstat

@@ -1,0 +1,92 @@
+#include "noise/long_run_variance.hpp"
+
+#include "noise/autoregression.hpp"
+#include "noise/steps.hpp"
+
+namespace breakstat {
+namespace {
+
+// The sum over all lags h of max(width - |h|, 0) R(h), with the R of (2.3) in Hušková and Kirch
+// (2008), which pairs no values across a change. It equals the sum of all squared moving sums of
+// that width, so the cost does not depend on the width.
+double triangle_sum(View<double> residuals, View<Index> changes, Index width) {
+  double total = 0;
+  for_each_segment(changes, residuals.size(), [&](Index from, Index to) {
+    const Index reach = std::min(width, to - from);
+    double moving = 0;
+    for (Index t = from; t < to + reach; ++t) {
+      if (t < to) moving += residuals[t];
+      if (t - reach >= from) moving -= residuals[t - reach];
+      total += square(moving);  // Wider windows only add the whole segment's sum, which is 0.
+    }
+  });
+  return total / static_cast<double>(residuals.size());
+}
+
+// Andrews (1991), with an AR(1) as the reference.
+Index bartlett_lags(View<double> residuals, double variance) {
+  const double rho = std::clamp(autocovariance(residuals, 1) / variance, -0.97, 0.97);
+  const auto n = static_cast<double>(residuals.size());
+  const double lags = 1.1447 * std::cbrt(square(2 * rho / (1 - square(rho))) * n);
+  return static_cast<Index>(std::clamp(std::ceil(lags), 1.0, n));
+}
+
+Index negligible_lag(View<double> residuals, double variance, double factor, Index run) {
+  const auto n = static_cast<double>(residuals.size());
+  return first_negligible_lag([&](Index lag) { return autocovariance(residuals, lag) / variance; },
+                              factor * sqrt(std::log10(n) / n), run,
+                              static_cast<Index>(std::ceil(sqrt(n))) + run);
+}
+
+// Politis (2003), with the constants of Muhsal (2013), section 2.1.5.
+Index flat_top_lags(View<double> residuals, double variance) {
+  return 2 * std::max<Index>(negligible_lag(residuals, variance, 1.4, 3) - 1, 1);
+}
+
+}  // namespace
+
+double long_run_variance(View<double> residuals, View<Index> changes, Estimator estimator,
+                         Index lags) {
+  const Index n = residuals.size();
+  const double variance = autocovariance(residuals, 0);
+  if (variance <= kVarianceFloor) return 0;
+  const auto triangle = [&](Index width) { return triangle_sum(residuals, changes, width); };
+
+  if (estimator == Estimator::kAutoregression) {
+    return fit_yule_walker(residuals, order_range(n, lags)).long_run_variance();
+  }
+  if (estimator == Estimator::kBartlett) {
+    lags = lags < 0 ? bartlett_lags(residuals, variance) : std::max<Index>(lags, 1);
+    return triangle(lags) / static_cast<double>(lags);
+  }
+  if (estimator == Estimator::kFlatTop) {
+    lags = lags < 0 ? flat_top_lags(residuals, variance) : std::max<Index>(lags, 1);
+    // A trapezoid is a triangle less its tip. Unlike a triangle it can give a negative estimate.
+    const double trapezoid = 2 * triangle(lags) - triangle(lags / 2) - triangle((lags + 1) / 2);
+    const double least = variance / larger(square(std::log(static_cast<double>(n))), 1.0);
+    return larger(trapezoid / static_cast<double>(lags), least);
+  }
+  return variance * static_cast<double>(n) / static_cast<double>(n - 1 - changes.size());
+}
+
+Index automatic_block_length(View<double> residuals) {
+  const double variance = autocovariance(residuals, 0);
+  if (variance <= kVarianceFloor) return 1;
+  const auto n = static_cast<double>(residuals.size());
+  const Index run = std::max<Index>(5, static_cast<Index>(std::log10(n)));
+  const Index lags = std::min(2 * negligible_lag(residuals, variance, 2, run),
+                              static_cast<Index>(std::ceil(sqrt(n))) + run);
+  double spectrum = variance;
+  double slope = 0;
+  for (Index lag = 1; lag < lags; ++lag) {
+    const auto h = static_cast<double>(lag);
+    const double term =
+        2 * flat_top(h / static_cast<double>(lags)) * autocovariance(residuals, lag);
+    spectrum += term;
+    slope += h * term;
+  }
+  const double length = std::cbrt(1.5 * n * square(slope) / larger(square(spectrum), 1e-100));
+  return static_cast<Index>(larger(std::round(std::min({length, 3 * sqrt(n), n / 3})), 1.0));
+}
+
+}  // namespace breakstat

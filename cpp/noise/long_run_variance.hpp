@@ -1,0 +1,19 @@
+// Estimators of the long-run variance: the limit of n times the variance of a mean of n values.
+#pragma once
+
+#include "runtime/span.hpp"
+
+namespace breakstat {
+
+enum class Estimator : char { kAutoregression, kBartlett, kFlatTop, kIndependent };
+
+// From the residuals of a step function with the given changes. `lags` is the order of the
+// autoregression or the bandwidth of the window; a negative one is chosen from the data.
+double long_run_variance(View<double> residuals, View<Index> changes, Estimator estimator,
+                         Index lags = -1);
+
+// Politis and White's (2004) length for circular blocks, as corrected by Patton, Politis and White
+// (2009).
+Index automatic_block_length(View<double> residuals);
+
+}  // namespace breakstat

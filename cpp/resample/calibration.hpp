@@ -1,0 +1,40 @@
+// The one place where resamples become a p-value.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/span.hpp"
+
+namespace breakstat {
+
+// Counts the resamples that are at least as large as an observed statistic.
+class Tally {
+ public:
+  Tally(double observed, double tolerance)
+      : cutoff_(observed - tolerance * std::max(std::abs(observed), 0.1)) {}
+
+  void add(double value) {
+    ++drawn_;
+    exceedances_ += value >= cutoff_ ? 1 : 0;
+  }
+
+  double pvalue() const { return least_pvalue(drawn_); }
+
+  // The p-value that is certain to be reached by the time that `resamples` are drawn.
+  double least_pvalue(Index resamples) const {
+    return static_cast<double>(1 + exceedances_) / static_cast<double>(1 + resamples);
+  }
+
+ private:
+  double cutoff_;
+  Index drawn_ = 0;
+  Index exceedances_ = 0;
+};
+
+struct Calibration {
+  double pvalue = 1;
+  Values null_distribution;  // Incomplete after an early stop.
+};
+
+}  // namespace breakstat

@@ -1,0 +1,61 @@
+// Resamplers for independent observations.
+#include "resample/resampler.hpp"
+#include "runtime/normal.hpp"
+
+namespace breakstat {
+
+// The inside-out form of the Fisher-Yates shuffle.
+void fill_shuffled(Streams& streams, View<double> source, Span<Lanes> out) {
+  double* const cells = scalars(out.data());
+  streams.draw_indices<1>(source.size(), 1, [cells, source](Index t, auto index) {
+    const double value = source[t];
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      double& other = cells[index(lane) * kLanes + lane];
+      cells[t * kLanes + lane] = other;
+      other = value;
+    }
+  });
+}
+
+void fill_with_replacement(Streams& streams, View<double> source, Span<Lanes> out) {
+  streams.draw_indices(out.size(), source.size(), [out, source](Index t, auto index) {
+    out[t] = from_lanes([&](Index lane) { return source[index(lane)]; });
+  });
+}
+
+namespace {
+
+template <auto kFill>
+class FromSource final : public Resampler {
+ public:
+  FromSource(Values source, Index size) : Resampler(size), source_(std::move(source)) {}
+  void fill(Streams& streams, Span<Lanes> out) const override { kFill(streams, source_, out); }
+
+ private:
+  Values source_;
+};
+
+class Gaussian final : public Resampler {
+ public:
+  using Resampler::Resampler;
+  void fill(Streams& streams, Span<Lanes> out) const override {
+    for (Lanes& value : out) {
+      value = from_lanes([&](Index lane) { return draw_normal(streams[lane]); });
+    }
+  }
+};
+
+}  // namespace
+
+ResamplerPtr make_permutation(Values source) {
+  const Index size = length_of(source);
+  return std::make_unique<FromSource<fill_shuffled>>(std::move(source), size);
+}
+
+ResamplerPtr make_bootstrap(Values source, Index size) {
+  return std::make_unique<FromSource<fill_with_replacement>>(std::move(source), size);
+}
+
+ResamplerPtr make_gaussian(Index size) { return std::make_unique<Gaussian>(size); }
+
+}  // namespace breakstat

@@ -1,0 +1,75 @@
+// The autoregressive sieve bootstrap of Bühlmann (1997).
+#include "resample/resampler.hpp"
+
+namespace breakstat {
+namespace {
+
+class Sieve final : public Resampler {
+ public:
+  Sieve(NoiseModel model, Index size)
+      : Resampler(size), coefficients_(model.coefficients()), model_(std::move(model)) {
+    // Value t < p is predicted from the t values before it, and its innovation is widened to that
+    // predictor's error. The series then has its stationary covariances without a burn-in.
+    const Index order = length_of(coefficients_);
+    widening_.resize(order);
+    double factor = 1;
+    for (Index t = order - 1; t >= 0; --t) {
+      factor = smaller(factor / sqrt(1 - square(model_.reflections[t])), 1e30);
+      widening_[t] = factor;
+    }
+  }
+
+  void fill(Streams& streams, Span<Lanes> out) const override {
+    fill_with_replacement(streams, model_.innovations, out);
+    const Index order = length_of(coefficients_);
+    if (order == 0) return;
+    start(out.first(std::min(order, out.size())));
+    if (out.size() <= order) return;
+    constexpr Index kOrderInRegisters = 7;
+    if (order > kOrderInRegisters) return filter(out, order, coefficients_);
+    with_constant<kOrderInRegisters>(order, [&](auto fixed) {
+      std::array<Lanes, fixed> coefficients;
+      std::copy_n(coefficients_.begin(), Index{fixed}, coefficients.begin());
+      filter(out, fixed, coefficients);
+    });
+  }
+
+ private:
+  void start(Span<Lanes> x) const {
+    x[0] *= widening_[0];
+    if (x.size() == 1) return;
+    Values predictor(x.size());
+    for (Index t = 1; t < x.size(); ++t) {
+      raise_order(predictor, t, model_.reflections[t - 1]);
+      x[t] *= widening_[t];
+      for (Index j = 1; j <= t; ++j) x[t] = mul_add(predictor[j - 1], x[t - j], x[t]);
+    }
+  }
+
+  // The latest value enters last and from a register, so a step waits for one product only.
+  template <class Order, class Coefficients>
+  static void filter(Span<Lanes> x, Order order, const Coefficients& coefficients) {
+    Lanes latest = x[order - 1];
+    for (Index from = order; from < x.size(); from += kLongSeries) {
+      if (from > order) checkpoint();
+      const Index to = std::min(from + kLongSeries, x.size());
+      for (Index t = from; t < to; ++t) {
+        Lanes value = x[t];
+        for (Index j = order; j > 1; --j) value = mul_add(coefficients[j - 1], x[t - j], value);
+        x[t] = latest = mul_add(coefficients[0], latest, value);
+      }
+    }
+  }
+
+  Values coefficients_;
+  NoiseModel model_;
+  Values widening_;
+};
+
+}  // namespace
+
+ResamplerPtr make_sieve(NoiseModel model, Index size) {
+  return std::make_unique<Sieve>(std::move(model), size);
+}
+
+}  // namespace breakstat

@@ -1,0 +1,60 @@
+// How a call is divided into one job per series.
+#pragma once
+
+#include "runtime/random.hpp"
+#include "runtime/threads.hpp"
+
+namespace breakstat {
+
+// The settings that all procedures share.
+struct Run {
+  Key key;
+  View<Index> series_numbers;  // A series' number selects its random streams.
+  Index resamples = 0;         // 0 for an asymptotic method.
+  Index threads = 1;
+  double stop_above = 1;  // Resampling ends once the p-value must exceed this.
+  bool details = false;   // Whether to keep paths and null distributions.
+};
+
+struct Job {
+  Key key;
+  Index resamples = 0;
+  Index threads = 1;
+  double stop_above = 1;
+  bool details = false;
+  double share = 1;  // Of the whole call, for the progress bar.
+
+  // One stage of a job that resamples more than once.
+  Job stage(Index number, double fraction) const {
+    return {key.child(-1 - number), resamples, threads, stop_above, details, share * fraction};
+  }
+};
+
+// Returns analyse(j, job) for every series j. Threads split the series when there are many, and
+// are left to the resampling loop when there are few.
+template <class Analyse>
+auto for_each_series(const Run& run, const Analyse& analyse) {
+  const Index count = run.series_numbers.size();
+  const bool split_series = count >= 8 * run.threads || run.resamples == 0 || run.stop_above < 1;
+  const double share = 1 / static_cast<double>(count);
+  std::vector<decltype(analyse(0, Job()))> outcomes(count);
+
+  const Index chunk = std::clamp<Index>(count / (64 * run.threads), 1, 32);
+  parallel_chunks(count, chunk, split_series ? run.threads : 1, [&] {
+    return [&](Index from, Index to) {
+      Job job{{}, run.resamples, run.threads, run.stop_above, run.details, share};
+      if (split_series) job.threads = 1;
+      const bool counted_whole = run.resamples == 0 || chunk > 1;
+      if (counted_whole) job.share = 0;
+      for (Index j = from; j < to; ++j) {
+        checkpoint();
+        job.key = run.key.child(run.series_numbers[j]);
+        outcomes[j] = analyse(j, job);
+      }
+      if (counted_whole) report_progress(share * static_cast<double>(to - from));
+    };
+  });
+  return outcomes;
+}
+
+}  // namespace breakstat

@@ -1,0 +1,117 @@
+// SIMD lanes. Each lane carries one resample. Code written for a type T with the functions below
+// serves both the observed series (T = double) and a group of resamples (T = Lanes).
+#pragma once
+
+#include <xsimd/xsimd.hpp>
+
+#include <array>
+#include <cmath>
+
+#include "runtime/span.hpp"
+
+namespace breakstat {
+
+using Lanes = xsimd::batch<double>;
+using LaneMask = xsimd::batch_bool<double>;
+constexpr Index kLanes = Lanes::size;
+
+template <class T>
+using PerLane = std::array<T, kLanes>;
+
+template <class T>
+constexpr Index kWidth = std::is_same_v<T, double> ? 1 : kLanes;
+
+using std::abs;
+using std::sqrt;
+
+inline double larger(double a, double b) { return a < b ? b : a; }
+inline double smaller(double a, double b) { return b < a ? b : a; }
+inline double choose(bool condition, double yes, double no) { return condition ? yes : no; }
+inline bool any(bool condition) { return condition; }
+inline double mul_add(double a, double b, double c) { return a * b + c; }
+
+inline Lanes larger(Lanes a, Lanes b) { return xsimd::max(a, b); }
+inline Lanes smaller(Lanes a, Lanes b) { return xsimd::min(a, b); }
+inline Lanes choose(LaneMask condition, Lanes yes, Lanes no) {
+  return xsimd::select(condition, yes, no);
+}
+inline Lanes mul_add(Lanes a, Lanes b, Lanes c) { return xsimd::fma(a, b, c); }
+
+template <class T>
+T square(T value) {
+  return value * value;
+}
+
+// Lanes lie side by side in memory: lane l of element t is scalars(values)[t * kLanes + l].
+inline double* scalars(Lanes* values) { return reinterpret_cast<double*>(values); }
+inline const double* scalars(const Lanes* values) {
+  return reinterpret_cast<const double*>(values);
+}
+
+inline double lane_of(double value, Index /*lane*/) { return value; }
+inline double lane_of(const Lanes& values, Index lane) { return scalars(&values)[lane]; }
+
+namespace detail {
+template <class Function, std::size_t... kLane>
+Lanes from_lanes(const Function& value, std::index_sequence<kLane...> /*lanes*/) {
+  return Lanes(value(static_cast<Index>(kLane))...);
+}
+}  // namespace detail
+
+// The T whose lane l holds value(l).
+template <class T = Lanes, class Function>
+T from_lanes(const Function& value) {
+  if constexpr (std::is_same_v<T, double>) {
+    return value(0);
+  } else {
+    return detail::from_lanes(value, std::make_index_sequence<kLanes>());
+  }
+}
+
+template <class T>
+Values extract_lane(View<T> series, Index lane) {
+  Values values(series.size());
+  for (Index t = 0; t < series.size(); ++t) values[t] = lane_of(series[t], lane);
+  return values;
+}
+
+// The sum of term(t) over from <= t < to, in four chains that hide the latency of an addition.
+template <class Term>
+auto sum_over(Index from, Index to, const Term& term) {
+  using T = std::decay_t<decltype(term(from))>;
+  T a(0.0);
+  T b(0.0);
+  T c(0.0);
+  T d(0.0);
+  Index t = from;
+  for (; t + 4 <= to; t += 4) {
+    a += term(t);
+    b += term(t + 1);
+    c += term(t + 2);
+    d += term(t + 3);
+  }
+  for (; t < to; ++t) a += term(t);
+  return (a + b) + (c + d);
+}
+
+template <class T>
+T mean(View<T> x) {
+  return sum_over(0, x.size(), [x](Index t) { return x[t]; }) / static_cast<double>(x.size());
+}
+
+template <class T>
+T sum_of_squares(View<T> x, T centre) {
+  return sum_over(0, x.size(), [x, centre](Index t) { return square(x[t] - centre); });
+}
+
+// Calls body(std::integral_constant<Index, count>) for a run-time count in 1 ... kMost, so that a
+// short inner loop can be unrolled into registers.
+template <Index kMost, class Body>
+void with_constant(Index count, const Body& body) {
+  if constexpr (kMost > 1) {
+    if (count < kMost) return with_constant<kMost - 1>(count, body);
+  }
+  body(std::integral_constant<Index, kMost>());
+}
+
+}  // namespace breakstat

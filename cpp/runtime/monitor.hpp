@@ -1,0 +1,56 @@
+// Cancellation and progress.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <thread>
+
+namespace breakstat {
+
+// Thrown on a worker when another thread has failed or was interrupted.
+struct Cancelled {};
+
+// Watches one call into the core. The calling thread runs `poll` by the clock, with the share of
+// the work that is done; `poll` interrupts the call by throwing. Other threads only read a flag.
+class Monitor {
+ public:
+  explicit Monitor(std::function<void(double)> poll) : poll_(std::move(poll)) {}
+
+  // Makes a monitor the one that this thread's checkpoints answer to.
+  class Scope {
+   public:
+    explicit Scope(Monitor* monitor);
+    ~Scope();
+    Scope(const Scope&) = delete;
+    Scope& operator=(const Scope&) = delete;
+
+   private:
+    Monitor* previous_;
+  };
+
+  static Monitor* current();
+
+  void check();
+  void cancel() { cancelled_ = true; }
+  void advance(double share);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr std::chrono::milliseconds kPollInterval{50};
+  static constexpr double kTicks = 0x1p60;
+
+  std::function<void(double)> poll_;
+  std::thread::id caller_ = std::this_thread::get_id();
+  Clock::time_point next_poll_ = Clock::now() + kPollInterval;
+  std::atomic<bool> cancelled_{false};
+  alignas(64) std::atomic<long long> ticks_{0};
+};
+
+// Long loops call this at least every few tens of milliseconds. It throws if the call is to end.
+void checkpoint();
+
+// Records that a further share of the call's work is done.
+void report_progress(double share);
+
+}  // namespace breakstat

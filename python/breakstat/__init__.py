@@ -1,0 +1,61 @@
+"""Change-point tests and confidence intervals that hold when the noise is autocorrelated.
+
+Time runs along axis 0. A location is the number of observations before a change, so `x[:location]`
+and `x[location:]` are the two segments.
+
+The procedures share these keywords:
+
+method
+    How the null distribution is found: a name, or an object such as `Sieve(order=2)`.
+n_resamples
+    The number of resamples. The smallest possible p-value is 1 / (1 + n_resamples).
+rng
+    A seed or a generator for `numpy.random.default_rng`. One seed gives the same result for any
+    number of workers.
+workers
+    The number of threads. None follows OMP_NUM_THREADS and threadpoolctl, and otherwise uses the
+    cores that this process may use, as -1 always does.
+nan_policy
+    "raise" refuses missing values. "omit" leaves them out; locations still refer to the input.
+progress
+    None shows a bar on a terminal or in a notebook once a call has proved long. True always shows
+    it, and False never.
+"""
+
+from . import datasets
+from ._batch import batch
+from ._config import show_config
+from ._methods import (
+    Asymptotic,
+    BlockBootstrap,
+    BlockPermutation,
+    Bootstrap,
+    Frequency,
+    Permutation,
+    Sieve,
+)
+from ._procedures.cusum import cusum_test
+from ._procedures.variance import long_run_variance
+from ._results.batch_result import BatchResult
+from ._results.change_test import ChangeTest
+from ._version import __version__
+from ._warnings import BreakstatWarning
+
+__all__ = [
+    "Asymptotic",
+    "BatchResult",
+    "BlockBootstrap",
+    "BlockPermutation",
+    "Bootstrap",
+    "BreakstatWarning",
+    "ChangeTest",
+    "Frequency",
+    "Permutation",
+    "Sieve",
+    "__version__",
+    "batch",
+    "cusum_test",
+    "datasets",
+    "long_run_variance",
+    "show_config",
+]

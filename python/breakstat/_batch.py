@@ -1,0 +1,192 @@
+"""One procedure on many series."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._input import Table, read_table
+from ._procedures.plan import PROCEDURES, Plan, Procedure
+from ._progress import Progress
+from ._results.batch_result import BatchResult
+from ._run import Run, prepare_run
+from ._types import Columns, FloatArray, IntArray
+from ._warnings import DRIFT_NAMES, warn
+
+_SHARED = {"n_resamples": 1, "rng": None, "workers": None, "nan_policy": "raise", "progress": None}
+
+
+def find_procedure(function: object) -> tuple[Procedure, dict[str, Any]] | None:
+    """Our procedure behind a function or a `functools.partial`, and the keywords bound to it."""
+    keywords: dict[str, Any] = {}
+    while isinstance(function, functools.partial) and not function.args:
+        keywords = {**function.keywords, **keywords}
+        function = function.func
+    return next(((ours, keywords) for f, ours in PROCEDURES.items() if f is function), None)
+
+
+def split_keywords(
+    procedure: Procedure, given: dict[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The procedure's own keywords, and those that all procedures share."""
+    own = procedure.keywords({name: given[name] for name in given if name not in _SHARED})
+    shared = {name: given.get(name, own.pop(name, default)) for name, default in _SHARED.items()}
+    return own, shared
+
+
+def plan_groups(procedure: Procedure, own: dict[str, Any], table: Table) -> dict[int, Plan[Any]]:
+    """A plan for each length. Options that do not suit the full length are the caller's error."""
+    full, *channels = table.values.shape[:-1]
+    plans = {full: procedure.planner((full, *channels), **own)}
+    for n, members in table.groups().items():
+        try:
+            plans[n] = plans.get(n) or procedure.planner((n, *channels), **own)
+        except ValueError as error:
+            table.errors.update(dict.fromkeys(members.tolist(), str(error)))
+    return plans
+
+
+def _place(columns: Columns, found: Columns, members: IntArray, count: int) -> None:
+    """Copy one group's findings to its rows."""
+    for name, values in found.items():
+        if isinstance(values, list):
+            column = columns.setdefault(name, [None] * count)
+            for j, value in zip(members.tolist(), values, strict=True):
+                column[j] = value
+        else:
+            if name not in columns:
+                columns[name] = np.zeros((count, *values.shape[1:]), values.dtype)
+            columns[name][members] = values
+
+
+def _restore_positions(columns: Columns, table: Table) -> None:
+    """Make the locations refer to the input, before missing values were left out."""
+    for j in table.kept.keys() - table.errors.keys():
+        series = table.series(j)
+        for name in columns.keys() & {"location", "end", "locations"}:
+            columns[name][j] = series.location(columns[name][j])
+        for name in columns.keys() & {"interval", "intervals", "simultaneous_intervals"}:
+            ends = columns[name][j]
+            ends[..., 0] = series.location(ends[..., 0])
+            ends[..., 1] = series.latest_location(ends[..., 1])
+
+
+def run_groups(
+    table: Table, plans: dict[int, Plan[Any]], run: Run, first_number: int = 0
+) -> Columns:
+    """One call into the core for each length. Series that fail join `table.errors`."""
+    columns: Columns = {}
+    done = 0.0
+    for n, members in table.groups().items():
+        share = len(members) / len(table)
+        report = run.progress and functools.partial(_report, run.progress, done, share)
+        part = run._replace(series_numbers=members + first_number, details=False, progress=report)
+        found = plans[n].run(table.for_core(members), part)
+        reasons = zip(members.tolist(), found.pop("error", ()), strict=False)
+        table.errors.update({j: reason for j, reason in reasons if reason})
+        _place(columns, found, members, len(table))
+        done += share
+    _restore_positions(columns, table)
+    return columns
+
+
+def _report(progress: Callable[[float], None], start: float, share: float, done: float) -> None:
+    progress(start + share * done)
+
+
+def _select_findings(found: Columns, procedure: Procedure, table: Table) -> Columns:
+    """The public columns, with the failed series marked."""
+    columns = {}
+    for name, mark in procedure.findings.items():
+        if name not in found and len(table.errors) < len(table):
+            continue
+        column = found.get(name, np.full((len(table), *np.shape(mark)), mark))
+        for j in table.errors:
+            column[j] = mark
+        columns[name] = column
+    return columns
+
+
+def adjust_pvalues(pvalues: FloatArray) -> FloatArray:
+    """Benjamini and Hochberg (1995), over the p-values that are not NaN."""
+    count = np.count_nonzero(~np.isnan(pvalues))
+    descending = np.argsort(pvalues)[:count][::-1]
+    adjusted = np.full_like(pvalues, np.nan)
+    scaled = pvalues[descending] * (count / np.arange(count, 0, -1))
+    adjusted[descending] = np.minimum.accumulate(scaled)
+    return adjusted
+
+
+def _warn_of_problems(table: Table, drift: IntArray) -> None:
+    if table.errors:
+        first = min(table.errors)
+        name = first if table.names is None else repr(table.names[first])
+        warn(
+            f"{len(table.errors)} of {len(table)} series could not be analysed; result.errors has "
+            f"the reasons. The first is series {name}: {table.errors[first]}"
+        )
+    drifting = np.flatnonzero(drift)
+    # Among many stationary series a few always look like that by chance.
+    if len(drifting) > 0.02 * len(table):
+        kinds = " or ".join(DRIFT_NAMES[kind] for kind in np.unique(drift[drifting]))
+        warn(
+            f"{len(drifting)} of {len(table)} series look like {kinds}, first series "
+            f"{drifting[0]}. Their results may mislead. Remove the trend, or analyse the "
+            "differences."
+        )
+
+
+def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> BatchResult:
+    """Run one procedure on many series, in one call into the core.
+
+    Parameters
+    ----------
+    procedure
+        One of breakstat's functions, or a `functools.partial` of one.
+    data
+        Of shape (n, series), or (n, channels, series) for `autoregression_test`.
+    **keywords
+        The procedure's keywords. With one `rng`, series 0 gets the result of a single call.
+
+    A series that cannot be analysed is marked in the result, and causes one warning.
+
+    Examples
+    --------
+    >>> data = np.random.default_rng(1).normal(size=(100, 20))
+    >>> data[50:, 3] += 2
+    >>> result = bs.batch(bs.cusum_test, data, rng=1)
+    >>> np.flatnonzero(result.adjusted_pvalue <= 0.05)
+    array([3])
+    """
+    known = find_procedure(procedure)
+    if known is None:
+        names = ", ".join(function.__name__ for function in PROCEDURES)
+        raise TypeError(f"procedure={procedure!r} is not one of breakstat's; use one of {names}.")
+    ours, bound = known
+    own, shared = split_keywords(ours, {**bound, **keywords})
+    bar = Progress(shared["progress"])
+    table = read_table(data, shared["nan_policy"], ours.channels)
+    plans = plan_groups(ours, own, table)
+    method = plans[len(table.values)].method
+    run = prepare_run(method, shared["n_resamples"], shared["rng"], shared["workers"])
+    with bar:
+        found = run_groups(table, plans, run._replace(progress=bar))
+
+    _warn_of_problems(table, found.get("drift", np.zeros(0, np.int64)))
+    columns = _select_findings(found, ours, table)
+    if "pvalue" in columns:
+        columns["adjusted_pvalue"] = adjust_pvalues(columns["pvalue"])
+    errors: list[str | None] = [None] * len(table)
+    for j, reason in table.errors.items():
+        errors[j] = reason
+    return BatchResult(
+        names=table.names,
+        errors=tuple(errors),
+        _columns=columns,
+        _title=ours.function.__name__,
+        _table=table,
+        _plans=plans,
+        _run=run,
+    )

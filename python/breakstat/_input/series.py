@@ -1,0 +1,87 @@
+"""One series, of one or several channels."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _checks
+from .._types import FloatArray, IntArray
+from .labels import read_labels, read_names
+from .values import complete_rows, to_array, to_float
+
+NAN_POLICIES = ("raise", "omit")
+
+
+@dataclass(eq=False, slots=True)
+class Series:
+    """A private copy of the input. Its methods turn the core's positions into the user's."""
+
+    values: FloatArray
+    """Of shape (n,) or (n, channels), with the missing values still in place."""
+    labels: Any = None
+    kept: IntArray | None = None
+    """The times that the core sees, if any are left out."""
+    channel_names: tuple[Any, ...] | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape without the omitted times."""
+        shape = self.values.shape
+        return shape if self.kept is None else (len(self.kept), *shape[1:])
+
+    def for_core(self) -> FloatArray:
+        """A batch of one, with time last."""
+        return (self.values if self.kept is None else self.values[self.kept]).T[None]
+
+    def location(self, k: Any) -> Any:
+        """Location k, or an array of them: just after the last value before the change."""
+        return k if self.kept is None else self.kept[k - 1] + 1
+
+    def latest_location(self, k: Any) -> Any:
+        """As `location`, but just before the first value after the change."""
+        return k if self.kept is None else self.kept[k]
+
+    def interval(self, low: int, high: int) -> tuple[int, int]:
+        return int(self.location(low)), int(self.latest_location(high))
+
+    def label(self, position: int) -> Any:
+        if self.labels is None:
+            return None
+        label = self.labels[position]
+        is_plain_number = isinstance(label, np.number) and not isinstance(label, np.timedelta64)
+        return label.item() if is_plain_number else label
+
+    def last_before(self, k: int) -> Any:
+        return self.label(self.location(k) - 1)
+
+    def first_after(self, k: int) -> Any:
+        return self.label(self.latest_location(k))
+
+    def spread(self, path: FloatArray) -> FloatArray:
+        """A path over the locations 0 ... n, with NaN at those that omitting took away."""
+        if self.kept is not None:
+            full = np.full(len(self.values) + 1, np.nan)
+            full[self.kept + 1] = path[1:]
+            path = full
+        path.setflags(write=False)
+        return path
+
+
+def read_series(x: object, nan_policy: object, channels: bool = False) -> Series:
+    policy = _checks.one_of("nan_policy", nan_policy, NAN_POLICIES)
+    if type(x) is np.ndarray and x.ndim == 1 and len(x) <= _checks.MAX_LENGTH:
+        values = to_float(x, "x")
+        return Series(values, kept=complete_rows(values, policy, "x"))
+
+    array = to_array(x, "x", _checks.MAX_LENGTH)
+    if array.ndim > 2 or (array.ndim == 2 and array.shape[1] != 1 and not channels):
+        wanted = "(n,) or (n, channels)" if channels else "(n,)"
+        raise ValueError(
+            f"x has shape {array.shape}, but one series has shape {wanted}. Select one column, or "
+            "use breakstat.batch for many series, with time along the first axis."
+        )
+    names = read_names(x, 1) if array.ndim == 2 else None
+    values = to_float(array[:, 0] if array.shape[1:] == (1,) else array, "x")
+    kept = complete_rows(values, policy, "x")
+    return Series(values, read_labels(x), kept, names)

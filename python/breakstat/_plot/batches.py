@@ -1,0 +1,57 @@
+"""Where the changes of many series lie: the pictures of Muhsal (2013), chapter 4."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks
+from .._results.batch_result import BatchResult
+from .._types import FloatArray, IntArray
+from . import canvas
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _significant(result: BatchResult, alpha: float) -> NDArray[np.bool_]:
+    _checks.number("alpha", alpha, 0, 1, "(]")
+    if "adjusted_pvalue" in result._columns:
+        return np.asarray(result.adjusted_pvalue <= alpha)
+    return np.array([error is None for error in result.errors])
+
+
+def _kernels(sample: IntArray, grid: NDArray[Any]) -> tuple[FloatArray, IntArray]:
+    """A normal density on the grid around each distinct value, and which one each value has."""
+    low, high = np.percentile(sample, [25, 75])
+    spread = min(sample.std(), (high - low) / 1.34)
+    width = max(0.9 * spread * len(sample) ** -0.2, 1.0, grid[1] - grid[0])  # Silverman (1986).
+    centres, which = np.unique(sample, return_inverse=True)
+    bells = np.exp(-0.5 * ((grid - centres[:, None]) / width) ** 2)
+    return bells / (width * np.sqrt(2 * np.pi)), which
+
+
+def plot_density(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes":
+    chosen = _significant(result, alpha)
+    if "location" in result._columns:
+        locations = result.location[chosen]
+    elif "locations" in result._columns:
+        found = [result.locations[j] for j in np.flatnonzero(chosen)]
+        locations = np.concatenate([np.zeros(0, np.int64), *found])
+    else:
+        raise ValueError(f"A batch of {result._title} has no locations to plot.")
+
+    ax = canvas.get_axes(ax, (7.0, 3.6))
+    n = len(result._table.values)
+    axis = canvas.TimeAxis(result._table.labels, n)
+    grid = np.arange(0, n + 1, 1 + n // 600)
+    density = np.zeros(len(grid))
+    if len(locations):
+        bells, which = _kernels(locations, grid)
+        density = np.bincount(which) @ bells / len(locations)
+        ax.plot(axis.locations[locations], 0 * locations, "|", color=canvas.CHANGE, clip_on=False)
+    ax.fill_between(axis.locations[grid], density, color=canvas.PATH, alpha=0.2)
+    ax.plot(axis.locations[grid], density, color=canvas.PATH)
+    ax.set(xlabel=axis.title, ylabel="density of changes", ylim=(0, None))
+    ax.set_title(f"Changes in {chosen.sum():,} of {len(result):,} series")
+    return ax

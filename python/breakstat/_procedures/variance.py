@@ -1,0 +1,104 @@
+"""The long-run variance."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import ClassVar, Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._backend import core
+from .._input import Series, read_series
+from .._methods import Asymptotic, Method
+from .._run import Run
+from .._types import Columns, FloatArray, NanPolicy, Row
+from .plan import analyse, planned_by
+
+Estimator: TypeAlias = Literal["ar", "bartlett", "flat-top", "iid"]
+ESTIMATORS = ("ar", "bartlett", "flat-top", "iid")
+
+
+def check_variance_choice(value: object) -> str | float | None:
+    """Check the `long_run_variance` argument of another procedure."""
+    if value is None:
+        return None
+    if _checks.is_number(value):
+        return _checks.positive("long_run_variance", value)
+    return _checks.one_of("long_run_variance", value, ESTIMATORS, "a positive number")
+
+
+@dataclass(frozen=True)
+class VariancePlan:
+    method: ClassVar[Method] = Asymptotic()
+    estimator: str
+    lags: int | None
+    changes: list[int] | None
+
+    def run(self, data: FloatArray, run: Run) -> Columns:
+        return core.long_run_variance(data, self, run)
+
+    def result(self, row: Row, series: Series) -> float:
+        return float(row["long_run_variance"])
+
+
+def _check_changes(changes: object, n: int) -> list[int] | None:
+    if changes is None:
+        return None
+    if isinstance(changes, str) or not isinstance(changes, Iterable):
+        raise TypeError(f"changes={changes!r} must be a sequence of locations, such as [28].")
+    locations = sorted({_checks.integer("changes", k, 1) for k in changes})
+    _checks.fits("changes", max(locations, default=None), n - 1, n)
+    return locations
+
+
+def plan_variance(
+    shape: tuple[int, ...], estimator: object, lags: int | None, changes: object
+) -> VariancePlan:
+    n = shape[0]
+    _checks.length(n, 3)
+    name = _checks.one_of("estimator", estimator, ESTIMATORS)
+    if lags is not None:
+        if name == "iid":
+            raise ValueError(f"lags={lags!r} does not apply to estimator='iid'; leave it out.")
+        lags = _checks.integer("lags", lags, 0, _checks.MAX_ORDER if name == "ar" else None)
+        _checks.fits("lags", lags, n // 3 if name == "ar" else n, n)
+    return VariancePlan(name, lags, _check_changes(changes, n))
+
+
+@planned_by(plan_variance, {"long_run_variance": float("nan")})
+def long_run_variance(
+    x: ArrayLike,
+    *,
+    estimator: Estimator = "ar",
+    lags: int | None = None,
+    changes: Iterable[int] | None = None,
+    nan_policy: NanPolicy = "raise",
+) -> float:
+    """Estimate the long-run variance: the sum of the noise's autocovariances over all lags.
+
+    Parameters
+    ----------
+    x
+        The series.
+    estimator
+        "ar" fits an autoregression. "bartlett" weights lag h by 1 - h / lags, and "flat-top" by a
+        trapezoid. "iid" is the plain variance.
+    lags
+        The order of the autoregression, or the width of the window. None chooses it from the data.
+    changes
+        The locations at which the mean may change. None estimates one; () assumes none.
+    nan_policy
+        "omit" leaves missing values out.
+
+    Examples
+    --------
+    >>> round(bs.long_run_variance(bs.datasets.nile(), estimator="bartlett", lags=5, changes=()))
+    74194
+    """
+    series = read_series(x, nan_policy)
+    locations = _check_changes(changes, len(series.values))
+    if locations and series.kept is not None:
+        shifted = series.kept.searchsorted(locations).tolist()
+        locations = [k for k in shifted if 0 < k < len(series.kept)]
+    plan = plan_variance(series.shape, estimator, lags, locations)
+    return analyse(plan, series, n_resamples=1, rng=None, workers=1, progress=False)

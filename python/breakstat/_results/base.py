@@ -1,0 +1,101 @@
+"""What all results share: comparing, printing and exporting."""
+
+import dataclasses
+import html
+import importlib
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from .._methods import Method
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(
+            f"This needs {module.partition('.')[0]}; install it, or breakstat's extra [{extra}]."
+        ) from error
+
+
+def same(a: Any, b: Any) -> bool:
+    """Equality in which arrays compare as wholes and NaN equals NaN."""
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        a, b = np.asarray(a), np.asarray(b)
+        return bool(np.array_equal(a, b, equal_nan=a.dtype.kind == b.dtype.kind == "f"))
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(same(a[key], b[key]) for key in a)
+    if isinstance(a, list | tuple) and isinstance(b, list | tuple):
+        return len(a) == len(b) and all(map(same, a, b))
+    return bool(a == b or (a != a and b != b))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Result):
+        return value.to_dict()
+    if isinstance(value, Method):
+        return {"name": value.name, **vars(value)}
+    if isinstance(value, np.ndarray):
+        return value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return type(value)(map(_plain, value)) if type(value) in (list, tuple) else value
+
+
+def hidden() -> Any:
+    """A field that a result needs for its methods, but that is not one of its findings."""
+    return dataclasses.field(compare=False, repr=False)
+
+
+def bulky() -> Any:
+    """A finding as long as the series or the resamples, which `to_dict` leaves out."""
+    return dataclasses.field(repr=False)
+
+
+def format_pvalue(pvalue: float) -> str:
+    return f"p = {pvalue:.2g}" if pvalue >= 1e-300 else "p < 1e-300"
+
+
+def format_label(label: Any) -> str:
+    return str(label).removesuffix(" 00:00:00")
+
+
+def format_location(location: int, n: int, last_before: Any, first_after: Any) -> str:
+    position = f"observation {location} of {n}"
+    if last_before is None:
+        return f"after {position}"
+    return f"after {format_label(last_before)}, before {format_label(first_after)} ({position})"
+
+
+@dataclasses.dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    def _report(self) -> tuple[str, list[tuple[str, str]]]:
+        """A title, and rows of a heading and a text."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        title, rows = self._report()
+        width = max(len(heading) for heading, _ in rows)
+        return "\n".join([title, *(f"  {heading:<{width}}  {text}" for heading, text in rows)])
+
+    def _repr_html_(self) -> str:
+        title, rows = self._report()
+        cells = "".join(
+            f'<tr><th style="text-align:left">{html.escape(heading)}</th>'
+            f'<td style="text-align:left">{html.escape(text)}</td></tr>'
+            for heading, text in rows
+        )
+        return f"<table><caption>{html.escape(title)}</caption>{cells}</table>"
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        names = [field.name for field in dataclasses.fields(self) if field.compare]
+        return all(same(getattr(self, name), getattr(other, name)) for name in names)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The findings as plain Python values, without the long arrays."""
+        names = [field.name for field in dataclasses.fields(self) if field.repr]
+        return {name: _plain(getattr(self, name)) for name in names}

@@ -1,0 +1,118 @@
+"""The result of one procedure on many series."""
+
+import operator
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._input import Table
+from .._procedures.plan import Plan, first_row
+from .._run import Run
+from .._types import Columns
+from .base import Result, hidden, import_extra
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BatchResult(Result):
+    """The results for m series, with one array of length m for each scalar finding.
+
+    Attributes
+    ----------
+    pvalue, statistic, location, ...
+        As in the procedure's own result. `interval` has shape (m, 2). A series that failed has NaN,
+        or -1 for a whole number.
+    adjusted_pvalue
+        The p-values adjusted for the false discovery rate (Benjamini and Hochberg 1995).
+    errors
+        For each series the reason why it failed, or None.
+    names
+        The names of the series, if the input had any.
+
+    `result[j]` is the procedure's full result for series j. It is computed again from the same
+    random streams, so that a batch need not hold every path and null distribution.
+    """
+
+    names: tuple[Any, ...] | None
+    errors: tuple[str | None, ...]
+    _columns: Columns
+    _title: str = hidden()
+    _table: Table = hidden()
+    _plans: dict[int, Plan[Any]] = hidden()
+    _run: Run = hidden()
+
+    def __getattr__(self, name: str) -> Any:
+        columns = self.__dict__.get("_columns", {})
+        if name not in columns:
+            raise AttributeError(f"This batch has no {name!r}; it has {', '.join(columns)}.")
+        return columns[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._columns]
+
+    def __len__(self) -> int:
+        return len(self.errors)
+
+    def __getitem__(self, j: int | str) -> Any:
+        """The full result for the series with this position or name."""
+        if isinstance(j, str):
+            if self.names is None or j not in self.names:
+                raise KeyError(f"No series is named {j!r}.")
+            j = self.names.index(j)
+        if not -len(self) <= operator.index(j) < len(self):
+            raise IndexError(f"There is no series {j} in a batch of {len(self)}.")
+        j %= len(self)
+        if self.errors[j] is not None:
+            raise ValueError(f"Series {j} has no result: {self.errors[j]}")
+        series = self._table.series(j)
+        plan = self._plans[series.shape[0]]
+        run = self._run._replace(series_numbers=np.array([j]), details=True)
+        return plan.result(first_row(plan.run(series.for_core(), run)), series)
+
+    def __iter__(self) -> Iterator[Any]:
+        """The full results in turn, with None for a series that failed."""
+        return (None if error else self[j] for j, error in enumerate(self.errors))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The findings as lists, with one entry per series."""
+        findings = super().to_dict()
+        return {**findings.pop("_columns"), **findings}
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per series. Where the input has an index, the labels of the changes are added."""
+        columns: dict[str, Any] = {}
+        for name, column in self._columns.items():
+            if name == "interval":
+                columns["interval_low"], columns["interval_high"] = column.T
+            else:
+                columns[name] = list(column) if getattr(column, "ndim", 1) > 1 else column
+        if self._table.labels is not None and "location" in columns:
+            columns["last_before"] = [
+                self._table.series(j).label(k - 1) if k > 0 else None
+                for j, k in enumerate(columns["location"].tolist())
+            ]
+        frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(
+            {**columns, "error": self.errors}, index=self.names and list(self.names)
+        )
+        return frame
+
+    def plot(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+        """Draw the density of the changes, from the series whose adjusted p-value is <= `alpha`."""
+        from .._plot.batches import plot_density
+
+        return plot_density(self, ax, alpha)
+
+    def _report(self) -> tuple[str, list[tuple[str, str]]]:
+        failed = sum(error is not None for error in self.errors)
+        rows = [("Series", f"{len(self):,}" + f", of which {failed:,} failed" * bool(failed))]
+        if "pvalue" in self._columns:
+            raw, adjusted = np.sum(self.pvalue <= 0.05), np.sum(self.adjusted_pvalue <= 0.05)
+            rows.append(("With a change", f"{adjusted:,} at a false discovery rate of 5%"))
+            rows.append(("With p <= 0.05", f"{raw:,}"))
+        rows.append(("Arrays", ", ".join(self._columns)))
+        return f"Batch of {self._title}", rows

@@ -1,0 +1,116 @@
+"""The result of a test."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from .. import _checks
+from .._input import Series
+from .._limits import BridgeLimit, ClosedForm, Limit, realise, upper_quantile
+from .._methods import Method, describe_method, with_tuning
+from .._types import FloatArray, Row
+from .._warnings import DRIFT_NAMES
+from .base import Result, bulky, format_location, format_pvalue, hidden
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Presentation(NamedTuple):
+    title: str
+    summary: Literal["max", "mean", "root mean square"] = "max"
+    """How the statistic condenses the path."""
+    picture: Literal["means", "distributions", "channels"] = "means"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ChangeTest(Result):
+    """The result of a test for a change.
+
+    Attributes
+    ----------
+    statistic, pvalue
+        The p-value is (1 + resamples at least as large) / (1 + resamples), or a limit's tail.
+    location
+        The number of observations before the most likely change. It means little unless the
+        p-value is small.
+    last_before, first_after
+        The labels on both sides of that change, or None if the input had no index.
+    path
+        `path[k]` is the evidence for location k = 0 ... n, and NaN where that is undefined.
+    null_distribution
+        The resampled statistics; None for the asymptotic method.
+    method
+        The method, with the order or the block length that was chosen.
+    """
+
+    statistic: float
+    pvalue: float
+    location: int
+    last_before: Any
+    first_after: Any
+    method: Method
+    path: FloatArray = bulky()
+    null_distribution: FloatArray | None = bulky()
+    _series: Series = hidden()
+    _presentation: Presentation = hidden()
+    _limit: Limit | None = hidden()
+    _drift: int = hidden()
+
+    def critical_value(self, alpha: float = 0.05) -> float:
+        """The value that the statistic must exceed for a p-value of at most `alpha`.
+
+        It is infinite if there are too few resamples to reach `alpha`.
+        """
+        alpha = _checks.probability("alpha", alpha)
+        if self._limit is not None:
+            return self._limit.critical_value(alpha)
+        assert self.null_distribution is not None
+        return upper_quantile(self.null_distribution, alpha)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the series with its change, and below it the path with its 5% threshold."""
+        from .._plot.tests import plot_test
+
+        return plot_test(self, ax)
+
+    def _report(self) -> tuple[str, list[tuple[str, str]]]:
+        found = self.pvalue <= 0.05
+        verdict = "evidence of a change" if found else "no evidence of a change at the 5% level"
+        n = len(self._series.values)
+        where = format_location(self.location, n, self.last_before, self.first_after)
+        resamples = 0 if self.null_distribution is None else len(self.null_distribution)
+        rows = [
+            ("Result", f"{verdict} ({format_pvalue(self.pvalue)})"),
+            ("Change" if found else "Best candidate", where),
+            ("Statistic", f"{self.statistic:.4g} (5% critical value {self.critical_value():.3g})"),
+            ("Method", describe_method(self.method, resamples)),
+        ]
+        if self._drift:
+            rows.append(("Caution", f"the series looks like {DRIFT_NAMES[self._drift]}"))
+        return self._presentation.title, rows
+
+
+def build_test(
+    row: Row,
+    series: Series,
+    method: Method,
+    presentation: Presentation,
+    limit: ClosedForm | BridgeLimit | None = None,
+    **extras: Any,
+) -> ChangeTest:
+    k = row["location"]
+    return ChangeTest(
+        statistic=row["statistic"],
+        pvalue=row["pvalue"],
+        location=int(series.location(k)),
+        last_before=series.last_before(k),
+        first_after=series.first_after(k),
+        method=with_tuning(method, row["tuning"]),
+        path=series.spread(row["path"]),
+        null_distribution=row.get("null_distribution"),
+        _series=series,
+        _presentation=presentation,
+        _limit=None if limit is None else realise(limit),
+        _drift=row["drift"],
+        **extras,
+    )

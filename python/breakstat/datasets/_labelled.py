@@ -1,0 +1,36 @@
+"""An array with a time index that needs no pandas."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+class LabelledArray(np.ndarray[Any, np.dtype[np.float64]]):
+    """A NumPy array with an `index`, which survives forward slices and elementwise arithmetic."""
+
+    index: NDArray[Any] | None = None
+
+    def __new__(cls, values: ArrayLike, index: NDArray[Any] | None) -> "LabelledArray":
+        array = np.array(values).view(cls)
+        array.index = index
+        return array
+
+    def __getitem__(self, key: Any) -> Any:
+        result = super().__getitem__(key)
+        if self.index is not None and isinstance(key, slice) and (key.step or 1) > 0:
+            result.index = self.index[key]
+        return result
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        if array.shape != self.shape or context is None:
+            return np.asarray(array)[()]
+        result = array.view(LabelledArray)
+        result.index = self.index
+        return result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LabelledArray, (np.asarray(self), self.index)
+
+    def copy(self, order: Any = "C") -> "LabelledArray":
+        return LabelledArray(self, self.index)
