@@ -46,7 +46,8 @@ Residuals line_residuals(View<double> x, const Residuals& raw) {
 
 Drift diagnose_drift(View<double> x, View<Index> changes) {
   if (x.size() < kShortest) return Drift::kNone;
-  const auto n = static_cast<double>(x.size());
+  if (changes.empty()) return diagnose_drift(x, Indices{estimate_change(x, 0)});
+ const auto n = static_cast<double>(x.size());
   const Residuals raw = step_residuals(x, {});
   const Residuals steps = step_residuals(x, changes);
   if (steps.squares <= n * kVarianceFloor) return Drift::kNone;
@@ -57,13 +58,15 @@ Drift diagnose_drift(View<double> x, View<Index> changes) {
   const double noise = line.long_run_variance(n);
   const double chance = 3 * static_cast<double>(changes.size() - 1) * steps.long_run_variance(n);
   if (raw.squares - line.squares > 16 * noise &&
-      steps.squares + larger(chance, 0.0) - line.squares > 6 * noise) {
+      steps.squares + chance - line.squares > 6 * noise) {
     return Drift::kTrend;
   }
   // A random walk: n (1 - rho) is below the 5% point of Dickey and Fuller (1979), and removing the
-  // steps raises it no more than it does for a random walk.
-  const double allowance = 14 + 22 * static_cast<double>(changes.size());
-  const bool wanders = n * raw.reversion() < 14 && n * steps.reversion() < allowance;
+  // steps raises it no more than it does for a random walk. The bounds widen for a long series,
+  // where stationary noise lies far above them.
+  const double bound = std::clamp(n / 25, 14.0, 30.0);
+  const double gain = std::clamp(n / 14, 10.0, 30.0) * static_cast<double>(changes.size());
+  const bool wanders = n * raw.reversion() < bound && n * steps.reversion() < bound + gain;
   return wanders && steps.reversion() < 0.25 ? Drift::kRandomWalk : Drift::kNone;
 }
 

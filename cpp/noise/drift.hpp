@@ -7,7 +7,8 @@ namespace breakstat {
 
 enum class Drift : char { kNone, kTrend, kRandomWalk };
 
-// `x` is standardised, and `changes` are the steps that the procedure believes in.
+// `x` is standardised, and `changes` are the steps that the procedure believes in. Without any,
+// the likeliest one is allowed for.
 Drift diagnose_drift(View<double> x, View<Index> changes);
 
 }  // namespace breakstat

@@ -1,5 +1,6 @@
 #include "procedure/cusum_test.hpp"
 
+#include "noise/null_noise.hpp"
 #include "resample/loop.hpp"
 #include "statistic/cusum.hpp"
 #include "statistic/studentiser.hpp"
@@ -43,8 +44,10 @@ NullModel build_null_model(const Fit& fit, const CusumOptions& options, const Me
     null.resampler = make_resampler(method, fit.residuals, n);
     null.studentiser = KnownVariance{1, length_of(options.resample_weights) == n + 1};
   } else if (method.is(Scheme::kSieve)) {
-    // The model is fitted without the split, which would take persistence out of pure noise.
-    NoiseModel model = fit_burg(x, method.order);
+    // AIC often misses a weak second lag, and only a model that has it shows that error.
+    const Index order = options.method.order < 0 ? std::max<Index>(method.order, 2) : method.order;
+    NoiseModel model =
+        fit_burg(discount_step(x, fit.residuals, fit.change[0], method.order), order);
     if (known) {
       null.studentiser = KnownVariance{model.long_run_variance(), false};
     } else {

@@ -20,7 +20,8 @@ class BlockBootstrap final : public Resampler {
   }
 
   void fill(Streams& streams, Span<Lanes> out) const override {
-    const auto copy_block = [out, source = source_.data(), length = length_, spacing = spacing_](Index block, auto start) {
+    const auto copy_block = [out, source = source_.data(), length = length_, spacing = spacing_](
+                                Index block, auto start) {
       PerLane<const double*> blocks;
       for (Index lane = 0; lane < kLanes; ++lane) blocks[lane] = source + start(lane) * spacing;
       interleave(blocks, out.slice(block * length, std::min((block + 1) * length, out.size())));
@@ -53,7 +54,8 @@ class BlockPermutation final : public Resampler {
  public:
   BlockPermutation(Values source, Index length)
       : Resampler(length_of(source)), source_(std::move(source)), length_(length) {
-    for (Index start = 0; start < size(); start += length) starts_.push_back(static_cast<double>(start));
+    for (Index start = 0; start < size(); start += length)
+      starts_.push_back(static_cast<double>(start));
   }
 
   void fill(Streams& streams, Span<Lanes> out) const override {
@@ -72,8 +74,8 @@ class BlockPermutation final : public Resampler {
 
  private:
   Values source_;
- Index length_;
- Values starts_;
+  Index length_;
+  Values starts_;
 };
 
 }  // namespace

@@ -10,8 +10,6 @@
 
 namespace breakstat {
 
-
-
 class Resampler {
  public:
   explicit Resampler(Index size) : size_(size) {}

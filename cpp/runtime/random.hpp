@@ -11,7 +11,6 @@ namespace breakstat {
 
 using Word = std::uint64_t;
 
-
 // The SplitMix64 finaliser (Steele, Lea and Flood 2014): a bijection that spreads every bit.
 inline Word scramble(Word word) {
   word = (word ^ (word >> 30U)) * 0xbf58476d1ce4e5b9U;

@@ -36,7 +36,8 @@ class Streams {
       const Index rows = std::min(kRows, count - from);
       multiply<kGrowth>(products, rows, bound + from * kGrowth);
       for (Index t = 0; t < rows; ++t) {
-        use(from + t, [&row = products[t]](Index lane) { return static_cast<Index>(row[lane] >> 32U); });
+        use(from + t,
+            [&row = products[t]](Index lane) { return static_cast<Index>(row[lane] >> 32U); });
       }
     }
   }

@@ -97,7 +97,7 @@ def _check_order(times: NDArray[Any], index: Any) -> None:
 
 def _check_gaps(times: NDArray[Any], index: Any) -> None:
     steps = np.diff(times)
-    if times.dtype.kind == "M" and steps.min() >= np.timedelta64(23, "h"):
+    if times.dtype.kind == "M" and steps.min().astype("m8[h]") >= np.timedelta64(23, "h"):
         days = _local_days(times, index)
         if np.is_busday(days).all() and np.diff(days).min() == np.timedelta64(1, "D"):
             steps = np.busday_count(days[:-1], days[1:])  # A weekend is no gap in working days.

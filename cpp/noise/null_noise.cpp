@@ -1,0 +1,53 @@
+#include "noise/null_noise.hpp"
+
+namespace breakstat {
+namespace {
+
+// The largest score statistic for a step near `change`, in the innovations of an autoregression
+// that was fitted without one. A true step jumps at once, which persistent noise does not.
+double step_evidence(View<double> centred, Index change, Index order) {
+  const NoiseModel model = fit_burg(centred, order);
+  const View<double> innovations = model.innovations;
+  const Index count = innovations.size();
+
+  // What the model's filter makes of a unit step: `onset`, and from then on `level`.
+  Values onset;
+  double level = 1;
+  double onset_sum = 0;
+  for (const double coefficient : model.coefficients()) {
+    onset.push_back(level);
+    onset_sum += level;
+    level -= coefficient;
+  }
+  const double onset_squares = dot(onset.data(), onset.data(), order);
+
+  const Index reach = centred.size() / 20 + 1;
+  const Index first = std::max<Index>(change - order - reach, 1);
+  const Index last = std::min(change - order + reach, count - order - 1);
+  double later = sum_over(last + order + 1, count, [&](Index t) { return innovations[t]; });
+  double best = 0;
+  for (Index k = last; k >= first; --k) {
+    later += innovations[k + order];
+    const auto rest = static_cast<double>(count - k - order);
+    const double score = dot(onset.data(), &innovations[k], order) + level * later;
+    const double information = onset_squares + square(level) * rest -
+                               square(onset_sum + level * rest) / static_cast<double>(count);
+    best = larger(best, square(score) / larger(information, kVarianceFloor));
+  }
+  return best / larger(autocovariance(innovations, 0), kVarianceFloor);
+}
+
+}  // namespace
+
+Values discount_step(View<double> centred, View<double> residuals, Index change, Index order) {
+  // Pure noise seldom gives more evidence than this. At twice as much the whole step is taken out.
+  constexpr double kChance = 8;
+  const double evidence = larger(step_evidence(centred, change, order), kChance);
+  const double share = smaller(2 * (1 - kChance / evidence), 1.0);
+  Values noise(centred.size());
+  for (Index t = 0; t < centred.size(); ++t)
+    noise[t] = residuals[t] + (1 - share) * (centred[t] - residuals[t]);
+  return noise;
+}
+
+}  // namespace breakstat

@@ -1,0 +1,45 @@
+"""Every public procedure with every method that it takes, for the tests that cover them all."""
+
+from functools import partial
+
+import pytest
+
+import breakstat as bs
+
+IN_TIME = ["sieve", "permutation", "bootstrap", "block", "block-permutation"]
+
+_METHODS = {
+    partial(bs.cusum_test): [*IN_TIME, "frequency", "asymptotic"],
+}
+
+CALLS = {
+    "-".join([call.func.__name__, *map(str, call.keywords.values()), method]): partial(
+        call, method=method, n_resamples=39, rng=1
+    )
+    for call, methods in _METHODS.items()
+    for method in methods
+}
+VARIANCES = {
+    f"long_run_variance-{name}": partial(bs.long_run_variance, estimator=name)
+    for name in ("ar", "bartlett", "flat-top", "iid")
+}
+
+
+def _parametrize(calls):
+    return pytest.mark.parametrize("call", calls.values(), ids=calls)
+
+
+every_procedure = _parametrize(CALLS)
+every_function = _parametrize(CALLS | VARIANCES)
+
+
+def locations(result):
+    """All locations that a result reports."""
+    if isinstance(result, float):
+        return []
+    return list(result.locations) if hasattr(result, "locations") else [result.location]
+
+
+def conclusions(result):
+    """What must not depend on the unit, the offset or the container of the data."""
+    return getattr(result, "pvalue", None), locations(result), getattr(result, "interval", None)

@@ -1,0 +1,76 @@
+"""An error names the argument, the value and the way out."""
+
+import re
+
+import numpy as np
+import pytest
+
+import breakstat as bs
+
+X = np.random.default_rng(1).normal(size=200)
+
+BAD_ARGUMENTS = {
+    bs.cusum_test: [
+        ({"statistic": "mean"}, "statistic='mean' is not known; use one of 'max', 'sum'"),
+        ({"gamma": 0.6}, "gamma=0.6 must lie in [0, 0.5]"),
+        ({"gamma": np.nan}, "gamma=nan must lie in"),
+        ({"gamma": "0"}, "gamma='0' must be a number"),
+        ({"trim": 0.5}, "trim=0.5 must lie in [0, 0.5)"),
+        ({"gamma": 0.2, "weight": np.sqrt}, "give only one"),
+        ({"weight": 2}, "weight=2 must be a function"),
+        ({"weight": lambda t: t - 0.5}, "weight(0.005) is -0.495"),
+        ({"weight": lambda t: 0}, "weight is zero at every location"),
+        ({"long_run_variance": 0}, "long_run_variance=0 must lie in (0, inf)"),
+        ({"long_run_variance": "hac"}, "long_run_variance='hac' is not known"),
+        (
+            {"method": bs.Sieve(100)},
+            "order=100 does not fit a series of 200 values; use at most 66",
+        ),
+        ({"method": bs.BlockBootstrap(101)}, "length=101 does not fit"),
+        ({"method": bs.Frequency(keep=201)}, "keep=201 does not fit"),
+        ({"method": bs.Sieve}, "an object such as Sieve()"),
+        ({"n_resamples": 0}, "n_resamples=0 is too small"),
+        ({"n_resamples": 99.5}, "n_resamples=99.5 must be a whole number"),
+        ({"workers": 0}, "workers=0 is too small"),
+        ({"rng": -1}, "rng=-1 cannot seed"),
+        ({"rng": "seed", "method": "asymptotic"}, "rng='seed' cannot seed"),
+        ({"progress": "yes"}, "progress='yes' must be True or False"),
+    ],
+    bs.long_run_variance: [
+        ({"lags": -1}, "lags=-1 is too small"),
+        ({"lags": 67}, "lags=67 does not fit"),
+        ({"estimator": "iid", "lags": 2}, "lags=2 does not apply"),
+        ({"changes": [200]}, "changes=200 does not fit"),
+        ({"changes": 28}, "changes=28 must be a sequence"),
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "message"),
+    [(function, *case) for function, cases in BAD_ARGUMENTS.items() for case in cases],
+)
+def test_bad_argument_is_named(function, arguments, message):
+    with pytest.raises((TypeError, ValueError), match=re.escape(message)):
+        function(X, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        (bs.Sieve, {"order": -1}),
+        (bs.Sieve, {"length": 3}),
+        (bs.BlockBootstrap, {"length": 2.5}),
+        (bs.BlockBootstrap, {"circular": "no"}),
+        (bs.BlockPermutation, {"length": 0}),
+        (bs.Frequency, {"keep": 1}),
+    ],
+)
+def test_method_objects_check_their_options(method, options):
+    with pytest.raises((TypeError, ValueError), match=next(iter(options))):
+        method(**options)
+
+
+def test_weight_may_take_one_number_at_a_time():
+    scalar = bs.cusum_test(X, weight=lambda t: 1 if t > 0.5 else 0, rng=1)
+    assert scalar == bs.cusum_test(X, weight=lambda t: t > 0.5, rng=1)

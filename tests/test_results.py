@@ -1,0 +1,77 @@
+import dataclasses
+import json
+import pickle
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import breakstat as bs
+from calls import every_procedure, locations
+from support import ignore_drift, run_python
+
+
+@ignore_drift
+@every_procedure
+def test_results_are_frozen_and_pickle_compare_print_export_and_plot(call):
+    nile = bs.datasets.nile()
+    for result, other in [
+        (call(nile), call(nile[:90])),
+        (bs.batch(call, np.column_stack([nile, nile[::-1]])), bs.batch(call, nile)),
+    ]:
+        copy = pickle.loads(pickle.dumps(result))
+        assert copy == result != other
+        assert str(copy) == str(result)
+        assert len(str(result).splitlines()) < 15
+        assert result._repr_html_().startswith("<table>")
+        assert json.loads(json.dumps(result.to_dict())).keys() == result.to_dict().keys()
+        with pytest.raises(dataclasses.FrozenInstanceError):
+            result.method = None
+        _, (ax, neighbour) = plt.subplots(1, 2)
+        assert copy.plot(ax) is ax
+        assert ax.lines
+        assert not neighbour.lines
+
+
+@ignore_drift
+@every_procedure
+def test_plot_uses_the_dates(call):
+    result = call(bs.datasets.real_interest_rate())
+    ax = result.plot()
+    ax.figure.canvas.draw()
+    assert ax.lines[0].get_xdata()[0] == np.datetime64("1959-04")
+    assert all(0 < k < 202 for k in locations(result))
+
+
+def test_report_names_the_year_and_the_pvalue():
+    result = bs.cusum_test(bs.datasets.nile(), rng=1)
+    assert (result.location, result.last_before, result.first_after) == (28, 1898, 1899)
+    assert "after 1898" in str(result)
+    assert f"p = {result.pvalue:.2g}" in str(result)
+    assert "no evidence" in str(bs.cusum_test(bs.datasets.nile()[28:], rng=1))
+
+
+def test_plot_shows_the_path_and_its_threshold():
+    result = bs.cusum_test(bs.datasets.nile(), rng=1)
+    path, threshold, change = result.plot().figure.axes[1].lines
+    np.testing.assert_array_equal(path.get_ydata(), result.path)
+    assert threshold.get_ydata()[0] == result.critical_value(0.05)
+    assert change.get_xdata()[0] == 1898.5
+
+
+def test_datasets_behave_as_arrays_and_keep_their_index_where_it_applies():
+    nile = bs.datasets.nile()
+    assert nile.mean() == pytest.approx(919.35)
+    assert not isinstance(nile.mean(), np.ndarray)
+    assert np.log(nile[10:] + 1).index[0] == pickle.loads(pickle.dumps(nile)).index[10] == 1881
+    assert nile[::-1].index is None
+    assert bs.datasets.real_interest_rate().index[-1] == np.datetime64("2009-07")
+
+
+def test_a_call_imports_no_extra():
+    code = """
+        import sys
+        str(bs.cusum_test(bs.datasets.nile()))
+        print(sorted({"pandas", "matplotlib", "scipy", "distributed"} & set(sys.modules)))
+    """
+    assert run_python(code) == "[]"

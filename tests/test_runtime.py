@@ -1,0 +1,200 @@
+"""Threads, signals, forks, memory and progress."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import joblib
+import numpy as np
+import pytest
+from threadpoolctl import threadpool_limits
+
+import breakstat as bs
+from breakstat import _progress, _threads
+from calls import CALLS
+from support import instruction_sets, python_command, run_python
+
+NILE = bs.datasets.nile()
+needs_memory_cap = pytest.mark.skipif(
+    sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
+    reason="needs RLIMIT_AS, which AddressSanitizer cannot run under",
+)
+
+# Each would run for hours.
+ENDLESS = [
+    "bs.cusum_test(x, n_resamples=10**7)",
+    "bs.cusum_test(x, method='frequency', n_resamples=10**7, workers=1)",
+    "bs.batch(bs.cusum_test, x.reshape(1000, -1), n_resamples=10**7)",
+]
+
+
+@pytest.mark.parametrize("call", ENDLESS)
+def test_ctrl_c_ends_a_long_call_and_leaves_the_library_usable(call):
+    code = f"""
+        import signal
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        x = np.random.default_rng(1).normal(size=100_000)
+        try:
+            print("started", flush=True)
+            {call}
+        except KeyboardInterrupt:
+            print(bs.cusum_test(bs.datasets.nile()).location)
+    """
+    with subprocess.Popen(python_command(code), stdout=subprocess.PIPE, text=True) as child:
+        try:
+            assert child.stdout.readline() == "started\n"
+            with pytest.raises(subprocess.TimeoutExpired):
+                child.wait(0.5)
+            child.send_signal(signal.SIGINT)
+            assert child.communicate(timeout=30)[0] == "28\n"
+        finally:
+            child.kill()
+
+
+def test_forked_children_do_not_hang_after_the_parent_used_threads():
+    code = """
+        import functools, multiprocessing
+        test = functools.partial(bs.cusum_test, rng=1, workers=2)
+        expected = test(bs.datasets.nile())
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            print(pool.map(test, [bs.datasets.nile()] * 4) == [expected] * 4)
+    """
+    assert run_python(code) == "True"
+
+
+def test_joblib_workers_give_the_same_results():
+    calls = list(CALLS.values())
+    results = joblib.Parallel(n_jobs=2)(joblib.delayed(call)(NILE) for call in calls)
+    assert results == [call(NILE) for call in calls]
+
+
+def test_python_threads_may_call_at_the_same_time():
+    def analyse(call):
+        return call(NILE, n_resamples=2000, workers=2)
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(analyse, CALLS.values())) == list(map(analyse, CALLS.values()))
+
+
+def test_python_runs_while_the_core_works():
+    plan = bs.cusum_test(NILE, n_resamples=1).method
+    run = bs._run.Run(n_resamples=10**8, details=False)
+    main_has_run = threading.Event()
+    inside = threading.Event()
+
+    def poll(done):
+        inside.set()
+        if main_has_run.is_set():
+            raise InterruptedError
+
+    with ThreadPoolExecutor(1) as pool:
+        future = pool.submit(_threads.core.draw_resamples, NILE, plan, run._replace(progress=poll))
+        inside.wait()
+        main_has_run.set()
+        assert isinstance(future.exception(), InterruptedError)
+
+
+def test_the_interpreter_exits_cleanly_while_a_daemon_thread_computes():
+    code = """
+        import threading, time
+        work = lambda: bs.cusum_test(bs.datasets.nile(), n_resamples=10**7, workers=1)
+        threading.Thread(target=work, daemon=True).start()
+        time.sleep(0.2)
+        print("done")
+    """
+    assert run_python(code) == "done"
+
+
+def run_with_memory_cap(spare_megabytes, before, code):
+    """Run `before`, then cap the address space just above what is in use, then run `code`."""
+    cap = f"""
+        import resource
+        {before}
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + {spare_megabytes} * 2**20, -1))
+    """
+    return run_python(cap.rstrip() + code)
+
+
+@needs_memory_cap
+@pytest.mark.parametrize("spare", [1, 30, 70, 120])
+def test_a_failed_allocation_is_a_memory_error(spare):
+    code = """
+        try:
+            bs.cusum_test(x, n_resamples=16, workers=4)
+        except MemoryError:
+            print(bs.cusum_test(x[:50], n_resamples=999, workers=4).location > 0)
+    """
+    before = "x = np.random.default_rng(1).normal(size=2_000_000); bs.cusum_test(x[:50], workers=1)"
+    assert run_with_memory_cap(spare, before, code) == "True"
+
+
+@needs_memory_cap
+def test_requests_past_the_limits_are_refused_without_allocating():
+    code = """
+        for x, count in [(np.broadcast_to(1.0, 10**7 + 1), 9), (np.arange(9), 10**8 + 1)]:
+            try:
+                bs.cusum_test(x, n_resamples=count)
+            except ValueError as error:
+                print("past the limit" in str(error))
+    """
+    assert run_with_memory_cap(5, "", code).split() == ["True", "True"]
+
+
+@needs_memory_cap
+def test_memory_does_not_grow_with_length_times_resamples():
+    code = """
+        print(len(bs.cusum_test(x, method="block", n_resamples=9999, workers=1).null_distribution))
+    """
+    before = "x = np.random.default_rng(1).normal(size=20_000)"  # 1.6 GB as a table.
+    assert run_with_memory_cap(30, before, code) == "9999"
+
+
+def test_instruction_set_is_the_best_one_unless_overridden():
+    assert f"set  {instruction_sets()[-1]}" in run_python("bs.show_config()", BREAKSTAT_SIMD="")
+    assert "set  baseline" in run_python("bs.show_config()", BREAKSTAT_SIMD="baseline")
+    with pytest.raises(AssertionError, match="BREAKSTAT_SIMD='mmx' is not available"):
+        run_python("", BREAKSTAT_SIMD="mmx")
+
+
+def test_thread_count_follows_workers_then_openmp_then_the_quota(monkeypatch):
+    assert "Threads          5" in run_python("bs.show_config()", OMP_NUM_THREADS="5")
+    with threadpool_limits(1, "openmp"):
+        assert (_threads.thread_count(None), _threads.thread_count(3)) == (1, 3)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    monkeypatch.setattr(_threads, "cpu_quota", lambda: 0.5)
+    assert _threads.thread_count(None) == _threads.thread_count(-1) == 1
+
+
+@pytest.mark.parametrize(
+    ("groups", "files", "quota"),
+    [
+        ("0::/a/b", {"a/cpu.max": "150000 100000", "a/b/cpu.max": "max 100000"}, 1.5),
+        (
+            "3:cpu,cpuacct:/a",
+            {"cpu,cpuacct/cpu.cfs_quota_us": "400000", "cpu,cpuacct/cpu.cfs_period_us": "100000"},
+            4,
+        ),
+        ("0::/", {}, np.inf),
+    ],
+)
+def test_quota_is_read_from_both_versions_of_cgroups(groups, files, quota, tmp_path):
+    files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in {**files, "proc/self/cgroup": groups}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    assert _threads.cpu_quota(tmp_path) == quota
+
+
+@pytest.mark.parametrize(
+    ("progress", "terminal", "shown"),
+    [(None, True, True), (None, False, False), (False, True, False), (True, False, True)],
+)
+def test_progress_bar(progress, terminal, shown, monkeypatch, capsys):
+    monkeypatch.setattr(_progress, "_DELAY", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    bs.cusum_test(NILE, n_resamples=1_000_000, workers=1, progress=progress)
+    assert ("left" in capsys.readouterr().err) == shown

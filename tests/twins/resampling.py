@@ -1,0 +1,73 @@
+"""Each function draws one resample."""
+
+import numpy as np
+from scipy.signal import lfilter
+
+
+def blocks(x, rng, length, circular=True, overlapping=True):
+    n = len(x)
+    starts = np.arange(0, n if circular else n - length + 1, 1 if overlapping else length)
+    drawn = rng.choice(starts, -(-n // length))
+    return x[(drawn[:, None] + np.arange(length)).ravel()[:n] % n]
+
+
+def permuted_blocks(x, rng, length):
+    parts = np.split(x, np.arange(length, len(x), length))
+    return np.concatenate([parts[i] for i in rng.permutation(len(parts))])
+
+
+def fourier_coefficients(x):
+    """The centred g of Kirch (2008), section 3."""
+    omega = np.fft.fft(x)[1 : (len(x) + 1) // 2] / np.sqrt(len(x))
+    g = np.column_stack([omega.real, omega.imag]).ravel()
+    return g - g.mean()
+
+
+def frequency(x, rng, replace=False):
+    """Divided by the sigma-hat of Theorem 4.1."""
+    n = len(x)
+    g = fourier_coefficients(x)
+    drawn = rng.choice(g, len(g), replace=replace)
+    half = np.arange(1, len(g) // 2 + 1)
+    omega = np.zeros(n, complex)
+    omega[half] = drawn[half - 1] + 1j * drawn[-half]
+    omega[n - half] = omega[half].conj()
+    return np.fft.ifft(omega).real * np.sqrt(n) / np.sqrt(2 * np.mean(g**2))
+
+
+def burg(x, order):
+    """The polynomial 1 - a_1 z - ... - a_p z^p."""
+    polynomial = np.ones(1)
+    for _ in range(order):
+        forward = np.convolve(x, polynomial, "valid")[1:]
+        backward = np.convolve(x, polynomial[::-1], "valid")[:-1]
+        reflection = 2 * forward @ backward / (forward @ forward + backward @ backward)
+        padded = np.append(polynomial, 0)
+        polynomial = padded - reflection * padded[::-1]
+    return polynomial
+
+
+def sieve(x, rng, order):
+    polynomial = burg(x, order)
+    innovations = np.convolve(x, polynomial, "valid")
+    drawn = rng.choice(innovations - innovations.mean(), len(x) + 200)
+    return lfilter([1], polynomial, drawn)[200:]
+
+
+def discount_step(x, change, order):
+    """The series that the default test fits its sieve to, as docs/cusum_test.md describes it."""
+    n = len(x)
+    x = x - x.mean()
+    polynomial = burg(x, order)
+
+    def whiten(series):
+        innovations = np.convolve(series, polynomial, "valid")
+        return innovations - innovations.mean()
+
+    errors = whiten(x)
+    reach = n // 20 + 1
+    nearby = range(max(change - reach, order + 1), min(change + reach, n - order - 1) + 1)
+    steps = [whiten(np.arange(n) >= k) for k in nearby]
+    evidence = max([8, *((s @ errors) ** 2 / (s @ s) / errors.var() for s in steps)])
+    fitted = np.repeat([x[:change].mean(), x[change:].mean()], [change, n - change])
+    return x - min(2 * (1 - 8 / evidence), 1) * fitted
