@@ -10,6 +10,8 @@ IN_TIME = ["sieve", "permutation", "bootstrap", "block", "block-permutation"]
 
 _METHODS = {
     partial(bs.cusum_test): [*IN_TIME, "frequency", "asymptotic"],
+    partial(bs.locate_change): [*IN_TIME, "asymptotic"],
+    partial(bs.locate_change, interval="profile"): ["block", "asymptotic"],
 }
 
 CALLS = {
@@ -42,4 +44,4 @@ def locations(result):
 
 def conclusions(result):
     """What must not depend on the unit, the offset or the container of the data."""
-    return getattr(result, "pvalue", None), locations(result), getattr(result, "interval", None)
+    return getattr(result, "pvalue", 0), locations(result), getattr(result, "interval", None)

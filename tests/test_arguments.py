@@ -36,6 +36,12 @@ BAD_ARGUMENTS = {
         ({"rng": "seed", "method": "asymptotic"}, "rng='seed' cannot seed"),
         ({"progress": "yes"}, "progress='yes' must be True or False"),
     ],
+    bs.locate_change: [
+        ({"confidence_level": 95}, "confidence_level=95 must lie in (0, 1)"),
+        ({"interval": "bca"}, "interval='bca' is not known"),
+        ({"method": "frequency"}, "method='frequency' does not apply"),
+        ({"method": "block", "long_run_variance": 2}, "long_run_variance=2.0 does not apply"),
+    ],
     bs.long_run_variance: [
         ({"lags": -1}, "lags=-1 is too small"),
         ({"lags": 67}, "lags=67 does not fit"),

@@ -1,5 +1,6 @@
 #include "bindings/convert.hpp"
 #include "bindings/module.hpp"
+#include "limit/argmax.hpp"
 #include "limit/bridge.hpp"
 #include "limit/limit.hpp"
 
@@ -11,6 +12,11 @@ std::function<double(double)> to_tail(const std::string& name, const Values& par
   if (name == "cramer-von-mises") return cramer_von_mises_tail;
   if (name == "gumbel") {
     return [limit = Gumbel{parameters.at(0), parameters.at(1)}](double x) { return limit.tail(x); };
+  }
+  if (name == "argmax") {
+    return [limit = ArgmaxLimit{parameters.at(0), parameters.at(1)}](double x) {
+      return limit.tail(x);
+    };
   }
   throw py::value_error("unknown limit " + name);
 }

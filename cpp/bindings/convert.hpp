@@ -159,6 +159,17 @@ class Columns {
     return *this;
   }
 
+  // Vectors of one length become the rows of a table.
+  template <class T>
+  Columns& add_table(const char* name, std::vector<T> Outcome::* field) {
+    py::array_t<T> table({length_of(outcomes_), length_of(outcomes_.at(0).*field)});
+    T* cell = table.mutable_data();
+    for (const Outcome& outcome : outcomes_)
+      cell = std::copy((outcome.*field).begin(), (outcome.*field).end(), cell);
+    columns_[name] = table;
+    return *this;
+  }
+
   py::dict dict() const { return columns_; }
 
  private:

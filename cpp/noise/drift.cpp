@@ -47,7 +47,7 @@ Residuals line_residuals(View<double> x, const Residuals& raw) {
 Drift diagnose_drift(View<double> x, View<Index> changes) {
   if (x.size() < kShortest) return Drift::kNone;
   if (changes.empty()) return diagnose_drift(x, Indices{estimate_change(x, 0)});
- const auto n = static_cast<double>(x.size());
+  const auto n = static_cast<double>(x.size());
   const Residuals raw = step_residuals(x, {});
   const Residuals steps = step_residuals(x, changes);
   if (steps.squares <= n * kVarianceFloor) return Drift::kNone;

@@ -43,10 +43,13 @@ Values discount_step(View<double> centred, View<double> residuals, Index change,
   // Pure noise seldom gives more evidence than this. At twice as much the whole step is taken out.
   constexpr double kChance = 8;
   const double evidence = larger(step_evidence(centred, change, order), kChance);
-  const double share = smaller(2 * (1 - kChance / evidence), 1.0);
+  return restore_step(residuals, centred, larger(2 * kChance / evidence - 1, 0.0));
+}
+
+Values restore_step(View<double> residuals, View<double> centred, double share) {
   Values noise(centred.size());
   for (Index t = 0; t < centred.size(); ++t)
-    noise[t] = residuals[t] + (1 - share) * (centred[t] - residuals[t]);
+    noise[t] = residuals[t] + share * (centred[t] - residuals[t]);
   return noise;
 }
 

@@ -44,8 +44,7 @@ NullModel build_null_model(const Fit& fit, const CusumOptions& options, const Me
     null.resampler = make_resampler(method, fit.residuals, n);
     null.studentiser = KnownVariance{1, length_of(options.resample_weights) == n + 1};
   } else if (method.is(Scheme::kSieve)) {
-    // AIC often misses a weak second lag, and only a model that has it shows that error.
-    const Index order = options.method.order < 0 ? std::max<Index>(method.order, 2) : method.order;
+    const Index order = generating_order(options.method.order, method.order);
     NoiseModel model =
         fit_burg(discount_step(x, fit.residuals, fit.change[0], method.order), order);
     if (known) {

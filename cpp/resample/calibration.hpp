@@ -32,6 +32,13 @@ class Tally {
   Index exceedances_ = 0;
 };
 
+// What a statistic must exceed for a p-value of at most `alpha`, given the sorted resamples. With
+// too few resamples to reach `alpha` it is their largest.
+inline double upper_quantile(View<double> sorted, double alpha) {
+  const auto allowed = static_cast<Index>(alpha * static_cast<double>(sorted.size() + 1) + 1e-9);
+  return sorted[sorted.size() - std::clamp<Index>(allowed, 1, sorted.size())];
+}
+
 struct Calibration {
   double pvalue = 1;
   Values null_distribution;  // Incomplete after an early stop.

@@ -82,8 +82,11 @@ class SplitVariance {
   static Moments<Lanes> moments(View<Lanes> x) { return {mean(x), 0.0}; }
 
   Lanes variance(Span<Lanes> x, const Moments<Lanes>& found) {
-    const auto split = find_split<Lanes>(x, found.centre, tolerance_);
-    remove_split(x, found.centre, split);
+    return around(x, found.centre, find_split<Lanes>(x, found.centre, tolerance_));
+  }
+
+  Lanes around(Span<Lanes> x, Lanes centre, const Split<Lanes>& split) {
+    remove_split(x, centre, split);
     if (estimator_ == Estimator::kAutoregression) {
       model_.fit(x);
       return larger(model_.long_run_variance(), Lanes(kVarianceFloor));
@@ -113,6 +116,12 @@ inline std::pair<double, Studentiser> natural_variance(const Method& method, Vie
   const double variance = block_moments(x, method.length).variance;
   if (method.is(Scheme::kBlock)) return {variance, BlockVariance{method.length, 1}};
   return {variance, KnownVariance{variance, true}};
+}
+
+// The long-run variance of the noise that a method makes from these residuals.
+inline double resampled_variance(const Method& method, View<double> residuals) {
+  if (method.is(Scheme::kSieve)) return fit_burg(residuals, method.order).long_run_variance();
+  return block_moments(residuals, method.uses_blocks() ? method.length : 1).variance;
 }
 
 }  // namespace breakstat

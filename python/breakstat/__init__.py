@@ -35,8 +35,10 @@ from ._methods import (
     Sieve,
 )
 from ._procedures.cusum import cusum_test
+from ._procedures.locate import locate_change
 from ._procedures.variance import long_run_variance
 from ._results.batch_result import BatchResult
+from ._results.change import Change
 from ._results.change_test import ChangeTest
 from ._version import __version__
 from ._warnings import BreakstatWarning
@@ -48,6 +50,7 @@ __all__ = [
     "BlockPermutation",
     "Bootstrap",
     "BreakstatWarning",
+    "Change",
     "ChangeTest",
     "Frequency",
     "Permutation",
@@ -56,6 +59,7 @@ __all__ = [
     "batch",
     "cusum_test",
     "datasets",
+    "locate_change",
     "long_run_variance",
     "show_config",
 ]

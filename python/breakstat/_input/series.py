@@ -58,6 +58,11 @@ class Series:
     def first_after(self, k: int) -> Any:
         return self.label(self.latest_location(k))
 
+    def interval_labels(self, low: int, high: int) -> tuple[Any, Any] | None:
+        if self.labels is None:
+            return None
+        return self.last_before(low), self.label(self.latest_location(high) - 1)
+
     def spread(self, path: FloatArray) -> FloatArray:
         """A path over the locations 0 ... n, with NaN at those that omitting took away."""
         if self.kept is not None:
