@@ -12,6 +12,10 @@ _METHODS = {
     partial(bs.cusum_test): [*IN_TIME, "frequency", "asymptotic"],
     partial(bs.locate_change): [*IN_TIME, "asymptotic"],
     partial(bs.locate_change, interval="profile"): ["block", "asymptotic"],
+    partial(bs.mosum_test, bandwidth=10): [*IN_TIME, "asymptotic"],
+    partial(bs.mosum_test, bandwidth=0.2, kernel="epanechnikov", scores="huber"): ["permutation"],
+    partial(bs.segment): [*IN_TIME, "asymptotic"],
+    partial(bs.segment, bandwidth=10): [*IN_TIME, "asymptotic"],
 }
 
 CALLS = {

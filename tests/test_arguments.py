@@ -1,6 +1,7 @@
 """An error names the argument, the value and the way out."""
 
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -41,6 +42,30 @@ BAD_ARGUMENTS = {
         ({"interval": "bca"}, "interval='bca' is not known"),
         ({"method": "frequency"}, "method='frequency' does not apply"),
         ({"method": "block", "long_run_variance": 2}, "long_run_variance=2.0 does not apply"),
+    ],
+    partial(bs.mosum_test, bandwidth=20): [
+        ({"bandwidth": 120}, "bandwidth=120 does not fit a series of 200 values; use at most 99."),
+        ({"bandwidth": 0.7}, "bandwidth=0.7 must be a whole number"),
+        ({"bandwidth": 0.001}, "bandwidth=0.001 does not fit"),
+        ({"kernel": "gauss"}, "kernel='gauss' is not known"),
+        ({"kernel": lambda t: -t}, "kernel(0.05) is -0.05"),
+        ({"kernel": lambda t: 0}, "kernel is zero"),
+        ({"variance": "mad"}, "variance='mad' is not known"),
+        ({"variance": -1}, "variance=-1 must lie in"),
+        ({"variance": np.ones(5)}, "variance has shape (5,)"),
+        ({"variance": np.zeros(200)}, "variance is 0.0 at location 20"),
+        ({"variance": bs.LocalLongRunVariance(lags=21)}, "lags=21 does not fit"),
+        ({"scores": "rank", "variance": 1}, "a known one does not apply"),
+        ({"method": "frequency"}, "method='frequency' does not apply"),
+    ],
+    bs.segment: [
+        ({"alpha": 5}, "alpha=5 must lie in (0, 1)"),
+        ({"alpha": 0.0001}, "n_resamples=999 cannot give a p-value of alpha=0.0001"),
+        ({"bandwidth": []}, "bandwidth is an empty list"),
+        ({"bandwidth": [10, 150]}, "bandwidth=150 does not fit"),
+        ({"bandwidth": "auto"}, "bandwidth='auto' must be a whole number"),
+        ({"kernel": "arch"}, "kernel='arch' applies only to a single bandwidth"),
+        ({"bandwidth": 20, "rule": "eta"}, "rule='eta' must be an EpsilonRule or an EtaRule"),
     ],
     bs.long_run_variance: [
         ({"lags": -1}, "lags=-1 is too small"),

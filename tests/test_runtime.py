@@ -27,6 +27,9 @@ needs_memory_cap = pytest.mark.skipif(
 ENDLESS = [
     "bs.cusum_test(x, n_resamples=10**7)",
     "bs.cusum_test(x, method='frequency', n_resamples=10**7, workers=1)",
+    "bs.locate_change(x, n_resamples=10**7)",
+    "bs.mosum_test(x, 100, n_resamples=10**7)",
+    "bs.segment(x, n_resamples=10**7)",
     "bs.batch(bs.cusum_test, x.reshape(1000, -1), n_resamples=10**7)",
 ]
 

@@ -11,15 +11,10 @@ namespace {
 
 py::dict run_cusum_test(const Array<double>& data, const py::object& plan,
                         const py::object& settings) {
-  const auto weights = plan.attr("weights").cast<Array<double>>();
-  const auto resample_weights = plan.attr("resample_weights").cast<Array<double>>();
-  const CusumOptions options{view(weights), view(resample_weights), plan.attr("sum").cast<bool>(),
-                             to_variance_choice(plan.attr("long_run_variance")),
-                             to_method(plan.attr("method"))};
-  return test_columns(
-             execute(settings,
-                     [&](const Run& run) { return cusum_test(to_panel(data), options, run); }))
-      .dict();
+  const CusumOptions options{
+      borrow(plan, "weights"), borrow(plan, "resample_weights"), plan.attr("sum").cast<bool>(),
+      to_variance_choice(plan.attr("long_run_variance")), to_method(plan.attr("method"))};
+  return test_columns(analyse(cusum_test, data, options, settings)).dict();
 }
 
 py::dict run_long_run_variance(const Array<double>& data, const py::object& plan,
@@ -27,10 +22,7 @@ py::dict run_long_run_variance(const Array<double>& data, const py::object& plan
   const VarianceOptions options{to_estimator(plan.attr("estimator")),
                                 option<Index>(plan, "lags", -1),
                                 plan.attr("changes").cast<std::optional<Indices>>()};
-  return Columns(execute(settings,
-                         [&](const Run& run) {
-                           return estimate_variance(to_panel(data), options, run);
-                         }))
+  return Columns(analyse(estimate_variance, data, options, settings))
       .add("long_run_variance", &VarianceOutcome::variance)
       .add("drift", &VarianceOutcome::drift)
       .dict();
@@ -42,9 +34,7 @@ py::dict run_locate_change(const Array<double>& data, const py::object& plan,
                               plan.attr("levels").cast<Values>(),
                               to_variance_choice(plan.attr("long_run_variance")),
                               to_method(plan.attr("method"))};
-  return Columns(
-             execute(settings,
-                     [&](const Run& run) { return locate_change(to_panel(data), options, run); }))
+  return Columns(analyse(locate_change, data, options, settings))
       .add("location", &LocateOutcome::location)
       .add("mean_before", &LocateOutcome::mean_before)
       .add("mean_after", &LocateOutcome::mean_after)
@@ -60,12 +50,11 @@ py::dict run_locate_change(const Array<double>& data, const py::object& plan,
 }
 
 std::pair<Index, Index> find_interval(const py::object& basis, double level) {
-  const auto profile = basis.attr("profile").cast<Array<double>>();
-  const auto sample = basis.attr("sample").cast<Array<double>>();
-  const Interval interval = confidence_interval(
-      {basis.attr("n").cast<Index>(), basis.attr("location").cast<Index>(), view(profile),
-       view(sample), basis.attr("gamma").cast<double>(), basis.attr("scale").cast<double>()},
-      level);
+  const Interval interval =
+      confidence_interval({basis.attr("n").cast<Index>(), basis.attr("location").cast<Index>(),
+                           borrow(basis, "profile"), borrow(basis, "sample"),
+                           basis.attr("gamma").cast<double>(), basis.attr("scale").cast<double>()},
+                          level);
   return {interval.low, interval.high};
 }
 

@@ -26,6 +26,14 @@ View<T> view(const Array<T>& array) {
   return {array.data(), array.size()};
 }
 
+// Views an array that `owner` keeps alive.
+inline View<double> borrow(const py::handle& owner, const char* name) {
+  const py::object value = owner.attr(name);
+  if (!py::isinstance<Array<double>>(value))
+    throw py::type_error(std::string(name) + " must be a float64 array");
+  return view(py::reinterpret_borrow<Array<double>>(value));
+}
+
 // Hands a vector to NumPy without a copy.
 template <class T>
 py::array_t<T> to_array(std::vector<T> values) {
@@ -129,6 +137,13 @@ auto execute(const py::handle& settings, const Work& work) {
                 settings.attr("details").cast<bool>()};
   const py::object progress = settings.attr("progress");
   return without_gil(progress, [&] { return work(run); });
+}
+
+template <class Procedure, class Options>
+auto analyse(const Procedure& procedure, const Array<double>& data, const Options& options,
+             const py::handle& settings) {
+  const Panel panel = to_panel(data);
+  return execute(settings, [&](const Run& run) { return procedure(panel, options, run); });
 }
 
 // A dictionary with one column per field of the outcomes.

@@ -5,4 +5,5 @@ PYBIND11_MODULE(BREAKSTAT_MODULE, module) {
   breakstat::bindings::bind_runtime(module);
   breakstat::bindings::bind_limits(module);
   breakstat::bindings::bind_mean(module);
+  breakstat::bindings::bind_mosum(module);
 }

@@ -7,5 +7,6 @@ namespace breakstat::bindings {
 void bind_runtime(pybind11::module_& module);
 void bind_limits(pybind11::module_& module);
 void bind_mean(pybind11::module_& module);
+void bind_mosum(pybind11::module_& module);
 
 }  // namespace breakstat::bindings

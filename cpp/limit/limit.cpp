@@ -50,6 +50,23 @@ Gumbel darling_erdos(Index n, Index dimensions) {
   return {std::sqrt(2 * loglog), 2 * loglog + half * std::log(loglog) - log_gamma};
 }
 
+Gumbel mosum_limit(View<double> kernel, double ratio) {
+  const Index last = kernel.size() - 1;
+  const double step = 1 / static_cast<double>(last);
+  double energy = 0;  // The integrals of K^2, by Simpson's rule, and of K'^2.
+  double roughness = 0;
+  for (Index i = 0; i <= last; ++i) {
+    const int weight = i == 0 || i == last ? 1 : 2 + 2 * static_cast<int>(i % 2);
+    energy += weight * step / 3 * kernel[i] * kernel[i];
+    if (i > 0) roughness += std::pow(kernel[i] - kernel[i - 1], 2) / step;
+  }
+  const double edges = (2 * kernel[0] * kernel[0] + kernel[last] * kernel[last]) / (2 * energy);
+  const double log_ratio = std::log(ratio);
+  const double constant = edges > 1e-12 ? 0.5 * std::log(log_ratio / kPi) + std::log(edges)
+                                        : 0.5 * std::log(roughness / (4 * energy)) - std::log(kPi);
+  return {std::sqrt(2 * log_ratio), 2 * log_ratio + constant};
+}
+
 double invert_tail(const std::function<double(double)>& tail, double probability, double lowest) {
   double width = 1;
   while (width < 1e300 && tail(lowest + width) > probability) width *= 2;

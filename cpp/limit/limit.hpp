@@ -25,6 +25,10 @@ struct Gumbel {
 // Erdős 1956; Csörgő and Horváth 1997, Theorem 1.3.1).
 Gumbel darling_erdos(Index n, Index dimensions);
 
+// Hušková and Slabý (2001), Theorem 2.1, for the ratio n / G and the kernel at an odd number of
+// evenly spaced points from 0 to 1.
+Gumbel mosum_limit(View<double> kernel, double ratio);
+
 // The x >= lowest at which a decreasing tail function falls to `probability`.
 double invert_tail(const std::function<double(double)>& tail, double probability,
                    double lowest = 0);

@@ -51,8 +51,7 @@ NoiseModel fit_burg(View<double> centred, Index order) {
     model.reflections.push_back(reflection);
   }
   forward.erase(forward.begin(), forward.begin() + order);
-  const double centre = mean<double>(forward);
-  for (double& value : forward) value -= centre;
+  subtract_mean<double>(forward);
   model.innovations = std::move(forward);
   return model;
 }

@@ -53,21 +53,25 @@ Drift diagnose_drift(View<double> x, View<Index> changes) {
   if (steps.squares <= n * kVarianceFloor) return Drift::kNone;
   const Residuals line = line_residuals(x, raw);
 
-  // A trend: a line has a t-value above 4 and fits clearly better than the steps, each further
-  // step being charged for what it gains by chance.
+  // A trend: a line has a t-value above 4, and fits clearly better than one step, or better than
+  // several steps once each further one is charged for what it gains by chance.
   const double noise = line.long_run_variance(n);
-  const double chance = 3 * static_cast<double>(changes.size() - 1) * steps.long_run_variance(n);
-  if (raw.squares - line.squares > 16 * noise &&
-      steps.squares + chance - line.squares > 6 * noise) {
+  const double handicap = changes.size() == 1 ? 6 * noise
+                                              : -7 * static_cast<double>(changes.size() - 1) *
+                                                    steps.long_run_variance(n);
+  if (raw.squares - line.squares > 16 * noise && line.squares + handicap < steps.squares)
     return Drift::kTrend;
-  }
-  // A random walk: n (1 - rho) is below the 5% point of Dickey and Fuller (1979), and removing the
-  // steps raises it no more than it does for a random walk. The bounds widen for a long series,
-  // where stationary noise lies far above them.
+
+  // A random walk: n (1 - rho) is below the 5% point of Dickey and Fuller (1979), and steps with
+  // AR(1) noise raise the likelihood no more than they do for a random walk. The bounds widen for a
+  // long series, where stationary noise lies far above them.
   const double bound = std::clamp(n / 25, 14.0, 30.0);
-  const double gain = std::clamp(n / 14, 10.0, 30.0) * static_cast<double>(changes.size());
-  const bool wanders = n * raw.reversion() < bound && n * steps.reversion() < bound + gain;
-  return wanders && steps.reversion() < 0.25 ? Drift::kRandomWalk : Drift::kNone;
+  const double innovations = steps.differences * larger(1 - 0.5 * steps.reversion(), 0.5);
+  const double gain = n * std::log(raw.differences / larger(innovations, kVarianceFloor));
+  const double gain_by_chance =
+      bound / 2 + std::clamp(n / 28, 8.0, 15.0) * static_cast<double>(changes.size());
+  const bool wanders = raw.reversion() < smaller(bound / n, 0.25) && gain < gain_by_chance;
+  return wanders ? Drift::kRandomWalk : Drift::kNone;
 }
 
 }  // namespace breakstat

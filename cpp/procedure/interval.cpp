@@ -6,13 +6,6 @@
 namespace breakstat {
 namespace {
 
-// Every interval holds the estimate.
-Interval cut(Index n, Index location, double low, double high) {
-  const auto m = static_cast<double>(location);
-  return {static_cast<Index>(std::clamp(std::round(low), 1.0, m)),
-          static_cast<Index>(std::clamp(std::round(high), m, static_cast<double>(n - 1)))};
-}
-
 Interval profile_interval(const IntervalBasis& basis, double level) {
   const double cutoff = basis.sample.empty() ? likelihood_ratio_quantile(level)
                                              : upper_quantile(basis.sample, 1 - level);
@@ -28,9 +21,9 @@ Interval basic_interval(const IntervalBasis& basis, double level) {
   const auto& sample = basis.sample;
   const auto outside =
       static_cast<Index>(0.5 * (1 - level) * static_cast<double>(sample.size()) + 1e-9);
-  const auto twice = 2 * static_cast<double>(basis.location);
-  return cut(basis.n, basis.location, twice - sample[sample.size() - 1 - outside],
-             twice - sample[outside]);
+  const auto m = static_cast<double>(basis.location);
+  return scaled_interval(basis.n, basis.location, 1, sample[sample.size() - 1 - outside] - m,
+                         sample[outside] - m);
 }
 
 // Remarks 2.3 and 2.4, with the scale of Theorem 2.1.
@@ -43,11 +36,6 @@ Interval asymptotic_interval(const IntervalBasis& basis, double level) {
 }
 
 }  // namespace
-
-Interval scaled_interval(Index n, Index location, double scale, double upper, double lower) {
-  const auto m = static_cast<double>(location);
-  return cut(n, location, m - scale * upper, m - scale * lower);
-}
 
 Interval confidence_interval(const IntervalBasis& basis, double level) {
   if (!basis.profile.empty()) return profile_interval(basis, level);

@@ -1,14 +1,9 @@
 // Confidence intervals for one change, at any level, from what `locate_change` found.
 #pragma once
 
-#include "runtime/span.hpp"
+#include "limit/interval.hpp"
 
 namespace breakstat {
-
-struct Interval {
-  Index low = 0;
-  Index high = 0;
-};
 
 struct IntervalBasis {
   Index n = 0;
@@ -23,8 +18,5 @@ struct IntervalBasis {
 };
 
 Interval confidence_interval(const IntervalBasis& basis, double level);
-
-// m - scale * (the upper and lower points of the limit), cut to 1 ... n - 1.
-Interval scaled_interval(Index n, Index location, double scale, double upper, double lower);
 
 }  // namespace breakstat

@@ -100,9 +100,9 @@ Values resample_profile(const Fit& fit, const Weights& weights, const LocateOpti
   generator.order = generating_order(options.method.order, method.order);
   const auto resampler = make_resampler(generator, noise, n);
   const ResampledLocation locator{step, weights.likelihood, fit.data.tolerance};
-  const auto run_with = [&](auto divisor) {
-    return resample_statistic(*resampler, ResampledProfile<decltype(divisor)>{locator, divisor},
-                              job);
+  const auto run_with = [&](const auto& divisor) {
+    return resample_statistic(
+        *resampler, ResampledProfile<std::decay_t<decltype(divisor)>>{locator, divisor}, job);
   };
   if (options.variance.known) {
     const double known = resampled_variance(generator, noise);
@@ -150,8 +150,7 @@ LocateOutcome locate_in(View<double> series, const Weights& weights, const Locat
   const IntervalBasis basis{fit.n(),        step.location, outcome.profile,
                             outcome.sample, options.gamma, outcome.scale};
   for (const double level : options.levels) {
-    const Interval interval = confidence_interval(basis, level);
-    outcome.intervals.insert(outcome.intervals.end(), {interval.low, interval.high});
+    confidence_interval(basis, level).append_to(outcome.intervals);
   }
   if (!job.details) {
     outcome.profile = Values();

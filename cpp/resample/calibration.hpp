@@ -21,6 +21,12 @@ class Tally {
 
   double pvalue() const { return least_pvalue(drawn_); }
 
+  double pvalue_among(View<double> sorted) {
+    drawn_ = sorted.size();
+    exceedances_ = sorted.end() - std::lower_bound(sorted.begin(), sorted.end(), cutoff_);
+    return pvalue();
+  }
+
   // The p-value that is certain to be reached by the time that `resamples` are drawn.
   double least_pvalue(Index resamples) const {
     return static_cast<double>(1 + exceedances_) / static_cast<double>(1 + resamples);
@@ -34,9 +40,13 @@ class Tally {
 
 // What a statistic must exceed for a p-value of at most `alpha`, given the sorted resamples. With
 // too few resamples to reach `alpha` it is their largest.
+inline Index upper_position(Index count, double alpha) {
+  const auto allowed = static_cast<Index>(alpha * static_cast<double>(count + 1) + 1e-9);
+  return count - std::clamp<Index>(allowed, 1, count);
+}
+
 inline double upper_quantile(View<double> sorted, double alpha) {
-  const auto allowed = static_cast<Index>(alpha * static_cast<double>(sorted.size() + 1) + 1e-9);
-  return sorted[sorted.size() - std::clamp<Index>(allowed, 1, sorted.size())];
+  return sorted[upper_position(sorted.size(), alpha)];
 }
 
 struct Calibration {

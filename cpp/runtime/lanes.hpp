@@ -100,6 +100,12 @@ T mean(View<T> x) {
 }
 
 template <class T>
+void subtract_mean(Span<T> x) {
+  const T centre = mean<T>(x);
+  for (T& value : x) value -= centre;
+}
+
+template <class T>
 T sum_of_squares(View<T> x, T centre) {
   return sum_over(0, x.size(), [x, centre](Index t) { return square(x[t] - centre); });
 }

@@ -3,13 +3,14 @@
 
 #include <atomic>
 #include <chrono>
+#include <exception>
 #include <functional>
 #include <thread>
 
 namespace breakstat {
 
 // Thrown on a worker when another thread has failed or was interrupted.
-struct Cancelled {};
+struct Cancelled : std::exception {};
 
 // Watches one call into the core. The calling thread runs `poll` by the clock, with the share of
 // the work that is done; `poll` interrupts the call by throwing. Other threads only read a flag.

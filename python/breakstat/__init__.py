@@ -34,12 +34,16 @@ from ._methods import (
     Permutation,
     Sieve,
 )
+from ._mosum_options import EpsilonRule, EtaRule, LocalLongRunVariance
 from ._procedures.cusum import cusum_test
 from ._procedures.locate import locate_change
+from ._procedures.mosum import mosum_test
+from ._procedures.segment import segment
 from ._procedures.variance import long_run_variance
 from ._results.batch_result import BatchResult
 from ._results.change import Change
 from ._results.change_test import ChangeTest
+from ._results.segmentation import Segmentation, SegmentChange
 from ._version import __version__
 from ._warnings import BreakstatWarning
 
@@ -52,8 +56,13 @@ __all__ = [
     "BreakstatWarning",
     "Change",
     "ChangeTest",
+    "EpsilonRule",
+    "EtaRule",
     "Frequency",
+    "LocalLongRunVariance",
     "Permutation",
+    "SegmentChange",
+    "Segmentation",
     "Sieve",
     "__version__",
     "batch",
@@ -61,5 +70,7 @@ __all__ = [
     "datasets",
     "locate_change",
     "long_run_variance",
+    "mosum_test",
+    "segment",
     "show_config",
 ]

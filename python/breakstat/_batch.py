@@ -68,7 +68,8 @@ def _restore_positions(columns: Columns, table: Table) -> None:
         for name in columns.keys() & {"location", "end", "locations"}:
             columns[name][j] = series.location(columns[name][j])
         for name in columns.keys() & {"interval", "intervals", "simultaneous_intervals"}:
-            ends = columns[name][j]
+            if (ends := columns[name][j]) is None:
+                continue
             ends[..., 0] = series.location(ends[..., 0])
             ends[..., 1] = series.latest_location(ends[..., 1])
 

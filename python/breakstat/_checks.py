@@ -10,6 +10,7 @@ import numpy as np
 from ._types import Curve, FloatArray
 
 MAX_LENGTH = 10_000_000
+MAX_FFT_LENGTH = 1_000_000  # A longer transform would keep Ctrl-C waiting.
 MAX_RESAMPLES = 100_000_000
 MAX_ORDER = 500
 

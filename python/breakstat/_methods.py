@@ -1,6 +1,6 @@
 """The ways to find a null distribution."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sized
 from dataclasses import dataclass, replace
 from typing import ClassVar, TypeAlias
 
@@ -111,7 +111,6 @@ _DEFAULTS: dict[str, Method] = {
     )
 }
 RESAMPLE_IN_TIME = ("sieve", "permutation", "bootstrap", "block", "block-permutation")
-MAX_FREQUENCY_LENGTH = 1_000_000
 
 
 def resolve_method(method: object, n: int, allowed: Collection[str] = _DEFAULTS) -> Method:
@@ -129,7 +128,7 @@ def resolve_method(method: object, n: int, allowed: Collection[str] = _DEFAULTS)
         _checks.fits("block length", method.length, n // 2, n)
     elif isinstance(method, Frequency):
         _checks.fits("keep", method.keep, n, n)
-        _checks.length(n, 3, MAX_FREQUENCY_LENGTH, "method='frequency'")
+        _checks.length(n, 3, _checks.MAX_FFT_LENGTH, "method='frequency'")
     return method
 
 
@@ -142,8 +141,9 @@ def with_tuning(method: Method, tuning: int) -> Method:
     return method
 
 
-def describe_method(method: Method, n_resamples: int) -> str:
+def describe_method(method: Method, resampled: Sized | None) -> str:
     defaults = vars(_DEFAULTS[method.name])
     options = [f"{key}={value}" for key, value in vars(method).items() if value != defaults[key]]
     text = f"{method.name} ({', '.join(options)})" if options else method.name
-    return f"{text}, {n_resamples:,} resamples" if n_resamples else text
+    count = 0 if resampled is None else len(resampled)
+    return f"{text}, {count:,} resamples" if count else text

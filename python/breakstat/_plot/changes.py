@@ -2,7 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from .._results.change import Change, format_interval
+from .._results.base import format_interval
+from .._results.change import Change
+from .._results.segmentation import Segmentation
 from . import canvas
 
 if TYPE_CHECKING:
@@ -21,6 +23,22 @@ def plot_change(change: Change, ax: "Axes | None") -> "Axes":
     canvas.draw_means(ax, axis, change._series, [change.location])
     canvas.draw_change(ax, axis, change.location)
     _shade(ax, axis, change.interval)
-    title = f"{100 * change.confidence_level:g}% interval: {format_interval(change)}"
-    ax.set(xlabel=axis.title, title=title)
+    ends = format_interval(change.interval, change.interval_labels)
+    ax.set(xlabel=axis.title, title=f"{100 * change.confidence_level:g}% interval: after {ends}")
+    return ax
+
+
+def plot_segmentation(result: Segmentation, ax: "Axes | None") -> "Axes":
+    ax = canvas.get_axes(ax, (8.0, 4.8))
+    lower = canvas.add_panel_below(ax)
+    axis = canvas.TimeAxis.of(result._series)
+    canvas.draw_series(ax, axis, result._series)
+    canvas.draw_means(ax, axis, result._series, result.locations)
+    canvas.draw_path(lower, axis, result.path, "scan")
+    canvas.draw_threshold(lower, result.threshold, f"{100 * result.alpha:g}% threshold")
+    for change in result.changes:
+        canvas.draw_change(ax, axis, change.location)
+        if change.interval is not None:
+            _shade(ax, axis, change.interval)
+    ax.set_title(result._headline())
     return ax

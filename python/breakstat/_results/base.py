@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._methods import Method
+from .._warnings import DRIFT_NAMES
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
@@ -67,6 +68,17 @@ def format_location(location: int, n: int, last_before: Any, first_after: Any) -
     if last_before is None:
         return f"after {position}"
     return f"after {format_label(last_before)}, before {format_label(first_after)} ({position})"
+
+
+def format_interval(interval: tuple[int, int], labels: tuple[Any, Any] | None) -> str:
+    positions = "{} to {}".format(*interval)
+    if labels is None:
+        return positions
+    return "{} to {} ({})".format(*map(format_label, labels), positions)
+
+
+def drift_rows(drift: int) -> list[tuple[str, str]]:
+    return [("Caution", f"the series looks like {DRIFT_NAMES[drift]}")] if drift else []
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)

@@ -8,8 +8,7 @@ from .._backend import core
 from .._input import Series
 from .._methods import Method, describe_method
 from .._types import FloatArray
-from .._warnings import DRIFT_NAMES
-from .base import Result, format_label, format_location, hidden
+from .base import Result, drift_rows, format_interval, format_location, hidden
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,20 +76,14 @@ class Change(Result):
         kind = "profile" if self._basis.profile.size else "basic"
         rows = [
             ("Change", format_location(self.location, n, self.last_before, self.first_after)),
-            (f"{100 * self.confidence_level:g}% interval", format_interval(self)),
+            (
+                f"{100 * self.confidence_level:g}% interval",
+                f"after {format_interval(self.interval, self.interval_labels)}",
+            ),
             ("Mean", f"from {self.mean_before:.5g} to {self.mean_after:.5g} ({self.jump:+.4g})"),
-            ("Method", f"{kind} interval; {describe_method(self.method, self._basis.sample.size)}"),
+            ("Method", f"{kind} interval; {describe_method(self.method, self._basis.sample)}"),
         ]
         if not self._evident:
             effect = "the interval is wide" if kind == "profile" else "this interval is unreliable"
             rows.append(("Caution", f"there is no clear evidence of a change, so {effect}"))
-        if self._drift:
-            rows.append(("Caution", f"the series looks like {DRIFT_NAMES[self._drift]}"))
-        return "Location of a change in the mean", rows
-
-
-def format_interval(change: Change) -> str:
-    positions = "{} to {}".format(*change.interval)
-    if change.interval_labels is None:
-        return f"after observation {positions}"
-    return "after {} to {} ({})".format(*map(format_label, change.interval_labels), positions)
+        return "Location of a change in the mean", rows + drift_rows(self._drift)

@@ -8,8 +8,7 @@ from .._input import Series
 from .._limits import BridgeLimit, ClosedForm, Limit, realise, upper_quantile
 from .._methods import Method, describe_method, with_tuning
 from .._types import FloatArray, Row
-from .._warnings import DRIFT_NAMES
-from .base import Result, bulky, format_location, format_pvalue, hidden
+from .base import Result, bulky, drift_rows, format_location, format_pvalue, hidden
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,16 +77,13 @@ class ChangeTest(Result):
         verdict = "evidence of a change" if found else "no evidence of a change at the 5% level"
         n = len(self._series.values)
         where = format_location(self.location, n, self.last_before, self.first_after)
-        resamples = 0 if self.null_distribution is None else len(self.null_distribution)
         rows = [
             ("Result", f"{verdict} ({format_pvalue(self.pvalue)})"),
             ("Change" if found else "Best candidate", where),
             ("Statistic", f"{self.statistic:.4g} (5% critical value {self.critical_value():.3g})"),
-            ("Method", describe_method(self.method, resamples)),
+            ("Method", describe_method(self.method, self.null_distribution)),
         ]
-        if self._drift:
-            rows.append(("Caution", f"the series looks like {DRIFT_NAMES[self._drift]}"))
-        return self._presentation.title, rows
+        return self._presentation.title, rows + drift_rows(self._drift)
 
 
 def build_test(

@@ -1,0 +1,28 @@
+// Transformations that make a procedure resist outliers.
+#pragma once
+
+#include "runtime/span.hpp"
+
+namespace breakstat {
+
+enum class Scores : char { kNone, kRank, kNormal, kSign, kHuber };
+
+// Hušková and Slabý (2001), Remark 2.2 and (21). Tied values share the mean of their scores.
+Values apply_scores(View<double> x, Scores scores);
+
+// The positions of the values, from the smallest value to the largest.
+Indices sort_order(View<double> x);
+
+// Calls visit(from, to) for each run of equal values in that order.
+template <class Visit>
+void for_each_tie(View<double> x, const Indices& order, const Visit& visit) {
+  for (Index from = 0, to = 0; from < x.size(); from = to) {
+    while (to < x.size() && x[order[to]] == x[order[from]]) ++to;
+    visit(from, to);
+  }
+}
+
+// Replaces gross outliers, alone or in pairs, by the median of the values around them.
+Values remove_spikes(View<double> x);
+
+}  // namespace breakstat

@@ -1,0 +1,102 @@
+#include "procedure/mosum_scan.hpp"
+
+#include "resample/loop.hpp"
+#include "segment/search.hpp"
+#include "statistic/mosum.hpp"
+#include "statistic/studentiser.hpp"
+
+namespace breakstat {
+
+using Kind = MosumVariance::Kind;
+
+// What is resampled, and how.
+struct MosumScan::Noise {
+  Values source;
+  Method method;
+  OrderRange orders;
+};
+
+MosumScan::MosumScan(const MosumOptions& options, Index n)
+    : options_(options),
+      sums_(options.kernel, n),
+      correction_(options.scores == Scores::kNone
+                      ? 1
+                      : static_cast<double>(n) / static_cast<double>(n - 1)) {
+  if (options.variance.kind == Kind::kModel) covariance_weights_ = sums_.covariance_weights();
+}
+
+MosumScan::Noise MosumScan::find_noise(const Standardised& data) const {
+  const Method& method = options_.method;
+  if (method.is(Scheme::kAsymptotic)) return {{}, method, {}};
+  if (method.assumes_independence()) return {data.values, method, {}};
+  // A method for dependent noise would take the changes for dependence, so they are taken out.
+  const OrderRange orders = order_range(length_of(data.values), method.order);
+  const Standardised cleaned = standardise(remove_spikes(data.values));
+  Values residuals = remove_steps(data.values, fit_pilot(cleaned.values, orders).changes());
+  const Method tuned = tune(method, residuals);
+  return {std::move(residuals), tuned, orders};
+}
+
+double MosumScan::observe(const Standardised& data, const Noise& noise, Span<double> path) const {
+  const MosumVariance& variance = options_.variance;
+  Mosum<double> mosum(sums_, variance);
+  if (variance.kind == Kind::kLocal) return mosum.with_local_variance(data.values, path);
+  if (variance.kind == Kind::kGlobal) return mosum.with_variance(data.values, correction_, path);
+  if (variance.kind == Kind::kKnown) {
+    const Index step = variance.known.size() > 1 ? 1 : 0;
+    return mosum.with_variances(
+        data.values, [&](Index k) { return data.rescale_variance(variance.known[k * step]); },
+        path);
+  }
+  const auto model = fit_yule_walker(noise.source, noise.orders);
+  return mosum.with_variance(data.values, mosum.model_variance(model, covariance_weights_), path);
+}
+
+Calibration MosumScan::resample(const Noise& noise, Tally tally, const Job& job) const {
+  const Index n = length_of(noise.source);
+  const Method& method = noise.method;
+  const Kind kind = options_.variance.kind;
+  const auto resampler = make_resampler(method, noise.source, n);
+  // A known variance is that of the noise, and so a resample is divided by that of its own law.
+  const bool is_fixed = method.is(Scheme::kPermutation) || kind == Kind::kKnown;
+  const double fixed =
+      kind == Kind::kKnown ? resampled_variance(method, noise.source) : correction_;
+
+  const auto statistic = [&, mosum = Mosum<Lanes>(sums_, options_.variance),
+                          model = YuleWalker<Lanes>(noise.orders, n)](Span<Lanes> x) mutable {
+    if (kind == Kind::kLocal) return mosum.with_local_variance(x);
+    if (is_fixed) return mosum.with_variance(x, fixed);
+    if (kind == Kind::kGlobal)
+      return mosum.with_variance(x, BlockVariance().moments(x).variance * correction_);
+    subtract_mean(x);
+    model.fit(x);
+    return mosum.with_variance(x, mosum.model_variance(model, covariance_weights_));
+  };
+  return calibrate(*resampler, statistic, tally, job);
+}
+
+TestOutcome MosumScan::run(const Standardised& data, const Job& job) const {
+  const Noise noise = find_noise(data);
+  TestOutcome outcome;
+  outcome.path.assign(data.values.size() + 1, std::nan(""));
+  outcome.statistic = observe(data, noise, outcome.path);
+  outcome.location = first_largest(outcome.path, data.tolerance);
+  outcome.tuning = noise.method.tuning();
+  if (job.resamples > 0) outcome.record(resample(noise, {outcome.statistic, data.tolerance}, job));
+  return outcome;
+}
+
+Values MosumScan::variances_at(const Standardised& data, const TestOutcome& outcome,
+                               const Indices& locations) const {
+  const View<double> weights = options_.kernel.weights;
+  const Values& x = data.values;
+  Values variances;
+  for (const Index k : locations) {
+    const double difference = sum_over(
+        0, weights.size(), [&](Index j) { return weights[j] * (x[k + j] - x[k - 1 - j]); });
+    variances.push_back(square(difference / outcome.path[k]) / sums_.energy());
+  }
+  return variances;
+}
+
+}  // namespace breakstat

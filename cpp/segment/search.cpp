@@ -1,0 +1,134 @@
+#include "segment/search.hpp"
+
+namespace breakstat {
+namespace {
+
+// The scores at k = G, G + stride, ...
+Values sweep(const ContrastScorer<double>& scorer, Index width) {
+  checkpoint();
+  const Contrast first{0, width, 2 * width};
+  const double deviation = scorer.deviation(first);
+  const double penalty = scale_penalty(scorer.n(), first);
+  Values scores;
+  for (Index k = width; k + width <= scorer.n(); k += ScanGrid::stride(width)) {
+    scores.push_back(scorer.score({k - width, k, k + width}, deviation, penalty));
+  }
+  return scores;
+}
+
+// Schwarz's criterion, with a change priced by the mean length of a segment: naming many locations
+// takes less each than naming few.
+double criterion(const StepFit& fit) {
+  const auto n = static_cast<double>(fit.residuals().size());
+  const auto count = static_cast<double>(fit.changes().size());
+
+  const double price = count == 0 ? 0 : 3 * std::log(n / count) + 2;
+  return n * std::log(fit.model().innovation_variance()) + 2 * fit.model().order() + count * price;
+}
+
+// Rounds of refining and pruning, until the changes stay as they are.
+void settle(StepFit& fit, double threshold, bool may_split) {
+  constexpr int kMostRounds = 6;
+  for (int round = 0; round < kMostRounds; ++round) {
+    const Indices before = fit.changes();
+    if (may_split) fit.split(threshold);
+    fit.refine();
+    fit.refit();
+    fit.prune(threshold);
+    if (fit.changes() == before) return;
+  }
+  for (std::size_t count = 0; count != fit.changes().size();) {
+    count = fit.changes().size();
+    fit.refit();
+    fit.prune(threshold);
+  }
+}
+
+// The local peaks of each bandwidth's scores above `floor`, each moved to the best split of its
+// window, in increasing order.
+Indices find_candidates(const ContrastScorer<double>& scorer, const ScanGrid& grid, double floor) {
+  Indices candidates;
+  for (const Index width : grid.bandwidths()) {
+    const Values scores = sweep(scorer, width);
+    const Index count = length_of(scores);
+    for (Index i = 0; i < count; ++i) {
+      if (scores[i] <= floor) continue;
+      const auto near = [&](Index offset) {
+        return scores.begin() + std::clamp<Index>(i + offset, 0, count);
+      };
+      if (*std::max_element(near(-2), near(3)) > scores[i] + 1e-6) continue;
+      const Index k = width + i * ScanGrid::stride(width);
+      candidates.push_back(best_split(scorer.sums(), k - width, k + width, k));
+    }
+  }
+  for (const Contrast& contrast : grid.ends()) {
+    if (scorer.score(contrast) <= floor) continue;
+    candidates.push_back(best_split(scorer.sums(), contrast.from, contrast.to, contrast.at));
+  }
+  std::sort(candidates.begin(), candidates.end());
+  candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
+  return candidates;
+}
+
+}  // namespace
+
+Values scan_path(const ContrastScorer<double>& scorer, const ScanGrid& grid) {
+  Values path(grid.n() + 1, std::nan(""));
+  const auto raise = [&](Index k, double score) { path[k] = path[k] >= score ? path[k] : score; };
+  for (const Index width : grid.bandwidths()) {
+    const Values scores = sweep(scorer, width);
+    const Index stride = ScanGrid::stride(width);
+    raise(width, scores[0]);
+    for (Index i = 1; i < length_of(scores); ++i) {
+      const double slope = (scores[i] - scores[i - 1]) / static_cast<double>(stride);
+      for (Index back = 0; back < stride; ++back) {
+        raise(width + i * stride - back, scores[i] - slope * static_cast<double>(back));
+      }
+    }
+  }
+  for (const Contrast& contrast : grid.ends()) raise(contrast.at, scorer.score(contrast));
+  return path;
+}
+
+StepFit fit_pilot(View<double> x, OrderRange orders) {
+  // Too many changes at first: all that independent noise would not explain.
+  ContrastScorer<double> independent;
+  independent.prepare(x, difference_variance(x));
+  const ScanGrid grid(x.size(), ScanGrid::default_bandwidths(x.size()));
+  StepFit fit(x, find_candidates(independent, grid, 0), orders);
+
+  // Then fewer and fewer, with the noise fitted anew each time.
+  Indices best;
+  double least = HUGE_VAL;
+  while (!fit.changes().empty()) {
+    if (criterion(fit) < least) {
+      least = criterion(fit);
+      best = fit.changes();
+    }
+    fit.prune(HUGE_VAL, length_of(fit.changes()) * 3 / 4);
+    fit.refine();
+    fit.refit();
+  }
+
+  // The criterion takes bursts of noise for segments; their scores do not.
+  constexpr double kClearScore = 1.7;  // Pure noise passes this in about one series of a hundred.
+  StepFit pilot(x, std::move(best), orders);
+  settle(pilot, kClearScore, false);
+  return criterion(pilot) < criterion(fit) ? pilot : fit;
+}
+
+void select_changes(StepFit& fit, const ContrastScorer<double>& scorer, const ScanGrid& grid,
+                    double threshold) {
+  fit.add(find_candidates(scorer, grid, threshold - 1.5));
+  // The bar rises in stages, so that a true change is put in its place before it is judged.
+  for (const double slack : {2.0, 1.0, 0.5}) {
+    if (fit.independent()) fit.refit();
+    fit.prune(threshold - slack);
+    fit.refine();
+  }
+  fit.prune(threshold);
+  fit.refit();
+  settle(fit, threshold, true);
+}
+
+}  // namespace breakstat

@@ -1,0 +1,145 @@
+#include "segment/step_fit.hpp"
+
+#include <queue>
+
+#include "noise/steps.hpp"
+#include "segment/likelihood.hpp"
+
+namespace breakstat {
+
+Index best_split(View<double> sums, Index from, Index to, Index fallback) {
+  const double level = (sums[to] - sums[from]) / static_cast<double>(to - from);
+  double best = 0;
+  for (Index k = from + kShortestSegment; k <= to - kShortestSegment; ++k) {
+    const auto left = static_cast<double>(k - from);
+    const double fit = square(sums[k] - sums[from] - left * level);
+    const double room = left * static_cast<double>(to - k);
+    if (fit * (1 - 1e-9) > best * room) {
+      best = fit / room;
+      fallback = k;
+    }
+  }
+  return fallback;
+}
+
+StepFit::StepFit(View<double> x, Indices changes, std::optional<OrderRange> orders)
+    : x_(x),
+      changes_(std::move(changes)),
+      independent_(!orders),
+      model_(orders.value_or(OrderRange{}), x.size()) {
+  refit();
+}
+
+void StepFit::refit() {
+  checkpoint();
+  residuals_ = remove_steps(x_, changes_);
+  model_.fit(residuals_);
+  if (!independent_) return scorer_.prepare(x_, residuals_, model_);
+  const auto n = static_cast<double>(x_.size());
+  const double freedom = larger(n - 1 - static_cast<double>(changes_.size()), 1.0);
+  scorer_.prepare(x_, model_.innovation_variance() * n / freedom);
+}
+
+Contrast StepFit::contrast_of(Index j) const {
+  return {j == 0 ? 0 : changes_[j - 1], changes_[j],
+          j + 1 == length_of(changes_) ? x_.size() : changes_[j + 1]};
+}
+
+// The score, but far below any threshold for a change that cannot stand.
+double StepFit::strength(const Contrast& contrast) const {
+  if (scorer_.jump(contrast) == 0) return -HUGE_VAL;
+  const double score = scorer_.score(contrast);
+  if (std::min(contrast.left(), contrast.right()) >= kShortestSegment) return score;
+  return -100 - 1 / (100 + score);
+}
+
+Values StepFit::scores() const {
+  Values scores(changes_.size());
+  for (Index j = 0; j < length_of(scores); ++j) scores[j] = strength(contrast_of(j));
+  return scores;
+}
+
+void StepFit::add(const Indices& changes) {
+  changes_.insert(changes_.end(), changes.begin(), changes.end());
+  std::sort(changes_.begin(), changes_.end());
+  changes_.erase(std::unique(changes_.begin(), changes_.end()), changes_.end());
+}
+
+void StepFit::prune(double threshold, Index keep) {
+  // A linked list of the changes, between the two ends of the series.
+  struct Node {
+    Index at, previous, next;
+    double score;
+  };
+  const Index count = length_of(changes_);
+  std::vector<Node> nodes{{0, 0, 1, 0}};
+  for (Index j = 1; j <= count; ++j) nodes.push_back({changes_[j - 1], j - 1, j + 1, 0});
+  nodes.push_back({x_.size(), count, count + 1, 0});
+
+  using Entry = std::pair<double, Index>;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> weakest;
+  const auto rescore = [&](Index j) {
+    if (j < 1 || j > count) return;
+    Node& node = nodes[j];
+    node.score = strength({nodes[node.previous].at, node.at, nodes[node.next].at});
+    if (node.score <= threshold) weakest.emplace(node.score, j);
+  };
+  for (Index j = 1; j <= count; ++j) rescore(j);
+
+  for (Index remaining = count; remaining > keep && !weakest.empty();) {
+    const auto [score, j] = weakest.top();
+    weakest.pop();
+    Node& node = nodes[j];
+    if (score != node.score) continue;  // A neighbour has gone since, or the change itself.
+    node.score = std::nan("");
+    nodes[node.previous].next = node.next;
+    nodes[node.next].previous = node.previous;
+    rescore(node.previous);
+    rescore(node.next);
+    if (--remaining % 4096 == 0) checkpoint();
+  }
+  changes_.clear();
+  for (Index j = nodes[0].next; j <= count; j = nodes[j].next) changes_.push_back(nodes[j].at);
+}
+
+void StepFit::split(double threshold) {
+  Indices found;
+  for_each_segment(changes_, x_.size(), [&](Index from, Index to) {
+    const Index at = best_split(scorer_.sums(), from, to, from);
+    if (at > from && strength({from, at, to}) > threshold) found.push_back(at);
+  });
+  add(found);
+}
+
+void StepFit::refine() {
+  checkpoint();
+  const Index count = length_of(changes_);
+  if (independent_) {
+    for (Index j = 0; j < count; ++j) {
+      const Contrast contrast = contrast_of(j);
+      changes_[j] = best_split(scorer_.sums(), contrast.from, contrast.to, contrast.at);
+    }
+    return;
+  }
+  const ShiftCost cost(model_.coefficients());
+  const Values means = segment_means(x_, changes_);
+  Values gradient = remove_steps(x_, changes_);
+  cost.to_gradient<double>(gradient);
+  for (Index j = 0, previous = 0; j < count; ++j) {
+    const Contrast contrast = contrast_of(j);
+    const double jump = means[j + 1] - means[j];
+    double least = 0;
+    const auto consider = [&](Index k, double rise) {
+      if (rise > least - 1e-6 * square(jump)) return;
+      least = rise;
+      changes_[j] = k;
+    };
+    const Index lowest = std::max(contrast.from, previous) + kShortestSegment;
+    cost.walk<double>(gradient, contrast.at, std::min(lowest, contrast.at), jump, consider);
+    cost.walk<double>(gradient, contrast.at, std::max(contrast.to - kShortestSegment, contrast.at),
+                      jump, consider);
+    previous = contrast.at;
+  }
+}
+
+}  // namespace breakstat

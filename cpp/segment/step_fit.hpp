@@ -1,0 +1,55 @@
+// A step function and a model of the noise around it, which are improved in turn.
+#pragma once
+
+#include <optional>
+
+#include "statistic/multiscale.hpp"
+
+namespace breakstat {
+
+class StepFit {
+ public:
+  // Without `orders` the noise is taken to be independent.
+  StepFit(View<double> x, Indices changes, std::optional<OrderRange> orders);
+
+  bool independent() const { return independent_; }
+  const Indices& changes() const { return changes_; }
+  const Values& residuals() const { return residuals_; }
+  const YuleWalker<double>& model() const { return model_; }
+  const ContrastScorer<double>& scorer() const { return scorer_; }
+
+  // Each change against its two whole segments.
+  Values scores() const;
+
+  // The next four edit the changes, and leave the noise model as it is until `refit`.
+
+  void add(const Indices& changes);
+
+  // Removes the weakest change while its score is at most `threshold`, and more than `keep` remain.
+  void prune(double threshold, Index keep = 0);
+
+  // Adds the best split of each segment whose score exceeds `threshold`.
+  void split(double threshold);
+
+  // Moves each change to its best place between its neighbours.
+  void refine();
+
+  void refit();
+
+ private:
+  Contrast contrast_of(Index j) const;
+  double strength(const Contrast& contrast) const;
+
+  View<double> x_;
+  Indices changes_;
+  bool independent_;
+  Values residuals_;
+  YuleWalker<double> model_;
+  ContrastScorer<double> scorer_;
+};
+
+// The least-squares split of x[from ... to), given the running sums of x. It leaves a segment on
+// both sides, or is `fallback` where there is no room for that.
+Index best_split(View<double> sums, Index from, Index to, Index fallback);
+
+}  // namespace breakstat

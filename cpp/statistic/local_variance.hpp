@@ -1,0 +1,107 @@
+// Variances from the two windows around a location: Muhsal (2013), (5.11), (5.12) and Remark 5.2.
+#pragma once
+
+#include "noise/autocovariance.hpp"
+#include "noise/standardise.hpp"
+#include "statistic/mosum_variance.hpp"
+#include "statistic/moving_sum.hpp"
+
+namespace breakstat {
+
+template <class T>
+class LocalVariance {
+ public:
+  LocalVariance(const MosumVariance& options, Index bandwidth)
+      : side_(options.side), width_(bandwidth) {
+    for (Index lag = 1; lag < options.lags && options.window != LagWindow::kNone; ++lag) {
+      const double t = static_cast<double>(lag) / static_cast<double>(options.lags);
+      lag_weights_.push_back(options.window == LagWindow::kBartlett ? 1 - t : flat_top(t));
+    }
+    // A flat-top estimate can be negative.
+    if (options.window == LagWindow::kFlatTop)
+      least_ = 1 / square(std::log(2 * static_cast<double>(width_)));
+  }
+
+  void estimate(View<T> x) {
+    plain_.resize(x.size());
+    sums_.resize(width_);
+    for_each_run_of_windows(x.size(), width_, [&](Index first, Index end, Index boundary) {
+      fill_variances(x, first, end, boundary);
+      if (!lag_weights_.empty()) fill_long_run(x, first, end, x[boundary - 1]);
+    });
+  }
+
+  // For k = G ... n - G.
+  T at(Index k) const {
+    const T variance = combine(plain_, k);
+    if (lag_weights_.empty()) return larger(variance, T(kVarianceFloor));
+    return larger(larger(combine(long_run_, k), variance * least_), T(kVarianceFloor));
+  }
+
+ private:
+  T combine(const std::vector<T>& windows, Index k) const {
+    const T left = windows[k - width_];
+    const T right = windows[k];
+    if (side_ == Side::kBoth) return 0.5 * (left + right);
+    if (side_ == Side::kMin) return smaller(left, right);
+    if (side_ == Side::kMax) return larger(left, right);
+    return side_ == Side::kLeft ? left : right;
+  }
+
+  // Leaves in sums_ the mean of each window, measured from the shared value.
+  void fill_variances(View<T> x, Index first, Index end, Index boundary) {
+    const T anchor = x[boundary - 1];
+    const double share = 1 / static_cast<double>(width_);
+    T sum(0.0);
+    T squares(0.0);
+    for (Index s = boundary - 1; s >= first; --s) {
+      sums_[s - first] = sum += x[s] - anchor;
+      plain_[s] = squares += square(x[s] - anchor);
+    }
+    sum = squares = T(0.0);
+    for (Index s = first; s < end; ++s) {
+      sum += x[s + width_ - 1] - anchor;
+      squares += square(x[s + width_ - 1] - anchor);
+      const T centre = sums_[s - first] = (sums_[s - first] + sum) * share;
+      plain_[s] = (plain_[s] + squares) * share - square(centre);
+    }
+  }
+
+  void fill_long_run(View<T> x, Index first, Index end, T anchor) {
+    long_run_.resize(x.size());
+    const Index lags = length_of(lag_weights_);
+    const auto width = static_cast<double>(width_);
+    const auto y = [&](Index t) { return x[t] - anchor; };
+    // The weighted products of value t with up to `count` of its neighbours in one direction.
+    const auto products = [&](Index t, Index direction, Index count) {
+      if (t % 4096 == 0) checkpoint();
+      return y(t) * sum_over(0, std::min(count, lags),
+                             [&](Index h) { return lag_weights_[h] * y(t + direction * (h + 1)); });
+    };
+    T lagged = sum_over(first, first + width_, [&](Index t) { return products(t, -1, t - first); });
+    for (Index s = first; s < end; ++s) {
+      const Index last = s + width_ - 1;
+      if (s > first) lagged += products(last, -1, lags) - products(s - 1, 1, lags);
+      // Centring: at lag h, the first h and the last h values enter one product and not two.
+      const T centre = sums_[s - first];
+      T edges(0.0);
+      T centred = lagged;
+      for (Index h = 1; h <= lags; ++h) {
+        edges += y(s + h - 1) + y(last - h + 1);
+        centred +=
+            lag_weights_[h - 1] * centre * (edges - centre * (width + static_cast<double>(h)));
+      }
+      long_run_[s] = plain_[s] + centred * (2 / width);
+    }
+  }
+
+  Side side_;
+  Index width_;
+  Values lag_weights_;
+  double least_ = 0;
+  std::vector<T> plain_;
+  std::vector<T> long_run_;
+  std::vector<T> sums_;
+};
+
+}  // namespace breakstat

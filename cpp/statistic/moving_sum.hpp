@@ -1,0 +1,119 @@
+// Kernel moving sums: Hušková and Slabý (2001), (6).
+#pragma once
+
+#include <optional>
+
+#include "runtime/fft.hpp"
+#include "runtime/monitor.hpp"
+#include "statistic/kernel.hpp"
+
+namespace breakstat {
+
+// Cuts the windows x[s ... s + G) into runs of G that all hold the value x[boundary - 1], and calls
+// visit(first start, last start + 1, boundary). A window is then the end of one block plus the
+// start of the next. Summing both outwards from that shared value needs no subtraction, so neither
+// an offset nor a jump outside a window can cost it digits.
+template <class Visit>
+void for_each_run_of_windows(Index n, Index bandwidth, const Visit& visit) {
+  for (Index first = 0; first + bandwidth <= n; first += bandwidth) {
+    if (first % (Index{1} << 16) < bandwidth && first > 0) checkpoint();
+    visit(first, std::min(first + bandwidth, n - bandwidth + 1), first + bandwidth);
+  }
+}
+
+class MovingSum {
+ public:
+  MovingSum(const Kernel& kernel, Index n);
+
+  Index bandwidth() const { return kernel_.weights.size(); }
+
+  // The sum of all squared weights: the variance of a difference for white noise of variance 1.
+  double energy() const { return energy_; }
+
+  // The weights of that variance on the autocovariances at lags 0 ... 2 G - 1, for any noise.
+  Values covariance_weights() const;
+
+  // Sets out[k] to the weighted sum after k less the one before it, for k = G ... n - G.
+  template <class T>
+  void differences(View<T> x, std::vector<T>& out) const {
+    if (fft_) return convolve(x, out);
+    out.resize(x.size() + bandwidth());
+    with_constant<3>(kernel_.polynomial.size(), [&](auto terms) { recur<terms>(x, Span<T>(out)); });
+  }
+
+ private:
+  using Coefficients = std::array<double, 3>;
+
+  // Summing a series once, twice and three times weights the value at distance j by 1, j and
+  // j (j + 1) / 2. These undo the differences of a polynomial kernel, which is a mix of the three.
+  template <Index kTerms, class T>
+  struct RepeatedSums {
+    std::array<T, kTerms> sums;
+
+    RepeatedSums() { sums.fill(T(0.0)); }
+
+    void add(T value) {
+      for (T& sum : sums) value = sum += value;
+    }
+
+    T mix(const Coefficients& coefficients, T total) const {
+      for (Index q = 0; q < kTerms; ++q) total = mul_add(T(coefficients[q]), sums[q], total);
+      return total;
+    }
+  };
+
+  template <Index kTerms, class T>
+  void recur(View<T> x, Span<T> out) const {
+    const Index width = bandwidth();
+    const Coefficients near = near_;
+    const Coefficients far = far_;
+    std::fill_n(out.begin(), width, T(0.0));
+    // The window at s is the right one of location s, and the left one of location s + G.
+    for_each_run_of_windows(x.size(), width,
+                            [=, total = total_](Index first, Index end, Index boundary) {
+                              const T anchor = x[boundary - 1];
+                              const T rise = first == 0 ? T(0.0) : (anchor - x[first - 1]) * total;
+                              RepeatedSums<kTerms, T> backward;
+                              for (Index s = boundary - 1; s >= first; --s) {
+                                backward.add(x[s] - anchor);
+                                out[s] = backward.mix(near, rise) - out[s];
+                                out[s + width] = backward.mix(far, T(0.0));
+                              }
+                              RepeatedSums<kTerms, T> forward;
+                              for (Index s = first + 1; s < end; ++s) {
+                                forward.add(x[s + width - 1] - anchor);
+                                out[s] = forward.mix(far, out[s]);
+                                out[s + width] = forward.mix(near, out[s + width]);
+                              }
+                            });
+  }
+
+  template <class T>
+  void convolve(View<T> x, std::vector<T>& out) const {
+    const Index size = length_of(spectrum_);
+    out.assign(x.begin(), x.end());
+    out.resize(size, T(0.0));
+    fft_->forward(out);  // NOLINT(bugprone-unchecked-optional-access)
+    checkpoint();
+    out[0] *= spectrum_[0];
+    if (size % 2 == 0) out[size - 1] *= spectrum_[size - 1];
+    for (Index i = 1; i + 1 < size; i += 2) {
+      const T real = out[i] * spectrum_[i] - out[i + 1] * spectrum_[i + 1];
+      out[i + 1] = out[i] * spectrum_[i + 1] + out[i + 1] * spectrum_[i];
+      out[i] = real;
+    }
+    fft_->backward(out);  // NOLINT(bugprone-unchecked-optional-access)
+  }
+
+  Values circular_filter(Index size) const;
+
+  Kernel kernel_;
+  double total_ = 0;
+  double energy_ = 0;
+  Coefficients near_{};  // K(j / G), for sums that run towards the location.
+  Coefficients far_{};   // K((G + 1 - j) / G), for sums that run away from it.
+  std::optional<RealFft> fft_;
+  Values spectrum_;
+};
+
+}  // namespace breakstat

@@ -1,0 +1,193 @@
+// Moving sums at many bandwidths, on one scale.
+#pragma once
+
+#include "noise/model_covariance.hpp"
+
+namespace breakstat {
+
+// No shorter stretch counts as a segment; one or two stray values are outliers.
+constexpr Index kShortestSegment = 3;
+
+// Compares the means of x[from ... at) and x[at ... to).
+struct Contrast {
+  Index from = 0;
+  Index at = 0;
+  Index to = 0;
+
+  Index left() const { return at - from; }
+  Index right() const { return to - at; }
+};
+
+// Narrow windows have more chances to be large, which this evens out (Dümbgen and Spokoiny 2001).
+inline double scale_penalty(Index n, const Contrast& contrast) {
+  const double bandwidth = 2 * static_cast<double>(contrast.left() * contrast.right()) /
+                           static_cast<double>(contrast.to - contrast.from);
+  return sqrt(2 * std::log(static_cast<double>(n) / bandwidth));
+}
+
+// The contrasts that are scanned: each bandwidth G at every third of G, which keeps their number
+// below 3 n, and near the ends with a shorter outer window.
+class ScanGrid {
+ public:
+  ScanGrid(Index n, Indices bandwidths) : n_(n), bandwidths_(std::move(bandwidths)) {
+    for (const Index width : bandwidths_) {
+      for (Index outer = width / 2; outer >= std::max(kShortestSegment, width / 8); outer /= 2) {
+        ends_.push_back({0, outer, outer + width});
+        ends_.push_back({n - outer - width, n - outer, n});
+      }
+    }
+  }
+
+  // From 5 (less in a short series) to n / 2, each 1.5 times the last.
+  static Indices default_bandwidths(Index n) {
+    Indices widths;
+    for (Index width = std::clamp<Index>(n / 4, kShortestSegment, 5); 2 * width <= n;
+         width += width / 2) {
+      widths.push_back(width);
+    }
+    return widths;
+  }
+
+  static Index stride(Index width) { return std::max<Index>(width / 3, 1); }
+
+  Index n() const { return n_; }
+  const Indices& bandwidths() const { return bandwidths_; }
+  const std::vector<Contrast>& ends() const { return ends_; }
+
+ private:
+  Index n_;
+  Indices bandwidths_;
+  std::vector<Contrast> ends_;
+};
+
+// Gives any contrast of one series its score: its size in standard deviations, less the penalty.
+template <class T>
+class ContrastScorer {
+ public:
+  // For independent noise of this variance.
+  void prepare(View<T> x, T variance) {
+    accumulate(x);
+    spread_.set_independent(larger(variance, T(kVarianceFloor)));
+    energies_.clear();
+  }
+
+  // For noise that follows the model, which was fitted to `residuals`. Where their innovations are
+  // larger than usual, as in a burst of volatility, a contrast is scaled down by as much.
+  void prepare(View<T> x, View<T> residuals, const YuleWalker<T>& model) {
+    accumulate(x);
+    spread_.set(model, x.size());
+    energies_.resize(x.size() + 1);
+    const View<T> coefficients = model.coefficients();
+    T total = energies_[0] = T(0.0);
+    for (Index t = 0; t < x.size(); ++t) {
+      if (t % kLongSeries == kLongSeries - 1) checkpoint();
+      energies_[t + 1] = total += square(innovation(residuals, coefficients, t));
+    }
+    usual_energy_ = model.innovation_variance();
+  }
+
+  Index n() const { return length_of(sums_) - 1; }
+  View<T> sums() const { return sums_; }
+  T deviation(const Contrast& contrast) const {
+    return sqrt(spread_.of_mean_difference(contrast.left(), contrast.right()));
+  }
+
+  // Differences within the rounding of the running sums count as none.
+  T jump(const Contrast& contrast) const {
+    const auto [before, after] = window_means(sums_, contrast);
+    return larger(abs(after - before) - 0x1p-52 * static_cast<double>(n()), T(0.0));
+  }
+
+  T score(const Contrast& contrast, T deviation, double penalty) const {
+    if (!energies_.empty()) {
+      const auto [before, after] = window_means(energies_, contrast);
+      const double weight =
+          static_cast<double>(contrast.right()) / static_cast<double>(contrast.to - contrast.from);
+      // A short window says little about the volatility, so its surroundings count too.
+      constexpr Index kSurroundings = 15;
+      const Index from = std::max<Index>(contrast.at - kSurroundings, 0);
+      const Index to = std::min(contrast.at + kSurroundings, n());
+      T energy = before * weight + after * (1 - weight);
+      if (std::min(contrast.left(), contrast.right()) < kSurroundings) {
+        energy = larger(energy, (energies_[to] - energies_[from]) / static_cast<double>(to - from));
+      }
+      deviation *= sqrt(larger(energy / usual_energy_, T(1.0)));
+    }
+    return jump(contrast) / deviation - penalty;
+  }
+
+  T score(const Contrast& contrast) const {
+    return score(contrast, deviation(contrast), scale_penalty(n(), contrast));
+  }
+
+  // The largest score on the grid.
+  T scan(const ScanGrid& grid) {
+    T best(-HUGE_VAL);
+    for (const Contrast& contrast : grid.ends()) best = larger(best, score(contrast));
+    sweeps_.clear();
+    for (const Index width : grid.bandwidths()) {
+      const Contrast first{0, width, 2 * width};
+      sweeps_.push_back({width, width, deviation(first), scale_penalty(n(), first)});
+    }
+    constexpr Index kTile = 2048;  // All bandwidths pass over a stretch while it is in the cache.
+    for (Index end = kTile; end < n() + kTile; end += kTile) {
+      if (end % kLongSeries == 0) checkpoint();
+      for (auto sweep = sweeps_.rbegin(); sweep != sweeps_.rend(); ++sweep)
+        best = advance(*sweep, end, best);
+    }
+    return best;
+  }
+
+ private:
+  struct Sweep {
+    Index width;
+    Index next;
+    T deviation;
+    double penalty;
+  };
+
+  static std::pair<T, T> window_means(const std::vector<T>& sums, const Contrast& contrast) {
+    return {(sums[contrast.at] - sums[contrast.from]) / static_cast<double>(contrast.left()),
+            (sums[contrast.to] - sums[contrast.at]) / static_cast<double>(contrast.right())};
+  }
+
+  void accumulate(View<T> x) {
+    sums_.resize(x.size() + 1);
+    T total = sums_[0] = T(0.0);
+    for (Index t = 0; t < x.size(); ++t) sums_[t + 1] = total += x[t];
+  }
+
+  // Only a contrast that could beat the best so far is scored.
+  T advance(Sweep& sweep, Index end, T best) const {
+    const Index width = sweep.width;
+    const Index stride = ScanGrid::stride(width);
+    const T* const sums = sums_.data();
+    const T unit = sweep.deviation * static_cast<double>(width);
+    T bar = (best + sweep.penalty) * unit;
+    Index k = sweep.next;
+    for (end = std::min(end, n() - width + 1); k < end; k += stride) {
+      if (__builtin_expect(
+              any(abs((sums[k + width] - sums[k]) - (sums[k] - sums[k - width])) > bar), 0)) {
+        best = larger(best, score({k - width, k, k + width}, sweep.deviation, sweep.penalty));
+        bar = (best + sweep.penalty) * unit;
+      }
+    }
+    sweep.next = k;
+    return best;
+  }
+
+  std::vector<T> sums_;
+  std::vector<T> energies_;
+  T usual_energy_{1.0};
+  SumVariance<T> spread_;
+  std::vector<Sweep> sweeps_;
+};
+
+// Half the mean squared difference: the variance of independent noise, which steps hardly inflate.
+template <class T>
+T difference_variance(View<T> x) {
+  return sum_over(1, x.size(), [x](Index t) { return square(x[t] - x[t - 1]); }) /
+         (2 * static_cast<double>(x.size() - 1));
+}
+
+}  // namespace breakstat

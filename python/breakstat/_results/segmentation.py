@@ -1,0 +1,170 @@
+"""All changes in the mean of a series."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._input import Series
+from .._methods import Method, describe_method
+from .._types import FloatArray, IntArray, Row
+from .base import (
+    Result,
+    bulky,
+    drift_rows,
+    format_interval,
+    format_label,
+    format_pvalue,
+    hidden,
+    import_extra,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+_MOST_LISTED = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SegmentChange(Result):
+    """One change of a `Segmentation`. The fields that `Change` has mean the same here.
+
+    Attributes
+    ----------
+    pvalue
+        The chance that a series without any change shows evidence this strong anywhere, at any of
+        the bandwidths. So it is already adjusted for the search.
+    interval
+        Covers this change with the stated confidence. None if no intervals were asked for.
+    simultaneous_interval
+        These cover all the changes at once with that confidence.
+    """
+
+    location: int
+    last_before: Any
+    first_after: Any
+    jump: float
+    mean_before: float
+    mean_after: float
+    pvalue: float
+    interval: tuple[int, int] | None
+    simultaneous_interval: tuple[int, int] | None
+    interval_labels: tuple[Any, Any] | None
+
+    def _describe(self) -> str:
+        where = f"observation {self.location}"
+        if self.last_before is not None:
+            where = f"{format_label(self.last_before)} ({self.location})"
+        text = f"after {where}, jump {self.jump:+.4g}, {format_pvalue(self.pvalue)}"
+        if self.interval is None:
+            return text
+        return f"{text}, interval {format_interval(self.interval, self.interval_labels)}"
+
+    def _report(self) -> tuple[str, list[tuple[str, str]]]:
+        return "A change in the mean", [("Change", self._describe())]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Segmentation(Result):
+    """All changes in the mean. With none found, `locations` and `changes` are empty.
+
+    Attributes
+    ----------
+    locations
+        The number of observations before each change, so `np.split(x, locations)` are the segments.
+    changes
+        A `SegmentChange` for each.
+    statistic, pvalue, threshold
+        The largest value of the scan, the p-value for there being no change at all, and the value
+        that the scan must exceed at the level `alpha`.
+    fitted
+        For each observation, the mean of its segment.
+    path
+        The scan at the locations 0 ... n. With many bandwidths it is their largest score.
+    bandwidths, method, null_distribution, alpha, confidence_level
+        What was used.
+    """
+
+    locations: IntArray
+    changes: tuple[SegmentChange, ...]
+    statistic: float
+    pvalue: float
+    threshold: float
+    alpha: float
+    confidence_level: float | None
+    bandwidths: tuple[int, ...]
+    method: Method
+    fitted: FloatArray = bulky()
+    path: FloatArray = bulky()
+    null_distribution: FloatArray | None = bulky()
+    _series: Series = hidden()
+    _drift: int = hidden()
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per change. Where the input has an index, its labels are added."""
+        changes = self.changes
+        columns: dict[str, Any] = {"location": self.locations}
+        if self._series.labels is not None:
+            for name in ("last_before", "first_after"):
+                columns[name] = [getattr(change, name) for change in changes]
+        for name in ("jump", "mean_before", "mean_after", "pvalue"):
+            columns[name] = np.array([getattr(change, name) for change in changes])
+        for name in ("interval", "simultaneous_interval") if self.confidence_level else ():
+            ends = np.array([getattr(change, name) for change in changes], np.int64).reshape(-1, 2)
+            for side, column in zip(("low", "high"), ends.T, strict=True):
+                columns[f"{name}_{side}"] = column
+                if self._series.labels is not None:
+                    columns[f"{name}_{side}_label"] = [self._series.label(k - 1) for k in column]
+        frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(columns)
+        return frame
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the series with its means and intervals, and below it the scan and its threshold."""
+        from .._plot.changes import plot_segmentation
+
+        return plot_segmentation(self, ax)
+
+    def _headline(self) -> str:
+        count = len(self.changes)
+        return f"{count or 'No'} change{'s' * (count > 1)} at the {100 * self.alpha:g}% level"
+
+    def _report(self) -> tuple[str, list[tuple[str, str]]]:
+        rows = [("Result", f"{self._headline().lower()} ({format_pvalue(self.pvalue)})")]
+        if not self.changes and self.pvalue <= self.alpha:
+            rows.append(("Caution", "the scan passes its threshold, but no single change does"))
+        listed = self.changes[:_MOST_LISTED]
+        rows += [(f"Change {j}", change._describe()) for j, change in enumerate(listed, 1)]
+        if len(self.changes) > len(listed):
+            rows.append(("", f"and {len(self.changes) - len(listed)} more; see to_frame()"))
+        if self.changes and self.confidence_level:
+            rows.append(("Intervals", f"{100 * self.confidence_level:g}%, for each change alone"))
+        first, *others = self.bandwidths
+        widths = f"bandwidths {first} to {others[-1]}" if others else f"bandwidth {first}"
+        rows.append(("Method", f"{widths}; {describe_method(self.method, self.null_distribution)}"))
+        title = f"Changes in the mean of {len(self.fitted)} observations"
+        return title, rows + drift_rows(self._drift)
+
+
+def build_changes(row: Row, series: Series) -> tuple[SegmentChange, ...]:
+    means = row["means"].tolist()
+    has_intervals = "intervals" in row
+    return tuple(
+        SegmentChange(
+            location=int(series.location(k)),
+            last_before=series.last_before(k),
+            first_after=series.first_after(k),
+            jump=means[j + 1] - means[j],
+            mean_before=means[j],
+            mean_after=means[j + 1],
+            pvalue=row["pvalues"].item(j),
+            interval=series.interval(*row["intervals"][j].tolist()) if has_intervals else None,
+            simultaneous_interval=(
+                series.interval(*row["simultaneous_intervals"][j].tolist())
+                if has_intervals
+                else None
+            ),
+            interval_labels=series.interval_labels(*row["intervals"][j]) if has_intervals else None,
+        )
+        for j, k in enumerate(row["locations"].tolist())
+    )

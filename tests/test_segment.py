@@ -1,0 +1,175 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import breakstat as bs
+from support import assert_rate, ignore_drift
+from twins import mosum as twin
+from twins import noise
+
+FOUR_CHANGES = np.array([200, 400, 600, 800])
+FOUR_JUMPS = np.repeat([0, 3, 0, 3, 0], 200)[:, None]
+
+
+def count_changes(data, rng, **options):
+    options = {"n_resamples": 99, "confidence_level": None, "rng": rng, **options}
+    return bs.batch(bs.segment, data, **options).n_changes
+
+
+@pytest.mark.parametrize(("rule", "key"), [(None, "epsilon_0.15"), (bs.EtaRule(0.4), "eta_0.4")])
+@ignore_drift
+def test_changes_match_r_mosum(reference, rule, key):
+    expected = reference["mosum"]
+    options = {"bandwidth": expected["bandwidth"], "variance": "local", "method": "asymptotic"}
+    result = bs.segment(reference["x"], rule=rule, **options)
+    assert result.locations.tolist() == expected[key]
+    assert result.threshold == pytest.approx(expected["threshold_5pct"], rel=1e-9)
+
+
+@ignore_drift
+@pytest.mark.parametrize("method", ["asymptotic", "permutation"])
+def test_rules_equal_their_twins(method, rng):
+    for x in noise.signal("mix", 30, rng)[0].T:
+        options = {"bandwidth": 20, "alpha": 0.3, "method": method, "n_resamples": 99, "rng": 1}
+        result = bs.segment(x, rule=bs.EpsilonRule(0.2), **options)
+        assert result.locations.tolist() == twin.epsilon_rule(result.path, result.threshold, 4)
+        result = bs.segment(x, rule=bs.EtaRule(0.35), **options)
+        assert result.locations.tolist() == twin.eta_rule(result.path, result.threshold, 7)
+
+
+def test_asymptotic_intervals_follow_theorem_6_13(rng):
+    x = rng.normal(size=1000) + FOUR_JUMPS[:, 0] / 3
+    result = bs.segment(x, bandwidth=90, method="asymptotic")
+    assert len(result.changes) == 4
+    for change in result.changes:
+        k = change.location
+        reach = 1.5 * 11.033 * twin.local_variance(x, 90)[k - 90] / change.jump**2
+        assert change.interval == (round(k - reach), round(k + reach))
+        assert change.simultaneous_interval[0] < change.interval[0]
+
+
+def test_scan_for_independent_noise_equals_the_twin(instruction_set, rng):
+    def score(y, start, k, end):
+        left, right = k - start, end - k
+        deviation = np.sqrt(np.mean(np.diff(y) ** 2) / 2 * (1 / left + 1 / right))
+        penalty = np.sqrt(2 * np.log(len(y) * (1 / left + 1 / right) / 2))
+        return abs(y[k:end].mean() - y[start:k].mean()) / deviation - penalty
+
+    def largest(y, n=101):
+        inner = [(k - g, k, k + g) for g in (4, 12) for k in range(g, n - g + 1, g // 3)]
+        ends = [(0, 6, 18), (0, 3, 15), (n - 18, n - 6, n), (n - 15, n - 3, n)]
+        return max(score(y, *contrast) for contrast in inner + ends)
+
+    x = rng.normal(size=101)
+    result = bs.segment(x, bandwidth=[4, 12], method="permutation", n_resamples=19, rng=1)
+    assert result.statistic == pytest.approx(largest(x)) == np.nanmax(result.path)
+    # The scan is the first stage of the job, and has streams of its own.
+    expected = [largest(rng.permutation(x)) for _ in range(300)]
+    many = bs.segment(x, bandwidth=[4, 12], method="permutation", rng=1).null_distribution
+    assert_rate(np.array(expected) > np.median(many), 0.45, 0.55)
+
+
+@ignore_drift
+@pytest.mark.parametrize(("n", "count", "most"), [(200, 600, 0.1), (1000, 200, 0.075)])
+@pytest.mark.parametrize("model", noise.PANEL)
+def test_default_seldom_raises_a_false_alarm(model, n, count, most, rng):
+    assert_rate(count_changes(noise.panel_noise(model, n, count, rng), rng) > 0, 0, most)
+
+
+@ignore_drift
+def test_permutation_finds_the_right_number_in_the_test_signals(rng):
+    right = []
+    for name in noise.SIGNALS:
+        data, changes = noise.signal(name, 200, rng)
+        right.extend(count_changes(data, rng, method="permutation") == len(changes))
+    assert_rate(right, 0.7, 1)
+
+
+def test_default_finds_the_right_number_in_fms(rng):
+    data, changes = noise.signal("fms", 400, rng)
+    assert_rate(count_changes(data, rng) == len(changes), 0.9, 1)
+
+
+def test_default_finds_and_covers_four_jumps_in_persistent_noise(rng):
+    results = [
+        bs.segment(x, n_resamples=199, rng=rng)
+        for x in (noise.ar1(0.7, 1000, 300, rng) + FOUR_JUMPS).T
+    ]
+    assert_rate([len(result.changes) == 4 for result in results], 0.93, 1)
+    for name, summarise in [("interval", np.ravel), ("simultaneous_interval", lambda a: a.all(1))]:
+        ends = np.array(
+            [[getattr(c, name) for c in r.changes] for r in results if len(r.changes) == 4]
+        )
+        covered = (ends[..., 0] <= FOUR_CHANGES) & (ends[..., 1] >= FOUR_CHANGES)
+        assert_rate(summarise(covered), 0.92, 0.98)
+
+
+@pytest.mark.parametrize("method", ["sieve", "permutation"])
+class TestHardSeries:
+    def test_gross_outliers_add_no_change_and_hide_none(self, method, rng):
+        data = noise.ar1(0.5 * (method == "sieve"), 1000, 100, rng)
+        data[[0, 77, 78, 310, 555, 999]] += np.array([40, -25, -30, 1e4, 12, -1e12])[:, None]
+        assert_rate(count_changes(data, rng, method=method) > 0, 0, 0.05)
+        assert_rate(count_changes(data + FOUR_JUMPS, rng, method=method) == 4, 0.93, 1)
+
+    def test_both_edges_of_a_run_of_zeros_are_found(self, method, rng):
+        data = rng.poisson(6, size=(500, 50))
+        data[200:260] = 0
+        found = bs.batch(bs.segment, data, method=method, n_resamples=199, rng=rng).locations
+        assert all(np.abs(ks - edge).min() <= 3 for ks in found for edge in (200, 260))
+
+    @pytest.mark.parametrize(("n", "location"), [(211, 8), (211, 103), (1000, 8), (211, 207)])
+    def test_a_large_step_is_found_exactly(self, method, n, location, rng):
+        data = noise.ar1(0.5 * (method == "sieve"), n, 40, rng) + noise.step(n, location, 12)
+        found = bs.batch(bs.segment, data, method=method, n_resamples=199, rng=rng).locations
+        assert all(location in locations for locations in found)
+
+    def test_noise_free_steps_are_found_with_intervals_of_one_point(self, method):
+        result = bs.segment(np.repeat([0.1, 0.7, 0.3, 1.1], [4000, 13, 987, 5000]), method=method)
+        assert [c.simultaneous_interval for c in result.changes] == [
+            (k, k) for k in (4000, 4013, 5000)
+        ]
+
+    def test_a_change_every_100_values(self, method, rng):
+        x = rng.normal(size=20_000) + 2 * (np.arange(20_000) // 100 % 2)
+        assert len(bs.segment(x, method=method, n_resamples=99, rng=1).changes) in range(199, 203)
+
+
+def test_findings_agree_with_each_other(rng):
+    x = noise.signal("fms", 1, rng)[0][:, 0]
+    days = pd.date_range("2020-01-01", periods=len(x))
+    result = bs.segment(pd.Series(x, days), rng=1)
+    means = [part.mean() for part in np.split(x, result.locations)]
+    np.testing.assert_allclose(
+        result.fitted, np.repeat(means, np.diff([0, *result.locations, len(x)]))
+    )
+    frame = result.to_frame()
+    np.testing.assert_allclose(frame.jump, np.diff(means))
+    assert (frame.last_before == days[result.locations - 1]).all()
+    assert (frame.interval_high_label == days[frame.interval_high - 1]).all()
+    assert (frame.pvalue <= 0.05).all()
+    ends = [
+        "simultaneous_interval_low",
+        "interval_low",
+        "location",
+        "interval_high",
+        "simultaneous_interval_high",
+    ]
+    assert (np.diff(frame[ends], axis=1) >= 0).all()
+    assert len(result.plot().patches) == len(frame) == 6
+
+
+def test_intervals_can_be_skipped():
+    result = bs.segment(bs.datasets.nile(), confidence_level=None, rng=1)
+    assert [(change.last_before, change.interval) for change in result.changes] == [(1898, None)]
+    assert "interval_low" not in result.to_frame()
+
+
+def test_no_change_is_an_ordinary_empty_result():
+    x = bs.datasets.nile()[28:]
+    result = bs.segment(x, rng=1)
+    assert (result.locations.tolist(), result.changes) == ([], ())
+    assert list(result.to_frame()) == list(bs.segment(bs.datasets.nile()).to_frame())
+    np.testing.assert_allclose(result.fitted, x.mean())
+    assert "no change at the 5% level" in str(result)
+    assert result.plot().get_title().startswith("No change")
