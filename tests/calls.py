@@ -16,6 +16,8 @@ _METHODS = {
     partial(bs.mosum_test, bandwidth=0.2, kernel="epanechnikov", scores="huber"): ["permutation"],
     partial(bs.segment): [*IN_TIME, "asymptotic"],
     partial(bs.segment, bandwidth=10): [*IN_TIME, "asymptotic"],
+    partial(bs.distribution_test): IN_TIME,
+    partial(bs.distribution_test, statistic="ks"): IN_TIME,
 }
 
 CALLS = {

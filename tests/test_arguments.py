@@ -67,6 +67,10 @@ BAD_ARGUMENTS = {
         ({"kernel": "arch"}, "kernel='arch' applies only to a single bandwidth"),
         ({"bandwidth": 20, "rule": "eta"}, "rule='eta' must be an EpsilonRule or an EtaRule"),
     ],
+    bs.distribution_test: [
+        ({"statistic": "ad"}, "statistic='ad' is not known; use one of 'cvm', 'ks'"),
+        ({"method": "asymptotic"}, "method='asymptotic' does not apply"),
+    ],
     bs.long_run_variance: [
         ({"lags": -1}, "lags=-1 is too small"),
         ({"lags": 67}, "lags=67 does not fit"),

@@ -30,6 +30,8 @@ ENDLESS = [
     "bs.locate_change(x, n_resamples=10**7)",
     "bs.mosum_test(x, 100, n_resamples=10**7)",
     "bs.segment(x, n_resamples=10**7)",
+    "bs.distribution_test(x, n_resamples=10**7)",
+    "bs.distribution_test(x, statistic='ks', n_resamples=10**7)",
     "bs.batch(bs.cusum_test, x.reshape(1000, -1), n_resamples=10**7)",
 ]
 

@@ -6,4 +6,5 @@ PYBIND11_MODULE(BREAKSTAT_MODULE, module) {
   breakstat::bindings::bind_limits(module);
   breakstat::bindings::bind_mean(module);
   breakstat::bindings::bind_mosum(module);
+  breakstat::bindings::bind_distribution(module);
 }

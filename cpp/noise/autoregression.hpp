@@ -102,7 +102,7 @@ YuleWalker<double> fit_yule_walker(View<double> centred, OrderRange orders);
 // A stationary model to draw series from.
 struct NoiseModel {
   Values reflections;
-  Values innovations;  // Centred.
+  Values innovations;  // Centred. Without any, they are standard normal.
 
   Values coefficients() const;
   double long_run_variance() const;

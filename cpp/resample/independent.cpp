@@ -23,6 +23,13 @@ void fill_with_replacement(Streams& streams, View<double> source, Span<Lanes> ou
   });
 }
 
+void fill_normal(Streams& streams, Span<Lanes> out) {
+  for (Index lane = 0; lane < kLanes; ++lane) {
+    if (out.size() > kLongSeries) checkpoint();
+    draw_normals(streams[lane], scalars(out.data()) + lane, out.size(), kLanes);
+  }
+}
+
 namespace {
 
 template <auto kFill>
@@ -38,11 +45,7 @@ class FromSource final : public Resampler {
 class Gaussian final : public Resampler {
  public:
   using Resampler::Resampler;
-  void fill(Streams& streams, Span<Lanes> out) const override {
-    for (Lanes& value : out) {
-      value = from_lanes([&](Index lane) { return draw_normal(streams[lane]); });
-    }
-  }
+  void fill(Streams& streams, Span<Lanes> out) const override { fill_normal(streams, out); }
 };
 
 }  // namespace

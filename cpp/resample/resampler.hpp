@@ -34,6 +34,7 @@ ResamplerPtr make_block_bootstrap(Values source, const Method& method, Index siz
 ResamplerPtr make_block_permutation(Values source, Index length);
 ResamplerPtr make_sieve(NoiseModel model, Index size);
 ResamplerPtr make_gaussian(Index size);
+ResamplerPtr make_copula(Values reflections, Values sorted);
 
 // Its resamples are divided by the sigma-hat of Theorem 4.1 in Kirch (2008).
 ResamplerPtr make_frequency(Values residuals, bool replace);
@@ -45,7 +46,8 @@ ResamplerPtr make_resampler(const Method& method, View<double> source, Index siz
 // Sets the order or the block length from the residuals, unless the user did.
 Method tune(Method method, View<double> residuals);
 
-// The two ways to draw single values, for all lanes.
+// The ways to draw single values, for all lanes.
+void fill_normal(Streams& streams, Span<Lanes> out);
 void fill_shuffled(Streams& streams, View<double> source, Span<Lanes> out);
 void fill_with_replacement(Streams& streams, View<double> source, Span<Lanes> out);
 

@@ -20,7 +20,11 @@ class Sieve final : public Resampler {
   }
 
   void fill(Streams& streams, Span<Lanes> out) const override {
-    fill_with_replacement(streams, model_.innovations, out);
+    if (model_.innovations.empty()) {
+      fill_normal(streams, out);
+    } else {
+      fill_with_replacement(streams, model_.innovations, out);
+    }
     const Index order = length_of(coefficients_);
     if (order == 0) return;
     start(out.first(std::min(order, out.size())));

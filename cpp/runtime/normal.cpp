@@ -58,16 +58,29 @@ double scaled_normal_tail(double x) {
 }
 
 double draw_normal(Stream& stream) {
+  double value = 0;
+  draw_normals(stream, &value, 1, 1);
+  return value;
+}
+
+void draw_normals(Stream& stream, double* out, Index count, Index stride) {
   const auto& edge = kZiggurat.edge;
-  while (true) {
-    const Word word = stream.next();
+  Stream local = stream;  // It stays in registers.
+  for (Index t = 0; t < count;) {
+    const Word word = local.next();
     const Word layer = word % Ziggurat::kLayers;
-    const double x = (static_cast<double>(word >> 11U) * 0x1p-52 - 1) * edge[layer];
-    if (std::abs(x) < edge[layer + 1]) return x;
-    if (layer == 0) return std::copysign(draw_tail(stream), x);
-    const double floor = bell(edge[layer]);
-    if (floor + stream.uniform() * (bell(edge[layer + 1]) - floor) < bell(x)) return x;
+    double x = (static_cast<double>(word >> 11U) * 0x1p-52 - 1) * edge[layer];
+    if (std::abs(x) >= edge[layer + 1]) {
+      if (layer == 0) {
+        x = std::copysign(draw_tail(local), x);
+      } else {
+        const double floor = bell(edge[layer]);
+        if (floor + local.uniform() * (bell(edge[layer + 1]) - floor) >= bell(x)) continue;
+      }
+    }
+    out[t++ * stride] = x;
   }
+  stream = local;
 }
 
 }  // namespace breakstat

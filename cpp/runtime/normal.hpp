@@ -15,4 +15,7 @@ double scaled_normal_tail(double x);
 
 double draw_normal(Stream& stream);
 
+// Fills out[0], out[stride], ...
+void draw_normals(Stream& stream, double* out, Index count, Index stride);
+
 }  // namespace breakstat

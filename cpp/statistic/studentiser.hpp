@@ -85,6 +85,8 @@ class SplitVariance {
     return around(x, found.centre, find_split<Lanes>(x, found.centre, tolerance_));
   }
 
+  const YuleWalker<Lanes>& model() const { return model_; }
+
   Lanes around(Span<Lanes> x, Lanes centre, const Split<Lanes>& split) {
     remove_split(x, centre, split);
     if (estimator_ == Estimator::kAutoregression) {

@@ -36,6 +36,7 @@ from ._methods import (
 )
 from ._mosum_options import EpsilonRule, EtaRule, LocalLongRunVariance
 from ._procedures.cusum import cusum_test
+from ._procedures.distribution import distribution_test
 from ._procedures.locate import locate_change
 from ._procedures.mosum import mosum_test
 from ._procedures.segment import segment
@@ -68,6 +69,7 @@ __all__ = [
     "batch",
     "cusum_test",
     "datasets",
+    "distribution_test",
     "locate_change",
     "long_run_variance",
     "mosum_test",

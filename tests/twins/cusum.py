@@ -39,10 +39,10 @@ def autocovariance(x, lag):
     return x[lag:] @ x[: len(x) - lag] / len(x) if lag < len(x) else 0.0
 
 
-def yule_walker(x, order=None):
+def yule_walker(x, order=None, highest=None):
     """The coefficients and the innovation variance, with the order by AIC unless it is given."""
     n = len(x)
-    highest = min(int(np.cbrt(n + 0.5)) + 1, max(n // 3, 1)) if order is None else order
+    highest = order or highest or min(int(np.cbrt(n + 0.5)) + 1, max(n // 3, 1))
     covariances = np.array([autocovariance(x, lag) for lag in range(highest + 1)])
     fits = []
     for p in range(1, highest + 1) if order is None else [order]:

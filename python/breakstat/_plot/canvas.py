@@ -25,17 +25,20 @@ def get_axes(ax: "Axes | None", size: tuple[float, float] = (6.0, 4.0)) -> "Axes
     return ax
 
 
-def add_panel_below(ax: "Axes") -> "Axes":
-    """Give the lower part of the place of `ax` to a second panel with the same time axis."""
+def add_panels(ax: "Axes", with_side: bool = False) -> tuple["Axes", "Axes | None"]:
+    """Share the place of `ax` with a panel below it, and perhaps one at its side."""
     place = ax.get_subplotspec()
     if place is None:
-        return ax.twinx()
-    grid = place.subgridspec(2, 1, height_ratios=(3, 2))
-    ax.set_subplotspec(grid[0])
+        return ax.twinx(), ax.inset_axes((0.75, 0.05, 0.23, 0.4)) if with_side else None
+    widths = (3, 1) if with_side else (1,)
+    grid = place.subgridspec(2, len(widths), height_ratios=(3, 2), width_ratios=widths)
+    ax.set_subplotspec(grid[0, 0])
     ax.tick_params(labelbottom=False)
-    lower: Axes = ax.figure.add_subplot(grid[1], sharex=ax)
-    lower.spines[["top", "right"]].set_visible(False)
-    return lower
+    lower = ax.figure.add_subplot(grid[1, 0], sharex=ax)
+    side = ax.figure.add_subplot(grid[0, 1], sharey=ax) if with_side else None
+    for panel in filter(None, (lower, side)):
+        panel.spines[["top", "right"]].set_visible(False)
+    return lower, side
 
 
 class TimeAxis:

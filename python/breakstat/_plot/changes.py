@@ -30,7 +30,7 @@ def plot_change(change: Change, ax: "Axes | None") -> "Axes":
 
 def plot_segmentation(result: Segmentation, ax: "Axes | None") -> "Axes":
     ax = canvas.get_axes(ax, (8.0, 4.8))
-    lower = canvas.add_panel_below(ax)
+    lower, _ = canvas.add_panels(ax)
     axis = canvas.TimeAxis.of(result._series)
     canvas.draw_series(ax, axis, result._series)
     canvas.draw_means(ax, axis, result._series, result.locations)

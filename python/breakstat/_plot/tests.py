@@ -3,6 +3,8 @@
 import math
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .._results.base import format_pvalue
 from .._results.change_test import ChangeTest
 from . import canvas
@@ -22,17 +24,37 @@ def _draw_evidence(ax: "Axes", axis: canvas.TimeAxis, result: ChangeTest) -> Non
     canvas.draw_threshold(ax, threshold, "5% threshold")
 
 
+def _draw_distributions(ax: "Axes", result: ChangeTest) -> None:
+    """The distribution functions before and after the change, beside the series."""
+    parts = np.split(result._series.values, [result.location])
+    for part, name, color in zip(
+        parts, ("before", "after"), (canvas.FIT, canvas.CHANGE), strict=True
+    ):
+        values = np.sort(part[~np.isnan(part)])
+        shares = np.arange(len(values) + 1) / len(values)
+        ax.plot(
+            shares, np.append(values[0], values), drawstyle="steps-pre", color=color, label=name
+        )
+    ax.set(xlabel="share at or below")
+    ax.tick_params(labelleft=False)
+    ax.legend(fontsize="small", frameon=False)
+
+
 def plot_test(result: ChangeTest, ax: "Axes | None") -> "Axes":
     ax = canvas.get_axes(ax, (8.0, 4.8))
-    lower = canvas.add_panel_below(ax)
+    picture = result._presentation.picture
+    lower, side = canvas.add_panels(ax, with_side=picture == "distributions")
     series = result._series
     axis = canvas.TimeAxis.of(series)
     significant = result.pvalue <= 0.05
 
     canvas.draw_series(ax, axis, series)
-    canvas.draw_means(ax, axis, series, [result.location] if significant else [])
+    if picture == "means":
+        canvas.draw_means(ax, axis, series, [result.location] if significant else [])
+    if side is not None:
+        _draw_distributions(side, result)
     _draw_evidence(lower, axis, result)
     for panel in (ax, lower):
         canvas.draw_change(panel, axis, result.location, significant)
-    ax.set_title(f"{result._presentation.title}: {format_pvalue(result.pvalue)}")
+    ax.set_title(f"{result._presentation.title}: {format_pvalue(result.pvalue)}", fontsize="medium")
     return ax

@@ -1,0 +1,146 @@
+#include "statistic/kolmogorov_smirnov.hpp"
+
+#include <numeric>
+
+#include "noise/autocovariance.hpp"
+
+namespace breakstat {
+namespace {
+
+constexpr Index kNarrowing = 5;
+constexpr Index kNoRefinement = -1;
+
+template <class Real>
+constexpr std::array<Real, 16> kTrailingOnes{0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1};
+
+}  // namespace
+
+template <class Real>
+StripSearch<Real>::StripSearch(Index distinct, Index size, Index step)
+    : step_(step),
+      steps_(size / step),
+      // A strip of w values leaves a slack of w / 4, and the largest entry is near sqrt(size).
+      widest_(1 + static_cast<Index>(0.8 * sqrt(static_cast<double>(size)))),
+      group_ends_(distinct),
+      sorted_(size),
+      times_(size),
+      clock_(divide_up(steps_, kBatch)),
+      arrivals_(clock_.size(), Batch(0)) {
+  auto* const ticks = reinterpret_cast<Real*>(clock_.data());
+  for (Index j = 0; j < length_of(clock_) * kBatch; ++j)
+    ticks[j] = static_cast<Real>(std::min(j + 1, steps_));
+  Index depths = 1;
+  for (Index width = widest_; width > 1; width = divide_up(width, kNarrowing)) ++depths;
+  columns_.assign(2 * depths + 1, arrivals_);  // Two for each depth; the last stays zero.
+}
+
+template <class Real>
+void StripSearch<Real>::sort(View<Code> codes) {
+  std::fill(group_ends_.begin(), group_ends_.end(), 0);
+  for (const Code code : codes) ++group_ends_[code];
+  std::exclusive_scan(group_ends_.begin(), group_ends_.end(), group_ends_.begin(), Code{0});
+  Code* const next = group_ends_.data();
+  Code time = 0;
+  for (Index t = 0, step_end = step_; t < codes.size(); ++t) {
+    const Code position = next[codes[t]]++;
+    times_[position] = time;
+    sorted_[position] = codes[t];
+    const bool last_of_step = t + 1 == step_end;
+    time += last_of_step ? 1 : 0;
+    step_end += last_of_step ? step_ : 0;
+  }
+}
+
+// Computes the column after a strip, and returns the batches in which a column inside the strip
+// might hold a new best entry.
+template <class Real>
+auto StripSearch<Real>::advance(Range strip, Range batches, const Batch* before, Batch* after)
+    -> Range {
+  Batch* const arrivals = arrivals_.data();
+  Index earlier = 0;
+  for (Index i = strip.from; i < strip.to; ++i) {
+    const auto time = static_cast<std::size_t>(times_[i]);
+    const auto batch = static_cast<Index>(time / kBatch);
+    earlier += batch < batches.from ? 1 : 0;
+    arrivals[batch] += Batch::load_unaligned(&kTrailingOnes<Real>[8 - time % kBatch]);
+  }
+
+  const Batch steps(static_cast<Real>(steps_));
+  const Batch width(static_cast<Real>(strip.to - strip.from));
+  const Batch best(best_);
+  Batch carried(static_cast<Real>(earlier));
+  Batch largest(best_);
+  Range open{batches.to, batches.from};
+  for (Index b = batches.from; b < batches.to; ++b) {
+    const Batch arrived = carried + arrivals[b];
+    carried += Batch(reinterpret_cast<const Real*>(arrivals + b)[kBatch - 1]);
+    arrivals[b] = Batch(0);
+    // A value raises D by K - j if it has come by step j, and lowers it by j otherwise.
+    const Batch highest = xsimd::fma(steps - clock_[b], arrived, before[b]);
+    const Batch fall = clock_[b] * (width - arrived);
+    after[b] = highest - fall;
+    largest = xsimd::max(largest, xsimd::abs(after[b]));
+    if (xsimd::any(xsimd::max(highest, fall - before[b]) > best))
+      open = {std::min(open.from, b), b + 1};
+  }
+  if (xsimd::any(largest > best)) best_ = xsimd::reduce_max(largest);
+
+  if (batches.to - batches.from < length_of(arrivals_)) {
+    for (Index i = strip.from; i < strip.to; ++i)
+      arrivals[static_cast<std::size_t>(times_[i]) / kBatch] = Batch(0);
+  }
+  return open;
+}
+
+template <class Real>
+void StripSearch<Real>::search(Range values, Range batches, const Batch* start, Index width,
+                               Index depth) {
+  const Index own = 2 * std::max<Index>(depth, 0);
+  const Batch* before = start;
+  for (Index from = values.from, turn = 0; from < values.to; turn = 1 - turn) {
+    if (depth <= 0 && length_of(times_) > kLongSeries) checkpoint();
+    const Index to =
+        group_ends_[sorted_[std::min(from + width, values.to) - 1]];  // Ties stay together.
+    Batch* const after = columns_[own + turn].data();
+    const Range open = advance({from, to}, batches, before, after);
+    if (open.from < open.to && depth != kNoRefinement && sorted_[from] != sorted_[to - 1]) {
+      search({from, to}, open, before, divide_up(width, kNarrowing), depth + 1);
+    }
+    before = after;
+    from = to;
+  }
+}
+
+template <class Real>
+double StripSearch<Real>::operator()(View<Code> codes) {
+  sort(codes);
+  best_ = 0;
+  const Range values{0, codes.size()};
+  const Range batches{0, length_of(clock_)};
+  const Batch* const zero = columns_.back().data();
+  // A coarse pass first, so that the search starts with a good entry to beat.
+  search(values, batches, zero, 4 * widest_, kNoRefinement);
+  search(values, batches, zero, widest_, 0);
+  return best_;
+}
+
+namespace {
+
+// Single precision is twice as fast, and as exact while no entry can pass 2^24.
+std::variant<StripSearch<float>, StripSearch<double>> make_search(Index distinct, Index size,
+                                                                  Index step) {
+  if (size / step * size <= Index{1} << 24) return StripSearch<float>(distinct, size, step);
+  return StripSearch<double>(distinct, size, step);
+}
+
+}  // namespace
+
+KolmogorovSmirnov::KolmogorovSmirnov(const Marginal& marginal, Index size, Index step)
+    : search_(make_search(marginal.distinct(), size, step)),
+      unit_(static_cast<double>(step) / std::pow(static_cast<double>(size), 1.5)) {}
+
+double KolmogorovSmirnov::operator()(View<Code> codes) {
+  return unit_ * std::visit([codes](auto& search) { return search(codes); }, search_);
+}
+
+}  // namespace breakstat

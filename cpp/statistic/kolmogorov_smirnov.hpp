@@ -1,0 +1,64 @@
+// T1 of El Ktaibi and Ivanoff (2019), exactly, without visiting most of the table over time and
+// value.
+#pragma once
+
+#include <variant>
+
+#include "runtime/lanes.hpp"
+#include "statistic/marginal.hpp"
+
+namespace breakstat {
+
+// With K steps in time, the table holds the whole numbers D(j, x) = K C_j(x) - j C_K(x), where
+// C_j(x) counts the values up to x in the first j steps. Only the columns that end a strip of
+// values are computed, and they bound the columns between them. Where the bound beats the best
+// entry so far, the same is done with narrower strips on that range of time alone.
+template <class Real>
+class StripSearch {
+ public:
+  StripSearch(Index distinct, Index size, Index step);
+
+  // The largest |D|.
+  double operator()(View<Code> codes);
+
+ private:
+  using Batch = xsimd::batch<Real>;
+  static constexpr Index kBatch = Batch::size;
+
+  struct Range {
+    Index from;
+    Index to;
+  };
+
+  void sort(View<Code> codes);
+  void search(Range values, Range batches, const Batch* start, Index width, Index depth);
+  Range advance(Range strip, Range batches, const Batch* before, Batch* after);
+
+  Index step_;
+  Index steps_;
+  Index widest_;
+  std::vector<Code> group_ends_;  // For each code, the position after its last value.
+  std::vector<Code> sorted_;      // The codes in increasing order,
+  std::vector<Code> times_;       // and the step in which each falls.
+  std::vector<Batch> clock_;      // j
+  std::vector<Batch> arrivals_;   // A strip's values, counted up within each batch of steps.
+  std::vector<std::vector<Batch>> columns_;
+  Real best_ = 0;
+};
+
+class KolmogorovSmirnov {
+ public:
+  // For series of this size, with the process evaluated after every `step` values.
+  KolmogorovSmirnov(const Marginal& marginal, Index size, Index step);
+
+  double operator()(View<Code> codes);
+
+ private:
+  std::variant<StripSearch<float>, StripSearch<double>> search_;
+  double unit_;
+};
+
+// sup |V_n(x, k / n)| for k = 0 ... n.
+Values kolmogorov_smirnov_path(const Marginal& marginal);
+
+}  // namespace breakstat
