@@ -18,6 +18,10 @@ _METHODS = {
     partial(bs.segment, bandwidth=10): [*IN_TIME, "asymptotic"],
     partial(bs.distribution_test): IN_TIME,
     partial(bs.distribution_test, statistic="ks"): IN_TIME,
+    partial(bs.autoregression_test): ["bootstrap", "block", "asymptotic"],
+    partial(bs.autoregression_test, order=2, alternative="epidemic", covariance="long-run"): [
+        "block"
+    ],
 }
 
 CALLS = {

@@ -18,11 +18,13 @@ def instruction_sets():
     return ["baseline", "avx2"] if _core_baseline.processor_has_avx2() else ["baseline"]
 
 
-def resamples(source, method, count, seed):
+def resamples(source, method, count, seed, size=None):
     """The resamples of `source` that a procedure draws with `rng=seed`, one in each row."""
     source = np.asarray(source, dtype=float)
-    drawn = _backend.core.draw_resamples(source, method, Run(draw_key(seed), count))
-    return drawn.reshape(count, len(source))
+    drawn = _backend.core.draw_resamples(
+        source, method, Run(draw_key(seed), count), size or len(source)
+    )
+    return drawn.reshape(count, -1)
 
 
 def assert_rate(events, low, high=None):

@@ -150,9 +150,8 @@ def degenerate_series_get_a_finite_answer(call, tmp_path):
     assert_finite(constant, N)
     assert getattr(constant, "pvalue", 1) == 1
     step = np.repeat([0.1, 0.7], N // 2)
-    if call.func.__name__ == "autoregression_test":
-        return  # A step in the mean is no change of dynamics; its own tests cover these series.
-    assert locations(call(step)) in ([], [N // 2])
+    if call.func.__name__ != "autoregression_test":  # It looks for no change in the mean.
+        assert locations(call(step)) in ([], [N // 2])
     spike = np.arange(N) == 5
     for x in (step, np.arange(N) % 2, spike, np.where(np.arange(N) < 40, 4, X)):
         assert_finite(call(x), N)

@@ -32,6 +32,7 @@ ENDLESS = [
     "bs.segment(x, n_resamples=10**7)",
     "bs.distribution_test(x, n_resamples=10**7)",
     "bs.distribution_test(x, statistic='ks', n_resamples=10**7)",
+    "bs.autoregression_test(x.reshape(-1, 4), alternative='epidemic', n_resamples=10**7)",
     "bs.batch(bs.cusum_test, x.reshape(1000, -1), n_resamples=10**7)",
 ]
 
@@ -96,7 +97,9 @@ def test_python_runs_while_the_core_works():
             raise InterruptedError
 
     with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(_threads.core.draw_resamples, NILE, plan, run._replace(progress=poll))
+        future = pool.submit(
+            _threads.core.draw_resamples, NILE, plan, run._replace(progress=poll), 100
+        )
         inside.wait()
         main_has_run.set()
         assert isinstance(future.exception(), InterruptedError)

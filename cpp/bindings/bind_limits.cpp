@@ -41,9 +41,13 @@ void bind_limits(py::module_& module) {
     return std::pair(limit.scale, limit.shift);
   });
 
-  module.def("simulate_bridge", [](const Array<double>& times, const Array<double>& weights,
-                                   Index dimensions, bool sum, Index draws, Index threads) {
-    const BridgeFunctional functional{view(times), view(weights), dimensions, sum};
+  module.def("simulate_bridge", [](const py::object& limit, Index threads) {
+    const auto times = limit.attr("times").cast<Values>();
+    const auto weights = limit.attr("weights").cast<Values>();
+    const BridgeFunctional functional{times, weights, limit.attr("dimensions").cast<Index>(),
+                                      limit.attr("sum").cast<bool>(),
+                                      limit.attr("epidemic").cast<bool>()};
+    const auto draws = limit.attr("draws").cast<Index>();
     return to_array(
         without_gil(py::none(), [&] { return simulate_bridge(functional, draws, threads); }));
   });

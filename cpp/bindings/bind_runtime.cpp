@@ -10,13 +10,12 @@ void bind_runtime(py::module_& module) {
   module.def("lane_count", lane_count);
   module.def("openmp_threads", openmp_threads);
 
-  module.def("draw_resamples",
-             [](const Array<double>& source, const py::object& method, const py::object& settings) {
-               const Method chosen = to_method(method);
-               return to_array(execute(settings, [&](const Run& run) {
-                 return draw_resamples(view(source), chosen, run);
-               }));
-             });
+  module.def("draw_resamples", [](const Array<double>& source, const py::object& method,
+                                  const py::object& settings, Index size) {
+    const Method chosen = to_method(method);
+    return to_array(execute(
+        settings, [&](const Run& run) { return draw_resamples(view(source), chosen, size, run); }));
+  });
 }
 
 }  // namespace breakstat::bindings

@@ -7,4 +7,5 @@ PYBIND11_MODULE(BREAKSTAT_MODULE, module) {
   breakstat::bindings::bind_mean(module);
   breakstat::bindings::bind_mosum(module);
   breakstat::bindings::bind_distribution(module);
+  breakstat::bindings::bind_autoregression(module);
 }

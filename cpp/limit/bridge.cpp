@@ -1,6 +1,7 @@
 #include "limit/bridge.hpp"
 
 #include "resample/loop.hpp"
+#include "statistic/diameter.hpp"
 
 namespace breakstat {
 namespace {
@@ -53,8 +54,20 @@ Values simulate_bridge(const BridgeFunctional& functional, Index draws, Index th
   }
 
   const Bridges bridges(times, dimensions);
-  const auto statistic = [&](Span<Lanes> values) {
+  const double span = times[points - 1] - times[0];
+  const auto statistic = [&, diameter = Diameter<Lanes>()](Span<Lanes> values) mutable {
     bridges.build(values);
+    if (functional.epidemic) {
+      if (!functional.sum)
+        return sqrt(diameter(values, dimensions).squared_distance) + 2 * overshoots[0];
+      // The integral over all pairs is the span times the integral around the mean.
+      for (Index d = 0; d < dimensions; ++d) {
+        const Lanes centre =
+            sum_over(0, points, [&](Index i) { return values[i * dimensions + d] * widths[i]; }) /
+            span;
+        for (Index i = 0; i < points; ++i) values[i * dimensions + d] -= centre;
+      }
+    }
     Lanes result(0.0);
     for (Index i = 0; i < points; ++i) {
       const Lanes norm =
@@ -63,7 +76,7 @@ Values simulate_bridge(const BridgeFunctional& functional, Index draws, Index th
       result = functional.sum ? mul_add(norm, square(weight) * widths[i], result)
                               : larger(result, (sqrt(norm) + overshoots[i]) * weight);
     }
-    return result;
+    return functional.epidemic ? result * span : result;
   };
   const Job job{Key{1827, 1923}, draws, threads};
   Values sample = resample_statistic(*make_gaussian(points * dimensions), statistic, job);

@@ -10,6 +10,8 @@ struct BridgeFunctional {
   View<double> weights;  // One for each time.
   Index dimensions = 1;
   bool sum = false;  // The integral of w^2 |B|^2 in place of the supremum of w |B|.
+  // The same of |B(t) - B(s)| over s < t, for evenly spaced times and without weights.
+  bool epidemic = false;
 };
 
 // Sorted draws from a fixed seed.

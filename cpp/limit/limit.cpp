@@ -37,7 +37,9 @@ double cramer_von_mises_tail(double x) {
   }
 }
 
-double Gumbel::tail(double x) const { return -std::expm1(-2 * std::exp(shift - scale * x)); }
+double Gumbel::tail(double x) const {
+  return x <= 0 ? 1 : -std::expm1(-2 * std::exp(shift - scale * x));
+}
 
 Gumbel darling_erdos(Index n, Index dimensions) {
   const double loglog = std::log(std::log(static_cast<double>(n)));

@@ -4,10 +4,10 @@
 
 namespace breakstat {
 
-Values draw_resamples(View<double> source, const Method& method, const Run& run) {
-  const Index n = source.size();
+Values draw_resamples(View<double> source, const Method& method, Index size, const Run& run) {
+  const auto resampler = make_resampler(tune(method, source), source, size);
+  const Index n = resampler->size();
   Values rows(run.details ? run.resamples * n : 0);
-  const auto resampler = make_resampler(tune(method, source), source, n);
   const Job job{run.key.child(run.series_numbers[0]), run.resamples, run.threads};
   for_each_group(*resampler, job, [&](Span<Lanes> group, Index first, Index count) {
     for (Index lane = 0; lane < count && run.details; ++lane) {

@@ -7,6 +7,6 @@
 namespace breakstat {
 
 // One row per resample, or nothing unless the run asks for details.
-Values draw_resamples(View<double> source, const Method& method, const Run& run);
+Values draw_resamples(View<double> source, const Method& method, Index size, const Run& run);
 
 }  // namespace breakstat

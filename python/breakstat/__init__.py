@@ -35,6 +35,7 @@ from ._methods import (
     Sieve,
 )
 from ._mosum_options import EpsilonRule, EtaRule, LocalLongRunVariance
+from ._procedures.autoregression import autoregression_test
 from ._procedures.cusum import cusum_test
 from ._procedures.distribution import distribution_test
 from ._procedures.locate import locate_change
@@ -66,6 +67,7 @@ __all__ = [
     "Segmentation",
     "Sieve",
     "__version__",
+    "autoregression_test",
     "batch",
     "cusum_test",
     "datasets",

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._input import Table, read_table
-from ._procedures.plan import PROCEDURES, Plan, Procedure
+from ._procedures.plan import PROCEDURES, Group, Plan, Procedure, describe_fault, place_rows
 from ._progress import Progress
 from ._results.batch_result import BatchResult
 from ._run import Run, prepare_run
@@ -36,29 +36,26 @@ def split_keywords(
     return own, shared
 
 
-def plan_groups(procedure: Procedure, own: dict[str, Any], table: Table) -> dict[int, Plan[Any]]:
-    """A plan for each length. Options that do not suit the full length are the caller's error."""
-    full, *channels = table.values.shape[:-1]
-    plans = {full: procedure.planner((full, *channels), **own)}
-    for n, members in table.groups().items():
+def plan_groups(
+    procedure: Procedure, own: dict[str, Any], table: Table, plan: Plan[Any]
+) -> list[Group]:
+    """The good series, grouped by the plan that they need. `plan` is that for a whole series."""
+    whole = np.ones(len(table), dtype=bool)
+    whole[[*table.kept, *table.errors]] = False
+    groups = [(plan, np.flatnonzero(whole))] if whole.any() else []
+
+    shortened: dict[tuple[int, int], tuple[dict[str, Any], list[int]]] = {}
+    for j, kept in table.kept.items():
+        moved = procedure.restate(table.series(j), **own) if procedure.restate else {}
+        shortened.setdefault((len(kept), j if moved else -1), (own | moved, []))[1].append(j)
+    for keywords, members in shortened.values():
         try:
-            plans[n] = plans.get(n) or procedure.planner((n, *channels), **own)
+            plan = procedure.planner(table.series(members[0]).shape, **keywords)
         except ValueError as error:
-            table.errors.update(dict.fromkeys(members.tolist(), str(error)))
-    return plans
-
-
-def _place(columns: Columns, found: Columns, members: IntArray, count: int) -> None:
-    """Copy one group's findings to its rows."""
-    for name, values in found.items():
-        if isinstance(values, list):
-            column = columns.setdefault(name, [None] * count)
-            for j, value in zip(members.tolist(), values, strict=True):
-                column[j] = value
+            table.errors.update(dict.fromkeys(members, str(error)))
         else:
-            if name not in columns:
-                columns[name] = np.zeros((count, *values.shape[1:]), values.dtype)
-            columns[name][members] = values
+            groups.append((plan, np.array(members)))
+    return groups
 
 
 def _restore_positions(columns: Columns, table: Table) -> None:
@@ -74,27 +71,20 @@ def _restore_positions(columns: Columns, table: Table) -> None:
             ends[..., 1] = series.latest_location(ends[..., 1])
 
 
-def run_groups(
-    table: Table, plans: dict[int, Plan[Any]], run: Run, first_number: int = 0
-) -> Columns:
-    """One call into the core for each length. Series that fail join `table.errors`."""
+def run_groups(table: Table, groups: list[Group], run: Run) -> Columns:
+    """One call into the core for each group. Series that it refuses join `table.errors`."""
     columns: Columns = {}
-    done = 0.0
-    for n, members in table.groups().items():
-        share = len(members) / len(table)
-        report = run.progress and functools.partial(_report, run.progress, done, share)
-        part = run._replace(series_numbers=members + first_number, details=False, progress=report)
-        found = plans[n].run(table.for_core(members), part)
-        reasons = zip(members.tolist(), found.pop("error", ()), strict=False)
-        table.errors.update({j: reason for j, reason in reasons if reason})
-        _place(columns, found, members, len(table))
-        done += share
+    done = 0
+    for plan, members in groups:
+        found = plan.run(table.for_core(members), run.for_part(members, done))
+        faults = found.get("faulty_channel", np.zeros(0))
+        for i in np.flatnonzero(faults >= 0):
+            j = int(members[i])
+            table.errors[j] = describe_fault(table.series(j), int(faults[i]))
+        place_rows(columns, found, members, len(table))
+        done += len(members)
     _restore_positions(columns, table)
     return columns
-
-
-def _report(progress: Callable[[float], None], start: float, share: float, done: float) -> None:
-    progress(start + share * done)
 
 
 def _select_findings(found: Columns, procedure: Procedure, table: Table) -> Columns:
@@ -169,11 +159,12 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
     own, shared = split_keywords(ours, {**bound, **keywords})
     bar = Progress(shared["progress"])
     table = read_table(data, shared["nan_policy"], ours.channels)
-    plans = plan_groups(ours, own, table)
-    method = plans[len(table.values)].method
-    run = prepare_run(method, shared["n_resamples"], shared["rng"], shared["workers"])
+    plan = ours.planner(table.values.shape[:-1], **own)
+    run = prepare_run(plan.method, shared["n_resamples"], shared["rng"], shared["workers"])
+    groups = plan_groups(ours, own, table, plan)
     with bar:
-        found = run_groups(table, plans, run._replace(progress=bar))
+        whole_run = run._replace(series_numbers=np.arange(len(table)), details=False, progress=bar)
+        found = run_groups(table, groups, whole_run)
 
     _warn_of_problems(table, found.get("drift", np.zeros(0, np.int64)))
     columns = _select_findings(found, ours, table)
@@ -188,6 +179,6 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
         _columns=columns,
         _title=ours.function.__name__,
         _table=table,
-        _plans=plans,
+        _groups=groups,
         _run=run,
     )

@@ -24,6 +24,14 @@ class Run(NamedTuple):
     stop_above: float = 1.0
     progress: Callable[[float], None] | None = None
 
+    def for_part(self, members: IntArray, done: int) -> "Run":
+        """The run for some of the series, after `done` others."""
+        report, count = self.progress, len(self.series_numbers)
+        return self._replace(
+            series_numbers=self.series_numbers[members],
+            progress=report and (lambda share: report((done + share * len(members)) / count)),
+        )
+
 
 def make_generator(rng: Any) -> np.random.Generator:
     try:

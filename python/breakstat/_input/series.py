@@ -42,6 +42,13 @@ class Series:
         """As `location`, but just before the first value after the change."""
         return k if self.kept is None else self.kept[k]
 
+    def count_kept(self, location: int) -> int:
+        """The other way: one of the user's locations as the core counts it."""
+        return location if self.kept is None else int(self.kept.searchsorted(location))
+
+    def channel_name(self, channel: int) -> Any:
+        return channel if self.channel_names is None else self.channel_names[channel]
+
     def interval(self, low: int, high: int) -> tuple[int, int]:
         return int(self.location(low)), int(self.latest_location(high))
 
@@ -56,7 +63,7 @@ class Series:
         return self.label(self.location(k) - 1)
 
     def first_after(self, k: int) -> Any:
-        return self.label(self.latest_location(k))
+        return self.label(self.latest_location(k)) if k < self.shape[0] else None
 
     def interval_labels(self, low: int, high: int) -> tuple[Any, Any] | None:
         if self.labels is None:

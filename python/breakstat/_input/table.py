@@ -30,13 +30,6 @@ class Table:
     def series(self, j: int) -> Series:
         return Series(self.values[..., j], self.labels, self.kept.get(j), self.channel_names)
 
-    def groups(self) -> dict[int, IntArray]:
-        """The good series, by the number of values that they have."""
-        lengths = np.full(len(self), len(self.values))
-        lengths[list(self.kept)] = [len(times) for times in self.kept.values()]
-        lengths[list(self.errors)] = -1
-        return {n: np.flatnonzero(lengths == n) for n in np.unique(lengths).tolist() if n >= 0}
-
     def for_core(self, members: IntArray) -> FloatArray:
         """One group, with the series first and time last."""
         if members[0] in self.kept:

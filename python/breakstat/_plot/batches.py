@@ -55,3 +55,25 @@ def plot_density(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes"
     ax.set(xlabel=axis.title, ylabel="density of changes", ylim=(0, None))
     ax.set_title(f"Changes in {chosen.sum():,} of {len(result):,} series")
     return ax
+
+
+def plot_duration(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes":
+    if "end" not in result._columns:
+        raise ValueError("Only a batch with alternative='epidemic' has durations to plot.")
+    chosen = _significant(result, alpha)
+    onsets, durations = result.location[chosen], (result.end - result.location)[chosen]
+    ax = canvas.get_axes(ax, (5.5, 4.2))
+    n = len(result._table.values)
+    axis = canvas.TimeAxis(result._table.labels, n)
+    if len(onsets) > 2:
+        margin = n // 20 + 1
+        ranges = [np.clip([v.min() - margin, v.max() + margin], 0, n) for v in (onsets, durations)]
+        grids = [np.unique(np.linspace(low, high, 120).astype(int)) for low, high in ranges]
+        across, up = (bells[which] for bells, which in map(_kernels, (onsets, durations), grids))
+        ax.contour(
+            axis.locations[grids[0]], grids[1], up.T @ across, 5, colors=canvas.PATH, linewidths=0.9
+        )
+    ax.plot(axis.locations[onsets], durations, ".", color=canvas.CHANGE, alpha=0.5)
+    ax.set(xlabel=f"onset ({axis.title or 'time'})", ylabel="duration (observations)")
+    ax.set_title(f"Episodes in {chosen.sum():,} of {len(result):,} series")
+    return ax

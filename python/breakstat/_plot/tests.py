@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._input import Series
 from .._results.base import format_pvalue
 from .._results.change_test import ChangeTest
 from . import canvas
@@ -20,7 +21,7 @@ def _draw_evidence(ax: "Axes", axis: canvas.TimeAxis, result: ChangeTest) -> Non
     if summary == "root mean square":
         observed, threshold = math.sqrt(observed), math.sqrt(threshold)
     if summary != "max":
-        ax.axhline(observed, color=canvas.PATH, linestyle=":", label=f"statistic ({summary})")
+        ax.axhline(observed, color=canvas.PATH, linestyle=":", label="statistic")
     canvas.draw_threshold(ax, threshold, "5% threshold")
 
 
@@ -40,6 +41,17 @@ def _draw_distributions(ax: "Axes", result: ChangeTest) -> None:
     ax.legend(fontsize="small", frameon=False)
 
 
+def _draw_channels(ax: "Axes", axis: canvas.TimeAxis, series: Series) -> None:
+    """One trace below another, each scaled to its own range."""
+    centred = series.values - np.nanmean(series.values, axis=0)
+    reach = np.nanmax(np.abs(centred), axis=0)
+    heights = -np.arange(len(reach))
+    traces = heights + 0.6 * centred / np.where(reach > 0, reach, 1)
+    ax.plot(axis.observations, traces, color=canvas.DATA, linewidth=0.7)
+    named = range(0, len(reach), 1 + len(reach) // 13)
+    ax.set_yticks(heights[named], [str(series.channel_name(c)) for c in named], fontsize="small")
+
+
 def plot_test(result: ChangeTest, ax: "Axes | None") -> "Axes":
     ax = canvas.get_axes(ax, (8.0, 4.8))
     picture = result._presentation.picture
@@ -48,7 +60,10 @@ def plot_test(result: ChangeTest, ax: "Axes | None") -> "Axes":
     axis = canvas.TimeAxis.of(series)
     significant = result.pvalue <= 0.05
 
-    canvas.draw_series(ax, axis, series)
+    if series.values.ndim == 2:
+        _draw_channels(ax, axis, series)
+    else:
+        canvas.draw_series(ax, axis, series)
     if picture == "means":
         canvas.draw_means(ax, axis, series, [result.location] if significant else [])
     if side is not None:
@@ -56,5 +71,7 @@ def plot_test(result: ChangeTest, ax: "Axes | None") -> "Axes":
     _draw_evidence(lower, axis, result)
     for panel in (ax, lower):
         canvas.draw_change(panel, axis, result.location, significant)
+        if result.end is not None:
+            canvas.draw_change(panel, axis, result.end, significant)
     ax.set_title(f"{result._presentation.title}: {format_pvalue(result.pvalue)}", fontsize="medium")
     return ax

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._backend import core
 from .._input import Series, read_series
-from .._limits import BridgeLimit, ClosedForm, bridge_times, darling_erdos, realise
+from .._limits import Bridge, ClosedForm, Limit, apply_limit, bridge_times, darling_erdos
 from .._methods import Asymptotic, Frequency, Method, resolve_method
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._run import Run
@@ -30,13 +30,10 @@ class CusumPlan:
     weights: FloatArray
     resample_weights: FloatArray
     long_run_variance: str | float | None
-    limit: ClosedForm | BridgeLimit | None
+    limit: Limit | None
 
     def run(self, data: FloatArray, run: Run) -> Columns:
-        columns = core.cusum_test(data, self, run)
-        if self.limit is not None:
-            columns["pvalue"] = realise(self.limit, run.threads).tail(columns["statistic"])
-        return columns
+        return apply_limit(core.cusum_test(data, self, run), self.limit, run.threads)
 
     def result(self, row: Row, series: Series) -> ChangeTest:
         presentation = Presentation(_TITLE, "root mean square" if self.sum else "max")
@@ -53,14 +50,14 @@ def _trimmed_weights(weight: Weight, trim: float, n: int) -> FloatArray:
     return weight.on_grid(n, first, n - first)
 
 
-def _limit(weight: Weight, trim: float, is_sum: bool, n: int) -> ClosedForm | BridgeLimit:
+def _limit(weight: Weight, trim: float, is_sum: bool, n: int) -> Limit:
     if weight.function is None and trim == 0:
         if weight.gamma == 0:
             return _CRAMER_VON_MISES if is_sum else _KOLMOGOROV
         if weight.gamma == 0.5 and not is_sum:
             return darling_erdos(n)
     times = bridge_times(trim, 1 - trim, 768)
-    return BridgeLimit(times.tobytes(), weight.at(times).tobytes(), 1, is_sum, 49_999)
+    return Bridge(tuple(times.tolist()), tuple(weight.at(times).tolist()), is_sum)
 
 
 def plan_cusum(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._backend import core
 from .._input import Series, read_numbers, read_series
-from .._limits import ClosedForm
+from .._limits import ClosedForm, apply_limit
 from .._methods import RESAMPLE_IN_TIME, Asymptotic, Method, resolve_method
 from .._mosum_options import LocalLongRunVariance, check_bandwidth
 from .._results.change_test import ChangeTest, Presentation, build_test
@@ -53,11 +53,7 @@ class MosumPlan:
     known: FloatArray = field(default_factory=lambda: np.zeros(0))
 
     def run(self, data: FloatArray, run: Run) -> Columns:
-        columns = core.mosum_test(data, self, run)
-        if self.limit is not None:
-            pvalues = self.limit.tail(columns["statistic"])
-            columns["pvalue"] = np.where(columns["statistic"] == 0, 1.0, pvalues)
-        return columns
+        return apply_limit(core.mosum_test(data, self, run), self.limit, run.threads)
 
     def result(self, row: Row, series: Series) -> ChangeTest:
         title = f"Moving-sum test for changes in the mean, bandwidth {len(self.weights)}"
@@ -148,15 +144,15 @@ def plan_mosum(
     return MosumPlan(chosen, weights, polynomial, score_name, limit, **scaling)  # type: ignore[arg-type]
 
 
-def omit_from_variance(variance: Any, series: Series) -> Any:
+def omit_from_variance(series: Series, variance: Any, **others: object) -> dict[str, Any]:
     """Take the times that are left out of the series out of an array of variances too."""
     if series.kept is None or isinstance(variance, str) or np.ndim(variance) != 1:
-        return variance
+        return {}
     extra = len(variance) - len(series.values)
-    return np.asarray(variance)[series.kept + extra] if extra in (0, 1) else variance
+    return {"variance": np.asarray(variance)[series.kept + extra]} if extra in (0, 1) else {}
 
 
-@planned_by(plan_mosum, TEST_FINDINGS)
+@planned_by(plan_mosum, TEST_FINDINGS, restate=omit_from_variance)
 def mosum_test(
     x: ArrayLike,
     bandwidth: int | float,
@@ -201,6 +197,6 @@ def mosum_test(
     (1898, True)
     """
     series = read_series(x, nan_policy)
-    variance = omit_from_variance(variance, series)
+    variance = omit_from_variance(series, variance).get("variance", variance)
     plan = plan_mosum(series.shape, bandwidth, kernel, variance, scores, method)
     return analyse(plan, series, n_resamples, rng, workers, progress)

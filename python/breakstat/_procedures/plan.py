@@ -5,11 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
+
 from .._input import Series
 from .._methods import Method
 from .._progress import Progress
 from .._run import Run, prepare_run
-from .._types import Columns, FloatArray, Row
+from .._types import Columns, FloatArray, IntArray, Row
 from .._warnings import DRIFT_ADVICE, warn
 
 R = TypeVar("R")
@@ -24,9 +26,13 @@ class Plan(Protocol[R_co]):
     def method(self) -> Method: ...
 
     def run(self, data: FloatArray, run: Run) -> Columns:
-        """Analyse all series. A column `error` may give the reason why one is refused."""
+        """Analyse all series. A column `faulty_channel` of 0 or more refuses one."""
 
     def result(self, row: Row, series: Series) -> R_co: ...
+
+
+Group = tuple[Plan[Any], IntArray]
+"""A plan, and the numbers of the series that share it."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,8 @@ class Procedure:
     findings: dict[str, Any]
     """The columns that a batch shows, each with the value that marks a failed series."""
     channels: bool
+    restate: Callable[..., dict[str, Any]] | None
+    """Takes a series with omitted values and the keywords; gives those whose positions move."""
 
     def keywords(self, given: dict[str, Any]) -> dict[str, Any]:
         """All keywords of the function, with the defaults filled in."""
@@ -55,12 +63,15 @@ TEST_FINDINGS = {"statistic": float("nan"), "pvalue": float("nan"), "location": 
 
 
 def planned_by(
-    planner: Callable[..., Plan[Any]], findings: dict[str, Any], channels: bool = False
+    planner: Callable[..., Plan[Any]],
+    findings: dict[str, Any],
+    channels: bool = False,
+    restate: Callable[..., dict[str, Any]] | None = None,
 ) -> Callable[[F], F]:
     """Make a public function known to `batch` and `study`."""
 
     def register(function: F) -> F:
-        PROCEDURES[function] = Procedure(function, planner, findings, channels)
+        PROCEDURES[function] = Procedure(function, planner, findings, channels, restate)
         return function
 
     return register
@@ -71,6 +82,27 @@ def first_row(columns: Columns) -> Row:
         name: column[0] if type(column) is list or column.ndim > 1 else column.item(0)
         for name, column in columns.items()
     }
+
+
+def describe_fault(series: Series, channel: int) -> str:
+    return (
+        f"Channel {series.channel_name(channel)!r} is constant or perfectly predictable within the "
+        "baseline, so its covariance cannot be estimated there; drop the channel, or use a longer "
+        "baseline or none."
+    )
+
+
+def place_rows(columns: Columns, found: Columns, members: IntArray, count: int) -> None:
+    """Copy the findings for some of `count` series to their rows."""
+    for name, values in found.items():
+        if isinstance(values, list):
+            column = columns.setdefault(name, [None] * count)
+            for j, value in zip(members.tolist(), values, strict=True):
+                column[j] = value
+        else:
+            if name not in columns:
+                columns[name] = np.zeros((count, *values.shape[1:]), values.dtype)
+            columns[name][members] = values
 
 
 def analyse(
@@ -86,8 +118,8 @@ def analyse(
     run = prepare_run(plan.method, n_resamples, rng, workers)
     with bar:
         row = first_row(plan.run(series.for_core(), run._replace(progress=bar)))
-    if row.get("error"):
-        raise ValueError(row["error"])
+    if row.get("faulty_channel", -1) >= 0:
+        raise ValueError(describe_fault(series, row["faulty_channel"]))
     if row["drift"]:
         warn(DRIFT_ADVICE[row["drift"]])
     return plan.result(row, series)

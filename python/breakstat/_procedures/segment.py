@@ -114,7 +114,7 @@ def plan_segment(
     return SegmentPlan(resolve_method(method, n, METHODS), size, level, bandwidths=bandwidths)
 
 
-@planned_by(plan_segment, _FINDINGS)
+@planned_by(plan_segment, _FINDINGS, restate=omit_from_variance)
 def segment(
     x: ArrayLike,
     *,
@@ -161,7 +161,7 @@ def segment(
     array([28])
     """
     series = read_series(x, nan_policy)
-    variance = omit_from_variance(variance, series)
+    variance = omit_from_variance(series, variance).get("variance", variance)
     plan = plan_segment(
         series.shape, bandwidth, alpha, kernel, variance, rule, confidence_level, method
     )

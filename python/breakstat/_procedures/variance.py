@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -65,7 +65,14 @@ def plan_variance(
     return VariancePlan(name, lags, _check_changes(changes, n))
 
 
-@planned_by(plan_variance, {"long_run_variance": float("nan")})
+def _restate_changes(series: Series, changes: object, **others: object) -> dict[str, Any]:
+    locations = _check_changes(changes, len(series.values))
+    if locations is None:
+        return {}
+    return {"changes": [k for k in map(series.count_kept, locations) if 0 < k < series.shape[0]]}
+
+
+@planned_by(plan_variance, {"long_run_variance": float("nan")}, restate=_restate_changes)
 def long_run_variance(
     x: ArrayLike,
     *,
@@ -96,9 +103,6 @@ def long_run_variance(
     74194
     """
     series = read_series(x, nan_policy)
-    locations = _check_changes(changes, len(series.values))
-    if locations and series.kept is not None:
-        shifted = series.kept.searchsorted(locations).tolist()
-        locations = [k for k in shifted if 0 < k < len(series.kept)]
+    locations = _restate_changes(series, changes).get("changes")
     plan = plan_variance(series.shape, estimator, lags, locations)
     return analyse(plan, series, n_resamples=1, rng=None, workers=1, progress=False)

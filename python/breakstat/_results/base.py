@@ -67,6 +67,8 @@ def format_location(location: int, n: int, last_before: Any, first_after: Any) -
     position = f"observation {location} of {n}"
     if last_before is None:
         return f"after {position}"
+    if first_after is None:
+        return f"after {format_label(last_before)} ({position})"
     return f"after {format_label(last_before)}, before {format_label(first_after)} ({position})"
 
 

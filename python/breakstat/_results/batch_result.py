@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._input import Table
-from .._procedures.plan import Plan, first_row
+from .._procedures.plan import Group, first_row
 from .._run import Run
 from .._types import Columns
 from .base import Result, hidden, import_extra
@@ -43,7 +43,7 @@ class BatchResult(Result):
     _columns: Columns
     _title: str = hidden()
     _table: Table = hidden()
-    _plans: dict[int, Plan[Any]] = hidden()
+    _groups: list[Group] = hidden()
     _run: Run = hidden()
 
     def __getattr__(self, name: str) -> Any:
@@ -70,7 +70,7 @@ class BatchResult(Result):
         if self.errors[j] is not None:
             raise ValueError(f"Series {j} has no result: {self.errors[j]}")
         series = self._table.series(j)
-        plan = self._plans[series.shape[0]]
+        plan = next(plan for plan, members in self._groups if j in members)
         run = self._run._replace(series_numbers=np.array([j]), details=True)
         return plan.result(first_row(plan.run(series.for_core(), run)), series)
 
@@ -89,8 +89,11 @@ class BatchResult(Result):
         for name, column in self._columns.items():
             if name == "interval":
                 columns["interval_low"], columns["interval_high"] = column.T
+            elif name == "channel_shares":
+                channels = map(self._table.series(0).channel_name, range(column.shape[1]))
+                columns |= {f"share_{c}": v for c, v in zip(channels, column.T, strict=True)}
             else:
-                columns[name] = list(column) if getattr(column, "ndim", 1) > 1 else column
+                columns[name] = column
         if self._table.labels is not None and "location" in columns:
             columns["last_before"] = [
                 self._table.series(j).label(k - 1) if k > 0 else None
@@ -106,6 +109,12 @@ class BatchResult(Result):
         from .._plot.batches import plot_density
 
         return plot_density(self, ax, alpha)
+
+    def plot_duration(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+        """For epidemic tests: draw onset against duration, for the same series as `plot`."""
+        from .._plot.batches import plot_duration
+
+        return plot_duration(self, ax, alpha)
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         failed = sum(error is not None for error in self.errors)

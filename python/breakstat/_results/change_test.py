@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from .. import _checks
 from .._input import Series
-from .._limits import BridgeLimit, ClosedForm, Limit, realise, upper_quantile
+from .._limits import Limit, upper_quantile
 from .._methods import Method, describe_method, with_tuning
 from .._types import FloatArray, Row
 from .base import Result, bulky, drift_rows, format_location, format_pvalue, hidden
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 class Presentation(NamedTuple):
     title: str
-    summary: Literal["max", "mean", "root mean square"] = "max"
+    summary: Literal["max", "mean", "root mean square", "pairs"] = "max"
     """How the statistic condenses the path."""
     picture: Literal["means", "distributions", "channels"] = "means"
 
@@ -40,6 +40,11 @@ class ChangeTest(Result):
         The resampled statistics; None for the asymptotic method.
     method
         The method, with the order or the block length that was chosen.
+    end, last_before_end, first_after_end
+        For an epidemic, which is `x[location:end]`: where it ends, and the labels there.
+    order, channel_shares
+        For `autoregression_test`: the order of the model, and each channel's share of the
+        statistic by its name or number.
     """
 
     statistic: float
@@ -48,6 +53,11 @@ class ChangeTest(Result):
     last_before: Any
     first_after: Any
     method: Method
+    end: int | None = None
+    last_before_end: Any = None
+    first_after_end: Any = None
+    order: int | None = None
+    channel_shares: dict[Any, float] | None = None
     path: FloatArray = bulky()
     null_distribution: FloatArray | None = bulky()
     _series: Series = hidden()
@@ -80,10 +90,29 @@ class ChangeTest(Result):
         rows = [
             ("Result", f"{verdict} ({format_pvalue(self.pvalue)})"),
             ("Change" if found else "Best candidate", where),
+        ]
+        if self.end is not None:
+            rows.append(
+                ("End", format_location(self.end, n, self.last_before_end, self.first_after_end))
+            )
+        if self.channel_shares is not None:
+            rows += _channel_rows(self.channel_shares)
+        rows += [
             ("Statistic", f"{self.statistic:.4g} (5% critical value {self.critical_value():.3g})"),
             ("Method", describe_method(self.method, self.null_distribution)),
         ]
         return self._presentation.title, rows + drift_rows(self._drift)
+
+
+def _channel_rows(shares: dict[Any, float]) -> list[tuple[str, str]]:
+    rows = []
+    if len(shares) > 1:
+        largest = sorted(shares, key=shares.__getitem__, reverse=True)[:4]
+        listed = ", ".join(f"{name}: {shares[name]:.0%}" for name in largest)
+        rows.append(("Channels", listed + ", ..." * (len(shares) > 4)))
+    if silent := [repr(name) for name, share in shares.items() if share == 0]:
+        rows.append(("Left out", f"constant or perfectly predictable: channel {', '.join(silent)}"))
+    return rows
 
 
 def build_test(
@@ -91,7 +120,7 @@ def build_test(
     series: Series,
     method: Method,
     presentation: Presentation,
-    limit: ClosedForm | BridgeLimit | None = None,
+    limit: Limit | None = None,
     **extras: Any,
 ) -> ChangeTest:
     k = row["location"]
@@ -106,7 +135,7 @@ def build_test(
         null_distribution=row.get("null_distribution"),
         _series=series,
         _presentation=presentation,
-        _limit=None if limit is None else realise(limit),
+        _limit=limit,
         _drift=row["drift"],
         **extras,
     )

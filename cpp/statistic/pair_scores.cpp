@@ -1,0 +1,127 @@
+#include "statistic/pair_scores.hpp"
+
+#include "noise/autocovariance.hpp"
+
+namespace breakstat {
+namespace {
+
+// Small symmetric matrices are stored as the rows of their lower triangle.
+constexpr Index triangle(Index row) { return row * (row + 1) / 2; }
+
+template <class Size>
+void add_outer_product(Lanes* matrix, const Lanes* vector, Size size) {
+  for (Index a = 0; a < size; ++a) {
+    for (Index b = 0; b <= a; ++b)
+      matrix[triangle(a) + b] = mul_add(vector[a], vector[b], matrix[triangle(a) + b]);
+  }
+}
+
+// Cholesky's factor in place, with its diagonal inverted. A direction without variance gets 0.
+template <class Size>
+void factorise(Lanes* matrix, Size size) {
+  for (Index a = 0; a < size; ++a) {
+    Lanes* const row = matrix + triangle(a);
+    const Lanes negligible = larger(row[a] * 1e-13, Lanes(1e-60));
+    for (Index b = 0; b <= a; ++b) {
+      const Lanes* const other = matrix + triangle(b);
+      for (Index c = 0; c < b; ++c) row[b] -= row[c] * other[c];
+      if (b < a) row[b] *= other[b];
+    }
+    row[a] = choose(row[a] > negligible, 1.0 / sqrt(larger(row[a], negligible)), Lanes(0.0));
+  }
+}
+
+template <class Size>
+void whiten(const Lanes* factor, const Lanes* vector, Lanes* out, Size size) {
+  for (Index a = 0; a < size; ++a) {
+    Lanes value = vector[a];
+    for (Index b = 0; b < a; ++b) value -= factor[triangle(a) + b] * out[b];
+    out[a] = value * factor[triangle(a) + a];
+  }
+}
+
+constexpr Index kLagsInRegisters = 3;
+
+}  // namespace
+
+PairScores::PairScores(const PairTables& tables, const PairDesign& design)
+    : tables_(&tables),
+      design_(design),
+      offsets_(design.n),
+      values_(design.n * tables.lags),
+      scratch_(triangle(tables.lags) + 3 * tables.lags),
+      points_((design.last - design.first + 1) * dimensions()) {}
+
+template <class Lags>
+void PairScores::add_channel(Index channel, Lags lags) {
+  std::array<Lanes, triangle(kLagsInRegisters) + 3 * kLagsInRegisters> registers;
+  Lanes* const covariance = std::is_same_v<Lags, Index> ? scratch_.data() : registers.data();
+  Lanes* const total = covariance + triangle(lags);
+  Lanes* const sum = total + lags;
+  Lanes* const past = sum + lags;
+  for (Index i = 0; i < triangle(lags) + 2 * lags; ++i) covariance[i] = 0.0;
+
+  // The scores, and with them C*, or S* from their block sums.
+  const auto [n, first, last, estimation_rows, block_length] = design_;
+  const double* const table = tables_->channels[channel].data();
+  Lanes* const scores = values_.data();
+  Lanes squares(0.0);
+  for (Index i = 0, block_end = block_length; i < n; ++i) {
+    if (i % 4096 == 4095) checkpoint();
+    const auto column = [table, offsets = offsets_[i]](Index c) {
+      return from_lanes([&](Index lane) { return table[offsets[lane] + c]; });
+    };
+    const Lanes residual = column(0);
+    for (Index a = 0; a < lags; ++a) {
+      past[a] = column(a + 1);
+      total[a] += scores[i * lags + a] = past[a] * residual;
+    }
+    if (i >= estimation_rows) continue;
+    if (block_length == 0) {
+      squares = mul_add(residual, residual, squares);
+      add_outer_product(covariance, past, lags);
+    } else if (i + 1 == block_end || i + 1 == estimation_rows) {
+      block_end += block_length;
+      for (Index a = 0; a < lags; ++a) past[a] = total[a] - std::exchange(sum[a], total[a]);
+      add_outer_product(covariance, past, lags);
+    }
+  }
+  const auto rows = static_cast<double>(estimation_rows);
+  const Lanes scale =
+      (block_length == 0 ? squares / rows : Lanes(1.0)) * (static_cast<double>(n) / rows);
+  for (Index i = 0; i < triangle(lags); ++i) covariance[i] *= scale;
+  factorise(covariance, lags);
+
+  for (Index a = 0; a < lags; ++a) {
+    total[a] /= static_cast<double>(n);
+    sum[a] = 0.0;
+  }
+  const Index stride = dimensions();
+  Lanes* const out = points_.data() + channel * lags;
+  for (Index k = 1; k <= last; ++k) {
+    if (k % 4096 == 0) checkpoint();
+    for (Index a = 0; a < lags; ++a) sum[a] += scores[(k - 1) * lags + a] - total[a];
+    if (k >= first) whiten(covariance, sum, out + (k - first) * stride, lags);
+  }
+}
+
+View<Lanes> PairScores::operator()(View<Lanes> rows) {
+  const Index lags = tables_->lags;
+  for (Index i = 0; i < design_.n; ++i) {
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      offsets_[i][lane] =
+          static_cast<std::int32_t>(lane_of(rows[i], lane) * static_cast<double>(lags + 1));
+    }
+  }
+  for (Index channel = 0; channel < length_of(tables_->channels); ++channel) {
+    if (channel % 16 == 15) checkpoint();
+    if (lags > kLagsInRegisters) {
+      add_channel(channel, lags);
+    } else {
+      with_constant<kLagsInRegisters>(lags, [&](auto fixed) { add_channel(channel, fixed); });
+    }
+  }
+  return points_;
+}
+
+}  // namespace breakstat
