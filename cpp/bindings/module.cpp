@@ -8,4 +8,5 @@ PYBIND11_MODULE(BREAKSTAT_MODULE, module) {
   breakstat::bindings::bind_mosum(module);
   breakstat::bindings::bind_distribution(module);
   breakstat::bindings::bind_autoregression(module);
+  breakstat::bindings::bind_simulate(module);
 }

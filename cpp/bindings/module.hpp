@@ -10,5 +10,6 @@ void bind_mean(pybind11::module_& module);
 void bind_mosum(pybind11::module_& module);
 void bind_distribution(pybind11::module_& module);
 void bind_autoregression(pybind11::module_& module);
+void bind_simulate(pybind11::module_& module);
 
 }  // namespace breakstat::bindings

@@ -22,7 +22,7 @@ progress
     it, and False never.
 """
 
-from . import datasets
+from . import datasets, simulate
 from ._batch import batch
 from ._config import show_config
 from ._methods import (
@@ -46,6 +46,9 @@ from ._results.batch_result import BatchResult
 from ._results.change import Change
 from ._results.change_test import ChangeTest
 from ._results.segmentation import Segmentation, SegmentChange
+from ._results.study_result import StudyResult
+from ._study.checkpoint import CheckpointError
+from ._study.runner import study
 from ._version import __version__
 from ._warnings import BreakstatWarning
 
@@ -58,6 +61,7 @@ __all__ = [
     "BreakstatWarning",
     "Change",
     "ChangeTest",
+    "CheckpointError",
     "EpsilonRule",
     "EtaRule",
     "Frequency",
@@ -66,6 +70,7 @@ __all__ = [
     "SegmentChange",
     "Segmentation",
     "Sieve",
+    "StudyResult",
     "__version__",
     "autoregression_test",
     "batch",
@@ -77,4 +82,6 @@ __all__ = [
     "mosum_test",
     "segment",
     "show_config",
+    "simulate",
+    "study",
 ]

@@ -8,10 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._input import Table, read_table
-from ._procedures.plan import PROCEDURES, Group, Plan, Procedure, describe_fault, place_rows
+from ._procedures.plan import (
+    PROCEDURES,
+    Group,
+    Plan,
+    Procedure,
+    describe_fault,
+    place_rows,
+    prepare_run,
+)
 from ._progress import Progress
 from ._results.batch_result import BatchResult
-from ._run import Run, prepare_run
+from ._run import Run
 from ._types import Columns, FloatArray, IntArray
 from ._warnings import DRIFT_NAMES, warn
 
@@ -160,7 +168,7 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
     bar = Progress(shared["progress"])
     table = read_table(data, shared["nan_policy"], ours.channels)
     plan = ours.planner(table.values.shape[:-1], **own)
-    run = prepare_run(plan.method, shared["n_resamples"], shared["rng"], shared["workers"])
+    run = prepare_run(plan, shared["n_resamples"], shared["rng"], shared["workers"])
     groups = plan_groups(ours, own, table, plan)
     with bar:
         whole_run = run._replace(series_numbers=np.arange(len(table)), details=False, progress=bar)

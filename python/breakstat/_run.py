@@ -5,9 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _checks
-from ._methods import Asymptotic, Method
-from ._threads import thread_count
+from ._ambient import AMBIENT
 from ._types import IntArray
 
 _FIRST_SERIES = np.zeros(1, dtype=np.int64)
@@ -26,14 +24,20 @@ class Run(NamedTuple):
 
     def for_part(self, members: IntArray, done: int) -> "Run":
         """The run for some of the series, after `done` others."""
-        report, count = self.progress, len(self.series_numbers)
-        return self._replace(
-            series_numbers=self.series_numbers[members],
-            progress=report and (lambda share: report((done + share * len(members)) / count)),
-        )
+        progress = share_of(self.progress, done, len(members), len(self.series_numbers))
+        return self._replace(series_numbers=self.series_numbers[members], progress=progress)
+
+
+def share_of(
+    report: Callable[[float], None] | None, done: int, size: int, total: int
+) -> Callable[[float], None] | None:
+    """Reports the progress of a part of this size, which comes after `done`, within the total."""
+    return None if report is None else lambda share: report((done + share * size) / total)
 
 
 def make_generator(rng: Any) -> np.random.Generator:
+    if rng is None and (ambient := AMBIENT.get()):
+        return ambient.generator
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
@@ -46,13 +50,3 @@ def make_generator(rng: Any) -> np.random.Generator:
 def draw_key(rng: object) -> tuple[int, int]:
     first, second = make_generator(rng).integers(2**64, size=2, dtype=np.uint64).tolist()
     return first, second
-
-
-def prepare_run(method: Method, n_resamples: object, rng: Any, workers: object) -> Run:
-    count = _checks.integer("n_resamples", n_resamples, 1, _checks.MAX_RESAMPLES)
-    threads = thread_count(workers)
-    if not isinstance(method, Asymptotic):
-        return Run(draw_key(rng), count, threads)
-    if rng is not None and not (type(rng) is int and rng >= 0):
-        make_generator(rng)  # Only to check it; this takes as long as a small test.
-    return Run(threads=threads)

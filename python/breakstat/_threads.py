@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 from . import _checks
+from ._ambient import AMBIENT
 from ._backend import core
 
 _MOST_THREADS = 4096
@@ -48,6 +49,8 @@ def available_cores() -> int:
 def thread_count(workers: object) -> int:
     """`workers`; else OMP_NUM_THREADS or threadpoolctl; else the cores that we may use."""
     if workers is None:
+        if ambient := AMBIENT.get():
+            return ambient.threads
         threads = core.openmp_threads()
         return threads if "OMP_NUM_THREADS" in os.environ else min(threads, available_cores())
     if _checks.is_integer(workers) and workers == -1:

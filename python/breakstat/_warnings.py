@@ -4,6 +4,8 @@ import sys
 import warnings
 from types import FrameType
 
+from ._ambient import AMBIENT
+
 
 class BreakstatWarning(UserWarning):
     """The result was computed, but it may mislead."""
@@ -23,6 +25,8 @@ DRIFT_ADVICE = (
 
 def warn(message: str) -> None:
     """Warn, naming the first line outside this package as the source."""
+    if AMBIENT.get():
+        return  # A study would repeat it for every series.
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame is not None and frame.f_globals.get("__name__", "").startswith("breakstat."):

@@ -1,1 +1,1 @@
-"""Plots. Nothing imports this package, or matplotlib, until a result is asked for a picture."""
+"""Plots. Nothing imports matplotlib until a result is asked for a picture."""

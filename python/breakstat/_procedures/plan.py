@@ -7,10 +7,12 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from .. import _checks
 from .._input import Series
-from .._methods import Method
+from .._methods import Asymptotic, Method
 from .._progress import Progress
-from .._run import Run, prepare_run
+from .._run import Run, draw_key, make_generator
+from .._threads import thread_count
 from .._types import Columns, FloatArray, IntArray, Row
 from .._warnings import DRIFT_ADVICE, warn
 
@@ -105,6 +107,18 @@ def place_rows(columns: Columns, found: Columns, members: IntArray, count: int) 
             columns[name][members] = values
 
 
+def prepare_run(plan: Plan[Any], n_resamples: object, rng: Any, workers: object) -> Run:
+    count = _checks.integer("n_resamples", n_resamples, 1, _checks.MAX_RESAMPLES)
+    threads = thread_count(workers)
+    if isinstance(plan.method, Asymptotic):
+        if rng is not None and not (type(rng) is int and rng >= 0):
+            make_generator(rng)  # Only to check it; this takes as long as a small test.
+        return Run(threads=threads)
+    if hasattr(plan, "check_resamples"):
+        plan.check_resamples(count)
+    return Run(draw_key(rng), count, threads)
+
+
 def analyse(
     plan: Plan[R],
     series: Series,
@@ -115,9 +129,11 @@ def analyse(
 ) -> R:
     """A single call: a batch of one."""
     bar = Progress(progress)
-    run = prepare_run(plan.method, n_resamples, rng, workers)
+    run = prepare_run(plan, n_resamples, rng, workers)
     with bar:
-        row = first_row(plan.run(series.for_core(), run._replace(progress=bar)))
+        row = first_row(
+            plan.run(series.for_core(), run._replace(progress=bar) if run.n_resamples else run)
+        )
     if row.get("faulty_channel", -1) >= 0:
         raise ValueError(describe_fault(series, row["faulty_channel"]))
     if row["drift"]:

@@ -35,13 +35,16 @@ class SegmentPlan:
     rule: EpsilonRule | EtaRule | None = None
     bandwidths: tuple[int, ...] = ()
 
-    def run(self, data: FloatArray, run: Run) -> Columns:
-        if run.n_resamples and self.alpha * (run.n_resamples + 1) < 1 - 1e-9:
+    def check_resamples(self, count: int) -> None:
+        if self.alpha * (count + 1) < 1 - 1e-9:
             raise ValueError(
-                f"n_resamples={run.n_resamples} cannot give a p-value of alpha={self.alpha}; "
+                f"n_resamples={count} cannot give a p-value of alpha={self.alpha}; "
                 f"use at least {math.ceil(1 / self.alpha - 1 - 1e-9)}."
             )
+
+    def run(self, data: FloatArray, run: Run) -> Columns:
         columns = core.segment(data, self, run)
+        del columns["location"]
         found = columns.setdefault("locations", [np.zeros(0, np.int64) for _ in data])
         columns["n_changes"] = np.fromiter(map(len, found), np.int64, len(found))
         for name in columns.keys() & {"intervals", "simultaneous_intervals"}:

@@ -1,0 +1,154 @@
+#include "procedure/simulate.hpp"
+
+#include <cmath>
+
+#include "runtime/normal.hpp"
+
+namespace breakstat {
+namespace {
+
+// With variance 1 wherever there is a variance.
+double draw_innovation(const Regime& regime, Stream& stream) {
+  if (regime.innovations == Innovations::kNormal) return draw_normal(stream);
+  const double u = stream.uniform() - 0.5;
+  if (regime.innovations == Innovations::kCauchy) return std::tan(kPi * u);
+  if (regime.innovations == Innovations::kLaplace)
+    return std::copysign(std::log(stream.uniform()) / std::sqrt(2.0), u);
+  // Bailey (1994).
+  const double df = regime.df;
+  return std::sin(kPi * u) *
+         std::sqrt((df > 2 ? df - 2 : df) * std::expm1(-2 / df * std::log(stream.uniform())));
+}
+
+Index draw_category(const Values& probabilities, Stream& stream) {
+  double rest = stream.uniform();
+  Index category = 0;
+  while (category + 1 < length_of(probabilities) && (rest -= probabilities[category]) >= 0)
+    ++category;
+  return category;
+}
+
+// The latest values, the newest first. Each is stored twice, so that they always lie in a row.
+class History {
+ public:
+  explicit History(Index length) : length_(std::max<Index>(length, 1)), values_(2 * length_) {}
+
+  void push(double value) {
+    newest_ = (newest_ == 0 ? length_ : newest_) - 1;
+    values_[newest_] = values_[newest_ + length_] = value;
+  }
+
+  void clear() { std::fill(values_.begin(), values_.end(), 0.0); }
+  double latest() const { return values_[newest_]; }
+
+  double weighted(const Values& coefficients) const {
+    double sum = 0;
+    for (Index j = 0; j < length_of(coefficients); ++j)
+      sum += coefficients[j] * values_[newest_ + j];
+    return sum;
+  }
+
+ private:
+  Index length_;
+  Values values_;
+  Index newest_ = 0;
+};
+
+class Channel {
+ public:
+  // Every channel of a series has its own copy of the same `shared` stream.
+  Channel(const Model& model, Index memory, Stream own, Stream shared)
+      : common_(model.common_deviation),
+        values_(memory),
+        errors_(memory),
+        own_(own),
+        shared_(shared) {}
+
+  void burn_in(const Regime& regime) {
+    values_.clear();
+    errors_.clear();
+    variance_ = regime.omega / (1 - regime.alpha - regime.beta);
+    for (Index t = 0; t < regime.burn_in; ++t) next(regime);
+  }
+
+  double next(const Regime& regime) {
+    if (++steps_ % 8192 == 0) checkpoint();
+    const bool varies = regime.alpha > 0 || regime.beta > 0;
+    variance_ =
+        regime.omega +
+        (varies ? regime.alpha * errors_.latest() * errors_.latest() + regime.beta * variance_ : 0);
+    const double error = std::sqrt(variance_) * draw_innovation(regime, own_);
+    const Values& ar = values_.latest() > regime.threshold ? regime.ar_above : regime.ar;
+    double value = values_.weighted(ar) + errors_.weighted(regime.ma) + error;
+    if (common_ > 0) value += common_ * draw_normal(shared_);
+    values_.push(value);
+    errors_.push(error);
+    return regime.mean + regime.scale * value;
+  }
+
+ private:
+  double common_;
+  History values_;
+  History errors_;
+  double variance_ = 1;
+  Stream own_;
+  Stream shared_;
+  Index steps_ = 0;
+};
+
+struct Schedule {
+  Indices changes;
+  Indices regimes;
+};
+
+Schedule draw_schedule(const Model& model, Stream stream) {
+  Schedule schedule{model.changes, {}};
+  if (model.chain.empty()) {
+    for (Index r = 0; r < length_of(model.regimes); ++r) schedule.regimes.push_back(r);
+    return schedule;
+  }
+  schedule.regimes.push_back(draw_category(model.chain[0], stream));
+  for (Index t = 1; t < model.length; ++t) {
+    if (t % 8192 == 0) checkpoint();
+    const Index regime = draw_category(model.chain[1 + schedule.regimes.back()], stream);
+    if (regime == schedule.regimes.back()) continue;
+    schedule.changes.push_back(t);
+    schedule.regimes.push_back(regime);
+  }
+  return schedule;
+}
+
+}  // namespace
+
+Simulation simulate(const Model& model, const Run& run) {
+  Index memory = 0;
+  for (const Regime& regime : model.regimes) {
+    memory =
+        std::max({memory, length_of(regime.ar), length_of(regime.ar_above), length_of(regime.ma)});
+  }
+  Simulation simulation;
+  simulation.values.resize(run.series_numbers.size() * model.channels * model.length);
+  const auto all_changes = for_each_series(run, [&](Index j, const Job& job) {
+    const Schedule schedule = draw_schedule(model, Stream(job.key.child(-1)));
+    for (Index c = 0; c < model.channels; ++c) {
+      checkpoint();
+      Channel channel(model, memory, Stream(job.key.child(c)), Stream(job.key.child(-2)));
+      double* const out = &simulation.values[(j * model.channels + c) * model.length];
+      for (Index part = 0, t = 0; part < length_of(schedule.regimes); ++part) {
+        const Regime& regime = model.regimes[schedule.regimes[part]];
+        if (part == 0 || model.restart) channel.burn_in(regime);
+        const Index end =
+            part < length_of(schedule.changes) ? schedule.changes[part] : model.length;
+        for (; t < end; ++t) out[t] = channel.next(regime);
+      }
+    }
+    return schedule.changes;
+  });
+  for (const Indices& changes : all_changes) {
+    simulation.counts.push_back(length_of(changes));
+    simulation.changes.insert(simulation.changes.end(), changes.begin(), changes.end());
+  }
+  return simulation;
+}
+
+}  // namespace breakstat

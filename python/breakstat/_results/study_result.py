@@ -1,0 +1,201 @@
+"""The result of a simulation study."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _checks
+from .._plot import studies
+from .._study.checkpoint import Checkpoint
+from .._study.design import Case, Cell, Chunk, Null
+from .._study.summary import summarise
+from .._types import Columns
+from .base import Result, bulky, import_extra
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+_NOT_BY_REPETITION = ("failed", "reasons", "null_quantiles")
+_MOST_LISTED = 12
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StudyResult(Result):
+    """The repetitions of a study.
+
+    The plots draw a line for each model, procedure and length. Their keywords `model`, `procedure`
+    and `n` each take a value or a list, and narrow that down.
+
+    `null` names the model without a change that the others are held against, or maps each model to
+    such a one. None serves where just one model has no change.
+    """
+
+    stop_above: float | None
+    _cases: dict[Case, Columns] = bulky()
+
+    @classmethod
+    def from_checkpoint(cls, folder: str | os.PathLike[str]) -> "StudyResult":
+        """The repetitions that a checkpoint holds so far. It needs no models and runs nothing."""
+        store = Checkpoint.open(Path(folder))
+        procedures = [name for name, _ in store.manifest["procedures"]]
+        return assemble(store.cells, procedures, store.manifest["stop_above"], store.load())
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each repetition of each procedure. `error` is the reason if it failed."""
+        pandas = import_extra("pandas", "frame")
+        frames = [pandas.DataFrame(columns=[*Case._fields, "repetition"])] * (not self._cases)
+        for case, columns in self._cases.items():
+            flat = {
+                name: column
+                for name, column in columns.items()
+                if name not in _NOT_BY_REPETITION and column.ndim == 1
+            }
+            frames.append(pandas.DataFrame({**case._asdict(), **flat}))
+        frame: pd.DataFrame = pandas.concat(frames, ignore_index=True)
+        errors, offset = np.full(len(frame), None), 0
+        for columns in self._cases.values():
+            errors[offset + columns["repetition"].searchsorted(columns["failed"])] = columns[
+                "reasons"
+            ]
+            offset += len(columns["repetition"])
+        return frame.assign(error=errors)
+
+    def summary(self, alpha: float = 0.05, *, null: Null = None) -> "pd.DataFrame":
+        """A row for each model, procedure and length. Each estimate has a standard error, `_se`.
+
+        `rejection_rate` is the share of p-values up to `alpha`, and `size_corrected_power` that
+        share at the cutoff which gives the null model a size of `alpha`. `coverage` and the mean
+        absolute `location_error` count the repetitions that have as many locations as true changes.
+        `right_number` is their share, for a segmentation. Failed repetitions are only counted.
+        """
+        frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(self._rows(alpha, null))
+        return frame
+
+    def to_dict(self) -> dict[str, Any]:
+        """The rows of the summary."""
+        return {"stop_above": self.stop_above, "summary": self._rows(self._usual_alpha(), None)}
+
+    def plot(self, ax: "Axes | None" = None, **which: Any) -> "Axes":
+        """Draw size-power curves as in Kirch (2008): the rejection rate against the nominal level.
+
+        A study without p-values gets its coverage plot.
+        """
+        has_pvalues = any("pvalue" in columns for columns in self._cases.values())
+        return (
+            studies.plot_size_power(self, ax, which)
+            if has_pvalues
+            else self.plot_coverage(ax, **which)
+        )
+
+    def plot_power(self, ax: "Axes | None" = None, *, null: Null = None, **which: Any) -> "Axes":
+        """Draw the power against the actual size, as in Muhsal (2013)."""
+        return studies.plot_power(self, ax, null, which)
+
+    def plot_qq(self, ax: "Axes | None" = None, *, null: Null = None, **which: Any) -> "Axes":
+        """Draw the resampling distribution of the first repetition against the true null one."""
+        return studies.plot_qq(self, ax, null, which)
+
+    def plot_coverage(self, ax: "Axes | None" = None, **which: Any) -> "Axes":
+        """Draw the CoLe plot of Hušková and Kirch (2008): the share of misses at each level."""
+        return studies.plot_coverage(self, ax, which)
+
+    def plot_length(self, ax: "Axes | None" = None, **which: Any) -> "Axes":
+        """Draw their CoIL plot: the mean length of the intervals at each level."""
+        return studies.plot_length(self, ax, which)
+
+    def _null_of(self, case: Case, null: Null) -> Columns | None:
+        if null is None:
+            calm = {
+                c.model
+                for c, columns in self._cases.items()
+                if (columns["true_n_changes"] == 0).all()
+            }
+            name = calm.pop() if len(calm) == 1 else None
+        else:
+            name = null.get(case.model) if isinstance(null, Mapping) else null
+            if name is not None:
+                _checks.one_of("null", name, dict.fromkeys(c.model for c in self._cases))
+        return None if name is None else self._cases.get(case._replace(model=name))
+
+    def _usual_alpha(self) -> float:
+        return min(0.05, self.stop_above or 1.0)
+
+    def _rows(self, alpha: float, null: Null) -> list[dict[str, Any]]:
+        most = self.stop_above or 1.0
+        if _checks.probability("alpha", alpha) > most:
+            raise ValueError(
+                f"alpha={alpha} is above the study's stop_above={most}, past which p-values are "
+                f"coarse; use at most {most}."
+            )
+        return [
+            case._asdict() | summarise(columns, self._null_of(case, null), alpha, most)
+            for case, columns in self._cases.items()
+        ]
+
+    def _reasons(self) -> list[str]:
+        return [
+            reason for columns in self._cases.values() for reason in columns["reasons"].tolist()
+        ]
+
+    def _report(self) -> tuple[str, list[tuple[str, str]]]:
+        alpha = self._usual_alpha()
+        words = {"rejection_rate": "rejects", "coverage": "covers", "right_number": "right number"}
+        rows = []
+        for row in self._rows(alpha, None)[:_MOST_LISTED]:
+            shown = [
+                f"{word} {row[name]:.1%} ({row[name + '_se']:.1%})"
+                for name, word in words.items()
+                if not math.isnan(row.get(name, math.nan))
+            ]
+            if not shown and "interval_length" in row:
+                shown = [f"intervals of length {row['interval_length']:.1f}"]
+            shown += [f"{row['n_failed']:,} failed"] * bool(row["n_failed"])
+            rows.append(("{model}, {procedure}, n = {n}".format(**row), ", ".join(shown)))
+        if len(self._cases) > len(rows):
+            rows.append(("", f"and {len(self._cases) - len(rows)} more; see summary()"))
+        count = max((len(columns["repetition"]) for columns in self._cases.values()), default=0)
+        title = f"Study of {count:,} repetitions at the {100 * alpha:g}% level (standard errors)"
+        return title, rows or [("", "nothing has finished yet")]
+
+
+def _join(parts: list[tuple[Chunk, Columns]], prefix: str) -> Columns:
+    """One procedure's columns over the chunks of a cell. A chunk that lacks one gives NaN."""
+    joined: Columns = {
+        "repetition": np.concatenate([np.arange(chunk.start, chunk.stop) for chunk, _ in parts]),
+        "true_n_changes": np.concatenate([arrays["true_n_changes"] for _, arrays in parts]),
+    }
+    examples = {
+        key: array for _, arrays in parts for key, array in arrays.items() if key.startswith(prefix)
+    }
+    for key in sorted(examples):
+        name, tail = key.removeprefix(prefix), examples[key].shape[1:]
+        pieces = [
+            arrays[key] if key in arrays else np.full((chunk.stop - chunk.start, *tail), np.nan)
+            for chunk, arrays in parts
+            if key in arrays or name not in _NOT_BY_REPETITION
+        ]
+        joined[name] = np.concatenate(pieces)
+    return joined
+
+
+def assemble(
+    cells: Sequence[Cell],
+    procedures: Sequence[str],
+    stop_above: float | None,
+    finished: dict[Chunk, Columns],
+) -> StudyResult:
+    by_cell: dict[int, list[tuple[Chunk, Columns]]] = {}
+    for chunk in sorted(finished):
+        by_cell.setdefault(chunk.cell, []).append((chunk, finished[chunk]))
+    cases = {
+        Case(cells[cell].model, procedure, cells[cell].n): _join(parts, f"{number}/")
+        for cell, parts in by_cell.items()
+        for number, procedure in enumerate(procedures)
+    }
+    return StudyResult(stop_above=stop_above, _cases=cases)

@@ -1,0 +1,1 @@
+"""Simulation studies: `design` says what to run, `chunk` runs a part, and `runner` runs all."""

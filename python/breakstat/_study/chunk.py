@@ -1,0 +1,146 @@
+"""Runs one chunk of a study. Its result depends on nothing but the design and the repetitions."""
+
+import copy
+import dataclasses
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from .._batch import find_procedure, plan_groups, run_groups, split_keywords
+from .._input import Table, read_table
+from .._procedures.locate import LocatePlan
+from .._procedures.plan import TEST_FINDINGS, Plan, Procedure, place_rows, prepare_run
+from .._run import Run, draw_key, share_of
+from .._types import Columns, FloatArray, IntArray
+from ..simulate import Model
+from .design import Chunk, Design, derive_key
+from .scoring import ALPHAS, Ragged, score
+from .user_code import analyse_each, describe_error, simulate_each
+
+QQ_PROBABILITIES = np.arange(1, 200) / 200
+
+Series = FloatArray | list[FloatArray | None]
+"""A table with the series last, or a list with None where the user's model failed."""
+
+
+def _tables(series: Series) -> Iterator[tuple[IntArray, FloatArray]]:
+    """The series of each shape, with their positions."""
+    if isinstance(series, np.ndarray):
+        yield np.arange(series.shape[-1]), series
+        return
+    by_shape: dict[tuple[int, ...], dict[int, FloatArray]] = {}
+    for j, values in enumerate(series):
+        if values is not None:
+            by_shape.setdefault(values.shape, {})[j] = values
+    for members in by_shape.values():
+        yield np.array(list(members)), np.stack(list(members.values()), axis=-1)
+
+
+def _null_quantiles(plan: Plan[Any], table: Table, run: Run) -> FloatArray:
+    """The resampling distribution of the very first repetition, for the QQ plot."""
+    first = run._replace(
+        series_numbers=run.series_numbers[:1], details=True, stop_above=1.0, progress=None
+    )
+    found = plan.run(table.series(0).for_core(), first)
+    return np.asarray(np.quantile(found["null_distribution"][0], QQ_PROBABILITIES))
+
+
+def _analyse_table(
+    ours: Procedure, keywords: dict[str, Any], data: FloatArray, run: Run
+) -> tuple[Columns, dict[int, str]]:
+    own, shared = split_keywords(ours, keywords)
+    table = read_table(data, shared["nan_policy"], ours.channels)
+    plan = ours.planner(table.values.shape[:-1], **own)
+    settings = prepare_run(plan, shared["n_resamples"], 0, shared["workers"] or run.threads)
+    is_test = TEST_FINDINGS.keys() <= ours.findings.keys()
+    run = run._replace(
+        n_resamples=settings.n_resamples,
+        threads=min(run.threads, settings.threads),
+        stop_above=run.stop_above if is_test else 1.0,
+    )
+    groups = [
+        (_with_all_levels(plan), members) for plan, members in plan_groups(ours, own, table, plan)
+    ]
+    found = run_groups(table, groups, run)
+    if is_test and run.n_resamples and run.series_numbers[0] == 0 and 0 not in table.errors:
+        first_plan = next(plan for plan, members in groups if members[0] == 0)
+        found["null_quantiles"] = _null_quantiles(first_plan, table, run)
+    return found, table.errors
+
+
+def _with_all_levels(plan: Plan[Any]) -> Plan[Any]:
+    if not isinstance(plan, LocatePlan):
+        return plan
+    return dataclasses.replace(plan, levels=(*plan.levels, *(1 - alpha for alpha in ALPHAS)))
+
+
+def _analyse(
+    procedure: Callable[..., Any], series: Series, run: Run, errors: dict[int, str]
+) -> Columns:
+    known = find_procedure(procedure)
+    if known is None:
+        each = list(np.moveaxis(series, -1, 0)) if isinstance(series, np.ndarray) else series
+        return analyse_each(procedure, each, run, errors)
+    ours, keywords = known
+    columns: Columns = {}
+    for members, data in _tables(series):
+        try:
+            found, failed = _analyse_table(ours, keywords, data, run.for_part(members, 0))
+        except ValueError as error:
+            if isinstance(series, np.ndarray):
+                raise  # Our own models give no series that a checked procedure refuses.
+            found, failed = {}, dict.fromkeys(range(len(members)), describe_error(error))
+        errors.update({int(members[j]): reason for j, reason in failed.items()})
+        if "null_quantiles" in found:
+            columns["null_quantiles"] = found.pop("null_quantiles")
+        found.pop("channel_shares", None)
+        place_rows(columns, found, members, len(run.series_numbers))
+    return columns
+
+
+def _procedure_key(design: Design, name: str, *cell: object) -> tuple[int, int]:
+    """A seed that is bound to one of our procedures takes the place of the study's."""
+    known = find_procedure(design.procedures[name])
+    seed = known[1].get("rng") if known else None
+    return derive_key(
+        design.key if seed is None else draw_key(copy.deepcopy(seed)), "procedure", name, *cell
+    )
+
+
+def run_chunk(
+    design: Design, chunk: Chunk, threads: int, progress: Callable[[float], None] | None = None
+) -> Columns:
+    """Arrays named "true_n_changes" and "<number of the procedure>/<column>"."""
+    name, n, _ = design.cells[chunk.cell]
+    model = design.models[name]
+    numbers = np.arange(chunk.start, chunk.stop)
+    run = Run(derive_key(design.key, "model", name, n), 0, threads, numbers, details=False)
+    model_errors: dict[int, str] = {}
+    series: Series
+    if isinstance(model, Model):
+        series, counts, changes = model._layout(n).simulate(run)
+        truth = Ragged(counts, changes)
+    else:
+        series, lists = simulate_each(model, n, run, model_errors)
+        truth = Ragged.of(lists)
+
+    arrays: Columns = {"true_n_changes": np.where(truth.counts < 0, np.nan, truth.counts)}
+    for number, (label, procedure) in enumerate(design.procedures.items()):
+        part = run._replace(
+            key=_procedure_key(design, label, name, n),
+            stop_above=design.stop_above or 1.0,
+            progress=share_of(progress, number, 1, len(design.procedures)),
+        )
+        errors = dict(model_errors)
+        found = _analyse(procedure, series, part, errors)
+        columns = score(found, truth)
+        failed = np.array(sorted(errors), dtype=np.int64)
+        for column in columns.values():
+            column[failed] = np.nan
+        columns["failed"] = numbers[failed]
+        columns["reasons"] = np.array([errors[j][:500] for j in failed.tolist()], dtype=np.str_)
+        if "null_quantiles" in found:
+            columns["null_quantiles"] = found["null_quantiles"]
+        arrays |= {f"{number}/{field}": column for field, column in columns.items()}
+    return arrays

@@ -1,0 +1,121 @@
+"""What a study consists of, and how it is cut into chunks."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .. import _checks
+from .._batch import find_procedure, split_keywords
+from .._input.series import NAN_POLICIES
+from .._input.values import MAX_VALUES
+from .._procedures.plan import prepare_run
+from ..simulate import Model
+
+MAX_REPETITIONS = 1_000_000_000
+_VALUES_PER_CHUNK = 500_000
+_LEAST_CHUNKS = 8
+
+Key = tuple[int, int]
+Null = str | Mapping[str, str] | None
+
+
+class Chunk(NamedTuple):
+    """Repetitions `start` to `stop` - 1 of one cell, which is a model at one length."""
+
+    cell: int
+    start: int
+    stop: int
+
+
+class Case(NamedTuple):
+    model: str
+    procedure: str
+    n: int
+
+
+class Cell(NamedTuple):
+    model: str
+    n: int
+    chunk_size: int
+
+
+@dataclass(frozen=True)
+class Design:
+    models: dict[str, Callable[..., Any]]
+    procedures: dict[str, Callable[..., Any]]
+    cells: tuple[Cell, ...]
+    n_repetitions: int
+    stop_above: float | None
+    key: Key
+
+
+def list_chunks(cells: Iterable[Cell], n_repetitions: int) -> list[Chunk]:
+    return [
+        Chunk(number, start, min(start + cell.chunk_size, n_repetitions))
+        for number, cell in enumerate(cells)
+        for start in range(0, n_repetitions, cell.chunk_size)
+    ]
+
+
+def derive_key(key: Key, *names: object) -> Key:
+    """Keys follow from names, so adding a model or a procedure leaves the others' results alone."""
+    digest = hashlib.sha256(json.dumps([key, names]).encode()).digest()
+    return int.from_bytes(digest[:8], "little"), int.from_bytes(digest[8:16], "little")
+
+
+def check_callables(name: str, given: object) -> dict[str, Callable[..., Any]]:
+    if not isinstance(given, Mapping) or not given:
+        raise TypeError(f"{name}={given!r} must be a dict from names to {name}, with at least one.")
+    for key, value in given.items():
+        if not isinstance(key, str) or not callable(value):
+            raise TypeError(
+                f"{name} has {key!r}: {value!r}; each name must be text, and each value callable."
+            )
+    return dict(given)
+
+
+def _check_options(procedure: Callable[..., Any], shape: tuple[int, ...]) -> None:
+    if (known := find_procedure(procedure)) is None:
+        return
+    ours, keywords = known
+    if len(shape) > 1 and not ours.channels:
+        raise ValueError(
+            f"{ours.function.__name__} takes one channel, but the model has {shape[1]}."
+        )
+    own, shared = split_keywords(ours, keywords)
+    _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
+    prepare_run(ours.planner(shape, **own), shared["n_resamples"], 0, shared["workers"])
+
+
+def plan_cells(
+    models: dict[str, Callable[..., Any]],
+    procedures: dict[str, Callable[..., Any]],
+    n: object,
+    n_repetitions: int,
+    chunk_size: object,
+) -> tuple[Cell, ...]:
+    """Check every procedure's options against every model, before any work."""
+    lengths = list(n) if isinstance(n, Iterable) and not isinstance(n, str) else [n]
+    if not lengths or len(set(lengths)) < len(lengths):
+        raise ValueError(f"n={n!r} must be a length, or a list of different lengths.")
+    cells = []
+    for (name, model), length in ((item, length) for item in models.items() for length in lengths):
+        where = f"model {name!r}"
+        try:
+            if isinstance(model, Model):
+                shape = model._checked_layout(length).shape
+            else:
+                shape = (_checks.integer("n", length, 1, _checks.MAX_LENGTH),)
+            for label, procedure in procedures.items():
+                where = f"procedure {label!r} on model {name!r}"
+                _check_options(procedure, shape)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"In {where}: {error}") from None
+        values = shape[0] * shape[-1] ** (len(shape) - 1)
+        size = max(min(_VALUES_PER_CHUNK // values, -(-n_repetitions // _LEAST_CHUNKS)), 1)
+        if chunk_size is not None:
+            size = _checks.integer("chunk_size", chunk_size, 1, MAX_VALUES // values)
+        cells.append(Cell(name, shape[0], size))
+    return tuple(cells)

@@ -1,0 +1,166 @@
+"""Runs a study, in this process or on an executor."""
+
+import concurrent.futures as futures
+import itertools
+import os
+import pickle
+import queue
+from collections.abc import Callable, Generator, Iterable, Mapping
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .. import _checks
+from .._progress import Progress
+from .._results.study_result import StudyResult, assemble
+from .._run import draw_key, share_of
+from .._threads import thread_count
+from .._types import Columns, Seed
+from .._warnings import warn
+from .checkpoint import Checkpoint
+from .chunk import run_chunk
+from .design import MAX_REPETITIONS, Chunk, Design, check_callables, list_chunks, plan_cells
+
+_MOST_IN_FLIGHT = 4096
+
+
+def _as_executor(given: Any, design: Design) -> futures.Executor:
+    is_dask = hasattr(given, "get_executor")
+    executor: object = given.get_executor(pure=False) if is_dask else given
+    if not isinstance(executor, futures.Executor):
+        raise TypeError(
+            f"executor={executor!r} must be a concurrent.futures executor or a Dask Client."
+        )
+    if type(executor) is futures.ProcessPoolExecutor:
+        for name, function in [*design.models.items(), *design.procedures.items()]:
+            try:
+                pickle.dumps(function)
+            except (AttributeError, TypeError, pickle.PicklingError) as error:
+                raise TypeError(
+                    f"{name!r} cannot be sent to a process pool ({error}); define it at the top "
+                    "level of a module, or use a Dask Client."
+                ) from None
+    return executor
+
+
+def _run_here(
+    design: Design, chunks: list[Chunk], threads: int, bar: Progress, done: int, total: int
+) -> Generator[tuple[Chunk, Columns], None, None]:
+    for chunk in chunks:
+        size = chunk.stop - chunk.start
+        yield chunk, run_chunk(design, chunk, threads, share_of(bar, done, size, total))
+        done += size
+
+
+def _run_on(
+    executor: futures.Executor, design: Design, chunks: list[Chunk], threads: int
+) -> Generator[tuple[Chunk, Columns], None, None]:
+    waiting = iter(chunks)
+    running: dict[futures.Future[Columns], Chunk] = {}
+    finished: queue.SimpleQueue[futures.Future[Columns]] = queue.SimpleQueue()
+    try:
+        for _ in chunks:
+            for chunk in itertools.islice(waiting, _MOST_IN_FLIGHT - len(running)):
+                model = design.cells[chunk.cell].model
+                part = replace(design, models={model: design.models[model]})
+                future = executor.submit(run_chunk, part, chunk, threads)
+                running[future] = chunk
+                future.add_done_callback(finished.put)
+            future = finished.get()
+            yield running.pop(future), future.result()
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def study(
+    models: Mapping[str, Callable[..., Any]],
+    procedures: Mapping[str, Callable[..., Any]],
+    *,
+    n: int | Iterable[int] | None = None,
+    n_repetitions: int = 1000,
+    rng: Seed = None,
+    workers: int | None = None,
+    executor: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    stop_above: float | None = None,
+    chunk_size: int | None = None,
+    progress: bool | None = None,
+) -> StudyResult:
+    """Run every procedure on the same simulated series of every model.
+
+    Parameters
+    ----------
+    models
+        Names for models from `breakstat.simulate`, or for any function `(n, rng)` that returns a
+        series, or a pair of a series and its true changes.
+    procedures
+        Names for breakstat's functions, `functools.partial`s of them, or any function of a series.
+        Yours may return a p-value, or an object or a dict with `pvalue`, `statistic`, `location`,
+        `interval` or `locations`. If it has a parameter `rng`, it gets a seeded generator.
+    n
+        A length or a list of lengths. None uses each model's own, as the test signals have.
+    n_repetitions
+        The number of series for each model and length.
+    rng
+        One seed gives the same result for any executor, number of workers and chunk size.
+    workers
+        The threads for each chunk. None means all cores, or one under an executor.
+    executor
+        A `concurrent.futures` executor or a Dask `Client`. None runs in this process.
+    checkpoint
+        A folder for the finished chunks. Running the same study again resumes it.
+    stop_above
+        A test stops resampling once its p-value is sure to exceed this level. P-values up to the
+        level are unchanged, and the others stay valid but are coarser.
+    chunk_size
+        The repetitions that are run, sent and stored together.
+    progress
+        See `help(breakstat)`.
+
+    A repetition that fails is recorded with its reason, and the study ends with one warning.
+
+    Examples
+    --------
+    >>> noise = bs.simulate.ARMA(ar=0.5)
+    >>> models = {"no change": noise, "jump": noise.with_change(0.5, mean=2.0)}
+    >>> test = functools.partial(bs.cusum_test, n_resamples=199)
+    >>> result = bs.study(models, {"cusum": test}, n=200, n_repetitions=400, rng=1)
+    >>> result.summary().rejection_rate.round(1).tolist()
+    [0.0, 1.0]
+    """
+    simulators, analyses = (
+        check_callables("models", models),
+        check_callables("procedures", procedures),
+    )
+    count = _checks.integer("n_repetitions", n_repetitions, 1, MAX_REPETITIONS)
+    level = None if stop_above is None else _checks.probability("stop_above", stop_above)
+    cells = plan_cells(simulators, analyses, n, count, chunk_size)
+    design = Design(simulators, analyses, cells, count, level, draw_key(rng))
+    threads = 1 if executor is not None and workers is None else thread_count(workers)
+    pool = None if executor is None else _as_executor(executor, design)
+    if progress is not None:
+        _checks.flag("progress", progress)
+
+    store, finished = None, {}
+    if checkpoint is not None:
+        store, design = Checkpoint.for_design(Path(checkpoint), design, rng is not None)
+        finished = store.load()
+    chunks = [chunk for chunk in list_chunks(design.cells, count) if chunk not in finished]
+    done, total = sum(chunk.stop - chunk.start for chunk in finished), count * len(cells)
+
+    with Progress(progress, "study", done / total) as bar:
+        here = _run_here(design, chunks, threads, bar, done, total)
+        with closing(here if pool is None else _run_on(pool, design, chunks, threads)) as results:
+            for chunk, arrays in results:
+                if store is not None:
+                    store.save(chunk, arrays)
+                finished[chunk] = arrays
+                done += chunk.stop - chunk.start
+                bar(done / total)
+
+    result = assemble(design.cells, list(analyses), level, finished)
+    if reasons := result._reasons():
+        warn(f"{len(reasons):,} repetitions failed; see to_frame(). The first: {reasons[0]}")
+    return result

@@ -1,0 +1,73 @@
+"""Estimates from the repetitions of one procedure on one model, with Monte Carlo errors."""
+
+import math
+
+import numpy as np
+
+from .._types import Columns, FloatArray
+
+# The estimates that are means, and the columns that they are means of.
+_MEANS = {
+    "coverage": "covered",
+    "interval_length": "interval_length",
+    "location_error": "location_error",
+    "right_number": "right_number",
+    "long_run_variance": "long_run_variance",
+}
+
+
+def known(values: FloatArray) -> FloatArray:
+    return values[~np.isnan(values)]
+
+
+def _mean_and_error(values: FloatArray) -> tuple[float, float]:
+    if len(values) == 0:
+        return math.nan, math.nan
+    error = values.std() / math.sqrt(len(values)) if len(values) > 1 else math.nan
+    return float(values.mean()), float(error)
+
+
+def power_curve(
+    null: FloatArray, pvalues: FloatArray, most: float = 1.0
+) -> tuple[FloatArray, FloatArray]:
+    """The actual size and the power of rejecting up to each p-value that is at most `most`."""
+    cutoffs = np.unique(np.concatenate([[-1.0], null, pvalues]))
+    cutoffs = cutoffs[cutoffs <= most]
+    size, power = (np.searchsorted(np.sort(p), cutoffs, "right") / len(p) for p in (null, pvalues))
+    return size, power
+
+
+def _size_corrected_power(
+    null: FloatArray, pvalues: FloatArray, alpha: float, most: float
+) -> tuple[float, float]:
+    if len(null) == 0 or len(pvalues) == 0:
+        return math.nan, math.nan
+    # Interpolating randomises between two cutoffs, so the size is alpha although p-values are tied.
+    # The cutoff is an estimate too, and its error counts.
+    margin = math.sqrt(alpha * (1 - alpha) / len(null))
+    sizes = np.clip([alpha - margin, alpha, alpha + margin], 0, 1)
+    low, power, high = np.interp(sizes, *power_curve(null, pvalues, most), right=math.nan)
+    return float(power), math.sqrt(power * (1 - power) / len(pvalues) + ((high - low) / 2) ** 2)
+
+
+def summarise(
+    columns: Columns, null: Columns | None, alpha: float, most: float
+) -> dict[str, float]:
+    estimates = {}
+    if "pvalue" in columns:
+        pvalues = known(columns["pvalue"])
+        estimates["rejection_rate"] = _mean_and_error((pvalues <= alpha).astype(np.float64))
+        if null is not None and "pvalue" in null:
+            estimates["size_corrected_power"] = _size_corrected_power(
+                known(null["pvalue"]), pvalues, alpha, most
+            )
+    for name, column in _MEANS.items():
+        if column in columns:
+            estimates[name] = _mean_and_error(known(columns[column]))
+    row: dict[str, float] = {
+        "n_repetitions": len(columns["repetition"]),
+        "n_failed": len(columns["failed"]),
+    }
+    for name, (value, error) in estimates.items():
+        row[name], row[f"{name}_se"] = value, error
+    return row

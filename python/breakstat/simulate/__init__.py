@@ -1,0 +1,28 @@
+"""The models of the five papers, for `breakstat.study` or on their own.
+
+A process (`ARMA`, `ThresholdAR`, `GARCH`) has no change. `Piecewise` and `MarkovSwitching` put
+processes one after another, and `Channels` repeats any model. Every model starts in its stationary
+law. `model(n, rng)` gives one series, and `model.sample` gives many with their true changes.
+
+>>> model = bs.simulate.ARMA(ar=0.5).with_change(0.5, mean=1.0)
+>>> sample = model.sample(200, n_series=1000, rng=1)
+>>> sample.values.shape, sample.changes[0]
+((200, 1000), array([100]))
+"""
+
+from ._changes import Channels, MarkovSwitching, Piecewise
+from ._model import Model, Sample
+from ._processes import ARMA, GARCH, ThresholdAR
+from ._signals import signal
+
+__all__ = [
+    "ARMA",
+    "GARCH",
+    "Channels",
+    "MarkovSwitching",
+    "Model",
+    "Piecewise",
+    "Sample",
+    "ThresholdAR",
+    "signal",
+]

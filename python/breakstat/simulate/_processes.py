@@ -1,0 +1,132 @@
+"""Stationary processes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from .. import _checks
+from ._model import Layout, Model
+
+if TYPE_CHECKING:
+    from ._changes import Piecewise
+
+_MOST_BURN_IN = 10_000_000
+
+
+def _burn_in(name: str, value: object, decay: float) -> int:
+    """The steps after which the start, which fades by `decay` a step, is down to 1e-9."""
+    steps = math.log(1e-9) / math.log(max(decay, 1e-9)) if decay < 1 else math.inf
+    if steps > _MOST_BURN_IN:
+        raise ValueError(
+            f"{name}={value!r} is not stationary, or too nearly so; for a random walk, sum the "
+            "values of a stationary model."
+        )
+    return math.ceil(steps) if decay else 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Process(Model):
+    mean: float = 0.0
+    scale: float = 1.0
+    innovations: Literal["normal", "laplace", "t", "cauchy"] = "normal"
+    df: float | None = None
+    _burn_in: int = field(default=0, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        _checks.number("mean", self.mean, -math.inf, math.inf, "()")
+        _checks.number("scale", self.scale, 0, math.inf, "[)")
+        _checks.one_of("innovations", self.innovations, ("normal", "laplace", "t", "cauchy"))
+        if (self.df is None) == (self.innovations == "t"):
+            raise ValueError(
+                f"df={self.df!r} does not go with innovations={self.innovations!r}; "
+                "give df for 't', and only then."
+            )
+        if self.df is not None:
+            _checks.positive("df", self.df)
+        object.__setattr__(self, "_burn_in", self._settle())
+
+    def _settle(self) -> int:
+        """Check the process's own parameters, and return its burn-in."""
+        raise NotImplementedError
+
+    def _coefficients(self, name: str) -> tuple[float, ...]:
+        given = np.ravel(getattr(self, name)).tolist()
+        values = tuple(_checks.number(name, value, -1e6, 1e6) for value in given)
+        object.__setattr__(self, name, values)
+        return values
+
+    def _autoregression(self, name: str) -> int:
+        values = self._coefficients(name)
+        _checks.integer(f"the length of {name}", len(values), 0, _checks.MAX_ORDER)
+        roots = np.roots([1.0, *(-value for value in values)])
+        return len(values) + _burn_in(name, values, float(np.abs(roots).max(initial=0)))
+
+    def _layout(self, n: int) -> Layout:
+        return Layout(n, (self,))
+
+    def with_change(self, at: int | float, **parameters: Any) -> "Piecewise":
+        """This process until `at`, a location or a fraction of n, and then with new parameters."""
+        from ._changes import Piecewise
+
+        return Piecewise([self, replace(self, **parameters)], [at])
+
+    def with_epidemic(self, start: int | float, end: int | float, **parameters: Any) -> "Piecewise":
+        """This process, with other parameters from `start` to `end`."""
+        from ._changes import Piecewise
+
+        return Piecewise([self, replace(self, **parameters), self], [start, end])
+
+
+@dataclass(frozen=True)
+class ARMA(Process):
+    """mean + scale * y, where y_t = sum of ar_j y_(t-j) + e_t + sum of ma_j e_(t-j).
+
+    With `ma` alone it is any finite linear process, and with neither it is independent noise.
+
+    `innovations` is "normal", "laplace", "t" (with `df`) or "cauchy". They have variance 1 wherever
+    they have a variance. All processes take `mean`, `scale`, `innovations` and `df` by keyword.
+    """
+
+    ar: float | Sequence[float] = ()
+    ma: float | Sequence[float] = ()
+
+    def _settle(self) -> int:
+        return self._autoregression("ar") + len(self._coefficients("ma"))
+
+
+@dataclass(frozen=True)
+class ThresholdAR(Process):
+    """An autoregression with the coefficients `above` after a value above the threshold.
+
+    Otherwise it has those `below`. Each set must be stationary on its own. The threshold applies
+    before `mean` and `scale` do.
+    """
+
+    below: float | Sequence[float]
+    above: float | Sequence[float]
+    threshold: float = 0.0
+
+    def _settle(self) -> int:
+        _checks.number("threshold", self.threshold, -math.inf, math.inf, "()")
+        # Switching can slow the decay, so this is twice what the slower regime needs.
+        return 2 * max(self._autoregression("below"), self._autoregression("above"))
+
+
+@dataclass(frozen=True)
+class GARCH(Process):
+    """y_t = sigma_t e_t with sigma_t^2 = omega + alpha y_(t-1)^2 + beta sigma_(t-1)^2.
+
+    Without `beta` it is an ARCH process.
+    """
+
+    omega: float
+    alpha: float
+    beta: float = 0.0
+
+    def _settle(self) -> int:
+        _checks.positive("omega", self.omega)
+        decay = _checks.number("alpha", self.alpha, 0, 1) + _checks.number("beta", self.beta, 0, 1)
+        return _burn_in("alpha + beta", decay, decay)

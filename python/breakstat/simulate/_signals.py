@@ -1,0 +1,47 @@
+"""The test signals of Fryzlewicz (2014)."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+from .. import _checks
+from ._changes import Piecewise
+from ._processes import ARMA, Process
+
+# Segment lengths, means, and the standard deviation of the noise.
+_SIGNALS: dict[str, tuple[Sequence[int], Sequence[float], float]] = {
+    "blocks": (
+        (204, 62, 41, 164, 40, 308, 82, 430, 225, 41, 61, 390),
+        (0, 14.64, -3.66, 7.32, -7.32, 10.98, -4.39, 3.29, 19.03, 7.68, 15.37, 0),
+        10,
+    ),
+    "fms": ((138, 87, 17, 57, 9, 24, 165), (-0.18, 0.08, 1.07, -0.53, 0.16, -0.69, -0.16), 0.3),
+    "mix": (
+        [length for length in range(10, 80, 10) for _ in range(2)],
+        [sign * size for size in range(7, 0, -1) for sign in (1, -1)],
+        4,
+    ),
+    "teeth10": ([10] * 14, [0, 1] * 7, 0.4),
+    "stairs10": ([10] * 15, range(1, 16), 0.3),
+}
+
+
+def signal(
+    name: Literal["blocks", "fms", "mix", "teeth10", "stairs10"], *, noise: Process | None = None
+) -> Piecewise:
+    """One of the five test signals of Fryzlewicz (2014).
+
+    It has a length of its own, and is stretched to any other n. `noise` replaces the signal's
+    independent normal noise.
+
+    >>> bs.simulate.signal("fms").sample(rng=1).changes
+    array([138, 225, 242, 299, 308, 332])
+    """
+    lengths, means, deviation = _SIGNALS[_checks.one_of("name", name, _SIGNALS)]
+    process = ARMA(scale=deviation) if noise is None else noise
+    if not isinstance(process, Process):
+        raise TypeError(f"noise={noise!r} must be an ARMA, a ThresholdAR or a GARCH.")
+    *changes, n = itertools.accumulate(lengths)
+    regimes = [replace(process, mean=process.mean + mean) for mean in means]
+    return Piecewise(regimes, [k / n for k in changes], length=n)

@@ -1,0 +1,148 @@
+import json
+import shutil
+import signal
+import subprocess
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import breakstat as bs
+from studies import MODELS, NOISE, PROCEDURES, deadly_study, small_study
+from support import python_command
+
+DATA = Path(__file__).parent / "data"
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def assert_refused(folder, message, **options):
+    before = contents(folder)
+    with pytest.raises(bs.CheckpointError, match=message):
+        small_study(checkpoint=folder, **options)
+    assert contents(folder) == before
+
+
+@pytest.fixture
+def folder(tmp_path):
+    small_study(checkpoint=tmp_path)
+    return tmp_path
+
+
+def test_a_killed_study_resumes_to_the_result_of_an_undisturbed_one(tmp_path):
+    marker, folder = tmp_path / "killed", tmp_path / "study"
+    code = f"""
+        import sys
+        sys.path.insert(0, {str(DATA.parent)!r})
+        import studies
+        studies.deadly_study({str(marker)!r}, checkpoint={str(folder)!r})
+    """
+    assert subprocess.run(python_command(code)).returncode == -signal.SIGKILL
+    so_far = contents(folder)
+    assert bs.StudyResult.from_checkpoint(folder).summary().n_repetitions.tolist() == [9] * 4
+    assert deadly_study(marker, checkpoint=folder) == deadly_study(marker)
+    assert so_far.items() < contents(folder).items()
+
+
+def test_resuming_runs_only_what_is_missing_and_keeps_an_unstated_seed(tmp_path):
+    calls = []
+    procedures = {**PROCEDURES, "count": lambda x: calls.append(1) or 0.5}
+    first = small_study(procedures=procedures, rng=None, checkpoint=tmp_path)
+    min(tmp_path.glob("chunk*")).unlink()
+    (tmp_path / ".left-behind.unfinished").write_bytes(b"half")
+    assert small_study(procedures=procedures, rng=None, checkpoint=tmp_path, chunk_size=7) == first
+    assert len(calls) == 48 + 3
+
+
+def test_the_stored_checkpoint_of_format_1_opens_whole_and_resumes(tmp_path):
+    folder = shutil.copytree(DATA / "checkpoint-1", tmp_path / "study")
+    result = bs.StudyResult.from_checkpoint(folder)
+    assert result.to_frame().to_csv(index=False) == (DATA / "checkpoint-1.csv").read_text()
+    assert small_study(n_repetitions=6, checkpoint=folder) == result
+    assert result.plot_qq().lines
+    assert result.plot_coverage().lines
+
+
+@pytest.mark.parametrize(
+    ("options", "part"),
+    [
+        ({"rng": 2}, "rng"),
+        ({"n": 61}, "n"),
+        ({"n_repetitions": 25}, "n_repetitions"),
+        ({"stop_above": 0.1}, "stop_above"),
+        ({"models": {**MODELS, "jump": NOISE.with_change(0.5, mean=1.6)}}, "models"),
+        (
+            {"procedures": {**PROCEDURES, "cusum": partial(PROCEDURES["cusum"], gamma=0.1)}},
+            "procedures",
+        ),
+    ],
+)
+def test_a_different_study_is_refused(options, part, folder):
+    assert_refused(folder, f"different study, with other {part}\\.", **options)
+
+
+def test_spelling_out_defaults_is_the_same_study(folder):
+    cusum = partial(PROCEDURES["cusum"], gamma=0, method=bs.Sieve(), workers=1)
+    assert (
+        small_study(procedures={**PROCEDURES, "cusum": cusum}, checkpoint=folder) == small_study()
+    )
+
+
+def test_a_users_function_is_known_by_its_code_and_its_settings(tmp_path):
+    def scaled(size):
+        return lambda n, rng: size * rng.normal(size=n)
+
+    small_study({"mine": scaled(1)}, {"mine": lambda x: x[0] + 1}, checkpoint=tmp_path)
+    assert_refused(
+        tmp_path,
+        "other models",
+        models={"mine": scaled(2)},
+        procedures={"mine": lambda x: x[0] + 1},
+    )
+    assert_refused(
+        tmp_path,
+        "other procedures",
+        models={"mine": scaled(1)},
+        procedures={"mine": lambda x: x[0] - 1},
+    )
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda text: json.dumps(json.loads(text) | {"version": 2}), "newer format 2"),
+        (lambda text: text.replace('"n_repetitions": 24', '"n_repetitions": 25'), "damaged"),
+        (lambda text: text[:100], "damaged"),
+        (lambda text: "[]", "damaged"),
+    ],
+)
+def test_a_newer_or_damaged_manifest_is_refused(edit, message, folder):
+    path = folder / "study.json"
+    path.write_text(edit(path.read_text()))
+    assert_refused(folder, message)
+
+
+def test_a_damaged_chunk_is_named_or_does_no_harm(folder, rng):
+    first, *_, path = sorted(folder.glob("chunk*"))
+    good, expected = path.read_bytes(), small_study()
+    for content in (b"", good[:-40], first.read_bytes()):
+        path.write_bytes(content)
+        assert_refused(folder, f"{path.name} is damaged.*delete that file")
+    for position in rng.integers(len(good), size=300):
+        flipped = np.frombuffer(good, np.uint8).copy()
+        flipped[position] ^= 0xFF
+        path.write_bytes(flipped.tobytes())
+        try:
+            assert bs.StudyResult.from_checkpoint(folder) == expected
+        except bs.CheckpointError:
+            continue
+    path.unlink()
+    assert small_study(checkpoint=folder) == expected
+
+
+def test_a_folder_with_other_files_is_left_alone(tmp_path):
+    (tmp_path / "thesis.tex").write_text("years of work")
+    assert_refused(tmp_path, "not a checkpoint")
