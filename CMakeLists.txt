@@ -33,6 +33,10 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "/cpp/bindings/")
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/bind_*.cpp)
 
+# pocketfft's butterflies gain from fused products, and cannot ask for them.
+set_source_files_properties(cpp/runtime/fft.cpp PROPERTIES
+  COMPILE_OPTIONS -ffp-contract=fast SKIP_PRECOMPILE_HEADERS ON)
+
 # The bindings see no SIMD type, so one compilation serves every instruction set.
 add_library(bindings OBJECT ${binding_sources})
 target_link_libraries(bindings PUBLIC settings pybind11::headers Python::Module)

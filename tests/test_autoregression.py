@@ -204,3 +204,9 @@ def test_many_trials_give_a_table_and_both_pictures(x, rng):
     np.testing.assert_array_equal(
         result.plot_duration().lines[0].get_ydata(), result.end - result.location
     )
+
+
+def test_a_spike_at_the_end_of_the_baseline_is_fitted(rng):
+    x = 1e-10 * rng.normal(size=200)
+    x[99:101] = 1, -1
+    assert np.isfinite(bs.autoregression_test(x, 2, baseline=100, n_resamples=9).statistic)

@@ -170,3 +170,10 @@ def test_chosen_order_and_block_length_are_filled_in():
     chosen = bs.cusum_test(nile, method=bs.BlockBootstrap(circular=False), n_resamples=9, rng=1)
     assert chosen.method.length is not None
     assert bs.cusum_test(nile, method=chosen.method, n_resamples=9, rng=1) == chosen
+
+
+@pytest.mark.parametrize("test", [bs.cusum_test, bs.autoregression_test])
+def test_the_size_of_a_weight_changes_no_pvalue(test):
+    options = {"statistic": "sum", "n_resamples": 999, "rng": 1}
+    large, small = (test(bs.datasets.nile(), weight=lambda t, w=w: w, **options) for w in (1, 1e-9))
+    assert small.pvalue == large.pvalue < 1

@@ -191,3 +191,7 @@ def test_interval_is_given_in_years_and_shaded():
     assert "Caution" not in str(change)
     (shade,) = change.plot().patches
     assert shade.get_x() == change.interval_labels[0]
+
+
+def test_too_few_resamples_for_the_level_rule_nothing_out(x):
+    assert bs.locate_change(x, n_resamples=18, rng=1).interval == (1, 299)

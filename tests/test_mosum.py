@@ -88,7 +88,7 @@ def test_recursion_equals_direct_sum_in_a_long_series(kernel, offset, jump, rng)
 
 
 def test_local_variance_keeps_its_digits_next_to_a_huge_jump(rng):
-    x = rng.normal(size=5000) + 1e6 * (np.arange(5000) >= 2345)
+    x = rng.normal(size=20_011) + 1e6 * (np.arange(20_011) >= 2345)  # Scanned in stretches.
     expected = twin.differences(x - x.mean(), 100) / np.sqrt(twin.local_variance(x, 100))
     np.testing.assert_allclose(path(x, 100, variance="local"), expected, 1e-8, 1e-8)
 

@@ -75,3 +75,15 @@ def test_a_call_imports_no_extra():
         print(sorted({"pandas", "matplotlib", "scipy", "distributed"} & set(sys.modules)))
     """
     assert run_python(code) == "[]"
+
+
+@pytest.mark.parametrize("call", [bs.cusum_test, bs.locate_change, bs.distribution_test])
+def test_report_says_when_changes_may_hide_each_other(call, rng):
+    x = rng.normal(size=300) + np.repeat([0, 3, 0], 100)
+    assert "several changes" in str(call(x, n_resamples=99))
+    assert "Caution" not in str(call(x[:200], n_resamples=99))
+
+
+def test_report_says_when_a_change_rests_on_one_value_or_a_few(rng):
+    assert "may be outliers" in str(bs.cusum_test([*rng.normal(size=99), 50], rng=1))
+    assert "very short" in str(bs.cusum_test([1, 2, 1, 5, 6, 5], rng=1))

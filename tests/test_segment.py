@@ -62,7 +62,8 @@ def test_scan_for_independent_noise_equals_the_twin(instruction_set, rng):
 
     x = rng.normal(size=101)
     result = bs.segment(x, bandwidth=[4, 12], method="permutation", n_resamples=19, rng=1)
-    assert result.statistic == pytest.approx(largest(x)) == np.nanmax(result.path)
+    assert result.statistic == pytest.approx(largest(x))
+    assert result.path[50] == pytest.approx(max(score(x, 50 - g, 50, 50 + g) for g in (4, 12)))
     # The scan is the first stage of the job, and has streams of its own.
     expected = [largest(rng.permutation(x)) for _ in range(300)]
     many = bs.segment(x, bandwidth=[4, 12], method="permutation", rng=1).null_distribution
@@ -173,3 +174,8 @@ def test_no_change_is_an_ordinary_empty_result():
     np.testing.assert_allclose(result.fitted, x.mean())
     assert "no change at the 5% level" in str(result)
     assert result.plot().get_title().startswith("No change")
+
+
+def test_a_kernel_function_finds_nothing_in_flat_stretches():
+    options = {"bandwidth": 10, "kernel": lambda t: 1 - t, "rule": bs.EtaRule(), "rng": 1}
+    assert bs.segment(np.repeat([0, 1, 0.3], 100), **options).locations.tolist() == [100, 200]

@@ -42,6 +42,7 @@ py::dict run_locate_change(const Array<double>& data, const py::object& plan,
       .add("evident", &LocateOutcome::evident)
       .add("tuning", &LocateOutcome::tuning)
       .add("drift", &LocateOutcome::drift)
+      .add("further_change", &LocateOutcome::further_change)
       .add("scale", &LocateOutcome::scale)
       .add("profile", &LocateOutcome::profile)
       .add("sample", &LocateOutcome::sample)

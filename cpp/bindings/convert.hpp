@@ -200,6 +200,7 @@ Columns<Outcome> test_columns(std::vector<Outcome> outcomes) {
       .add("location", &TestOutcome::location)
       .add("tuning", &TestOutcome::tuning)
       .add("drift", &TestOutcome::drift)
+      .add("further_change", &TestOutcome::further_change)
       .add("path", &TestOutcome::path)
       .add("null_distribution", &TestOutcome::null_distribution);
   return columns;

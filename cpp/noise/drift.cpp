@@ -16,6 +16,11 @@ struct Residuals {
   // Half the Durbin-Watson statistic, which estimates 1 - rho.
   double reversion() const { return (0.5 * differences + 1e-12) / (squares + 1e-12); }
 
+  // Of an AR(1) fit.
+  double innovations() const {
+    return larger(differences * larger(1 - 0.5 * reversion(), 0.5), kVarianceFloor);
+  }
+
   double long_run_variance(double n) const {
     const double gap = std::clamp(reversion(), 1 / n, 1.0);
     return larger(squares / n, 1e-12) * (2 - gap) / gap;
@@ -46,32 +51,48 @@ Residuals line_residuals(View<double> x, const Residuals& raw) {
 
 Drift diagnose_drift(View<double> x, View<Index> changes) {
   if (x.size() < kShortest) return Drift::kNone;
-  if (changes.empty()) return diagnose_drift(x, Indices{estimate_change(x, 0)});
   const auto n = static_cast<double>(x.size());
   const Residuals raw = step_residuals(x, {});
-  const Residuals steps = step_residuals(x, changes);
-  if (steps.squares <= n * kVarianceFloor) return Drift::kNone;
   const Residuals line = line_residuals(x, raw);
-
-  // A trend: a line has a t-value above 4, and fits clearly better than one step, or better than
-  // several steps once each further one is charged for what it gains by chance.
+  // A line has a t-value above 4.
   const double noise = line.long_run_variance(n);
-  const double handicap = changes.size() == 1 ? 6 * noise
-                                              : -7 * static_cast<double>(changes.size() - 1) *
-                                                    steps.long_run_variance(n);
-  if (raw.squares - line.squares > 16 * noise && line.squares + handicap < steps.squares)
+  const bool slopes = raw.squares - line.squares > 16 * noise;
+  // n (1 - rho) is below the 5% point of Dickey and Fuller (1979). The bound widens for a long
+  // series, where stationary noise lies far above it.
+  const double bound = std::clamp(n / 25, 14.0, 30.0);
+  const bool persists = raw.reversion() < smaller(bound / n, 0.25);
+  if (!slopes && !persists) return Drift::kNone;
+
+  const Residuals one = step_residuals(x, Indices{estimate_change(x, 0)});
+  const Residuals steps = changes.empty() ? one : step_residuals(x, changes);
+  const auto count = larger(static_cast<double>(changes.size()), 1.0);
+  if (steps.squares <= n * kVarianceFloor) return Drift::kNone;
+
+  // A trend: the line fits clearly better than one step, or better than several steps once each
+  // further one is charged for what it gains by chance.
+  const double handicap = count == 1 ? 6 * noise : -7 * (count - 1) * steps.long_run_variance(n);
+  if (slopes && line.squares < one.squares && line.squares + handicap < steps.squares)
     return Drift::kTrend;
 
-  // A random walk: n (1 - rho) is below the 5% point of Dickey and Fuller (1979), and steps with
-  // AR(1) noise raise the likelihood no more than they do for a random walk. The bounds widen for a
-  // long series, where stationary noise lies far above them.
-  const double bound = std::clamp(n / 25, 14.0, 30.0);
-  const double innovations = steps.differences * larger(1 - 0.5 * steps.reversion(), 0.5);
-  const double gain = n * std::log(raw.differences / larger(innovations, kVarianceFloor));
-  const double gain_by_chance =
-      bound / 2 + std::clamp(n / 28, 8.0, 15.0) * static_cast<double>(changes.size());
-  const bool wanders = raw.reversion() < smaller(bound / n, 0.25) && gain < gain_by_chance;
-  return wanders ? Drift::kRandomWalk : Drift::kNone;
+  // A random walk: steps with AR(1) noise raise the likelihood no more than they do by chance.
+  const double gain = n * std::log(raw.differences / steps.innovations());
+  return persists && gain < bound / 2 + std::clamp(n / 28, 8.0, 15.0) * count ? Drift::kRandomWalk
+                                                                              : Drift::kNone;
+}
+
+bool has_further_change(View<double> x, Index change) {
+  if (x.size() < kShortest) return false;
+  const double before = step_residuals(x, Indices{change}).innovations();
+  const auto gains = [&](Index from, Index to) {
+    if (to - from < 2) return false;
+    const Index second = from + estimate_change(x.slice(from, to), 0);
+    const Indices both{std::min(change, second), std::max(change, second)};
+    constexpr double kClearGain = 30;  // In twice the log-likelihood.
+    return static_cast<double>(x.size()) *
+               std::log(before / step_residuals(x, both).innovations()) >
+           kClearGain;
+  };
+  return gains(0, change) || gains(change, x.size());
 }
 
 }  // namespace breakstat

@@ -11,4 +11,8 @@ enum class Drift : char { kNone, kTrend, kRandomWalk };
 // the likeliest one is allowed for.
 Drift diagnose_drift(View<double> x, View<Index> changes);
 
+// Whether a second step clearly improves the fit. A procedure for one change takes it for
+// persistent noise, and may then miss both.
+bool has_further_change(View<double> x, Index change);
+
 }  // namespace breakstat

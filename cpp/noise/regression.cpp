@@ -12,12 +12,12 @@ using Eigen::MatrixXd;
 
 // A ridge at the level of rounding keeps the normal equations solvable where lags are collinear.
 Eigen::LLT<MatrixXd> factorise(MatrixXd products) {
-  products.diagonal().array() += 1e-14 * products.diagonal().maxCoeff() + 1e-200;
-  Eigen::LLT<MatrixXd> factor(products);
-  while (factor.info() != Eigen::Success) {
-    products.diagonal() *= 1 + 1e-10;
+  double ridge = 1e-14 * larger(products.cwiseAbs().maxCoeff(), 1e-100);
+  Eigen::LLT<MatrixXd> factor;
+  do {  // A ridge beyond the largest entry times the size always succeeds.
+    products.diagonal().array() += std::exchange(ridge, 10 * ridge);
     factor.compute(products);
-  }
+  } while (factor.info() != Eigen::Success);
   return factor;
 }
 
@@ -40,13 +40,16 @@ MatrixXd Regression::products(Index from, Index to, Index lags) const {
   const double* const targets = lagged(0).data();
   for (Index gap = 0; gap <= lags; ++gap) {
     if (to - from > kLongSeries) checkpoint();
-    double sum = dot(targets + from, targets + from - gap, to - from);
-    // Along a diagonal the rows slide back by one.
+    // Along a diagonal the rows slide back by one, so all its entries share most of their terms.
+    const auto over = [&](Index first, Index end) {
+      return dot(targets + first, targets + first - gap, end - first);
+    };
+    const Index shared_end = std::max(to - lags, from);
+    const double shared = over(from, shared_end);
     for (Index lag = 0; lag + gap <= lags; ++lag) {
-      if (lag > 0) {
-        sum += targets[from - lag] * targets[from - lag - gap] -
-               targets[to - lag] * targets[to - lag - gap];
-      }
+      const double sum = to - lags < from
+                             ? over(from - lag, to - lag)
+                             : over(from - lag, from) + shared + over(shared_end, to - lag);
       sums(lag, lag + gap) = sums(lag + gap, lag) = sum;
     }
   }
@@ -81,7 +84,7 @@ MatrixXd long_run_covariance(MatrixXd series) {
   const Index columns = series.cols();
   const auto n = static_cast<double>(rows);
   const auto covariance = [&](Index a, Index b, Index lag) {
-    if (rows > kLongSeries || lag == 0) checkpoint();
+    if (rows > kLongSeries || a == b) checkpoint();
     return lag >= rows ? 0 : dot(&series(0, a), &series(lag, b), rows - lag) / n;
   };
   const auto gamma = [&](Index lag) -> MatrixXd {

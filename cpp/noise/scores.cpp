@@ -2,6 +2,7 @@
 
 #include "noise/autocovariance.hpp"
 #include "runtime/normal.hpp"
+#include "runtime/sort.hpp"
 
 namespace breakstat {
 namespace {
@@ -63,18 +64,7 @@ Values robust_scores(View<double> x, bool huber) {
 Indices sort_order(View<double> x) {
   std::vector<std::pair<double, Index>> pairs(x.size());
   for (Index t = 0; t < x.size(); ++t) pairs[t] = {x[t], t};
-  // Sorting in stretches leaves room for checkpoints.
-  const auto at = [&](Index i) { return pairs.begin() + std::min(i, x.size()); };
-  for (Index from = 0; from < x.size(); from += kLongSeries) {
-    checkpoint();
-    std::sort(at(from), at(from + kLongSeries));
-  }
-  for (Index width = kLongSeries; width < x.size(); width *= 2) {
-    for (Index from = 0; from + width < x.size(); from += 2 * width) {
-      checkpoint();
-      std::inplace_merge(at(from), at(from + width), at(from + 2 * width));
-    }
-  }
+  sort_interruptibly(pairs);
   Indices order(x.size());
   for (Index i = 0; i < x.size(); ++i) order[i] = pairs[i].second;
   return order;

@@ -14,12 +14,7 @@ double Standardised::rescale_variance(double variance) const {
 Standardised standardise(View<double> series) {
   const Index n = series.size();
   Standardised result{Values(n), series[0], 0, 0};
-  double low = series[0];
-  double high = series[0];
-  for (const double value : series) {
-    low = smaller(low, value);
-    high = larger(high, value);
-  }
+  const auto [low, high] = value_range(series);
   if (low == high) return result;
 
   // A power of two rescales exactly, and keeps the squares from overflowing or underflowing.

@@ -28,8 +28,7 @@ Values remove_steps(View<double> x, View<Index> changes) {
 }
 
 Index first_largest(View<double> path, double tolerance) {
-  double best = 0;
-  for (const double value : path) best = larger(best, value);
+  double best = value_range(path).second;
   best *= 1 - smaller(tolerance, 0.01 / static_cast<double>(path.size()));
   Index k = 0;
   while (k + 1 < path.size() && !(path[k] >= best)) ++k;

@@ -214,7 +214,8 @@ Calibration pair_bootstrap(const Analysis& analysis, const Options& options, con
                                                      options.sum)](View<Lanes> drawn) mutable {
     return functional(scores(drawn), scores.dimensions());
   };
-  return calibrate(*make_resampler(method, rows, design.n), statistic, {observed, kTolerance}, job);
+  return calibrate(*make_resampler(method, rows, design.n), statistic,
+                   {observed, kTolerance, square(mean(options.weights))}, job);
 }
 
 AutoregressionOutcome test_series(const Panel& panel, Index j, const Options& options,

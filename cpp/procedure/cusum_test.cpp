@@ -79,6 +79,7 @@ TestOutcome test_series(View<double> series, const CusumOptions& options, const 
   outcome.location = first_largest(outcome.path, fit.data.tolerance);
   outcome.tuning = method.tuning();
   outcome.drift = diagnose_drift(x, fit.change);
+  outcome.further_change = job.details && has_further_change(x, fit.change[0]);
 
   if (null.resampler) {
     const Cusum resampled(options.resample_weights, options.sum);
@@ -89,7 +90,8 @@ TestOutcome test_series(View<double> series, const CusumOptions& options, const 
         const Lanes raw = resampled(View<Lanes>(kept), moments.centre);
         return resampled.studentise(raw, studentiser.variance(kept, moments));
       };
-      return calibrate(*null.resampler, statistic, {outcome.statistic, fit.data.tolerance}, job);
+      return calibrate(*null.resampler, statistic,
+                       {outcome.statistic, fit.data.tolerance, cusum.unit()}, job);
     };
     outcome.record(std::visit(run_with, null.studentiser));
   }

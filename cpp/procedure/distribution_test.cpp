@@ -70,6 +70,7 @@ TestOutcome test_series(View<double> series, const DistributionOptions& options,
   TestOutcome outcome;
   outcome.tuning = method.tuning();
   outcome.drift = diagnose_drift(scores, change);
+  outcome.further_change = job.details && has_further_change(scores, change[0]);
   outcome.path = options.sum
                      ? CramerVonMises(marginal, 1)
                            .path(std::vector<Code>(marginal.codes.begin(), marginal.codes.end()))

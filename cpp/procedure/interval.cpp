@@ -9,6 +9,9 @@ namespace {
 Interval profile_interval(const IntervalBasis& basis, double level) {
   const double cutoff = basis.sample.empty() ? likelihood_ratio_quantile(level)
                                              : upper_quantile(basis.sample, 1 - level);
+  // Too few resamples for the level rule nothing out.
+  const auto count = static_cast<double>(basis.sample.size());
+  if (count > 0 && (1 - level) * (count + 1) < 1 - 1e-9) return {1, basis.n - 1};
   const auto fits = [&](Index k) { return basis.profile[k] <= cutoff * (1 + 1e-9); };
   Interval interval{1, basis.n - 1};
   while (interval.low < basis.location && !fits(interval.low)) ++interval.low;

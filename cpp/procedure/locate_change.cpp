@@ -4,6 +4,7 @@
 #include "noise/null_noise.hpp"
 #include "procedure/interval.hpp"
 #include "resample/loop.hpp"
+#include "runtime/sort.hpp"
 #include "statistic/location.hpp"
 #include "statistic/studentiser.hpp"
 
@@ -132,6 +133,7 @@ LocateOutcome locate_in(View<double> series, const Weights& weights, const Locat
   outcome.evident = is_evident(fit, weights, options);
   outcome.tuning = method.tuning();
   outcome.drift = diagnose_drift(fit.data.values, fit.change);
+  outcome.further_change = job.details && has_further_change(fit.data.values, step.location);
   outcome.scale = variance / larger(square(step.jump), 1e-100);
 
   if (options.profile || fit.data.constant()) {
@@ -144,7 +146,7 @@ LocateOutcome locate_in(View<double> series, const Weights& weights, const Locat
         options.profile
             ? resample_profile(fit, weights, options, method, variance, job)
             : resample_statistic(*make_resampler(method, fit.residuals, fit.n()), locator, job);
-    std::sort(outcome.sample.begin(), outcome.sample.end());
+    sort_interruptibly(outcome.sample);
   }
 
   const IntervalBasis basis{fit.n(),        step.location, outcome.profile,

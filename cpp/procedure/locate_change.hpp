@@ -24,6 +24,7 @@ struct LocateOutcome {
   bool evident = false;  // Whether there is evidence of a change at all.
   Index tuning = -1;
   Drift drift = Drift::kNone;
+  bool further_change = false;
   Indices intervals;  // Both ends, for each level.
   // The rest is an `IntervalBasis`.
   double scale = 0;

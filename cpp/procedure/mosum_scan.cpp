@@ -9,6 +9,35 @@ namespace breakstat {
 
 using Kind = MosumVariance::Kind;
 
+namespace {
+
+// One long series gains from SIMD too: each lane takes another stretch of it. The stretches overlap
+// by two bandwidths, and are short enough for the cache. `scan(x, path)` does one group of them.
+template <class Scan>
+double scan_in_stretches(View<double> x, Index bandwidth, Index count, Span<double> path,
+                         const Scan& scan) {
+  const Index length = count + 2 * bandwidth - 1;
+  std::vector<Lanes> stretches(length);
+  std::vector<Lanes> paths(length + 1);
+  Lanes largest(0.0);
+  for (Index first = 0; first + 2 * bandwidth <= x.size(); first += kLanes * count) {
+    checkpoint();
+    PerLane<Index> starts;
+    for (Index lane = 0; lane < kLanes; ++lane)
+      starts[lane] = std::min(first + lane * count, x.size() - length);
+    for (Index t = 0; t < length; ++t)
+      stretches[t] = from_lanes([&](Index lane) { return x[starts[lane] + t]; });
+    largest = larger(largest, scan(View<Lanes>(stretches), Span<Lanes>(paths)));
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      for (Index k = bandwidth; k < bandwidth + count; ++k)
+        path[starts[lane] + k] = lane_of(paths[k], lane);
+    }
+  }
+  return xsimd::reduce_max(largest);
+}
+
+}  // namespace
+
 // What is resampled, and how.
 struct MosumScan::Noise {
   Values source;
@@ -40,7 +69,15 @@ MosumScan::Noise MosumScan::find_noise(const Standardised& data) const {
 double MosumScan::observe(const Standardised& data, const Noise& noise, Span<double> path) const {
   const MosumVariance& variance = options_.variance;
   Mosum<double> mosum(sums_, variance);
-  if (variance.kind == Kind::kLocal) return mosum.with_local_variance(data.values, path);
+  if (variance.kind == Kind::kLocal) {
+    const Index count = std::max<Index>(4 * sums_.bandwidth(), 2048);
+    if (options_.kernel.polynomial.empty() || path.size() < 8 * count)
+      return mosum.with_local_variance(data.values, path);
+    Mosum<Lanes> stretches(sums_, variance);
+    return scan_in_stretches(
+        data.values, sums_.bandwidth(), count, path,
+        [&](View<Lanes> x, Span<Lanes> out) { return stretches.with_local_variance(x, out); });
+  }
   if (variance.kind == Kind::kGlobal) return mosum.with_variance(data.values, correction_, path);
   if (variance.kind == Kind::kKnown) {
     const Index step = variance.known.size() > 1 ? 1 : 0;
@@ -92,6 +129,7 @@ Values MosumScan::variances_at(const Standardised& data, const TestOutcome& outc
   const Values& x = data.values;
   Values variances;
   for (const Index k : locations) {
+    checkpoint();
     const double difference = sum_over(
         0, weights.size(), [&](Index j) { return weights[j] * (x[k + j] - x[k - 1 - j]); });
     variances.push_back(square(difference / outcome.path[k]) / sums_.energy());

@@ -12,6 +12,7 @@ struct TestOutcome {
   Index location = 0;
   Index tuning = -1;  // The order or block length that was used.
   Drift drift = Drift::kNone;
+  bool further_change = false;  // Looked for only with the details.
   Values path;
   Values null_distribution;
 

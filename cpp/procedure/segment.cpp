@@ -3,6 +3,7 @@
 #include "noise/steps.hpp"
 #include "procedure/mosum_scan.hpp"
 #include "resample/loop.hpp"
+#include "runtime/sort.hpp"
 #include "segment/intervals.hpp"
 #include "segment/search.hpp"
 
@@ -14,7 +15,7 @@ class NullLaw {
  public:
   NullLaw(Values sample, std::function<double(double)> limit, double tolerance)
       : sample_(std::move(sample)), limit_(std::move(limit)), tolerance_(tolerance) {
-    std::sort(sample_.begin(), sample_.end());
+    sort_interruptibly(sample_);
   }
 
   double pvalue(double value) const {

@@ -11,8 +11,9 @@ namespace breakstat {
 // Counts the resamples that are at least as large as an observed statistic.
 class Tally {
  public:
-  Tally(double observed, double tolerance)
-      : cutoff_(observed - tolerance * std::max(std::abs(observed), 0.1)) {}
+  // Ties are judged relative to the statistic, or near 0 to the `unit` that its weights give it.
+  Tally(double observed, double tolerance, double unit = 1)
+      : cutoff_(observed - tolerance * std::max(std::abs(observed), 0.1 * unit)) {}
 
   void add(double value) {
     ++drawn_;

@@ -4,6 +4,7 @@
 
 #include <xsimd/xsimd.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -108,6 +109,22 @@ void subtract_mean(Span<T> x) {
 template <class T>
 T sum_of_squares(View<T> x, T centre) {
   return sum_over(0, x.size(), [x, centre](Index t) { return square(x[t] - centre); });
+}
+
+// The least and the largest value, passing over NaNs. Four chains hide the latency.
+inline std::pair<double, double> value_range(View<double> x) {
+  std::array<double, 4> low{HUGE_VAL, HUGE_VAL, HUGE_VAL, HUGE_VAL};
+  std::array<double, 4> high{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
+  const auto take = [&](Index chain, double value) {
+    low[chain] = smaller(low[chain], value);
+    high[chain] = larger(high[chain], value);
+  };
+  Index t = 0;
+  for (; t + 4 <= x.size(); t += 4) {
+    for (Index chain = 0; chain < 4; ++chain) take(chain, x[t + chain]);
+  }
+  for (; t < x.size(); ++t) take(0, x[t]);
+  return {*std::min_element(low.begin(), low.end()), *std::max_element(high.begin(), high.end())};
 }
 
 // Calls body(std::integral_constant<Index, count>) for a run-time count in 1 ... kMost, so that a

@@ -4,13 +4,13 @@ namespace breakstat {
 namespace {
 
 // The scores at k = G, G + stride, ...
-Values sweep(const ContrastScorer<double>& scorer, Index width) {
+Values sweep(const ContrastScorer<double>& scorer, Index width, Index stride) {
   checkpoint();
   const Contrast first{0, width, 2 * width};
   const double deviation = scorer.deviation(first);
   const double penalty = scale_penalty(scorer.n(), first);
   Values scores;
-  for (Index k = width; k + width <= scorer.n(); k += ScanGrid::stride(width)) {
+  for (Index k = width; k + width <= scorer.n(); k += stride) {
     scores.push_back(scorer.score({k - width, k, k + width}, deviation, penalty));
   }
   return scores;
@@ -49,7 +49,7 @@ void settle(StepFit& fit, double threshold, bool may_split) {
 Indices find_candidates(const ContrastScorer<double>& scorer, const ScanGrid& grid, double floor) {
   Indices candidates;
   for (const Index width : grid.bandwidths()) {
-    const Values scores = sweep(scorer, width);
+    const Values scores = sweep(scorer, width, ScanGrid::stride(width));
     const Index count = length_of(scores);
     for (Index i = 0; i < count; ++i) {
       if (scores[i] <= floor) continue;
@@ -63,6 +63,7 @@ Indices find_candidates(const ContrastScorer<double>& scorer, const ScanGrid& gr
   }
   for (const Contrast& contrast : grid.ends()) {
     if (scorer.score(contrast) <= floor) continue;
+    checkpoint();
     candidates.push_back(best_split(scorer.sums(), contrast.from, contrast.to, contrast.at));
   }
   std::sort(candidates.begin(), candidates.end());
@@ -76,15 +77,8 @@ Values scan_path(const ContrastScorer<double>& scorer, const ScanGrid& grid) {
   Values path(grid.n() + 1, std::nan(""));
   const auto raise = [&](Index k, double score) { path[k] = path[k] >= score ? path[k] : score; };
   for (const Index width : grid.bandwidths()) {
-    const Values scores = sweep(scorer, width);
-    const Index stride = ScanGrid::stride(width);
-    raise(width, scores[0]);
-    for (Index i = 1; i < length_of(scores); ++i) {
-      const double slope = (scores[i] - scores[i - 1]) / static_cast<double>(stride);
-      for (Index back = 0; back < stride; ++back) {
-        raise(width + i * stride - back, scores[i] - slope * static_cast<double>(back));
-      }
-    }
+    Index k = width;
+    for (const double score : sweep(scorer, width, 1)) raise(k++, score);
   }
   for (const Contrast& contrast : grid.ends()) raise(contrast.at, scorer.score(contrast));
   return path;

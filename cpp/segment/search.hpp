@@ -5,8 +5,8 @@
 
 namespace breakstat {
 
-// For each location 0 ... n the largest score over the bandwidths, with straight lines between the
-// points of the grid.
+// For each location 0 ... n the largest score over the bandwidths, also between the points of the
+// grid.
 Values scan_path(const ContrastScorer<double>& scorer, const ScanGrid& grid);
 
 // Changes that an autoregression cannot explain, found without knowing the noise. Its residuals

@@ -19,6 +19,9 @@ class Cusum {
 
   Index length() const { return n_; }
 
+  // The factor that the weights put on the statistic, roughly.
+  double unit() const { return sum_ ? square(mean(weights_)) : mean(weights_); }
+
   // T1 or T3, or T2, for data with this mean and a long-run variance of 1.
   template <class T>
   T operator()(View<T> x, T centre) const {

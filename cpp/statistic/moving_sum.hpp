@@ -103,6 +103,10 @@ class MovingSum {
       out[i] = real;
     }
     fft_->backward(out);  // NOLINT(bugprone-unchecked-optional-access)
+    // Where the series is flat, the transforms leave rounding in place of an exact 0.
+    const T rounding =
+        1e-14 * total_ * sqrt(sum_of_squares(x, T(0.0)) / static_cast<double>(x.size()));
+    for (T& value : out) value = choose(abs(value) < rounding, T(0.0), value);
   }
 
   Values circular_filter(Index size) const;

@@ -40,6 +40,17 @@ void whiten(const Lanes* factor, const Lanes* vector, Lanes* out, Size size) {
   }
 }
 
+// Each lane reads one row of the table. Returns the residuals, and leaves the lags in `past`.
+template <class Size>
+Lanes load_rows(const double* table, const PerLane<std::int32_t>& offsets, Lanes* past, Size lags) {
+  const auto column = [&](Index c) {
+    return from_lanes([&](Index lane) { return table[offsets[lane] + c]; });
+  };
+  for (Index a = 0; a < lags; ++a) past[a] = column(a + 1);
+  return column(0);
+}
+
+// With this few lags the sums stay in registers, provided that the loops call nothing.
 constexpr Index kLagsInRegisters = 3;
 
 }  // namespace
@@ -66,26 +77,29 @@ void PairScores::add_channel(Index channel, Lags lags) {
   const double* const table = tables_->channels[channel].data();
   Lanes* const scores = values_.data();
   Lanes squares(0.0);
-  for (Index i = 0, block_end = block_length; i < n; ++i) {
-    if (i % 4096 == 4095) checkpoint();
-    const auto column = [table, offsets = offsets_[i]](Index c) {
-      return from_lanes([&](Index lane) { return table[offsets[lane] + c]; });
-    };
-    const Lanes residual = column(0);
-    for (Index a = 0; a < lags; ++a) {
-      past[a] = column(a + 1);
-      total[a] += scores[i * lags + a] = past[a] * residual;
+  const PerLane<std::int32_t>* const offsets = offsets_.data();
+  const auto draw = [&](Index i) {
+    if constexpr (std::is_same_v<Lags, Index>) {
+      if (i % 4096 == 4095) checkpoint();
     }
-    if (i >= estimation_rows) continue;
-    if (block_length == 0) {
+    const Lanes residual = load_rows(table, offsets[i], past, lags);
+    for (Index a = 0; a < lags; ++a) total[a] += scores[i * lags + a] = past[a] * residual;
+    return residual;
+  };
+  if (block_length == 0) {
+    for (Index i = 0; i < estimation_rows; ++i) {
+      const Lanes residual = draw(i);
       squares = mul_add(residual, residual, squares);
       add_outer_product(covariance, past, lags);
-    } else if (i + 1 == block_end || i + 1 == estimation_rows) {
-      block_end += block_length;
+    }
+  } else {
+    for (Index from = 0; from < estimation_rows; from += block_length) {
+      for (Index i = from; i < std::min(from + block_length, estimation_rows); ++i) draw(i);
       for (Index a = 0; a < lags; ++a) past[a] = total[a] - std::exchange(sum[a], total[a]);
       add_outer_product(covariance, past, lags);
     }
   }
+  for (Index i = estimation_rows; i < n; ++i) draw(i);
   const auto rows = static_cast<double>(estimation_rows);
   const Lanes scale =
       (block_length == 0 ? squares / rows : Lanes(1.0)) * (static_cast<double>(n) / rows);
@@ -99,7 +113,9 @@ void PairScores::add_channel(Index channel, Lags lags) {
   const Index stride = dimensions();
   Lanes* const out = points_.data() + channel * lags;
   for (Index k = 1; k <= last; ++k) {
-    if (k % 4096 == 0) checkpoint();
+    if constexpr (std::is_same_v<Lags, Index>) {
+      if (k % 4096 == 0) checkpoint();
+    }
     for (Index a = 0; a < lags; ++a) sum[a] += scores[(k - 1) * lags + a] - total[a];
     if (k >= first) whiten(covariance, sum, out + (k - first) * stride, lags);
   }
@@ -114,7 +130,7 @@ View<Lanes> PairScores::operator()(View<Lanes> rows) {
     }
   }
   for (Index channel = 0; channel < length_of(tables_->channels); ++channel) {
-    if (channel % 16 == 15) checkpoint();
+    if (channel % 16 == 15 || design_.n * lags > kLongSeries) checkpoint();
     if (lags > kLagsInRegisters) {
       add_channel(channel, lags);
     } else {

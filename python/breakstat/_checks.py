@@ -72,7 +72,10 @@ def fits(name: str, value: int | None, most: int, n: int) -> None:
 
 def length(n: int, least: int, most: int = MAX_LENGTH, user: str = "this procedure") -> None:
     if n < least:
-        raise ValueError(f"x is too short: it has {n} values, and {user} needs at least {least}.")
+        raise ValueError(
+            f"x is too short: it has {n} values that are not missing, and {user} needs at least "
+            f"{least}."
+        )
     if n > most:
         raise ValueError(
             f"x has {n:,} values, past the limit of {most:,} for {user}; "

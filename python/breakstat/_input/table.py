@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .. import _checks
 from .._types import FloatArray, IntArray
+from .._warnings import warn
 from .labels import read_labels, read_names
 from .series import NAN_POLICIES, Series
 from .values import complete_rows, to_array, to_float
@@ -57,6 +58,12 @@ def read_table(data: object, nan_policy: object, channels: bool = False) -> Tabl
     channel_names = read_names(data, 1) if array.ndim == 3 else None
     if array.ndim == 1:
         array = array[:, None]
+
+    if isinstance(data, list | tuple) and len(array) < 10 < array.shape[-1]:
+        warn(
+            f"data is read as {array.shape[-1]} series of {len(array)} values, because time runs "
+            "along the first axis. For a list of series, pass numpy.column_stack(data)."
+        )
 
     errors: dict[int, str] = {}
     try:

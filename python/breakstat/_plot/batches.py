@@ -52,7 +52,8 @@ def plot_density(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes"
         ax.plot(axis.locations[locations], 0 * locations, "|", color=canvas.CHANGE, clip_on=False)
     ax.fill_between(axis.locations[grid], density, color=canvas.PATH, alpha=0.2)
     ax.plot(axis.locations[grid], density, color=canvas.PATH)
-    ax.set(xlabel=axis.title, ylabel="density of changes", ylim=(0, None))
+    ax.set(ylabel="density of changes", ylim=(0, None))
+    axis.label(ax)
     ax.set_title(f"Changes in {chosen.sum():,} of {len(result):,} series")
     return ax
 

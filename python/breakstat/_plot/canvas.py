@@ -57,6 +57,12 @@ class TimeAxis:
         between = times[:-1] + (times[1:] - times[:-1]) / 2
         self.locations: NDArray[Any] = np.concatenate([times[:1], between, times[-1:]])
 
+    def label(self, ax: "Axes") -> None:
+        ax.set_xlabel(self.title)
+        if self.observations.dtype.kind == "M":
+            dates = import_extra("matplotlib.dates", "plot")
+            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
+
     @classmethod
     def of(cls, series: Series) -> "TimeAxis":
         return cls(series.labels, len(series.values))
@@ -81,7 +87,8 @@ def draw_change(ax: "Axes", axis: TimeAxis, location: int, significant: bool = T
 
 def draw_path(ax: "Axes", axis: TimeAxis, path: NDArray[Any], name: str) -> None:
     ax.plot(axis.locations, path, color=PATH, linewidth=1.1)
-    ax.set(xlabel=axis.title, ylabel=name)
+    ax.set_ylabel(name)
+    axis.label(ax)
 
 
 def draw_threshold(ax: "Axes", level: float, name: str) -> None:

@@ -24,7 +24,8 @@ def plot_change(change: Change, ax: "Axes | None") -> "Axes":
     canvas.draw_change(ax, axis, change.location)
     _shade(ax, axis, change.interval)
     ends = format_interval(change.interval, change.interval_labels)
-    ax.set(xlabel=axis.title, title=f"{100 * change.confidence_level:g}% interval: after {ends}")
+    ax.set_title(f"{100 * change.confidence_level:g}% interval: after {ends}")
+    axis.label(ax)
     return ax
 
 

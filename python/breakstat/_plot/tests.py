@@ -21,8 +21,10 @@ def _draw_evidence(ax: "Axes", axis: canvas.TimeAxis, result: ChangeTest) -> Non
     if summary == "root mean square":
         observed, threshold = math.sqrt(observed), math.sqrt(threshold)
     if summary != "max":
-        ax.axhline(observed, color=canvas.PATH, linestyle=":", label="statistic")
-    canvas.draw_threshold(ax, threshold, "5% threshold")
+        ax.axhline(
+            observed, color=canvas.PATH, linestyle=":", label=f"statistic: {summary} of the path"
+        )
+    canvas.draw_threshold(ax, threshold, "5% threshold" + " for it" * (summary != "max"))
 
 
 def _draw_distributions(ax: "Axes", result: ChangeTest) -> None:

@@ -49,7 +49,7 @@ class FixedOrderPlan:
     def result(self, row: Row, series: Series) -> ChangeTest:
         kind = "an epidemic" if self.epidemic else "a"
         title = f"Test for {kind} change in an autoregression of order {self.order}"
-        summary: Literal["mean", "pairs"] = "pairs" if self.epidemic else "mean"
+        summary: Literal["mean", "sum over pairs"] = "sum over pairs" if self.epidemic else "mean"
         presentation = Presentation(title, summary if self.sum else "max", "channels")
         shares = {series.channel_name(c): v for c, v in enumerate(row["channel_shares"].tolist())}
         extras: dict[str, Any] = {"order": self.order, "channel_shares": shares}

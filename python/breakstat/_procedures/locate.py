@@ -10,6 +10,7 @@ from .. import _checks
 from .._backend import core
 from .._input import Series, read_series
 from .._methods import RESAMPLE_IN_TIME, Asymptotic, Method, Sieve, resolve_method, with_tuning
+from .._results.base import cautions
 from .._results.change import Change, IntervalBasis
 from .._run import Run
 from .._types import Columns, FloatArray, NanPolicy, Row, Seed
@@ -56,7 +57,7 @@ class LocatePlan:
             _series=series,
             _basis=IntervalBasis(series.shape[0], k, profile, sample, self.gamma, row["scale"]),
             _evident=bool(row["evident"]),
-            _drift=row["drift"],
+            _cautions=cautions(row, series.shape[0], row["evident"]),
         )
 
 

@@ -130,6 +130,9 @@ def plan_mosum(
             "use an estimator such as variance='global'."
         )
 
+    if scaling["variance"] == "model":
+        _checks.integer("bandwidth", width, 2, _checks.MAX_FFT_LENGTH // 2)
+
     function, polynomial = _read_kernel(kernel)
     if not polynomial.size:
         _checks.length(n, 5, _checks.MAX_FFT_LENGTH, "a kernel that is given as a function")

@@ -12,6 +12,7 @@ from .._backend import core
 from .._input import Series, read_series
 from .._methods import Method, resolve_method, with_tuning
 from .._mosum_options import EpsilonRule, EtaRule, check_bandwidth
+from .._results.base import cautions
 from .._results.segmentation import Segmentation, build_changes
 from .._run import Run
 from .._types import Columns, FloatArray, NanPolicy, Row, Seed
@@ -68,7 +69,7 @@ class SegmentPlan:
             path=series.spread(row["path"]),
             null_distribution=row.get("null_distribution"),
             _series=series,
-            _drift=row["drift"],
+            _cautions=cautions(row, series.shape[0], len(locations) > 0),
         )
 
 

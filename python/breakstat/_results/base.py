@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._methods import Method
+from .._types import Row
 from .._warnings import DRIFT_NAMES
 
 
@@ -79,8 +80,20 @@ def format_interval(interval: tuple[int, int], labels: tuple[Any, Any] | None) -
     return "{} to {} ({})".format(*map(format_label, labels), positions)
 
 
-def drift_rows(drift: int) -> list[tuple[str, str]]:
-    return [("Caution", f"the series looks like {DRIFT_NAMES[drift]}")] if drift else []
+def cautions(row: Row, n: int, is_significant: bool) -> tuple[str, ...]:
+    """What a report should add to the core's findings for a series of n values."""
+    location = row.get("location", 3)
+    possible = {
+        f"the series looks like {DRIFT_NAMES[row['drift']]}": row["drift"],
+        "there seem to be several changes, which can hide each other; see breakstat.segment": (
+            row["further_change"] and not row["drift"]
+        ),
+        "one side has only one or two values, which may be outliers": (
+            is_significant and min(location, n - location) < 3
+        ),
+        "the series is very short, so the level is only rough": is_significant and n < 20,
+    }
+    return tuple(text for text, applies in possible.items() if applies)
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)

@@ -8,7 +8,7 @@ from .._backend import core
 from .._input import Series
 from .._methods import Method, describe_method
 from .._types import FloatArray
-from .base import Result, drift_rows, format_interval, format_location, hidden
+from .base import Result, format_interval, format_location, hidden
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,7 +58,7 @@ class Change(Result):
     _series: Series = hidden()
     _basis: IntervalBasis = hidden()
     _evident: bool = hidden()
-    _drift: int = hidden()
+    _cautions: tuple[str, ...] = hidden()
 
     def confidence_interval(self, confidence_level: float = 0.95) -> tuple[int, int]:
         """The interval at another level, from the same resamples."""
@@ -86,4 +86,6 @@ class Change(Result):
         if not self._evident:
             effect = "the interval is wide" if kind == "profile" else "this interval is unreliable"
             rows.append(("Caution", f"there is no clear evidence of a change, so {effect}"))
-        return "Location of a change in the mean", rows + drift_rows(self._drift)
+        return "Location of a change in the mean", rows + [
+            ("Caution", text) for text in self._cautions
+        ]

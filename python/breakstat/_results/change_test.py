@@ -8,7 +8,7 @@ from .._input import Series
 from .._limits import Limit, upper_quantile
 from .._methods import Method, describe_method, with_tuning
 from .._types import FloatArray, Row
-from .base import Result, bulky, drift_rows, format_location, format_pvalue, hidden
+from .base import Result, bulky, cautions, format_location, format_pvalue, hidden
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 class Presentation(NamedTuple):
     title: str
-    summary: Literal["max", "mean", "root mean square", "pairs"] = "max"
+    summary: Literal["max", "mean", "root mean square", "sum over pairs"] = "max"
     """How the statistic condenses the path."""
     picture: Literal["means", "distributions", "channels"] = "means"
 
@@ -63,7 +63,7 @@ class ChangeTest(Result):
     _series: Series = hidden()
     _presentation: Presentation = hidden()
     _limit: Limit | None = hidden()
-    _drift: int = hidden()
+    _cautions: tuple[str, ...] = hidden()
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that the statistic must exceed for a p-value of at most `alpha`.
@@ -101,7 +101,7 @@ class ChangeTest(Result):
             ("Statistic", f"{self.statistic:.4g} (5% critical value {self.critical_value():.3g})"),
             ("Method", describe_method(self.method, self.null_distribution)),
         ]
-        return self._presentation.title, rows + drift_rows(self._drift)
+        return self._presentation.title, rows + [("Caution", text) for text in self._cautions]
 
 
 def _channel_rows(shares: dict[Any, float]) -> list[tuple[str, str]]:
@@ -136,6 +136,6 @@ def build_test(
         _series=series,
         _presentation=presentation,
         _limit=limit,
-        _drift=row["drift"],
+        _cautions=cautions(row, series.shape[0], row["pvalue"] <= 0.05),
         **extras,
     )

@@ -11,7 +11,6 @@ from .._types import FloatArray, IntArray, Row
 from .base import (
     Result,
     bulky,
-    drift_rows,
     format_interval,
     format_label,
     format_pvalue,
@@ -81,7 +80,8 @@ class Segmentation(Result):
     fitted
         For each observation, the mean of its segment.
     path
-        The scan at the locations 0 ... n. With many bandwidths it is their largest score.
+        The scan at the locations 0 ... n. With many bandwidths it is their largest score; the
+        statistic takes these on a grid, and so can lie a little below the path's peak.
     bandwidths, method, null_distribution, alpha, confidence_level
         What was used.
     """
@@ -99,7 +99,7 @@ class Segmentation(Result):
     path: FloatArray = bulky()
     null_distribution: FloatArray | None = bulky()
     _series: Series = hidden()
-    _drift: int = hidden()
+    _cautions: tuple[str, ...] = hidden()
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per change. Where the input has an index, its labels are added."""
@@ -127,12 +127,12 @@ class Segmentation(Result):
 
     def _headline(self) -> str:
         count = len(self.changes)
+        if count == 0 and self.pvalue <= self.alpha:
+            return "The mean seems to vary, but no single change stands out"
         return f"{count or 'No'} change{'s' * (count > 1)} at the {100 * self.alpha:g}% level"
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         rows = [("Result", f"{self._headline().lower()} ({format_pvalue(self.pvalue)})")]
-        if not self.changes and self.pvalue <= self.alpha:
-            rows.append(("Caution", "the scan passes its threshold, but no single change does"))
         listed = self.changes[:_MOST_LISTED]
         rows += [(f"Change {j}", change._describe()) for j, change in enumerate(listed, 1)]
         if len(self.changes) > len(listed):
@@ -143,7 +143,7 @@ class Segmentation(Result):
         widths = f"bandwidths {first} to {others[-1]}" if others else f"bandwidth {first}"
         rows.append(("Method", f"{widths}; {describe_method(self.method, self.null_distribution)}"))
         title = f"Changes in the mean of {len(self.fitted)} observations"
-        return title, rows + drift_rows(self._drift)
+        return title, rows + [("Caution", text) for text in self._cautions]
 
 
 def build_changes(row: Row, series: Series) -> tuple[SegmentChange, ...]:

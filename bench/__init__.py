@@ -1,0 +1,1 @@
+"""Benchmarks, calibration studies and reproductions. `python -m bench` runs them all."""

@@ -1,0 +1,1 @@
+"""One script for the simulation study of each paper."""

@@ -1,0 +1,69 @@
+"""One cell of Kirch's study: 10,000 series of 80, with 1,000 frequency resamples each."""
+
+import time
+from functools import partial
+from typing import Any
+from unittest import mock
+
+import breakstat as bs
+from breakstat._backend import core
+
+from . import peers
+from .report import write_table
+from .scaling import peak_megabytes
+from .speed import scaled
+from .timing import duration, race, timed
+
+MODEL = bs.simulate.ARMA(0.3)
+TEST = partial(bs.cusum_test, method="frequency", n_resamples=1000, long_run_variance=1 / 0.7**2)
+CELL = partial(
+    bs.study, {"calm": MODEL}, {"test": TEST}, n=80, n_repetitions=10_000, rng=1, workers=1
+)
+
+
+def serial_fraction() -> float:
+    """The share of a one-thread run that is spent outside the core's parallel loops."""
+    inside = 0.0
+
+    def clocked(function: Any, *arguments: object) -> Any:
+        nonlocal inside
+        started = time.perf_counter()
+        result = function(*arguments)
+        inside += time.perf_counter() - started
+        return result
+
+    wrapped = {name: partial(clocked, getattr(core, name)) for name in ("cusum_test", "simulate")}
+    with mock.patch.multiple(core, **wrapped):
+        total = timed(CELL)()
+    return 1 - inside / total
+
+
+def main() -> None:
+    data = MODEL.sample(80, n_series=10_000, rng=1).values
+    one, two, early, bare, numpy = race(
+        timed(CELL),
+        timed(partial(CELL, workers=2)),
+        timed(partial(CELL, stop_above=0.1)),
+        timed(partial(bs.batch, TEST, data, workers=1)),
+        scaled(lambda count: [peers.numpy_frequency(x, 1000) for x in data.T[:count]], 300, 10_000),
+        rounds=3,
+    )
+    serial = serial_fraction()
+    setup = "model, test = bs.simulate.ARMA(), partial(bs.cusum_test, method='asymptotic')"
+    code = "bs.study(dict(a=model), dict(b=test), n=80, n_repetitions={})"
+    fewer, more = (peak_megabytes(setup, code.format(count)) for count in (100_000, 1_100_000))
+    rows = [
+        ["Time on one thread", duration(one), ""],
+        ["Over the bare `batch` call", f"{one / bare:.2f}", "at most 1.3"],
+        ["Times faster than batched NumPy", f"{numpy / one:.1f}", "10"],
+        ["Gain from a second core", f"{one / two:.2f}", "1.8"],
+        ["Gain from `stop_above=0.1` without a change", f"{one / early:.2f}", "3"],
+        ["Serial fraction", f"{100 * serial:.2f}%", ""],
+        [
+            "Gain on 64 cores, a projection by Amdahl's law",
+            f"{1 / (serial + (1 - serial) / 64):.0f}",
+            "",
+        ],
+        ["Peak memory for each further repetition", f"{more - fewer:.0f} bytes", ""],
+    ]
+    write_table("study-speed", ["Measure", "Value", "Target"], rows)

@@ -1,0 +1,35 @@
+"""Timing on a machine whose speed wanders."""
+
+import statistics
+import time
+from collections.abc import Callable
+
+Timer = Callable[[], float]
+
+
+def timed(work: Callable[[], object], least: float = 0.15) -> Timer:
+    """A timer that repeats the work for at least this long, and gives the mean in seconds."""
+
+    def timer() -> float:
+        calls, started = 0, time.perf_counter()
+        while (elapsed := time.perf_counter() - started) < least:
+            work()
+            calls += 1
+        return elapsed / calls
+
+    return timer
+
+
+def race(*timers: Timer, rounds: int = 7) -> list[float]:
+    """The median time of each. They take turns, so that all meet the same conditions."""
+    times = [[timer() for timer in timers] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def duration(seconds: float) -> str:
+    value, unit = next(
+        (seconds * f, u)
+        for f, u in [(1, "s"), (1e3, "ms"), (1e6, "µs")]
+        if seconds * f >= 1 or u == "µs"
+    )
+    return f"{value:.0f} {unit}" if value >= 100 else f"{value:.3g} {unit}"
