@@ -172,7 +172,7 @@ def test_thread_count_follows_workers_then_openmp_then_the_quota(monkeypatch):
     assert "Threads          5" in run_python("bs.show_config()", OMP_NUM_THREADS="5")
     with threadpool_limits(1, "openmp"):
         assert (_threads.thread_count(None), _threads.thread_count(3)) == (1, 3)
-    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    monkeypatch.setattr(_threads, "_OPENMP_WAS_TOLD", False)
     monkeypatch.setattr(_threads, "cpu_quota", lambda: 0.5)
     assert _threads.thread_count(None) == _threads.thread_count(-1) == 1
 

@@ -68,16 +68,17 @@ Drift diagnose_drift(View<double> x, View<Index> changes) {
   const auto count = larger(static_cast<double>(changes.size()), 1.0);
   if (steps.squares <= n * kVarianceFloor) return Drift::kNone;
 
+  // A random walk: steps with AR(1) noise raise the likelihood no more than they do by chance.
+  const double gain = n * std::log(raw.differences / steps.innovations());
+  const bool wanders = persists && gain < bound / 2 + std::clamp(n / 28, 8.0, 15.0) * count;
+  if (wanders && line.reversion() < smaller(1.5 * bound / n, 0.25)) return Drift::kRandomWalk;
+
   // A trend: the line fits clearly better than one step, or better than several steps once each
   // further one is charged for what it gains by chance.
   const double handicap = count == 1 ? 6 * noise : -7 * (count - 1) * steps.long_run_variance(n);
   if (slopes && line.squares < one.squares && line.squares + handicap < steps.squares)
     return Drift::kTrend;
-
-  // A random walk: steps with AR(1) noise raise the likelihood no more than they do by chance.
-  const double gain = n * std::log(raw.differences / steps.innovations());
-  return persists && gain < bound / 2 + std::clamp(n / 28, 8.0, 15.0) * count ? Drift::kRandomWalk
-                                                                              : Drift::kNone;
+  return wanders ? Drift::kRandomWalk : Drift::kNone;
 }
 
 bool has_further_change(View<double> x, Index change) {

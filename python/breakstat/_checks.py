@@ -20,7 +20,7 @@ def is_integer(value: object) -> bool:
 
 
 def is_number(value: object) -> bool:
-    return type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))
+    return type(value) in (float, int) or (isinstance(value, Real) and not isinstance(value, bool))
 
 
 def one_of(name: str, value: object, allowed: Collection[str], also: str = "") -> str:
@@ -37,7 +37,7 @@ def flag(name: str, value: object) -> bool:
 
 
 def integer(name: str, value: Any, low: int, high: int | None = None) -> int:
-    if not is_integer(value):
+    if type(value) is not int and not is_integer(value):
         raise TypeError(f"{name}={value!r} must be a whole number.")
     if value < low:
         raise ValueError(f"{name}={value} is too small; use at least {low}.")

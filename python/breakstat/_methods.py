@@ -115,7 +115,7 @@ RESAMPLE_IN_TIME = ("sieve", "permutation", "bootstrap", "block", "block-permuta
 
 def resolve_method(method: object, n: int, allowed: Collection[str] = _DEFAULTS) -> Method:
     """Turn a name into its object, and check that it suits the procedure and the length."""
-    if not isinstance(method, Method):
+    if isinstance(method, str) or not isinstance(method, Method):
         method = _DEFAULTS[_checks.one_of("method", method, _DEFAULTS, "an object such as Sieve()")]
     if method.name not in allowed:
         raise ValueError(

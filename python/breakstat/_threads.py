@@ -10,6 +10,7 @@ from ._ambient import AMBIENT
 from ._backend import core
 
 _MOST_THREADS = 4096
+_OPENMP_WAS_TOLD = "OMP_NUM_THREADS" in os.environ  # OpenMP reads it once, too.
 
 
 def _quota_in(folder: Path) -> float:
@@ -52,7 +53,7 @@ def thread_count(workers: object) -> int:
         if ambient := AMBIENT.get():
             return ambient.threads
         threads = core.openmp_threads()
-        return threads if "OMP_NUM_THREADS" in os.environ else min(threads, available_cores())
+        return threads if _OPENMP_WAS_TOLD else min(threads, available_cores())
     if _checks.is_integer(workers) and workers == -1:
         return available_cores()
     return min(_checks.integer("workers", workers, 1), _MOST_THREADS)

@@ -60,10 +60,11 @@ class Series:
         return label.item() if is_plain_number else label
 
     def last_before(self, k: int) -> Any:
-        return self.label(self.location(k) - 1)
+        return None if self.labels is None else self.label(self.location(k) - 1)
 
     def first_after(self, k: int) -> Any:
-        return self.label(self.latest_location(k)) if k < self.shape[0] else None
+        is_labelled = self.labels is not None and k < self.shape[0]
+        return self.label(self.latest_location(k)) if is_labelled else None
 
     def interval_labels(self, low: int, high: int) -> tuple[Any, Any] | None:
         if self.labels is None:

@@ -120,7 +120,7 @@ def read_numbers(x: object, name: str, max_length: int) -> FloatArray:
 
 def complete_rows(values: FloatArray, nan_policy: str, name: str) -> NDArray[np.int64] | None:
     """The times at which nothing is missing, or None if that is all of them."""
-    if np.isfinite(values).all():
+    if np.count_nonzero(np.isfinite(values)) == values.size:
         return None
     infinite = np.isinf(values)
     if infinite.any():

@@ -1,5 +1,6 @@
 """The test for one change in the mean."""
 
+import functools
 import math
 from dataclasses import dataclass
 from typing import Literal
@@ -84,6 +85,11 @@ def plan_cusum(
     return CusumPlan(chosen, is_sum, weights, resample_weights, variance, limit)
 
 
+# Checking the options takes as long as an asymptotic test of a short series, and loops repeat them.
+_plan_short_cusum = functools.lru_cache(maxsize=32, typed=True)(plan_cusum)
+_PLAIN_OPTIONS = frozenset([str, int, float, type(None)])
+
+
 @planned_by(plan_cusum, TEST_FINDINGS)
 def cusum_test(
     x: ArrayLike,
@@ -130,5 +136,7 @@ def cusum_test(
     (28, 1898, True)
     """
     series = read_series(x, nan_policy)
-    plan = plan_cusum(series.shape, statistic, gamma, trim, weight, long_run_variance, method)
+    options = (statistic, gamma, trim, weight, long_run_variance, method)
+    is_plain = len(series.values) <= 4096 and _PLAIN_OPTIONS.issuperset(map(type, options))
+    plan = (_plan_short_cusum if is_plain else plan_cusum)(series.shape, *options)
     return analyse(plan, series, n_resamples, rng, workers, progress)

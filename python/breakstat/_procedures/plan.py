@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _checks
 from .._input import Series
+from .._limits import ClosedForm
 from .._methods import Asymptotic, Method
 from .._progress import Progress
 from .._run import Run, draw_key, make_generator
@@ -128,12 +129,14 @@ def analyse(
     progress: bool | None,
 ) -> R:
     """A single call: a batch of one."""
-    bar = Progress(progress)
+    if workers is None and type(getattr(plan, "limit", None)) is ClosedForm:
+        workers = 1  # One series and a formula have no use for threads, nor time to count them.
     run = prepare_run(plan, n_resamples, rng, workers)
-    with bar:
-        row = first_row(
-            plan.run(series.for_core(), run._replace(progress=bar) if run.n_resamples else run)
-        )
+    if run.n_resamples or progress is not None:
+        with Progress(progress) as bar:
+            row = first_row(plan.run(series.for_core(), run._replace(progress=bar)))
+    else:
+        row = first_row(plan.run(series.for_core(), run))
     if row.get("faulty_channel", -1) >= 0:
         raise ValueError(describe_fault(series, row["faulty_channel"]))
     if row["drift"]:

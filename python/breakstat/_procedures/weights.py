@@ -1,7 +1,6 @@
 """The weight that a statistic gives to each location."""
 
-import functools
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +8,7 @@ from .. import _checks
 from .._types import Curve, FloatArray
 
 
-@dataclass(frozen=True)
-class Weight:
+class Weight(NamedTuple):
     """(t (1 - t)) ** -gamma, or the user's function of t."""
 
     gamma: float
@@ -30,18 +28,8 @@ class Weight:
 
     def on_grid(self, n: int, first: int, last: int) -> FloatArray:
         """The weights at k / n for k = 0 ... n, with zero outside `first` ... `last`."""
-        if self.function is None and n <= 4096:
-            return _cached_grid(self.gamma, n, first, last)
-        return self._evaluate_grid(n, first, last)
-
-    def _evaluate_grid(self, n: int, first: int, last: int) -> FloatArray:
         weights = np.zeros(n + 1)
         weights[first : last + 1] = self.at(np.arange(first, last + 1) / n)
         if not weights.any():
             raise ValueError("weight is zero at every location; it must be positive somewhere.")
         return weights
-
-
-@functools.lru_cache(maxsize=32)
-def _cached_grid(gamma: float, n: int, first: int, last: int) -> FloatArray:
-    return Weight(gamma)._evaluate_grid(n, first, last)

@@ -82,18 +82,16 @@ def format_interval(interval: tuple[int, int], labels: tuple[Any, Any] | None) -
 
 def cautions(row: Row, n: int, is_significant: bool) -> tuple[str, ...]:
     """What a report should add to the core's findings for a series of n values."""
-    location = row.get("location", 3)
-    possible = {
-        f"the series looks like {DRIFT_NAMES[row['drift']]}": row["drift"],
-        "there seem to be several changes, which can hide each other; see breakstat.segment": (
-            row["further_change"] and not row["drift"]
-        ),
-        "one side has only one or two values, which may be outliers": (
-            is_significant and min(location, n - location) < 3
-        ),
-        "the series is very short, so the level is only rough": is_significant and n < 20,
-    }
-    return tuple(text for text, applies in possible.items() if applies)
+    found = []
+    if row["drift"]:
+        found.append(f"the series looks like {DRIFT_NAMES[row['drift']]}")
+    elif row["further_change"]:
+        found.append("there seem to be several changes, which can hide each other; use segment")
+    if is_significant and "location" in row and not 2 < row["location"] < n - 2:
+        found.append("one side has only one or two values, which may be outliers")
+    if is_significant and n < 20:
+        found.append("the series is very short, so the level is only rough")
+    return tuple(found)
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
