@@ -1,7 +1,11 @@
 """Growth with the length, peak memory, cliffs, and how close the loops come to their bare parts."""
 
+import contextlib
+import signal
 import subprocess
 import sys
+import time
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -73,7 +77,16 @@ def segment_growth() -> None:
     for name, every in [("No change", "n"), ("A change every 100 values", "100")]:
         setup = "n = {}; x = bs.simulate.ARMA()(n, 1); " + f"x.reshape(-1, {every})[1::2] += 2"
         times, sizes = np.array(
-            [measure(setup.format(n), "bs.segment(x, rng=1, workers=1)") for n in LENGTHS]
+            [
+                np.median(
+                    [
+                        measure(setup.format(n), "bs.segment(x, rng=1, workers=1)")
+                        for _ in range(5 if n < 10**6 else 1)
+                    ],
+                    axis=0,
+                )
+                for n in LENGTHS
+            ]
         ).T
         rows += [
             [f"{name}: seconds", *(f"{t:.3g}" for t in times)],
@@ -123,7 +136,43 @@ def cliffs() -> None:
     write_table("cliffs", ["`cusum_test`", *methods], rows)
 
 
+def longest_wait(call: Callable[[], object], seconds: float = 4.0) -> float:
+    """The longest time for which Python could not run a signal handler, early in a call."""
+    moments = [time.perf_counter()]
+
+    def note(number: int, frame: object) -> None:
+        moments.append(time.perf_counter())
+        if moments[-1] - moments[0] > seconds:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGALRM, note)
+    signal.setitimer(signal.ITIMER_REAL, 0.01, 0.01)
+    with contextlib.suppress(KeyboardInterrupt):
+        call()
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    return float(np.diff([*moments, time.perf_counter()]).max())
+
+
+def interrupts() -> None:
+    rows = []
+    for n in (10**6, 10**7):
+        x = NOISE(n, 1)
+        calls = [
+            bs.cusum_test,
+            bs.locate_change,
+            partial(bs.mosum_test, bandwidth=50),
+            bs.segment,
+            partial(bs.autoregression_test, order=2),
+        ]
+        calls += [bs.distribution_test, partial(bs.cusum_test, method="frequency")] * (n == 10**6)
+        waits = [longest_wait(partial(call, x), 2 if n == 10**6 else 5) for call in calls]
+        rows.append([f"{n:,}", f"{np.median(waits):.2f}", f"{max(waits):.2f}"])
+    write_table("interrupts", ["n", "Median over the procedures", "Worst"], rows)
+
+
 def main() -> None:
+    interrupts()
     bare_parts()
     cliffs()
     growth()

@@ -4,7 +4,7 @@ import os
 import signal
 import subprocess
 import sys
-import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import joblib
@@ -33,6 +33,7 @@ ENDLESS = [
     "bs.distribution_test(x, n_resamples=10**7)",
     "bs.distribution_test(x, statistic='ks', n_resamples=10**7)",
     "bs.autoregression_test(x.reshape(-1, 4), alternative='epidemic', n_resamples=10**7)",
+    "bs.study({'a': bs.simulate.ARMA()}, {'b': bs.cusum_test}, n=1000, n_repetitions=10**6)",
     "bs.batch(bs.cusum_test, x.reshape(1000, -1), n_resamples=10**7)",
 ]
 
@@ -86,23 +87,15 @@ def test_python_threads_may_call_at_the_same_time():
 
 
 def test_python_runs_while_the_core_works():
-    plan = bs.cusum_test(NILE, n_resamples=1).method
-    run = bs._run.Run(n_resamples=10**8, details=False)
-    main_has_run = threading.Event()
-    inside = threading.Event()
-
-    def poll(done):
-        inside.set()
-        if main_has_run.is_set():
-            raise InterruptedError
-
+    ticks = 0
     with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(
-            _threads.core.draw_resamples, NILE, plan, run._replace(progress=poll), 100
-        )
-        inside.wait()
-        main_has_run.set()
-        assert isinstance(future.exception(), InterruptedError)
+        call = pool.submit(bs.cusum_test, np.tile(NILE, 100), n_resamples=9999, workers=1)
+        while not call.done():
+            ticks += 1
+            time.sleep(0.001)
+    # Under a held GIL this loop could turn only while the input is read and the result built.
+    assert ticks > 20
+    assert call.result().pvalue > 0
 
 
 def test_the_interpreter_exits_cleanly_while_a_daemon_thread_computes():

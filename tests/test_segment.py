@@ -64,7 +64,7 @@ def test_scan_for_independent_noise_equals_the_twin(instruction_set, rng):
     result = bs.segment(x, bandwidth=[4, 12], method="permutation", n_resamples=19, rng=1)
     assert result.statistic == pytest.approx(largest(x))
     assert result.path[50] == pytest.approx(max(score(x, 50 - g, 50, 50 + g) for g in (4, 12)))
-    # The scan is the first stage of the job, and has streams of its own.
+
     expected = [largest(rng.permutation(x)) for _ in range(300)]
     many = bs.segment(x, bandwidth=[4, 12], method="permutation", rng=1).null_distribution
     assert_rate(np.array(expected) > np.median(many), 0.45, 0.55)

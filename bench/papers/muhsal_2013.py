@@ -25,11 +25,13 @@ def chapter_3() -> None:
             ),
             "Limit, baseline": partial(test, method="asymptotic", baseline=250),
         }
+        # Twelve channels are slow, but these two lie near the edge of the band that we want.
+        count = 8000 if name in ("AR8", "ARMAZ5") else 2000 if name in TWELVE_CHANNELS else 4000
         sizes = rejections(
             {name: muhsal_model(name, changed=False)},
             tests,
             512,
-            2000 if name in TWELVE_CHANNELS else 4000,
+            count,
         )
         powers = rejections(
             {name: muhsal_model(name)}, tests, 512, 300 if name in TWELVE_CHANNELS else 1000

@@ -60,14 +60,41 @@ class SumVariance {
   T slope_{0.0};
 };
 
-// e_t = x_t - a_1 x_(t-1) - ..., with zeros before the start of the series.
-template <class T, class Coefficient>
-T innovation(View<T> x, View<Coefficient> coefficients, Index t) {
-  T predicted(0.0);
-  for (Index j = std::min(coefficients.size(), t); j >= 1; --j) {
-    predicted = mul_add(T(coefficients[j - 1]), x[t - j], predicted);
+// Calls visit(t, e_t) with e_t = x_t - a_1 x_(t-1) - ..., where values before the series are 0. It
+// goes forwards or backwards in time; going backwards, `visit` may overwrite x_t.
+template <bool kForwards, class T, class Coefficient, class Visit>
+void for_each_innovation(View<T> x, View<Coefficient> coefficients, Visit visit) {
+  const Index n = x.size();
+  const auto run = [&](Index from, Index to, auto order, const auto& weights) {
+    for (Index i = from; i < to; ++i) {
+      const Index t = kForwards ? i : to - 1 - (i - from);
+      T predicted(0.0);
+      for (Index j = order(t); j >= 1; --j)
+        predicted = mul_add(T(weights[j - 1]), x[t - j], predicted);
+      visit(t, x[t] - predicted);
+    }
+  };
+  const Index order = coefficients.size();
+  const Index stretches = divide_up(n, kLongSeries);
+  for (Index s = 0; s < stretches; ++s) {
+    if (s > 0) checkpoint();
+    const Index from = (kForwards ? s : stretches - 1 - s) * kLongSeries;
+    const Index to = std::min(from + kLongSeries, n);
+    const Index full = std::clamp(order, from, to);  // From here on all lags exist.
+    const auto start = [&] { run(from, full, [](Index t) { return t; }, coefficients); };
+    if (kForwards) start();
+    constexpr Index kOrderInRegisters = 4;
+    if (order == 0 || order > kOrderInRegisters) {
+      run(full, to, [order](Index /*t*/) { return order; }, coefficients);
+    } else {
+      with_constant<kOrderInRegisters>(order, [&](auto fixed) {
+        std::array<T, fixed> weights;
+        std::copy_n(coefficients.begin(), Index{fixed}, weights.begin());
+        run(full, to, [](Index /*t*/) { return decltype(fixed)::value; }, weights);
+      });
+    }
+    if (!kForwards) start();
   }
-  return x[t] - predicted;
 }
 
 }  // namespace breakstat

@@ -73,7 +73,7 @@ SegmentOutcome segment_at_one_bandwidth(const Standardised& data, const MosumSca
   } else {
     const StepFit fit(data.values, outcome.locations,
                       noise_orders(options.method, length_of(data.values)));
-    const Method method = tune(options.method, fit.residuals());
+    const Method method = fit.tune(options.method);
     record_intervals(
         profile_intervals(data.values, fit, method, level, job.stage(1, 1 - kScanShare)), outcome);
   }
@@ -117,7 +117,7 @@ SegmentOutcome segment_at_many_bandwidths(const Standardised& data, const ScanGr
   const Values& x = data.values;
   const auto orders = noise_orders(options.method, grid.n());
   StepFit fit = orders ? fit_pilot(x, *orders) : StepFit(x, {}, orders);
-  const Method method = tune(options.method, fit.residuals());
+  const Method method = fit.tune(options.method);
   ContrastScorer<double> scorer = fit.scorer();
   if (!orders) scorer.prepare(x, difference_variance<double>(x));
 
@@ -143,7 +143,7 @@ SegmentOutcome segment_at_many_bandwidths(const Standardised& data, const ScanGr
   }
   outcome.drift = diagnose_drift(x, outcome.locations);
   if (options.confidence_level && !outcome.locations.empty()) {
-    const Method retuned = tune(options.method, fit.residuals());
+    const Method retuned = fit.tune(options.method);
     record_intervals(
         profile_intervals(x, fit, retuned, *options.confidence_level, job.stage(1, 1 - kScanShare)),
         outcome);

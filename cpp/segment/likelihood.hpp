@@ -26,14 +26,10 @@ class ShiftCost {
   template <class T>
   void to_gradient(Span<T> x) const {
     if (order() == 0) return;
-    for (Index t = x.size() - 1; t > 0; --t) {
-      if (t % kLongSeries == 0) checkpoint();
-      x[t] = innovation<T, double>(x, coefficients_, t);
-    }
-    for (Index t = 0; t < x.size(); ++t) {
-      if (t % kLongSeries == kLongSeries - 1) checkpoint();
-      for (Index j = std::min(order(), x.size() - 1 - t); j >= 1; --j)
-        x[t] -= coefficients_[j - 1] * x[t + j];
+    for (int pass = 0; pass < 2; ++pass) {
+      for_each_innovation<false, T, double>(x, coefficients_,
+                                            [x](Index t, T value) { x[t] = value; });
+      std::reverse(x.begin(), x.end());
     }
   }
 

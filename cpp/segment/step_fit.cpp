@@ -3,6 +3,7 @@
 #include <queue>
 
 #include "noise/steps.hpp"
+#include "resample/resampler.hpp"
 #include "segment/likelihood.hpp"
 
 namespace breakstat {
@@ -23,21 +24,28 @@ Index best_split(View<double> sums, Index from, Index to, Index fallback) {
 }
 
 StepFit::StepFit(View<double> x, Indices changes, std::optional<OrderRange> orders)
-    : x_(x),
-      changes_(std::move(changes)),
-      independent_(!orders),
-      model_(orders.value_or(OrderRange{}), x.size()) {
+    : x_(x), changes_(std::move(changes)), orders_(orders), model_({}, x.size()) {
   refit();
 }
 
 void StepFit::refit() {
   checkpoint();
   residuals_ = remove_steps(x_, changes_);
-  model_.fit(residuals_);
-  if (!independent_) return scorer_.prepare(x_, residuals_, model_);
-  const auto n = static_cast<double>(x_.size());
-  const double freedom = larger(n - 1 - static_cast<double>(changes_.size()), 1.0);
-  scorer_.prepare(x_, model_.innovation_variance() * n / freedom);
+  const Index segments = length_of(changes_) + 1;
+  OrderRange orders = orders_.value_or(OrderRange{});
+  // Centring short segments leaves a slight negative correlation at every lag, which a long model
+  // would add up. So the order is held to what the length of a segment supports.
+  orders.highest =
+      std::clamp(order_range(x_.size() / segments).highest, orders.lowest, orders.highest);
+  model_ = fit_yule_walker(residuals_, orders);
+  if (orders_) return scorer_.prepare(x_, residuals_, model_);
+  const auto freedom = static_cast<double>(std::max<Index>(x_.size() - segments, 1));
+  scorer_.prepare(x_, model_.innovation_variance() * static_cast<double>(x_.size()) / freedom);
+}
+
+Method StepFit::tune(Method method) const {
+  if (method.is(Scheme::kSieve)) method.order = static_cast<Index>(model_.order());
+  return breakstat::tune(method, residuals_);
 }
 
 Contrast StepFit::contrast_of(Index j) const {
@@ -114,7 +122,7 @@ void StepFit::split(double threshold) {
 void StepFit::refine() {
   checkpoint();
   const Index count = length_of(changes_);
-  if (independent_) {
+  if (independent()) {
     for (Index j = 0; j < count; ++j) {
       const Contrast contrast = contrast_of(j);
       changes_[j] = best_split(scorer_.sums(), contrast.from, contrast.to, contrast.at);

@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "resample/method.hpp"
 #include "statistic/multiscale.hpp"
 
 namespace breakstat {
@@ -12,11 +13,14 @@ class StepFit {
   // Without `orders` the noise is taken to be independent.
   StepFit(View<double> x, Indices changes, std::optional<OrderRange> orders);
 
-  bool independent() const { return independent_; }
+  bool independent() const { return !orders_; }
   const Indices& changes() const { return changes_; }
   const Values& residuals() const { return residuals_; }
   const YuleWalker<double>& model() const { return model_; }
   const ContrastScorer<double>& scorer() const { return scorer_; }
+
+  // Fills in the order or the block length for resampling the residuals.
+  Method tune(Method method) const;
 
   // Each change against its two whole segments.
   Values scores() const;
@@ -42,7 +46,7 @@ class StepFit {
 
   View<double> x_;
   Indices changes_;
-  bool independent_;
+  std::optional<OrderRange> orders_;
   Values residuals_;
   YuleWalker<double> model_;
   ContrastScorer<double> scorer_;

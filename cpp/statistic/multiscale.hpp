@@ -66,7 +66,9 @@ class ContrastScorer {
  public:
   // For independent noise of this variance.
   void prepare(View<T> x, T variance) {
-    accumulate(x);
+    sums_.resize(x.size() + 1, T(0.0));
+    T sum(0.0);
+    for (Index t = 0; t < x.size(); ++t) sums_[t + 1] = sum += x[t];
     spread_.set_independent(larger(variance, T(kVarianceFloor)));
     energies_.clear();
   }
@@ -74,15 +76,15 @@ class ContrastScorer {
   // For noise that follows the model, which was fitted to `residuals`. Where their innovations are
   // larger than usual, as in a burst of volatility, a contrast is scaled down by as much.
   void prepare(View<T> x, View<T> residuals, const YuleWalker<T>& model) {
-    accumulate(x);
     spread_.set(model, x.size());
-    energies_.resize(x.size() + 1);
-    const View<T> coefficients = model.coefficients();
-    T total = energies_[0] = T(0.0);
-    for (Index t = 0; t < x.size(); ++t) {
-      if (t % kLongSeries == kLongSeries - 1) checkpoint();
-      energies_[t + 1] = total += square(innovation(residuals, coefficients, t));
-    }
+    sums_.resize(x.size() + 1, T(0.0));
+    energies_.resize(x.size() + 1, T(0.0));
+    for_each_innovation<true>(residuals, model.coefficients(),
+                              [x, sums = sums_.data(), energies = energies_.data(), sum = T(0.0),
+                               energy = T(0.0)](Index t, T innovation) mutable {
+                                sums[t + 1] = sum += x[t];
+                                energies[t + 1] = energy += square(innovation);
+                              });
     usual_energy_ = model.innovation_variance();
   }
 
@@ -149,12 +151,6 @@ class ContrastScorer {
   static std::pair<T, T> window_means(const std::vector<T>& sums, const Contrast& contrast) {
     return {(sums[contrast.at] - sums[contrast.from]) / static_cast<double>(contrast.left()),
             (sums[contrast.to] - sums[contrast.at]) / static_cast<double>(contrast.right())};
-  }
-
-  void accumulate(View<T> x) {
-    sums_.resize(x.size() + 1);
-    T total = sums_[0] = T(0.0);
-    for (Index t = 0; t < x.size(); ++t) sums_[t + 1] = total += x[t];
   }
 
   // Only a contrast that could beat the best so far is scored.
