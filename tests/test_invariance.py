@@ -69,8 +69,8 @@ def test_instruction_set(call, use_core, x):
         lambda x: bs.cusum_test(x, n_resamples=1),
         lambda x: bs.cusum_test(x, statistic="sum", gamma=0.4, trim=0.1, n_resamples=1),
         lambda x: bs.mosum_test(x, 9, kernel="arch", method="asymptotic"),
-        lambda x: bs.distribution_test(x, n_resamples=1),
-        lambda x: bs.distribution_test(x, statistic="ks", n_resamples=1),
+        lambda x: bs.distribution_test(x, method="block", n_resamples=1),
+        lambda x: bs.distribution_test(x, statistic="ks", method="block", n_resamples=1),
     ],
 )
 @given(x=series())

@@ -61,15 +61,16 @@ TestOutcome test_series(View<double> series, const DistributionOptions& options,
   const Index n = series.size();
   const Marginal marginal(series);
   const bool is_sieve = options.method.is(Scheme::kSieve);
+  const Values ranks = standardise(marginal.ranks()).values;
   const Values scores =
-      standardise(apply_scores(series, is_sieve ? Scores::kNormal : Scores::kRank)).values;
+      is_sieve ? standardise(apply_scores(series, Scores::kNormal)).values : ranks;
   const std::array change{estimate_change(scores, kTolerance)};
   const Values residuals = remove_steps(scores, change);
   const Method method = tune(options.method, residuals);
 
   TestOutcome outcome;
   outcome.tuning = method.tuning();
-  outcome.drift = diagnose_drift(scores, change);
+  outcome.drift = diagnose_drift(ranks, {});
   outcome.further_change = job.details && has_further_change(scores, change[0]);
   outcome.path = options.sum
                      ? CramerVonMises(marginal, 1)

@@ -26,6 +26,17 @@ struct Marginal {
     });
   }
 
+  // In time order, with ties at their mean rank.
+  Values ranks() const {
+    Values result;
+    for (const double value : codes) {
+      const auto code = static_cast<Index>(value);
+      result.push_back(static_cast<double>(size() - at_least[code]) +
+                       0.5 * static_cast<double>(counts[code] + 1));
+    }
+    return result;
+  }
+
   Index size() const { return length_of(codes); }
   Index distinct() const { return length_of(counts); }
 };

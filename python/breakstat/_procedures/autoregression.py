@@ -50,7 +50,7 @@ class FixedOrderPlan:
         kind = "an epidemic" if self.epidemic else "a"
         title = f"Test for {kind} change in an autoregression of order {self.order}"
         summary: Literal["mean", "sum over pairs"] = "sum over pairs" if self.epidemic else "mean"
-        presentation = Presentation(title, summary if self.sum else "max", "channels")
+        presentation = Presentation(title, summary if self.sum else "max", "series")
         shares = {series.channel_name(c): v for c, v in enumerate(row["channel_shares"].tolist())}
         extras: dict[str, Any] = {"order": self.order, "channel_shares": shares}
         if self.epidemic:

@@ -57,7 +57,9 @@ class MosumPlan:
 
     def result(self, row: Row, series: Series) -> ChangeTest:
         title = f"Moving-sum test for changes in the mean, bandwidth {len(self.weights)}"
-        return build_test(row, series, self.method, Presentation(title), self.limit)
+        return build_test(
+            row, series, self.method, Presentation(title, picture="series"), self.limit
+        )
 
 
 def _read_kernel(kernel: object) -> tuple[Callable[[FloatArray], FloatArray], FloatArray]:

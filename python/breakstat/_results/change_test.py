@@ -18,7 +18,7 @@ class Presentation(NamedTuple):
     title: str
     summary: Literal["max", "mean", "root mean square", "sum over pairs"] = "max"
     """How the statistic condenses the path."""
-    picture: Literal["means", "distributions", "channels"] = "means"
+    picture: Literal["series", "means", "distributions"] = "means"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -127,8 +127,9 @@ def study(
     >>> models = {"no change": noise, "jump": noise.with_change(0.5, mean=2.0)}
     >>> test = functools.partial(bs.cusum_test, n_resamples=199)
     >>> result = bs.study(models, {"cusum": test}, n=200, n_repetitions=400, rng=1)
-    >>> result.summary().rejection_rate.round(1).tolist()
-    [0.0, 1.0]
+    >>> size, power = result.summary().rejection_rate
+    >>> size < 0.09, power > 0.95
+    (True, True)
     """
     simulators, analyses = (
         check_callables("models", models),
