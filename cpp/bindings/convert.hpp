@@ -65,7 +65,7 @@ inline VarianceChoice to_variance_choice(const py::handle& value) {
 
 // An attribute that may be absent or None.
 template <class T>
-T option(const py::handle& object, const char* name, T fallback) {
+T option(const py::handle& object, const char* name, const T& fallback) {
   const py::object value = py::getattr(object, name, py::none());
   return value.is_none() ? fallback : value.cast<T>();
 }

@@ -129,7 +129,7 @@ namespace {
 // Single precision is twice as fast, and as exact while no entry can pass 2^24.
 std::variant<StripSearch<float>, StripSearch<double>> make_search(Index distinct, Index size,
                                                                   Index step) {
-  if (size / step * size <= Index{1} << 24) return StripSearch<float>(distinct, size, step);
+  if (size / step * size <= (1 << 24)) return StripSearch<float>(distinct, size, step);
   return StripSearch<double>(distinct, size, step);
 }
 

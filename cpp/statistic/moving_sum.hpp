@@ -16,7 +16,7 @@ namespace breakstat {
 template <class Visit>
 void for_each_run_of_windows(Index n, Index bandwidth, const Visit& visit) {
   for (Index first = 0; first + bandwidth <= n; first += bandwidth) {
-    if (first % (Index{1} << 16) < bandwidth && first > 0) checkpoint();
+    if (first % (1 << 16) < bandwidth && first > 0) checkpoint();
     visit(first, std::min(first + bandwidth, n - bandwidth + 1), first + bandwidth);
   }
 }
