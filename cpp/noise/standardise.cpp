@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "runtime/lanes.hpp"
+#include "runtime/monitor.hpp"
 
 namespace breakstat {
 
@@ -13,7 +14,8 @@ double Standardised::rescale_variance(double variance) const {
 
 Standardised standardise(View<double> series) {
   const Index n = series.size();
-  Standardised result{Values(n), series[0], 0, 0};
+  Standardised result{{}, series[0], 0, 0};
+  resize_interruptibly(result.values, n);
   const auto [low, high] = value_range(series);
   if (low == high) return result;
 

@@ -1,5 +1,7 @@
 #include "noise/steps.hpp"
 
+#include "runtime/monitor.hpp"
+
 namespace breakstat {
 
 Index estimate_change(View<double> x, double tolerance) {
@@ -18,7 +20,8 @@ Values segment_means(View<double> x, View<Index> changes) {
 
 Values remove_steps(View<double> x, View<Index> changes) {
   const Values means = segment_means(x, changes);
-  Values residuals(x.size());
+  Values residuals;
+  resize_interruptibly(residuals, x.size());
   auto level = means.begin();
   for_each_segment(changes, x.size(), [&](Index from, Index to) {
     const double centre = *level++;

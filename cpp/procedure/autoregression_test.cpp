@@ -124,6 +124,7 @@ class Analysis {
   }
 
   MatrixXd scores(const Channel& channel, Index rows) const {
+    checkpoint();
     MatrixXd products(rows, lags());
     for (Index a = 0; a < lags(); ++a) {
       products.col(a) = as_vector(regression(channel).lagged(a + 1).first(rows))
@@ -136,7 +137,9 @@ class Analysis {
     PairTables tables{{}, lags()};
     for (const Channel& channel : channels_) {
       Values& table = tables.channels.emplace_back();
+      table.reserve(estimation_rows() * (lags() + 1));
       for (Index i = 0; i < estimation_rows(); ++i) {
+        if (i % kLongSeries == 0) checkpoint();
         table.push_back(channel.residuals[i]);
         for (Index lag = 1; lag <= lags(); ++lag)
           table.push_back(regression(channel).lagged(lag)[i]);

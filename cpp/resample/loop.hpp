@@ -17,8 +17,8 @@ void for_each_group(const Resampler& resampler, const Job& job, const Visit& pro
   const double share = job.share / static_cast<double>(job.resamples);
   bool wanted = true;
   parallel_chunks(job.resamples, chunk, job.threads, [&] {
-    return [&, visit = prototype, group = std::vector<Lanes>(resampler.size())](Index from,
-                                                                                Index to) mutable {
+    return [&, visit = prototype, group = std::vector<Lanes>()](Index from, Index to) mutable {
+      resize_interruptibly(group, resampler.size());
       for (Index first = from; first < to && wanted; first += kLanes) {
         Streams streams(job.key, first);
         resampler.fill(streams, group);

@@ -21,7 +21,6 @@ Values sweep(const ContrastScorer<double>& scorer, Index width, Index stride) {
 double criterion(const StepFit& fit) {
   const auto n = static_cast<double>(fit.residuals().size());
   const auto count = static_cast<double>(fit.changes().size());
-
   const double price = count == 0 ? 0 : 3 * std::log(n / count) + 2;
   return n * std::log(fit.model().innovation_variance()) + 2 * fit.model().order() + count * price;
 }
@@ -105,7 +104,7 @@ StepFit fit_pilot(View<double> x, OrderRange orders) {
   }
 
   // The criterion takes bursts of noise for segments; their scores do not.
-  constexpr double kClearScore = 1.7;  // Pure noise passes this in about one series of a hundred.
+  constexpr double kClearScore = 1.7;  // Above the usual 5% threshold of a scan.
   StepFit pilot(x, std::move(best), orders);
   settle(pilot, kClearScore, false);
   return criterion(pilot) < criterion(fit) ? pilot : fit;

@@ -23,7 +23,7 @@ class LocalVariance {
   }
 
   void estimate(View<T> x) {
-    plain_.resize(x.size());
+    resize_interruptibly(plain_, x.size());
     sums_.resize(width_);
     for_each_run_of_windows(x.size(), width_, [&](Index first, Index end, Index boundary) {
       fill_variances(x, first, end, boundary);

@@ -37,7 +37,7 @@ class MovingSum {
   template <class T>
   void differences(View<T> x, std::vector<T>& out) const {
     if (fft_) return convolve(x, out);
-    out.resize(x.size() + bandwidth());
+    resize_interruptibly(out, x.size() + bandwidth());
     with_constant<3>(kernel_.polynomial.size(), [&](auto terms) { recur<terms>(x, Span<T>(out)); });
   }
 

@@ -66,8 +66,8 @@ class ContrastScorer {
  public:
   // For independent noise of this variance.
   void prepare(View<T> x, T variance) {
-    sums_.resize(x.size() + 1, T(0.0));
-    T sum(0.0);
+    resize_interruptibly(sums_, x.size() + 1);
+    T sum = sums_[0] = T(0.0);
     for (Index t = 0; t < x.size(); ++t) sums_[t + 1] = sum += x[t];
     spread_.set_independent(larger(variance, T(kVarianceFloor)));
     energies_.clear();
@@ -77,8 +77,9 @@ class ContrastScorer {
   // larger than usual, as in a burst of volatility, a contrast is scaled down by as much.
   void prepare(View<T> x, View<T> residuals, const YuleWalker<T>& model) {
     spread_.set(model, x.size());
-    sums_.resize(x.size() + 1, T(0.0));
-    energies_.resize(x.size() + 1, T(0.0));
+    resize_interruptibly(sums_, x.size() + 1);
+    resize_interruptibly(energies_, x.size() + 1);
+    sums_[0] = energies_[0] = T(0.0);
     for_each_innovation<true>(residuals, model.coefficients(),
                               [x, sums = sums_.data(), energies = energies_.data(), sum = T(0.0),
                                energy = T(0.0)](Index t, T innovation) mutable {

@@ -56,12 +56,7 @@ constexpr Index kLagsInRegisters = 3;
 }  // namespace
 
 PairScores::PairScores(const PairTables& tables, const PairDesign& design)
-    : tables_(&tables),
-      design_(design),
-      offsets_(design.n),
-      values_(design.n * tables.lags),
-      scratch_(triangle(tables.lags) + 3 * tables.lags),
-      points_((design.last - design.first + 1) * dimensions()) {}
+    : tables_(&tables), design_(design), scratch_(triangle(tables.lags) + 3 * tables.lags) {}
 
 template <class Lags>
 void PairScores::add_channel(Index channel, Lags lags) {
@@ -123,6 +118,9 @@ void PairScores::add_channel(Index channel, Lags lags) {
 
 View<Lanes> PairScores::operator()(View<Lanes> rows) {
   const Index lags = tables_->lags;
+  resize_interruptibly(offsets_, design_.n);
+  resize_interruptibly(values_, design_.n * lags);
+  resize_interruptibly(points_, (design_.last - design_.first + 1) * dimensions());
   for (Index i = 0; i < design_.n; ++i) {
     for (Index lane = 0; lane < kLanes; ++lane) {
       offsets_[i][lane] =

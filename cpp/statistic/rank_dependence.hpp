@@ -46,10 +46,10 @@ class RankDependence {
   RankDependence(const RankScores& scores, OrderRange orders, Index n)
       : scores_(&scores),
         cusum_(scores.unit_weights, true),
-        studentiser_(Estimator::kAutoregression, orders, n, 1e-11),
-        values_(n) {}
+        studentiser_(Estimator::kAutoregression, orders, n, 1e-11) {}
 
   Inflation operator()(View<Lanes> codes) {
+    resize_interruptibly(values_, codes.size());
     Inflation found;
     look_up(codes, scores_->location);
     found.location_part = cusum_(View<Lanes>(values_), mean<Lanes>(values_));
