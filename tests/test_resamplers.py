@@ -74,7 +74,7 @@ def test_long_series_are_drawn_uniformly_and_alike_for_any_lane_width(use_core):
     np.testing.assert_array_equal(resamples(np.arange(n), bs.Bootstrap(), 3, 1), rows)
 
 
-@pytest.mark.parametrize("n", [*range(3, 20), 97, 211])
+@pytest.mark.parametrize("n", [*range(3, 20), 80, 97, 211, 420, 1000, 2688, 8192])
 def test_frequency_resample_holds_the_same_coefficients(n, rng):
     x = rng.normal(size=n)
     g = twin.fourier_coefficients(x)
@@ -89,3 +89,12 @@ def test_sieve_is_stationary_from_its_first_value(rng):
     rows = resamples(cusum.residuals(x, []), bs.Sieve(3), 100_000, 1)
     late = np.cov(rows[:, -5:].T)
     np.testing.assert_allclose(np.cov(rows[:, :5].T), late, atol=0.03 * late[0, 0])
+
+
+@pytest.mark.parametrize("n", [80, 84, 86, 1000, 1680])
+def test_frequency_resample_is_numpys_inverse_of_the_shuffled_coefficients(n, rng):
+    x = rng.normal(size=n)
+    g = twin.fourier_coefficients(x)
+    shuffled = resamples(g / np.sqrt(2 * np.mean(g**2)), bs.Permutation(), 5, 1)
+    for row, expected in zip(resamples(x, bs.Frequency(), 5, 1), shuffled, strict=True):
+        np.testing.assert_allclose(twin.fourier_coefficients(row), expected, atol=1e-10)

@@ -129,3 +129,16 @@ def test_a_series_depends_only_on_the_seed_and_its_number():
 def test_bad_models_are_refused(make, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         make()
+
+
+def test_markov_switching_starts_in_the_law_of_the_mixture():
+    regimes = [ARMA(), ARMA(0.95), ARMA(-0.5)]
+    model = MarkovSwitching(regimes, [[0.3, 0.6, 0.1], [0.1, 0.5, 0.4], [0.6, 0.1, 0.3]])
+    values = model.sample(50, n_series=40_000, rng=1).values
+    assert_rate(np.abs(values[0]) > np.abs(values[-1]), 0.5)
+    assert values[0].var() == pytest.approx(values[-1].var(), rel=0.05)
+
+
+def test_a_model_that_overflows_warns():
+    with pytest.warns(UserWarning, match="explodes"):
+        GARCH(1, 0.5, 0.4, innovations="cauchy")(3000, 1)

@@ -18,7 +18,6 @@ py::dict run_autoregression_test(const Array<double>& data, const py::object& pl
                                       to_method(plan.attr("method"))};
   return test_columns(analyse(autoregression_test, data, options, settings))
       .add("end", &AutoregressionOutcome::end)
-
       .add("faulty_channel", &AutoregressionOutcome::faulty_channel)
       .add_table("channel_shares", &AutoregressionOutcome::shares)
       .dict();

@@ -36,6 +36,11 @@ void bind_limits(py::module_& module) {
                return invert_tail(to_tail(name, parameters), alpha);
              });
 
+  module.def("upper_quantile", [](const Array<double>& sample, double alpha) {
+    Values copy(sample.data(), sample.data() + sample.size());
+    return upper_quantile(Span<double>(copy), alpha);
+  });
+
   module.def("darling_erdos", [](Index n, Index dimensions) {
     const Gumbel limit = darling_erdos(n, dimensions);
     return std::pair(limit.scale, limit.shift);

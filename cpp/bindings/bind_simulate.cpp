@@ -32,8 +32,9 @@ py::tuple run_simulation(const py::object& layout, const py::object& settings) {
               layout.attr("restart").cast<bool>(),
               option<Index>(layout, "channels", 1),
               layout.attr("common_deviation").cast<double>()};
-  for (const py::handle process : layout.attr("regimes"))
+  for (const py::handle process : layout.attr("regimes")) {
     model.regimes.push_back(to_regime(process));
+  }
   Simulation simulation = execute(settings, [&](const Run& run) { return simulate(model, run); });
   return py::make_tuple(to_array(std::move(simulation.values)),
                         to_array(std::move(simulation.counts)),

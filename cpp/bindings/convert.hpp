@@ -29,8 +29,9 @@ View<T> view(const Array<T>& array) {
 // Views an array that `owner` keeps alive.
 inline View<double> borrow(const py::handle& owner, const char* name) {
   const py::object value = owner.attr(name);
-  if (!py::isinstance<Array<double>>(value))
+  if (!py::isinstance<Array<double>>(value)) {
     throw py::type_error(std::string(name) + " must be a float64 array");
+  }
   return view(py::reinterpret_borrow<Array<double>>(value));
 }
 
@@ -179,8 +180,9 @@ class Columns {
   Columns& add_table(const char* name, std::vector<T> Outcome::* field) {
     py::array_t<T> table({length_of(outcomes_), length_of(outcomes_.at(0).*field)});
     T* cell = table.mutable_data();
-    for (const Outcome& outcome : outcomes_)
+    for (const Outcome& outcome : outcomes_) {
       cell = std::copy((outcome.*field).begin(), (outcome.*field).end(), cell);
+    }
     columns_[name] = table;
     return *this;
   }

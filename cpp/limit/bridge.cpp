@@ -55,11 +55,12 @@ Values simulate_bridge(const BridgeFunctional& functional, Index draws, Index th
 
   const Bridges bridges(times, dimensions);
   const double span = times[points - 1] - times[0];
-  const auto statistic = [&, diameter = Diameter<Lanes>()](Span<Lanes> values) mutable {
+  const auto statistic = [&, diameter = Diameter()](Span<Lanes> values) mutable {
     bridges.build(values);
     if (functional.epidemic) {
-      if (!functional.sum)
-        return sqrt(diameter(values, dimensions).squared_distance) + 2 * overshoots[0];
+      if (!functional.sum) {
+        return sqrt(diameter.squared<Lanes>(values, dimensions)) + 2 * overshoots[0];
+      }
       // The integral over all pairs is the span times the integral around the mean.
       for (Index d = 0; d < dimensions; ++d) {
         const Lanes centre =

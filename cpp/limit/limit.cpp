@@ -44,8 +44,8 @@ double Gumbel::tail(double x) const {
 Gumbel darling_erdos(Index n, Index dimensions) {
   const double loglog = std::log(std::log(static_cast<double>(n)));
   const double half = 0.5 * static_cast<double>(dimensions);
-  double log_gamma =
-      dimensions % 2 == 1 ? 0.5 * std::log(kPi) : 0;  // std::lgamma is not reentrant.
+  // std::lgamma is not reentrant.
+  double log_gamma = dimensions % 2 == 1 ? 0.5 * std::log(kPi) : 0;
   for (Index twice = dimensions - 2; twice > 0; twice -= 2) {
     log_gamma += std::log(0.5 * static_cast<double>(twice));
   }
@@ -64,8 +64,10 @@ Gumbel mosum_limit(View<double> kernel, double ratio) {
   }
   const double edges = (2 * kernel[0] * kernel[0] + kernel[last] * kernel[last]) / (2 * energy);
   const double log_ratio = std::log(ratio);
-  const double constant = edges > 1e-12 ? 0.5 * std::log(log_ratio / kPi) + std::log(edges)
-                                        : 0.5 * std::log(roughness / (4 * energy)) - std::log(kPi);
+  // Case (i) holds for any kernel that is not 0 at both ends. But where they are nearly 0, its
+  // constant tends to minus infinity, and at any real n / G the maximum follows case (ii).
+  const double constant = std::log(
+      std::max(edges * std::sqrt(log_ratio / kPi), std::sqrt(roughness / (4 * energy)) / kPi));
   return {std::sqrt(2 * log_ratio), 2 * log_ratio + constant};
 }
 

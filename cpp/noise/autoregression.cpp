@@ -1,7 +1,5 @@
 #include "noise/autoregression.hpp"
 
-#include <numeric>
-
 namespace breakstat {
 
 OrderRange order_range(Index n, Index order) {
@@ -32,8 +30,8 @@ double NoiseModel::long_run_variance() const {
 
 NoiseModel fit_burg(View<double> centred, Index order) {
   NoiseModel model;
-  Values forward(centred.begin(), centred.end());
-  Values backward = forward;
+  Values forward = copy_of(centred);
+  Values backward = copy_of(centred);
   for (Index p = 1; p <= order; ++p) {
     checkpoint();
     double* const ahead = forward.data() + p;

@@ -27,20 +27,23 @@ struct Residuals {
   }
 };
 
+double squared_differences(View<double> x) {
+  return sum_along(1, x.size(), [x](Index t) { return square(x[t] - x[t - 1]); });
+}
+
 Residuals step_residuals(View<double> x, View<Index> changes) {
   Residuals left;
   for_each_segment(changes, x.size(), [&](Index from, Index to) {
     const auto part = x.slice(from, to);
     left.squares += sum_of_squares(part, mean(part));
-    left.differences += sum_over(from + 1, to, [x](Index t) { return square(x[t] - x[t - 1]); });
+    left.differences += squared_differences(part);
   });
   return left;
 }
 
 Residuals line_residuals(View<double> x, const Residuals& raw) {
   const auto n = static_cast<double>(x.size());
-  const double moment =
-      sum_over(0, x.size(), [x](Index t) { return static_cast<double>(t) * x[t]; });
+  const double moment = sum_along(0, x.size(), [x](Index t) { return static_cast<int>(t) * x[t]; });
   const double slope = moment / (n * (n * n - 1) / 12);
   const double rise = x[x.size() - 1] - x[0];
   return {larger(raw.squares - slope * moment, 0.0),
@@ -52,7 +55,8 @@ Residuals line_residuals(View<double> x, const Residuals& raw) {
 Drift diagnose_drift(View<double> x, View<Index> changes) {
   if (x.size() < kShortest) return Drift::kNone;
   const auto n = static_cast<double>(x.size());
-  const Residuals raw = step_residuals(x, {});
+  const Residuals raw{n, squared_differences(x)};
+  if (raw.differences == 0) return Drift::kNone;
   const Residuals line = line_residuals(x, raw);
   // A line has a t-value above 4.
   const double noise = line.long_run_variance(n);
@@ -76,8 +80,9 @@ Drift diagnose_drift(View<double> x, View<Index> changes) {
   // A trend: the line fits clearly better than one step, or better than several steps once each
   // further one is charged for what it gains by chance.
   const double handicap = count == 1 ? 6 * noise : -7 * (count - 1) * steps.long_run_variance(n);
-  if (slopes && line.squares < one.squares && line.squares + handicap < steps.squares)
+  if (slopes && line.squares < one.squares && line.squares + handicap < steps.squares) {
     return Drift::kTrend;
+  }
   return wanders ? Drift::kRandomWalk : Drift::kNone;
 }
 

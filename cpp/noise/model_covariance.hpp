@@ -17,8 +17,9 @@ void model_autocovariances(const YuleWalker<T>& model, Index most, std::vector<T
     if (lag % kLongSeries == 0) checkpoint();
     T value(0.0);
     for (Index j = std::min(lag, order); j >= 1; --j) value += coefficients[j - 1] * out[lag - j];
-    if (lag <= order)
+    if (lag <= order) {
       value = choose(model.order() < T(static_cast<double>(lag)), value, sample[lag]);
+    }
     out.push_back(value);
     quiet = any(abs(value) > negligible) ? 0 : quiet + 1;
   }
@@ -69,8 +70,9 @@ void for_each_innovation(View<T> x, View<Coefficient> coefficients, Visit visit)
     for (Index i = from; i < to; ++i) {
       const Index t = kForwards ? i : to - 1 - (i - from);
       T predicted(0.0);
-      for (Index j = order(t); j >= 1; --j)
+      for (Index j = order(t); j >= 1; --j) {
         predicted = mul_add(T(weights[j - 1]), x[t - j], predicted);
+      }
       visit(t, x[t] - predicted);
     }
   };

@@ -47,10 +47,8 @@ Values discount_step(View<double> centred, View<double> residuals, Index change,
 }
 
 Values restore_step(View<double> residuals, View<double> centred, double share) {
-  Values noise(centred.size());
-  for (Index t = 0; t < centred.size(); ++t)
-    noise[t] = residuals[t] + share * (centred[t] - residuals[t]);
-  return noise;
+  return tabulate(centred.size(),
+                  [=](Index t) { return residuals[t] + share * (centred[t] - residuals[t]); });
 }
 
 }  // namespace breakstat

@@ -27,23 +27,8 @@ double median_of_five(const double* x) {
   return larger(smaller(low, high), smaller(larger(low, high), x[4]));
 }
 
-Values rank_scores(View<double> x, bool normal) {
-  const Indices order = sort_order(x);
-  const auto n = static_cast<double>(x.size());
-  Values scores(x.size());
-  for_each_tie(x, order, [&](Index from, Index to) {
-    const double sum = sum_over(from, to, [&](Index i) {
-      if (i % kLongSeries == 0) checkpoint();
-      const auto rank = static_cast<double>(i + 1);
-      return normal ? normal_quantile(rank / (n + 1)) : rank;
-    });
-    for (Index i = from; i < to; ++i) scores[order[i]] = sum / static_cast<double>(to - from);
-  });
-  return scores;
-}
-
 Values robust_scores(View<double> x, bool huber) {
-  Values scores(x.begin(), x.end());
+  Values scores = copy_of(x);
   const double centre = median(scores);
   if (!huber) {
     for (double& value : scores) value = value == centre ? 0 : std::copysign(1.0, value - centre);
@@ -70,16 +55,33 @@ Indices sort_order(View<double> x) {
   return order;
 }
 
+Values rank_scores(View<double> x, const Indices& order, Scores kind) {
+  const auto n = static_cast<double>(x.size());
+  Values scores;
+  resize_interruptibly(scores, x.size());
+  for_each_tie(x, order, [&](Index from, Index to) {
+    const double sum = sum_over(from, to, [&](Index i) {
+      if (i % kLongSeries == 0) checkpoint();
+      const auto rank = static_cast<double>(i + 1);
+      return kind == Scores::kNormal ? normal_quantile(rank / (n + 1)) : rank;
+    });
+    for (Index i = from; i < to; ++i) scores[order[i]] = sum / static_cast<double>(to - from);
+  });
+  return scores;
+}
+
 Values apply_scores(View<double> x, Scores scores) {
-  if (scores == Scores::kNone) return {x.begin(), x.end()};
-  if (scores == Scores::kRank || scores == Scores::kNormal)
-    return rank_scores(x, scores == Scores::kNormal);
+  if (scores == Scores::kNone) return copy_of(x);
+  if (scores == Scores::kRank || scores == Scores::kNormal) {
+    return rank_scores(x, sort_order(x), scores);
+  }
   return robust_scores(x, scores == Scores::kHuber);
 }
 
 Values remove_spikes(View<double> x) {
-  Values cleaned(x.begin(), x.end());
+  Values cleaned = copy_of(x);
   Values moves;  // Those of size 0 say nothing about the scale of counts.
+  reserve_long(moves, x.size());
   for (Index t = 1; t < x.size(); ++t) {
     if (x[t] != x[t - 1]) moves.push_back(abs(half_difference(x[t], x[t - 1])));
   }

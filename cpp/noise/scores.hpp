@@ -13,6 +13,9 @@ Values apply_scores(View<double> x, Scores scores);
 // The positions of the values, from the smallest value to the largest.
 Indices sort_order(View<double> x);
 
+// The ranks or their normal scores, given that order.
+Values rank_scores(View<double> x, const Indices& order, Scores kind);
+
 // Calls visit(from, to) for each run of equal values in that order.
 template <class Visit>
 void for_each_tie(View<double> x, const Indices& order, const Visit& visit) {

@@ -15,21 +15,22 @@ double Standardised::rescale_variance(double variance) const {
 Standardised standardise(View<double> series) {
   const Index n = series.size();
   Standardised result{{}, series[0], 0, 0};
-  resize_interruptibly(result.values, n);
   const auto [low, high] = value_range(series);
-  if (low == high) return result;
+  if (low == high) {
+    resize_interruptibly(result.values, n);
+    return result;
+  }
 
   // A power of two rescales exactly, and keeps the squares from overflowing or underflowing.
   const double magnitude = std::max(-low, high);
   const double factor = std::ldexp(1.0, -std::clamp(std::ilogb(magnitude), -1000, 1000));
   const double origin = series[0] * factor;
-  Values& values = result.values;
-  for (Index t = 0; t < n; ++t) values[t] = series[t] * factor - origin;
-
-  const double centre = mean<double>(values);
-  const double unit = sqrt(sum_of_squares<double>(values, centre) / static_cast<double>(n));
-  const double inverse = 1 / unit;
-  for (double& value : values) value = (value - centre) * inverse;
+  const auto shifted = [=](Index t) { return series[t] * factor - origin; };
+  const double centre = sum_along(0, n, shifted) / static_cast<double>(n);
+  const double squares = sum_along(0, n, [=](Index t) { return square(shifted(t) - centre); });
+  const double unit = sqrt(squares / static_cast<double>(n));
+  result.values =
+      tabulate(n, [=, inverse = 1 / unit](Index t) { return (shifted(t) - centre) * inverse; });
 
   result.centre = (origin + centre) / factor;
   result.unit = std::max(unit / factor, std::numeric_limits<double>::denorm_min());

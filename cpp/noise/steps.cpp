@@ -12,7 +12,8 @@ Values segment_means(View<double> x, View<Index> changes) {
   Values means;
   for_each_segment(changes, x.size(), [&](Index from, Index to) {
     // Measuring from the first value makes the mean of a constant stretch exact.
-    const double offset = sum_over(from, to, [&](Index t) { return x[t] - x[from]; });
+    const double offset =
+        sum_along(from, to, [x, first = x[from]](Index t) { return x[t] - first; });
     means.push_back(x[from] + offset / static_cast<double>(to - from));
   });
   return means;
@@ -21,21 +22,21 @@ Values segment_means(View<double> x, View<Index> changes) {
 Values remove_steps(View<double> x, View<Index> changes) {
   const Values means = segment_means(x, changes);
   Values residuals;
-  resize_interruptibly(residuals, x.size());
+  reserve_long(residuals, x.size());
   auto level = means.begin();
-  for_each_segment(changes, x.size(), [&](Index from, Index to) {
-    const double centre = *level++;
-    for (Index t = from; t < to; ++t) residuals[t] = x[t] - centre;
+  for_each_segment(changes, x.size(), [&](Index /*from*/, Index to) {
+    extend(residuals, to, [x, centre = *level++](Index t) { return x[t] - centre; });
   });
   return residuals;
 }
 
+Index first_reaching(View<double> path, double largest, double tolerance) {
+  const double margin = 1 - smaller(tolerance, 0.01 / static_cast<double>(path.size()));
+  return std::min(find_at_least(path, largest * margin), path.size() - 1);
+}
+
 Index first_largest(View<double> path, double tolerance) {
-  double best = value_range(path).second;
-  best *= 1 - smaller(tolerance, 0.01 / static_cast<double>(path.size()));
-  Index k = 0;
-  while (k + 1 < path.size() && !(path[k] >= best)) ++k;
-  return k;
+  return first_reaching(path, value_range(path).second, tolerance);
 }
 
 }  // namespace breakstat

@@ -45,8 +45,9 @@ class Analysis {
       if (is_exact(channel.residuals)) channel.residuals.assign(n_, 0.0);
       const MatrixXd terms = scores(channel, n_) / sqrt(static_cast<double>(n_));
       Eigen::RowVectorXd sum = terms.topRows(options.first - 1).colwise().sum();
-      for (Index k = 0; k < channel.sums.rows(); ++k)
+      for (Index k = 0; k < channel.sums.rows(); ++k) {
         channel.sums.row(k) = sum += terms.row(options.first - 1 + k);
+      }
       channels_.push_back(std::move(channel));
     }
   }
@@ -55,11 +56,12 @@ class Analysis {
   Index rows() const { return n_; }
   Index estimation_rows() const { return options_.baseline > 0 ? options_.baseline : n_; }
 
-  // Fits the baseline, or else each regime of the preliminary estimate (2.25). Returns a channel
-  // that gives the baseline nothing to estimate from, or -1.
+  // Fits the baseline, or else each regime of the preliminary estimate (2.25) or (2.26). Returns a
+  // channel that gives the baseline nothing to estimate from, or -1.
   Index fit_regimes() {
     if (options_.baseline == 0) {
       const auto [start, end] = locate(whiten([&](const Channel& channel) -> MatrixXd {
+        if (options_.long_run) return long_run_covariance(scores(channel, n_));
         return lag_moments(channel, 0, n_) * autocovariance(channel.residuals, 0);
       }));
       // A regime that is too short for a fit of its own joins its neighbour.
@@ -107,9 +109,10 @@ class Analysis {
 
   // The rows at which the change starts and, for an epidemic, ends: section 2.2.4.
   std::pair<Index, Index> locate(const Points& points) const {
-    if (!options_.epidemic)
+    if (!options_.epidemic) {
       return {options_.first + first_largest(path(points, -1), kTolerance), -1};
-    const auto pair = Diameter<double>()({points.data(), points.size()}, points.cols());
+    }
+    const auto pair = Diameter().find({points.data(), points.size()}, points.cols());
     return {options_.first + pair.first, options_.first + pair.second};
   }
 
@@ -137,12 +140,13 @@ class Analysis {
     PairTables tables{{}, lags()};
     for (const Channel& channel : channels_) {
       Values& table = tables.channels.emplace_back();
-      table.reserve(estimation_rows() * (lags() + 1));
+      reserve_long(table, estimation_rows() * (lags() + 1));
       for (Index i = 0; i < estimation_rows(); ++i) {
         if (i % kLongSeries == 0) checkpoint();
         table.push_back(channel.residuals[i]);
-        for (Index lag = 1; lag <= lags(); ++lag)
+        for (Index lag = 1; lag <= lags(); ++lag) {
           table.push_back(regression(channel).lagged(lag)[i]);
+        }
       }
     }
     return tables;
@@ -239,16 +243,18 @@ AutoregressionOutcome test_series(const Panel& panel, Index j, const Options& op
   outcome.end = options.epidemic ? options.order + end : -1;
   outcome.shares = channel_shares(points, options, n, start, end);
   const Values path = analysis.path(points, end);
-  outcome.path.assign(panel.length + 1, std::nan(""));
+  outcome.path = undefined_path(panel.length);
   std::copy(path.begin(), path.end(), &outcome.path[options.order + options.first]);
-  for (const Channel& channel : analysis.channels())
+  for (const Channel& channel : analysis.channels()) {
     outcome.drift = std::max(outcome.drift, diagnose_drift(channel.values, {}));
+  }
 
   Method method = options.method;
   if (method.uses_blocks() && method.length < 0) method.length = choose_block_length(analysis);
   outcome.tuning = method.tuning();
-  if (job.resamples > 0)
+  if (job.resamples > 0) {
     outcome.record(pair_bootstrap(analysis, options, method, outcome.statistic, job));
+  }
   outcome.keep_details(job.details);
   return outcome;
 }

@@ -66,6 +66,20 @@ NullModel build_null_model(const Fit& fit, const CusumOptions& options, const Me
   return null;
 }
 
+template <class Variance>
+Lanes studentised(const Cusum& cusum, Variance& studentiser, Span<Lanes> x) {
+  const auto moments = studentiser.moments(x);
+  if constexpr (std::is_same_v<Variance, SplitVariance>) {
+    if (cusum.is_plain()) {  // One pass finds both the statistic and the split.
+      const Split<Lanes> split = studentiser.split(x, moments.centre);
+      return cusum.studentise(cusum.of_peak(split.peak),
+                              studentiser.around(x, moments.centre, split));
+    }
+  }
+  const Lanes raw = cusum(View<Lanes>(x), moments.centre);
+  return cusum.studentise(raw, studentiser.variance(x, moments));
+}
+
 TestOutcome test_series(View<double> series, const CusumOptions& options, const Job& job) {
   const Fit fit = fit_step(series);
   const Values& x = fit.data.values;
@@ -85,10 +99,7 @@ TestOutcome test_series(View<double> series, const CusumOptions& options, const 
     const Cusum resampled(options.resample_weights, options.sum);
     const auto run_with = [&](const auto& prototype) {
       const auto statistic = [&resampled, studentiser = prototype](Span<Lanes> group) mutable {
-        const auto kept = group.first(resampled.length());
-        const auto moments = studentiser.moments(kept);
-        const Lanes raw = resampled(View<Lanes>(kept), moments.centre);
-        return resampled.studentise(raw, studentiser.variance(kept, moments));
+        return studentised(resampled, studentiser, group.first(resampled.length()));
       };
       return calibrate(*null.resampler, statistic,
                        {outcome.statistic, fit.data.tolerance, cusum.unit()}, job);

@@ -9,9 +9,6 @@ namespace {
 Interval profile_interval(const IntervalBasis& basis, double level) {
   const double cutoff = basis.sample.empty() ? likelihood_ratio_quantile(level)
                                              : upper_quantile(basis.sample, 1 - level);
-  // Too few resamples for the level rule nothing out.
-  const auto count = static_cast<double>(basis.sample.size());
-  if (count > 0 && (1 - level) * (count + 1) < 1 - 1e-9) return {1, basis.n - 1};
   const auto fits = [&](Index k) { return basis.profile[k] <= cutoff * (1 + 1e-9); };
   Interval interval{1, basis.n - 1};
   while (interval.low < basis.location && !fits(interval.low)) ++interval.low;
@@ -41,6 +38,10 @@ Interval asymptotic_interval(const IntervalBasis& basis, double level) {
 }  // namespace
 
 Interval confidence_interval(const IntervalBasis& basis, double level) {
+  // Too few resamples for the level rule nothing out.
+  if (!basis.sample.empty() && allowed_exceedances(basis.sample.size(), 1 - level) == 0) {
+    return {1, basis.n - 1};
+  }
   if (!basis.profile.empty()) return profile_interval(basis, level);
   return basis.sample.empty() ? asymptotic_interval(basis, level) : basic_interval(basis, level);
 }

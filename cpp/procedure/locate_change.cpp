@@ -48,8 +48,9 @@ Fit fit_step(View<double> series, const Weights& weights) {
 // The estimator of tau^2 and its lags, where the user gave no number.
 std::pair<Estimator, Index> choose_estimator(const LocateOptions& options, Index n) {
   const Method& method = options.method;
-  if (options.variance.estimator == Estimator::kAutoregression)
+  if (options.variance.estimator == Estimator::kAutoregression) {
     return {Estimator::kAutoregression, method.order};
+  }
   if (options.variance.estimator) return {*options.variance.estimator, -1};
   if (!options.profile) return {Estimator::kBartlett, n / 10};  // The paper's section 4.
   return {Estimator::kAutoregression, method.assumes_independence() ? 0 : method.order};

@@ -14,24 +14,27 @@ namespace {
 // One long series gains from SIMD too: each lane takes another stretch of it. The stretches overlap
 // by two bandwidths, and are short enough for the cache. `scan(x, path)` does one group of them.
 template <class Scan>
-double scan_in_stretches(View<double> x, Index bandwidth, Index count, Span<double> path,
+double scan_in_stretches(View<double> x, Index bandwidth, Index count, Values& path,
                          const Scan& scan) {
   const Index length = count + 2 * bandwidth - 1;
   std::vector<Lanes> stretches(length);
   std::vector<Lanes> paths(length + 1);
   Lanes largest(0.0);
+  reserve_long(path, x.size() + 1);
   for (Index first = 0; first + 2 * bandwidth <= x.size(); first += kLanes * count) {
     checkpoint();
-    PerLane<Index> starts;
-    for (Index lane = 0; lane < kLanes; ++lane)
-      starts[lane] = std::min(first + lane * count, x.size() - length);
-    for (Index t = 0; t < length; ++t)
-      stretches[t] = from_lanes([&](Index lane) { return x[starts[lane] + t]; });
-    largest = larger(largest, scan(View<Lanes>(stretches), Span<Lanes>(paths)));
+    // The path grows just ahead of the scan, and so is written while it is in the cache.
+    path.resize(std::min(first + kLanes * count + 2 * bandwidth, x.size() + 1), std::nan(""));
+    PerLane<const double*> sources;
+    PerLane<double*> targets;
     for (Index lane = 0; lane < kLanes; ++lane) {
-      for (Index k = bandwidth; k < bandwidth + count; ++k)
-        path[starts[lane] + k] = lane_of(paths[k], lane);
+      const Index start = std::min(first + lane * count, x.size() - length);
+      sources[lane] = &x[start];
+      targets[lane] = &path[start + bandwidth];
     }
+    interleave(sources, stretches);
+    largest = larger(largest, scan(View<Lanes>(stretches), Span<Lanes>(paths)));
+    separate(View<Lanes>(paths).slice(bandwidth, bandwidth + count), targets);
   }
   return xsimd::reduce_max(largest);
 }
@@ -66,18 +69,19 @@ MosumScan::Noise MosumScan::find_noise(const Standardised& data) const {
   return {std::move(residuals), tuned, orders};
 }
 
-double MosumScan::observe(const Standardised& data, const Noise& noise, Span<double> path) const {
+double MosumScan::observe(const Standardised& data, const Noise& noise, Values& path) const {
   const MosumVariance& variance = options_.variance;
-  Mosum<double> mosum(sums_, variance);
-  if (variance.kind == Kind::kLocal) {
-    const Index count = std::max<Index>(4 * sums_.bandwidth(), 2048);
-    if (options_.kernel.polynomial.empty() || path.size() < 8 * count)
-      return mosum.with_local_variance(data.values, path);
+  const Index n = length_of(data.values);
+  const Index count = std::max<Index>(4 * sums_.bandwidth(), 2048);
+  if (variance.kind == Kind::kLocal && !options_.kernel.polynomial.empty() && n >= 8 * count) {
     Mosum<Lanes> stretches(sums_, variance);
     return scan_in_stretches(
         data.values, sums_.bandwidth(), count, path,
         [&](View<Lanes> x, Span<Lanes> out) { return stretches.with_local_variance(x, out); });
   }
+  path = undefined_path(n);
+  Mosum<double> mosum(sums_, variance);
+  if (variance.kind == Kind::kLocal) return mosum.with_local_variance(data.values, path);
   if (variance.kind == Kind::kGlobal) return mosum.with_variance(data.values, correction_, path);
   if (variance.kind == Kind::kKnown) {
     const Index step = variance.known.size() > 1 ? 1 : 0;
@@ -103,8 +107,9 @@ Calibration MosumScan::resample(const Noise& noise, Tally tally, const Job& job)
                           model = YuleWalker<Lanes>(noise.orders, n)](Span<Lanes> x) mutable {
     if (kind == Kind::kLocal) return mosum.with_local_variance(x);
     if (is_fixed) return mosum.with_variance(x, fixed);
-    if (kind == Kind::kGlobal)
+    if (kind == Kind::kGlobal) {
       return mosum.with_variance(x, BlockVariance().moments(x).variance * correction_);
+    }
     subtract_mean(x);
     model.fit(x);
     return mosum.with_variance(x, mosum.model_variance(model, covariance_weights_));
@@ -115,9 +120,9 @@ Calibration MosumScan::resample(const Noise& noise, Tally tally, const Job& job)
 TestOutcome MosumScan::run(const Standardised& data, const Job& job) const {
   const Noise noise = find_noise(data);
   TestOutcome outcome;
-  outcome.path.assign(data.values.size() + 1, std::nan(""));
+
   outcome.statistic = observe(data, noise, outcome.path);
-  outcome.location = first_largest(outcome.path, data.tolerance);
+  outcome.location = first_reaching(outcome.path, outcome.statistic, data.tolerance);
   outcome.tuning = noise.method.tuning();
   if (job.resamples > 0) outcome.record(resample(noise, {outcome.statistic, data.tolerance}, job));
   return outcome;

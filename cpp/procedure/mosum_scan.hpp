@@ -22,7 +22,7 @@ class MosumScan {
   struct Noise;
 
   Noise find_noise(const Standardised& data) const;
-  double observe(const Standardised& data, const Noise& noise, Span<double> path) const;
+  double observe(const Standardised& data, const Noise& noise, Values& path) const;
   Calibration resample(const Noise& noise, Tally tally, const Job& job) const;
 
   MosumOptions options_;

@@ -23,7 +23,8 @@ class NullLaw {
   }
 
   double threshold(double alpha) const {
-    return sample_.empty() ? invert_tail(limit_, alpha, -10) : upper_quantile(sample_, alpha);
+    return sample_.empty() ? invert_tail(limit_, alpha, -10)
+                           : upper_quantile(View<double>(sample_), alpha);
   }
 
   // What a value must exceed in order not to be tied with the threshold.
@@ -60,8 +61,10 @@ SegmentOutcome segment_at_one_bandwidth(const Standardised& data, const MosumSca
   outcome.pvalue = law.pvalue(outcome.statistic);
   outcome.threshold = law.threshold(options.alpha);
   outcome.bandwidths = {kernel.weights.size()};
-  outcome.locations = apply_rule(options.rule, outcome.path, kernel.weights.size(),
-                                 larger(law.bar(options.alpha), 0.0), data.tolerance);
+  if (const double bar = larger(law.bar(options.alpha), 0.0); outcome.statistic > bar) {
+    outcome.locations =
+        apply_rule(options.rule, outcome.path, kernel.weights.size(), bar, data.tolerance);
+  }
   for (const Index k : outcome.locations) outcome.pvalues.push_back(law.pvalue(outcome.path[k]));
   outcome.drift = diagnose_drift(data.values, outcome.locations);
   if (!options.confidence_level || outcome.locations.empty()) return outcome;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "runtime/memory.hpp"
 #include "runtime/normal.hpp"
 
 namespace breakstat {
@@ -12,8 +13,9 @@ double draw_innovation(const Regime& regime, Stream& stream) {
   if (regime.innovations == Innovations::kNormal) return draw_normal(stream);
   const double u = stream.uniform() - 0.5;
   if (regime.innovations == Innovations::kCauchy) return std::tan(kPi * u);
-  if (regime.innovations == Innovations::kLaplace)
+  if (regime.innovations == Innovations::kLaplace) {
     return std::copysign(std::log(stream.uniform()) / std::sqrt(2.0), u);
+  }
   // Bailey (1994).
   const double df = regime.df;
   return std::sin(kPi * u) *
@@ -23,8 +25,9 @@ double draw_innovation(const Regime& regime, Stream& stream) {
 Index draw_category(const Values& probabilities, Stream& stream) {
   double rest = stream.uniform();
   Index category = 0;
-  while (category + 1 < length_of(probabilities) && (rest -= probabilities[category]) >= 0)
+  while (category + 1 < length_of(probabilities) && (rest -= probabilities[category]) >= 0) {
     ++category;
+  }
   return category;
 }
 
@@ -43,8 +46,9 @@ class History {
 
   double weighted(const Values& coefficients) const {
     double sum = 0;
-    for (Index j = 0; j < length_of(coefficients); ++j)
+    for (Index j = 0; j < length_of(coefficients); ++j) {
       sum += coefficients[j] * values_[newest_ + j];
+    }
     return sum;
   }
 
@@ -53,6 +57,32 @@ class History {
   Values values_;
   Index newest_ = 0;
 };
+
+// The regimes before a start, each with its number of steps, the latest first.
+using Past = std::vector<std::pair<Index, Index>>;
+
+// A chain is followed back in time, so that the series starts in the law of the mixture and not in
+// that of its first regime.
+Past draw_past(const Model& model, Index first, Stream stream) {
+  if (model.chain.empty()) return {{first, model.regimes[first].burn_in}};
+  Index steps = 0;
+  for (const Regime& regime : model.regimes) steps = std::max(steps, regime.burn_in);
+  const Values& stationary = model.chain[0];
+  Values chances(stationary.size());
+  Past past{{first, 0}};
+  for (Index t = 0; t < steps; ++t) {
+    if (t % 8192 == 8191) checkpoint();
+    const Index later = past.back().first;
+    for (Index r = 0; r < length_of(chances); ++r) {
+      chances[r] = stationary[r] * model.chain[1 + r][later] / stationary[later];
+    }
+    if (const Index regime = draw_category(chances, stream); regime != later) {
+      past.emplace_back(regime, 0);
+    }
+    ++past.back().second;
+  }
+  return past;
+}
 
 class Channel {
  public:
@@ -64,11 +94,15 @@ class Channel {
         own_(own),
         shared_(shared) {}
 
-  void burn_in(const Regime& regime) {
+  // Starts afresh, and runs through the regimes of the past.
+  void burn_in(const Model& model, const Past& past) {
     values_.clear();
     errors_.clear();
-    variance_ = regime.omega / (1 - regime.alpha - regime.beta);
-    for (Index t = 0; t < regime.burn_in; ++t) next(regime);
+    const Regime& earliest = model.regimes[past.back().first];
+    variance_ = earliest.omega / (1 - earliest.alpha - earliest.beta);
+    for (auto spell = past.rbegin(); spell != past.rend(); ++spell) {
+      for (Index t = 0; t < spell->second; ++t) next(model.regimes[spell->first]);
+    }
   }
 
   double next(const Regime& regime) {
@@ -127,7 +161,8 @@ Simulation simulate(const Model& model, const Run& run) {
         std::max({memory, length_of(regime.ar), length_of(regime.ar_above), length_of(regime.ma)});
   }
   Simulation simulation;
-  simulation.values.resize(run.series_numbers.size() * model.channels * model.length);
+  resize_interruptibly(simulation.values,
+                       run.series_numbers.size() * model.channels * model.length);
   const auto all_changes = for_each_series(run, [&](Index j, const Job& job) {
     const Schedule schedule = draw_schedule(model, Stream(job.key.child(-1)));
     for (Index c = 0; c < model.channels; ++c) {
@@ -136,7 +171,10 @@ Simulation simulate(const Model& model, const Run& run) {
       double* const out = &simulation.values[(j * model.channels + c) * model.length];
       for (Index part = 0, t = 0; part < length_of(schedule.regimes); ++part) {
         const Regime& regime = model.regimes[schedule.regimes[part]];
-        if (part == 0 || model.restart) channel.burn_in(regime);
+        if (part == 0 || model.restart) {
+          channel.burn_in(model,
+                          draw_past(model, schedule.regimes[part], Stream(job.key.child(-3))));
+        }
         const Index end =
             part < length_of(schedule.changes) ? schedule.changes[part] : model.length;
         for (; t < end; ++t) out[t] = channel.next(regime);

@@ -30,19 +30,6 @@ class BlockBootstrap final : public Resampler {
   }
 
  private:
-  static void interleave(PerLane<const double*> blocks, Span<Lanes> out) {
-    Index j = 0;
-    for (; j + kLanes <= out.size(); j += kLanes) {
-      PerLane<Lanes> tile;
-      for (Index lane = 0; lane < kLanes; ++lane) {
-        tile[lane] = Lanes::load_unaligned(blocks[lane] + j);
-      }
-      xsimd::transpose(tile.data(), tile.data() + kLanes);
-      for (Index row = 0; row < kLanes; ++row) out[j + row] = tile[row];
-    }
-    for (; j < out.size(); ++j) out[j] = from_lanes([&](Index lane) { return blocks[lane][j]; });
-  }
-
   Values source_;
   Index length_;
   Index spacing_;
@@ -54,8 +41,9 @@ class BlockPermutation final : public Resampler {
  public:
   BlockPermutation(Values source, Index length)
       : Resampler(length_of(source)), source_(std::move(source)), length_(length) {
-    for (Index start = 0; start < size(); start += length)
+    for (Index start = 0; start < size(); start += length) {
       starts_.push_back(static_cast<double>(start));
+    }
   }
 
   void fill(Streams& streams, Span<Lanes> out) const override {

@@ -39,15 +39,22 @@ class Tally {
   Index exceedances_ = 0;
 };
 
-// What a statistic must exceed for a p-value of at most `alpha`, given the sorted resamples. With
-// too few resamples to reach `alpha` it is their largest.
-inline Index upper_position(Index count, double alpha) {
-  const auto allowed = static_cast<Index>(alpha * static_cast<double>(count + 1) + 1e-9);
-  return count - std::clamp<Index>(allowed, 1, count);
+// How many of these resamples may reach a statistic, itself included, whose p-value is at most
+// `alpha`. With none, the resamples are too few for that level.
+inline Index allowed_exceedances(Index resamples, double alpha) {
+  const auto allowed = static_cast<Index>(alpha * static_cast<double>(resamples + 1) + 1e-9);
+  return std::min(allowed, resamples);
 }
 
-inline double upper_quantile(View<double> sorted, double alpha) {
-  return sorted[upper_position(sorted.size(), alpha)];
+// What a statistic must exceed for a p-value of at most `alpha`. A view must be sorted already; any
+// other sample is reordered.
+template <class T>
+double upper_quantile(Span<T> sample, double alpha) {
+  const Index allowed = allowed_exceedances(sample.size(), alpha);
+  if (allowed == 0) return HUGE_VAL;
+  T* const wanted = sample.end() - allowed;
+  if constexpr (!std::is_const_v<T>) std::nth_element(sample.begin(), wanted, sample.end());
+  return *wanted;
 }
 
 struct Calibration {

@@ -7,6 +7,58 @@
 namespace breakstat {
 namespace {
 
+// Ranks one lane of values whose whole parts are the numbers of their buckets. Sorting within the
+// buckets would mispredict its branches, so each value counts its neighbours that are out of order.
+struct Buckets {
+  std::vector<std::int32_t> starts;
+  std::vector<std::int32_t> times;
+  Values padded;
+
+  // Calls visit(time, rank) for each value.
+  template <class Visit>
+  void rank(const double* cells, Visit visit) {
+    const Index n = length_of(times);
+    const auto bucket = [cells, first = starts.data()](Index t) -> std::int32_t& {
+      return first[static_cast<Index>(cells[t * kLanes])];
+    };
+    std::fill(starts.begin(), starts.end(), 0);
+    for (Index t = 0; t < n; ++t) ++bucket(t);
+    std::int32_t fullest = 0;
+    for (const std::int32_t count : starts) fullest = std::max(fullest, count);
+    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0);
+
+    reserve_long(padded, n + n / 8 + 2 * kLanes);
+    padded.resize(n + Index{2} * fullest + kLanes);
+    double* const values = padded.data() + fullest;
+    std::fill(padded.data(), values, -HUGE_VAL);
+    std::fill_n(values + n, fullest + kLanes, HUGE_VAL);
+    for (Index t = 0; t < n; ++t) {
+      const Index position = bucket(t)++;
+      values[position] = cells[t * kLanes];
+      times[position] = static_cast<std::int32_t>(t);
+    }
+
+    for (Index i = 0; i < n; i += kLanes) {
+      const Lanes own = Lanes::load_unaligned(values + i);
+      Integers moves(0);  // A comparison that holds gives -1.
+      for (Index gap = 1; gap < fullest; ++gap) {
+        moves += as_integers(Lanes::load_unaligned(values + i - gap) > own) -
+                 as_integers(Lanes::load_unaligned(values + i + gap) < own);
+      }
+      PerLane<std::int64_t> shifts;
+      moves.store_unaligned(shifts.data());
+      for (Index j = 0; j < std::min(kLanes, n - i); ++j) visit(times[i + j], i + j + shifts[j]);
+    }
+  }
+
+ private:
+  using Integers = xsimd::batch<std::int64_t>;
+
+  static Integers as_integers(LaneMask mask) {
+    return xsimd::bitwise_cast<std::int64_t>(xsimd::bitwise_cast(mask));
+  }
+};
+
 class Copula final : public Resampler {
  public:
   Copula(Values reflections, Values sorted)
@@ -23,40 +75,23 @@ class Copula final : public Resampler {
       high = larger(high, value);
     }
     // With this many buckets of equal width, few normal values share one.
-    std::vector<std::int32_t> starts(4 * size() + 1);
-    const Lanes density = static_cast<double>(4 * size()) / larger(high - low, Lanes(1e-100));
+    const Index buckets = 2 * size();
+    const Lanes density = static_cast<double>(buckets) / larger(high - low, Lanes(1e-100));
     for (Lanes& value : out) value = (value - low) * density;
 
-    std::vector<Item> items(size());
+    Buckets sorter;
+    resize_interruptibly(sorter.starts, buckets + 1);
+    resize_interruptibly(sorter.times, size());
     for (Index lane = 0; lane < kLanes; ++lane) {
       if (size() > kLongSeries) checkpoint();
       double* const cells = scalars(out.data()) + lane;
-      bucket_sort(cells, starts, items);
-      for (Index rank = 0; rank < size(); ++rank) cells[items[rank].time * kLanes] = sorted_[rank];
+      sorter.rank(cells, [cells, sorted = sorted_.data()](Index time, Index rank) {
+        cells[time * kLanes] = sorted[rank];
+      });
     }
   }
 
  private:
-  struct Item {
-    double value;
-    Index time;
-  };
-
-  void bucket_sort(const double* cells, std::vector<std::int32_t>& starts,
-                   std::vector<Item>& items) const {
-    const auto bucket = [&](Index t) -> std::int32_t& {
-      return starts[static_cast<Index>(cells[t * kLanes])];
-    };
-    std::fill(starts.begin(), starts.end(), 0);
-    for (Index t = 0; t < size(); ++t) ++bucket(t);
-    std::exclusive_scan(starts.begin(), starts.end(), starts.begin(), 0);
-    for (Index t = 0; t < size(); ++t) items[bucket(t)++] = {cells[t * kLanes], t};
-    for (Index i = 1; i < size(); ++i) {
-      for (Index j = i; j > 0 && items[j].value < items[j - 1].value; --j)
-        std::swap(items[j], items[j - 1]);
-    }
-  }
-
   ResamplerPtr latent_;
   Values sorted_;
 };

@@ -5,20 +5,21 @@
 namespace breakstat {
 namespace {
 
-// The series of a batch share their length, and so their plan.
-RealFft plan_for(Index n) {
+// The series of a batch share their length, and so their plans.
+template <class Transform>
+Transform plan_for(Index n) {
   constexpr Index kLongestKept = 1 << 12;
-  if (n > kLongestKept) return RealFft(n);
-  thread_local std::pair<Index, RealFft> last{n, RealFft(n)};
-  if (last.first != n) last = {n, RealFft(n)};
+  if (n > kLongestKept) return Transform(n);
+  thread_local std::pair<Index, Transform> last{n, Transform(n)};
+  if (last.first != n) last = {n, Transform(n)};
   return last.second;
 }
 
 class Frequency final : public Resampler {
  public:
   Frequency(Values residuals, bool replace)
-      : Resampler(length_of(residuals)), fft_(plan_for(size())), replace_(replace) {
-    fft_.forward(residuals);
+      : Resampler(length_of(residuals)), inverse_(plan_for<InverseFft>(size())), replace_(replace) {
+    plan_for<RealFft>(size()).forward(residuals);
     // The mean is dropped, and for even n the middle term.
     const Index count = (size() - 1) / 2 * 2;
     coefficients_.assign(residuals.begin() + 1, residuals.begin() + 1 + count);
@@ -31,15 +32,16 @@ class Frequency final : public Resampler {
     for (double& coefficient : coefficients_) coefficient = (coefficient - centre) * factor;
   }
 
+  Index spare_rows() const override { return length_of(coefficients_); }
+
   void fill(Streams& streams, Span<Lanes> out) const override {
-    out[0] = out[size() - 1] = 0.0;
-    const auto drawn = out.slice(1, 1 + length_of(coefficients_));
+    const auto drawn = out.slice(size(), out.size());
     (replace_ ? fill_with_replacement : fill_shuffled)(streams, coefficients_, drawn);
-    fft_.backward(out);
+    inverse_(drawn, out.first(size()));
   }
 
  private:
-  RealFft fft_;
+  InverseFft inverse_;
   Values coefficients_;
   bool replace_;
 };

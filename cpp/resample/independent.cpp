@@ -6,14 +6,12 @@ namespace breakstat {
 
 // The inside-out form of the Fisher-Yates shuffle.
 void fill_shuffled(Streams& streams, View<double> source, Span<Lanes> out) {
-  double* const cells = scalars(out.data());
-  streams.draw_indices<1>(source.size(), 1, [cells, source](Index t, auto index) {
+  streams.draw_indices<1>(source.size(), 1, [out, source](Index t, auto index) {
     const double value = source[t];
-    for (Index lane = 0; lane < kLanes; ++lane) {
-      double& other = cells[index(lane) * kLanes + lane];
-      cells[t * kLanes + lane] = other;
-      other = value;
-    }
+    PerLane<Lanes*> others;
+    for (Index lane = 0; lane < kLanes; ++lane) others[lane] = &out[index(lane)];
+    out[t] = from_lanes([&](Index lane) { return lane_of(*others[lane], lane); });
+    for (Index lane = 0; lane < kLanes; ++lane) scalars(others[lane])[lane] = value;
   });
 }
 

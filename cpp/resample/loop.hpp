@@ -18,11 +18,12 @@ void for_each_group(const Resampler& resampler, const Job& job, const Visit& pro
   bool wanted = true;
   parallel_chunks(job.resamples, chunk, job.threads, [&] {
     return [&, visit = prototype, group = std::vector<Lanes>()](Index from, Index to) mutable {
-      resize_interruptibly(group, resampler.size());
+      resize_interruptibly(group, resampler.size() + resampler.spare_rows());
       for (Index first = from; first < to && wanted; first += kLanes) {
         Streams streams(job.key, first);
         resampler.fill(streams, group);
-        if (!visit(Span<Lanes>(group), first, std::min(kLanes, to - first))) wanted = false;
+        const auto resamples = Span<Lanes>(group).first(resampler.size());
+        if (!visit(resamples, first, std::min(kLanes, to - first))) wanted = false;
       }
       if (share > 0) report_progress(share * static_cast<double>(to - from));
     };

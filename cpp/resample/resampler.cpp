@@ -8,7 +8,7 @@ namespace breakstat {
 
 ResamplerPtr make_resampler(const Method& method, View<double> source, Index size) {
   if (method.is(Scheme::kSieve)) return make_sieve(fit_burg(source, method.order), size);
-  Values copy(source.begin(), source.end());
+  Values copy = copy_of(source);
   switch (method.scheme) {
     case Scheme::kPermutation:
       return make_permutation(std::move(copy));

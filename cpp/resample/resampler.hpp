@@ -19,6 +19,9 @@ class Resampler {
 
   Index size() const { return size_; }
 
+  // The rows that `fill` wants as scratch memory, after those of the resample.
+  virtual Index spare_rows() const { return 0; }
+
   // Lane l of `out` depends on streams[l] alone. Threads call this at the same time.
   virtual void fill(Streams& streams, Span<Lanes> out) const = 0;
 

@@ -20,21 +20,24 @@ class Sieve final : public Resampler {
   }
 
   void fill(Streams& streams, Span<Lanes> out) const override {
+    const Index order = length_of(coefficients_);
+    // An even count, because a random word gives two indices.
+    const Index head = order == 0 ? out.size() : std::min(order + order % 2, out.size());
     if (model_.innovations.empty()) {
       fill_normal(streams, out);
     } else {
-      fill_with_replacement(streams, model_.innovations, out);
+      fill_with_replacement(streams, model_.innovations, out.first(head));
     }
-    const Index order = length_of(coefficients_);
     if (order == 0) return;
-    start(out.first(std::min(order, out.size())));
-    if (out.size() <= order) return;
+    start(out.first(head));
     constexpr Index kOrderInRegisters = 7;
-    if (order > kOrderInRegisters) return filter(out, order, coefficients_);
+    if (order > kOrderInRegisters) {
+      return filter(streams, out, head, order, View<double>(coefficients_));
+    }
     with_constant<kOrderInRegisters>(order, [&](auto fixed) {
       std::array<Lanes, fixed> coefficients;
       std::copy_n(coefficients_.begin(), Index{fixed}, coefficients.begin());
-      filter(out, fixed, coefficients);
+      filter(streams, out, head, fixed, coefficients);
     });
   }
 
@@ -42,27 +45,32 @@ class Sieve final : public Resampler {
   void start(Span<Lanes> x) const {
     x[0] *= widening_[0];
     if (x.size() == 1) return;
-    Values predictor(x.size());
+    const Index order = length_of(coefficients_);
+    Values predictor(order);
     for (Index t = 1; t < x.size(); ++t) {
       raise_order(predictor, t, model_.reflections[t - 1]);
-      x[t] *= widening_[t];
+      if (t < order) x[t] *= widening_[t];
       for (Index j = 1; j <= t; ++j) x[t] = mul_add(predictor[j - 1], x[t - j], x[t]);
     }
   }
 
-  // The latest value enters last and from a register, so a step waits for one product only.
+  // Continues the series from x[head] on. The latest value enters last and from a register, so a
+  // step waits for one product only, and drawing the next innovation fills that wait.
   template <class Order, class Coefficients>
-  static void filter(Span<Lanes> x, Order order, const Coefficients& coefficients) {
-    Lanes latest = x[order - 1];
-    for (Index from = order; from < x.size(); from += kLongSeries) {
-      if (from > order) checkpoint();
-      const Index to = std::min(from + kLongSeries, x.size());
-      for (Index t = from; t < to; ++t) {
-        Lanes value = x[t];
-        for (Index j = order; j > 1; --j) value = mul_add(coefficients[j - 1], x[t - j], value);
-        x[t] = latest = mul_add(coefficients[0], latest, value);
-      }
+  void filter(Streams& streams, Span<Lanes> x, Index head, Order order,
+              const Coefficients& coefficients) const {
+    auto step = [=, latest = x[head - 1]](Index t, Lanes value) mutable {
+      for (Index j = order; j > 1; --j) value = mul_add(coefficients[j - 1], x[t - j], value);
+      x[t] = latest = mul_add(coefficients[0], latest, value);
+    };
+    const View<double> pool = model_.innovations;
+    if (pool.empty()) {
+      for (Index t = head; t < x.size(); ++t) step(t, x[t]);
+      return;
     }
+    streams.draw_indices(x.size() - head, pool.size(), [=](Index i, auto index) mutable {
+      step(head + i, from_lanes([&](Index lane) { return pool[index(lane)]; }));
+    });
   }
 
   Values coefficients_;

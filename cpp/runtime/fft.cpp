@@ -3,51 +3,13 @@
 #include <optional>
 #include <pocketfft.hpp>
 
-#include "runtime/normal.hpp"
+#include "runtime/smooth_fft.hpp"
 
 namespace breakstat {
 
 // pocketfft's public calls would rebuild the plan for every transform.
-struct RealFft::Plan {
-  using Complex = pocketfft::detail::cmplx<Lanes>;
-
-  pocketfft::detail::pocketfft_r<double> real;
-  std::optional<pocketfft::detail::pocketfft_c<double>> half;
-  std::vector<std::complex<double>> twiddles;
-
-  explicit Plan(Index length) : real(length) {
-    if (length % 2 == 1) return;
-    half.emplace(length / 2);
-    for (Index k = 0; 4 * k <= length; ++k) {
-      twiddles.push_back(
-          std::polar(1.0, 2 * kPi * static_cast<double>(k) / static_cast<double>(length)));
-    }
-  }
-
-  // An even number of real values are half as many complex ones, whose transform is faster.
-  void backward(Span<Lanes> x) const {
-    if (!half) return real.exec(x.data(), 1.0, false);
-    const Index n = x.size();
-    Lanes next_real = x[1];
-    const Lanes middle = x[n - 1];
-    x[1] = x[0] - middle;
-    x[0] += middle;
-    for (Index low = 2, high = n - 2; low <= high; low += 2, high -= 2) {
-      const Lanes low_real = next_real;
-      const Lanes high_real = low == high ? low_real : x[high - 1];
-      next_real = x[low + 1];
-      const Complex sum{low_real + high_real, x[low] - x[high]};
-      const Complex gap{low_real - high_real, x[low] + x[high]};
-      const auto turn = twiddles[low / 2];
-      const Complex odd{gap.r * turn.real() - gap.i * turn.imag(),
-                        gap.r * turn.imag() + gap.i * turn.real()};
-      x[low] = sum.r - odd.i;
-      x[low + 1] = sum.i + odd.r;
-      x[high] = sum.r + odd.i;
-      x[high + 1] = odd.r - sum.i;
-    }
-    half->exec(reinterpret_cast<Complex*>(x.data()), 1.0, false);
-  }
+struct RealFft::Plan : pocketfft::detail::pocketfft_r<double> {
+  using pocketfft_r::pocketfft_r;
 };
 
 RealFft::RealFft(Index length) : plan_(std::make_shared<Plan>(length)) {}
@@ -56,9 +18,72 @@ Index RealFft::fast_length(Index at_least) {
   return static_cast<Index>(pocketfft::detail::util::good_size_real(at_least));
 }
 
-void RealFft::forward(Span<double> values) const { plan_->real.exec(values.data(), 1.0, true); }
-void RealFft::forward(Span<Lanes> values) const { plan_->real.exec(values.data(), 1.0, true); }
-void RealFft::backward(Span<double> values) const { plan_->real.exec(values.data(), 1.0, false); }
-void RealFft::backward(Span<Lanes> values) const { plan_->backward(values); }
+void RealFft::forward(Span<double> values) const { plan_->exec(values.data(), 1.0, true); }
+void RealFft::forward(Span<Lanes> values) const { plan_->exec(values.data(), 1.0, true); }
+void RealFft::backward(Span<double> values) const { plan_->exec(values.data(), 1.0, false); }
+void RealFft::backward(Span<Lanes> values) const { plan_->exec(values.data(), 1.0, false); }
+
+// An even number of real values are half as many complex ones, whose transform is faster.
+struct InverseFft::Plan {
+  std::optional<RealFft> odd;
+  std::optional<SmoothFft> smooth_half;
+  std::optional<pocketfft::detail::pocketfft_c<double>> rough_half;
+  std::vector<std::complex<double>> twiddles;
+
+  explicit Plan(Index length) {
+    if (length % 2 == 1) {
+      odd.emplace(length);
+      return;
+    }
+    if (SmoothFft::suits(length / 2)) {
+      smooth_half.emplace(length / 2);
+    } else {
+      rough_half.emplace(length / 2);
+    }
+    twiddles = tabulate(length / 4 + 1, [length](Index k) { return root_of_unity(k, length); });
+  }
+
+  // To the spectrum of the complex series whose parts are the even and the odd real values.
+  // Frequency k goes to out[place(k)].
+  template <class Place>
+  void fold(View<Lanes> spectrum, Span<ComplexLanes> out, Place place) const {
+    const View<std::complex<double>> turns = twiddles;
+    const auto write = [&](Index k, Lanes real, Lanes imag) {
+      ComplexLanes& target = out[place(k)];
+      target.real = real;
+      target.imag = imag;
+    };
+    write(0, 0.0, 0.0);
+    for (Index k = 1; k < turns.size(); ++k) {
+      const Lanes* const low = &spectrum[2 * k - 2];
+      const Lanes* const high = &spectrum[spectrum.size() - 2 * k];
+      const ComplexLanes sum{low[0] + high[0], low[1] - high[1]};
+      const ComplexLanes gap = ComplexLanes{low[0] - high[0], low[1] + high[1]} * turns[k];
+      write(k, sum.real - gap.imag, sum.imag + gap.real);
+      write(out.size() - k, sum.real + gap.imag, gap.real - sum.imag);
+    }
+  }
+
+  void run(View<Lanes> spectrum, Span<Lanes> out) const {
+    const Span<ComplexLanes> half(reinterpret_cast<ComplexLanes*>(out.data()), out.size() / 2);
+    if (smooth_half) {
+      fold(spectrum, half, [places = smooth_half->places()](Index k) { return places[k]; });
+      smooth_half->backward(half);
+    } else if (rough_half) {
+      fold(spectrum, half, [](Index k) { return k; });
+      rough_half->exec(reinterpret_cast<pocketfft::detail::cmplx<Lanes>*>(out.data()), 1.0, false);
+    } else if (odd) {
+      out[0] = 0.0;
+      std::copy(spectrum.begin(), spectrum.end(), out.begin() + 1);
+      odd->backward(out);
+    }
+  }
+};
+
+InverseFft::InverseFft(Index length) : plan_(std::make_shared<Plan>(length)) {}
+
+void InverseFft::operator()(View<Lanes> spectrum, Span<Lanes> out) const {
+  plan_->run(spectrum, out);
+}
 
 }  // namespace breakstat

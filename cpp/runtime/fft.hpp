@@ -26,4 +26,18 @@ class RealFft {
   std::shared_ptr<const Plan> plan_;
 };
 
+// A faster inverse for a group of lanes without a mean, and without a middle term at an even
+// length.
+class InverseFft {
+ public:
+  explicit InverseFft(Index length);
+
+  // `spectrum` holds r1, i1, r2, i2, ..., and lies apart from `out`.
+  void operator()(View<Lanes> spectrum, Span<Lanes> out) const;
+
+ private:
+  struct Plan;
+  std::shared_ptr<const Plan> plan_;
+};
+
 }  // namespace breakstat

@@ -8,7 +8,7 @@
 #include <array>
 #include <cmath>
 
-#include "runtime/span.hpp"
+#include "runtime/memory.hpp"
 
 namespace breakstat {
 
@@ -69,6 +69,27 @@ T from_lanes(const Function& value) {
   }
 }
 
+// Copies one series into each lane.
+inline void interleave(PerLane<const double*> series, Span<Lanes> out) {
+  Index t = 0;
+  for (; t + kLanes <= out.size(); t += kLanes) {
+    PerLane<Lanes> tile;
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      tile[lane] = Lanes::load_unaligned(series[lane] + t);
+    }
+    xsimd::transpose(tile.data(), tile.data() + kLanes);
+    for (Index row = 0; row < kLanes; ++row) out[t + row] = tile[row];
+  }
+  for (; t < out.size(); ++t) out[t] = from_lanes([&](Index lane) { return series[lane][t]; });
+}
+
+// The other way.
+inline void separate(View<Lanes> group, PerLane<double*> series) {
+  for (Index t = 0; t < group.size(); ++t) {
+    for (Index lane = 0; lane < kLanes; ++lane) series[lane][t] = lane_of(group[t], lane);
+  }
+}
+
 template <class T>
 Values extract_lane(View<T> series, Index lane) {
   Values values(series.size());
@@ -95,6 +116,19 @@ auto sum_over(Index from, Index to, const Term& term) {
   return (a + b) + (c + d);
 }
 
+// The same for plain arithmetic on one long series. Its chains fill SIMD registers, and add up to
+// the same bits at any width.
+template <class Term>
+double sum_along(Index from, Index to, const Term& term) {
+  constexpr int kChains = 8;
+  std::array<double, kChains> chains{};
+  for (; from + kChains <= to; from += kChains) {
+#pragma omp simd
+    for (int j = 0; j < kChains; ++j) chains[j] += term(from + j);
+  }
+  return sum_over(0, kChains, [&](Index j) { return chains[j]; }) + sum_over(from, to, term);
+}
+
 template <class T>
 T mean(View<T> x) {
   return sum_over(0, x.size(), [x](Index t) { return x[t]; }) / static_cast<double>(x.size());
@@ -111,20 +145,32 @@ T sum_of_squares(View<T> x, T centre) {
   return sum_over(0, x.size(), [x, centre](Index t) { return square(x[t] - centre); });
 }
 
-// The least and the largest value, passing over NaNs. Four chains hide the latency.
+// The least and the largest value, passing over NaNs.
 inline std::pair<double, double> value_range(View<double> x) {
-  std::array<double, 4> low{HUGE_VAL, HUGE_VAL, HUGE_VAL, HUGE_VAL};
-  std::array<double, 4> high{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL, -HUGE_VAL};
-  const auto take = [&](Index chain, double value) {
-    low[chain] = smaller(low[chain], value);
-    high[chain] = larger(high[chain], value);
+  const auto take = [](auto& low, auto& high, auto value) {
+    low = choose(value < low, value, low);
+    high = choose(value > high, value, high);
   };
+  std::array<Lanes, 2> lows{HUGE_VAL, HUGE_VAL};  // Two chains hide the latency.
+  std::array<Lanes, 2> highs{-HUGE_VAL, -HUGE_VAL};
   Index t = 0;
-  for (; t + 4 <= x.size(); t += 4) {
-    for (Index chain = 0; chain < 4; ++chain) take(chain, x[t + chain]);
+  for (; t + 2 * kLanes <= x.size(); t += 2 * kLanes) {
+    take(lows[0], highs[0], Lanes::load_unaligned(&x[t]));
+    take(lows[1], highs[1], Lanes::load_unaligned(&x[t + kLanes]));
   }
-  for (; t < x.size(); ++t) take(0, x[t]);
-  return {*std::min_element(low.begin(), low.end()), *std::max_element(high.begin(), high.end())};
+  double low = xsimd::reduce_min(smaller(lows[0], lows[1]));
+  double high = xsimd::reduce_max(larger(highs[0], highs[1]));
+  for (; t < x.size(); ++t) take(low, high, x[t]);
+  return {low, high};
+}
+
+// The first position from `from` on whose value is at least `bar`, or the size if there is none.
+inline Index find_at_least(View<double> x, double bar, Index from = 0) {
+  while (from + kLanes <= x.size() && !any(Lanes::load_unaligned(&x[from]) >= Lanes(bar))) {
+    from += kLanes;
+  }
+  while (from < x.size() && !(x[from] >= bar)) ++from;
+  return from;
 }
 
 // Calls body(std::integral_constant<Index, count>) for a run-time count in 1 ... kMost, so that a

@@ -6,7 +6,6 @@
 #include <exception>
 #include <functional>
 #include <thread>
-#include <vector>
 
 namespace breakstat {
 
@@ -51,18 +50,6 @@ class Monitor {
 
 // Long loops call this at least every few tens of milliseconds. It throws if the call is to end.
 void checkpoint();
-
-// Touching hundreds of megabytes for the first time is slow enough to need checkpoints.
-template <class T>
-void resize_interruptibly(std::vector<T>& values, std::size_t size) {
-  constexpr std::size_t kStretch = (1 << 22) / sizeof(T);
-  values.reserve(size);
-  while (values.size() + kStretch < size) {
-    values.resize(values.size() + kStretch);
-    checkpoint();
-  }
-  values.resize(size);
-}
 
 // Records that a further share of the call's work is done.
 void report_progress(double share);

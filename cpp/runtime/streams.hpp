@@ -28,13 +28,14 @@ class Streams {
   // Calls use(t, index) for t = 0 ... count - 1, where index(lane) is uniform below
   // bound + t * kGrowth. No bound may reach 2^32.
   template <Index kGrowth = 0, class Use>
-  void draw_indices(Index count, Index bound, Use use) {
+  [[gnu::always_inline]] void draw_indices(Index count, Index bound, Use use) {
     constexpr Index kRowsBetweenCheckpoints = kRows * 1024;
     Products products;
     for (Index from = 0; from < count; from += kRows) {
       if (from % kRowsBetweenCheckpoints == 0 && from > 0) checkpoint();
       const Index rows = std::min(kRows, count - from);
       multiply<kGrowth>(products, rows, bound + from * kGrowth);
+#pragma GCC unroll 2
       for (Index t = 0; t < rows; ++t) {
         use(from + t,
             [&row = products[t]](Index lane) { return static_cast<Index>(row[lane] >> 32U); });

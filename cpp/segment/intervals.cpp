@@ -76,8 +76,9 @@ Cutoffs resample_cutoffs(const std::vector<Site>& sites, const StepFit& fit, con
   for_each_group(*resampler, job, [&](Span<Lanes> noise, Index first, Index lanes) {
     cost.to_gradient(noise);
     const auto store = [&](Index row, Lanes gap) {
-      for (Index lane = 0; lane < lanes; ++lane)
+      for (Index lane = 0; lane < lanes; ++lane) {
         gaps[row * draws + first + lane] = static_cast<float>(lane_of(gap, lane));
+      }
     };
     Lanes largest(0.0);
     for (Index j = 0; j < count; ++j) {
@@ -94,10 +95,7 @@ Cutoffs resample_cutoffs(const std::vector<Site>& sites, const StepFit& fit, con
 
   const auto quantile = [&](Index row) {
     checkpoint();
-    float* const values = &gaps[row * draws];
-    float* const wanted = values + upper_position(draws, 1 - level);
-    std::nth_element(values, wanted, values + draws);
-    return static_cast<double>(*wanted);
+    return upper_quantile(Span<float>(gaps).slice(row * draws, (row + 1) * draws), 1 - level);
   };
   Cutoffs cutoffs{Values(count), quantile(count)};
   for (Index j = 0; j < count; ++j) cutoffs.pointwise[j] = quantile(j);

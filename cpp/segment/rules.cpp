@@ -10,8 +10,8 @@ namespace {
 // Muhsal (2013), (5.5) to (5.9): the peak of each long enough stretch above the threshold.
 Indices epsilon_rule(View<double> path, double span, double threshold, double tolerance) {
   Indices changes;
-  for (Index from = 0; from < path.size(); ++from) {
-    if (!(path[from] > threshold)) continue;
+  const double bar = std::nextafter(threshold, HUGE_VAL);
+  for (Index from = 0; (from = find_at_least(path, bar, from)) < path.size(); ++from) {
     Index last = from;
     while (path[last + 1] > threshold) ++last;  // The path ends in NaN.
     if (static_cast<double>(last - from) >= span - 1e-9) {
@@ -28,8 +28,9 @@ Indices eta_rule(View<double> path, Index reach, double threshold, double tolera
   std::deque<Index> leaders;  // The locations in reach that no later one beats, the largest first.
   for (Index k = 0; k < path.size() + reach; ++k) {
     if (k < path.size() && path[k] > threshold) {
-      while (!leaders.empty() && path[leaders.back()] < path[k] * (1 - tolerance))
+      while (!leaders.empty() && path[leaders.back()] < path[k] * (1 - tolerance)) {
         leaders.pop_back();
+      }
       leaders.push_back(k);
     }
     if (!leaders.empty() && leaders.front() < k - 2 * reach) leaders.pop_front();

@@ -10,6 +10,7 @@ Values sweep(const ContrastScorer<double>& scorer, Index width, Index stride) {
   const double deviation = scorer.deviation(first);
   const double penalty = scale_penalty(scorer.n(), first);
   Values scores;
+  reserve_long(scores, scorer.n() / stride);
   for (Index k = width; k + width <= scorer.n(); k += stride) {
     scores.push_back(scorer.score({k - width, k, k + width}, deviation, penalty));
   }
@@ -44,7 +45,7 @@ void settle(StepFit& fit, double threshold, bool may_split) {
 }
 
 // The local peaks of each bandwidth's scores above `floor`, each moved to the best split of its
-// window, in increasing order.
+// window.
 Indices find_candidates(const ContrastScorer<double>& scorer, const ScanGrid& grid, double floor) {
   Indices candidates;
   for (const Index width : grid.bandwidths()) {
@@ -65,21 +66,25 @@ Indices find_candidates(const ContrastScorer<double>& scorer, const ScanGrid& gr
     checkpoint();
     candidates.push_back(best_split(scorer.sums(), contrast.from, contrast.to, contrast.at));
   }
-  std::sort(candidates.begin(), candidates.end());
-  candidates.erase(std::unique(candidates.begin(), candidates.end()), candidates.end());
+
   return candidates;
 }
 
 }  // namespace
 
 Values scan_path(const ContrastScorer<double>& scorer, const ScanGrid& grid) {
-  Values path(grid.n() + 1, std::nan(""));
+  Values path = undefined_path(grid.n());
   const auto raise = [&](Index k, double score) { path[k] = path[k] >= score ? path[k] : score; };
   for (const Index width : grid.bandwidths()) {
     Index k = width;
     for (const double score : sweep(scorer, width, 1)) raise(k++, score);
+    for (Index outer = ScanGrid::shortest_outer(width); outer < width; ++outer) {
+      for (const Contrast& contrast : grid.at_ends(width, outer)) {
+        raise(contrast.at, scorer.score(contrast));
+      }
+    }
   }
-  for (const Contrast& contrast : grid.ends()) raise(contrast.at, scorer.score(contrast));
+
   return path;
 }
 
@@ -94,8 +99,8 @@ StepFit fit_pilot(View<double> x, OrderRange orders) {
   Indices best;
   double least = HUGE_VAL;
   while (!fit.changes().empty()) {
-    if (criterion(fit) < least) {
-      least = criterion(fit);
+    if (const double value = criterion(fit); value < least) {
+      least = value;
       best = fit.changes();
     }
     fit.prune(HUGE_VAL, length_of(fit.changes()) * 3 / 4);
@@ -105,7 +110,7 @@ StepFit fit_pilot(View<double> x, OrderRange orders) {
 
   // The criterion takes bursts of noise for segments; their scores do not.
   constexpr double kClearScore = 1.7;  // Above the usual 5% threshold of a scan.
-  StepFit pilot(x, std::move(best), orders);
+  StepFit pilot(x, best, orders);
   settle(pilot, kClearScore, false);
   return criterion(pilot) < criterion(fit) ? pilot : fit;
 }

@@ -23,8 +23,9 @@ Index best_split(View<double> sums, Index from, Index to, Index fallback) {
   return fallback;
 }
 
-StepFit::StepFit(View<double> x, Indices changes, std::optional<OrderRange> orders)
-    : x_(x), changes_(std::move(changes)), orders_(orders), model_({}, x.size()) {
+StepFit::StepFit(View<double> x, const Indices& changes, std::optional<OrderRange> orders)
+    : x_(x), orders_(orders), model_({}, x.size()) {
+  add(changes);
   refit();
 }
 

@@ -11,7 +11,7 @@ namespace breakstat {
 class StepFit {
  public:
   // Without `orders` the noise is taken to be independent.
-  StepFit(View<double> x, Indices changes, std::optional<OrderRange> orders);
+  StepFit(View<double> x, const Indices& changes, std::optional<OrderRange> orders);
 
   bool independent() const { return !orders_; }
   const Indices& changes() const { return changes_; }

@@ -109,7 +109,7 @@ Values CramerVonMises::path(View<Code> codes) {
   std::vector<std::pair<std::int64_t, std::int64_t>> integrals(codes.size() + 1);
   sweep(codes, [&](Index k, std::int64_t a, std::int64_t b) { integrals[k] = {a, b}; });
   const Wide n = codes.size();
-  Values path(integrals.size(), std::nan(""));
+  Values path = undefined_path(codes.size());
   for (Index k = 1; k < n; ++k) {
     const auto [a, b] = integrals[k];
     const Wide scaled = n * (n * a - Wide{2} * k * b) + Wide{k} * k * integrals.back().first;

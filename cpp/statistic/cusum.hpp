@@ -1,9 +1,7 @@
 // The CUSUM statistics of Kirch (2008), section 2, before they are divided by a variance.
 #pragma once
 
-#include <limits>
-
-#include "runtime/lanes.hpp"
+#include "noise/partial_sums.hpp"
 
 namespace breakstat {
 
@@ -25,29 +23,24 @@ class Cusum {
   // T1 or T3, or T2, for data with this mean and a long-run variance of 1.
   template <class T>
   T operator()(View<T> x, T centre) const {
-    const auto n = static_cast<double>(n_);
+    PartialSums<T> sums(x, centre);
     if (sum_) {
-      return fold(
-                 x, centre,
-                 [w = weights_](T total, T sum, Index k) {
-                   const T term = sum * w[k];
-                   return mul_add(term, term, total);
-                 },
-                 std::plus<>()) /
-             (n * n);
+      const auto [odd, even] = sums.fold(n_ - 1, [w = weights_](T total, T sum, Index k) {
+        return mul_add(sum * w[k], sum * w[k], total);
+      });
+      return (odd + even) / square(static_cast<double>(n_));
     }
-    const auto join = [](T a, T b) { return larger(a, b); };
-    if (flat_) {
-      return fold(
-                 x, centre, [](T best, T sum, Index /*k*/) { return larger(best, abs(sum)); },
-                 join) /
-             sqrt(n);
-    }
-    return fold(
-               x, centre,
-               [w = weights_](T best, T sum, Index k) { return larger(best, abs(sum * w[k])); },
-               join) /
-           sqrt(n);
+    if (!flat_) return of_peak(sums.largest(n_ - 1, weighted_by(weights_)));
+    if (any(centre != T(0.0))) return of_peak(sums.largest(n_ - 1, kUnweighted));
+    return of_peak(PartialSums<T, Zero>(x, {}).largest(n_ - 1, kUnweighted));
+  }
+
+  // Whether the statistic is the largest |S_k|, which is also where the change is estimated.
+  bool is_plain() const { return flat_ && !sum_; }
+
+  template <class T>
+  T of_peak(T peak) const {
+    return peak / sqrt(static_cast<double>(n_));
   }
 
   template <class T>
@@ -57,7 +50,7 @@ class Cusum {
 
   // For centred data.
   Values path(View<double> x, double variance) const {
-    Values path(n_ + 1, std::numeric_limits<double>::quiet_NaN());
+    Values path = undefined_path(n_);
     const double scale = 1 / sqrt(static_cast<double>(n_) * variance);
     double sum = 0;
     for (Index k = 1; k < n_; ++k) {
@@ -68,23 +61,6 @@ class Cusum {
   }
 
  private:
-  // Folds S_1 ... S_(n-1). Taking two values a step halves the chain of dependent additions.
-  template <class T, class Step, class Join>
-  T fold(View<T> x, T centre, Step step, Join join) const {
-    const T two_centres = centre + centre;
-    T sum(0.0);
-    T odd(0.0);
-    T even(0.0);
-    Index k = 1;
-    for (; k + 1 < n_; k += 2) {
-      odd = step(odd, sum + (x[k - 1] - centre), k);
-      sum += (x[k - 1] + x[k]) - two_centres;
-      even = step(even, sum, k + 1);
-    }
-    if (k < n_) odd = step(odd, sum + (x[k - 1] - centre), k);
-    return join(odd, even);
-  }
-
   View<double> weights_;
   Index n_;
   bool sum_;

@@ -6,9 +6,10 @@
 namespace breakstat {
 
 struct Kernel {
-  View<double> weights;  // K(j / G) for j = 1 ... G.
-  View<double>
-      polynomial;  // At most three coefficients of K in powers of t; empty for any other K.
+  // K(j / G) for j = 1 ... G.
+  View<double> weights;
+  // At most three coefficients of K in powers of t; empty for any other K.
+  View<double> polynomial;
 };
 
 }  // namespace breakstat

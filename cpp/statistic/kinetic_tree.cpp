@@ -81,7 +81,7 @@ Values kolmogorov_smirnov_path(const Marginal& marginal) {
   const Index n = marginal.size();
   const double unit = 1 / std::pow(static_cast<double>(n), 1.5);
   KineticTree tree(marginal);
-  Values path(n + 1, std::nan(""));
+  Values path = undefined_path(n);
   for (Index k = 1; k < n; ++k) {
     if (k % 4096 == 0) checkpoint();
     path[k] = unit * static_cast<double>(tree.add(static_cast<Index>(marginal.codes[k - 1]), k));

@@ -27,8 +27,9 @@ StripSearch<Real>::StripSearch(Index distinct, Index size, Index step)
       clock_(divide_up(steps_, kBatch)),
       arrivals_(clock_.size(), Batch(0)) {
   auto* const ticks = reinterpret_cast<Real*>(clock_.data());
-  for (Index j = 0; j < length_of(clock_) * kBatch; ++j)
+  for (Index j = 0; j < length_of(clock_) * kBatch; ++j) {
     ticks[j] = static_cast<Real>(std::min(j + 1, steps_));
+  }
   Index depths = 1;
   for (Index width = widest_; width > 1; width = divide_up(width, kNarrowing)) ++depths;
   columns_.assign(2 * depths + 1, arrivals_);  // Two for each depth; the last stays zero.
@@ -80,14 +81,16 @@ auto StripSearch<Real>::advance(Range strip, Range batches, const Batch* before,
     const Batch fall = clock_[b] * (width - arrived);
     after[b] = highest - fall;
     largest = xsimd::max(largest, xsimd::abs(after[b]));
-    if (xsimd::any(xsimd::max(highest, fall - before[b]) > best))
+    if (xsimd::any(xsimd::max(highest, fall - before[b]) > best)) {
       open = {std::min(open.from, b), b + 1};
+    }
   }
   if (xsimd::any(largest > best)) best_ = xsimd::reduce_max(largest);
 
   if (batches.to - batches.from < length_of(arrivals_)) {
-    for (Index i = strip.from; i < strip.to; ++i)
+    for (Index i = strip.from; i < strip.to; ++i) {
       arrivals[static_cast<std::size_t>(times_[i]) / kBatch] = Batch(0);
+    }
   }
   return open;
 }
@@ -99,8 +102,8 @@ void StripSearch<Real>::search(Range values, Range batches, const Batch* start, 
   const Batch* before = start;
   for (Index from = values.from, turn = 0; from < values.to; turn = 1 - turn) {
     if (depth <= 0 && length_of(times_) > kLongSeries) checkpoint();
-    const Index to =
-        group_ends_[sorted_[std::min(from + width, values.to) - 1]];  // Ties stay together.
+    // Ties stay together.
+    const Index to = group_ends_[sorted_[std::min(from + width, values.to) - 1]];
     Batch* const after = columns_[own + turn].data();
     const Range open = advance({from, to}, batches, before, after);
     if (open.from < open.to && depth != kNoRefinement && sorted_[from] != sorted_[to - 1]) {

@@ -18,8 +18,9 @@ class LocalVariance {
       lag_weights_.push_back(options.window == LagWindow::kBartlett ? 1 - t : flat_top(t));
     }
     // A flat-top estimate can be negative.
-    if (options.window == LagWindow::kFlatTop)
+    if (options.window == LagWindow::kFlatTop) {
       least_ = 1 / square(std::log(2 * static_cast<double>(width_)));
+    }
   }
 
   void estimate(View<T> x) {
@@ -31,11 +32,19 @@ class LocalVariance {
     });
   }
 
-  // For k = G ... n - G.
-  T at(Index k) const {
-    const T variance = combine(plain_, k);
-    if (lag_weights_.empty()) return larger(variance, T(kVarianceFloor));
-    return larger(larger(combine(long_run_, k), variance * least_), T(kVarianceFloor));
+  // Returns use(at), where at(k) is the variance for k = G ... n - G.
+  template <class Use>
+  T with_estimates(const Use& use) const {
+    if (side_ == Side::kBoth && lag_weights_.empty()) {  // The usual case, free of branches.
+      return use([plain = plain_.data(), width = width_](Index k) {
+        return larger(0.5 * (plain[k - width] + plain[k]), T(kVarianceFloor));
+      });
+    }
+    return use([this](Index k) {
+      const T variance = larger(combine(plain_, k), T(kVarianceFloor));
+      if (lag_weights_.empty()) return variance;
+      return larger(larger(combine(long_run_, k), variance * least_), T(kVarianceFloor));
+    });
   }
 
  private:
@@ -52,18 +61,25 @@ class LocalVariance {
   void fill_variances(View<T> x, Index first, Index end, Index boundary) {
     const T anchor = x[boundary - 1];
     const double share = 1 / static_cast<double>(width_);
+    const Span<T> sums = sums_;
+    const Span<T> plain = plain_;
+    const Index width = width_;
     T sum(0.0);
     T squares(0.0);
+    const auto add = [&](T value) {
+      sum += value - anchor;
+      squares = mul_add(value - anchor, value - anchor, squares);
+    };
     for (Index s = boundary - 1; s >= first; --s) {
-      sums_[s - first] = sum += x[s] - anchor;
-      plain_[s] = squares += square(x[s] - anchor);
+      add(x[s]);
+      sums[s - first] = sum;
+      plain[s] = squares;
     }
     sum = squares = T(0.0);
     for (Index s = first; s < end; ++s) {
-      sum += x[s + width_ - 1] - anchor;
-      squares += square(x[s + width_ - 1] - anchor);
-      const T centre = sums_[s - first] = (sums_[s - first] + sum) * share;
-      plain_[s] = (plain_[s] + squares) * share - square(centre);
+      add(x[s + width - 1]);
+      const T centre = sums[s - first] = (sums[s - first] + sum) * share;
+      plain[s] = (plain[s] + squares) * share - square(centre);
     }
   }
 

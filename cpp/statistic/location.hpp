@@ -7,7 +7,8 @@ namespace breakstat {
 
 // (n / (k (n - k)))^gamma for k = 0 ... n, with 0 at both ends: the weights of (1.4).
 inline Values location_weights(Index n, double gamma) {
-  Values weights(n + 1);
+  Values weights;
+  resize_interruptibly(weights, n + 1);
   for (Index k = 1; 2 * k <= n; ++k) {
     const double base = static_cast<double>(n) / static_cast<double>(k * (n - k));
     weights[k] = weights[n - k] = gamma == 0.5 ? sqrt(base) : std::pow(base, gamma);
@@ -34,7 +35,7 @@ struct ResampledLocation {
   double tolerance = 0;
 
   Split<Lanes> find(View<Lanes> x, Lanes centre) const {
-    return find_split(x, centre, tolerance, [w = weights](Index k) { return w[k]; });
+    return find_split(x, centre, tolerance, weighted_by(weights));
   }
 
   Lanes operator()(Span<Lanes> noise) const { return find(noise, step.add_to(noise)).location; }
@@ -51,18 +52,11 @@ struct ResampledProfile {
   Lanes operator()(Span<Lanes> x) {
     const Lanes centre = locator.step.add_to(x);
     const Index truth = locator.step.location;
-    Lanes sum(0.0);
-    const auto largest = [&](Index from, Index to) {
-      Lanes best(0.0);
-      for (Index k = from; k < to; ++k) {
-        sum += x[k - 1] - centre;
-        best = larger(best, abs(sum) * locator.weights[k]);
-      }
-      return best;
-    };
-    const Lanes before = largest(1, truth);
-    const Lanes at = largest(truth, truth + 1);
-    const Lanes after = largest(truth + 1, x.size());
+    const auto weight = weighted_by(locator.weights);
+    PartialSums<Lanes> sums(x, centre);
+    const Lanes before = sums.largest(truth - 1, weight);
+    const Lanes at = sums.largest(1, weight);
+    const Lanes after = sums.largest(x.size() - 1 - truth, weight);
     const Lanes gap = abs(square(larger(before, at)) - square(larger(at, after)));
     return gap / variance(x, centre, locator.find(x, centre));
   }

@@ -16,25 +16,14 @@ struct Marginal {
   std::vector<std::int64_t> counts;    // For each code, the values equal to it,
   std::vector<std::int64_t> at_least;  // and those not below it.
 
-  explicit Marginal(View<double> x) : codes(x.size()), sorted_codes(x.size()) {
-    const Indices order = sort_order(x);
+  Marginal(View<double> x, const Indices& order) : codes(x.size()), sorted_codes(x.size()) {
     for_each_tie(x, order, [&](Index from, Index to) {
-      for (Index i = from; i < to; ++i)
+      for (Index i = from; i < to; ++i) {
         codes[order[i]] = sorted_codes[i] = static_cast<double>(counts.size());
+      }
       counts.push_back(to - from);
       at_least.push_back(x.size() - from);
     });
-  }
-
-  // In time order, with ties at their mean rank.
-  Values ranks() const {
-    Values result;
-    for (const double value : codes) {
-      const auto code = static_cast<Index>(value);
-      result.push_back(static_cast<double>(size() - at_least[code]) +
-                       0.5 * static_cast<double>(counts[code] + 1));
-    }
-    return result;
   }
 
   Index size() const { return length_of(codes); }

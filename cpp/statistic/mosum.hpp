@@ -17,23 +17,24 @@ class Mosum {
 
   T with_local_variance(View<T> x, Span<T> path = {}) {
     local_.estimate(x);
-    return with_variances(x, [this](Index k) { return local_.at(k); }, path);
+    return local_.with_estimates([&](auto at) { return with_variances(x, at, path); });
   }
 
   template <class Variance>
-  T with_variances(View<T> x, const Variance& variance_at, Span<T> path = {}) {
+  T with_variances(View<T> x, Variance variance_at, Span<T> path = {}) {
     const double inverse = 1 / sums_->energy();
-    return sqrt(inverse * largest(x, [&](Index k) {
-                  const T ratio = square(differences_[k]) / variance_at(k);
-                  if (!path.empty()) path[k] = sqrt(ratio * inverse);
-                  return ratio;
-                }));
+    const auto ratio = [=](T difference, Index k) { return square(difference) / variance_at(k); };
+    if (path.empty()) return sqrt(inverse * largest(x, ratio));
+    return largest(
+        x, [=](T difference, Index k) { return path[k] = sqrt(inverse * ratio(difference, k)); });
   }
 
   T with_variance(View<T> x, T variance, Span<T> path = {}) {
     const T inverse = 1.0 / sqrt(larger(variance, T(kVarianceFloor)) * sums_->energy());
-    if (path.empty()) return inverse * largest(x, [this](Index k) { return abs(differences_[k]); });
-    return largest(x, [&](Index k) { return path[k] = abs(differences_[k]) * inverse; });
+    if (path.empty()) {
+      return inverse * largest(x, [](T difference, Index /*k*/) { return abs(difference); });
+    }
+    return largest(x, [=](T difference, Index k) { return path[k] = abs(difference) * inverse; });
   }
 
   // The variance for `with_variance` that gives each difference its exact deviation under the
@@ -47,14 +48,15 @@ class Mosum {
 
  private:
   template <class Term>
-  T largest(View<T> x, const Term& term) {
+  T largest(View<T> x, Term term) {
     sums_->differences(x, differences_);
+    const View<T> differences = differences_;
     const Index last = x.size() - sums_->bandwidth();
-    T even = term(last);
+    T even = term(differences[last], last);
     T odd(0.0);
     for (Index k = sums_->bandwidth(); k < last; k += 2) {
-      even = larger(even, term(k));
-      odd = larger(odd, term(k + 1));
+      even = larger(even, term(differences[k], k));
+      odd = larger(odd, term(differences[k + 1], k + 1));
     }
     return larger(even, odd);
   }

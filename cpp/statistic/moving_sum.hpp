@@ -69,23 +69,23 @@ class MovingSum {
     const Coefficients far = far_;
     std::fill_n(out.begin(), width, T(0.0));
     // The window at s is the right one of location s, and the left one of location s + G.
-    for_each_run_of_windows(x.size(), width,
-                            [=, total = total_](Index first, Index end, Index boundary) {
-                              const T anchor = x[boundary - 1];
-                              const T rise = first == 0 ? T(0.0) : (anchor - x[first - 1]) * total;
-                              RepeatedSums<kTerms, T> backward;
-                              for (Index s = boundary - 1; s >= first; --s) {
-                                backward.add(x[s] - anchor);
-                                out[s] = backward.mix(near, rise) - out[s];
-                                out[s + width] = backward.mix(far, T(0.0));
-                              }
-                              RepeatedSums<kTerms, T> forward;
-                              for (Index s = first + 1; s < end; ++s) {
-                                forward.add(x[s + width - 1] - anchor);
-                                out[s] = forward.mix(far, out[s]);
-                                out[s + width] = forward.mix(near, out[s + width]);
-                              }
-                            });
+    const auto fill_run = [=, total = total_](Index first, Index end, Index boundary) {
+      const T anchor = x[boundary - 1];
+      const T rise = first == 0 ? T(0.0) : (anchor - x[first - 1]) * total;
+      RepeatedSums<kTerms, T> backward;
+      for (Index s = boundary - 1; s >= first; --s) {
+        backward.add(x[s] - anchor);
+        out[s] = backward.mix(near, rise) - out[s];
+        out[s + width] = backward.mix(far, T(0.0));
+      }
+      RepeatedSums<kTerms, T> forward;
+      for (Index s = first + 1; s < end; ++s) {
+        forward.add(x[s + width - 1] - anchor);
+        out[s] = forward.mix(far, out[s]);
+        out[s + width] = forward.mix(near, out[s + width]);
+      }
+    };
+    for_each_run_of_windows(x.size(), width, fill_run);
   }
 
   template <class T>

@@ -31,9 +31,8 @@ class ScanGrid {
  public:
   ScanGrid(Index n, Indices bandwidths) : n_(n), bandwidths_(std::move(bandwidths)) {
     for (const Index width : bandwidths_) {
-      for (Index outer = width / 2; outer >= std::max(kShortestSegment, width / 8); outer /= 2) {
-        ends_.push_back({0, outer, outer + width});
-        ends_.push_back({n - outer - width, n - outer, n});
+      for (Index outer = width / 2; outer >= shortest_outer(width); outer /= 2) {
+        for (const Contrast& contrast : at_ends(width, outer)) ends_.push_back(contrast);
       }
     }
   }
@@ -49,6 +48,12 @@ class ScanGrid {
   }
 
   static Index stride(Index width) { return std::max<Index>(width / 3, 1); }
+
+  static Index shortest_outer(Index width) { return std::max(kShortestSegment, width / 8); }
+
+  std::array<Contrast, 2> at_ends(Index width, Index outer) const {
+    return {{{0, outer, outer + width}, {n_ - outer - width, n_ - outer, n_}}};
+  }
 
   Index n() const { return n_; }
   const Indices& bandwidths() const { return bandwidths_; }
@@ -135,8 +140,9 @@ class ContrastScorer {
     constexpr Index kTile = 2048;  // All bandwidths pass over a stretch while it is in the cache.
     for (Index end = kTile; end < n() + kTile; end += kTile) {
       if (end % kLongSeries == 0) checkpoint();
-      for (auto sweep = sweeps_.rbegin(); sweep != sweeps_.rend(); ++sweep)
+      for (auto sweep = sweeps_.rbegin(); sweep != sweeps_.rend(); ++sweep) {
         best = advance(*sweep, end, best);
+      }
     }
     return best;
   }

@@ -11,8 +11,9 @@ constexpr Index triangle(Index row) { return row * (row + 1) / 2; }
 template <class Size>
 void add_outer_product(Lanes* matrix, const Lanes* vector, Size size) {
   for (Index a = 0; a < size; ++a) {
-    for (Index b = 0; b <= a; ++b)
+    for (Index b = 0; b <= a; ++b) {
       matrix[triangle(a) + b] = mul_add(vector[a], vector[b], matrix[triangle(a) + b]);
+    }
   }
 }
 

@@ -15,7 +15,7 @@ class ScoreFunctional {
   // Takes one row for each k of the window, which holds H^(1/2) Z_k / sqrt(n).
   T operator()(View<T> points, Index dimensions) {
     const Index count = weights_.size();
-    if (epidemic_ && !sum_) return diameter_(points, dimensions).squared_distance;
+    if (epidemic_ && !sum_) return diameter_.squared(points, dimensions);
     T result(0.0);
     if (epidemic_) {
       // The sum over all pairs of |Z_j - Z_i|^2 is m times the sum of squares around the mean.
@@ -44,7 +44,7 @@ class ScoreFunctional {
   double n_;
   bool epidemic_;
   bool sum_;
-  Diameter<T> diameter_;
+  Diameter diameter_;
   std::vector<T> centre_;
 };
 

@@ -24,6 +24,12 @@ Moments<T> block_moments(View<T> x, Index length) {
   T total(0.0);
   T squares(0.0);
   Index t = 0;
+
+  for (; length == 1 && t + 4 <= x.size(); t += 4) {
+    total += (x[t] + x[t + 1]) + (x[t + 2] + x[t + 3]);
+    squares +=
+        mul_add(x[t], x[t], square(x[t + 1])) + mul_add(x[t + 2], x[t + 2], square(x[t + 3]));
+  }
   for (; t + length <= x.size(); t += length) {
     T even(0.0);
     T odd(0.0);
@@ -62,12 +68,7 @@ struct BlockVariance {
   Index length = 1;
   double correction = 1;
 
-  Moments<Lanes> moments(View<Lanes> x) const {
-    if (length > 1) return block_moments(x, length);
-    const Lanes centre = mean(x);
-    const Lanes variance = sum_of_squares(x, centre) / static_cast<double>(x.size());
-    return {centre, larger(variance, Lanes(kVarianceFloor))};
-  }
+  Moments<Lanes> moments(View<Lanes> x) const { return block_moments(x, length); }
   Lanes variance(Span<Lanes> /*x*/, const Moments<Lanes>& found) const {
     return found.variance * correction;
   }
@@ -82,7 +83,11 @@ class SplitVariance {
   static Moments<Lanes> moments(View<Lanes> x) { return {mean(x), 0.0}; }
 
   Lanes variance(Span<Lanes> x, const Moments<Lanes>& found) {
-    return around(x, found.centre, find_split<Lanes>(x, found.centre, tolerance_));
+    return around(x, found.centre, split(x, found.centre));
+  }
+
+  Split<Lanes> split(View<Lanes> x, Lanes centre) const {
+    return find_split(x, centre, tolerance_);
   }
 
   const YuleWalker<Lanes>& model() const { return model_; }

@@ -65,6 +65,11 @@ def probability(name: str, value: object) -> float:
     return number(name, value, 0, 1, "()")
 
 
+def resamples_needed(alpha: float) -> int:
+    """The fewest resamples that can give a p-value of `alpha`."""
+    return math.ceil(min((1 - 1e-9) / alpha, 1e18) - 1)
+
+
 def fits(name: str, value: int | None, most: int, n: int) -> None:
     if value is not None and value > most:
         raise ValueError(f"{name}={value} does not fit a series of {n} values; use at most {most}.")

@@ -11,15 +11,6 @@ from ._backend import core
 from ._types import Columns, FloatArray
 
 
-def upper_quantile(sample: FloatArray, alpha: float) -> float:
-    """The value that a statistic must exceed for (1 + exceedances) / (1 + size) <= alpha."""
-    allowed = math.floor(alpha * (sample.size + 1) + 1e-9)
-    if allowed < 1:
-        return math.inf
-    position = max(sample.size - allowed, 0)
-    return float(np.partition(sample, position)[position])
-
-
 @dataclass(frozen=True)
 class ClosedForm:
     name: str
@@ -57,7 +48,7 @@ class Bridge:
         return (1 + self.draws - below) / (1 + self.draws)
 
     def critical_value(self, alpha: float) -> float:
-        return upper_quantile(self.sorted_sample(), alpha)
+        return core.upper_quantile(self.sorted_sample(), alpha)
 
 
 @functools.lru_cache(maxsize=64)

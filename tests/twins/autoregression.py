@@ -94,8 +94,12 @@ class Test:
 
         rows, cuts = (baseline or len(x)) - order, []
         if baseline is None:
+            errors = [residuals(*f) for f in fits]
             unsplit = [
-                a.T @ a * np.mean(residuals(*f) ** 2) for a, f in zip(tested, fits, strict=True)
+                a.T @ a * np.mean(e**2)
+                if covariance == "parametric"
+                else flat_top_covariance(a * e[:, None])
+                for a, e in zip(tested, errors, strict=True)
             ]
             for cut in locate(self.table(sums, unsplit)):
                 if max([0, *cuts]) + 3 * order < cut < n - 3 * order:

@@ -3,11 +3,13 @@
 import dataclasses
 import html
 import importlib
+from collections.abc import Sized
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from .. import _checks
 from .._methods import Method
 from .._types import Row
 from .._warnings import DRIFT_NAMES
@@ -38,7 +40,8 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Result):
         return value.to_dict()
     if isinstance(value, Method):
-        return {"name": value.name, **vars(value)}
+        options = vars(value).items()
+        return {"name": value.name, **{key: np.asarray(item).item() for key, item in options}}
     if isinstance(value, np.ndarray):
         return value.tolist()
     if isinstance(value, dict):
@@ -68,6 +71,8 @@ def format_location(location: int, n: int, last_before: Any, first_after: Any) -
     position = f"observation {location} of {n}"
     if last_before is None:
         return f"after {position}"
+    if type(last_before) is int and (last_before, first_after) == (location - 1, location):
+        return f"after {position}, between the rows labelled {last_before} and {first_after}"
     if first_after is None:
         return f"after {format_label(last_before)} ({position})"
     return f"after {format_label(last_before)}, before {format_label(first_after)} ({position})"
@@ -92,6 +97,14 @@ def cautions(row: Row, n: int, is_significant: bool) -> tuple[str, ...]:
     if is_significant and n < 20:
         found.append("the series is very short, so the level is only rough")
     return tuple(found)
+
+
+def too_few_resamples(resampled: Sized | None, alpha: float) -> tuple[str, ...]:
+    """A caution, if there are resamples but they cannot reach the level."""
+    needed = _checks.resamples_needed(alpha)
+    if resampled is None or not 0 < len(resampled) < needed:
+        return ()
+    return (f"there are too few resamples for this level; use at least {needed:,}",)
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)

@@ -59,7 +59,7 @@ class BatchResult(Result):
         return len(self.errors)
 
     def __getitem__(self, j: int | str) -> Any:
-        """The full result for the series with this position or name."""
+        """The full result for the series at a position, or with a name that is a string."""
         if isinstance(j, str):
             if self.names is None or j not in self.names:
                 raise KeyError(f"No series is named {j!r}.")

@@ -8,7 +8,7 @@ from .._backend import core
 from .._input import Series
 from .._methods import Method, describe_method
 from .._types import FloatArray
-from .base import Result, format_interval, format_location, hidden
+from .base import Result, format_interval, format_location, hidden, too_few_resamples
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,6 +86,5 @@ class Change(Result):
         if not self._evident:
             effect = "the interval is wide" if kind == "profile" else "this interval is unreliable"
             rows.append(("Caution", f"there is no clear evidence of a change, so {effect}"))
-        return "Location of a change in the mean", rows + [
-            ("Caution", text) for text in self._cautions
-        ]
+        notes = self._cautions + too_few_resamples(self._basis.sample, 1 - self.confidence_level)
+        return "Location of a change in the mean", rows + [("Caution", text) for text in notes]

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from .. import _checks
+from .._backend import core
 from .._input import Series
-from .._limits import Limit, upper_quantile
+from .._limits import Limit
 from .._methods import Method, describe_method, with_tuning
 from .._types import FloatArray, Row
-from .base import Result, bulky, cautions, format_location, format_pvalue, hidden
+from .base import Result, bulky, cautions, format_location, format_pvalue, hidden, too_few_resamples
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,7 +75,7 @@ class ChangeTest(Result):
         if self._limit is not None:
             return self._limit.critical_value(alpha)
         assert self.null_distribution is not None
-        return upper_quantile(self.null_distribution, alpha)
+        return core.upper_quantile(self.null_distribution, alpha)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series with its change, and below it the path with its 5% threshold."""
@@ -101,7 +102,8 @@ class ChangeTest(Result):
             ("Statistic", f"{self.statistic:.4g} (5% critical value {self.critical_value():.3g})"),
             ("Method", describe_method(self.method, self.null_distribution)),
         ]
-        return self._presentation.title, rows + [("Caution", text) for text in self._cautions]
+        notes = self._cautions + too_few_resamples(self.null_distribution, 0.05)
+        return self._presentation.title, rows + [("Caution", text) for text in notes]
 
 
 def _channel_rows(shares: dict[Any, float]) -> list[tuple[str, str]]:
@@ -121,12 +123,11 @@ def build_test(
     method: Method,
     presentation: Presentation,
     limit: Limit | None = None,
+    notes: tuple[str, ...] = (),
     **extras: Any,
 ) -> ChangeTest:
     k = row["location"]
-    # A frozen dataclass sets its fields one by one, which is a fifth of a small test's time.
-    test = object.__new__(ChangeTest)
-    vars(test).update(
+    return ChangeTest(
         statistic=row["statistic"],
         pvalue=row["pvalue"],
         location=int(series.location(k)),
@@ -138,7 +139,6 @@ def build_test(
         _series=series,
         _presentation=presentation,
         _limit=limit,
-        _cautions=cautions(row, series.shape[0], row["pvalue"] <= 0.05),
+        _cautions=cautions(row, series.shape[0], row["pvalue"] <= 0.05) + notes,
         **extras,
     )
-    return test

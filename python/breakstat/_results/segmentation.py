@@ -16,6 +16,7 @@ from .base import (
     format_pvalue,
     hidden,
     import_extra,
+    too_few_resamples,
 )
 
 if TYPE_CHECKING:
@@ -81,7 +82,8 @@ class Segmentation(Result):
         For each observation, the mean of its segment.
     path
         The scan at the locations 0 ... n. With many bandwidths it is their largest score; the
-        statistic takes these on a grid, and so can lie a little below the path's peak.
+        statistic takes these on a grid, and so can lie a little below the path's peak. A change is
+        judged against its two whole segments, and may stand where the path is low.
     bandwidths, method, null_distribution, alpha, confidence_level
         What was used.
     """
@@ -137,13 +139,15 @@ class Segmentation(Result):
         rows += [(f"Change {j}", change._describe()) for j, change in enumerate(listed, 1)]
         if len(self.changes) > len(listed):
             rows.append(("", f"and {len(self.changes) - len(listed)} more; see to_frame()"))
+        notes = self._cautions
         if self.changes and self.confidence_level:
+            notes += too_few_resamples(self.null_distribution, 1 - self.confidence_level)
             rows.append(("Intervals", f"{100 * self.confidence_level:g}%, for each change alone"))
         first, *others = self.bandwidths
         widths = f"bandwidths {first} to {others[-1]}" if others else f"bandwidth {first}"
         rows.append(("Method", f"{widths}; {describe_method(self.method, self.null_distribution)}"))
         title = f"Changes in the mean of {len(self.fitted)} observations"
-        return title, rows + [("Caution", text) for text in self._cautions]
+        return title, rows + [("Caution", text) for text in notes]
 
 
 def build_changes(row: Row, series: Series) -> tuple[SegmentChange, ...]:

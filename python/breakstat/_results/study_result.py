@@ -155,13 +155,29 @@ class StudyResult(Result):
             ]
             if not shown and "interval_length" in row:
                 shown = [f"intervals of length {row['interval_length']:.1f}"]
+            if not shown and "long_run_variance" in row:
+                shown = [f"mean {row['long_run_variance']:.4g} ({row['long_run_variance_se']:.2g})"]
             shown += [f"{row['n_failed']:,} failed"] * bool(row["n_failed"])
-            rows.append(("{model}, {procedure}, n = {n}".format(**row), ", ".join(shown)))
+            rows.append(
+                (
+                    "{model}, {procedure}, n = {n}".format(**row),
+                    ", ".join(shown) or "see to_frame()",
+                )
+            )
         if len(self._cases) > len(rows):
             rows.append(("", f"and {len(self._cases) - len(rows)} more; see summary()"))
+        if strays := sum(map(_count_stray_pvalues, self._cases.values())):
+            rows.append(("Caution", f"{strays:,} p-values are NaN, or lie outside 0 to 1"))
         count = max((len(columns["repetition"]) for columns in self._cases.values()), default=0)
         title = f"Study of {count:,} repetitions at the {100 * alpha:g}% level (standard errors)"
         return title, rows or [("", "nothing has finished yet")]
+
+
+def _count_stray_pvalues(columns: Columns) -> int:
+    if "pvalue" not in columns:
+        return 0
+    is_valid = np.abs(columns["pvalue"] - 0.5) <= 0.5 + 1e-9
+    return int(np.count_nonzero(~is_valid)) - len(columns["failed"])
 
 
 def _join(parts: list[tuple[Chunk, Columns]], prefix: str) -> Columns:
