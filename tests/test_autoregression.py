@@ -1,3 +1,5 @@
+from functools import partial
+
 import matplotlib.cbook
 import numpy as np
 import pandas as pd
@@ -210,3 +212,61 @@ def test_a_spike_at_the_end_of_the_baseline_is_fitted(rng):
     x = 1e-10 * rng.normal(size=200)
     x[99:101] = 1, -1
     assert np.isfinite(bs.autoregression_test(x, 2, baseline=100, n_resamples=9).statistic)
+
+
+def test_long_run_covariance_splits_at_its_own_estimate(rng):
+    """(2.26) and (2.25) often disagree under a misspecified model."""
+    for x in noise.arma(rng.normal(size=(noise.BURN_IN + 200, 20)), (0.3,), (0.8, 0.5)).T:
+        x = x[-200:, None]
+        expected = twin.Test(x, 2, 2, "single", "max", "long-run", None, None, None)
+        result = bs.autoregression_test(x, 2, covariance="long-run", n_resamples=1, rng=1)
+        assert result.statistic == pytest.approx(expected.value, rel=1e-9)
+
+
+def test_a_channel_that_is_left_out_adds_no_dimension_to_the_limit(rng):
+    x = rng.normal(size=(300, 2, 2))
+    x[:, 1, 0] = 7.0
+    alone = bs.autoregression_test(x[:, 0, 0], 1, method="asymptotic")
+    both = bs.batch(bs.autoregression_test, x, order=1, method="asymptotic")
+    assert both.pvalue[0] == both[0].pvalue == alone.pvalue
+    assert both[0].critical_value() == alone.critical_value() < both[1].critical_value()
+
+
+def test_a_window_given_as_a_weight_has_the_limit_of_that_search(rng):
+    x = rng.normal(size=5002)
+    test = partial(bs.autoregression_test, x, 2, statistic="sum", method="asymptotic")
+    by_weight = test(weight=lambda t: (t >= 0.49) & (t <= 0.51))
+    assert by_weight.critical_value() == pytest.approx(
+        test(search=(2452, 2552)).critical_value(), rel=0.02
+    )
+
+
+def test_standardised_maximum_of_many_scores_is_cautioned_or_holds_its_level(rng):
+    x = rng.normal(size=(512, 4, 600))
+    test = partial(bs.batch, bs.autoregression_test, x, order=2, gamma=0.5, method="asymptotic")
+    whole, inner = test(), test(search=(100, 412))
+    assert "rejects too often" in str(whole[0])
+    assert np.median(whole.pvalue) > 0.1
+    assert "Caution" not in str(inner[0])
+    assert_rate(inner.pvalue <= 0.05, 0.02, 0.06)
+
+
+def test_channels_with_one_name_keep_their_shares(x):
+    result = bs.autoregression_test(pd.DataFrame(x, columns=list("aab")), 1, n_resamples=19)
+    assert list(result.channel_shares) == ["a (0)", "a (1)", "b"]
+    assert sum(result.channel_shares.values()) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"baseline": 1000}, "baseline=1000 does not fit"),
+        ({"search": (46, 53)}, r"search=\(46, 53\) holds only missing"),
+        ({"tested_lags": 30}, "tested_lags=30 does not fit"),
+    ],
+)
+def test_errors_quote_the_users_values_although_some_are_omitted(options, message, rng):
+    x = rng.normal(size=100)
+    x[45:55] = np.nan
+    with pytest.raises(ValueError, match=message):
+        bs.autoregression_test(x, nan_policy="omit", **options)

@@ -76,3 +76,23 @@ def test_wrong_calls_are_refused(data):
         bs.batch(bs.cusum_test, data, gama=0.2)
     with pytest.raises(ValueError, match=r"use \(n, series\)"):
         bs.batch(bs.cusum_test, data[..., None])
+
+
+def test_an_iterator_serves_every_series(rng):
+    data = rng.normal(size=(100, 2)) + 9 * (np.arange(100) >= 50)[:, None]
+    data[3, 1] = np.nan
+    with_list, with_iterator = (
+        bs.batch(bs.long_run_variance, data, changes=changes, nan_policy="omit")
+        for changes in ([50], iter([50]))
+    )
+    assert with_iterator == with_list
+
+
+@pytest.mark.parametrize("jump", [0, 4])
+def test_intervals_of_many_segmentations_are_those_of_each(jump, rng):
+    data = rng.normal(size=(100, 3))
+    data[50:, 1] += jump
+    result = bs.batch(bs.segment, data, rng=1)
+    assert result.n_changes.sum() == (jump > 0)
+    for ends, single in zip(result.intervals, result, strict=True):
+        assert list(map(tuple, ends)) == [change.interval for change in single.changes]

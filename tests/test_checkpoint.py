@@ -6,7 +6,9 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy import stats
 
 import breakstat as bs
 from studies import MODELS, NOISE, PROCEDURES, deadly_study, small_study
@@ -146,3 +148,24 @@ def test_a_damaged_chunk_is_named_or_does_no_harm(folder, rng):
 def test_a_folder_with_other_files_is_left_alone(tmp_path):
     (tmp_path / "thesis.tex").write_text("years of work")
     assert_refused(tmp_path, "not a checkpoint")
+
+
+def test_the_seed_of_the_stored_checkpoint_still_gives_its_repetitions():
+    stored = bs.StudyResult.from_checkpoint(DATA / "checkpoint-1")
+    pd.testing.assert_frame_equal(small_study(n_repetitions=6).to_frame(), stored.to_frame())
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda size: (lambda sizes: lambda x: 1 / sizes[0])([size]),
+        lambda size: (lambda options: lambda x: 1 / options["size"])({"size": size}),
+        lambda size: (lambda law: lambda x: law.cdf(x[0]))(stats.t(size)),
+        lambda size: partial(bs.mosum_test, bandwidth=9, variance=pd.Series([size] * 60)),
+    ],
+)
+def test_resuming_with_other_captured_settings_warns(make, tmp_path):
+    first = small_study(procedures={"mine": make(2)}, checkpoint=tmp_path)
+    assert small_study(procedures={"mine": make(2)}, checkpoint=tmp_path) == first
+    with pytest.warns(bs.BreakstatWarning, match="in the procedure 'mine' has changed"):
+        small_study(procedures={"mine": make(3)}, checkpoint=tmp_path)

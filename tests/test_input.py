@@ -271,3 +271,21 @@ def test_stationary_noise_and_steps_are_seldom_taken_for_drift(model, rng):
         for x in data.T:
             bs.cusum_test(x, method="asymptotic")
     assert len(caught) <= 20
+
+
+def test_a_polars_date_column_is_not_taken_for_numbers(rng):
+    days = [datetime.date(2020, 1, 1) + datetime.timedelta(day) for day in range(60)]
+    frame = pl.DataFrame({"day": days, "value": rng.normal(size=60)})
+    with pytest.raises(TypeError, match="dates or times, first 2020-01-01"):
+        bs.autoregression_test(frame)
+    with pytest.warns(bs.BreakstatWarning, match="series 'day'.*dates or times"):
+        result = bs.batch(bs.cusum_test, frame, n_resamples=19)
+    assert np.isnan(result.pvalue).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("zone", ["Z", "+09:00", "-0330"])
+def test_timestamps_as_text_with_a_zone_are_checked(zone, rng):
+    x = pd.Series(rng.normal(size=24), [f"2020-01-01T{hour:02}:00:00{zone}" for hour in range(24)])
+    assert bs.cusum_test(x, n_resamples=19).last_before.endswith(zone)
+    with pytest.raises(ValueError, match="newest first"):
+        bs.cusum_test(x[::-1])

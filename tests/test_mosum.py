@@ -180,3 +180,30 @@ def test_level(rho, options, rng):
     data = noise.ar1(rho, 300, 1000, rng)
     result = bs.batch(bs.mosum_test, data, bandwidth=25, n_resamples=99, rng=rng, **options)
     assert_rate(result.pvalue <= 0.05, 0.03, 0.07)
+
+
+@pytest.mark.parametrize("lift", [1e-5, 1e-3, 1e-2])
+def test_limit_is_continuous_as_the_ends_of_a_kernel_approach_zero(lift, rng):
+    x = rng.normal(size=100)
+    arch, lifted = (
+        bs.mosum_test(x, 10, kernel=kernel, method="asymptotic").critical_value()
+        for kernel in ("arch", lambda t: t * (1 - t) + lift)
+    )
+    assert lifted == pytest.approx(arch, rel=0.01)
+
+
+@ignore_drift
+@pytest.mark.parametrize(("bandwidth", "is_liberal"), [(8, True), (40, False)])
+def test_report_cautions_where_a_local_variance_breaks_the_limit(bandwidth, is_liberal, rng):
+    data = rng.normal(size=(1000, 500))
+    result = bs.batch(bs.mosum_test, data, bandwidth=bandwidth, method="asymptotic")
+    assert_rate(result.pvalue <= 0.05, *((0.2, 1) if is_liberal else (0, 0.05)))
+    assert ("so narrow a window" in str(result[0])) == is_liberal
+    segmentation = bs.segment(data[:, 0], bandwidth=bandwidth, method="asymptotic")
+    assert ("so narrow a window" in str(segmentation)) == is_liberal
+
+
+@pytest.mark.parametrize("bandwidth", [np.array(10), np.float32(10), np.uint8(10)])
+def test_bandwidth_may_be_any_numpy_number(bandwidth, rng):
+    x = rng.normal(size=100)
+    assert bs.segment(x, bandwidth=bandwidth, rng=1) == bs.segment(x, bandwidth=10, rng=1)

@@ -1,9 +1,11 @@
+import copy
 import dataclasses
 import json
 import pickle
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 
 import breakstat as bs
@@ -87,3 +89,31 @@ def test_report_says_when_changes_may_hide_each_other(call, rng):
 def test_report_says_when_a_change_rests_on_one_value_or_a_few(rng):
     assert "may be outliers" in str(bs.cusum_test([*rng.normal(size=99), 50], rng=1))
     assert "very short" in str(bs.cusum_test([1, 2, 1, 5, 6, 5], rng=1))
+
+
+def test_too_few_resamples_for_a_level_rule_nothing_out_and_say_so(rng):
+    x = rng.normal(size=100) + 5 * (np.arange(100) >= 50)
+    test = bs.cusum_test(x, n_resamples=18)
+    basic = bs.locate_change(x, interval="basic", n_resamples=18)
+    segmentation = bs.segment(x, n_resamples=98, confidence_level=0.99, rng=1)
+    assert test.critical_value() == np.inf
+    assert basic.interval == segmentation.changes[0].interval == (1, 99)
+    for result, needed in [(test, 19), (basic, 19), (segmentation, 99)]:
+        assert f"too few resamples for this level; use at least {needed}" in str(result)
+    enough = bs.segment(x, n_resamples=99, confidence_level=0.99, rng=1)
+    assert np.ptp(enough.changes[0].interval) < 5
+    assert "Caution" not in str(enough)
+
+
+def test_a_plot_keeps_the_time_zone_of_the_index():
+    hours = pd.date_range("2020-01-01", periods=12, freq="h", tz="Asia/Tokyo")
+    ax = bs.locate_change(pd.Series(np.arange(12) // 6, hours), rng=1).plot()
+    ax.figure.canvas.draw()
+    labels = dict(zip(ax.get_xticks(), ax.get_xticklabels(), strict=True))
+    nearest = min(labels, key=lambda tick: abs(tick - ax.convert_xunits(hours[6])))
+    assert labels[nearest].get_text() == "06:00"
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda x: x.astype(int)])
+def test_a_copy_of_a_dataset_keeps_its_years(duplicate):
+    assert bs.cusum_test(duplicate(bs.datasets.nile()), n_resamples=19).last_before == 1898

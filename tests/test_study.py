@@ -227,3 +227,28 @@ def test_bad_studies_are_refused_before_anything_is_written(options, message, tm
     with pytest.raises((TypeError, ValueError), match=re.escape(message)):
         small_study(checkpoint=tmp_path / "study", **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_an_interval_alone_is_scored():
+    procedures = {"hit": lambda x: {"interval": (1, 59)}, "miss": lambda x: {"interval": (1, 5)}}
+    summary = small_study({"jump": MODELS["jump"]}, procedures).summary()
+    assert summary.coverage.tolist() == [1, 0]
+    assert summary.interval_length.tolist() == [58, 4]
+
+
+def test_what_cannot_be_a_pvalue_or_a_change_is_pointed_out():
+    assert "48 p-values are NaN, or lie outside" in str(small_study(procedures={"p": lambda x: -1}))
+    with pytest.warns(bs.BreakstatWarning, match="hold a fraction"):
+        small_study({"mine": lambda n, rng: (rng.normal(size=n), [0.5])})
+
+
+def test_a_model_may_return_a_single_column():
+    flat = small_study({"mine": lambda n, rng: rng.normal(size=n)})
+    assert small_study({"mine": lambda n, rng: rng.normal(size=(n, 1))}) == flat
+
+
+def test_a_study_of_variances_reports_their_mean():
+    result = small_study(procedures={"variance": bs.long_run_variance})
+    assert f"mean {result.summary().long_run_variance[0]:.4g}" in str(result)
+    with pytest.raises(ValueError, match="model='typo' is not known"):
+        result.plot(model="typo")

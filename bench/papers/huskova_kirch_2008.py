@@ -33,6 +33,8 @@ def main() -> None:
             rows.append([f"γ = {gamma}, m = {m}, ρ = {rho}, {name}", *cells])
     for name, above, below in zip(models, *axes, strict=True):
         result.plot_coverage(above, model=name).set_title(name)
+        above.get_legend().remove()
         result.plot_length(below, model=name).get_legend().remove()
+    figure.legend(*above.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     save_picture("huskova-kirch", figure)
     write_table("huskova-kirch", ["Setting", *intervals], rows)

@@ -29,7 +29,7 @@ def main() -> None:
         )
         if rho == 0.3:
             result.plot_qq(axes[1, 2], model="d = 0").set_title("QQ plot, ρ = 0.3")
-        if rho != 0.7:
-            ax.get_legend().remove()
+        ax.get_legend().remove()
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     save_picture("kirch", figure)
     write_table("kirch", ["ρ", *models], rows)

@@ -1,7 +1,7 @@
 """One procedure on many series."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,8 @@ def split_keywords(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The procedure's own keywords, and those that all procedures share."""
     own = procedure.keywords({name: given[name] for name in given if name not in _SHARED})
+    # Several plans may read a keyword, and the first would use up an iterator.
+    own = {name: tuple(v) if isinstance(v, Iterator) else v for name, v in own.items()}
     shared = {name: given.get(name, own.pop(name, default)) for name, default in _SHARED.items()}
     return own, shared
 
@@ -54,7 +56,11 @@ def plan_groups(
 
     shortened: dict[tuple[int, int], tuple[dict[str, Any], list[int]]] = {}
     for j, kept in table.kept.items():
-        moved = procedure.restate(table.series(j), **own) if procedure.restate else {}
+        try:
+            moved = procedure.restate(table.series(j), **own) if procedure.restate else {}
+        except ValueError as error:
+            table.errors[j] = str(error)
+            continue
         shortened.setdefault((len(kept), j if moved else -1), (own | moved, []))[1].append(j)
     for keywords, members in shortened.values():
         try:

@@ -111,6 +111,7 @@ _DEFAULTS: dict[str, Method] = {
     )
 }
 RESAMPLE_IN_TIME = ("sieve", "permutation", "bootstrap", "block", "block-permutation")
+WITHOUT_FREQUENCY = (*RESAMPLE_IN_TIME, "asymptotic")
 
 
 def resolve_method(method: object, n: int, allowed: Collection[str] = _DEFAULTS) -> Method:

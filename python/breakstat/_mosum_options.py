@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from . import _checks
 
 
@@ -52,7 +54,9 @@ class EtaRule:
 
 def check_bandwidth(bandwidth: object, n: int, least: int = 2) -> int:
     """A count of observations, or a fraction of n."""
-    if isinstance(bandwidth, float) and bandwidth >= 1 and bandwidth.is_integer():
+    if isinstance(bandwidth, np.ndarray):
+        bandwidth = bandwidth[()]
+    if isinstance(bandwidth, float | np.floating) and bandwidth >= 1 and bandwidth.is_integer():
         bandwidth = int(bandwidth)
     if _checks.is_integer(bandwidth):
         count = _checks.integer("bandwidth", bandwidth, least)

@@ -18,8 +18,8 @@ DRIFT_ADVICE = (
     "The series follows a trend, which a line describes better than steps do. A change found in "
     "it may be only the trend. Remove the trend, or analyse the differences.",
     "The series wanders like a random walk: it has a near unit root (a stochastic trend), or "
-    "several large changes. The result may mislead. Analyse the differences, or look for several "
-    "changes with breakstat.segment.",
+    "several large changes. The result may mislead. Analyse the differences. If you looked for one "
+    "change, breakstat.segment looks for several.",
 )
 
 

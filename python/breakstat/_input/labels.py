@@ -12,6 +12,7 @@ from ..datasets._labelled import LabelledArray
 from .values import library_of
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:[\d.]+)?)?)?")
+_ISO_WITH_ZONE = re.compile(_ISO_DATE.pattern + r"(Z|[+-]\d\d:?\d\d)")
 
 
 def read_labels(x: Any) -> Any:
@@ -58,6 +59,9 @@ def as_times(index: Any) -> NDArray[Any] | None:
         return values.astype(np.int64) if is_time else None
     first = values[0]
     try:
+        if isinstance(first, str) and _ISO_WITH_ZONE.fullmatch(first):
+            values = np.array([datetime.datetime.fromisoformat(value) for value in values])
+            first = values[0]
         if isinstance(first, datetime.datetime):
             return np.array([_without_zone(value) for value in values], dtype="datetime64[us]")
         if isinstance(first, datetime.date) or (

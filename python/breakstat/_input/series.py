@@ -47,7 +47,11 @@ class Series:
         return location if self.kept is None else int(self.kept.searchsorted(location))
 
     def channel_name(self, channel: int) -> Any:
-        return channel if self.channel_names is None else self.channel_names[channel]
+        """A name that repeats gets the channel's number too."""
+        if self.channel_names is None:
+            return channel
+        name = self.channel_names[channel]
+        return f"{name} ({channel})" if self.channel_names.count(name) > 1 else name
 
     def interval(self, low: int, high: int) -> tuple[int, int]:
         return int(self.location(low)), int(self.latest_location(high))

@@ -43,6 +43,8 @@ def to_array(x: Any, name: str, max_length: int) -> NDArray[Any]:
         )
     if isinstance(x, np.ndarray):
         array = x if isinstance(x, np.ma.MaskedArray) else np.asarray(x)
+    elif library_of(x) == "polars" and any(kind.is_temporal() for kind in getattr(x, "dtypes", ())):
+        array = np.array(x.rows(), dtype=object).reshape(shape)  # Or dates would become numbers.
     elif library_of(x) in ("pandas", "polars") and hasattr(x, "to_numpy"):
         array = x.to_numpy()
     else:

@@ -52,6 +52,7 @@ class TimeAxis:
             self.title = str(getattr(labels, "name", None) or "")
         if times.dtype.kind == "M":
             times = times.astype("datetime64[us]")
+        self.zone = getattr(labels, "tz", None)  # The times themselves are in UTC.
         self.observations: NDArray[Any] = times
         # A change lies half-way between its two observations.
         between = times[:-1] + (times[1:] - times[:-1]) / 2
@@ -61,7 +62,9 @@ class TimeAxis:
         ax.set_xlabel(self.title)
         if self.observations.dtype.kind == "M":
             dates = import_extra("matplotlib.dates", "plot")
-            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ax.xaxis.get_major_locator()))
+            locator = dates.AutoDateLocator(tz=self.zone)
+            ax.xaxis.set_major_locator(locator)
+            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=self.zone))
 
     @classmethod
     def of(cls, series: Series) -> "TimeAxis":

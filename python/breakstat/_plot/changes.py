@@ -24,7 +24,7 @@ def plot_change(change: Change, ax: "Axes | None") -> "Axes":
     canvas.draw_change(ax, axis, change.location)
     _shade(ax, axis, change.interval)
     ends = format_interval(change.interval, change.interval_labels)
-    ax.set_title(f"{100 * change.confidence_level:g}% interval: after {ends}")
+    ax.set_title(f"{100 * change.confidence_level:g}% interval: after {ends}", wrap=True)
     axis.label(ax)
     return ax
 

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _checks
 from .._study.chunk import QQ_PROBABILITIES
 from .._study.design import Case, Null
 from .._study.scoring import ALPHAS
-from .._study.summary import known, power_curve
+from .._study.summary import power_curve
 from .._types import Columns, FloatArray
 from . import canvas
 
@@ -41,6 +42,10 @@ def _draw(
         and (line := line_of(case, columns)) is not None
     }
     if not lines:
+        for field, wanted in which.items():
+            present = dict.fromkeys(str(getattr(case, field)) for case in result._cases)
+            for name in np.ravel(wanted):
+                _checks.one_of(field, str(name), present)
         raise ValueError(f"Nothing to draw: this plot needs {needs}.")
 
     ax = canvas.get_axes(ax)
@@ -103,7 +108,7 @@ def plot_qq(result: "StudyResult", ax: "Axes | None", null: Null, which: dict[st
         statistics = _column(result._null_of(case, null), "statistic")
         if statistics is None or "null_quantiles" not in columns:
             return None
-        return np.quantile(known(statistics), QQ_PROBABILITIES), columns["null_quantiles"]
+        return np.quantile(statistics, QQ_PROBABILITIES), columns["null_quantiles"]
 
     labels = ("quantile without a change", "quantile of the resamples")
     return _draw(result, ax, which, line, "one of our resampling tests, and `null`", labels)

@@ -1,7 +1,9 @@
 """Tests for a change in the dynamics of one or many channels."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -10,22 +12,23 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._backend import core
 from .._input import Series, read_series
-from .._limits import Bridge, Limit, Squared, apply_limit, bridge_times, darling_erdos
+from .._limits import Bridge, Limit, Squared, bridge_times, darling_erdos
 from .._methods import Asymptotic, BlockBootstrap, Method, resolve_method
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._run import Run
 from .._types import Columns, Curve, FloatArray, NanPolicy, Row, Seed
-from .plan import TEST_FINDINGS, analyse, place_rows, planned_by
+from .plan import TEST_FINDINGS, Plan, analyse, place_rows, planned_by
 from .weights import Weight
 
 _FINDINGS = {**TEST_FINDINGS, "end": -1, "order": -1, "channel_shares": (np.nan,)}
 MAX_ORDER = 100
 MAX_SCORES = 20_000_000
 _HIGHEST_CHOSEN_ORDER = 16
+_MOST_DARLING_ERDOS = 2  # In more dimensions that limit is far off at any real length.
 
 
 @dataclass(frozen=True, eq=False)
-class FixedOrderPlan:
+class FixedOrderPlan(Plan[ChangeTest]):
     """Its positions count the rows of the regression, as the core's options do."""
 
     method: Method
@@ -37,10 +40,17 @@ class FixedOrderPlan:
     first: int
     weights: FloatArray
     baseline: int
-    limit: Limit | None
+    limit: Callable[[int], Limit] | None
+    """For a number of channels. Those that are left out have no share, and do not count."""
+    notes: tuple[str, ...]
 
     def run(self, data: FloatArray, run: Run) -> Columns:
-        columns = apply_limit(core.autoregression_test(data, self, run), self.limit, run.threads)
+        columns = core.autoregression_test(data, self, run)
+        if self.limit is not None:
+            counts = np.count_nonzero(columns["channel_shares"], axis=1)
+            for count in np.unique(counts).tolist():
+                limit, members = self.limit(count), counts == count
+                columns["pvalue"][members] = limit.tail(columns["statistic"][members], run.threads)
         columns["order"] = np.full(len(data), self.order)
         if not self.epidemic:
             del columns["end"]
@@ -57,11 +67,13 @@ class FixedOrderPlan:
             extras["end"] = int(series.location(row["end"]))
             extras["last_before_end"] = series.last_before(row["end"])
             extras["first_after_end"] = series.first_after(row["end"])
-        return build_test(row, series, self.method, presentation, self.limit, **extras)
+        live = int(np.count_nonzero(row["channel_shares"]))
+        limit = None if self.limit is None else self.limit(live)
+        return build_test(row, series, self.method, presentation, limit, self.notes, **extras)
 
 
 @dataclass(frozen=True)
-class ChosenOrderPlan:
+class ChosenOrderPlan(Plan[ChangeTest]):
     method: Method
     plans: dict[int, FixedOrderPlan]
 
@@ -106,15 +118,31 @@ class _Options:
             )
         return first, last
 
-    def limit(self, order: int, lags: int) -> Limit:
-        n, dimensions = self.length - order, self.channels * lags
+    def limit(self, order: int, lags: int, channels: int) -> Limit:
+        n, dimensions = self.length - order, max(channels, 1) * lags
         low, high = (0, n) if self.search is None else self.window(order)
         if self.weight.gamma == 0.5 and not self.sum and self.search is None:
-            return Squared(darling_erdos(n, dimensions))
-        times = bridge_times(low / n, high / n, 256 if self.search else 512, even=self.epidemic)
+            if dimensions <= _MOST_DARLING_ERDOS:
+                return Squared(darling_erdos(n, dimensions))
+            low, high = 1, n - 1
+        span = self.weight.support(n, low / n, high / n)
+        times = bridge_times(*span, 256 if self.search else 512, even=self.epidemic)
         weights = tuple(self.weight.at(times).tolist())
         bridge = Bridge(tuple(times.tolist()), weights, self.sum, dimensions, self.epidemic)
         return bridge if self.sum else Squared(bridge)
+
+    def notes(self, order: int, lags: int) -> tuple[str, ...]:
+        """Next to an end the sums hold a few scores, whose tails are far from normal."""
+        first, last = self.window(order)
+        if (
+            isinstance(self.method, Asymptotic)
+            and self.weight.gamma > 0.4
+            and not self.sum
+            and self.channels * lags > _MOST_DARLING_ERDOS
+            and min(first, self.length - order - last) < 20
+        ):
+            return ("with this gamma the limit rejects too often; resample, or narrow the search",)
+        return ()
 
     def plan(self, order: int) -> FixedOrderPlan:
         _checks.fits("order", order, (self.length - 1) // 4, self.length)
@@ -136,17 +164,19 @@ class _Options:
             _checks.fits("block length", self.method.length, rows // 2, rows)
         first, last = self.window(order)
         n = self.length - order
+        is_asymptotic = isinstance(self.method, Asymptotic)
         return FixedOrderPlan(
-            self.method,
-            order,
-            lags,
-            self.epidemic,
-            self.sum,
-            self.long_run,
-            first,
-            self.weight.on_grid(n, first, min(last, n - 1))[first : last + 1],
-            rows if self.baseline else 0,
-            self.limit(order, lags) if isinstance(self.method, Asymptotic) else None,
+            method=self.method,
+            order=order,
+            tested_lags=lags,
+            epidemic=self.epidemic,
+            sum=self.sum,
+            long_run=self.long_run,
+            first=first,
+            weights=self.weight.on_grid(n, first, min(last, n - 1))[first : last + 1],
+            baseline=rows if self.baseline else 0,
+            limit=partial(self.limit, order, lags) if is_asymptotic else None,
+            notes=self.notes(order, lags),
         )
 
 
@@ -204,6 +234,7 @@ def plan_autoregression(
     if order is not None:
         return options.plan(_checks.integer("order", order, 1, MAX_ORDER))
 
+    _checks.fits("tested_lags", options.tested_lags, (n - 1) // 4, n)
     lowest = options.tested_lags or 1
     plans = {lowest: options.plan(lowest)}
     for candidate in range(lowest + 1, min(int(math.cbrt(n + 0.5)) + 1, _HIGHEST_CHOSEN_ORDER) + 1):
@@ -220,8 +251,11 @@ def _restate_positions(
     moved: dict[str, Any] = {}
     if series.kept is not None:
         if window := _check_search(search, len(series.values)):
-            moved["search"] = tuple(map(series.count_kept, window))
+            low, high = moved["search"] = tuple(map(series.count_kept, window))
+            if low == high:
+                raise ValueError(f"search={search!r} holds only missing values; widen it.")
         if end := _optional_count("baseline", baseline):
+            _checks.fits("baseline", end, len(series.values), len(series.values))
             moved["baseline"] = series.count_kept(end)
     return moved
 

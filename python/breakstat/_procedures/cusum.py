@@ -15,7 +15,7 @@ from .._methods import Asymptotic, Frequency, Method, resolve_method
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._run import Run
 from .._types import Columns, Curve, FloatArray, NanPolicy, Row, Seed
-from .plan import TEST_FINDINGS, analyse, planned_by
+from .plan import TEST_FINDINGS, Plan, analyse, planned_by
 from .variance import Estimator, check_variance_choice
 from .weights import Weight
 
@@ -24,8 +24,8 @@ _KOLMOGOROV = ClosedForm("kolmogorov")
 _CRAMER_VON_MISES = ClosedForm("cramer-von-mises")
 
 
-@dataclass(eq=False, slots=True)
-class CusumPlan:
+@dataclass(frozen=True, eq=False)
+class CusumPlan(Plan[ChangeTest]):
     method: Method
     sum: bool
     weights: FloatArray
@@ -35,6 +35,9 @@ class CusumPlan:
 
     def run(self, data: FloatArray, run: Run) -> Columns:
         return apply_limit(core.cusum_test(data, self, run), self.limit, run.threads)
+
+    def uses_threads(self) -> bool:
+        return not isinstance(self.limit, ClosedForm)
 
     def result(self, row: Row, series: Series) -> ChangeTest:
         presentation = Presentation(_TITLE, "root mean square" if self.sum else "max")
@@ -57,7 +60,7 @@ def _limit(weight: Weight, trim: float, is_sum: bool, n: int) -> Limit:
             return _CRAMER_VON_MISES if is_sum else _KOLMOGOROV
         if weight.gamma == 0.5 and not is_sum:
             return darling_erdos(n)
-    times = bridge_times(trim, 1 - trim, 768)
+    times = bridge_times(*weight.support(n, trim, 1 - trim), 768)
     return Bridge(tuple(times.tolist()), tuple(weight.at(times).tolist()), is_sum)
 
 

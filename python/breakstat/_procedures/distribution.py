@@ -12,13 +12,13 @@ from .._methods import RESAMPLE_IN_TIME, Method, resolve_method
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._run import Run
 from .._types import Columns, FloatArray, NanPolicy, Row, Seed
-from .plan import TEST_FINDINGS, analyse, planned_by
+from .plan import TEST_FINDINGS, Plan, analyse, planned_by
 
 MAX_LENGTH = 1_000_000  # The core's exact sums grow as the sixth power of the length.
 
 
 @dataclass(frozen=True)
-class DistributionPlan:
+class DistributionPlan(Plan[ChangeTest]):
     method: Method
     sum: bool
 

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._backend import core
 from .._input import Series, read_series
-from .._methods import RESAMPLE_IN_TIME, Asymptotic, Method, Sieve, resolve_method, with_tuning
+from .._methods import WITHOUT_FREQUENCY, Asymptotic, Method, Sieve, resolve_method, with_tuning
 from .._results.base import cautions
 from .._results.change import Change, IntervalBasis
 from .._run import Run
 from .._types import Columns, FloatArray, NanPolicy, Row, Seed
-from .plan import analyse, planned_by
+from .plan import Plan, analyse, planned_by
 from .variance import Estimator, check_variance_choice
 
 _FINDINGS = {
@@ -25,7 +25,7 @@ _FINDINGS = {
 
 
 @dataclass(frozen=True)
-class LocatePlan:
+class LocatePlan(Plan[Change]):
     method: Method
     gamma: float
     profile: bool
@@ -73,7 +73,7 @@ def plan_locate(
     exponent = _checks.number("gamma", gamma, 0, 0.5)
     level = _checks.probability("confidence_level", confidence_level)
     variance = check_variance_choice(long_run_variance)
-    chosen = resolve_method(method, shape[0], (*RESAMPLE_IN_TIME, "asymptotic"))
+    chosen = resolve_method(method, shape[0], WITHOUT_FREQUENCY)
     if interval is None:
         interval = "profile" if isinstance(chosen, Sieve) and exponent == 0.5 else "basic"
     profile = _checks.one_of("interval", interval, ("profile", "basic")) == "profile"

@@ -12,12 +12,12 @@ from .. import _checks
 from .._backend import core
 from .._input import Series, read_numbers, read_series
 from .._limits import ClosedForm, apply_limit
-from .._methods import RESAMPLE_IN_TIME, Asymptotic, Method, resolve_method
+from .._methods import WITHOUT_FREQUENCY, Asymptotic, Method, resolve_method
 from .._mosum_options import LocalLongRunVariance, check_bandwidth
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._run import Run
 from .._types import Columns, Curve, FloatArray, NanPolicy, Row, Seed
-from .plan import TEST_FINDINGS, analyse, planned_by
+from .plan import TEST_FINDINGS, Plan, analyse, planned_by
 
 Kernel: TypeAlias = (
     Literal["uniform", "triangular", "epanechnikov", "arch", "absolute", "square"] | Curve
@@ -26,7 +26,7 @@ Variance: TypeAlias = (
     Literal["global", "local", "left", "right", "min", "max"] | LocalLongRunVariance | ArrayLike
 )
 
-METHODS = (*RESAMPLE_IN_TIME, "asymptotic")
+
 # K1 to K6 of Hušková and Slabý (2001), in powers of |t|.
 _POLYNOMIALS = {
     "uniform": (1,),
@@ -40,7 +40,7 @@ _VARIANCES = ("global", "local", "left", "right", "min", "max")
 
 
 @dataclass(frozen=True, eq=False)
-class MosumPlan:
+class MosumPlan(Plan[ChangeTest]):
     method: Method
     weights: FloatArray
     polynomial: FloatArray
@@ -57,9 +57,17 @@ class MosumPlan:
 
     def result(self, row: Row, series: Series) -> ChangeTest:
         title = f"Moving-sum test for changes in the mean, bandwidth {len(self.weights)}"
-        return build_test(
-            row, series, self.method, Presentation(title, picture="series"), self.limit
-        )
+        presentation = Presentation(title, picture="series")
+        return build_test(row, series, self.method, presentation, self.limit, self.notes())
+
+    def notes(self) -> tuple[str, ...]:
+        """A variance from v values raises the tail at c by about exp(c ** 4 / (4 v))."""
+        if self.limit is None or self.variance != "local":
+            return ()
+        values = len(self.weights) * (2 if self.side in ("both", "max") else 1)
+        if self.limit.critical_value(0.05) ** 4 / (4 * values) < 1.5:
+            return ()
+        return ("the limit rejects too often with the variance of so narrow a window; resample",)
 
 
 def _read_kernel(kernel: object) -> tuple[Callable[[FloatArray], FloatArray], FloatArray]:
@@ -116,7 +124,7 @@ def plan_mosum(
     n = shape[0]
     _checks.length(n, 5)
     width = check_bandwidth(bandwidth, n)
-    chosen = resolve_method(method, n, METHODS)
+    chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
     score_name = ""
     if scores is not None:
         score_name = _checks.one_of("scores", scores, ("rank", "normal", "sign", "huber"))
@@ -154,7 +162,9 @@ def omit_from_variance(series: Series, variance: Any, **others: object) -> dict[
     if series.kept is None or isinstance(variance, str) or np.ndim(variance) != 1:
         return {}
     extra = len(variance) - len(series.values)
-    return {"variance": np.asarray(variance)[series.kept + extra]} if extra in (0, 1) else {}
+    if extra not in (0, 1):
+        return {}
+    return {"variance": read_numbers(variance, "variance", len(variance))[series.kept + extra]}
 
 
 @planned_by(plan_mosum, TEST_FINDINGS, restate=omit_from_variance)

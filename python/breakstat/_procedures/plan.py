@@ -1,15 +1,15 @@
 """What joins a procedure's options to the core, for one series or for many."""
 
 import inspect
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from .. import _checks
 from .._input import Series
-from .._limits import ClosedForm
 from .._methods import Asymptotic, Method
 from .._progress import Progress
 from .._run import Run, draw_key, make_generator
@@ -22,16 +22,24 @@ R_co = TypeVar("R_co", covariant=True)
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class Plan(Protocol[R_co]):
+class Plan(ABC, Generic[R_co]):
     """A procedure's checked options for series of one shape. It holds only plain data."""
 
-    @property
-    def method(self) -> Method: ...
+    method: Method
 
+    @abstractmethod
     def run(self, data: FloatArray, run: Run) -> Columns:
         """Analyse all series. A column `faulty_channel` of 0 or more refuses one."""
 
+    @abstractmethod
     def result(self, row: Row, series: Series) -> R_co: ...
+
+    def check_resamples(self, count: int) -> None:
+        """Refuse a number of resamples that the other options rule out."""
+
+    def uses_threads(self) -> bool:
+        """Whether a single series gains from them."""
+        return True
 
 
 Group = tuple[Plan[Any], IntArray]
@@ -115,8 +123,7 @@ def prepare_run(plan: Plan[Any], n_resamples: object, rng: Any, workers: object)
         if rng is not None and not (type(rng) is int and rng >= 0):
             make_generator(rng)  # Only to check it; this takes as long as a small test.
         return Run(threads=threads)
-    if hasattr(plan, "check_resamples"):
-        plan.check_resamples(count)
+    plan.check_resamples(count)
     return Run(draw_key(rng), count, threads)
 
 
@@ -129,8 +136,8 @@ def analyse(
     progress: bool | None,
 ) -> R:
     """A single call: a batch of one."""
-    if workers is None and type(getattr(plan, "limit", None)) is ClosedForm:
-        workers = 1  # One series and a formula have no use for threads, nor time to count them.
+    if workers is None and not plan.uses_threads():
+        workers = 1  # Counting the cores would take a fifth of a small test's time.
     run = prepare_run(plan, n_resamples, rng, workers)
     if run.n_resamples or progress is not None:
         with Progress(progress) as bar:

@@ -1,6 +1,5 @@
 """All changes in the mean."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,25 +9,25 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._backend import core
 from .._input import Series, read_series
-from .._methods import Method, resolve_method, with_tuning
+from .._methods import WITHOUT_FREQUENCY, Method, resolve_method, with_tuning
 from .._mosum_options import EpsilonRule, EtaRule, check_bandwidth
 from .._results.base import cautions
 from .._results.segmentation import Segmentation, build_changes
 from .._run import Run
-from .._types import Columns, FloatArray, NanPolicy, Row, Seed
-from .mosum import METHODS, Kernel, MosumPlan, Variance, omit_from_variance, plan_mosum
-from .plan import analyse, planned_by
+from .._types import Columns, FloatArray, IntArray, NanPolicy, Row, Seed
+from .mosum import Kernel, MosumPlan, Variance, omit_from_variance, plan_mosum
+from .plan import Plan, analyse, planned_by
 
 _FINDINGS = {
     **dict.fromkeys(["statistic", "pvalue", "threshold"], np.nan),
     "n_changes": -1,
-    "locations": None,
+    **dict.fromkeys(["locations", "intervals", "simultaneous_intervals"]),
 }
 _MAX_BANDWIDTHS = 200
 
 
 @dataclass(frozen=True)
-class SegmentPlan:
+class SegmentPlan(Plan[Segmentation]):
     method: Method
     alpha: float
     confidence_level: float | None
@@ -37,19 +36,21 @@ class SegmentPlan:
     bandwidths: tuple[int, ...] = ()
 
     def check_resamples(self, count: int) -> None:
-        if self.alpha * (count + 1) < 1 - 1e-9:
+        if count < (needed := _checks.resamples_needed(self.alpha)):
             raise ValueError(
                 f"n_resamples={count} cannot give a p-value of alpha={self.alpha}; "
-                f"use at least {math.ceil(1 / self.alpha - 1 - 1e-9)}."
+                f"use at least {needed}."
             )
 
     def run(self, data: FloatArray, run: Run) -> Columns:
         columns = core.segment(data, self, run)
         del columns["location"]
-        found = columns.setdefault("locations", [np.zeros(0, np.int64) for _ in data])
+        found: list[IntArray] = columns.setdefault(
+            "locations", [np.zeros(0, np.int64) for _ in data]
+        )
         columns["n_changes"] = np.fromiter(map(len, found), np.int64, len(found))
-        for name in columns.keys() & {"intervals", "simultaneous_intervals"}:
-            columns[name] = [ends.reshape(-1, 2) for ends in columns[name]]
+        for name in ("intervals", "simultaneous_intervals") if self.confidence_level else ():
+            columns[name] = [ends.reshape(-1, 2) for ends in columns.get(name) or found]
         return columns
 
     def result(self, row: Row, series: Series) -> Segmentation:
@@ -69,7 +70,8 @@ class SegmentPlan:
             path=series.spread(row["path"]),
             null_distribution=row.get("null_distribution"),
             _series=series,
-            _cautions=cautions(row, series.shape[0], len(locations) > 0),
+            _cautions=cautions(row, series.shape[0], len(locations) > 0)
+            + (self.single.notes() if self.single else ()),
         )
 
 
@@ -103,6 +105,8 @@ def plan_segment(
     if not isinstance(rule, EpsilonRule | EtaRule | None):
         raise TypeError(f"rule={rule!r} must be an EpsilonRule or an EtaRule.")
 
+    if isinstance(bandwidth, np.ndarray):
+        bandwidth = bandwidth[()]
     is_list = isinstance(bandwidth, Iterable) and not isinstance(bandwidth, str)
     if bandwidth is not None and not is_list:
         single = plan_mosum(shape, bandwidth, kernel, variance, None, method, "local")
@@ -115,7 +119,9 @@ def plan_segment(
                 f"{name}={value!r} applies only to a single bandwidth; give one, or leave it out."
             )
     bandwidths = _check_bandwidths(bandwidth, n) if isinstance(bandwidth, Iterable) else ()
-    return SegmentPlan(resolve_method(method, n, METHODS), size, level, bandwidths=bandwidths)
+    return SegmentPlan(
+        resolve_method(method, n, WITHOUT_FREQUENCY), size, level, bandwidths=bandwidths
+    )
 
 
 @planned_by(plan_segment, _FINDINGS, restate=omit_from_variance)

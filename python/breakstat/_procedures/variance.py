@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -12,10 +12,11 @@ from .._input import Series, read_series
 from .._methods import Asymptotic, Method
 from .._run import Run
 from .._types import Columns, FloatArray, NanPolicy, Row
-from .plan import analyse, planned_by
+from .plan import Plan, analyse, planned_by
 
 Estimator: TypeAlias = Literal["ar", "bartlett", "flat-top", "iid"]
 ESTIMATORS = ("ar", "bartlett", "flat-top", "iid")
+_NO_RESAMPLING = Asymptotic()
 
 
 def check_variance_choice(value: object) -> str | float | None:
@@ -28,11 +29,11 @@ def check_variance_choice(value: object) -> str | float | None:
 
 
 @dataclass(frozen=True)
-class VariancePlan:
-    method: ClassVar[Method] = Asymptotic()
+class VariancePlan(Plan[float]):
     estimator: str
     lags: int | None
     changes: list[int] | None
+    method: Method = _NO_RESAMPLING
 
     def run(self, data: FloatArray, run: Run) -> Columns:
         return core.long_run_variance(data, self, run)

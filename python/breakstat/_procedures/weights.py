@@ -26,6 +26,17 @@ class Weight(NamedTuple):
             return _checks.curve("weight", self.function, times)
         return (times * (1 - times)) ** -self.gamma if self.gamma else np.ones_like(times)
 
+    def support(self, n: int, low: float, high: float) -> tuple[float, float]:
+        """`low` and `high`, moved inwards past the times at which the weight is zero."""
+        if self.function is None:
+            return low, high
+        times = np.arange(1, n) / n
+        times = times[(times >= low) & (times <= high)]
+        if len(positive := times[self.at(times) > 0]) < 2:
+            return low, high
+        first, last = positive[[0, -1]].tolist()
+        return (low if first == times[0] else first), (high if last == times[-1] else last)
+
     def on_grid(self, n: int, first: int, last: int) -> FloatArray:
         """The weights at k / n for k = 0 ... n, with zero outside `first` ... `last`."""
         weights = np.zeros(n + 1)

@@ -16,6 +16,8 @@ import numpy as np
 
 from .._types import Columns
 from .._version import __version__
+from .._warnings import warn
+from .captured import captured_values
 from .design import Cell, Chunk, Design, list_chunks
 from .fingerprint import describe, without_code
 
@@ -60,6 +62,10 @@ def _manifest_of(design: Design) -> dict[str, Any]:
         "chunk_sizes": [cell.chunk_size for cell in design.cells],
         "n_repetitions": design.n_repetitions,
         "stop_above": design.stop_above,
+        "captured": {
+            **captured_values(design.models, "model"),
+            **captured_values(design.procedures, "procedure"),
+        },
         "key": [f"{word:016x}" for word in design.key],
     }
     return {**manifest, "id": _checksum(manifest)}
@@ -117,7 +123,13 @@ class Checkpoint:
         if differing := [name for part, name in parts.items() if stored[part] != wanted[part]]:
             raise CheckpointError(
                 f"{folder} holds a different study, with other {' and '.join(differing)}. Give the "
-                "arguments that it was started with, or use another folder."
+                "arguments that it was started with, in the same order, or use another folder."
+            )
+        before, now = checkpoint.manifest.get("captured", {}), wanted["captured"]
+        if changed := [name for name in before if now.get(name, before[name]) != before[name]]:
+            warn(
+                f"{changed[0]} has changed since {folder} was started. If it is a setting, this is "
+                "a different study, and the stored repetitions are not its own; use another folder."
             )
         first, second = (int(word, 16) for word in stored["key"])
         return checkpoint, replace(design, cells=checkpoint.cells, key=(first, second))

@@ -20,11 +20,11 @@ from .user_code import analyse_each, describe_error, simulate_each
 
 QQ_PROBABILITIES = np.arange(1, 200) / 200
 
-Series = FloatArray | list[FloatArray | None]
+Simulated = FloatArray | list[FloatArray | None]
 """A table with the series last, or a list with None where the user's model failed."""
 
 
-def _tables(series: Series) -> Iterator[tuple[IntArray, FloatArray]]:
+def _tables(series: Simulated) -> Iterator[tuple[IntArray, FloatArray]]:
     """The series of each shape, with their positions."""
     if isinstance(series, np.ndarray):
         yield np.arange(series.shape[-1]), series
@@ -50,6 +50,7 @@ def _analyse_table(
     ours: Procedure, keywords: dict[str, Any], data: FloatArray, run: Run
 ) -> tuple[Columns, dict[int, str]]:
     own, shared = split_keywords(ours, keywords)
+    data = data[:, 0] if data.shape[1:-1] == (1,) else data  # A single column is one series.
     table = read_table(data, shared["nan_policy"], ours.channels)
     plan = ours.planner(table.values.shape[:-1], **own)
     settings = prepare_run(plan, shared["n_resamples"], 0, shared["workers"] or run.threads)
@@ -76,7 +77,7 @@ def _with_all_levels(plan: Plan[Any]) -> Plan[Any]:
 
 
 def _analyse(
-    procedure: Callable[..., Any], series: Series, run: Run, errors: dict[int, str]
+    procedure: Callable[..., Any], series: Simulated, run: Run, errors: dict[int, str]
 ) -> Columns:
     known = find_procedure(procedure)
     if known is None:
@@ -117,7 +118,7 @@ def run_chunk(
     numbers = np.arange(chunk.start, chunk.stop)
     run = Run(derive_key(design.key, "model", name, n), 0, threads, numbers, details=False)
     model_errors: dict[int, str] = {}
-    series: Series
+    series: Simulated
     if isinstance(model, Model):
         series, counts, changes = model._layout(n).simulate(run)
         truth = Ragged(counts, changes)

@@ -20,7 +20,7 @@ from .._run import draw_key
 _WITHOUT_EFFECT = ("workers", "progress")
 
 
-def _digest(content: bytes) -> str:
+def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
@@ -33,20 +33,25 @@ def _code_digest(code: CodeType) -> str:
         else c
         for c in code.co_consts
     ]
-    return _digest(code.co_code + repr((constants, code.co_names)).encode())
+    return digest(code.co_code + repr((constants, code.co_names)).encode())
 
 
-def _is_fixed(value: object) -> bool:
+def is_fixed(value: object) -> bool:
     """Whether a captured value is a setting, unlike a list or a counter that changes as it runs."""
     kinds = (str, int, float, tuple, np.ndarray, np.generic, functools.partial)
     return isinstance(value, kinds) or inspect.isfunction(value) or dataclasses.is_dataclass(value)
 
 
-def _describe_function(function: Any, depth: int) -> dict[str, Any]:
+def held_by(function: Any) -> dict[str, Any]:
+    """A function's captured variables and defaults."""
     cells = zip(function.__code__.co_freevars, function.__closure__ or (), strict=True)
     captured = {name: cell.cell_contents for name, cell in cells}
-    captured |= {"defaults": function.__defaults__, **(function.__kwdefaults__ or {})}
-    values = {name: describe(value, depth) for name, value in captured.items() if _is_fixed(value)}
+    return captured | {"defaults": function.__defaults__, **(function.__kwdefaults__ or {})}
+
+
+def _describe_function(function: Any, depth: int) -> dict[str, Any]:
+    held = held_by(function)
+    values = {name: describe(value, depth) for name, value in held.items() if is_fixed(value)}
     return {
         "function": function.__qualname__,
         "values": values,
@@ -81,7 +86,7 @@ def describe(value: Any, depth: int = 0) -> Any:
     if isinstance(value, dict):
         return {str(key): describe(item, depth) for key, item in value.items()}
     if isinstance(value, np.ndarray):
-        return {"array": _digest(repr(value.tolist()).encode())}
+        return {"array": digest(repr(value.tolist()).encode())}
     if known := find_procedure(value):
         ours, keywords = known
         defaults = inspect.signature(ours.function).parameters
@@ -107,7 +112,7 @@ def describe(value: Any, depth: int = 0) -> Any:
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         return _describe_fields(value, depth)
     settings = {
-        name: item for name, item in getattr(value, "__dict__", {}).items() if _is_fixed(item)
+        name: item for name, item in getattr(value, "__dict__", {}).items() if is_fixed(item)
     }
     return {
         "object": getattr(value, "__name__", type(value).__qualname__),

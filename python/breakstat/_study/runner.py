@@ -113,7 +113,8 @@ def study(
         A folder for the finished chunks. Running the same study again resumes it.
     stop_above
         A test stops resampling once its p-value is sure to exceed this level. P-values up to the
-        level are unchanged, and the others stay valid but are coarser.
+        level are unchanged, and the others stay valid but are coarser. The size-corrected power
+        of a conservative test needs a level well above `alpha`, and is NaN otherwise.
     chunk_size
         The repetitions that are run, sent and stored together.
     progress

@@ -54,10 +54,29 @@ def _score_intervals(ends: Ragged, truth: Ragged) -> tuple[FloatArray, FloatArra
     return _average(covered.T, truth, matched), _average(lengths, ends, present)
 
 
+def _score_interval(found: Columns, truth: Ragged) -> Columns:
+    """For a procedure that gives one interval, perhaps at several levels."""
+    columns: Columns = {}
+    columns["interval_low"], columns["interval_high"] = found["interval"].T.astype(np.float64)
+    covered, length = _score_intervals(Ragged.of_table(found["interval"][:, None]), truth)
+    columns["covered"] = np.where(np.isnan(length), np.nan, covered)
+    columns["interval_length"] = length
+    if "intervals" in found:
+        by_level = Ragged.of_table(found["intervals"][:, None, 1:])
+        columns["covered_by_level"], columns["length_by_level"] = _score_intervals(by_level, truth)
+    return columns
+
+
 def score(found: Columns, truth: Ragged) -> Columns:
     """From the columns of a batch to those of a study. Whole numbers become floats, for NaN."""
     scalars = ("statistic", "pvalue", "location", "end", "n_changes", "long_run_variance")
     columns = {name: np.array(found[name], np.float64) for name in scalars if name in found}
+    if "interval" in found:
+        columns |= _score_interval(found, truth)
+    elif "locations" in found:
+        ends_of_all = Ragged.of(found.get("intervals", [None] * len(truth.counts)))
+        columns["covered"], columns["interval_length"] = _score_intervals(ends_of_all, truth)
+
     if "locations" in found:
         locations = Ragged.of(found["locations"])
         is_known = (truth.counts >= 0) & (locations.counts >= 0)
@@ -70,18 +89,4 @@ def score(found: Columns, truth: Ragged) -> Columns:
     matched = (locations.counts == truth.counts) & (truth.counts > 0)
     errors = np.abs(locations.select(matched) - truth.select(matched))
     columns["location_error"] = _average(errors, truth, matched)
-
-    if "interval" in found:
-        columns["interval_low"], columns["interval_high"] = found["interval"].T.astype(np.float64)
-        covered, length = _score_intervals(Ragged.of_table(found["interval"][:, None]), truth)
-        columns["covered"] = np.where(np.isnan(length), np.nan, covered)
-        columns["interval_length"] = length
-        if "intervals" in found:
-            by_level = Ragged.of_table(found["intervals"][:, None, 1:])
-            columns["covered_by_level"], columns["length_by_level"] = _score_intervals(
-                by_level, truth
-            )
-    elif "locations" in found:
-        ends_of_all = Ragged.of(found.get("intervals", [None] * len(truth.counts)))
-        columns["covered"], columns["interval_length"] = _score_intervals(ends_of_all, truth)
     return columns

@@ -32,7 +32,10 @@ def _repetition(run: Run, j: int) -> Iterator[np.random.Generator]:
 
 
 def _locations(values: Any) -> IntArray:
-    return np.sort(np.array(values, dtype=np.int64).ravel())
+    locations = np.sort(np.array(values, dtype=np.int64).ravel())
+    if 0 in locations and 0 not in np.ravel(values):
+        raise ValueError(f"the changes {values!r} hold a fraction; count the observations.")
+    return locations
 
 
 def simulate_each(

@@ -34,3 +34,12 @@ class LabelledArray(np.ndarray[Any, np.dtype[np.float64]]):
 
     def copy(self, order: Any = "C") -> "LabelledArray":
         return LabelledArray(self, self.index)
+
+    def __copy__(self) -> "LabelledArray":
+        return self.copy()
+
+    def __deepcopy__(self, memo: object, /) -> "LabelledArray":
+        return self.copy()
+
+    def astype(self, *arguments: Any, **keywords: Any) -> Any:
+        return LabelledArray(super().astype(*arguments, **keywords), self.index)

@@ -11,6 +11,7 @@ from .._input.values import MAX_VALUES
 from .._run import Run, draw_key
 from .._threads import thread_count
 from .._types import FloatArray, IntArray, Seed
+from .._warnings import warn
 
 
 class Sample(NamedTuple):
@@ -71,6 +72,8 @@ class Model(ABC):
         count = _checks.integer("n_series", 1 if n_series is None else n_series, 1, most)
         run = Run(draw_key(rng), 0, thread_count(workers), np.arange(count))
         values, counts, changes = layout.simulate(run)
+        if not np.isfinite(values).all():
+            warn("The model explodes, and has overflowed; weaken its dynamics or its tails.")
         if n_series is None:
             return Sample(values[..., 0], changes)
         return Sample(values, np.split(changes, np.cumsum(counts)[:-1]))

@@ -101,8 +101,8 @@ class ARMA(Process):
 class ThresholdAR(Process):
     """An autoregression with the coefficients `above` after a value above the threshold.
 
-    Otherwise it has those `below`. Each set must be stationary on its own. The threshold applies
-    before `mean` and `scale` do.
+    Otherwise it has those `below`. Each set must be stationary on its own; with several lags,
+    switching between them can still explode. The threshold applies before `mean` and `scale` do.
     """
 
     below: float | Sequence[float]
@@ -119,7 +119,7 @@ class ThresholdAR(Process):
 class GARCH(Process):
     """y_t = sigma_t e_t with sigma_t^2 = omega + alpha y_(t-1)^2 + beta sigma_(t-1)^2.
 
-    Without `beta` it is an ARCH process.
+    Without `beta` it is an ARCH process. Innovations without a variance can make it explode.
     """
 
     omega: float
