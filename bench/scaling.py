@@ -53,6 +53,10 @@ def measure(setup: str, code: str) -> tuple[float, float]:
     return float(seconds), float(megabytes)
 
 
+def fastest(setup: str, code: str, n: int) -> tuple[float, float]:
+    return min(measure(setup, code) for _ in range(3 if n < 10**6 else 1))
+
+
 def peak_megabytes(setup: str, code: str) -> float:
     return measure(setup, code)[1]
 
@@ -65,7 +69,7 @@ def growth() -> None:
         for n in LENGTHS:
             count = at_longest * {10**3: 50, 10**4: 25, 10**5: 4, 10**6: 1}[n]
             code = f"bs.{call[:-1]}, n_resamples={count}, workers=1)"
-            seconds, megabytes = measure(f"x = bs.simulate.ARMA(0.5)({n}, 1)", code)
+            seconds, megabytes = fastest(f"x = bs.simulate.ARMA(0.5)({n}, 1)", code, n)
             row.append(f"{1e9 * seconds / n / count:.1f}")
             memory.append(f"{megabytes:.0f}")
         rows.append([*row, *memory[-2:]])
@@ -76,18 +80,8 @@ def segment_growth() -> None:
     rows = []
     for name, every in [("No change", "n"), ("A change every 100 values", "100")]:
         setup = "n = {}; x = bs.simulate.ARMA()(n, 1); " + f"x.reshape(-1, {every})[1::2] += 2"
-        times, sizes = np.array(
-            [
-                np.median(
-                    [
-                        measure(setup.format(n), "bs.segment(x, rng=1, workers=1)")
-                        for _ in range(5 if n < 10**6 else 1)
-                    ],
-                    axis=0,
-                )
-                for n in LENGTHS
-            ]
-        ).T
+        code = "bs.segment(x, rng=1, workers=1)"
+        times, sizes = zip(*(fastest(setup.format(n), code, n) for n in LENGTHS), strict=True)
         rows += [
             [f"{name}: seconds", *(f"{t:.3g}" for t in times)],
             [f"{name}: MB", *(f"{s:.1f}" for s in sizes)],
@@ -108,7 +102,7 @@ def bare_parts() -> None:
     ):
         draw = partial(core.draw_resamples, x, method, Run(n_resamples=9999, details=False), 1000)
         bare, whole = race(
-            timed(draw), timed(partial(bs.cusum_test, x, method=method, workers=1)), rounds=5
+            timed(draw), timed(partial(bs.cusum_test, x, method=method, workers=1)), rounds=15
         )
         rows.append([method.name, f"{100 * bare:.2f}", f"{100 * whole:.2f}", f"{whole / bare:.2f}"])
     write_table("bare-parts", ["Method", "Resampler alone", "`cusum_test`", "Ratio"], rows)
@@ -130,7 +124,7 @@ def cliffs() -> None:
         methods = ("sieve", "permutation", "block", "frequency")
         times = race(
             *(timed(partial(call, method=m, n_resamples=resamples, workers=1)) for m in methods),
-            rounds=3,
+            rounds=7,
         )
         rows.append([name, *(f"{1e9 * t / data.size / resamples:.1f}" for t in times)])
     write_table("cliffs", ["`cusum_test`", *methods], rows)

@@ -3,9 +3,11 @@
 import os
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pyhomogeneity
@@ -18,6 +20,8 @@ from . import peers
 from .models import THESIS, muhsal_model
 from .report import write_table
 from .timing import Timer, duration, race, timed
+
+Call = Callable[..., object]
 
 NOISE = bs.simulate.ARMA(0.5)
 X = NOISE(1000, 1)
@@ -44,167 +48,105 @@ def mosum_timer() -> Timer:
     return lambda: float(subprocess.check_output([python, "-I", "-c", code]))
 
 
-def compare(
-    name: str,
-    call: Callable[..., object],
-    cells: int,
-    peer: str,
-    timer: Timer,
-    target: int | None,
-    rounds: int = 7,
-) -> list[object]:
-    call()
-    one, two, theirs = race(
-        timed(partial(call, workers=1)), timed(partial(call, workers=2)), timer, rounds=rounds
+def duration_of(timer: Timer) -> float:
+    """What one turn takes, which for a scaled timer is less than it reports."""
+    return timed(timer)()
+
+
+class Contest(NamedTuple):
+    name: str
+    call: Call
+    cells: int
+    """Values times resamples."""
+    peer: str
+    timer: Timer
+    target: int | None
+
+    def row(self) -> list[object]:
+        ours = [timed(partial(self.call, workers=workers)) for workers in (1, 2)]
+        one, two, theirs = race(*ours, self.timer, rounds=11 if duration_of(self.timer) < 2 else 3)
+        rates = [f"{1e9 * one / self.cells:.1f}", f"{one / two:.2f}"] if self.cells else ["", ""]
+        return [
+            self.name,
+            duration(one),
+            *rates,
+            self.peer,
+            f"{theirs / one:.3g}",
+            self.target or "",
+        ]
+
+
+def _mean_contests() -> Iterator[Contest]:
+    def contest(name: str, call: Call, peer: str, theirs: Call, target: int | None) -> Contest:
+        return Contest(name, call, 9999 * len(X), peer, scaled(theirs, 2000, 9999), target)
+
+    def homogeneity(x: np.ndarray, count: int) -> object:
+        return pyhomogeneity.buishand_q_test(x, sim=count)
+
+    for name, method, peer, theirs, target in [
+        ("permutation", bs.Permutation(), "SciPy", peers.scipy_permutation, 15),
+        ("blocks of 10", BLOCKS, "arch", peers.arch_block, 80),
+        ("frequency", bs.Frequency(), "NumPy", peers.numpy_frequency, 10),
+        ("sieve", bs.Sieve(), "NumPy", peers.numpy_sieve, 10),
+        ("bootstrap", bs.Bootstrap(), "pyHomogeneity", homogeneity, None),
+    ]:
+        call = partial(bs.cusum_test, X, method=method)
+        yield contest(f"`cusum_test`, {name}", call, peer, partial(theirs, X), target)
+    stepped = X + 2 * (np.arange(1000) >= 400)
+    locate, by_arch = partial(bs.locate_change, stepped), partial(peers.arch_interval, stepped)
+    yield contest(
+        "`locate_change`, blocks of 10", partial(locate, method=BLOCKS), "arch", by_arch, 50
     )
-    gain = f"{one / two:.2f}" if cells else ""
-    each = f"{1e9 * one / cells:.1f}" if cells else ""
-    return [name, duration(one), each, gain, peer, f"{theirs / one:.3g}", target or ""]
+    mosum = partial(bs.mosum_test, X, 50, method="permutation")
+    by_numpy = partial(peers.numpy_mosum, X, 50)
+    yield contest("`mosum_test`, permutation, G = 50", mosum, "NumPy", by_numpy, 8)
 
 
-def steps(n: int, every: int) -> np.ndarray:
-    return np.random.default_rng(1).normal(size=n) + 2 * (np.arange(n) // every % 2)
+def _segment_contests() -> Iterator[Contest]:
+    million = np.random.default_rng(1).normal(size=10**6)
+    scan = partial(bs.segment, million, bandwidth=1000, method="asymptotic", confidence_level=None)
+    yield Contest("`segment`, asymptotic, G = 1,000, n = 10⁶", scan, 0, "mosum", mosum_timer(), 10)
+    windows = timed(lambda: MovingWindow(bandwidth=1000).fit_predict(million[:, None]))
+    yield Contest("the same", scan, 0, "skchange", windows, None)
+
+    n = 10**5
+    x = million[:n] + 2 * (np.arange(n) // 10**4 % 2)
+    kernel = timed(lambda: ruptures.KernelCPD("linear").fit_predict(x, pen=2 * np.log(n)))
+    name = "`segment`, n = 10⁵, 9 changes"
+    yield Contest(name, partial(bs.segment, x), 999 * n, "ruptures", kernel, 5)
+
+
+def _other_contests() -> Iterator[Contest]:
+    eeg = muhsal_model("AR8", changed=False)(512, 1)
+    call: Call = partial(bs.autoregression_test, eeg, n_resamples=1000, **THESIS)
+    timer = timed(partial(peers.numpy_pair_bootstrap, eeg, 6, 1000))
+    name = "`autoregression_test`, 512 × 12, 1,000 resamples"
+    yield Contest(name, call, 1000 * 512, "NumPy", timer, 10)
+    for n, length, target, run in [(1000, 10, 25, 200), (10_000, 25, 80, 3)]:
+        x = NOISE(n, 1)
+        table = peers.block_sums(x, length)
+        test = partial(bs.distribution_test, x, method=bs.BlockBootstrap(length), n_resamples=999)
+        for kind in ("cvm", "ks"):
+            timer = scaled(partial(peers.numpy_distribution, table, length, kind), run, 999)
+            name = f"`distribution_test`, {kind}, n = {n:,}, blocks of {length}, 999 resamples"
+            yield Contest(name, partial(test, statistic=kind), 999 * n, "NumPy", timer, target)
 
 
 def against_peers() -> None:
-    cusum, cells = partial(bs.cusum_test, X), 9999 * 1000
-    stepped = X + 2 * (np.arange(1000) >= 400)
-    long, million = steps(10**5, 10**4), np.random.default_rng(1).normal(size=10**6)
-    eeg = muhsal_model("AR8", changed=False)(512, 1)
-    rows = [
-        compare(
-            "`cusum_test`, permutation",
-            partial(cusum, method="permutation"),
-            cells,
-            "SciPy",
-            scaled(partial(peers.scipy_permutation, X), 2000, 9999),
-            15,
-        ),
-        compare(
-            "`cusum_test`, blocks of 10",
-            partial(cusum, method=BLOCKS),
-            cells,
-            "arch",
-            scaled(partial(peers.arch_block, X), 2000, 9999),
-            80,
-        ),
-        compare(
-            "`cusum_test`, frequency",
-            partial(cusum, method="frequency"),
-            cells,
-            "NumPy",
-            scaled(partial(peers.numpy_frequency, X), 2000, 9999),
-            10,
-        ),
-        compare(
-            "`cusum_test`, sieve",
-            cusum,
-            cells,
-            "NumPy",
-            scaled(partial(peers.numpy_sieve, X), 2000, 9999),
-            10,
-        ),
-        compare(
-            "`cusum_test`, bootstrap",
-            partial(cusum, method="bootstrap"),
-            cells,
-            "pyHomogeneity",
-            scaled(lambda count: pyhomogeneity.buishand_q_test(X, sim=count), 1000, 9999),
-            None,
-        ),
-        compare(
-            "`locate_change`, blocks of 10",
-            partial(bs.locate_change, stepped, method=BLOCKS),
-            cells,
-            "arch",
-            scaled(partial(peers.arch_interval, stepped), 2000, 9999),
-            50,
-        ),
-        compare(
-            "`mosum_test`, permutation, G = 50",
-            partial(bs.mosum_test, X, 50, method="permutation"),
-            cells,
-            "NumPy",
-            scaled(partial(peers.numpy_mosum, X, 50), 2000, 9999),
-            8,
-        ),
-        compare(
-            "`segment`, asymptotic, G = 1,000, n = 10⁶",
-            partial(
-                bs.segment, million, bandwidth=1000, method="asymptotic", confidence_level=None
-            ),
-            0,
-            "mosum",
-            mosum_timer(),
-            10,
-            3,
-        ),
-        compare(
-            "the same",
-            partial(
-                bs.segment, million, bandwidth=1000, method="asymptotic", confidence_level=None
-            ),
-            0,
-            "skchange",
-            timed(lambda: MovingWindow(bandwidth=1000).fit_predict(million[:, None])),
-            None,
-            3,
-        ),
-        compare(
-            "`segment`, n = 10⁵, 9 changes",
-            partial(bs.segment, long),
-            999 * 10**5,
-            "ruptures",
-            timed(lambda: ruptures.KernelCPD("linear").fit_predict(long, pen=2 * np.log(10**5))),
-            5,
-            3,
-        ),
-        compare(
-            "`autoregression_test`, 512 × 12, 1,000 resamples",
-            partial(bs.autoregression_test, eeg, n_resamples=1000, **THESIS),
-            1000 * 512,
-            "NumPy",
-            timed(partial(peers.numpy_pair_bootstrap, eeg, 6, 1000)),
-            10,
-        ),
-    ]
-    for n, length, target, run in [(1000, 10, 25, 200), (10_000, 25, 80, 5)]:
-        x = NOISE(n, 1)
-        table = peers.block_sums(x, length)
-        for name in ("cvm", "ks"):
-            call = partial(
-                bs.distribution_test,
-                x,
-                statistic=name,
-                method=bs.BlockBootstrap(length),
-                n_resamples=999,
-            )
-            timer = scaled(partial(peers.numpy_distribution, table, length, name), run, 999)
-            title = f"`distribution_test`, {name}, n = {n:,}, blocks of {length}, 999 resamples"
-            rows.append(compare(title, call, 999 * n, "NumPy", timer, target, 5))
-    header = [
-        "Call",
-        "Time",
-        "ns per value and resample",
-        "Two-thread gain",
-        "Peer",
-        "Times faster",
-        "Target",
-    ]
-    write_table("speed", header, rows)
+    contests = chain(_mean_contests(), _segment_contests(), _other_contests())
+    ours = ["Call", "Time", "ns per value and resample", "Two-thread gain"]
+    write_table("speed", [*ours, "Peer", "Times faster", "Target"], [c.row() for c in contests])
 
 
 def among_ourselves() -> None:
     short = NOISE.sample(80, n_series=10_000, rng=1).values
     many = partial(bs.batch, bs.cusum_test, short, n_resamples=199)
-    one, two = race(timed(partial(many, workers=1)), timed(partial(many, workers=2)), rounds=5)
+    one, two = race(timed(partial(many, workers=1)), timed(partial(many, workers=2)))
     (tiny,) = race(timed(partial(bs.cusum_test, X[:100], method="asymptotic")))
     mosum = partial(bs.mosum_test, X, method="permutation", workers=1)
     kernels = ("uniform", "triangular", "epanechnikov", "arch", "absolute", "square")
-    uniform, *others = race(*(timed(partial(mosum, 50, kernel=name)) for name in kernels), rounds=5)
-    widths = race(
-        *(timed(partial(mosum, width, kernel="arch")) for width in (5, 50, 400)), rounds=5
-    )
+    uniform, *others = race(*(timed(partial(mosum, 50, kernel=name)) for name in kernels))
+    widths = race(*(timed(partial(mosum, width, kernel="arch")) for width in (5, 50, 400)))
     rows = [
         ["Two-thread gain of `batch`, 10,000 series of 80", f"{one / two:.2f}", "1.8"],
         ["One asymptotic `cusum_test` of 100 values", duration(tiny), "100 µs"],

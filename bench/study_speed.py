@@ -46,7 +46,7 @@ def main() -> None:
         timed(partial(CELL, stop_above=0.1)),
         timed(partial(bs.batch, TEST, data, workers=1)),
         scaled(lambda count: [peers.numpy_frequency(x, 1000) for x in data.T[:count]], 300, 10_000),
-        rounds=3,
+        rounds=5,
     )
     serial = serial_fraction()
     setup = "model, test = bs.simulate.ARMA(), partial(bs.cusum_test, method='asymptotic')"

@@ -1,13 +1,14 @@
 """Timing on a machine whose speed wanders."""
 
-import statistics
 import time
 from collections.abc import Callable
+
+import numpy as np
 
 Timer = Callable[[], float]
 
 
-def timed(work: Callable[[], object], least: float = 0.15) -> Timer:
+def timed(work: Callable[[], object], least: float = 0.1) -> Timer:
     """A timer that repeats the work for at least this long, and gives the mean in seconds."""
 
     def timer() -> float:
@@ -20,10 +21,14 @@ def timed(work: Callable[[], object], least: float = 0.15) -> Timer:
     return timer
 
 
-def race(*timers: Timer, rounds: int = 7) -> list[float]:
-    """The median time of each. They take turns, so that all meet the same conditions."""
-    times = [[timer() for timer in timers] for _ in range(rounds)]
-    return [statistics.median(column) for column in zip(*times, strict=True)]
+def race(*timers: Timer, rounds: int = 11) -> list[float]:
+    """The time of each in the machine's fastest round.
+
+    They take turns, so that all meet the same conditions. Their ratios are medians over the rounds.
+    """
+    times = np.array([[timer() for timer in timers] for _ in range(rounds)])
+    paces = np.exp(np.log(times).mean(axis=1, keepdims=True))
+    return list(np.median(times / paces, axis=0) * paces.min())
 
 
 def duration(seconds: float) -> str:
