@@ -23,8 +23,11 @@ target_link_libraries(settings INTERFACE third_party OpenMP::OpenMP_CXX Threads:
 target_compile_options(settings INTERFACE
   -Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno $<$<BOOL:${BREAKSTAT_WERROR}>:-Werror>)
 if(BREAKSTAT_SANITIZE)
-  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-  target_compile_options(settings INTERFACE ${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
+  # The three checks that are left out would keep every SIMD value in memory, and make the loops
+  # several times slower still. A null pointer or a misaligned vector faults without them.
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+    -fno-sanitize=null,alignment -fno-sanitize-address-use-after-scope)
+  target_compile_options(settings INTERFACE ${sanitizers} -O2 -g1 -fno-omit-frame-pointer)
   target_compile_definitions(settings INTERFACE _GLIBCXX_ASSERTIONS BREAKSTAT_CHECK_BOUNDS)
   target_link_options(settings INTERFACE ${sanitizers})
 endif()

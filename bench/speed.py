@@ -19,7 +19,7 @@ import breakstat as bs
 from . import peers
 from .models import THESIS, muhsal_model
 from .report import write_table
-from .timing import Timer, duration, race, timed
+from .timing import Timer, duration, on_two_threads, race, timed
 
 Call = Callable[..., object]
 
@@ -63,7 +63,7 @@ class Contest(NamedTuple):
     target: int | None
 
     def row(self) -> list[object]:
-        ours = [timed(partial(self.call, workers=workers)) for workers in (1, 2)]
+        ours = timed(partial(self.call, workers=1)), on_two_threads(self.call)
         one, two, theirs = race(*ours, self.timer, rounds=11 if duration_of(self.timer) < 2 else 3)
         rates = [f"{1e9 * one / self.cells:.1f}", f"{one / two:.2f}"] if self.cells else ["", ""]
         return [
@@ -141,7 +141,7 @@ def against_peers() -> None:
 def among_ourselves() -> None:
     short = NOISE.sample(80, n_series=10_000, rng=1).values
     many = partial(bs.batch, bs.cusum_test, short, n_resamples=199)
-    one, two = race(timed(partial(many, workers=1)), timed(partial(many, workers=2)))
+    one, two = race(timed(partial(many, workers=1)), on_two_threads(many))
     (tiny,) = race(timed(partial(bs.cusum_test, X[:100], method="asymptotic")))
     mosum = partial(bs.mosum_test, X, method="permutation", workers=1)
     kernels = ("uniform", "triangular", "epanechnikov", "arch", "absolute", "square")

@@ -2,8 +2,11 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
+
+import breakstat as bs
 
 Timer = Callable[[], float]
 
@@ -17,6 +20,18 @@ def timed(work: Callable[[], object], least: float = 0.1) -> Timer:
             work()
             calls += 1
         return elapsed / calls
+
+    return timer
+
+
+def on_two_threads(call: Callable[..., object]) -> Timer:
+    """A virtual machine may take a few tenths of a second to get an idle core back."""
+    wake = timed(partial(bs.cusum_test, bs.datasets.nile(), workers=2), 0.3)
+    measure = timed(partial(call, workers=2))
+
+    def timer() -> float:
+        wake()
+        return measure()
 
     return timer
 

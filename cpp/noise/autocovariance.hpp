@@ -8,9 +8,6 @@
 
 namespace breakstat {
 
-// Loops over a series this long are worth a checkpoint of their own.
-constexpr Index kLongSeries = 1 << 15;
-
 inline double dot(const double* a, const double* b, Index count) {
   const Index groups = count / kLanes;
   const Lanes products = sum_over(0, groups, [a, b](Index g) {
@@ -22,7 +19,7 @@ inline double dot(const double* a, const double* b, Index count) {
 
 inline double autocovariance(View<double> x, Index lag) {
   if (lag >= x.size()) return 0;
-  if (x.size() > kLongSeries) checkpoint();
+  checkpoint_if_long(x.size());
   return dot(x.data(), x.data() + lag, x.size() - lag) / static_cast<double>(x.size());
 }
 
@@ -35,7 +32,7 @@ inline void autocovariances(View<Lanes> x, Span<Lanes> out) {
   constexpr Index kLagsInRegisters = 13;
   const Index n = x.size();
   for (Index first = 0; first < out.size(); first += kLagsInRegisters) {
-    if (n > kLongSeries) checkpoint();
+    checkpoint_if_long(n);
     with_constant<kLagsInRegisters>(out.size() - first, [&](auto lags) {
       std::array<Lanes, lags> sums;
       sums.fill(0.0);

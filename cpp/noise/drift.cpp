@@ -41,9 +41,22 @@ Residuals step_residuals(View<double> x, View<Index> changes) {
   return left;
 }
 
-Residuals line_residuals(View<double> x, const Residuals& raw) {
+// Of standardised values, and their sum weighted by time. The second sum finds a stretch in the
+// cache.
+std::pair<Residuals, double> raw_sums(View<double> x) {
+  constexpr Index kStretch = 1 << 11;
+  Residuals raw{static_cast<double>(x.size()), 0};
+  double moment = 0;
+  for (Index from = 0; from + 1 < x.size(); from += kStretch) {
+    const Index to = std::min(from + kStretch + 1, x.size());
+    raw.differences += squared_differences(x.slice(from, to));
+    moment += sum_along(from + 1, to, [x](Index t) { return static_cast<int>(t) * x[t]; });
+  }
+  return {raw, moment};
+}
+
+Residuals line_residuals(View<double> x, const Residuals& raw, double moment) {
   const auto n = static_cast<double>(x.size());
-  const double moment = sum_along(0, x.size(), [x](Index t) { return static_cast<int>(t) * x[t]; });
   const double slope = moment / (n * (n * n - 1) / 12);
   const double rise = x[x.size() - 1] - x[0];
   return {larger(raw.squares - slope * moment, 0.0),
@@ -55,9 +68,9 @@ Residuals line_residuals(View<double> x, const Residuals& raw) {
 Drift diagnose_drift(View<double> x, View<Index> changes) {
   if (x.size() < kShortest) return Drift::kNone;
   const auto n = static_cast<double>(x.size());
-  const Residuals raw{n, squared_differences(x)};
+  const auto [raw, moment] = raw_sums(x);
   if (raw.differences == 0) return Drift::kNone;
-  const Residuals line = line_residuals(x, raw);
+  const Residuals line = line_residuals(x, raw, moment);
   // A line has a t-value above 4.
   const double noise = line.long_run_variance(n);
   const bool slopes = raw.squares - line.squares > 16 * noise;

@@ -20,8 +20,20 @@ using Points = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowM
 constexpr double kLeastInnovation = 1e-14;
 constexpr double kTolerance = 1e-9;
 
-Eigen::Map<const Eigen::VectorXd> as_vector(View<double> values) {
-  return {values.data(), values.size()};
+Values zeros(Index count) {
+  return tabulate(count, [](Index /*t*/) { return 0.0; });
+}
+
+// A matrix that is filled row by row, with room for Ctrl-C while its memory is first touched.
+template <class Matrix, class FillRow>
+Matrix tabulate_rows(Index rows, Index columns, const FillRow& fill) {
+  Matrix matrix(rows, columns);
+  advise_huge_pages(matrix.data(), matrix.size() * sizeof(double));
+  for (Index i = 0; i < rows; ++i) {
+    if (i % kLongSeries == 0) checkpoint();
+    fill(i, matrix.row(i));
+  }
+  return matrix;
 }
 
 bool is_exact(View<double> residuals) { return autocovariance(residuals, 0) <= kLeastInnovation; }
@@ -29,7 +41,7 @@ bool is_exact(View<double> residuals) { return autocovariance(residuals, 0) <= k
 struct Channel {
   Values values;
   Values residuals;  // Of the fit without a change at first, and then of the fit in regimes.
-  MatrixXd sums;     // S_k / sqrt(n) for each k of the window.
+  Points sums;       // S_k / sqrt(n) for each k of the window.
 };
 
 class Analysis {
@@ -38,16 +50,16 @@ class Analysis {
       : options_(options), n_(panel.length - options.order) {
     for (Index c = 0; c < panel.channels; ++c) {
       checkpoint();
-      Channel channel{standardise(panel.series(j, c)).values, Values(n_),
-                      MatrixXd(options.weights.size(), lags())};
+      Channel channel{standardise(panel.series(j, c)).values, zeros(n_), {}};
       regression(channel).fit(0, n_, channel.residuals);
       // A constant or perfectly predictable channel shows no change, and drops out.
       if (is_exact(channel.residuals)) channel.residuals.assign(n_, 0.0);
-      const MatrixXd terms = scores(channel, n_) / sqrt(static_cast<double>(n_));
+      const MatrixXd terms = scores(channel, n_);
+      const double scale = 1 / sqrt(static_cast<double>(n_));
       Eigen::RowVectorXd sum = terms.topRows(options.first - 1).colwise().sum();
-      for (Index k = 0; k < channel.sums.rows(); ++k) {
-        channel.sums.row(k) = sum += terms.row(options.first - 1 + k);
-      }
+      channel.sums = tabulate_rows<Points>(options.weights.size(), lags(), [&](Index k, auto row) {
+        row = scale * (sum += terms.row(options.first - 1 + k));
+      });
       channels_.push_back(std::move(channel));
     }
   }
@@ -74,7 +86,7 @@ class Analysis {
     for (Index c = 0; c < length_of(channels_); ++c) {
       Channel& channel = channels_[c];
       if (is_exact(channel.residuals)) continue;
-      Values residuals(estimation_rows());
+      Values residuals = zeros(estimation_rows());
       for_each_segment(cuts_, estimation_rows(),
                        [&](Index from, Index to) { regression(channel).fit(from, to, residuals); });
       if (!is_exact(residuals)) {
@@ -98,13 +110,18 @@ class Analysis {
 
   template <class Covariance>
   Points whiten(const Covariance& covariance_of) const {
-    Points points(options_.weights.size(), length_of(channels_) * lags());
-    for (Index c = 0; c < length_of(channels_); ++c) {
+    std::vector<MatrixXd> roots;
+    for (const Channel& channel : channels_) {
       checkpoint();
-      points.middleCols(c * lags(), lags()) =
-          channels_[c].sums.lazyProduct(inverse_root(covariance_of(channels_[c])));
+      roots.push_back(inverse_root(covariance_of(channel)));
     }
-    return points;
+    const Index count = length_of(channels_);
+    return tabulate_rows<Points>(options_.weights.size(), count * lags(), [&](Index k, auto row) {
+      if (k % 64 == 63 && count * lags() * lags() > 1024) checkpoint();
+      for (Index c = 0; c < count; ++c) {
+        row.segment(c * lags(), lags()) = channels_[c].sums.row(k).lazyProduct(roots[c]);
+      }
+    });
   }
 
   // The rows at which the change starts and, for an epidemic, ends: section 2.2.4.
@@ -118,22 +135,17 @@ class Analysis {
 
   // Over the window: the weighted squared norm, or the squared distance from the epidemic's end.
   Values path(const Points& points, Index end) const {
-    Values path(points.rows());
-    for (Index k = 0; k < points.rows(); ++k) {
-      path[k] = end < 0 ? square(options_.weights[k]) * points.row(k).squaredNorm()
-                        : (points.row(k) - points.row(end - options_.first)).squaredNorm();
-    }
-    return path;
+    return tabulate(points.rows(), [&](Index k) {
+      return end < 0 ? square(options_.weights[k]) * points.row(k).squaredNorm()
+                     : (points.row(k) - points.row(end - options_.first)).squaredNorm();
+    });
   }
 
   MatrixXd scores(const Channel& channel, Index rows) const {
-    checkpoint();
-    MatrixXd products(rows, lags());
-    for (Index a = 0; a < lags(); ++a) {
-      products.col(a) = as_vector(regression(channel).lagged(a + 1).first(rows))
-                            .cwiseProduct(as_vector(channel.residuals).head(rows));
-    }
-    return products;
+    const Regression past = regression(channel);
+    return tabulate_rows<MatrixXd>(rows, lags(), [&](Index i, auto row) {
+      for (Index a = 0; a < lags(); ++a) row[a] = past.lagged(a + 1)[i] * channel.residuals[i];
+    });
   }
 
   PairTables pair_tables() const {
@@ -181,7 +193,8 @@ Values channel_shares(const Points& points, const Options& options, Index n, Ind
   const Index lags = options.tested_lags;
   Values shares;
   for (Index column = 0; column < points.cols(); column += lags) {
-    const Points own = points.middleCols(column, lags);
+    const auto own = tabulate_rows<Points>(
+        points.rows(), lags, [&](Index k, auto row) { row = points.row(k).segment(column, lags); });
     Eigen::RowVectorXd peak = own.row(start - options.first);
     if (options.epidemic) peak -= own.row(end - options.first);
     ScoreFunctional<double> functional(options.weights, n, options.epidemic, true);
@@ -208,8 +221,8 @@ Index choose_block_length(const Analysis& analysis) {
 // Section 3.2.
 Calibration pair_bootstrap(const Analysis& analysis, const Options& options, const Method& method,
                            double observed, const Job& job) {
-  Values rows(analysis.estimation_rows());
-  std::iota(rows.begin(), rows.end(), 0.0);
+  const Values rows =
+      tabulate(analysis.estimation_rows(), [](Index i) { return static_cast<double>(i); });
   const PairTables tables = analysis.pair_tables();
   const Index block_length = method.uses_blocks() ? method.length : 1;
   const PairDesign design{analysis.rows(), options.first,

@@ -27,14 +27,13 @@ struct Fit {
   Step step() const { return {change[0], means[1] - means[0]}; }
 
   Values weighted_sums(const Values& weights) const {
-    Values path(sums.size());
-    std::transform(sums.begin(), sums.end(), weights.begin(), path.begin(), std::multiplies<>());
-    return path;
+    return tabulate(length_of(sums), [&](Index k) { return sums[k] * weights[k]; });
   }
 };
 
 Fit fit_step(View<double> series, const Weights& weights) {
-  Fit fit{standardise(series), Values(series.size() + 1), {}, {}, {}};
+  Fit fit{standardise(series), {}, {}, {}, {}};
+  resize_interruptibly(fit.sums, series.size() + 1);
   const Values& x = fit.data.values;
   double sum = 0;
   for (Index k = 1; k < series.size(); ++k) fit.sums[k] = abs(sum += x[k - 1]);

@@ -20,17 +20,16 @@ class Tally {
     exceedances_ += value >= cutoff_ ? 1 : 0;
   }
 
-  double pvalue() const { return least_pvalue(drawn_); }
+  Index exceedances() const { return exceedances_; }
+
+  double pvalue() const {
+    return static_cast<double>(1 + exceedances_) / static_cast<double>(1 + drawn_);
+  }
 
   double pvalue_among(View<double> sorted) {
     drawn_ = sorted.size();
     exceedances_ = sorted.end() - std::lower_bound(sorted.begin(), sorted.end(), cutoff_);
     return pvalue();
-  }
-
-  // The p-value that is certain to be reached by the time that `resamples` are drawn.
-  double least_pvalue(Index resamples) const {
-    return static_cast<double>(1 + exceedances_) / static_cast<double>(1 + resamples);
   }
 
  private:

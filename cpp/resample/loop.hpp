@@ -55,6 +55,7 @@ Calibration calibrate(const Resampler& resampler, const Statistic& prototype, Ta
     // Besag and Clifford (1991): the p-value of the resamples drawn so far is valid, and like the
     // full one it exceeds the level. The job has a single thread.
     values.reserve(job.resamples);
+    const Index allowed = allowed_exceedances(job.resamples, job.stop_above);
     for_each_group(
         resampler, job,
         [&, statistic = prototype](Span<Lanes> group, Index /*first*/, Index count) mutable {
@@ -62,7 +63,7 @@ Calibration calibrate(const Resampler& resampler, const Statistic& prototype, Ta
           for (Index lane = 0; lane < count; ++lane) {
             values.push_back(lane_of(result, lane));
             tally.add(values.back());
-            if (tally.least_pvalue(job.resamples) > job.stop_above) return false;
+            if (tally.exceedances() >= allowed) return false;
           }
           return true;
         });

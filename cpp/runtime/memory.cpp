@@ -1,16 +1,20 @@
 #include "runtime/memory.hpp"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
-#include <memory>
+#include <cstdint>
 
 namespace breakstat {
 
 void advise_huge_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   constexpr std::size_t kHugePage = 1 << 21;
-  if (std::align(kHugePage, kHugePage, start, bytes) == nullptr) return;
-  madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);  // A refusal costs only time.
+  if (bytes < kHugePage) return;
+  // Advice up to the buffer's very ends lets neighbouring buffers share a huge page.
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  const std::size_t offset = reinterpret_cast<std::uintptr_t>(start) % page;
+  madvise(static_cast<char*>(start) - offset, bytes + offset, MADV_HUGEPAGE);  // It may refuse.
 #endif
 }
 

@@ -7,6 +7,8 @@
 #include <functional>
 #include <thread>
 
+#include "runtime/span.hpp"
+
 namespace breakstat {
 
 // Thrown on a worker when another thread has failed or was interrupted.
@@ -50,6 +52,13 @@ class Monitor {
 
 // Long loops call this at least every few tens of milliseconds. It throws if the call is to end.
 void checkpoint();
+
+// A pass over this many values is worth a checkpoint of its own.
+constexpr Index kLongSeries = 1 << 15;
+
+inline void checkpoint_if_long(Index values) {
+  if (values > kLongSeries) checkpoint();
+}
 
 // Records that a further share of the call's work is done.
 void report_progress(double share);

@@ -72,6 +72,7 @@ class Streams {
       least = xsimd::min(least, xsimd::bitwise_cast<std::uint32_t>(product));
       bounds += Word{kGrowth};
     };
+#pragma GCC unroll 4
     for (Index t = 0; t < rows; t += 2) {
       const Words bits = generator.next();
       emit(t, bits);

@@ -127,7 +127,9 @@ def build_test(
     **extras: Any,
 ) -> ChangeTest:
     k = row["location"]
-    return ChangeTest(
+    # A frozen dataclass sets its fields one by one, which is a fifth of a small test's time.
+    test = object.__new__(ChangeTest)
+    vars(test).update(
         statistic=row["statistic"],
         pvalue=row["pvalue"],
         location=int(series.location(k)),
@@ -142,3 +144,4 @@ def build_test(
         _cautions=cautions(row, series.shape[0], row["pvalue"] <= 0.05) + notes,
         **extras,
     )
+    return test
