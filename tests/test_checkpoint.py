@@ -169,3 +169,17 @@ def test_resuming_with_other_captured_settings_warns(make, tmp_path):
     assert small_study(procedures={"mine": make(2)}, checkpoint=tmp_path) == first
     with pytest.warns(bs.BreakstatWarning, match="in the procedure 'mine' has changed"):
         small_study(procedures={"mine": make(3)}, checkpoint=tmp_path)
+
+
+def test_counters_and_logs_of_a_procedure_are_no_settings(tmp_path):
+    count, state, log = [0], {"last": 0.0}, ["started"]
+
+    def procedure(x):
+        count[0] += 1
+        state["last"] = x[0]
+        log.append("called")
+        return 0.5
+
+    first = small_study(procedures={"mine": procedure}, checkpoint=tmp_path)
+    assert small_study(procedures={"mine": procedure}, checkpoint=tmp_path) == first
+    assert count == [48]

@@ -1,9 +1,10 @@
 """Digests of the lists, dictionaries and objects that a study's functions hold.
 
-They may be settings, or state that changes as the study runs. So unlike the fingerprint, they never
-make a checkpoint refuse a study.
+Most are settings, but some may be state that changes as the study runs. So unlike the fingerprint,
+they never make a checkpoint refuse a study.
 """
 
+import dis
 import functools
 import inspect
 from collections.abc import Iterator, Mapping
@@ -14,6 +15,7 @@ import numpy as np
 from .fingerprint import digest, held_by, is_fixed
 
 _DEEPEST = 5
+_MUTATORS = {"add", "append", "clear", "extend", "insert", "pop", "remove", "setdefault", "update"}
 
 
 def _content(value: Any, depth: int = 0, in_object: bool = False) -> object:
@@ -33,12 +35,30 @@ def _content(value: Any, depth: int = 0, in_object: bool = False) -> object:
     return type(value).__qualname__, _content(public, depth, in_object=True)
 
 
+def _written_by(function: Any) -> set[str]:
+    """The captured variables that a function plainly writes into, as it does a counter or a log."""
+    steps = list(dis.get_instructions(function))
+    return {
+        step.argval
+        for step, second, third in zip(steps, steps[1:], steps[2:], strict=False)
+        if step.opname == "LOAD_DEREF"
+        and (
+            second.opname in ("STORE_ATTR", "COPY")
+            or (second.opname in ("LOAD_METHOD", "LOAD_ATTR") and second.argval in _MUTATORS)
+            or third.opname in ("STORE_SUBSCR", "COPY")
+        )
+    }
+
+
 def _parts(function: Any) -> dict[str, Any] | None:
     if isinstance(function, functools.partial):
         return {"function": function.func, "arguments": list(function.args), **function.keywords}
     if inspect.ismethod(function):
         return {"self": function.__self__}
-    return held_by(function) if inspect.isfunction(function) else None
+    if not inspect.isfunction(function):
+        return None
+    state = _written_by(function)
+    return {name: value for name, value in held_by(function).items() if name not in state}
 
 
 def _walk(value: Any, name: str, depth: int = 0) -> Iterator[tuple[str, str]]:
