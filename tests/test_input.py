@@ -12,6 +12,7 @@ import xarray as xr
 
 import breakstat as bs
 from calls import conclusions, every_function, locations
+from support import run_python
 from twins import noise
 
 N = 120
@@ -289,3 +290,14 @@ def test_timestamps_as_text_with_a_zone_are_checked(zone, rng):
     assert bs.cusum_test(x, n_resamples=19).last_before.endswith(zone)
     with pytest.raises(ValueError, match="newest first"):
         bs.cusum_test(x[::-1])
+
+
+def test_plain_input_does_not_pay_for_importing_masked_arrays():
+    code = """
+        import sys
+        before = "numpy.ma" in sys.modules
+        for x in (np.arange(9) % 2, [1, 2, 1, 2], bs.datasets.nile()):
+            bs.cusum_test(x, n_resamples=19)
+        print(("numpy.ma" in sys.modules) == before)
+    """
+    assert run_python(code) == "True"

@@ -1,10 +1,11 @@
 """From any container to float64, with NaN for every kind of missing value."""
 
 import datetime
+import sys
 from collections.abc import Sized
 from decimal import Decimal
 from numbers import Complex, Real
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,15 @@ def library_of(container: object) -> str:
         if package in ("pandas", "polars", "xarray", "numpy"):
             return package
     return ""
+
+
+def _masks_exist() -> bool:
+    """NumPy imports its masked arrays on first use, which would take longer than most calls."""
+    return "numpy.ma" in sys.modules
+
+
+def _is_masked(array: object) -> TypeGuard["np.ma.MaskedArray[Any, Any]"]:
+    return _masks_exist() and isinstance(array, np.ma.MaskedArray)
 
 
 def format_position(position: tuple[int, ...]) -> str:
@@ -42,7 +52,7 @@ def to_array(x: Any, name: str, max_length: int) -> NDArray[Any]:
             f"{MAX_VALUES:,} in all; analyse it in parts."
         )
     if isinstance(x, np.ndarray):
-        array = x if isinstance(x, np.ma.MaskedArray) else np.asarray(x)
+        array = x if _is_masked(x) else np.asarray(x)
     elif library_of(x) == "polars" and any(kind.is_temporal() for kind in getattr(x, "dtypes", ())):
         array = np.array(x.rows(), dtype=object).reshape(shape)  # Or dates would become numbers.
     elif library_of(x) in ("pandas", "polars") and hasattr(x, "to_numpy"):
@@ -58,7 +68,7 @@ def to_array(x: Any, name: str, max_length: int) -> NDArray[Any]:
 
 
 def _from_sequence(x: Any, name: str) -> NDArray[Any]:
-    if isinstance(x, list | tuple) and any(item is np.ma.masked for item in x):
+    if isinstance(x, list | tuple) and _masks_exist() and any(item is np.ma.masked for item in x):
         x = [None if item is np.ma.masked else item for item in x]
     try:
         array = np.asarray(x)
@@ -97,7 +107,7 @@ def _read_item(item: Any, position: tuple[int, ...], name: str) -> float:
 
 def to_float(array: NDArray[Any], name: str) -> FloatArray:
     """A new float64 array in which time, the first axis, runs fastest."""
-    if isinstance(array, np.ma.MaskedArray):
+    if _is_masked(array):
         mask = np.ma.getmaskarray(array)
         values = to_float(array.filled(0) if array.dtype.kind in "biufO" else array.data, name)
         values[mask] = np.nan

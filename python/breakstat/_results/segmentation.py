@@ -82,7 +82,7 @@ class Segmentation(Result):
         For each observation, the mean of its segment.
     path
         The scan at the locations 0 ... n. With many bandwidths it is their largest score; the
-        statistic takes these on a grid, and so can lie a little below the path's peak. A change is
+        statistic takes these on a grid, and so can lie below the path's peak. A change is
         judged against its two whole segments, and may stand where the path is low.
     bandwidths, method, null_distribution, alpha, confidence_level
         What was used.
