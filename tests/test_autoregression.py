@@ -1,3 +1,4 @@
+import pickle
 from functools import partial
 
 import matplotlib.cbook
@@ -270,3 +271,10 @@ def test_errors_quote_the_users_values_although_some_are_omitted(options, messag
     x[45:55] = np.nan
     with pytest.raises(ValueError, match=message):
         bs.autoregression_test(x, nan_policy="omit", **options)
+
+
+def test_a_batch_pickles_although_its_weight_does_not(x):
+    result = bs.batch(
+        bs.autoregression_test, x, order=1, weight=lambda t: 1 + t, method="asymptotic"
+    )
+    assert pickle.loads(pickle.dumps(result))[0] == result[0]

@@ -1,9 +1,7 @@
 """Tests for a change in the dynamics of one or many channels."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -40,16 +38,26 @@ class FixedOrderPlan(Plan[ChangeTest]):
     first: int
     weights: FloatArray
     baseline: int
-    limit: Callable[[int], Limit] | None
-    """For a number of channels. Those that are left out have no share, and do not count."""
+    bridge: Bridge | None
+    """The simulated limit of the asymptotic method, for one dimension."""
+    standardised_rows: int | None
+    """The n of Darling and Erdős's limit, for the statistic that has it."""
     notes: tuple[str, ...]
+
+    def _limit(self, bridge: Bridge, channels: int) -> Limit:
+        """Channels that are left out have no share, and do not count."""
+        dimensions = max(channels, 1) * self.tested_lags
+        if self.standardised_rows and dimensions <= _MOST_DARLING_ERDOS:
+            return Squared(darling_erdos(self.standardised_rows, dimensions))
+        bridge = replace(bridge, dimensions=dimensions)
+        return bridge if self.sum else Squared(bridge)
 
     def run(self, data: FloatArray, run: Run) -> Columns:
         columns = core.autoregression_test(data, self, run)
-        if self.limit is not None:
+        if self.bridge is not None:
             counts = np.count_nonzero(columns["channel_shares"], axis=1)
             for count in np.unique(counts).tolist():
-                limit, members = self.limit(count), counts == count
+                limit, members = self._limit(self.bridge, count), counts == count
                 columns["pvalue"][members] = limit.tail(columns["statistic"][members], run.threads)
         columns["order"] = np.full(len(data), self.order)
         if not self.epidemic:
@@ -68,7 +76,7 @@ class FixedOrderPlan(Plan[ChangeTest]):
             extras["last_before_end"] = series.last_before(row["end"])
             extras["first_after_end"] = series.first_after(row["end"])
         live = int(np.count_nonzero(row["channel_shares"]))
-        limit = None if self.limit is None else self.limit(live)
+        limit = None if self.bridge is None else self._limit(self.bridge, live)
         return build_test(row, series, self.method, presentation, limit, self.notes, **extras)
 
 
@@ -118,18 +126,17 @@ class _Options:
             )
         return first, last
 
-    def limit(self, order: int, lags: int, channels: int) -> Limit:
-        n, dimensions = self.length - order, max(channels, 1) * lags
-        low, high = (0, n) if self.search is None else self.window(order)
-        if self.weight.gamma == 0.5 and not self.sum and self.search is None:
-            if dimensions <= _MOST_DARLING_ERDOS:
-                return Squared(darling_erdos(n, dimensions))
-            low, high = 1, n - 1
+    @property
+    def is_standardised(self) -> bool:
+        return self.weight.gamma == 0.5 and not self.sum and self.search is None
+
+    def bridge(self, order: int) -> Bridge:
+        n = self.length - order
+        low, high = self.window(order) if self.search or self.is_standardised else (0, n)
         span = self.weight.support(n, low / n, high / n)
         times = bridge_times(*span, 256 if self.search else 512, even=self.epidemic)
         weights = tuple(self.weight.at(times).tolist())
-        bridge = Bridge(tuple(times.tolist()), weights, self.sum, dimensions, self.epidemic)
-        return bridge if self.sum else Squared(bridge)
+        return Bridge(tuple(times.tolist()), weights, self.sum, epidemic=self.epidemic)
 
     def notes(self, order: int, lags: int) -> tuple[str, ...]:
         """Next to an end the sums hold a few scores, whose tails are far from normal."""
@@ -175,7 +182,8 @@ class _Options:
             first=first,
             weights=self.weight.on_grid(n, first, min(last, n - 1))[first : last + 1],
             baseline=rows if self.baseline else 0,
-            limit=partial(self.limit, order, lags) if is_asymptotic else None,
+            bridge=self.bridge(order) if is_asymptotic else None,
+            standardised_rows=n if self.is_standardised else None,
             notes=self.notes(order, lags),
         )
 
