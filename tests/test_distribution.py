@@ -151,3 +151,11 @@ def test_plot_shows_both_distributions():
     before, after = bs.distribution_test(nile, n_resamples=99).plot().figure.axes[2].lines
     assert set(before.get_ydata()) == set(nile[:28])
     assert set(after.get_ydata()) == set(nile[28:])
+
+
+def test_a_simulated_series_is_no_resample_of_a_test_with_the_same_seed():
+    """On one stream, the first resample would be the series itself, three values on."""
+    data = bs.simulate.ARMA().sample(200, n_series=300, rng=1).values
+    results = bs.batch(bs.distribution_test, data, n_resamples=1, rng=1)
+    pairs = [(result.statistic, result.null_distribution[0]) for result in results]
+    assert abs(stats.spearmanr(pairs).statistic) < 3.5 / np.sqrt(300)

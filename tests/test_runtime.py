@@ -98,15 +98,88 @@ def test_python_runs_while_the_core_works():
     assert call.result().pvalue > 0
 
 
-def test_the_interpreter_exits_cleanly_while_a_daemon_thread_computes():
-    code = """
+@pytest.mark.parametrize(
+    "call",
+    [
+        "bs.cusum_test(nile, n_resamples=10**7, workers=1)",
+        "bs.cusum_test(nile, n_resamples=10**7, workers=2)",
+        "bs.batch(bs.segment, np.tile(nile[:, None], 99), n_resamples=10**6, workers=2)",
+        "[bs.cusum_test(nile, n_resamples=999, workers=2) for _ in range(10**5)]",
+    ],
+)
+def test_the_interpreter_exits_cleanly_while_a_daemon_thread_computes(call):
+    code = f"""
         import threading, time
-        work = lambda: bs.cusum_test(bs.datasets.nile(), n_resamples=10**7, workers=1)
-        threading.Thread(target=work, daemon=True).start()
+
+        class Slow:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.3)  # The thread asks for the GIL while Python shuts down.
+
+        nile = bs.datasets.nile()
+        threading.Thread(target=lambda: {call}, daemon=True).start()
         time.sleep(0.2)
+        bs.slow = Slow()
         print("done")
     """
     assert run_python(code) == "done"
+
+
+def test_a_child_may_import_breakstat_after_its_parent_used_openmp():
+    code = """
+import ctypes, os, signal
+openmp, work = ctypes.CDLL("libgomp.so.1"), ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda _: None)
+openmp.GOMP_parallel(work, None, 2, 0)
+if os.fork() == 0:
+    signal.alarm(60)
+    import breakstat as bs
+    print(bs.cusum_test(bs.datasets.nile(), workers=2).location)
+else:
+    os.wait()
+"""
+    assert (
+        subprocess.check_output([sys.executable, "-W", "ignore", "-c", code], text=True) == "28\n"
+    )
+
+
+@needs_memory_cap
+@pytest.mark.parametrize(
+    "limit",
+    [
+        "resource.setrlimit(resource.RLIMIT_AS, (2**33, -1))",
+        # The limit on threads does not bind the administrator.
+        "os.getuid() or os.setuid(65534); resource.setrlimit(resource.RLIMIT_NPROC, (1, 1))",
+    ],
+)
+def test_a_call_makes_do_with_the_threads_that_it_gets(limit):
+    code = f"""
+        import os, resource
+        nile = bs.datasets.nile()
+        expected = bs.cusum_test(nile, rng=1, workers=1)
+        {limit}
+        print([bs.cusum_test(nile, rng=1, workers=count) for count in (2, 8, 3)] == [expected] * 3)
+    """
+    assert run_python(code, OMP_STACKSIZE="16G") == "True"
+
+
+@pytest.mark.parametrize("setting", [{"OMP_PROC_BIND": "true"}, {"OMP_PLACES": "threads"}])
+def test_openmp_places_leave_all_cores_in_use(setting):
+    code = """
+        import os
+        from breakstat._threads import thread_count
+        before = set(os.listdir("/proc/self/task"))
+        bs.cusum_test(bs.datasets.nile(), n_resamples=200_000, workers=2)
+        (helper,) = set(os.listdir("/proc/self/task")) - before
+        print(thread_count(None), thread_count(-1), os.sched_getaffinity(int(helper)))
+    """
+    assert run_python(code, **setting) == run_python(code)
+
+
+@pytest.mark.parametrize(
+    ("value", "threads"), [("", 1), ("0", 1), ("many", 1), ("-3", 1), ("2.5", 1), (" 3,2", 3)]
+)
+def test_only_a_valid_omp_num_threads_overrides_the_quota(value, threads):
+    code = "bs._threads.cpu_quota = lambda: 1; print(bs._threads.thread_count(None))"
+    assert run_python(code, OMP_NUM_THREADS=value) == str(threads)
 
 
 def run_with_memory_cap(spare_megabytes, before, code):
@@ -179,11 +252,27 @@ def test_thread_count_follows_workers_then_openmp_then_the_quota(monkeypatch):
             {"cpu,cpuacct/cpu.cfs_quota_us": "400000", "cpu,cpuacct/cpu.cfs_period_us": "100000"},
             4,
         ),
+        (
+            "3:cpuacct,cpu:/a",
+            {
+                "cpu,cpuacct/a/cpu.cfs_quota_us": "300000",
+                "cpu,cpuacct/a/cpu.cfs_period_us": "100000",
+            },
+            3,
+        ),
+        (
+            "3:cpu:/pod/a",
+            {"my cpu/a/cpu.cfs_quota_us": "200000", "my cpu/a/cpu.cfs_period_us": "100000"},
+            2,
+        ),
         ("0::/", {}, np.inf),
     ],
 )
 def test_quota_is_read_from_both_versions_of_cgroups(groups, files, quota, tmp_path):
     files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    files["proc/self/mountinfo"] = (
+        r"9 8 0:7 /pod /sys/fs/cgroup/my\040cpu rw shared:1 - cgroup x rw,cpu"
+    )
     for name, text in {**files, "proc/self/cgroup": groups}.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)

@@ -92,35 +92,57 @@ inline Panel to_panel(const Array<double>& data) {
   return {data.data(), data.shape(0), channels ? data.shape(1) : 1, data.shape(channels ? 2 : 1)};
 }
 
+// Once Python is shutting down, it ends a daemon thread that asks for the GIL by unwinding its
+// stack. That would free Python's objects without the GIL, and memory that other threads are using.
+// So the thread sleeps here until the process ends, as it does by itself from Python 3.14 on.
+template <class Action>
+void without_unwinding(const Action& action) {
+  struct Trap {
+    bool armed = true;
+    ~Trap() {
+      if (!armed) return;
+      while (true) std::this_thread::sleep_for(std::chrono::hours(1));
+    }
+  } trap;
+  action();
+  trap.armed = false;
+}
+
+template <class Action>
+std::exception_ptr failure_of(const Action& action) {
+  try {
+    action();
+  } catch (const std::exception&) {
+    return std::current_exception();
+  }
+  return nullptr;
+}
+
 // Runs `work` without the GIL. It answers Ctrl-C, and tells `progress` (or None) the share done.
 template <class Work>
 auto without_gil(const py::handle& progress, const Work& work) {
   PyThreadState* state = nullptr;
-  Monitor monitor([&](double done) {
-    PyEval_RestoreThread(state);
+  Watchdog watchdog([&](double done) {
     std::exception_ptr failure;
-    try {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (!progress.is_none()) progress(done);
-    } catch (const std::exception&) {
-      failure = std::current_exception();
-    }
-    state = PyEval_SaveThread();
+    without_unwinding([&] {
+      PyEval_RestoreThread(state);
+      // Plain calls, since pybind11's hold objects that an unwinding would free.
+      PyObject* answer = nullptr;
+      if (PyErr_CheckSignals() == 0 && !progress.is_none()) {
+        answer = PyObject_CallFunction(progress.ptr(), "d", done);
+      }
+      Py_XDECREF(answer);
+      if (PyErr_Occurred() != nullptr) failure = failure_of([] { throw py::error_already_set(); });
+      state = PyEval_SaveThread();
+    });
     if (failure) std::rethrow_exception(failure);
   });
-  const Monitor::Scope scope(&monitor);
+  const Watchdog::Scope scope(&watchdog);
 
-  // No destructor takes the GIL back: at exit Python unwinds a daemon thread that asks for it, and
-  // unwinding out of a destructor would abort.
   decltype(work()) result;
-  std::exception_ptr failure;
   state = PyEval_SaveThread();
-  try {
-    result = work();
-  } catch (const std::exception&) {
-    failure = std::current_exception();
-  }
-  PyEval_RestoreThread(state);
+  const std::exception_ptr failure = failure_of([&] { result = work(); });
+  without_unwinding([&] { PyEval_RestoreThread(state); });
   if (failure) std::rethrow_exception(failure);
   return result;
 }

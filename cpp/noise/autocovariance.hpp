@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "runtime/lanes.hpp"
-#include "runtime/monitor.hpp"
+#include "runtime/watchdog.hpp"
 
 namespace breakstat {
 
@@ -19,7 +19,7 @@ inline double dot(const double* a, const double* b, Index count) {
 
 inline double autocovariance(View<double> x, Index lag) {
   if (lag >= x.size()) return 0;
-  checkpoint_if_long(x.size());
+  poll_interrupt_if_long(x.size());
   return dot(x.data(), x.data() + lag, x.size() - lag) / static_cast<double>(x.size());
 }
 
@@ -32,7 +32,7 @@ inline void autocovariances(View<Lanes> x, Span<Lanes> out) {
   constexpr Index kLagsInRegisters = 13;
   const Index n = x.size();
   for (Index first = 0; first < out.size(); first += kLagsInRegisters) {
-    checkpoint_if_long(n);
+    poll_interrupt_if_long(n);
     with_constant<kLagsInRegisters>(out.size() - first, [&](auto lags) {
       std::array<Lanes, lags> sums;
       sums.fill(0.0);

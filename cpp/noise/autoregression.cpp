@@ -33,7 +33,7 @@ NoiseModel fit_burg(View<double> centred, Index order) {
   Values forward = copy_of(centred);
   Values backward = copy_of(centred);
   for (Index p = 1; p <= order; ++p) {
-    checkpoint();
+    poll_interrupt();
     double* const ahead = forward.data() + p;
     double* const behind = backward.data();
     const Index count = centred.size() - p;

@@ -14,7 +14,7 @@ void model_autocovariances(const YuleWalker<T>& model, Index most, std::vector<T
   const T negligible = sample[0] * 1e-13;
   out.assign(1, sample[0]);
   for (Index lag = 1, quiet = 0; lag <= most && quiet < order; ++lag) {
-    if (lag % kLongSeries == 0) checkpoint();
+    if (lag % kLongSeries == 0) poll_interrupt();
     T value(0.0);
     for (Index j = std::min(lag, order); j >= 1; --j) value += coefficients[j - 1] * out[lag - j];
     if (lag <= order) {
@@ -79,7 +79,7 @@ void for_each_innovation(View<T> x, View<Coefficient> coefficients, Visit visit)
   const Index order = coefficients.size();
   const Index stretches = divide_up(n, kLongSeries);
   for (Index s = 0; s < stretches; ++s) {
-    if (s > 0) checkpoint();
+    if (s > 0) poll_interrupt();
     const Index from = (kForwards ? s : stretches - 1 - s) * kLongSeries;
     const Index to = std::min(from + kLongSeries, n);
     const Index full = std::clamp(order, from, to);  // From here on all lags exist.

@@ -39,7 +39,7 @@ MatrixXd Regression::products(Index from, Index to, Index lags) const {
   MatrixXd sums(lags + 1, lags + 1);
   const double* const targets = lagged(0).data();
   for (Index gap = 0; gap <= lags; ++gap) {
-    checkpoint_if_long(to - from);
+    poll_interrupt_if_long(to - from);
     // Along a diagonal the rows slide back by one, so all its entries share most of their terms.
     const auto over = [&](Index first, Index end) {
       return dot(targets + first, targets + first - gap, end - first);
@@ -62,7 +62,7 @@ void Regression::fit(Index from, Index to, Span<double> residuals) const {
       factorise(sums.bottomRightCorner(order_, order_)).solve(sums.col(0).tail(order_));
   std::copy(&lagged(0)[from], lagged(0).data() + to, &residuals[from]);
   for (Index lag = 1; lag <= order_; ++lag) {
-    checkpoint_if_long(to - from);
+    poll_interrupt_if_long(to - from);
     const View<double> past = lagged(lag);
     const double coefficient = coefficients[lag - 1];
     for (Index i = from; i < to; ++i) residuals[i] -= coefficient * past[i];
@@ -84,7 +84,7 @@ MatrixXd long_run_covariance(MatrixXd series) {
   const Index columns = series.cols();
   const auto n = static_cast<double>(rows);
   const auto covariance = [&](Index a, Index b, Index lag) {
-    if (rows > kLongSeries || a == b) checkpoint();
+    if (rows > kLongSeries || a == b) poll_interrupt();
     return lag >= rows ? 0 : dot(&series(0, a), &series(lag, b), rows - lag) / n;
   };
   const auto gamma = [&](Index lag) -> MatrixXd {

@@ -15,7 +15,7 @@ double half_difference(double a, double b) { return 0.5 * a - 0.5 * b; }
 double median(Values values) {
   const auto middle = values.begin() + length_of(values) / 2;
   std::nth_element(values.begin(), middle, values.end());
-  checkpoint();
+  poll_interrupt();
   if (values.size() % 2 == 1) return *middle;
   const double below = *std::max_element(values.begin(), middle);
   return below + half_difference(*middle, below);
@@ -61,7 +61,7 @@ Values rank_scores(View<double> x, const Indices& order, Scores kind) {
   resize_interruptibly(scores, x.size());
   for_each_tie(x, order, [&](Index from, Index to) {
     const double sum = sum_over(from, to, [&](Index i) {
-      if (i % kLongSeries == 0) checkpoint();
+      if (i % kLongSeries == 0) poll_interrupt();
       const auto rank = static_cast<double>(i + 1);
       return kind == Scores::kNormal ? normal_quantile(rank / (n + 1)) : rank;
     });

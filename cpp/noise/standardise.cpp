@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "runtime/lanes.hpp"
-#include "runtime/monitor.hpp"
+#include "runtime/watchdog.hpp"
 
 namespace breakstat {
 
@@ -14,7 +14,7 @@ double Standardised::rescale_variance(double variance) const {
 
 Standardised standardise(View<double> series) {
   const Index n = series.size();
-  checkpoint_if_long(n);
+  poll_interrupt_if_long(n);
   Standardised result{{}, series[0], 0, 0};
   const auto [low, high] = value_range(series);
   if (low == high) {

@@ -1,6 +1,6 @@
 #include "noise/steps.hpp"
 
-#include "runtime/monitor.hpp"
+#include "runtime/watchdog.hpp"
 
 namespace breakstat {
 

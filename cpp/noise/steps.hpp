@@ -17,7 +17,7 @@ struct Split {
 template <class T, class Weight = decltype(kUnweighted)>
 Split<T> find_split(View<T> x, T centre, double tolerance, Weight weight = kUnweighted) {
   constexpr Index kStretch = 8;
-  checkpoint_if_long(x.size());
+  poll_interrupt_if_long(x.size());
   const Index last = x.size() - 1;
   const T margin(1 - smaller(tolerance, 0.01 / static_cast<double>(x.size())));
   const auto consider = [margin](Split<T>& best, const Split<T>& other) {
@@ -59,7 +59,7 @@ template <class T>
 void remove_split(Span<T> x, T centre, const Split<T>& split) {
   const T before = centre + split.partial_sum / split.location;
   const T after = centre - split.partial_sum / (static_cast<double>(x.size()) - split.location);
-  checkpoint_if_long(x.size());
+  poll_interrupt_if_long(x.size());
   T rows_left = split.location;
   Index t = 0;
   for (; t + 4 <= x.size(); t += 4, rows_left -= 4.0) {

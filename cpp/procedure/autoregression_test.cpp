@@ -30,7 +30,7 @@ Matrix tabulate_rows(Index rows, Index columns, const FillRow& fill) {
   Matrix matrix(rows, columns);
   advise_huge_pages(matrix.data(), matrix.size() * sizeof(double));
   for (Index i = 0; i < rows; ++i) {
-    if (i % kLongSeries == 0) checkpoint();
+    if (i % kLongSeries == 0) poll_interrupt();
     fill(i, matrix.row(i));
   }
   return matrix;
@@ -49,7 +49,7 @@ class Analysis {
   Analysis(const Panel& panel, Index j, const Options& options)
       : options_(options), n_(panel.length - options.order) {
     for (Index c = 0; c < panel.channels; ++c) {
-      checkpoint();
+      poll_interrupt();
       Channel channel{standardise(panel.series(j, c)).values, zeros(n_), {}};
       regression(channel).fit(0, n_, channel.residuals);
       // A constant or perfectly predictable channel shows no change, and drops out.
@@ -112,12 +112,12 @@ class Analysis {
   Points whiten(const Covariance& covariance_of) const {
     std::vector<MatrixXd> roots;
     for (const Channel& channel : channels_) {
-      checkpoint();
+      poll_interrupt();
       roots.push_back(inverse_root(covariance_of(channel)));
     }
     const Index count = length_of(channels_);
     return tabulate_rows<Points>(options_.weights.size(), count * lags(), [&](Index k, auto row) {
-      if (k % 64 == 63 && count * lags() * lags() > 1024) checkpoint();
+      if (k % 64 == 63 && count * lags() * lags() > 1024) poll_interrupt();
       for (Index c = 0; c < count; ++c) {
         row.segment(c * lags(), lags()) = channels_[c].sums.row(k).lazyProduct(roots[c]);
       }
@@ -154,7 +154,7 @@ class Analysis {
       Values& table = tables.channels.emplace_back();
       reserve_long(table, estimation_rows() * (lags() + 1));
       for (Index i = 0; i < estimation_rows(); ++i) {
-        if (i % kLongSeries == 0) checkpoint();
+        if (i % kLongSeries == 0) poll_interrupt();
         table.push_back(channel.residuals[i]);
         for (Index lag = 1; lag <= lags(); ++lag) {
           table.push_back(regression(channel).lagged(lag)[i]);
@@ -285,7 +285,7 @@ Indices choose_orders(const Panel& panel, const Index& highest, const Run& run) 
     const auto rows = static_cast<double>(panel.length - highest);
     Values criterion(highest + 1);
     for (Index c = 0; c < panel.channels; ++c) {
-      checkpoint();
+      poll_interrupt();
       const Values channel = standardise(panel.series(j, c)).values;
       const Values sums = Regression(channel, highest).residual_sums();
       for (Index p = 1; p <= highest; ++p) {

@@ -99,7 +99,8 @@ void test_by_sieve(const Marginal& marginal, const Fit& fit, const DistributionO
       return options.sum ? inflation.deflate_cramer_von_mises(raw(group))
                          : inflation.deflate_kolmogorov_smirnov(raw(group));
     };
-    return calibrate(*resampler, statistic, {outcome.statistic, kTolerance}, job);
+    // A simulation with the same seed draws its normal values from the job's own streams.
+    return calibrate(*resampler, statistic, {outcome.statistic, kTolerance}, job.stage(0, 1));
   }));
 }
 

@@ -22,7 +22,7 @@ double scan_in_stretches(View<double> x, Index bandwidth, Index count, Values& p
   Lanes largest(0.0);
   reserve_long(path, x.size() + 1);
   for (Index first = 0; first + 2 * bandwidth <= x.size(); first += kLanes * count) {
-    checkpoint();
+    poll_interrupt();
     // The path grows just ahead of the scan, and so is written while it is in the cache.
     path.resize(std::min(first + kLanes * count + 2 * bandwidth, x.size() + 1), std::nan(""));
     PerLane<const double*> sources;
@@ -134,7 +134,7 @@ Values MosumScan::variances_at(const Standardised& data, const TestOutcome& outc
   const Values& x = data.values;
   Values variances;
   for (const Index k : locations) {
-    checkpoint();
+    poll_interrupt();
     const double difference = sum_over(
         0, weights.size(), [&](Index j) { return weights[j] * (x[k + j] - x[k - 1 - j]); });
     variances.push_back(square(difference / outcome.path[k]) / sums_.energy());

@@ -44,6 +44,12 @@ std::optional<OrderRange> noise_orders(const Method& method, Index n) {
   return order_range(n, method.order);
 }
 
+// The intervals draw blocks of the length that the scan used, and that the result reports.
+Method interval_method(Method method, const StepFit& fit, const SegmentOutcome& outcome) {
+  if (method.uses_blocks()) method.length = outcome.tuning;
+  return fit.tune(method);
+}
+
 void record_intervals(ChangeIntervals intervals, SegmentOutcome& outcome) {
   outcome.intervals = std::move(intervals.pointwise);
   outcome.simultaneous_intervals = std::move(intervals.simultaneous);
@@ -76,7 +82,7 @@ SegmentOutcome segment_at_one_bandwidth(const Standardised& data, const MosumSca
   } else {
     const StepFit fit(data.values, outcome.locations,
                       noise_orders(options.method, length_of(data.values)));
-    const Method method = fit.tune(options.method);
+    const Method method = interval_method(options.method, fit, outcome);
     record_intervals(
         profile_intervals(data.values, fit, method, level, job.stage(1, 1 - kScanShare)), outcome);
   }
@@ -146,7 +152,7 @@ SegmentOutcome segment_at_many_bandwidths(const Standardised& data, const ScanGr
   }
   outcome.drift = diagnose_drift(x, outcome.locations);
   if (options.confidence_level && !outcome.locations.empty()) {
-    const Method retuned = fit.tune(options.method);
+    const Method retuned = interval_method(options.method, fit, outcome);
     record_intervals(
         profile_intervals(x, fit, retuned, *options.confidence_level, job.stage(1, 1 - kScanShare)),
         outcome);

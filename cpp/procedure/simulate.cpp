@@ -71,7 +71,7 @@ Past draw_past(const Model& model, Index first, Stream stream) {
   Values chances(stationary.size());
   Past past{{first, 0}};
   for (Index t = 0; t < steps; ++t) {
-    if (t % 8192 == 8191) checkpoint();
+    if (t % 8192 == 8191) poll_interrupt();
     const Index later = past.back().first;
     for (Index r = 0; r < length_of(chances); ++r) {
       chances[r] = stationary[r] * model.chain[1 + r][later] / stationary[later];
@@ -106,7 +106,7 @@ class Channel {
   }
 
   double next(const Regime& regime) {
-    if (++steps_ % 8192 == 0) checkpoint();
+    if (++steps_ % 8192 == 0) poll_interrupt();
     const bool varies = regime.alpha > 0 || regime.beta > 0;
     variance_ =
         regime.omega +
@@ -143,7 +143,7 @@ Schedule draw_schedule(const Model& model, Stream stream) {
   }
   schedule.regimes.push_back(draw_category(model.chain[0], stream));
   for (Index t = 1; t < model.length; ++t) {
-    if (t % 8192 == 0) checkpoint();
+    if (t % 8192 == 0) poll_interrupt();
     const Index regime = draw_category(model.chain[1 + schedule.regimes.back()], stream);
     if (regime == schedule.regimes.back()) continue;
     schedule.changes.push_back(t);
@@ -166,7 +166,7 @@ Simulation simulate(const Model& model, const Run& run) {
   const auto all_changes = for_each_series(run, [&](Index j, const Job& job) {
     const Schedule schedule = draw_schedule(model, Stream(job.key.child(-1)));
     for (Index c = 0; c < model.channels; ++c) {
-      checkpoint();
+      poll_interrupt();
       Channel channel(model, memory, Stream(job.key.child(c)), Stream(job.key.child(-2)));
       double* const out = &simulation.values[(j * model.channels + c) * model.length];
       for (Index part = 0, t = 0; part < length_of(schedule.regimes); ++part) {

@@ -23,7 +23,7 @@ void fill_with_replacement(Streams& streams, View<double> source, Span<Lanes> ou
 
 void fill_normal(Streams& streams, Span<Lanes> out) {
   for (Index lane = 0; lane < kLanes; ++lane) {
-    checkpoint_if_long(out.size());
+    poll_interrupt_if_long(out.size());
     draw_normals(streams[lane], scalars(out.data()) + lane, out.size(), kLanes);
   }
 }

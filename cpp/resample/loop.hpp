@@ -12,7 +12,7 @@ namespace breakstat {
 // single thread the groups come in order, and `visit` ends the loop by returning false.
 template <class Visit>
 void for_each_group(const Resampler& resampler, const Job& job, const Visit& prototype) {
-  constexpr Index kValuesPerChunk = 1 << 15;  // Tens of microseconds between checkpoints.
+  constexpr Index kValuesPerChunk = 1 << 15;  // Tens of microseconds between polls.
   const Index chunk = kLanes * divide_up(kValuesPerChunk, kLanes * resampler.size());
   const double share = job.share / static_cast<double>(job.resamples);
   bool wanted = true;

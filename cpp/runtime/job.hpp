@@ -47,7 +47,7 @@ auto for_each_series(const Run& run, const Analyse& analyse) {
       const bool counted_whole = run.resamples == 0 || chunk > 1;
       if (counted_whole) job.share = 0;
       for (Index j = from; j < to; ++j) {
-        checkpoint();
+        poll_interrupt();
         job.key = run.key.child(run.series_numbers[j]);
         outcomes[j] = analyse(j, job);
       }

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <limits>
 
-#include "runtime/monitor.hpp"
 #include "runtime/span.hpp"
+#include "runtime/watchdog.hpp"
 
 namespace breakstat {
 
@@ -25,7 +25,7 @@ void resize_interruptibly(std::vector<T>& values, std::size_t size) {
   reserve_long(values, size);
   while (values.size() + kStretch < size) {
     values.resize(values.size() + kStretch);
-    checkpoint();
+    poll_interrupt();
   }
   values.resize(size);
 }
@@ -36,7 +36,7 @@ template <class T, class Value>
 void extend(std::vector<T>& values, Index size, const Value& value) {
   constexpr Index kStretch = 1 << 11;
   for (Index from = length_of(values); from < size; from += kStretch) {
-    if (from / kStretch % 256 == 255) checkpoint();
+    if (from / kStretch % 256 == 255) poll_interrupt();
     const Index to = std::min(from + kStretch, size);
     values.resize(to);
     T* const out = values.data();

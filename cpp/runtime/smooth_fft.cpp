@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "runtime/monitor.hpp"
 #include "runtime/normal.hpp"
+#include "runtime/watchdog.hpp"
 
 namespace breakstat {
 namespace {
@@ -149,7 +149,7 @@ bool SmoothFft::suits(Index length) {
 
 SmoothFft::SmoothFft(Index length) {
   for (const Index radix : find_radices(length)) {
-    checkpoint();
+    poll_interrupt();
     const Index part = length_of(places_);
     Pass& pass = passes_.emplace_back(Pass{radix, part, {}});
     for (Index j = 1; j < part; ++j) {
@@ -168,7 +168,7 @@ void SmoothFft::transform(Span<ComplexLanes> x, Index passes) const {
     done = passes - 1;
     const Index part = passes_[done].part;
     for (Index from = 0; from < x.size(); from += part) transform(x.slice(from, from + part), done);
-    if (part > kCached) checkpoint();
+    if (part > kCached) poll_interrupt();
   }
   for (; done < passes; ++done) {
     const Pass& pass = passes_[done];

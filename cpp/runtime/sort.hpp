@@ -2,24 +2,24 @@
 
 #include <algorithm>
 
-#include "runtime/monitor.hpp"
 #include "runtime/span.hpp"
+#include "runtime/watchdog.hpp"
 
 namespace breakstat {
 
-// Sorts in stretches and merges them, which leaves room for checkpoints.
+// Sorts in stretches and merges them, which leaves room for polls.
 template <class T>
 void sort_interruptibly(std::vector<T>& values) {
   constexpr Index kStretch = 1 << 16;
   const Index count = length_of(values);
   const auto at = [&](Index i) { return values.begin() + std::min(i, count); };
   for (Index from = 0; from < count; from += kStretch) {
-    if (from > 0) checkpoint();
+    if (from > 0) poll_interrupt();
     std::sort(at(from), at(from + kStretch));
   }
   for (Index width = kStretch; width < count; width *= 2) {
     for (Index from = 0; from + width < count; from += 2 * width) {
-      checkpoint();
+      poll_interrupt();
       std::inplace_merge(at(from), at(from + width), at(from + 2 * width));
     }
   }

@@ -4,8 +4,8 @@
 #include <algorithm>
 
 #include "runtime/lanes.hpp"
-#include "runtime/monitor.hpp"
 #include "runtime/random.hpp"
+#include "runtime/watchdog.hpp"
 
 namespace breakstat {
 
@@ -29,10 +29,10 @@ class Streams {
   // bound + t * kGrowth. No bound may reach 2^32.
   template <Index kGrowth = 0, class Use>
   [[gnu::always_inline]] void draw_indices(Index count, Index bound, Use use) {
-    constexpr Index kRowsBetweenCheckpoints = kRows * 1024;
+    constexpr Index kRowsBetweenPolls = kRows * 1024;
     Products products;
     for (Index from = 0; from < count; from += kRows) {
-      if (from % kRowsBetweenCheckpoints == 0 && from > 0) checkpoint();
+      if (from % kRowsBetweenPolls == 0 && from > 0) poll_interrupt();
       const Index rows = std::min(kRows, count - from);
       multiply<kGrowth>(products, rows, bound + from * kGrowth);
 #pragma GCC unroll 2

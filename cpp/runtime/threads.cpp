@@ -1,82 +1,119 @@
 #include "runtime/threads.hpp"
 
-#include <omp.h>
-#include <pthread.h>
+#include <unistd.h>
 
+#include <condition_variable>
+#include <deque>
 #include <exception>
+#include <memory>
 #include <mutex>
-#include <system_error>
+
+#include "runtime/cores.hpp"
 
 namespace breakstat {
 namespace {
 
-// GNU OpenMP waits for ever on its lost threads in a forked child, so a child runs serially.
-std::atomic<bool> forked{false};
-[[maybe_unused]] const int kForkHandler = pthread_atfork(nullptr, nullptr, [] { forked = true; });
+// The threads that share one piece of work.
+struct Team {
+  const std::function<void()>& work;
+  Watchdog* watchdog = Watchdog::current();
+  // The pool's mutex guards the rest.
+  Index busy = 0;
+  std::condition_variable finished{};
+  std::exception_ptr failure{};
+};
 
-// OpenMP ends the process when it cannot start a thread. So before a team grows, see how many
-// threads the system will grant.
-Index attainable_threads(Index wanted) {
-  thread_local Index granted = 1;
-  wanted = std::min<Index>(wanted, Index{4} * omp_get_num_procs());
-  if (wanted <= granted) return wanted;
-  std::vector<std::thread> trials;
-  trials.reserve(wanted - granted);
-  try {
-    while (granted + length_of(trials) < wanted) trials.emplace_back([] {});
-  } catch (const std::exception&) {
-    wanted = granted + length_of(trials);
+// Threads that wait for a seat in a team. They are not OpenMP's, because GNU OpenMP ends the
+// process when it cannot start a thread, and hangs in a child that was forked after it had run.
+class Pool {
+ public:
+  // A forked child has none of its parent's threads, so it starts a pool of its own. No pool is
+  // ever destroyed, because its threads may outlive `main`.
+  static Pool& of_this_process() {
+    static std::atomic<Pool*> current{nullptr};
+    Pool* pool = current;
+    if (pool != nullptr && pool->process_ == getpid()) return *pool;
+    auto fresh = std::make_unique<Pool>();
+    return current.compare_exchange_strong(pool, fresh.get()) ? *fresh.release() : *pool;
   }
-  for (auto& trial : trials) trial.join();
-  granted = wanted;
-  return granted;
-}
 
-// The caller is the only thread that can see Ctrl-C, so it must not wait at OpenMP's barrier.
-void watch_until_idle(const std::atomic<int>& busy) {
-  for (int turn = 0; busy > 0; ++turn) {
-    checkpoint();
-    if (turn < 2000) {
-      std::this_thread::yield();
-    } else {
-      std::this_thread::sleep_for(std::chrono::microseconds(100));
+  void run(Team& team, Index helpers) {
+    offer_seats(team, helpers);
+    attempt(team, team.work);
+    std::unique_lock lock(mutex_);
+    seats_.erase(std::remove(seats_.begin(), seats_.end(), &team), seats_.end());
+    // The caller is the only thread that can see Ctrl-C, so it keeps polling.
+    while (!team.finished.wait_for(lock, Watchdog::kPollInterval, [&] { return team.busy == 0; })) {
+      lock.unlock();
+      attempt(team, poll_interrupt);
+      lock.lock();
     }
   }
-}
+
+ private:
+  // After this long without work a thread ends, and so stops counting against the user's limits.
+  static constexpr std::chrono::seconds kPatience{2};
+
+  void offer_seats(Team& team, Index count) {
+    const std::scoped_lock lock(mutex_);
+    seats_.insert(seats_.end(), count, &team);
+    for (Index seat = 0; seat < count; ++seat) wanted_.notify_one();
+    try {
+      for (; idle_ < length_of(seats_); ++idle_) std::thread([this] { serve(); }).detach();
+    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
+      // The system grants no more threads, and those that there are do all the work.
+    }
+  }
+
+  void serve() {
+    // The C++ runtime allocates a thread's exception state on first use, and aborts if it cannot.
+    [[maybe_unused]] const volatile int in_flight = std::uncaught_exceptions();
+    spread_over_places();
+    std::unique_lock lock(mutex_);
+    while (wanted_.wait_for(lock, kPatience, [this] { return !seats_.empty(); })) {
+      Team& team = *seats_.front();
+      seats_.pop_front();
+      --idle_;
+      ++team.busy;
+      lock.unlock();
+      {
+        const Watchdog::Scope scope(team.watchdog);
+        attempt(team, team.work);
+      }
+      lock.lock();
+      ++idle_;
+      if (--team.busy == 0) team.finished.notify_one();
+    }
+    --idle_;
+  }
+
+  // Keeps the first failure for the caller, and tells the other threads to stop.
+  template <class Action>
+  void attempt(Team& team, const Action& action) {
+    try {
+      action();
+    } catch (const std::exception&) {
+      const std::scoped_lock lock(mutex_);
+      if (!team.failure) team.failure = std::current_exception();
+      if (team.watchdog != nullptr) team.watchdog->cancel();
+    }
+  }
+
+  pid_t process_ = getpid();
+  std::mutex mutex_;
+  std::condition_variable wanted_;
+  std::deque<Team*> seats_;
+  Index idle_ = 0;
+};
 
 }  // namespace
 
-int openmp_threads() { return forked ? 1 : omp_get_max_threads(); }
-
 void run_team(Index threads, const std::function<void()>& work) {
-  threads = forked || threads <= 1 ? 1 : attainable_threads(threads);
-  if (threads == 1) return work();
-
-  Monitor* const monitor = Monitor::current();
-  std::atomic<int> busy{0};
-  std::exception_ptr failure;
-  std::mutex failure_lock;
-  const auto attempt = [&](const auto& action) {
-    try {
-      action();
-    } catch (...) {  // No exception may leave an OpenMP region.
-      const std::scoped_lock lock(failure_lock);
-      if (!failure) failure = std::current_exception();
-      if (monitor != nullptr) monitor->cancel();
-    }
-  };
-
-#pragma omp parallel num_threads(static_cast<int>(threads))
-  {
-    const Monitor::Scope scope(monitor);
-    // The C++ runtime allocates a thread's exception state on first use, and aborts if it cannot.
-    [[maybe_unused]] const volatile int in_flight = std::uncaught_exceptions();
-    ++busy;
-    attempt(work);
-    --busy;
-    if (omp_get_thread_num() == 0) attempt([&] { watch_until_idle(busy); });
-  }
-  if (failure) std::rethrow_exception(failure);
+  constexpr Index kMostThreadsPerCore = 4;  // More would only take memory.
+  if (threads <= 1) return work();
+  Team team{work};
+  Pool::of_this_process().run(team, std::min(threads, kMostThreadsPerCore * usable_cores()) - 1);
+  if (team.failure) std::rethrow_exception(team.failure);
 }
 
 }  // namespace breakstat

@@ -5,13 +5,10 @@
 #include <atomic>
 #include <functional>
 
-#include "runtime/monitor.hpp"
 #include "runtime/span.hpp"
+#include "runtime/watchdog.hpp"
 
 namespace breakstat {
-
-// OpenMP's thread count, which follows OMP_NUM_THREADS and threadpoolctl; 1 in a forked child.
-int openmp_threads();
 
 // Runs `work` once on each of at most `threads` threads, the caller among them, and rethrows the
 // first exception.
@@ -25,7 +22,7 @@ void parallel_chunks(Index count, Index chunk, Index threads, const MakeWorker& 
   run_team(std::min(threads, divide_up(count, chunk)), [&] {
     auto worker = make_worker();
     for (Index from = next.fetch_add(chunk); from < count; from = next.fetch_add(chunk)) {
-      checkpoint();
+      poll_interrupt();
       worker(from, std::min(from + chunk, count));
     }
   });

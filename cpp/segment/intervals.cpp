@@ -94,7 +94,7 @@ Cutoffs resample_cutoffs(const std::vector<Site>& sites, const StepFit& fit, con
   });
 
   const auto quantile = [&](Index row) {
-    checkpoint();
+    poll_interrupt();
     return upper_quantile(Span<float>(gaps).slice(row * draws, (row + 1) * draws), 1 - level);
   };
   Cutoffs cutoffs{Values(count), quantile(count)};

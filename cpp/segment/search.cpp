@@ -5,7 +5,7 @@ namespace {
 
 // The scores at k = G, G + stride, ...
 Values sweep(const ContrastScorer<double>& scorer, Index width, Index stride) {
-  checkpoint();
+  poll_interrupt();
   const Contrast first{0, width, 2 * width};
   const double deviation = scorer.deviation(first);
   const double penalty = scale_penalty(scorer.n(), first);
@@ -63,7 +63,7 @@ Indices find_candidates(const ContrastScorer<double>& scorer, const ScanGrid& gr
   }
   for (const Contrast& contrast : grid.ends()) {
     if (scorer.score(contrast) <= floor) continue;
-    checkpoint();
+    poll_interrupt();
     candidates.push_back(best_split(scorer.sums(), contrast.from, contrast.to, contrast.at));
   }
 

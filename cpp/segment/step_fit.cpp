@@ -30,7 +30,7 @@ StepFit::StepFit(View<double> x, const Indices& changes, std::optional<OrderRang
 }
 
 void StepFit::refit() {
-  checkpoint();
+  poll_interrupt();
   residuals_ = remove_steps(x_, changes_);
   const Index segments = length_of(changes_) + 1;
   OrderRange orders = orders_.value_or(OrderRange{});
@@ -105,7 +105,7 @@ void StepFit::prune(double threshold, Index keep) {
     nodes[node.next].previous = node.previous;
     rescore(node.previous);
     rescore(node.next);
-    if (--remaining % 4096 == 0) checkpoint();
+    if (--remaining % 4096 == 0) poll_interrupt();
   }
   changes_.clear();
   for (Index j = nodes[0].next; j <= count; j = nodes[j].next) changes_.push_back(nodes[j].at);
@@ -121,7 +121,7 @@ void StepFit::split(double threshold) {
 }
 
 void StepFit::refine() {
-  checkpoint();
+  poll_interrupt();
   const Index count = length_of(changes_);
   if (independent()) {
     for (Index j = 0; j < count; ++j) {

@@ -87,7 +87,7 @@ void CramerVonMises::sweep(View<Code> codes, const Visit& visit) {
       visit(++j, a, b);
     }
   });
-  checkpoint_if_long(codes.size());
+  poll_interrupt_if_long(codes.size());
 }
 
 double CramerVonMises::operator()(View<Code> codes) {

@@ -70,7 +70,7 @@ void Diameter::wrap(const Stretch& stretch) {
     radii_[stretch.node] = sqrt(largest(squared_distances(middle, 1, stretch.from)));
     return;
   }
-  if (stretch.size() > 256) checkpoint();
+  if (stretch.size() > 256) poll_interrupt();
   const Stretch left = stretch.left();
   const Stretch right = stretch.right();
   wrap(left);
@@ -125,7 +125,7 @@ void Diameter::search(const Stretch& a, const Stretch& b) {
     }
     return;
   }
-  if (a.size() * b.size() * dimensions_ > (1 << 12)) checkpoint();
+  if (a.size() * b.size() * dimensions_ > (1 << 12)) poll_interrupt();
   if (a.node == b.node) {
     search(a.left(), a.right());
     search(a.left(), a.left());

@@ -1,7 +1,7 @@
 // The Kolmogorov-Smirnov path needs the largest entry of every row, so no row can be skipped. Each
 // entry n C_k(x) - k C_n(x) is a line in k between two arrivals, and a kinetic tournament (Basch,
 // Guibas and Hershberger 1999) follows the highest and the lowest line.
-#include "runtime/monitor.hpp"
+#include "runtime/watchdog.hpp"
 #include "statistic/kolmogorov_smirnov.hpp"
 
 namespace breakstat {
@@ -83,7 +83,7 @@ Values kolmogorov_smirnov_path(const Marginal& marginal) {
   KineticTree tree(marginal);
   Values path = undefined_path(n);
   for (Index k = 1; k < n; ++k) {
-    if (k % 4096 == 0) checkpoint();
+    if (k % 4096 == 0) poll_interrupt();
     path[k] = unit * static_cast<double>(tree.add(static_cast<Index>(marginal.codes[k - 1]), k));
   }
   return path;

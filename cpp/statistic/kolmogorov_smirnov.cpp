@@ -101,7 +101,7 @@ void StripSearch<Real>::search(Range values, Range batches, const Batch* start, 
   const Index own = 2 * std::max<Index>(depth, 0);
   const Batch* before = start;
   for (Index from = values.from, turn = 0; from < values.to; turn = 1 - turn) {
-    if (depth <= 0 && length_of(times_) > kLongSeries) checkpoint();
+    if (depth <= 0 && length_of(times_) > kLongSeries) poll_interrupt();
     // Ties stay together.
     const Index to = group_ends_[sorted_[std::min(from + width, values.to) - 1]];
     Batch* const after = columns_[own + turn].data();

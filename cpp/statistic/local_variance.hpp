@@ -90,7 +90,7 @@ class LocalVariance {
     const auto y = [&](Index t) { return x[t] - anchor; };
     // The weighted products of value t with up to `count` of its neighbours in one direction.
     const auto products = [&](Index t, Index direction, Index count) {
-      if (t % 4096 == 0) checkpoint();
+      if (t % 4096 == 0) poll_interrupt();
       return y(t) * sum_over(0, std::min(count, lags),
                              [&](Index h) { return lag_weights_[h] * y(t + direction * (h + 1)); });
     };

@@ -51,7 +51,7 @@ struct ResampledProfile {
 
   Lanes operator()(Span<Lanes> x) {
     const Lanes centre = locator.step.add_to(x);
-    checkpoint_if_long(x.size());
+    poll_interrupt_if_long(x.size());
     const Index truth = locator.step.location;
     const auto weight = weighted_by(locator.weights);
     PartialSums<Lanes> sums(x, centre);

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "runtime/fft.hpp"
-#include "runtime/monitor.hpp"
+#include "runtime/watchdog.hpp"
 #include "statistic/kernel.hpp"
 
 namespace breakstat {
@@ -16,7 +16,7 @@ namespace breakstat {
 template <class Visit>
 void for_each_run_of_windows(Index n, Index bandwidth, const Visit& visit) {
   for (Index first = 0; first + bandwidth <= n; first += bandwidth) {
-    if (first % (1 << 16) < bandwidth && first > 0) checkpoint();
+    if (first % (1 << 16) < bandwidth && first > 0) poll_interrupt();
     visit(first, std::min(first + bandwidth, n - bandwidth + 1), first + bandwidth);
   }
 }
@@ -94,7 +94,7 @@ class MovingSum {
     out.assign(x.begin(), x.end());
     out.resize(size, T(0.0));
     fft_->forward(out);  // NOLINT(bugprone-unchecked-optional-access)
-    checkpoint();
+    poll_interrupt();
     out[0] *= spectrum_[0];
     if (size % 2 == 0) out[size - 1] *= spectrum_[size - 1];
     for (Index i = 1; i + 1 < size; i += 2) {

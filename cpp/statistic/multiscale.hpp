@@ -139,7 +139,7 @@ class ContrastScorer {
     }
     constexpr Index kTile = 2048;  // All bandwidths pass over a stretch while it is in the cache.
     for (Index end = kTile; end < n() + kTile; end += kTile) {
-      if (end % kLongSeries == 0) checkpoint();
+      if (end % kLongSeries == 0) poll_interrupt();
       for (auto sweep = sweeps_.rbegin(); sweep != sweeps_.rend(); ++sweep) {
         best = advance(*sweep, end, best);
       }

@@ -76,7 +76,7 @@ void PairScores::add_channel(Index channel, Lags lags) {
   const PerLane<std::int32_t>* const offsets = offsets_.data();
   const auto draw = [&](Index i) {
     if constexpr (std::is_same_v<Lags, Index>) {
-      if (i % 4096 == 4095) checkpoint();
+      if (i % 4096 == 4095) poll_interrupt();
     }
     const Lanes residual = load_rows(table, offsets[i], past, lags);
     for (Index a = 0; a < lags; ++a) total[a] += scores[i * lags + a] = past[a] * residual;
@@ -110,7 +110,7 @@ void PairScores::add_channel(Index channel, Lags lags) {
   Lanes* const out = points_.data() + channel * lags;
   for (Index k = 1; k <= last; ++k) {
     if constexpr (std::is_same_v<Lags, Index>) {
-      if (k % 4096 == 0) checkpoint();
+      if (k % 4096 == 0) poll_interrupt();
     }
     for (Index a = 0; a < lags; ++a) sum[a] += scores[(k - 1) * lags + a] - total[a];
     if (k >= first) whiten(covariance, sum, out + (k - first) * stride, lags);
@@ -129,7 +129,7 @@ View<Lanes> PairScores::operator()(View<Lanes> rows) {
     }
   }
   for (Index channel = 0; channel < length_of(tables_->channels); ++channel) {
-    if (channel % 16 == 15 || design_.n * lags > kLongSeries) checkpoint();
+    if (channel % 16 == 15 || design_.n * lags > kLongSeries) poll_interrupt();
     if (lags > kLagsInRegisters) {
       add_channel(channel, lags);
     } else {

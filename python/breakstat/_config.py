@@ -13,6 +13,6 @@ def show_config() -> None:
     """Print the versions, the instruction set and the number of threads that a call will use."""
     print(f"breakstat {__version__}")
     print(f"  Instruction set  {INSTRUCTION_SET}, {core.lane_count()} resamples at a time")
-    print(f"  Threads          {thread_count(None)} (OpenMP), on {available_cores()} usable cores")
+    print(f"  Threads          {thread_count(None)}, on {available_cores()} usable cores")
     print(f"  Python           {platform.python_version()} on {platform.machine()}")
     print(f"  NumPy            {np.__version__}")

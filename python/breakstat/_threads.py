@@ -3,14 +3,21 @@
 import functools
 import math
 import os
-from pathlib import Path
+import re
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
 
 from . import _checks
 from ._ambient import AMBIENT
 from ._backend import core
 
 _MOST_THREADS = 4096
-_OPENMP_WAS_TOLD = "OMP_NUM_THREADS" in os.environ  # OpenMP reads it once, too.
+_IMPORTING_PROCESS = os.getpid()
+# OpenMP reads this once too, and passes over anything but a list of positive numbers.
+_OPENMP_WAS_TOLD = all(
+    re.fullmatch(r"\s*\+?0*[1-9][0-9]{0,8}\s*", count)
+    for count in os.environ.get("OMP_NUM_THREADS", "").split(",")
+)
 
 
 def _quota_in(folder: Path) -> float:
@@ -25,26 +32,44 @@ def _quota_in(folder: Path) -> float:
     return math.inf
 
 
+def _lines(path: Path) -> list[str]:
+    try:
+        return path.read_text(errors="replace").splitlines()
+    except OSError:
+        return []
+
+
+def _mounts(root: Path, controllers: str) -> Iterator[tuple[Path, str]]:
+    """Where a hierarchy may be mounted, and the group that each mount starts from."""
+    for line in _lines(root / "proc/self/mountinfo"):
+        _, _, _, start, place, *_, kind, _, options = line.split(" ")
+        if (
+            kind == "cgroup2"
+            if not controllers
+            else kind == "cgroup" and "cpu" in options.split(",")
+        ):
+            yield root / place.lstrip("/").replace(r"\040", " "), start
+    # The usual places serve where the table of mounts is hidden.
+    for name in ("cpu", "cpu,cpuacct", "cpuacct,cpu") if controllers else ("",):
+        yield root / "sys/fs/cgroup" / name, "/"
+
+
 @functools.cache
 def cpu_quota(root: Path = Path("/")) -> float:
     """The tightest quota on this process or a group above it, which OpenMP does not see."""
-    try:
-        lines = (root / "proc/self/cgroup").read_text().splitlines()
-    except OSError:
-        return math.inf
     quotas = [math.inf]
-    for line in lines:
+    for line in _lines(root / "proc/self/cgroup"):
         _, controllers, name = line.split(":", 2)
-        if not controllers or "cpu" in controllers.split(","):
-            group = Path(name.lstrip("/"))
-            mount = root / "sys/fs/cgroup" / controllers
+        if controllers and "cpu" not in controllers.split(","):
+            continue
+        for mount, start in _mounts(root, controllers):
+            group = PurePosixPath(name.removeprefix(start).lstrip("/"))
             quotas += [_quota_in(mount / folder) for folder in (group, *group.parents)]
     return min(quotas)
 
 
 def available_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return math.ceil(min(cores or 1, cpu_quota()))
+    return math.ceil(min(core.usable_cores(), cpu_quota()))
 
 
 def thread_count(workers: object) -> int:
@@ -52,6 +77,8 @@ def thread_count(workers: object) -> int:
     if workers is None:
         if ambient := AMBIENT.get():
             return ambient.threads
+        if os.getpid() != _IMPORTING_PROCESS:
+            return 1  # A forked child has siblings, who want the other cores.
         threads = core.openmp_threads()
         return threads if _OPENMP_WAS_TOLD else min(threads, available_cores())
     if _checks.is_integer(workers) and workers == -1:

@@ -16,23 +16,25 @@ struct Cancelled : std::exception {};
 
 // Watches one call into the core. The calling thread runs `poll` by the clock, with the share of
 // the work that is done; `poll` interrupts the call by throwing. Other threads only read a flag.
-class Monitor {
+class Watchdog {
  public:
-  explicit Monitor(std::function<void(double)> poll) : poll_(std::move(poll)) {}
+  static constexpr std::chrono::milliseconds kPollInterval{50};
 
-  // Makes a monitor the one that this thread's checkpoints answer to.
+  explicit Watchdog(std::function<void(double)> poll) : poll_(std::move(poll)) {}
+
+  // Makes a watchdog the one that this thread's polls answer to.
   class Scope {
    public:
-    explicit Scope(Monitor* monitor);
+    explicit Scope(Watchdog* watchdog);
     ~Scope();
     Scope(const Scope&) = delete;
     Scope& operator=(const Scope&) = delete;
 
    private:
-    Monitor* previous_;
+    Watchdog* previous_;
   };
 
-  static Monitor* current();
+  static Watchdog* current();
 
   void check();
   void cancel() { cancelled_ = true; }
@@ -40,7 +42,6 @@ class Monitor {
 
  private:
   using Clock = std::chrono::steady_clock;
-  static constexpr std::chrono::milliseconds kPollInterval{50};
   static constexpr double kTicks = 0x1p60;
 
   std::function<void(double)> poll_;
@@ -51,13 +52,13 @@ class Monitor {
 };
 
 // Long loops call this at least every few tens of milliseconds. It throws if the call is to end.
-void checkpoint();
+void poll_interrupt();
 
-// A pass over this many values is worth a checkpoint of its own.
+// A pass over this many values is worth a poll of its own.
 constexpr Index kLongSeries = 1 << 15;
 
-inline void checkpoint_if_long(Index values) {
-  if (values > kLongSeries) checkpoint();
+inline void poll_interrupt_if_long(Index values) {
+  if (values > kLongSeries) poll_interrupt();
 }
 
 // Records that a further share of the call's work is done.

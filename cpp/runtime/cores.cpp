@@ -1,0 +1,45 @@
+#include "runtime/cores.hpp"
+
+#include <omp.h>
+#include <sched.h>
+
+#include <algorithm>
+
+namespace breakstat {
+
+Index openmp_threads() { return std::min(omp_get_max_threads(), omp_get_thread_limit()); }
+
+#ifdef __linux__
+
+namespace {
+
+cpu_set_t find_cores_of_places() {
+  cpu_set_t cores;
+  CPU_ZERO(&cores);
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    std::vector<int> members(omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, members.data());
+    for (const int core : members) CPU_SET(core, &cores);
+  }
+  return cores;
+}
+
+const cpu_set_t kPlaces = find_cores_of_places();
+
+}  // namespace
+
+Index usable_cores() { return CPU_COUNT(&kPlaces) > 0 ? CPU_COUNT(&kPlaces) : omp_get_num_procs(); }
+
+void spread_over_places() {
+  if (CPU_COUNT(&kPlaces) > 0) sched_setaffinity(0, sizeof(kPlaces), &kPlaces);
+}
+
+#else
+
+Index usable_cores() { return omp_get_num_procs(); }
+
+void spread_over_places() {}
+
+#endif
+
+}  // namespace breakstat

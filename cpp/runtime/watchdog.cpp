@@ -1,0 +1,35 @@
+#include "runtime/watchdog.hpp"
+
+namespace breakstat {
+namespace {
+thread_local Watchdog* current_watchdog = nullptr;
+}
+
+Watchdog::Scope::Scope(Watchdog* watchdog) : previous_(current_watchdog) {
+  current_watchdog = watchdog;
+}
+
+Watchdog::Scope::~Scope() { current_watchdog = previous_; }
+
+Watchdog* Watchdog::current() { return current_watchdog; }
+
+void Watchdog::check() {
+  if (cancelled_.load(std::memory_order_relaxed)) throw Cancelled();
+  if (std::this_thread::get_id() != caller_ || Clock::now() < next_poll_) return;
+  poll_(static_cast<double>(ticks_.load(std::memory_order_relaxed)) / kTicks);
+  next_poll_ = Clock::now() + kPollInterval;
+}
+
+void Watchdog::advance(double share) {
+  ticks_.fetch_add(static_cast<long long>(share * kTicks), std::memory_order_relaxed);
+}
+
+void poll_interrupt() {
+  if (current_watchdog != nullptr) current_watchdog->check();
+}
+
+void report_progress(double share) {
+  if (current_watchdog != nullptr) current_watchdog->advance(share);
+}
+
+}  // namespace breakstat
