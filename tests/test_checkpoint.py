@@ -1,7 +1,12 @@
+import errno
 import json
+import os
 import shutil
 import signal
+import stat
 import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +16,8 @@ import pytest
 from scipy import stats
 
 import breakstat as bs
+from breakstat._study import checkpoint
+from breakstat._study.fingerprint import digest
 from studies import MODELS, NOISE, PROCEDURES, deadly_study, small_study
 from support import python_command
 
@@ -62,7 +69,9 @@ def test_resuming_runs_only_what_is_missing_and_keeps_an_unstated_seed(tmp_path)
 def test_the_stored_checkpoint_of_format_1_opens_whole_and_resumes(tmp_path):
     folder = shutil.copytree(DATA / "checkpoint-1", tmp_path / "study")
     result = bs.StudyResult.from_checkpoint(folder)
-    assert result.to_frame().to_csv(index=False) == (DATA / "checkpoint-1.csv").read_text()
+    rows = result.to_frame()
+    assert set(rows.pop("release")) == {"0.1.0"}
+    assert rows.to_csv(index=False) == (DATA / "checkpoint-1.csv").read_text()
     assert small_study(n_repetitions=6, checkpoint=folder) == result
     assert result.plot_qq().lines
     assert result.plot_coverage().lines
@@ -152,7 +161,10 @@ def test_a_folder_with_other_files_is_left_alone(tmp_path):
 
 def test_the_seed_of_the_stored_checkpoint_still_gives_its_repetitions():
     stored = bs.StudyResult.from_checkpoint(DATA / "checkpoint-1")
-    pd.testing.assert_frame_equal(small_study(n_repetitions=6).to_frame(), stored.to_frame())
+    now, then = (
+        r.to_frame().drop(columns="release") for r in (small_study(n_repetitions=6), stored)
+    )
+    pd.testing.assert_frame_equal(now, then)
 
 
 @pytest.mark.parametrize(
@@ -183,3 +195,105 @@ def test_counters_and_logs_of_a_procedure_are_no_settings(tmp_path):
     first = small_study(procedures={"mine": procedure}, checkpoint=tmp_path)
     assert small_study(procedures={"mine": procedure}, checkpoint=tmp_path) == first
     assert count == [48]
+
+
+@pytest.mark.parametrize("spelling", ["[0.5, 'a']", "[np.float64(0.5), np.str_('a')]"])
+def test_captured_numpy_scalars_are_known_under_either_numpy(spelling, tmp_path, monkeypatch):
+    def run(size):
+        settings = [np.float64(size), np.str_("a")]
+        return small_study(procedures={"mine": lambda x: settings[0]}, checkpoint=tmp_path)
+
+    with monkeypatch.context() as patch:
+        stored = {"`settings` in the procedure 'mine'": digest(spelling.encode())}
+        patch.setattr(checkpoint, "captured_values", lambda design: stored)
+        first = run(0.5)
+    assert run(0.5) == first
+    with pytest.warns(bs.BreakstatWarning, match="has changed"):
+        run(0.25)
+
+
+def fail_with(number):
+    def fail(*arguments):
+        raise OSError(number, os.strerror(number))
+
+    return fail
+
+
+@pytest.mark.parametrize("has_hard_links", [True, False])
+def test_unseeded_runs_that_start_together_share_one_study(has_hard_links, tmp_path, monkeypatch):
+    barrier, write = threading.Barrier(3, timeout=60), checkpoint.write_once
+
+    def write_in_step(path, content):
+        if path.name == "study.json":
+            barrier.wait()  # Each has found the folder empty.
+        write(path, content)
+
+    monkeypatch.setattr(checkpoint, "write_once", write_in_step)
+    if not has_hard_links:
+        monkeypatch.setattr(os, "link", fail_with(errno.EPERM))
+    with ThreadPoolExecutor(3) as pool:
+        runs = [
+            pool.submit(small_study, rng=None, checkpoint=tmp_path / "a" / "b") for _ in range(3)
+        ]
+    stored = bs.StudyResult.from_checkpoint(tmp_path / "a" / "b")
+    assert [run.result() for run in runs] == [stored] * 3
+    assert not list(tmp_path.rglob("*.unfinished"))
+
+
+@pytest.mark.parametrize("number", [errno.EACCES, errno.EIO, errno.ESTALE])
+@pytest.mark.parametrize("suffix", [".npz", ".json"])
+def test_a_file_that_cannot_be_read_is_not_called_damaged(number, suffix, folder, monkeypatch):
+    read = Path.read_bytes
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            Path,
+            "read_bytes",
+            lambda path: (fail_with(number) if path.suffix == suffix else read)(path),
+        )
+        with pytest.raises(bs.CheckpointError, match=f"{os.strerror(number)}.*Keep it.*try again"):
+            small_study(checkpoint=folder)
+    assert small_study(checkpoint=folder) == small_study()
+
+
+@pytest.mark.parametrize("error", [MemoryError(), TimeoutError("x" * 999), ImportError("scipy")])
+@pytest.mark.parametrize("culprit", ["model", "procedure"])
+def test_a_failure_that_may_pass_is_tried_again(error, culprit, tmp_path):
+    pending = [error]
+
+    def stumble(where):
+        if pending and where == culprit:
+            raise pending.pop()
+        return 0.5
+
+    models = {"mine": lambda n, rng: rng.normal(size=n) + stumble("model")}
+    procedures = {"mine": lambda x: stumble("procedure")}
+    with pytest.warns(bs.BreakstatWarning, match="1 repetitions failed.*may pass"):
+        small_study(models, procedures, checkpoint=tmp_path)
+    assert len(bs.StudyResult.from_checkpoint(tmp_path).to_frame()) == 21
+    assert small_study(models, procedures, checkpoint=tmp_path) == small_study(models, procedures)
+
+
+def test_the_folder_is_synced_after_each_new_name(tmp_path, monkeypatch):
+    folder, synced = tmp_path / "study", []
+
+    def note(descriptor):
+        if stat.S_ISDIR(os.fstat(descriptor).st_mode):
+            synced.append(sorted(os.listdir(descriptor)))
+
+    monkeypatch.setattr(os, "fsync", note)
+    small_study(checkpoint=folder)
+    assert [len(names) for names in synced] == [1, *range(1, 18)]
+    assert (synced[0], synced[-1]) == (["study"], sorted(contents(folder)))
+
+
+def test_a_users_function_that_calls_a_corrected_procedure_is_named(tmp_path, monkeypatch):
+    procedures = {
+        "calls": lambda x: bs.distribution_test(x, n_resamples=9),
+        "own": lambda x: 0.5,
+        "block": partial(bs.distribution_test, method="block", n_resamples=9),
+    }
+    with monkeypatch.context() as patch:
+        patch.setattr("breakstat._study.chunk.__version__", "0.1.0")
+        small_study(procedures=procedures, checkpoint=tmp_path)
+    with pytest.warns(bs.BreakstatWarning, match=r"other numbers for 'calls'\. "):
+        small_study(procedures=procedures, checkpoint=tmp_path)

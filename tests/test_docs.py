@@ -2,9 +2,7 @@
 
 import doctest
 import functools
-import importlib
 import inspect
-import pkgutil
 import re
 from pathlib import Path
 
@@ -24,11 +22,8 @@ def examples_in(page):
 
 
 def docstrings():
-    for module in pkgutil.walk_packages(bs.__path__, "breakstat."):
-        if not module.name.startswith("breakstat._core_"):
-            yield from doctest.DocTestFinder().find(
-                importlib.import_module(module.name), globs=NAMES
-            )
+    for package in (bs, bs.simulate, bs.datasets):
+        yield from doctest.DocTestFinder().find(package, globs=NAMES)
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore:::distributed")

@@ -1,5 +1,6 @@
 import copy
 import dataclasses
+import functools
 import json
 import pickle
 
@@ -117,3 +118,20 @@ def test_a_plot_keeps_the_time_zone_of_the_index():
 @pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda x: x.astype(int)])
 def test_a_copy_of_a_dataset_keeps_its_years(duplicate):
     assert bs.cusum_test(duplicate(bs.datasets.nile()), n_resamples=19).last_before == 1898
+
+
+@ignore_drift
+@every_procedure
+def test_the_reported_method_repeats_the_result(call, rng):
+    for x in (bs.datasets.real_interest_rate(), rng.normal(size=150) + np.repeat([0, 4, 1], 50)):
+        result = call(x)
+        assert call(x, method=result.method) == result
+        assert call(x, method=pickle.loads(pickle.dumps(result)).method) == result
+
+
+def test_an_order_that_the_user_gives_is_fixed_in_every_resample():
+    test = functools.partial(bs.cusum_test, bs.datasets.nile(), n_resamples=99, rng=1)
+    chosen, fixed = test(), test(method=bs.Sieve(1))
+    assert (chosen.method.order, chosen.method.chosen, fixed.method.chosen) == (1, True, False)
+    assert test(method=fixed.method) == fixed != chosen
+    assert test(method=dataclasses.replace(chosen.method, order=3)).method.order == 3

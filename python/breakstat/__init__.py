@@ -22,7 +22,7 @@ progress
     it, and False never.
 """
 
-from . import datasets, simulate
+from . import _migrations, _storage, datasets, simulate
 from ._batch import batch
 from ._config import show_config
 from ._methods import (
@@ -85,3 +85,6 @@ __all__ = [
     "simulate",
     "study",
 ]
+
+_storage.publish(globals())
+_migrations.keep_released_places(globals() | vars(datasets) | vars(simulate))

@@ -1,12 +1,13 @@
 """One procedure on many series."""
 
-import functools
-from collections.abc import Callable, Iterator
+import copy
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._curves import Recorder
 from ._input import Table, read_table
 from ._procedures.plan import (
     PROCEDURES,
@@ -14,36 +15,17 @@ from ._procedures.plan import (
     Plan,
     Procedure,
     describe_fault,
+    find_procedure,
     place_rows,
     prepare_run,
+    split_keywords,
 )
 from ._progress import Progress
 from ._results.batch_result import BatchResult
 from ._run import Run
 from ._types import Columns, FloatArray, IntArray
+from ._version import __version__
 from ._warnings import DRIFT_NAMES, warn
-
-_SHARED = {"n_resamples": 1, "rng": None, "workers": None, "nan_policy": "raise", "progress": None}
-
-
-def find_procedure(function: object) -> tuple[Procedure, dict[str, Any]] | None:
-    """Our procedure behind a function or a `functools.partial`, and the keywords bound to it."""
-    keywords: dict[str, Any] = {}
-    while isinstance(function, functools.partial) and not function.args:
-        keywords = {**function.keywords, **keywords}
-        function = function.func
-    return next(((ours, keywords) for f, ours in PROCEDURES.items() if f is function), None)
-
-
-def split_keywords(
-    procedure: Procedure, given: dict[str, Any]
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The procedure's own keywords, and those that all procedures share."""
-    own = procedure.keywords({name: given[name] for name in given if name not in _SHARED})
-    # Several plans may read a keyword, and the first would use up an iterator.
-    own = {name: tuple(v) if isinstance(v, Iterator) else v for name, v in own.items()}
-    shared = {name: given.get(name, own.pop(name, default)) for name, default in _SHARED.items()}
-    return own, shared
 
 
 def plan_groups(
@@ -52,7 +34,7 @@ def plan_groups(
     """The good series, grouped by the plan that they need. `plan` is that for a whole series."""
     whole = np.ones(len(table), dtype=bool)
     whole[[*table.kept, *table.errors]] = False
-    groups = [(plan, np.flatnonzero(whole))] if whole.any() else []
+    groups = [Group(plan, own, np.flatnonzero(whole))] if whole.any() else []
 
     shortened: dict[tuple[int, int], tuple[dict[str, Any], list[int]]] = {}
     for j, kept in table.kept.items():
@@ -68,7 +50,7 @@ def plan_groups(
         except ValueError as error:
             table.errors.update(dict.fromkeys(members, str(error)))
         else:
-            groups.append((plan, np.array(members)))
+            groups.append(Group(plan, keywords, np.array(members)))
     return groups
 
 
@@ -89,7 +71,7 @@ def run_groups(table: Table, groups: list[Group], run: Run) -> Columns:
     """One call into the core for each group. Series that it refuses join `table.errors`."""
     columns: Columns = {}
     done = 0
-    for plan, members in groups:
+    for plan, _, members in groups:
         found = plan.run(table.for_core(members), run.for_part(members, done))
         faults = found.get("faulty_channel", np.zeros(0))
         for i in np.flatnonzero(faults >= 0):
@@ -143,6 +125,13 @@ def _warn_of_problems(table: Table, drift: IntArray) -> None:
         )
 
 
+def _as_plain_data(keywords: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: value.table() if isinstance(value, Recorder) else copy.deepcopy(value)
+        for name, value in keywords.items()
+    }
+
+
 def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> BatchResult:
     """Run one procedure on many series, in one call into the core.
 
@@ -171,6 +160,7 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
         raise TypeError(f"procedure={procedure!r} is not one of breakstat's; use one of {names}.")
     ours, bound = known
     own, shared = split_keywords(ours, {**bound, **keywords})
+    own = {name: Recorder(value) if callable(value) else value for name, value in own.items()}
     bar = Progress(shared["progress"])
     table = read_table(data, shared["nan_policy"], ours.channels)
     plan = ours.planner(table.values.shape[:-1], **own)
@@ -193,6 +183,7 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
         _columns=columns,
         _title=ours.function.__name__,
         _table=table,
-        _groups=groups,
-        _run=run,
+        _groups=[(_as_plain_data(group.keywords), group.members) for group in groups],
+        _settings=(run.key, run.n_resamples, run.threads),
+        _release=__version__,
     )

@@ -2,8 +2,7 @@
 
 import functools
 import math
-from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,27 +10,21 @@ from ._backend import core
 from ._types import Columns, FloatArray
 
 
-@dataclass(frozen=True)
-class ClosedForm:
-    name: str
-    parameters: tuple[float, ...] = ()
-
-    def tail(self, statistics: FloatArray, threads: int = 1) -> FloatArray:
-        return core.limit_tail(self.name, self.parameters, statistics)
-
-    def critical_value(self, alpha: float) -> float:
-        return core.limit_critical_value(self.name, self.parameters, alpha)
-
-
-@dataclass(frozen=True)
-class Bridge:
-    """A functional of Brownian bridges, as in the core's `BridgeFunctional`."""
-
-    times: tuple[float, ...]
-    weights: tuple[float, ...]
-    sum: bool
+class Limit(NamedTuple):
+    law: str
+    scale: float = 1.0
+    shift: float = 0.0
+    times: tuple[float, ...] = ()
+    """With the next four, a functional of Brownian bridges as in the core's `BridgeFunctional`."""
+    weights: tuple[float, ...] = ()
+    sum: bool = False
     dimensions: int = 1
     epidemic: bool = False
+    squared: bool = False
+
+    @property
+    def parameters(self) -> tuple[float, float]:
+        return self.scale, self.shift
 
     @property
     def draws(self) -> int:
@@ -44,30 +37,23 @@ class Bridge:
         return cell[0]
 
     def tail(self, statistics: FloatArray, threads: int = 1) -> FloatArray:
-        below = np.searchsorted(self.sorted_sample(threads), statistics)
+        values = np.sqrt(statistics) if self.squared else statistics
+        if self.law != "bridge":
+            return core.limit_tail(self.law, self.parameters, values)
+        below = np.searchsorted(self.sorted_sample(threads), values)
         return (1 + self.draws - below) / (1 + self.draws)
 
     def critical_value(self, alpha: float) -> float:
-        return core.upper_quantile(self.sorted_sample(), alpha)
+        if self.law == "bridge":
+            value = core.upper_quantile(self.sorted_sample(), alpha)
+        else:
+            value = core.limit_critical_value(self.law, self.parameters, alpha)
+        return value**2 if self.squared else value
 
 
 @functools.lru_cache(maxsize=64)
-def _cache_cell(limit: Bridge) -> list[FloatArray]:
+def _cache_cell(limit: Limit) -> list[FloatArray]:
     return []
-
-
-@dataclass(frozen=True)
-class Squared:
-    root: ClosedForm | Bridge
-
-    def tail(self, statistics: FloatArray, threads: int = 1) -> FloatArray:
-        return self.root.tail(np.sqrt(statistics), threads)
-
-    def critical_value(self, alpha: float) -> float:
-        return self.root.critical_value(alpha) ** 2
-
-
-Limit: TypeAlias = ClosedForm | Bridge | Squared
 
 
 def apply_limit(columns: Columns, limit: Limit | None, threads: int) -> Columns:
@@ -77,8 +63,8 @@ def apply_limit(columns: Columns, limit: Limit | None, threads: int) -> Columns:
     return columns
 
 
-def darling_erdos(n: int, dimensions: int = 1) -> ClosedForm:
-    return ClosedForm("gumbel", core.darling_erdos(n, dimensions))
+def darling_erdos(n: int, dimensions: int = 1) -> Limit:
+    return Limit("gumbel", *core.darling_erdos(n, dimensions))
 
 
 def bridge_times(low: float, high: float, points: int, even: bool = False) -> FloatArray:

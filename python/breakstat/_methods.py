@@ -1,21 +1,25 @@
 """The ways to find a null distribution."""
 
 from collections.abc import Collection, Sized
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import ClassVar, TypeAlias
 
 from . import _checks
+from ._storage import Stored
 
 
 @dataclass(frozen=True)
-class Sieve:
+class Sieve(Stored):
     """Draw series from a fitted autoregression. Assumes stationary noise.
 
-    `order` is the order of the autoregression; None chooses it by AIC.
+    `order` is the order of the autoregression; None chooses it by AIC, in the data and again in
+    each resample. A result's `method` shows the order that was chosen, and has `chosen` set. Passed
+    back, it chooses again and so repeats the result. `Sieve(result.method.order)` fixes that order.
     """
 
     name: ClassVar[str] = "sieve"
     order: int | None = None
+    chosen: bool = field(default=False, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.order is not None:
@@ -23,21 +27,21 @@ class Sieve:
 
 
 @dataclass(frozen=True)
-class Permutation:
+class Permutation(Stored):
     """Shuffle the observations. The level is exact when they are exchangeable."""
 
     name: ClassVar[str] = "permutation"
 
 
 @dataclass(frozen=True)
-class Bootstrap:
+class Bootstrap(Stored):
     """Draw single observations with replacement. Assumes that they are independent."""
 
     name: ClassVar[str] = "bootstrap"
 
 
 @dataclass(frozen=True)
-class BlockBootstrap:
+class BlockBootstrap(Stored):
     """Draw blocks of observations with replacement. Assumes mixing noise.
 
     `length` need not divide n; None chooses it by the rule of Politis and White (2004). `circular`
@@ -58,7 +62,7 @@ class BlockBootstrap:
 
 
 @dataclass(frozen=True)
-class BlockPermutation:
+class BlockPermutation(Stored):
     """Shuffle blocks of observations. Assumes mixing noise. `length` is as in `BlockBootstrap`."""
 
     name: ClassVar[str] = "block-permutation"
@@ -70,7 +74,7 @@ class BlockPermutation:
 
 
 @dataclass(frozen=True)
-class Frequency:
+class Frequency(Stored):
     """Resample the Fourier coefficients of the residuals (Kirch 2008). Assumes a linear process.
 
     `replace` draws them with replacement. `keep` is the paper's N: the statistic sees only that
@@ -88,7 +92,7 @@ class Frequency:
 
 
 @dataclass(frozen=True)
-class Asymptotic:
+class Asymptotic(Stored):
     """Use the limit distribution. Assumes a long series."""
 
     name: ClassVar[str] = "asymptotic"
@@ -124,6 +128,7 @@ def resolve_method(method: object, n: int, allowed: Collection[str] = _DEFAULTS)
             f"use one of {', '.join(map(repr, allowed))}."
         )
     if isinstance(method, Sieve):
+        method = replace(method, order=None) if method.chosen else method
         _checks.fits("order", method.order, max(n // 3, 1), n)
     elif isinstance(method, BlockBootstrap | BlockPermutation):
         _checks.fits("block length", method.length, n // 2, n)
@@ -136,15 +141,21 @@ def resolve_method(method: object, n: int, allowed: Collection[str] = _DEFAULTS)
 def with_tuning(method: Method, tuning: int) -> Method:
     """Fill in the order or the block length that the core chose."""
     if isinstance(method, Sieve):
-        return Sieve(tuning)
+        filled = replace(method, order=tuning)
+        object.__setattr__(filled, "chosen", method.order is None)
+        return filled
     if isinstance(method, BlockBootstrap | BlockPermutation):
         return replace(method, length=tuning)
     return method
 
 
+def options_of(method: Method) -> dict[str, object]:
+    return {item.name: getattr(method, item.name) for item in fields(method) if item.init}
+
+
 def describe_method(method: Method, resampled: Sized | None) -> str:
-    defaults = vars(_DEFAULTS[method.name])
-    options = [f"{key}={value}" for key, value in vars(method).items() if value != defaults[key]]
+    usual = options_of(_DEFAULTS[method.name])
+    options = [f"{key}={value}" for key, value in options_of(method).items() if value != usual[key]]
     text = f"{method.name} ({', '.join(options)})" if options else method.name
     count = 0 if resampled is None else len(resampled)
     return f"{text}, {count:,} resamples" if count else text

@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 
 from . import _checks
+from ._storage import Stored
 
 
 @dataclass(frozen=True)
-class LocalLongRunVariance:
+class LocalLongRunVariance(Stored):
     """The long-run variance within the windows around each location: Muhsal (2013), (5.12).
 
     `window` weights the lags and `lags` is its width: the cube root of the bandwidth if None, and
@@ -30,7 +31,7 @@ class LocalLongRunVariance:
 
 
 @dataclass(frozen=True)
-class EpsilonRule:
+class EpsilonRule(Stored):
     """A change at the peak of each stretch above the threshold that spans `epsilon` bandwidths.
 
     This is Muhsal (2013), (5.5) to (5.9).
@@ -43,7 +44,7 @@ class EpsilonRule:
 
 
 @dataclass(frozen=True)
-class EtaRule:
+class EtaRule(Stored):
     """A change at each location above the threshold that is highest within `eta` bandwidths."""
 
     eta: float = 0.4

@@ -1,7 +1,7 @@
 """Tests for a change in the dynamics of one or many channels."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._backend import core
 from .._input import Series, read_series
-from .._limits import Bridge, Limit, Squared, bridge_times, darling_erdos
+from .._limits import Limit, bridge_times, darling_erdos
 from .._methods import Asymptotic, BlockBootstrap, Method, resolve_method
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._run import Run
@@ -38,19 +38,18 @@ class FixedOrderPlan(Plan[ChangeTest]):
     first: int
     weights: FloatArray
     baseline: int
-    bridge: Bridge | None
+    bridge: Limit | None
     """The simulated limit of the asymptotic method, for one dimension."""
     standardised_rows: int | None
     """The n of Darling and Erdős's limit, for the statistic that has it."""
     notes: tuple[str, ...]
 
-    def _limit(self, bridge: Bridge, channels: int) -> Limit:
+    def _limit(self, bridge: Limit, channels: int) -> Limit:
         """Channels that are left out have no share, and do not count."""
         dimensions = max(channels, 1) * self.tested_lags
         if self.standardised_rows and dimensions <= _MOST_DARLING_ERDOS:
-            return Squared(darling_erdos(self.standardised_rows, dimensions))
-        bridge = replace(bridge, dimensions=dimensions)
-        return bridge if self.sum else Squared(bridge)
+            return darling_erdos(self.standardised_rows, dimensions)._replace(squared=True)
+        return bridge._replace(dimensions=dimensions, squared=not self.sum)
 
     def run(self, data: FloatArray, run: Run) -> Columns:
         columns = core.autoregression_test(data, self, run)
@@ -130,13 +129,19 @@ class _Options:
     def is_standardised(self) -> bool:
         return self.weight.gamma == 0.5 and not self.sum and self.search is None
 
-    def bridge(self, order: int) -> Bridge:
+    def bridge(self, order: int) -> Limit:
         n = self.length - order
         low, high = self.window(order) if self.search or self.is_standardised else (0, n)
         span = self.weight.support(n, low / n, high / n)
         times = bridge_times(*span, 256 if self.search else 512, even=self.epidemic)
         weights = tuple(self.weight.at(times).tolist())
-        return Bridge(tuple(times.tolist()), weights, self.sum, epidemic=self.epidemic)
+        return Limit(
+            "bridge",
+            times=tuple(times.tolist()),
+            weights=weights,
+            sum=self.sum,
+            epidemic=self.epidemic,
+        )
 
     def notes(self, order: int, lags: int) -> tuple[str, ...]:
         """Next to an end the sums hold a few scores, whose tails are far from normal."""

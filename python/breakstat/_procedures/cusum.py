@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._backend import core
 from .._input import Series, read_series
-from .._limits import Bridge, ClosedForm, Limit, apply_limit, bridge_times, darling_erdos
+from .._limits import Limit, apply_limit, bridge_times, darling_erdos
 from .._methods import Asymptotic, Frequency, Method, resolve_method
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._run import Run
@@ -20,8 +20,8 @@ from .variance import Estimator, check_variance_choice
 from .weights import Weight
 
 _TITLE = "CUSUM test for a change in the mean"
-_KOLMOGOROV = ClosedForm("kolmogorov")
-_CRAMER_VON_MISES = ClosedForm("cramer-von-mises")
+_KOLMOGOROV = Limit("kolmogorov")
+_CRAMER_VON_MISES = Limit("cramer-von-mises")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class CusumPlan(Plan[ChangeTest]):
         return apply_limit(core.cusum_test(data, self, run), self.limit, run.threads)
 
     def uses_threads(self) -> bool:
-        return not isinstance(self.limit, ClosedForm)
+        return self.limit is None or self.limit.law == "bridge"
 
     def result(self, row: Row, series: Series) -> ChangeTest:
         presentation = Presentation(_TITLE, "root mean square" if self.sum else "max")
@@ -61,7 +61,9 @@ def _limit(weight: Weight, trim: float, is_sum: bool, n: int) -> Limit:
         if weight.gamma == 0.5 and not is_sum:
             return darling_erdos(n)
     times = bridge_times(*weight.support(n, trim, 1 - trim), 768)
-    return Bridge(tuple(times.tolist()), tuple(weight.at(times).tolist()), is_sum)
+    return Limit(
+        "bridge", times=tuple(times.tolist()), weights=tuple(weight.at(times).tolist()), sum=is_sum
+    )
 
 
 def plan_cusum(

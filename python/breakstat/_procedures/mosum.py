@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._backend import core
 from .._input import Series, read_numbers, read_series
-from .._limits import ClosedForm, apply_limit
+from .._limits import Limit, apply_limit
 from .._methods import WITHOUT_FREQUENCY, Asymptotic, Method, resolve_method
 from .._mosum_options import LocalLongRunVariance, check_bandwidth
 from .._results.change_test import ChangeTest, Presentation, build_test
@@ -45,7 +45,7 @@ class MosumPlan(Plan[ChangeTest]):
     weights: FloatArray
     polynomial: FloatArray
     scores: str
-    limit: ClosedForm | None
+    limit: Limit | None
     variance: str
     side: str = "both"
     window: str = ""
@@ -151,7 +151,7 @@ def plan_mosum(
         raise ValueError(f"kernel is zero at every j / {width}; it must be positive somewhere.")
     limit = None
     if isinstance(chosen, Asymptotic):
-        limit = ClosedForm("gumbel", core.mosum_limit(function(np.linspace(0, 1, 2049)), n / width))
+        limit = Limit("gumbel", *core.mosum_limit(function(np.linspace(0, 1, 2049)), n / width))
         if not math.isfinite(limit.parameters[1]):
             raise ValueError("kernel is too narrow for method='asymptotic'; use another method.")
     return MosumPlan(chosen, weights, polynomial, score_name, limit, **scaling)  # type: ignore[arg-type]

@@ -1,10 +1,11 @@
 """What joins a procedure's options to the core, for one series or for many."""
 
+import functools
 import inspect
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -42,8 +43,12 @@ class Plan(ABC, Generic[R_co]):
         return True
 
 
-Group = tuple[Plan[Any], IntArray]
-"""A plan, and the numbers of the series that share it."""
+class Group(NamedTuple):
+    """The series that share a plan, and the keywords that it came from."""
+
+    plan: Plan[Any]
+    keywords: dict[str, Any]
+    members: IntArray
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,29 @@ def planned_by(
         return function
 
     return register
+
+
+_SHARED = {"n_resamples": 1, "rng": None, "workers": None, "nan_policy": "raise", "progress": None}
+
+
+def find_procedure(function: object) -> tuple[Procedure, dict[str, Any]] | None:
+    """Our procedure behind a function or a `functools.partial`, and the keywords bound to it."""
+    keywords: dict[str, Any] = {}
+    while isinstance(function, functools.partial) and not function.args:
+        keywords = {**function.keywords, **keywords}
+        function = function.func
+    return next(((ours, keywords) for f, ours in PROCEDURES.items() if f is function), None)
+
+
+def split_keywords(
+    procedure: Procedure, given: dict[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The procedure's own keywords, and those that all procedures share."""
+    own = procedure.keywords({name: given[name] for name in given if name not in _SHARED})
+    # Several plans may read a keyword, and the first would use up an iterator.
+    own = {name: tuple(v) if isinstance(v, Iterator) else v for name, v in own.items()}
+    shared = {name: given.get(name, own.pop(name, default)) for name, default in _SHARED.items()}
+    return own, shared
 
 
 def first_row(columns: Columns) -> Row:

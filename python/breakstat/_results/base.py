@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._methods import Method
+from .._methods import Method, options_of
+from .._storage import Stored
 from .._types import Row
 from .._warnings import DRIFT_NAMES
 
@@ -40,7 +41,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Result):
         return value.to_dict()
     if isinstance(value, Method):
-        options = vars(value).items()
+        options = options_of(value).items()
         return {"name": value.name, **{key: np.asarray(item).item() for key, item in options}}
     if isinstance(value, np.ndarray):
         return value.tolist()
@@ -108,7 +109,7 @@ def too_few_resamples(resampled: Sized | None, alpha: float) -> tuple[str, ...]:
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Result(Stored):
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         """A title, and rows of a heading and a text."""
         raise NotImplementedError

@@ -7,10 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._curves import replay
 from .._input import Table
-from .._procedures.plan import Group, first_row
+from .._procedures.plan import PROCEDURES, first_row, split_keywords
 from .._run import Run
-from .._types import Columns
+from .._types import Columns, IntArray
+from .._version import __version__
+from .._warnings import warn
 from .base import Result, hidden, import_extra
 
 if TYPE_CHECKING:
@@ -43,8 +46,11 @@ class BatchResult(Result):
     _columns: Columns
     _title: str = hidden()
     _table: Table = hidden()
-    _groups: list[Group] = hidden()
-    _run: Run = hidden()
+    _groups: list[tuple[dict[str, Any], IntArray]] = hidden()
+    """Keywords, in which a function is a table of its values, and the series that share them."""
+    _settings: tuple[tuple[int, int], int, int] = hidden()
+    _release: str = hidden()
+    _records = (("_table", Table),)
 
     def __getattr__(self, name: str) -> Any:
         columns = self.__dict__.get("_columns", {})
@@ -70,9 +76,25 @@ class BatchResult(Result):
         if self.errors[j] is not None:
             raise ValueError(f"Series {j} has no result: {self.errors[j]}")
         series = self._table.series(j)
-        plan = next(plan for plan, members in self._groups if j in members)
-        run = self._run._replace(series_numbers=np.array([j]), details=True)
-        return plan.result(first_row(plan.run(series.for_core(), run)), series)
+        stored = next(keywords for keywords, members in self._groups if j in members)
+        keywords = {name: replay(v) if isinstance(v, dict) else v for name, v in stored.items()}
+        procedure = next(p for p in PROCEDURES.values() if p.function.__name__ == self._title)
+        plan = procedure.planner(series.shape, **split_keywords(procedure, keywords)[0])
+        row = first_row(plan.run(series.for_core(), Run(*self._settings, np.array([j]))))
+        result = plan.result(row, series)
+        if self._release != __version__ and not self._agrees_with(result, j):
+            warn(
+                f"This batch comes from breakstat {self._release}. The full result was computed "
+                f"again by {__version__}, which gives other numbers than the batch's arrays."
+            )
+        return result
+
+    def _agrees_with(self, result: Any, j: int) -> bool:
+        names = self._columns.keys() & {"statistic", "pvalue", "location", "interval", "locations"}
+        pairs = [
+            (np.ravel(self._columns[name][j]), np.ravel(getattr(result, name))) for name in names
+        ]
+        return all(old.shape == new.shape and np.allclose(old, new, 1e-6, 0) for old, new in pairs)
 
     def __iter__(self) -> Iterator[Any]:
         """The full results in turn, with None for a series that failed."""

@@ -59,6 +59,7 @@ class Change(Result):
     _basis: IntervalBasis = hidden()
     _evident: bool = hidden()
     _cautions: tuple[str, ...] = hidden()
+    _records = (("_series", Series), ("_basis", IntervalBasis))
 
     def confidence_interval(self, confidence_level: float = 0.95) -> tuple[int, int]:
         """The interval at another level, from the same resamples."""

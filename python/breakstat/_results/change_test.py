@@ -65,6 +65,7 @@ class ChangeTest(Result):
     _presentation: Presentation = hidden()
     _limit: Limit | None = hidden()
     _cautions: tuple[str, ...] = hidden()
+    _records = (("_series", Series), ("_presentation", Presentation), ("_limit", Limit))
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that the statistic must exceed for a p-value of at most `alpha`.

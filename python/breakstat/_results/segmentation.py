@@ -102,6 +102,7 @@ class Segmentation(Result):
     null_distribution: FloatArray | None = bulky()
     _series: Series = hidden()
     _cautions: tuple[str, ...] = hidden()
+    _records = (("_series", Series),)
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per change. Where the input has an index, its labels are added."""

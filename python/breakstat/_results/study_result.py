@@ -15,7 +15,7 @@ from .._study.checkpoint import Checkpoint
 from .._study.design import Case, Cell, Chunk, Null
 from .._study.summary import summarise
 from .._types import Columns
-from .base import Result, bulky, import_extra
+from .base import Result, bulky, hidden, import_extra
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,6 +38,16 @@ class StudyResult(Result):
 
     stop_above: float | None
     _cases: dict[Case, Columns] = bulky()
+    _releases: list[tuple[str, int]] = hidden()
+    """Which release computed how many of the rows of `to_frame`, in their order."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        cases = {tuple(case): columns for case, columns in self._cases.items()}
+        return super().__getstate__() | {"_cases": cases}
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        cases = {Case(*case): columns for case, columns in stored["_cases"].items()}
+        super().__setstate__(stored | {"_cases": cases})
 
     @classmethod
     def from_checkpoint(cls, folder: str | os.PathLike[str]) -> "StudyResult":
@@ -47,7 +57,10 @@ class StudyResult(Result):
         return assemble(store.cells, procedures, store.manifest["stop_above"], store.load())
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each repetition of each procedure. `error` is the reason if it failed."""
+        """A row for each repetition of each procedure.
+
+        `error` is the reason if it failed, and `release` the version of breakstat that computed it.
+        """
         pandas = import_extra("pandas", "frame")
         frames = [pandas.DataFrame(columns=[*Case._fields, "repetition"])] * (not self._cases)
         for case, columns in self._cases.items():
@@ -64,7 +77,8 @@ class StudyResult(Result):
                 "reasons"
             ]
             offset += len(columns["repetition"])
-        return frame.assign(error=errors)
+        releases = [release for release, count in self._releases for _ in range(count)]
+        return frame.assign(error=errors, release=releases)
 
     def summary(self, alpha: float = 0.05, *, null: Null = None) -> "pd.DataFrame":
         """A row for each model, procedure and length. Each estimate has a standard error, `_se`.
@@ -214,4 +228,10 @@ def assemble(
         for cell, parts in by_cell.items()
         for number, procedure in enumerate(procedures)
     }
-    return StudyResult(stop_above=stop_above, _cases=cases)
+    releases = [
+        (str(arrays["release"]), chunk.stop - chunk.start)
+        for parts in by_cell.values()
+        for _ in procedures
+        for chunk, arrays in parts
+    ]
+    return StudyResult(stop_above=stop_above, _cases=cases, _releases=releases)

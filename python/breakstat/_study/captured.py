@@ -1,53 +1,50 @@
 """Digests of the lists, dictionaries and objects that a study's functions hold.
 
-Most are settings, but some may be state that changes as the study runs. So unlike the fingerprint,
-they never make a checkpoint refuse a study.
+Most are settings. One that is seen to change while the study runs is state, such as a counter. So
+unlike the fingerprint, they never make a checkpoint refuse a study.
 """
 
-import dis
 import functools
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
+from .design import Design
 from .fingerprint import digest, held_by, is_fixed
 
 _DEEPEST = 5
-_MUTATORS = {"add", "append", "clear", "extend", "insert", "pop", "remove", "setdefault", "update"}
+
+Spelling = Callable[[Any], str]
 
 
-def _content(value: Any, depth: int = 0, in_object: bool = False) -> object:
+def plain_spelling(value: Any) -> str:
+    return repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def numpy_2_spelling(value: Any) -> str:
+    """The digests of release 0.1.0 have this one if it ran under NumPy 2."""
+    plain = plain_spelling(value)
+    return f"np.{type(value).__name__}({plain})" if isinstance(value, np.generic) else plain
+
+
+def _content(value: Any, spell: Spelling, depth: int = 0, in_object: bool = False) -> str:
     if value is None or isinstance(value, str | int | float):
-        return value
+        return spell(value)
     if depth == _DEEPEST or inspect.ismodule(value) or inspect.isclass(value):
-        return getattr(value, "__name__", None)
-    if isinstance(value, dict):
-        return _content(list(value.items()), depth, in_object)
-    if isinstance(value, list | tuple):
-        return [_content(item, depth + 1, in_object) for item in value]
+        return repr(getattr(value, "__name__", None))
+    if isinstance(value, dict | list | tuple):
+        items = value.items() if isinstance(value, dict) else value
+        return f"[{', '.join(_content(item, spell, depth + 1, in_object) for item in items)}]"
     if hasattr(value, "__array__") and hasattr(value, "shape"):
         array = np.asarray(value)
-        return _content(array.tolist(), depth) if array.dtype == object else digest(array.tobytes())
+        if array.dtype == object:
+            return _content(array.tolist(), spell, depth)
+        return repr(digest(array.tobytes()))
     attributes = {} if in_object else getattr(value, "__dict__", {})
     public = {name: item for name, item in attributes.items() if not name.startswith("_")}
-    return type(value).__qualname__, _content(public, depth, in_object=True)
-
-
-def _written_by(function: Any) -> set[str]:
-    """The captured variables that a function plainly writes into, as it does a counter or a log."""
-    steps = list(dis.get_instructions(function))
-    return {
-        step.argval
-        for step, second, third in zip(steps, steps[1:], steps[2:], strict=False)
-        if step.opname == "LOAD_DEREF"
-        and (
-            second.opname in ("STORE_ATTR", "COPY")
-            or (second.opname in ("LOAD_METHOD", "LOAD_ATTR") and second.argval in _MUTATORS)
-            or third.opname in ("STORE_SUBSCR", "COPY")
-        )
-    }
+    return f"({type(value).__qualname__!r}, {_content(public, spell, depth, in_object=True)})"
 
 
 def _parts(function: Any) -> dict[str, Any] | None:
@@ -55,24 +52,22 @@ def _parts(function: Any) -> dict[str, Any] | None:
         return {"function": function.func, "arguments": list(function.args), **function.keywords}
     if inspect.ismethod(function):
         return {"self": function.__self__}
-    if not inspect.isfunction(function):
-        return None
-    state = _written_by(function)
-    return {name: value for name, value in held_by(function).items() if name not in state}
+    return held_by(function) if inspect.isfunction(function) else None
 
 
-def _walk(value: Any, name: str, depth: int = 0) -> Iterator[tuple[str, str]]:
+def _walk(value: Any, name: str, depth: int = 0) -> Iterator[tuple[str, Any]]:
     if (parts := _parts(value)) is not None:
         for key, part in parts.items() if depth < _DEEPEST else ():
             yield from _walk(part, f"`{key}` in {name}", depth + 1)
-    # What starts out empty is there to be filled.
-    elif value is not None and not is_fixed(value) and (content := _content(value)) != []:
-        yield name, digest(repr(content).encode())
+    elif value is not None and not is_fixed(value):
+        yield name, value
 
 
-def captured_values(functions: Mapping[str, Any], kind: str) -> dict[str, str]:
-    return {
-        place: found
+def captured_values(design: Design, spell: Spelling = plain_spelling) -> dict[str, str]:
+    contents = {
+        place: _content(value, spell)
+        for kind, functions in [("model", design.models), ("procedure", design.procedures)]
         for name, function in functions.items()
-        for place, found in _walk(function, f"the {kind} {name!r}")
+        for place, value in _walk(function, f"the {kind} {name!r}")
     }
+    return {place: digest(text.encode()) for place, text in contents.items() if text != "[]"}

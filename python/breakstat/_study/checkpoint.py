@@ -1,22 +1,20 @@
 """The folder in which a study keeps its finished chunks. docs/studies.md describes the format."""
 
 import hashlib
+import io
 import json
-import os
 import sys
-import uuid
 import zipfile
 import zlib
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
+from .._files import UNFINISHED, make_folder, write_once
 from .._types import Columns
 from .._version import __version__
-from .._warnings import warn
 from .captured import captured_values
 from .design import Cell, Chunk, Design, list_chunks
 from .fingerprint import describe, without_code
@@ -24,23 +22,24 @@ from .fingerprint import describe, without_code
 FORMAT = "breakstat study"
 FORMAT_VERSION = 1
 _MANIFEST = "study.json"
-_UNFINISHED = ".unfinished"
+_DAMAGE = (EOFError, KeyError, OSError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
 
 
 class CheckpointError(ValueError):
     """A checkpoint cannot be used. Nothing in its folder was changed."""
 
 
-def _write_atomically(path: Path, write: Callable[[IO[bytes]], object]) -> None:
-    temporary = path.with_name(f".{uuid.uuid4().hex}{_UNFINISHED}")
+def _read(path: Path) -> bytes | None:
+    """None if there is no such file. Reading stands apart from parsing, as its failure may pass."""
     try:
-        with temporary.open("xb") as file:
-            write(file)
-            file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(path)
-    finally:
-        temporary.unlink(missing_ok=True)
+        return path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError as error:
+        raise CheckpointError(
+            f"{path} cannot be read at the moment ({error.strerror or error}). Keep it, check the "
+            "permissions and the disk, and try again."
+        ) from error
 
 
 def _checksum(manifest: dict[str, Any]) -> str:
@@ -62,10 +61,7 @@ def _manifest_of(design: Design) -> dict[str, Any]:
         "chunk_sizes": [cell.chunk_size for cell in design.cells],
         "n_repetitions": design.n_repetitions,
         "stop_above": design.stop_above,
-        "captured": {
-            **captured_values(design.models, "model"),
-            **captured_values(design.procedures, "procedure"),
-        },
+        "captured": captured_values(design),
         "key": [f"{word:016x}" for word in design.key],
     }
     return {**manifest, "id": _checksum(manifest)}
@@ -79,13 +75,13 @@ class Checkpoint:
     @classmethod
     def open(cls, folder: Path) -> "Checkpoint":
         path = folder / _MANIFEST
-        if not path.is_file():
+        if (content := _read(path)) is None:
             raise CheckpointError(
                 f"{folder} is not a checkpoint: it has no {_MANIFEST}. To start a study, give a "
                 "new or an empty folder."
             )
         try:
-            manifest = json.loads(path.read_bytes())
+            manifest = json.loads(content)
             is_newer = manifest["format"] == FORMAT and manifest["version"] > FORMAT_VERSION
         except (KeyError, TypeError, ValueError):
             manifest, is_newer = {}, False
@@ -104,15 +100,16 @@ class Checkpoint:
     def for_design(
         cls, folder: Path, design: Design, is_seeded: bool
     ) -> tuple["Checkpoint", Design]:
-        """Start a checkpoint or resume one, and give the design its stored seed and chunks."""
+        """Start a checkpoint or resume one, and give the design its stored seed and chunks.
+
+        Of several runs that start together, one writes the manifest and the others resume it.
+        """
         wanted = _manifest_of(design)
         if not folder.exists() or (
-            folder.is_dir() and all(path.name.endswith(_UNFINISHED) for path in folder.iterdir())
+            folder.is_dir() and all(path.name.endswith(UNFINISHED) for path in folder.iterdir())
         ):
-            folder.mkdir(parents=True, exist_ok=True)
-            _write_atomically(
-                folder / _MANIFEST, lambda file: file.write(json.dumps(wanted, indent=1).encode())
-            )
+            make_folder(folder)
+            write_once(folder / _MANIFEST, json.dumps(wanted, indent=1).encode())
         checkpoint = cls.open(folder)
         stored = checkpoint.manifest
         if stored["python"] != wanted["python"]:
@@ -124,12 +121,6 @@ class Checkpoint:
             raise CheckpointError(
                 f"{folder} holds a different study, with other {' and '.join(differing)}. Give the "
                 "arguments that it was started with, in the same order, or use another folder."
-            )
-        before, now = checkpoint.manifest.get("captured", {}), wanted["captured"]
-        if changed := [name for name in before if now.get(name, before[name]) != before[name]]:
-            warn(
-                f"{changed[0]} has changed since {folder} was started. If it is a setting, this is "
-                "a different study, and the stored repetitions are not its own; use another folder."
             )
         first, second = (int(word, 16) for word in stored["key"])
         return checkpoint, replace(design, cells=checkpoint.cells, key=(first, second))
@@ -150,13 +141,13 @@ class Checkpoint:
         return digest.hexdigest()
 
     def save(self, chunk: Chunk, arrays: Columns) -> None:
-        stamp = self._stamp(chunk, arrays)
-        _write_atomically(self._path(chunk), lambda file: np.savez(file, stamp=stamp, **arrays))
+        content = io.BytesIO()
+        np.savez(content, stamp=self._stamp(chunk, arrays), **arrays)
+        write_once(self._path(chunk), content.getvalue())
 
-    def _load(self, chunk: Chunk) -> Columns:
-        path = self._path(chunk)
+    def _parse(self, chunk: Chunk, content: bytes) -> Columns:
         try:
-            with path.open("rb") as file, zipfile.ZipFile(file) as archive:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 if archive.testzip() is not None:
                     raise ValueError("a checksum is wrong")
                 arrays = {
@@ -167,20 +158,19 @@ class Checkpoint:
                 }
             if arrays.pop("stamp") != self._stamp(chunk, arrays):
                 raise ValueError("it was altered, or belongs to a different study")
-        except (
-            EOFError,
-            KeyError,
-            OSError,
-            RuntimeError,
-            ValueError,
-            zipfile.BadZipFile,
-            zlib.error,
-        ) as error:
+        except _DAMAGE as error:
             raise CheckpointError(
-                f"{path} is damaged ({error}); delete that file to run its repetitions again."
+                f"{self._path(chunk)} is damaged ({error}); delete that file to run its "
+                "repetitions again."
             ) from None
-        return arrays
+        return {
+            "release": np.array("0.1.0"),
+            **arrays,
+        }  # The first release did not sign its chunks.
 
     def load(self) -> dict[Chunk, Columns]:
-        chunks = list_chunks(self.cells, self.manifest["n_repetitions"])
-        return {chunk: self._load(chunk) for chunk in chunks if self._path(chunk).exists()}
+        return {
+            chunk: self._parse(chunk, content)
+            for chunk in list_chunks(self.cells, self.manifest["n_repetitions"])
+            if (content := _read(self._path(chunk))) is not None
+        }

@@ -7,12 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from .._batch import find_procedure, plan_groups, run_groups, split_keywords
+from .._batch import plan_groups, run_groups
 from .._input import Table, read_table
 from .._procedures.locate import LocatePlan
-from .._procedures.plan import TEST_FINDINGS, Plan, Procedure, place_rows, prepare_run
+from .._procedures.plan import (
+    TEST_FINDINGS,
+    Plan,
+    Procedure,
+    find_procedure,
+    place_rows,
+    prepare_run,
+    split_keywords,
+)
 from .._run import Run, draw_key, share_of
 from .._types import Columns, FloatArray, IntArray
+from .._version import __version__
 from ..simulate import Model
 from .design import Chunk, Design, derive_key
 from .scoring import ALPHAS, Ragged, score
@@ -61,11 +70,12 @@ def _analyse_table(
         stop_above=run.stop_above if is_test else 1.0,
     )
     groups = [
-        (_with_all_levels(plan), members) for plan, members in plan_groups(ours, own, table, plan)
+        group._replace(plan=_with_all_levels(group.plan))
+        for group in plan_groups(ours, own, table, plan)
     ]
     found = run_groups(table, groups, run)
     if is_test and run.n_resamples and run.series_numbers[0] == 0 and 0 not in table.errors:
-        first_plan = next(plan for plan, members in groups if members[0] == 0)
+        first_plan = next(plan for plan, _, members in groups if members[0] == 0)
         found["null_quantiles"] = _null_quantiles(first_plan, table, run)
     return found, table.errors
 
@@ -112,7 +122,7 @@ def _procedure_key(design: Design, name: str, *cell: object) -> tuple[int, int]:
 def run_chunk(
     design: Design, chunk: Chunk, threads: int, progress: Callable[[float], None] | None = None
 ) -> Columns:
-    """Arrays named "true_n_changes" and "<number of the procedure>/<column>"."""
+    """Arrays named "release", "true_n_changes" and "<number of the procedure>/<column>"."""
     name, n, _ = design.cells[chunk.cell]
     model = design.models[name]
     numbers = np.arange(chunk.start, chunk.stop)
@@ -127,6 +137,7 @@ def run_chunk(
         truth = Ragged.of(lists)
 
     arrays: Columns = {"true_n_changes": np.where(truth.counts < 0, np.nan, truth.counts)}
+    arrays["release"] = np.array(__version__)
     for number, (label, procedure) in enumerate(design.procedures.items()):
         part = run._replace(
             key=_procedure_key(design, label, name, n),

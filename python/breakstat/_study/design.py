@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .. import _checks
-from .._batch import find_procedure, split_keywords
 from .._input.series import NAN_POLICIES
 from .._input.values import MAX_VALUES
-from .._procedures.plan import prepare_run
+from .._procedures.plan import find_procedure, prepare_run, split_keywords
 from ..simulate import Model
 
 MAX_REPETITIONS = 1_000_000_000

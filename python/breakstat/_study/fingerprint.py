@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from .._batch import find_procedure
 from .._methods import Method
+from .._procedures.plan import find_procedure
 from .._run import draw_key
 
 _WITHOUT_EFFECT = ("workers", "progress")

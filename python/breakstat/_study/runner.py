@@ -21,6 +21,7 @@ from .._warnings import warn
 from .checkpoint import Checkpoint
 from .chunk import run_chunk
 from .design import MAX_REPETITIONS, Chunk, Design, check_callables, list_chunks, plan_cells
+from .resuming import Resumption
 
 _MOST_IN_FLIGHT = 4096
 
@@ -147,8 +148,8 @@ def study(
 
     store, finished = None, {}
     if checkpoint is not None:
-        store, design = Checkpoint.for_design(Path(checkpoint), design, rng is not None)
-        finished = store.load()
+        store = Resumption(*Checkpoint.for_design(Path(checkpoint), design, rng is not None))
+        design, finished = store.design, store.stored
     chunks = [chunk for chunk in list_chunks(design.cells, count) if chunk not in finished]
     done, total = sum(chunk.stop - chunk.start for chunk in finished), count * len(cells)
 

@@ -14,10 +14,14 @@ from .._run import Run
 from .._types import Columns, FloatArray, IntArray, Row
 
 _SCALARS = ("statistic", "pvalue", "location", "end")
+_LONGEST_REASON = 400
+MAY_PASS = " (this may pass, so no checkpoint keeps it)"
 
 
 def describe_error(error: Exception) -> str:
-    return f"{type(error).__name__}: {error}"
+    """These three tell of the machine, and not of the repetition."""
+    may_pass = isinstance(error, MemoryError | OSError | ImportError)
+    return f"{type(error).__name__}: {error}"[:_LONGEST_REASON] + MAY_PASS * may_pass
 
 
 @contextlib.contextmanager

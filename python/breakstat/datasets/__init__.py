@@ -4,16 +4,17 @@ from importlib import resources as _resources
 
 import numpy as _np
 
-from ._labelled import LabelledArray as _LabelledArray
+from .._storage import publish as _publish
+from ._labelled import LabelledArray
 
-__all__ = ["nile", "real_interest_rate"]
+__all__ = ["LabelledArray", "nile", "real_interest_rate"]
 
 
 def _read(name: str) -> list[float]:
     return [float(word) for word in (_resources.files(__name__) / name).read_text().split()]
 
 
-def nile() -> _LabelledArray:
+def nile() -> LabelledArray:
     """The annual flow of the Nile at Aswan, 1871 to 1970, in 10^8 cubic metres.
 
     The figures are those of Cobb (1978), as statsmodels carries them.
@@ -22,10 +23,10 @@ def nile() -> _LabelledArray:
     >>> len(flow), int(flow.index[0]), float(flow[0])
     (100, 1871, 1120.0)
     """
-    return _LabelledArray(_read("nile.txt"), _np.arange(1871, 1971))
+    return LabelledArray(_read("nile.txt"), _np.arange(1871, 1971))
 
 
-def real_interest_rate() -> _LabelledArray:
+def real_interest_rate() -> LabelledArray:
     """The quarterly US real interest rate in percent, 1959 Q2 to 2009 Q3.
 
     It is the three-month Treasury bill rate less consumer price inflation, and it is serially
@@ -34,4 +35,7 @@ def real_interest_rate() -> _LabelledArray:
     out. A quarter is labelled by its first month.
     """
     quarters = _np.datetime64("1959-04") + _np.timedelta64(3, "M") * _np.arange(202)
-    return _LabelledArray(_read("real_interest_rate.txt"), quarters)
+    return LabelledArray(_read("real_interest_rate.txt"), quarters)
+
+
+_publish(globals())

@@ -10,6 +10,7 @@ law. `model(n, rng)` gives one series, and `model.sample` gives many with their 
 ((200, 1000), array([100]))
 """
 
+from .._storage import publish as _publish
 from ._changes import Channels, MarkovSwitching, Piecewise
 from ._model import Model, Sample
 from ._processes import ARMA, GARCH, ThresholdAR
@@ -26,3 +27,5 @@ __all__ = [
     "ThresholdAR",
     "signal",
 ]
+
+_publish(globals())

@@ -9,6 +9,7 @@ from .. import _checks
 from .._backend import core
 from .._input.values import MAX_VALUES
 from .._run import Run, draw_key
+from .._storage import Stored
 from .._threads import thread_count
 from .._types import FloatArray, IntArray, Seed
 from .._warnings import warn
@@ -43,7 +44,7 @@ class Layout(NamedTuple):
         return values.reshape(-1, *self.shape[::-1]).T, counts, changes
 
 
-class Model(ABC):
+class Model(Stored, ABC):
     """The base of all models."""
 
     @abstractmethod

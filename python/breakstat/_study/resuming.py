@@ -1,0 +1,79 @@
+"""What a study must know about its stored chunks, and which new ones it may store."""
+
+import inspect
+from collections.abc import Callable, Collection
+from typing import Any
+
+import numpy as np
+
+from .._procedures.plan import find_procedure, split_keywords
+from .._types import Columns
+from .._version import __version__, corrected_since
+from .._warnings import warn
+from .captured import captured_values, numpy_2_spelling
+from .checkpoint import Checkpoint
+from .design import Chunk, Design
+from .fingerprint import describe
+from .user_code import MAY_PASS
+
+
+def _is_corrected(function: Callable[..., Any], corrected: set[tuple[str, str]]) -> bool:
+    if known := find_procedure(function):
+        method = split_keywords(*known)[0].get("method")
+        return (known[0].function.__name__, getattr(method, "name", method)) in corrected
+    # A user's function counts if it names or holds such a procedure, whatever the method.
+    function = getattr(function, "func", function)
+    names = function.__code__.co_names if inspect.isfunction(function) else ()
+    return any(name in names or repr(name) in str(describe(function)) for name, _ in corrected)
+
+
+def _warn_of_corrections(store: Checkpoint, design: Design, chunks: Collection[Columns]) -> None:
+    releases = sorted({str(arrays["release"]) for arrays in chunks} - {__version__})
+    corrected = corrected_since(releases)
+    names = [
+        f"{name!r} ({known[0].function.__name__})" if (known := find_procedure(f)) else repr(name)
+        for name, f in design.procedures.items()
+        if _is_corrected(f, corrected)
+    ]
+    if names:
+        warn(
+            f"{store.folder} holds repetitions from breakstat {' and '.join(releases)}, and "
+            f"{__version__} gives other numbers for {', '.join(names)}. The stored ones stay as "
+            "they are; the column `release` of to_frame() tells them apart. To have them all from "
+            "this release, use another folder."
+        )
+
+
+def _warn_of_settings(store: Checkpoint, design: Design, chunks: Collection[Columns]) -> None:
+    state = {place for arrays in chunks for place in arrays.get("state", ())}
+    spellings = captured_values(design), captured_values(design, numpy_2_spelling)
+    changed = [
+        place
+        for place, before in store.manifest.get("captured", {}).items()
+        if place not in state and all(now.get(place, before) != before for now in spellings)
+    ]
+    if changed and chunks:
+        warn(
+            f"{changed[0]} has changed since {store.folder} was started. If it is a setting, this "
+            "is a different study, and the stored repetitions are not its own; use another folder."
+        )
+
+
+class Resumption:
+    """One run of a study on its checkpoint."""
+
+    def __init__(self, store: Checkpoint, design: Design) -> None:
+        self._store, self.design = store, design
+        self._captured = captured_values(design)
+        self.stored = store.load()
+        _warn_of_corrections(store, design, self.stored.values())
+        _warn_of_settings(store, design, self.stored.values())
+
+    def save(self, chunk: Chunk, arrays: Columns) -> None:
+        """A chunk with a failure that may pass is not stored, so that the next run tries again."""
+        reasons = (arrays[f"{number}/reasons"] for number in range(len(self.design.procedures)))
+        if any(reason.endswith(MAY_PASS) for some in reasons for reason in some):
+            return
+        now = captured_values(self.design)
+        state = [place for place, before in self._captured.items() if now.get(place) != before]
+        self._store.save(chunk, {**arrays, "state": np.array(state, dtype=np.str_)})

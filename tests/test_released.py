@@ -1,0 +1,137 @@
+"""The two promises: programs keep working, and what users stored keeps opening."""
+
+import io
+import json
+import pickle
+import shutil
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import breakstat as bs
+import samples
+from breakstat import _version
+from calls import conclusions
+from support import ignore_drift
+
+RELEASE = samples.DATA / "release-0.1.0"
+INTERFACE = json.loads((RELEASE / "interface.json").read_text())
+OBSERVED = json.loads((RELEASE / "samples.json").read_text())
+BATCHES = [name for name in OBSERVED if name.startswith("batch-") and name != "batch-variance"]
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return pickle.loads((RELEASE / "samples.pickle").read_bytes())
+
+
+def assert_holds(now, then):
+    """All that was there still is, up to rounding. A dictionary may have gained keys."""
+    if isinstance(then, dict):
+        for key in then:
+            assert_holds(now[key], then[key])
+    elif isinstance(then, list):
+        for pair in zip(now, then, strict=True):
+            assert_holds(*pair)
+    else:
+        assert now == (pytest.approx(then, nan_ok=True) if isinstance(then, float) else then)
+
+
+def numbers_of(result):
+    """All but the labels, which the batches' table does not have."""
+    seen = samples.observe(result)
+    del seen["report"], seen["findings"]
+    return json.loads(json.dumps([seen, conclusions(result)], default=int))
+
+
+@pytest.mark.parametrize("name", INTERFACE)
+def test_no_released_name_field_argument_or_default_is_lost(name):
+    then, now = INTERFACE[name], samples.public_interface()[name]
+    assert set(then["attributes"]) <= set(now["attributes"])
+    assert set(then["bases"]) <= set(now["bases"])
+    for call, before in then["calls"].items():
+        after = now["calls"][call]
+        positional = [parameter for parameter in before if "POSITIONAL" in parameter[1]]
+        assert after[: len(positional)] == positional
+        assert [parameter for parameter in before if parameter not in after] == []
+        assert all(parameter[2] is not None for parameter in after if parameter not in before)
+
+
+@pytest.mark.parametrize("name", OBSERVED)
+def test_a_released_pickle_has_its_fields_and_its_report(name, stored):
+    sample = stored[name]
+    assert_holds(samples.observe(sample), OBSERVED[name])
+    assert_holds(samples.observe(pickle.loads(pickle.dumps(sample))), OBSERVED[name])
+    if hasattr(sample, "to_frame"):
+        assert len(sample.to_frame()) > 0
+    if hasattr(sample, "plot") and name != "batch-variance":
+        assert sample.plot().lines
+
+
+@pytest.mark.parametrize("name", BATCHES)
+def test_a_released_batch_gives_its_full_results_or_says_that_they_differ(name, stored):
+    batch, single = stored[name], stored[name.removeprefix("batch-")]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        *results, failed = batch
+    assert failed is None
+    if (batch._title, single.method.name) not in _version.corrected_since(["0.1.0"]):
+        assert not caught
+    if caught:
+        assert "comes from breakstat 0.1.0" in str(caught[0].message)
+    else:
+        assert_holds(numbers_of(results[0]), numbers_of(single))
+
+
+def test_a_batch_that_this_release_computes_otherwise_warns(stored):
+    batch = pickle.loads(pickle.dumps(stored["batch-cusum-kolmogorov"]))
+    batch.pvalue[1] /= 2
+    assert batch[0].pvalue == pytest.approx(batch.pvalue[0])
+    with pytest.warns(bs.BreakstatWarning, match="computed again"):
+        batch[1]
+
+
+@ignore_drift
+def test_new_pickles_name_only_public_classes_and_carry_a_version():
+    named = set()
+
+    class Reader(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add(f"{module}.{name}")
+            return super().find_class(module, name)
+
+    fresh = samples.make_samples()
+    copies = Reader(io.BytesIO(pickle.dumps(fresh))).load()
+    assert {name for name in named if "breakstat" in name} <= samples.public_interface().keys()
+    for name, sample in fresh.items():
+        assert_holds(samples.observe(copies[name]), samples.observe(sample))
+    for name in BATCHES:
+        assert numbers_of(copies[name][0]) == numbers_of(fresh[name.removeprefix("batch-")])
+    for name in ("cusum", "study", "Permutation", "ARMA"):
+        assert fresh[name].__getstate__()["_version"] == 1
+
+
+def test_a_pickle_of_a_later_version_is_refused():
+    later = pickle.dumps(bs.Sieve(), protocol=0).replace(b"I1\n", b"I99\n")
+    with pytest.raises(pickle.UnpicklingError, match=r"newer version 99.*upgrade"):
+        pickle.loads(later)
+
+
+def test_a_half_finished_checkpoint_resumes_and_keeps_its_rows(tmp_path):
+    folder = shutil.copytree(RELEASE / "checkpoint", tmp_path / "study")
+    with pytest.warns(
+        bs.BreakstatWarning, match=r"0\.1\.0.*for 'ranks' \(distribution_test\)\. "
+    ) as caught:
+        frame = samples.stored_study(folder).to_frame()
+    assert len(caught) == 1
+    for path in (RELEASE / "checkpoint").iterdir():
+        assert (folder / path.name).read_bytes() == path.read_bytes()
+
+    is_old = frame.repetition < 4
+    assert frame.release.tolist() == np.where(is_old, "0.1.0", bs.__version__).tolist()
+    assert bs.StudyResult.from_checkpoint(folder).to_frame().equals(frame)
+    released = pd.read_csv(RELEASE / "study.csv").drop(columns="error")
+    same = is_old | (frame.procedure != "ranks")
+    pd.testing.assert_frame_equal(frame.loc[same, released.columns], released[same])
+    assert not np.allclose(frame.pvalue[~same], released.pvalue[~same])
