@@ -1,19 +1,22 @@
 """One series, of one or several channels."""
 
+from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
 from .._types import FloatArray, IntArray
+from .containers import convert, unwrap
 from .labels import read_labels, read_names
-from .values import complete_rows, to_array, to_float
+from .values import complete_rows, to_float
 
 NAN_POLICIES = ("raise", "omit")
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class Series:
     """A private copy of the input. Its methods turn the core's positions into the user's."""
 
@@ -51,7 +54,11 @@ class Series:
         if self.channel_names is None:
             return channel
         name = self.channel_names[channel]
-        return f"{name} ({channel})" if self.channel_names.count(name) > 1 else name
+        return f"{name} ({channel})" if self._name_counts[name] > 1 else name
+
+    @cached_property
+    def _name_counts(self) -> Counter[Any]:
+        return Counter(self.channel_names)
 
     def interval(self, low: int, high: int) -> tuple[int, int]:
         return int(self.location(low)), int(self.latest_location(high))
@@ -91,14 +98,15 @@ def read_series(x: object, nan_policy: object, channels: bool = False) -> Series
         values = to_float(x, "x")
         return Series(values, kept=complete_rows(values, policy, "x"))
 
-    array = to_array(x, "x", _checks.MAX_LENGTH)
-    if array.ndim > 2 or (array.ndim == 2 and array.shape[1] != 1 and not channels):
+    data = unwrap(x, "x", _checks.MAX_LENGTH)
+    ndim, is_one_column = len(data.shape), data.shape[1:] == (1,)
+    if ndim > 2 or (ndim == 2 and not is_one_column and not channels):
         wanted = "(n,) or (n, channels)" if channels else "(n,)"
         raise ValueError(
-            f"x has shape {array.shape}, but one series has shape {wanted}. Select one column, or "
+            f"x has shape {data.shape}, but one series has shape {wanted}. Select one column, or "
             "use breakstat.batch for many series, with time along the first axis."
         )
-    names = read_names(x, 1) if array.ndim == 2 else None
-    values = to_float(array[:, 0] if array.shape[1:] == (1,) else array, "x")
+    names = read_names(x, 1) if ndim == 2 else None
+    values = convert(data, "x")[:, 0] if is_one_column else convert(data, "x")
     kept = complete_rows(values, policy, "x")
     return Series(values, read_labels(x), kept, names)

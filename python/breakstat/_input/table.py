@@ -1,17 +1,20 @@
 """Many series. A bad one is marked and does not stop the others."""
 
+import contextlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _checks
 from .._types import FloatArray, IntArray
 from .._warnings import warn
+from .containers import convert, unwrap
+from .frames import read_column, split_frame
 from .labels import read_labels, read_names
 from .series import NAN_POLICIES, Series
-from .values import complete_rows, to_array, to_float
+from .values import complete_rows, to_float
 
 
 @dataclass(eq=False)
@@ -38,25 +41,35 @@ class Table:
         return self.values.T if len(members) == len(self) else self.values.T[members]
 
 
-def _convert_each(array: NDArray[Any], errors: dict[int, str]) -> FloatArray:
-    values = np.zeros(array.shape, order="F")
-    for j in range(array.shape[-1]):
+def _convert_each(data: Any) -> tuple[FloatArray, dict[int, str]]:
+    """The values, and the reason for each series that does not hold numbers."""
+    read: Callable[[Any, str], FloatArray]
+    if isinstance(data, np.ndarray):
+        with contextlib.suppress(TypeError):
+            return to_float(data, "data"), {}
+        values, read = np.zeros(data.shape, order="F"), to_float
+        others = dict(enumerate(np.moveaxis(data, -1, 0)))
+    else:
+        (values, others), read = split_frame(data), read_column
+    errors = {}
+    for j, series in others.items():
         try:
-            values[..., j] = to_float(array[..., j], "the series")
+            values[..., j] = read(series, "the series")
         except TypeError as error:
             errors[j] = str(error)
-    return values
+    return values, errors
 
 
 def read_table(data: object, nan_policy: object, channels: bool = False) -> Table:
     policy = _checks.one_of("nan_policy", nan_policy, NAN_POLICIES)
-    array = to_array(data, "data", _checks.MAX_LENGTH)
-    if array.ndim > 2 + channels or 0 in array.shape[1:]:
+    array = unwrap(data, "data", _checks.MAX_LENGTH)
+    ndim = len(array.shape)
+    if ndim > 2 + channels or 0 in array.shape[1:]:
         wanted = "(n, series)" + " or (n, channels, series)" * channels
         raise ValueError(f"data has shape {array.shape}; use {wanted}, with at least one series.")
-    names = read_names(data, array.ndim - 1) if array.ndim > 1 else None
-    channel_names = read_names(data, 1) if array.ndim == 3 else None
-    if array.ndim == 1:
+    names = read_names(data, ndim - 1) if ndim > 1 else None
+    channel_names = read_names(data, 1) if ndim == 3 else None
+    if ndim == 1:
         array = array[:, None]
 
     if isinstance(data, list | tuple) and len(array) < 10 < array.shape[-1]:
@@ -65,13 +78,9 @@ def read_table(data: object, nan_policy: object, channels: bool = False) -> Tabl
             "along the first axis. For a list of series, pass numpy.column_stack(data)."
         )
 
-    errors: dict[int, str] = {}
-    try:
-        values = to_float(array, "data")
-    except TypeError:
-        values = _convert_each(array, errors)
-        if len(errors) == array.shape[-1]:
-            raise
+    values, errors = _convert_each(array)
+    if len(errors) == values.shape[-1]:
+        convert(array, "data")  # With no series left, the first fault is raised.
 
     kept = {}
     is_complete = np.isfinite(values).all(axis=tuple(range(values.ndim - 1)))
