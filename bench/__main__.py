@@ -14,6 +14,7 @@ PARTS = [
     "speed",
     "study_speed",
     "scaling",
+    "reading",
     "calibration",
     "papers.kirch_2008",
     "papers.huskova_kirch_2008",
