@@ -9,6 +9,7 @@ from .. import _checks
 from .._results.batch_result import BatchResult
 from .._types import FloatArray, IntArray
 from . import canvas
+from .time_axis import TimeAxis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +44,7 @@ def plot_density(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes"
 
     ax = canvas.get_axes(ax, (7.0, 3.6))
     n = len(result._table.values)
-    axis = canvas.TimeAxis(result._table.labels, n)
+    axis = TimeAxis(ax, result._table.labels, n)
     grid = np.arange(0, n + 1, 1 + n // 600)
     density = np.zeros(len(grid))
     if len(locations):
@@ -54,7 +55,7 @@ def plot_density(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes"
     ax.plot(axis.locations[grid], density, color=canvas.PATH)
     ax.set(ylabel="density of changes", ylim=(0, None))
     axis.label(ax)
-    ax.set_title(f"Changes in {chosen.sum():,} of {len(result):,} series")
+    canvas.set_title(ax, f"Changes in {chosen.sum():,} of {len(result):,} series")
     return ax
 
 
@@ -65,7 +66,7 @@ def plot_duration(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes
     onsets, durations = result.location[chosen], (result.end - result.location)[chosen]
     ax = canvas.get_axes(ax, (5.5, 4.2))
     n = len(result._table.values)
-    axis = canvas.TimeAxis(result._table.labels, n)
+    axis = TimeAxis(ax, result._table.labels, n)
     if len(onsets) > 2:
         margin = n // 20 + 1
         ranges = [np.clip([v.min() - margin, v.max() + margin], 0, n) for v in (onsets, durations)]
@@ -75,6 +76,7 @@ def plot_duration(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes
             axis.locations[grids[0]], grids[1], up.T @ across, 5, colors=canvas.PATH, linewidths=0.9
         )
     ax.plot(axis.locations[onsets], durations, ".", color=canvas.CHANGE, alpha=0.5)
+    axis.label(ax)
     ax.set(xlabel=f"onset ({axis.title or 'time'})", ylabel="duration (observations)")
-    ax.set_title(f"Episodes in {chosen.sum():,} of {len(result):,} series")
+    canvas.set_title(ax, f"Episodes in {chosen.sum():,} of {len(result):,} series")
     return ax

@@ -1,19 +1,22 @@
-"""Axes, the time axis and the marks that all plots share."""
+"""Axes, titles and the marks that all plots share."""
 
 import math
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._input import Series
-from .._input.labels import as_times
 from .._results.base import import_extra
+from .time_axis import TimeAxis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 DATA, FIT, CHANGE, PATH = "#8a949e", "#1b3a5c", "#c8452d", "#2a7ab0"
+_LETTER_WIDTH, _LINE_HEIGHT = 0.6, 1.2  # In font sizes, for matplotlib's default font.
+_SHORTEST_LINE = 12
 
 
 def get_axes(ax: "Axes | None", size: tuple[float, float] = (6.0, 4.0)) -> "Axes":
@@ -25,6 +28,12 @@ def get_axes(ax: "Axes | None", size: tuple[float, float] = (6.0, 4.0)) -> "Axes
     return ax
 
 
+def _twins(ax: "Axes") -> list["Axes"]:
+    """`ax`, and the axes that lie on top of it, such as pandas's `secondary_y`."""
+    shared = ax.get_shared_x_axes().get_siblings(ax)
+    return [other for other in shared if other.bbox.bounds == ax.bbox.bounds]
+
+
 def add_panels(ax: "Axes", with_side: bool = False) -> tuple["Axes", "Axes | None"]:
     """Share the place of `ax` with a panel below it, and perhaps one at its side."""
     place = ax.get_subplotspec()
@@ -32,43 +41,32 @@ def add_panels(ax: "Axes", with_side: bool = False) -> tuple["Axes", "Axes | Non
         return ax.twinx(), ax.inset_axes((0.75, 0.05, 0.23, 0.4)) if with_side else None
     widths = (3, 1) if with_side else (1,)
     grid = place.subgridspec(2, len(widths), height_ratios=(3, 2), width_ratios=widths)
-    ax.set_subplotspec(grid[0, 0])
-    ax.tick_params(labelbottom=False)
+    for twin in _twins(ax):
+        twin.set_subplotspec(grid[0, 0])
+        twin.tick_params(which="both", labelbottom=False)
+        twin.set_xlabel("")
     lower = ax.figure.add_subplot(grid[1, 0], sharex=ax)
     side = ax.figure.add_subplot(grid[0, 1], sharey=ax) if with_side else None
     for panel in filter(None, (lower, side)):
         panel.spines[["top", "right"]].set_visible(False)
+    ax.figure.sca(ax)  # What pyplot or pandas draws next belongs with the series.
     return lower, side
 
 
-class TimeAxis:
-    """Where observations and locations lie: at dates or numbers if the index gives them."""
-
-    def __init__(self, labels: Any, n: int) -> None:
-        times = None if labels is None else as_times(labels)
-        if times is None or times.dtype.kind == "m":
-            self.title, times = "observation", np.arange(1, n + 1)
-        else:
-            self.title = str(getattr(labels, "name", None) or "")
-        if times.dtype.kind == "M":
-            times = times.astype("datetime64[us]")
-        self.zone = getattr(labels, "tz", None)  # The times themselves are in UTC.
-        self.observations: NDArray[Any] = times
-        # A change lies half-way between its two observations.
-        between = times[:-1] + (times[1:] - times[:-1]) / 2
-        self.locations: NDArray[Any] = np.concatenate([times[:1], between, times[-1:]])
-
-    def label(self, ax: "Axes") -> None:
-        ax.set_xlabel(self.title)
-        if self.observations.dtype.kind == "M":
-            dates = import_extra("matplotlib.dates", "plot")
-            locator = dates.AutoDateLocator(tz=self.zone)
-            ax.xaxis.set_major_locator(locator)
-            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=self.zone))
-
-    @classmethod
-    def of(cls, series: Series) -> "TimeAxis":
-        return cls(series.labels, len(series.values))
+def set_title(ax: "Axes", text: str, side: "Axes | None" = None) -> None:
+    """Break the title to the width of its axes; matplotlib's `wrap` knows only the figure's."""
+    title = ax.set_title(text, fontsize="medium")
+    size = float(title.get_fontsize()) * ax.figure.dpi / 72
+    letters = max(int(ax.bbox.width / (_LETTER_WIDTH * size)), _SHORTEST_LINE)
+    glued = text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
+    lines = textwrap.wrap(glued, letters, break_long_words=False, break_on_hyphens=False)
+    title.set_text("\n".join(lines).replace("\N{NO-BREAK SPACE}", " "))
+    if len(lines) > 1 and ax.figure.figure.get_layout_engine() is None:
+        # Nothing else will make room for the further lines.
+        share = min((len(lines) - 1) * _LINE_HEIGHT * size / ax.bbox.height, 0.5)
+        for panel in filter(None, [*_twins(ax), side]):
+            panel.set_position(panel.get_position().shrunk(1, 1 - share))
+            panel.set_in_layout(True)  # `set_position` would hide it from a later `tight_layout`.
 
 
 def draw_series(ax: "Axes", axis: TimeAxis, series: Series) -> None:
@@ -97,4 +95,5 @@ def draw_path(ax: "Axes", axis: TimeAxis, path: NDArray[Any], name: str) -> None
 def draw_threshold(ax: "Axes", level: float, name: str) -> None:
     if math.isfinite(level):
         ax.axhline(level, color=CHANGE, linestyle="--", linewidth=1, label=name)
-        ax.legend(loc="best", fontsize="small", framealpha=0.8, edgecolor="none")
+        legend = ax.legend(loc="best", fontsize="small", framealpha=0.8, edgecolor="none")
+        legend.set_in_layout(False)  # Making room for it would squeeze a small panel to nothing.

@@ -9,12 +9,13 @@ from .._input import Series
 from .._results.base import format_pvalue
 from .._results.change_test import ChangeTest
 from . import canvas
+from .time_axis import TimeAxis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _draw_evidence(ax: "Axes", axis: canvas.TimeAxis, result: ChangeTest) -> None:
+def _draw_evidence(ax: "Axes", axis: TimeAxis, result: ChangeTest) -> None:
     canvas.draw_path(ax, axis, result.path, "path")
     summary = result._presentation.summary
     observed, threshold = result.statistic, result.critical_value(0.05)
@@ -40,10 +41,10 @@ def _draw_distributions(ax: "Axes", result: ChangeTest) -> None:
         )
     ax.set(xlabel="share at or below")
     ax.tick_params(labelleft=False)
-    ax.legend(fontsize="small", frameon=False)
+    ax.legend(fontsize="small", frameon=False).set_in_layout(False)
 
 
-def _draw_channels(ax: "Axes", axis: canvas.TimeAxis, series: Series) -> None:
+def _draw_channels(ax: "Axes", axis: TimeAxis, series: Series) -> None:
     """One trace below another, each scaled to its own range."""
     centred = series.values - np.nanmean(series.values, axis=0)
     reach = np.nanmax(np.abs(centred), axis=0)
@@ -59,7 +60,7 @@ def plot_test(result: ChangeTest, ax: "Axes | None") -> "Axes":
     picture = result._presentation.picture
     lower, side = canvas.add_panels(ax, with_side=picture == "distributions")
     series = result._series
-    axis = canvas.TimeAxis.of(series)
+    axis = TimeAxis(ax, series.labels, len(series.values))
     significant = result.pvalue <= 0.05
 
     if series.values.ndim == 2:
@@ -75,5 +76,5 @@ def plot_test(result: ChangeTest, ax: "Axes | None") -> "Axes":
         canvas.draw_change(panel, axis, result.location, significant)
         if result.end is not None:
             canvas.draw_change(panel, axis, result.end, significant)
-    ax.set_title(f"{result._presentation.title}: {format_pvalue(result.pvalue)}", fontsize="medium")
+    canvas.set_title(ax, f"{result._presentation.title}: {format_pvalue(result.pvalue)}", side)
     return ax
