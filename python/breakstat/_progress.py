@@ -2,6 +2,7 @@
 
 import sys
 import time
+from contextlib import suppress
 from types import TracebackType
 from typing import Any
 
@@ -16,8 +17,7 @@ def _in_notebook() -> bool:
 
 
 def _someone_is_watching() -> bool:
-    isatty = getattr(sys.stderr, "isatty", None)
-    return _in_notebook() or bool(isatty and isatty())
+    return _in_notebook() or sys.stderr.isatty()
 
 
 class Progress:
@@ -31,9 +31,18 @@ class Progress:
         self._bar: Any = None
 
     def __call__(self, done: float) -> None:
+        if self._wanted is False:
+            return
+        try:
+            self._show(done)
+        except Exception:
+            # A bar is not worth the work: stderr may be gone, or a TQDM_* variable unusable.
+            self._wanted = False
+
+    def _show(self, done: float) -> None:
         if self._bar is None:
             waited = time.monotonic() - self._started
-            if not (self._wanted or (self._wanted is None and waited >= _DELAY)):
+            if self._wanted is None and waited < _DELAY:
                 return
             self._wanted = self._wanted or _someone_is_watching()
             if not self._wanted:
@@ -44,15 +53,27 @@ class Progress:
     def _open(self, waited: float) -> None:
         from tqdm import tqdm  # Importing it takes longer than most calls.
 
-        self._bar = tqdm(
+        class Bar(tqdm):  # type: ignore[type-arg]
+            def refresh(self, nolock: bool = False, lock_args: object = None) -> None:
+                # tqdm would keep its lock if drawing failed, and block the bars of other threads.
+                with self.get_lock():  # type: ignore[no-untyped-call]
+                    super().refresh(nolock=True)
+
+        self._bar = Bar(
             desc=self._title,
             total=1.0,
             initial=self._initial,
             bar_format=_FORMAT,
             smoothing=0,
             leave=False,
+            # TQDM_* variables set whatever is left out, and these would stop our bar.
+            miniters=0,
+            file=sys.stderr,
+            write_bytes=False,
+            gui=False,
         )
-        self._bar.start_t -= waited
+        if not self._bar.disable:
+            self._bar.start_t -= waited
 
     def __enter__(self) -> "Progress":
         if self._wanted:
@@ -66,4 +87,5 @@ class Progress:
         traceback: TracebackType | None,
     ) -> None:
         if self._bar is not None:
-            self._bar.close()
+            with suppress(Exception):
+                self._bar.close()
