@@ -1,13 +1,8 @@
 """Runs a study, in this process or on an executor."""
 
-import concurrent.futures as futures
-import itertools
 import os
-import pickle
-import queue
 from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,28 +16,8 @@ from .._warnings import warn
 from .checkpoint import Checkpoint
 from .chunk import run_chunk
 from .design import MAX_REPETITIONS, Chunk, Design, check_callables, list_chunks, plan_cells
+from .executors import as_pool, run_on
 from .resuming import Resumption
-
-_MOST_IN_FLIGHT = 4096
-
-
-def _as_executor(given: Any, design: Design) -> futures.Executor:
-    is_dask = hasattr(given, "get_executor")
-    executor: object = given.get_executor(pure=False) if is_dask else given
-    if not isinstance(executor, futures.Executor):
-        raise TypeError(
-            f"executor={executor!r} must be a concurrent.futures executor or a Dask Client."
-        )
-    if type(executor) is futures.ProcessPoolExecutor:
-        for name, function in [*design.models.items(), *design.procedures.items()]:
-            try:
-                pickle.dumps(function)
-            except (AttributeError, TypeError, pickle.PicklingError) as error:
-                raise TypeError(
-                    f"{name!r} cannot be sent to a process pool ({error}); define it at the top "
-                    "level of a module, or use a Dask Client."
-                ) from None
-    return executor
 
 
 def _run_here(
@@ -52,27 +27,6 @@ def _run_here(
         size = chunk.stop - chunk.start
         yield chunk, run_chunk(design, chunk, threads, share_of(bar, done, size, total))
         done += size
-
-
-def _run_on(
-    executor: futures.Executor, design: Design, chunks: list[Chunk], threads: int
-) -> Generator[tuple[Chunk, Columns], None, None]:
-    waiting = iter(chunks)
-    running: dict[futures.Future[Columns], Chunk] = {}
-    finished: queue.SimpleQueue[futures.Future[Columns]] = queue.SimpleQueue()
-    try:
-        for _ in chunks:
-            for chunk in itertools.islice(waiting, _MOST_IN_FLIGHT - len(running)):
-                model = design.cells[chunk.cell].model
-                part = replace(design, models={model: design.models[model]})
-                future = executor.submit(run_chunk, part, chunk, threads)
-                running[future] = chunk
-                future.add_done_callback(finished.put)
-            future = finished.get()
-            yield running.pop(future), future.result()
-    finally:
-        for future in running:
-            future.cancel()
 
 
 def study(
@@ -108,6 +62,7 @@ def study(
         One seed gives the same result for any executor, number of workers and chunk size.
     workers
         The threads for each chunk. None means all cores, or one under an executor.
+        -1 means all cores of the machine that runs the chunk.
     executor
         A `concurrent.futures` executor or a Dask `Client`. None runs in this process.
     checkpoint
@@ -141,8 +96,8 @@ def study(
     level = None if stop_above is None else _checks.probability("stop_above", stop_above)
     cells = plan_cells(simulators, analyses, n, count, chunk_size)
     design = Design(simulators, analyses, cells, count, level, draw_key(rng))
-    threads = 1 if executor is not None and workers is None else thread_count(workers)
-    pool = None if executor is None else _as_executor(executor, design)
+    threads = thread_count(workers)
+    pool = None if executor is None else as_pool(executor, design)
     if progress is not None:
         _checks.flag("progress", progress)
 
@@ -155,7 +110,7 @@ def study(
 
     with Progress(progress, "study", done / total) as bar:
         here = _run_here(design, chunks, threads, bar, done, total)
-        with closing(here if pool is None else _run_on(pool, design, chunks, threads)) as results:
+        with closing(here if pool is None else run_on(pool, design, chunks, workers)) as results:
             for chunk, arrays in results:
                 if store is not None:
                     store.save(chunk, arrays)
