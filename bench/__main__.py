@@ -15,6 +15,7 @@ PARTS = [
     "study_speed",
     "scaling",
     "reading",
+    "cluster",
     "calibration",
     "papers.kirch_2008",
     "papers.huskova_kirch_2008",
