@@ -15,6 +15,7 @@ find_package(pybind11 CONFIG REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Threads REQUIRED)
 include(cmake/Headers.cmake)
+include(cmake/InstructionSets.cmake)
 
 add_library(settings INTERFACE)
 target_include_directories(settings INTERFACE cpp)
@@ -34,32 +35,46 @@ endif()
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
 list(FILTER core_sources EXCLUDE REGEX "/cpp/bindings/")
-file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/bind_*.cpp)
+file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+list(FILTER binding_sources EXCLUDE REGEX "engine_module")
+
+# These see no SIMD type, so one compilation serves every instruction set.
+set(scalar_files "runtime/(cores|machine|matrix|memory|normal|threads|watchdog)|null/(argmax|interval|law|limit)|simulate/simulate|statistic/weight")
+set(scalar_sources ${core_sources})
+list(FILTER scalar_sources INCLUDE REGEX "/cpp/(${scalar_files})\\.cpp$")
+list(REMOVE_ITEM core_sources ${scalar_sources})
+
+# Most of the time goes into headers, which a unity build reads once.
+option(BREAKSTAT_UNITY "Compile each part as one unit" ON)
+set(CMAKE_UNITY_BUILD ${BREAKSTAT_UNITY})
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+
+add_library(scalar OBJECT ${scalar_sources})
+target_link_libraries(scalar PUBLIC settings)
+target_compile_options(scalar PRIVATE -O2)
 
 # pocketfft's butterflies gain from fused products, and cannot ask for them.
-set_source_files_properties(cpp/runtime/fft.cpp PROPERTIES
-  COMPILE_OPTIONS -ffp-contract=fast SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(cpp/runtime/fft.cpp PROPERTIES COMPILE_OPTIONS "-ffp-contract=fast;-O2")
+set_source_files_properties(cpp/bindings/engine_module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
-# The bindings see no SIMD type, so one compilation serves every instruction set.
-add_library(bindings OBJECT ${binding_sources})
-target_link_libraries(bindings PUBLIC settings pybind11::headers Python::Module)
-target_precompile_headers(bindings PRIVATE <pybind11/numpy.h> <pybind11/stl.h>)
-
-# One whole extension per instruction set. With per-file flags in a single extension, the linker
-# could keep the AVX2 copy of an inline function and run it on a processor without AVX2.
+# One whole library per instruction set. With per-file flags in a single one, the linker could keep
+# the AVX2 copy of an inline function and run it on a processor without AVX2.
 function(add_core name)
-  Python_add_library(${name} MODULE WITH_SOABI cpp/bindings/module.cpp ${core_sources})
-  target_link_libraries(${name} PRIVATE bindings)
-  target_compile_definitions(${name} PRIVATE BREAKSTAT_MODULE=${name})
-  target_compile_options(${name} PRIVATE ${ARGN})
-  target_precompile_headers(${name} PRIVATE <xsimd/xsimd.hpp> <functional> <memory> <thread> <vector>)
+  Python_add_library(${name} MODULE WITH_SOABI ${core_sources} ${ARGN})
+  target_link_libraries(${name} PRIVATE scalar)
   install(TARGETS ${name} DESTINATION breakstat)
 endfunction()
 
-add_core(_core_baseline)
+# The bindings run once a call, so they are compiled for a short build and not for speed.
+add_library(bindings OBJECT ${binding_sources})
+target_link_libraries(bindings PUBLIC settings pybind11::headers Python::Module)
+target_compile_options(bindings PRIVATE -Og)
 
-include(CheckCXXSymbolExists)
-check_cxx_symbol_exists(__x86_64__ "" BREAKSTAT_X86_64)
-if(BREAKSTAT_X86_64)
-  add_core(_core_avx2 -mavx2 -mfma -mbmi2)
-endif()
+add_core(_core)
+target_link_libraries(_core PRIVATE bindings)
+
+foreach(set IN LISTS BREAKSTAT_INSTRUCTION_SETS)
+  add_core(_engine_${set} cpp/bindings/engine_module.cpp)
+  target_compile_options(_engine_${set} PRIVATE ${flags_${set}})
+  target_compile_definitions(_engine_${set} PRIVATE BREAKSTAT_ENGINE_INIT=PyInit__engine_${set})
+endforeach()

@@ -12,6 +12,7 @@ os.environ["MPLBACKEND"] = "Agg"
 
 PARTS = [
     "speed",
+    "release",
     "study_speed",
     "scaling",
     "reading",

@@ -11,8 +11,9 @@ from functools import partial
 import numpy as np
 
 import breakstat as bs
-from breakstat._backend import core
-from breakstat._run import Run
+from breakstat import _core as core
+from breakstat._options.methods import for_core
+from breakstat._runtime.run import Run
 
 from .report import write_table
 from .timing import race, timed
@@ -100,7 +101,13 @@ def bare_parts() -> None:
         bs.Frequency(),
         bs.Sieve(2),
     ):
-        draw = partial(core.draw_resamples, x, method, Run(n_resamples=9999, details=False), 1000)
+        draw = partial(
+            core.draw_resamples,
+            x[None],
+            for_core(method),
+            1000,
+            Run(n_resamples=9999, details=False).for_core(),
+        )
         bare, whole = race(
             timed(draw), timed(partial(bs.cusum_test, x, method=method, workers=1)), rounds=15
         )

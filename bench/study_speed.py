@@ -6,7 +6,7 @@ from typing import Any
 from unittest import mock
 
 import breakstat as bs
-from breakstat._backend import core
+from breakstat import _core as core
 
 from . import peers
 from .report import write_table
@@ -25,15 +25,19 @@ def serial_fraction() -> float:
     """The share of a one-thread run that is spent outside the core's parallel loops."""
     inside = 0.0
 
-    def clocked(function: Any, *arguments: object) -> Any:
-        nonlocal inside
-        started = time.perf_counter()
-        result = function(*arguments)
-        inside += time.perf_counter() - started
-        return result
+    def clocked(owner: type, name: str) -> Any:
+        function = getattr(owner, name)
 
-    wrapped = {name: partial(clocked, getattr(core, name)) for name in ("cusum_test", "simulate")}
-    with mock.patch.multiple(core, **wrapped):
+        def timed_call(*arguments: object) -> Any:
+            nonlocal inside
+            started = time.perf_counter()
+            result = function(*arguments)
+            inside += time.perf_counter() - started
+            return result
+
+        return mock.patch.object(owner, name, timed_call)
+
+    with clocked(core.CusumPlan, "run"), clocked(core.Layout, "simulate"):
         total = timed(CELL)()
     return 1 - inside / total
 

@@ -23,8 +23,9 @@ configure_file("${BREAKSTAT_POCKETFFT_HEADER}" include/pocketfft.hpp COPYONLY)
 add_library(third_party INTERFACE)
 target_include_directories(third_party SYSTEM INTERFACE
   "${BREAKSTAT_EIGEN_DIR}" "${BREAKSTAT_XSIMD_DIR}" "${PROJECT_BINARY_DIR}/include")
+# Without its own SIMD, Eigen lays out a matrix alike for every instruction set. Ours are small.
 target_compile_definitions(third_party INTERFACE
-  EIGEN_DONT_PARALLELIZE EIGEN_MPL2_ONLY POCKETFFT_NO_MULTITHREADING)
+  EIGEN_DONT_PARALLELIZE EIGEN_DONT_VECTORIZE EIGEN_MAX_ALIGN_BYTES=0 EIGEN_MPL2_ONLY POCKETFFT_NO_MULTITHREADING)
 
 # A header's notice is the comment that opens it.
 function(ship_notice name header pattern)

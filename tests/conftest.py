@@ -1,6 +1,4 @@
-import importlib
 import json
-import sys
 from pathlib import Path
 
 import hypothesis
@@ -9,7 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from support import instruction_sets
+from breakstat._runtime.backend import INSTRUCTION_SET, instruction_sets, use_instruction_set
 
 matplotlib.use("Agg")
 hypothesis.settings.register_profile(
@@ -32,16 +30,10 @@ def reference(request):
 
 
 @pytest.fixture
-def use_core(monkeypatch):
+def use_core():
     """A function that switches the package to the core for an instruction set."""
-
-    def switch(name):
-        core = importlib.import_module(f"breakstat._core_{name}")
-        for module_name, module in list(sys.modules.items()):
-            if module_name.startswith("breakstat.") and hasattr(module, "core"):
-                monkeypatch.setattr(module, "core", core)
-
-    return switch
+    yield use_instruction_set
+    use_instruction_set(INSTRUCTION_SET)
 
 
 @pytest.fixture(params=instruction_sets())

@@ -8,22 +8,23 @@ import textwrap
 import numpy as np
 import pytest
 
-from breakstat import _backend, _core_baseline
-from breakstat._run import Run, draw_key
+from breakstat import _core as core
+from breakstat._options.methods import for_core
+from breakstat._results.change_test import core_limit
+from breakstat._runtime.run import Run, draw_key
 
 ignore_drift = pytest.mark.filterwarnings("ignore::breakstat.BreakstatWarning")
 
 
-def instruction_sets():
-    return ["baseline", "avx2"] if _core_baseline.processor_has_avx2() else ["baseline"]
+def simulated_limit(result):
+    return core_limit(result._limit).sorted_sample()
 
 
 def resamples(source, method, count, seed, size=None):
     """The resamples of `source` that a procedure draws with `rng=seed`, one in each row."""
     source = np.asarray(source, dtype=float)
-    drawn = _backend.core.draw_resamples(
-        source, method, Run(draw_key(seed), count), size or len(source)
-    )
+    run = Run(draw_key(seed), count).for_core()
+    drawn = core.draw_resamples(source.T[None], for_core(method), size or len(source), run)
     return drawn.reshape(count, -1)
 
 

@@ -9,7 +9,7 @@ from scipy import optimize, special, stats
 from scipy.signal import lfilter
 
 import breakstat as bs
-from support import assert_rate, ignore_drift, resamples
+from support import assert_rate, ignore_drift, resamples, simulated_limit
 from twins import autoregression as twin
 from twins import noise
 
@@ -89,7 +89,7 @@ def test_simulated_limits_match_known_ones(rng):
         result = bs.autoregression_test(
             rng.normal(size=(100, channels)), 1, method="asymptotic", **options
         )
-        return getattr(result._limit, "root", result._limit).sorted_sample()
+        return simulated_limit(result)
 
     def kiefer_tail(r):  # Kiefer (1959), for two dimensions.
         zeros = special.jn_zeros(0, 50)

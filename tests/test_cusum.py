@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import breakstat as bs
-from support import assert_rate, ignore_drift, resamples
+from support import assert_rate, ignore_drift, resamples, simulated_limit
 from twins import cusum as twin
 from twins import noise, resampling
 
@@ -134,7 +134,7 @@ def test_extreme_value_limit_follows_darling_and_erdos(rng):
 )
 def test_simulated_limits_match_known_ones(options, point, rng):
     result = bs.cusum_test(rng.normal(size=50), method="asymptotic", **options)
-    assert_rate(result._limit.sorted_sample() > point, 0.05)
+    assert_rate(simulated_limit(result) > point, 0.05)
 
 
 @pytest.mark.parametrize("method", ["permutation", bs.BlockPermutation(2)])

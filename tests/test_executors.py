@@ -13,9 +13,9 @@ import pytest
 from distributed import Client, LocalCluster
 
 import breakstat as bs
+from breakstat._runtime.threads import available_cores, thread_count
 from breakstat._study import executors
 from breakstat._study.checkpoint import Checkpoint
-from breakstat._threads import available_cores, thread_count
 from studies import NOISE, small_study
 
 pytestmark = pytest.mark.filterwarnings("ignore")  # Dask warns of dead workers and of its sockets.

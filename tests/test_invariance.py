@@ -4,8 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import breakstat as bs
+from breakstat._runtime.backend import instruction_sets
 from calls import conclusions, every_procedure
-from support import ignore_drift, instruction_sets
+from support import ignore_drift
 from twins import noise
 
 pytestmark = ignore_drift

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from breakstat._core import ArgmaxLimit
 from scipy import integrate, stats
 
 import breakstat as bs
-from breakstat._limits import Limit
 from support import assert_rate, ignore_drift, resamples
 from twins import cusum as twin
 from twins import noise
@@ -80,13 +80,13 @@ def test_profile_interval_equals_the_twin(x, instruction_set):
     ]
     inside = 1 + np.flatnonzero(fits(x).max() - fits(x) <= np.sort(gaps)[-10] * variance(x))
     change = bs.locate_change(x, method=bs.Sieve(2), n_resamples=199, rng=1)
-    np.testing.assert_allclose(change._basis.sample, np.sort(gaps), atol=1e-8)
+    np.testing.assert_allclose(change._basis["sample"], np.sort(gaps), atol=1e-8)
     assert change.interval == (inside[0], inside[-1])
 
 
 def test_quantiles_of_the_symmetric_limit():
-    limit = Limit("argmax", 0.5, 0.5)
-    points = [limit.critical_value(tail) for tail in (0.05, 0.025, 0.005)]
+    limit = ArgmaxLimit(0.5, 0.5)
+    points = [limit.upper_point(tail) for tail in (0.05, 0.025, 0.005)]
     assert points == pytest.approx([7.687, 11.033, 19.767], abs=1e-3)
 
 
@@ -98,7 +98,7 @@ def test_limit_is_the_integral_of_its_density_far_into_the_tail(a, b):
 
     points = np.array([0, 0.1, 3, 30, 300]) / b**2
     expected = [integrate.quad(density, x, x + 80 / b**2, epsabs=0, epsrel=1e-7)[0] for x in points]
-    np.testing.assert_allclose(Limit("argmax", a, b).tail(points), expected, 1e-6)
+    np.testing.assert_allclose(list(map(ArgmaxLimit(a, b).tail, points)), expected, 1e-6)
     assert expected[0] == pytest.approx(a / (a + b))
 
 
@@ -111,8 +111,8 @@ def test_asymmetric_limit_matches_a_simulation(rng):
     on_right = sides[1].max(1) > sides[0].max(1)
     u = step * np.where(on_right, 1 + sides[1].argmax(1), -1 - sides[0].argmax(1))
     for tail in (0.025, 0.1, 0.2):
-        assert_rate(u > Limit("argmax", left, right).critical_value(tail), tail)
-        assert_rate(-u > Limit("argmax", right, left).critical_value(tail), tail)
+        assert_rate(u > ArgmaxLimit(left, right).upper_point(tail), tail)
+        assert_rate(-u > ArgmaxLimit(right, left).upper_point(tail), tail)
 
 
 @pytest.mark.parametrize("gamma", [0, 0.5])
@@ -121,8 +121,8 @@ def test_asymptotic_interval_uses_the_papers_estimator_and_limit(gamma, x):
     m, share = change.location, change.location / 300
     scale = twin.window_variance(x, "bartlett", 30, [m]) / change.jump**2
     left = (1 - share) * (1 - gamma) + share * gamma
-    upper = Limit("argmax", left, 1 - left).critical_value(0.025)
-    lower = -Limit("argmax", 1 - left, left).critical_value(0.025)
+    upper = ArgmaxLimit(left, 1 - left).upper_point(0.025)
+    lower = -ArgmaxLimit(1 - left, left).upper_point(0.025)
     assert change.interval == (round(m - scale * upper), round(m - scale * lower))
 
 

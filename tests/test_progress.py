@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import breakstat as bs
-from breakstat import _progress
+from breakstat._runtime import progress as _progress
 from support import run_python
 
 NILE = bs.datasets.nile()
@@ -15,7 +15,7 @@ NILE = bs.datasets.nile()
 # tqdm reads its variables when it is imported. The second bar shows that no lock was left held.
 TWO_BARS = """
     import io, sys, threading
-    from breakstat._progress import Progress
+    from breakstat._runtime.progress import Progress
     def work():
         with Progress(True) as bar:
             bar(0.5)

@@ -98,3 +98,10 @@ def test_frequency_resample_is_numpys_inverse_of_the_shuffled_coefficients(n, rn
     shuffled = resamples(g / np.sqrt(2 * np.mean(g**2)), bs.Permutation(), 5, 1)
     for row, expected in zip(resamples(x, bs.Frequency(), 5, 1), shuffled, strict=True):
         np.testing.assert_allclose(twin.fourier_coefficients(row), expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("method", TWINS, ids=repr)
+def test_channels_share_their_draws(method, rng):
+    channels = noise.ar1(0.6, 61, 3, rng)
+    alone = [resamples(channel, method, 9, 1) for channel in channels.T]
+    np.testing.assert_array_equal(resamples(channels, method, 9, 1), np.hstack(alone))

@@ -13,9 +13,11 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import breakstat as bs
-from breakstat import _progress, _threads
+from breakstat._runtime import progress as _progress
+from breakstat._runtime import threads as _threads
+from breakstat._runtime.backend import instruction_sets
 from calls import CALLS
-from support import instruction_sets, python_command, run_python
+from support import python_command, run_python
 
 NILE = bs.datasets.nile()
 needs_memory_cap = pytest.mark.skipif(
@@ -165,7 +167,7 @@ def test_a_call_makes_do_with_the_threads_that_it_gets(limit):
 def test_openmp_places_leave_all_cores_in_use(setting):
     code = """
         import os
-        from breakstat._threads import thread_count
+        from breakstat._runtime.threads import thread_count
         before = set(os.listdir("/proc/self/task"))
         bs.cusum_test(bs.datasets.nile(), n_resamples=200_000, workers=2)
         (helper,) = set(os.listdir("/proc/self/task")) - before
@@ -178,7 +180,9 @@ def test_openmp_places_leave_all_cores_in_use(setting):
     ("value", "threads"), [("", 1), ("0", 1), ("many", 1), ("-3", 1), ("2.5", 1), (" 3,2", 3)]
 )
 def test_only_a_valid_omp_num_threads_overrides_the_quota(value, threads):
-    code = "bs._threads.cpu_quota = lambda: 1; print(bs._threads.thread_count(None))"
+    code = (
+        "bs._runtime.threads.cpu_quota = lambda: 1; print(bs._runtime.threads.thread_count(None))"
+    )
     assert run_python(code, OMP_NUM_THREADS=value) == str(threads)
 
 

@@ -11,7 +11,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import breakstat as bs
-from breakstat._threads import thread_count
+from breakstat._runtime.threads import thread_count
 from studies import (
     MODELS,
     NOISE,

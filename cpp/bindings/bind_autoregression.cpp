@@ -1,36 +1,33 @@
-#include "bindings/convert.hpp"
-#include "bindings/module.hpp"
-#include "procedure/autoregression_test.hpp"
+// The tests for a change in an autoregression.
+#include "bindings/types.hpp"
 
 namespace breakstat::bindings {
-namespace {
-
-py::dict run_autoregression_test(const Array<double>& data, const py::object& plan,
-                                 const py::object& settings) {
-  const AutoregressionOptions options{plan.attr("order").cast<Index>(),
-                                      plan.attr("tested_lags").cast<Index>(),
-                                      plan.attr("epidemic").cast<bool>(),
-                                      plan.attr("sum").cast<bool>(),
-                                      plan.attr("long_run").cast<bool>(),
-                                      plan.attr("first").cast<Index>(),
-                                      borrow(plan, "weights"),
-                                      plan.attr("baseline").cast<Index>(),
-                                      to_method(plan.attr("method"))};
-  return test_columns(analyse(autoregression_test, data, options, settings))
-      .add("end", &AutoregressionOutcome::end)
-      .add("faulty_channel", &AutoregressionOutcome::faulty_channel)
-      .add_table("channel_shares", &AutoregressionOutcome::shares)
-      .dict();
-}
-
-}  // namespace
 
 void bind_autoregression(py::module_& module) {
-  module.def("autoregression_test", run_autoregression_test);
-  module.def("choose_orders",
-             [](const Array<double>& data, Index highest, const py::object& settings) {
-               return to_array(analyse(choose_orders, data, highest, settings));
-             });
+  py::class_<AutoregressionOutcome, TestOutcome>(module, "AutoregressionOutcome")
+      .def_readonly("order", &AutoregressionOutcome::order)
+      .def_readonly("end", &AutoregressionOutcome::end)
+      .def_readonly("shares", &AutoregressionOutcome::shares)
+      .def_readonly("limit", &AutoregressionOutcome::limit);
+  bind_outcomes<AutoregressionOutcome>(module, "AutoregressionOutcomes", [](auto& columns) {
+    columns.add_test()
+        .add("location", &TestOutcome::location)
+        .add("end", &AutoregressionOutcome::end)
+        .add("order", &AutoregressionOutcome::order)
+        .add_table("channel_shares", &AutoregressionOutcome::shares);
+  });
+  bind_struct(module, "OrderPlan", Field{"order", &OrderPlan::order},
+              Field{"tested_lags", &OrderPlan::tested_lags}, Field{"first", &OrderPlan::first},
+              Field{"last", &OrderPlan::last}, Field{"baseline", &OrderPlan::baseline},
+              Field{"weights", &OrderPlan::weights}, Field{"limit", &OrderPlan::limit});
+  bind_run(bind_struct(module, "AutoregressionPlan", Field{"orders", &AutoregressionPlan::orders},
+                       Field{"functional", &AutoregressionPlan::functional},
+                       Field{"epidemic", &AutoregressionPlan::epidemic},
+                       Field{"long_run", &AutoregressionPlan::long_run},
+                       Field{"steep", &AutoregressionPlan::steep},
+                       Field{"standardised", &AutoregressionPlan::standardised},
+                       Field{"method", &AutoregressionPlan::method}),
+           &Engine::autoregression);
 }
 
 }  // namespace breakstat::bindings

@@ -1,16 +1,13 @@
-#include "bindings/convert.hpp"
-#include "bindings/module.hpp"
-#include "procedure/distribution_test.hpp"
+// The test for a change in the distribution.
+#include "bindings/types.hpp"
 
 namespace breakstat::bindings {
 
 void bind_distribution(py::module_& module) {
-  module.def("distribution_test",
-             [](const Array<double>& data, const py::object& plan, const py::object& settings) {
-               const DistributionOptions options{plan.attr("sum").cast<bool>(),
-                                                 to_method(plan.attr("method"))};
-               return test_columns(analyse(distribution_test, data, options, settings)).dict();
-             });
+  bind_run(
+      bind_struct(module, "DistributionPlan", Field{"functional", &DistributionPlan::functional},
+                  Field{"method", &DistributionPlan::method}),
+      &Engine::distribution);
 }
 
 }  // namespace breakstat::bindings

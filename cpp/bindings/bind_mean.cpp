@@ -1,71 +1,48 @@
 // The procedures for one change in the mean.
-#include "bindings/convert.hpp"
-#include "bindings/module.hpp"
-#include "procedure/cusum_test.hpp"
-#include "procedure/estimate_variance.hpp"
-#include "procedure/interval.hpp"
-#include "procedure/locate_change.hpp"
+#include "bindings/types.hpp"
 
 namespace breakstat::bindings {
-namespace {
-
-py::dict run_cusum_test(const Array<double>& data, const py::object& plan,
-                        const py::object& settings) {
-  const CusumOptions options{
-      borrow(plan, "weights"), borrow(plan, "resample_weights"), plan.attr("sum").cast<bool>(),
-      to_variance_choice(plan.attr("long_run_variance")), to_method(plan.attr("method"))};
-  return test_columns(analyse(cusum_test, data, options, settings)).dict();
-}
-
-py::dict run_long_run_variance(const Array<double>& data, const py::object& plan,
-                               const py::object& settings) {
-  const VarianceOptions options{to_estimator(plan.attr("estimator")),
-                                option<Index>(plan, "lags", -1),
-                                plan.attr("changes").cast<std::optional<Indices>>()};
-  return Columns(analyse(estimate_variance, data, options, settings))
-      .add("long_run_variance", &VarianceOutcome::variance)
-      .add("drift", &VarianceOutcome::drift)
-      .dict();
-}
-
-py::dict run_locate_change(const Array<double>& data, const py::object& plan,
-                           const py::object& settings) {
-  const LocateOptions options{plan.attr("gamma").cast<double>(), plan.attr("profile").cast<bool>(),
-                              plan.attr("levels").cast<Values>(),
-                              to_variance_choice(plan.attr("long_run_variance")),
-                              to_method(plan.attr("method"))};
-  return Columns(analyse(locate_change, data, options, settings))
-      .add("location", &LocateOutcome::location)
-      .add("mean_before", &LocateOutcome::mean_before)
-      .add("mean_after", &LocateOutcome::mean_after)
-      .add("jump", &LocateOutcome::jump)
-      .add("evident", &LocateOutcome::evident)
-      .add("tuning", &LocateOutcome::tuning)
-      .add("drift", &LocateOutcome::drift)
-      .add("further_change", &LocateOutcome::further_change)
-      .add("scale", &LocateOutcome::scale)
-      .add("profile", &LocateOutcome::profile)
-      .add("sample", &LocateOutcome::sample)
-      .add_table("intervals", &LocateOutcome::intervals)
-      .dict();
-}
-
-std::pair<Index, Index> find_interval(const py::object& basis, double level) {
-  const Interval interval =
-      confidence_interval({basis.attr("n").cast<Index>(), basis.attr("location").cast<Index>(),
-                           borrow(basis, "profile"), borrow(basis, "sample"),
-                           basis.attr("gamma").cast<double>(), basis.attr("scale").cast<double>()},
-                          level);
-  return {interval.low, interval.high};
-}
-
-}  // namespace
 
 void bind_mean(py::module_& module) {
-  module.def("cusum_test", run_cusum_test);
-  module.def("long_run_variance", run_long_run_variance);
-  module.def("locate_change", run_locate_change);
-  module.def("confidence_interval", find_interval);
+  bind_enum<CusumKind>(module, "CusumKind", {{"MAX", CusumKind::kMax}, {"SUM", CusumKind::kSum}});
+  bind_run(py::class_<CusumPlan>(module, "CusumPlan")
+               .def(py::init<Index, CusumKind, Weight, double, VarianceChoice, Method>(),
+                    py::kw_only(), py::arg("n"), py::arg("kind"), py::arg("weight"),
+                    py::arg("trim"), py::arg("variance"), py::arg("method"))
+               .def_readonly("limit", &CusumPlan::limit),
+           &Engine::cusum);
+
+  py::class_<VarianceOutcome, Outcome>(module, "VarianceOutcome")
+      .def_readonly("variance", &VarianceOutcome::variance);
+  bind_outcomes<VarianceOutcome>(module, "VarianceOutcomes", [](auto& columns) {
+    columns.add("long_run_variance", &VarianceOutcome::variance);
+  });
+  bind_run(
+      bind_struct(module, "VariancePlan", Field{"estimator", &VariancePlan::estimator},
+                  Field{"lags", &VariancePlan::lags}, Field{"changes", &VariancePlan::changes}),
+      &Engine::variance);
+
+  py::class_<LocateOutcome, Outcome>(module, "LocateOutcome")
+      .def_readonly("location", &LocateOutcome::location)
+      .def_readonly("mean_before", &LocateOutcome::mean_before)
+      .def_readonly("mean_after", &LocateOutcome::mean_after)
+      .def_readonly("jump", &LocateOutcome::jump)
+      .def_readonly("evident", &LocateOutcome::evident)
+      .def_readonly("interval", &LocateOutcome::interval)
+      .def_readonly("basis", &LocateOutcome::basis);
+  bind_outcomes<LocateOutcome>(module, "LocateOutcomes", [](auto& columns) {
+    columns.add("location", &LocateOutcome::location)
+        .add("interval", &LocateOutcome::interval)
+        .add("jump", &LocateOutcome::jump)
+        .add("mean_before", &LocateOutcome::mean_before)
+        .add("mean_after", &LocateOutcome::mean_after)
+        .add_table("further_intervals", &LocateOutcome::further_intervals);
+  });
+  bind_run(
+      bind_struct(module, "LocatePlan", Field{"gamma", &LocatePlan::gamma},
+                  Field{"profile", &LocatePlan::profile}, Field{"levels", &LocatePlan::levels},
+                  Field{"variance", &LocatePlan::variance}, Field{"method", &LocatePlan::method}),
+      &Engine::locate);
 }
 
 }  // namespace breakstat::bindings

@@ -1,22 +1,47 @@
-#include "bindings/convert.hpp"
-#include "bindings/module.hpp"
-#include "procedure/draw_resamples.hpp"
+// The machine, and the settings of a call.
+#include "bindings/types.hpp"
 #include "runtime/cores.hpp"
 #include "runtime/machine.hpp"
 
 namespace breakstat::bindings {
 
 void bind_runtime(py::module_& module) {
-  module.def("processor_has_avx2", processor_has_avx2);
-  module.def("lane_count", lane_count);
+  module.def("supported_instruction_sets", supported_instruction_sets);
+  module.def(
+      "use_engine",
+      [](const py::typing::Optional<py::object>& capsule) {
+        static const Engine* const baseline = engine();
+        engine() = capsule.is_none() ? baseline : py::capsule(capsule).get_pointer<Engine>();
+      },
+      py::arg("capsule"));
+  module.def("lane_count", [] { return engine()->lanes(); });
   module.def("usable_cores", usable_cores);
   module.def("openmp_threads", openmp_threads);
 
-  module.def("draw_resamples", [](const Array<double>& source, const py::object& method,
-                                  const py::object& settings, Index size) {
-    const Method chosen = to_method(method);
-    return to_array(execute(
-        settings, [&](const Run& run) { return draw_resamples(view(source), chosen, size, run); }));
+  py::class_<Key>(module, "Key").def(py::init<Word, Word>(), py::arg("first"), py::arg("second"));
+  bind_struct(module, "Run", Field{"key", &Run::key}, Field{"series_numbers", &Run::series_numbers},
+              Field{"resamples", &Run::resamples}, Field{"threads", &Run::threads},
+              Field{"stop_above", &Run::stop_above}, Field{"details", &Run::details});
+}
+
+void bind_outcome_bases(py::module_& module) {
+  bind_enum<Drift>(
+      module, "Drift",
+      {{"NONE", Drift::kNone}, {"TREND", Drift::kTrend}, {"RANDOM_WALK", Drift::kRandomWalk}});
+  py::class_<Outcome>(module, "Outcome")
+      .def_readonly("tuning", &Outcome::tuning)
+      .def_readonly("drift", &Outcome::drift)
+      .def_readonly("further_change", &Outcome::further_change)
+      .def_readonly("limit_is_liberal", &Outcome::limit_is_liberal)
+      .def_readonly("faulty_channel", &Outcome::faulty_channel);
+  py::class_<TestOutcome, Outcome>(module, "TestOutcome")
+      .def_readonly("statistic", &TestOutcome::statistic)
+      .def_readonly("pvalue", &TestOutcome::pvalue)
+      .def_readonly("location", &TestOutcome::location)
+      .def_readonly("path", &TestOutcome::path)
+      .def_readonly("null_distribution", &TestOutcome::null_distribution);
+  bind_outcomes<TestOutcome>(module, "TestOutcomes", [](auto& columns) {
+    columns.add_test().add("location", &TestOutcome::location);
   });
 }
 

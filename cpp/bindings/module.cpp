@@ -1,12 +1,15 @@
-#include "bindings/module.hpp"
+#include "bindings/types.hpp"
 
-// CMake names the module after its instruction set.
-PYBIND11_MODULE(BREAKSTAT_MODULE, module) {
-  breakstat::bindings::bind_runtime(module);
-  breakstat::bindings::bind_limits(module);
-  breakstat::bindings::bind_mean(module);
-  breakstat::bindings::bind_mosum(module);
-  breakstat::bindings::bind_distribution(module);
-  breakstat::bindings::bind_autoregression(module);
-  breakstat::bindings::bind_simulate(module);
+PYBIND11_MODULE(_core, module) {
+  using namespace breakstat::bindings;
+  module.doc() = "The compiled core. It trusts the checks that Python has made.";
+  bind_runtime(module);
+  bind_null(module);
+  bind_outcome_bases(module);
+  bind_mean(module);
+  bind_mosum(module);
+  bind_segment(module);
+  bind_distribution(module);
+  bind_autoregression(module);
+  bind_simulate(module);
 }

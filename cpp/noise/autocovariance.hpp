@@ -8,6 +8,10 @@
 
 namespace breakstat {
 
+// The smallest variance that a statistic is divided by. It keeps noise-free data finite, and lies
+// above the rounding error of standardised values.
+constexpr double kVarianceFloor = 1e-24;
+
 inline double dot(const double* a, const double* b, Index count) {
   const Index groups = count / kLanes;
   const Lanes products = sum_over(0, groups, [a, b](Index g) {
@@ -49,18 +53,20 @@ inline void autocovariances(View<Lanes> x, Span<Lanes> out) {
   }
 }
 
-// The first lag from which `run` autocorrelations in a row lie within `bound`, or `limit` if there
-// is none before it (Politis 2003).
-template <class Correlation>
-Index first_negligible_lag(const Correlation& correlation, double bound, Index run, Index limit) {
-  Index start = 1;
-  for (Index lag = 1; start < limit && lag < start + run; ++lag) {
-    if (abs(correlation(lag)) >= bound) start = lag + 1;
+template <class T>
+T squared_differences(View<T> x) {
+  const auto term = [x](Index t) { return square(x[t] - x[t - 1]); };
+  if constexpr (kIsData<T>) {
+    return sum_along(1, x.size(), term);
+  } else {
+    return sum_over(1, x.size(), term);
   }
-  return std::min(start, limit);
 }
 
-// The trapezoid of Politis and Romano (1995) at t >= 0.
-inline double flat_top(double t) { return std::clamp(2 * (1 - t), 0.0, 1.0); }
+// Half the mean squared difference: the variance of independent noise, which steps hardly inflate.
+template <class T>
+T difference_variance(View<T> x) {
+  return squared_differences(x) / (2 * static_cast<double>(x.size() - 1));
+}
 
 }  // namespace breakstat

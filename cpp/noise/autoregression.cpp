@@ -4,7 +4,7 @@ namespace breakstat {
 
 OrderRange order_range(Index n, Index order) {
   if (order >= 0) return {order, order};
-  constexpr Index kHighestChosen = 24;
+  constexpr Index kHighestChosen = 24;  // Each lag costs every resample a pass.
   const auto root = static_cast<Index>(std::cbrt(static_cast<double>(n) + 0.5));
   return {1, std::min({root + 1, kHighestChosen, std::max<Index>(n / 3, 1)})};
 }

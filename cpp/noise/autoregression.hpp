@@ -2,7 +2,6 @@
 #pragma once
 
 #include "noise/autocovariance.hpp"
-#include "noise/standardise.hpp"
 
 namespace breakstat {
 

@@ -1,7 +1,7 @@
 #include "noise/long_run_variance.hpp"
 
 #include "noise/autoregression.hpp"
-#include "noise/steps.hpp"
+#include "noise/flat_top.hpp"
 
 namespace breakstat {
 namespace {
@@ -25,22 +25,23 @@ double triangle_sum(View<double> residuals, View<Index> changes, Index width) {
 
 // Andrews (1991), with an AR(1) as the reference.
 Index bartlett_lags(View<double> residuals, double variance) {
-  const double rho = std::clamp(autocovariance(residuals, 1) / variance, -0.97, 0.97);
+  constexpr double kBartlettFactor = 1.1447;  // His (6.2).
+  constexpr double kMostCorrelation = 0.97;   // As in Andrews and Monahan (1992).
+  const double rho =
+      std::clamp(autocovariance(residuals, 1) / variance, -kMostCorrelation, kMostCorrelation);
   const auto n = static_cast<double>(residuals.size());
-  const double lags = 1.1447 * std::cbrt(square(2 * rho / (1 - square(rho))) * n);
+  const double lags = kBartlettFactor * std::cbrt(square(2 * rho / (1 - square(rho))) * n);
   return static_cast<Index>(std::clamp(std::ceil(lags), 1.0, n));
 }
 
-Index negligible_lag(View<double> residuals, double variance, double factor, Index run) {
-  const auto n = static_cast<double>(residuals.size());
-  return first_negligible_lag([&](Index lag) { return autocovariance(residuals, lag) / variance; },
-                              factor * sqrt(std::log10(n) / n), run,
-                              static_cast<Index>(std::ceil(sqrt(n))) + run);
+// Politis and White (2004) look no further.
+Index longest_lag(Index n, FlatTopRule rule) {
+  return static_cast<Index>(std::ceil(sqrt(static_cast<double>(n)))) + rule.run;
 }
 
-// Politis (2003), with the constants of Muhsal (2013), section 2.1.5.
-Index flat_top_lags(View<double> residuals, double variance) {
-  return 2 * std::max<Index>(negligible_lag(residuals, variance, 1.4, 3) - 1, 1);
+Index reach_of_dependence(View<double> residuals, double variance, FlatTopRule rule) {
+  return rule.reach([&](Index lag) { return autocovariance(residuals, lag) / variance; },
+                    residuals.size(), 0, longest_lag(residuals.size(), rule) - 1);
 }
 
 }  // namespace
@@ -60,7 +61,8 @@ double long_run_variance(View<double> residuals, View<Index> changes, Estimator 
     return triangle(lags) / static_cast<double>(lags);
   }
   if (estimator == Estimator::kFlatTop) {
-    lags = lags < 0 ? flat_top_lags(residuals, variance) : std::max<Index>(lags, 1);
+    lags = lags < 0 ? 2 * std::max<Index>(reach_of_dependence(residuals, variance, {}), 1)
+                    : std::max<Index>(lags, 1);
     // A trapezoid is a triangle less its tip. Unlike a triangle it can give a negative estimate.
     const double trapezoid = 2 * triangle(lags) - triangle(lags / 2) - triangle((lags + 1) / 2);
     const double least = variance / larger(square(std::log(static_cast<double>(n))), 1.0);
@@ -73,9 +75,10 @@ Index automatic_block_length(View<double> residuals) {
   const double variance = autocovariance(residuals, 0);
   if (variance <= kVarianceFloor) return 1;
   const auto n = static_cast<double>(residuals.size());
-  const Index run = std::max<Index>(5, static_cast<Index>(std::log10(n)));
-  const Index lags = std::min(2 * negligible_lag(residuals, variance, 2, run),
-                              static_cast<Index>(std::ceil(sqrt(n))) + run);
+  const FlatTopRule rule{2,
+                         std::max<Index>(5, static_cast<Index>(std::log10(n)))};  // Their footnote.
+  const Index lags = std::min(2 * (reach_of_dependence(residuals, variance, rule) + 1),
+                              longest_lag(residuals.size(), rule));
   double spectrum = variance;
   double slope = 0;
   for (Index lag = 1; lag < lags; ++lag) {
@@ -85,6 +88,7 @@ Index automatic_block_length(View<double> residuals) {
     spectrum += term;
     slope += h * term;
   }
+  // Their (9) and (14) for circular blocks. The bounds leave enough blocks to draw from.
   const double length = std::cbrt(1.5 * n * square(slope) / larger(square(spectrum), 1e-100));
   return static_cast<Index>(larger(std::round(std::min({length, 3 * sqrt(n), n / 3})), 1.0));
 }

@@ -2,36 +2,44 @@
 // and 3.
 #pragma once
 
+#include "null/limit.hpp"
+#include "null/method.hpp"
 #include "procedure/outcome.hpp"
-#include "resample/method.hpp"
 #include "runtime/job.hpp"
 
 namespace breakstat {
 
-// Positions count the rows of the regression: row k ends at location order + k.
-struct AutoregressionOptions {
+// What depends on the order. Positions count the rows of the regression: row k ends at location
+// order + k.
+struct OrderPlan {
   Index order = 1;
   Index tested_lags = 1;
-  bool epidemic = false;
-  bool sum = false;
-  bool long_run = false;
-  Index first = 1;       // Where the search window starts,
-  View<double> weights;  // and the weights in it.
+  Index first = 1;  // The search window.
+  Index last = 1;
   Index baseline = 0;  // The rows that the covariance comes from; 0 splits at the estimated change.
+  Values weights;      // For each row of the window.
+  std::optional<Limit> limit;  // For the asymptotic method, in one dimension.
+};
+
+struct AutoregressionPlan {
+  std::vector<OrderPlan> orders;  // Consecutive ones, among which AIC chooses.
+  Functional functional = Functional::kMax;
+  bool epidemic = false;
+  bool long_run = false;
+  bool steep = false;         // Whether the weight stresses the ends about as gamma = 1/2 does.
+  bool standardised = false;  // Whether it is exactly that, for the maximum over all rows.
   Method method;
 };
 
 struct AutoregressionOutcome : TestOutcome {
+  Index order = 0;
   Index end = -1;
-  Values shares;              // Of the statistic, for each channel.
-  Index faulty_channel = -1;  // One that leaves no residuals in the baseline, but does later.
+  Values shares;               // Of the statistic, for each channel.
+  std::optional<Limit> limit;  // Only with the details.
 };
 
 std::vector<AutoregressionOutcome> autoregression_test(const Panel& panel,
-                                                       const AutoregressionOptions& options,
+                                                       const AutoregressionPlan& plan,
                                                        const Run& run);
-
-// For each series the order from 1 to `highest` with the least AIC, summed over the channels.
-Indices choose_orders(const Panel& panel, const Index& highest, const Run& run);
 
 }  // namespace breakstat

@@ -1,22 +1,25 @@
 // The test for one change in the mean: Kirch (2008).
 #pragma once
 
+#include "null/limit.hpp"
+#include "null/method.hpp"
 #include "procedure/outcome.hpp"
-#include "procedure/variance_choice.hpp"
-#include "resample/method.hpp"
 #include "runtime/job.hpp"
+#include "statistic/cusum_design.hpp"
 
 namespace breakstat {
 
-struct CusumOptions {
-  View<double> weights;           // For k = 0 ... n.
-  View<double> resample_weights;  // For k = 0 ... N, where the frequency method keeps N values.
-  bool sum = false;
+// The options for series of n values.
+struct CusumPlan {
+  CusumPlan(Index n, CusumKind kind, const Weight& weight, double trim,
+            const VarianceChoice& choice, const Method& chosen);
+
+  CusumDesign design;
   VarianceChoice variance;
   Method method;
+  std::optional<Limit> limit;
 };
 
-std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumOptions& options,
-                                    const Run& run);
+std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumPlan& plan, const Run& run);
 
 }  // namespace breakstat

@@ -1,18 +1,19 @@
 // The test for one change in the marginal distribution: El Ktaibi and Ivanoff (2019).
 #pragma once
 
+#include "null/method.hpp"
 #include "procedure/outcome.hpp"
-#include "resample/method.hpp"
 #include "runtime/job.hpp"
+#include "statistic/functional.hpp"
 
 namespace breakstat {
 
-struct DistributionOptions {
-  bool sum = true;  // Cramér-von Mises, or else Kolmogorov-Smirnov.
+struct DistributionPlan {
+  Functional functional = Functional::kSum;
   Method method;
 };
 
-std::vector<TestOutcome> distribution_test(const Panel& panel, const DistributionOptions& options,
+std::vector<TestOutcome> distribution_test(const Panel& panel, const DistributionPlan& plan,
                                            const Run& run);
 
 }  // namespace breakstat

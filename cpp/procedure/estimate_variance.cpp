@@ -1,19 +1,23 @@
 #include "procedure/estimate_variance.hpp"
 
-#include "noise/standardise.hpp"
-#include "noise/steps.hpp"
+#include "model/standardise.hpp"
+#include "model/steps.hpp"
 
 namespace breakstat {
 
-std::vector<VarianceOutcome> estimate_variance(const Panel& panel, const VarianceOptions& options,
+std::vector<VarianceOutcome> estimate_variance(const Panel& panel, const VariancePlan& plan,
                                                const Run& run) {
   return for_each_series(run, [&](Index j, const Job& /*job*/) {
     const Standardised data = standardise(panel.series(j));
-    const Indices changes =
-        options.changes ? *options.changes : Indices{estimate_change(data.values, data.tolerance)};
-    const double variance = long_run_variance(remove_steps(data.values, changes), changes,
-                                              options.estimator, options.lags);
-    return VarianceOutcome{variance * data.unit * data.unit, diagnose_drift(data.values, changes)};
+    const Steps model(data.values, plan.changes
+                                       ? *plan.changes
+                                       : Indices{estimate_change(data.values, data.tolerance)});
+    VarianceOutcome outcome;
+    outcome.variance = long_run_variance(model.residuals(), model.changes(), plan.estimator,
+                                         plan.lags.value_or(-1)) *
+                       data.unit * data.unit;
+    outcome.drift = diagnose_drift(data.values, model.changes());
+    return outcome;
   });
 }
 

@@ -3,24 +3,23 @@
 
 #include <optional>
 
-#include "noise/drift.hpp"
 #include "noise/long_run_variance.hpp"
+#include "procedure/outcome.hpp"
 #include "runtime/job.hpp"
 
 namespace breakstat {
 
-struct VarianceOptions {
+struct VariancePlan {
   Estimator estimator = Estimator::kAutoregression;
-  Index lags = -1;
+  std::optional<Index> lags;
   std::optional<Indices> changes;  // Without them, one change is estimated.
 };
 
-struct VarianceOutcome {
+struct VarianceOutcome : Outcome {
   double variance = 0;
-  Drift drift = Drift::kNone;
 };
 
-std::vector<VarianceOutcome> estimate_variance(const Panel& panel, const VarianceOptions& options,
+std::vector<VarianceOutcome> estimate_variance(const Panel& panel, const VariancePlan& plan,
                                                const Run& run);
 
 }  // namespace breakstat

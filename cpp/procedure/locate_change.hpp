@@ -1,38 +1,33 @@
 // Where one change in the mean lies: Hušková and Kirch (2008).
 #pragma once
 
-#include "noise/drift.hpp"
-#include "procedure/variance_choice.hpp"
-#include "resample/method.hpp"
+#include "null/interval.hpp"
+#include "null/method.hpp"
+#include "procedure/outcome.hpp"
 #include "runtime/job.hpp"
 
 namespace breakstat {
 
-struct LocateOptions {
+struct LocatePlan {
   double gamma = 0.5;
   bool profile = true;
-  Values levels;
+  Values levels;  // The confidence level, and any others that a study wants.
   VarianceChoice variance;
   Method method;
 };
 
-struct LocateOutcome {
+struct LocateOutcome : Outcome {
   Index location = 0;
   double mean_before = 0;
   double mean_after = 0;
   double jump = 0;
   bool evident = false;  // Whether there is evidence of a change at all.
-  Index tuning = -1;
-  Drift drift = Drift::kNone;
-  bool further_change = false;
-  Indices intervals;  // Both ends, for each level.
-  // The rest is an `IntervalBasis`.
-  double scale = 0;
-  Values profile;
-  Values sample;
+  Interval interval;
+  std::vector<Interval> further_intervals;
+  IntervalBasis basis;  // Only with the details.
 };
 
-std::vector<LocateOutcome> locate_change(const Panel& panel, const LocateOptions& options,
+std::vector<LocateOutcome> locate_change(const Panel& panel, const LocatePlan& plan,
                                          const Run& run);
 
 }  // namespace breakstat

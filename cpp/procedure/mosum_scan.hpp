@@ -1,34 +1,38 @@
-// The calibrated scan at one bandwidth, which `mosum_test` and `segment` share.
+// The test at one bandwidth, which `mosum_test` and `segment` share.
 #pragma once
 
-#include "noise/standardise.hpp"
+#include "null/null_model.hpp"
 #include "procedure/mosum_test.hpp"
-#include "statistic/moving_sum.hpp"
+#include "statistic/mosum.hpp"
 
 namespace breakstat {
 
 class MosumScan {
  public:
-  MosumScan(const MosumOptions& options, Index n);
+  struct Found {
+    Values path;
+    double statistic = 0;
+    double pvalue = 1;
+    NullLaw law;
+    Index tuning = -1;
+    Method with_replacement;
+  };
 
-  // All but the drift, with the path and the null distribution.
-  TestOutcome run(const Standardised& data, const Job& job) const;
+  MosumScan(const MosumPlan& plan, Index n);
 
-  // The variance that `outcome`'s path was divided by, at each of these locations.
-  Values variances_at(const Standardised& data, const TestOutcome& outcome,
-                      const Indices& locations) const;
+  const MovingSum& sums() const { return sums_; }
+  bool limit_is_liberal() const { return limit_is_liberal_; }
+  Found run(const Standardised& data, const Job& job) const;
 
  private:
-  struct Noise;
+  std::unique_ptr<Model> fit_model(const Standardised& data) const;
+  Studentisers choose_studentisers(const NullModel& null, const Standardised& data) const;
 
-  Noise find_noise(const Standardised& data) const;
-  double observe(const Standardised& data, const Noise& noise, Values& path) const;
-  Calibration resample(const Noise& noise, Tally tally, const Job& job) const;
-
-  MosumOptions options_;
+  const MosumPlan& plan_;
   MovingSum sums_;
   Values covariance_weights_;
-  double correction_;  // Of the global variance: scores have the divisor n - 1, as in (22).
+  NullLaw limit_;
+  bool limit_is_liberal_ = false;
 };
 
 }  // namespace breakstat

@@ -4,22 +4,34 @@
 #include "segment/rules.hpp"
 
 namespace breakstat {
+namespace {
 
-std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumOptions& options,
-                                    const Run& run) {
-  const MosumScan scan(options, panel.length);
+// The test allows for several changes, so its highest peaks are not held against the series.
+Indices clear_peaks(const MosumScan::Found& found, Index bandwidth, double tolerance) {
+  constexpr double kShareOfHighest = 0.4;
+  constexpr double kAboveChance = 4;  // A usual 5% critical value.
+  const double bar = std::max(kShareOfHighest * found.statistic, kAboveChance);
+  return apply_rule({Rule::Kind::kEta, 1}, found.path, bandwidth, bar, tolerance);
+}
+
+}  // namespace
+
+std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, const Run& run) {
+  const MosumScan scan(plan, panel.length);
   return for_each_series(run, [&](Index j, const Job& job) {
     const View<double> series = panel.series(j);
-    const Standardised data = options.scores == Scores::kNone
+    const Standardised data = plan.scores == Scores::kNone
                                   ? standardise(series)
-                                  : standardise(apply_scores(series, options.scores));
-    TestOutcome outcome = scan.run(data, job);
-    // The test allows for several changes, so its highest peaks are not held against the series.
-    const Indices peaks =
-        apply_rule({Rule::Kind::kEta, 1}, outcome.path, options.kernel.weights.size(),
-                   std::max(0.4 * outcome.statistic, 4.0), data.tolerance);
-    outcome.drift = diagnose_drift(data.values, peaks);
-    outcome.keep_details(job.details);
+                                  : standardise(apply_scores(series, plan.scores));
+    MosumScan::Found found = scan.run(data, job);
+
+    TestOutcome outcome;
+    outcome.location = first_reaching(found.path, found.statistic, data.tolerance);
+    outcome.tuning = found.tuning;
+    outcome.drift =
+        diagnose_drift(data.values, clear_peaks(found, scan.sums().bandwidth(), data.tolerance));
+    outcome.limit_is_liberal = scan.limit_is_liberal();
+    outcome.record(found, job.details);
     return outcome;
   });
 }

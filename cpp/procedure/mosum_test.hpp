@@ -2,23 +2,24 @@
 // (2013), section 5.3.1.
 #pragma once
 
-#include "noise/scores.hpp"
+#include "model/scores.hpp"
+#include "null/limit.hpp"
+#include "null/method.hpp"
 #include "procedure/outcome.hpp"
-#include "resample/method.hpp"
 #include "runtime/job.hpp"
 #include "statistic/kernel.hpp"
 #include "statistic/mosum_variance.hpp"
 
 namespace breakstat {
 
-struct MosumOptions {
+struct MosumPlan {
   Kernel kernel;
   MosumVariance variance;
   Scores scores = Scores::kNone;
   Method method;
+  std::optional<Limit> limit;
 };
 
-std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumOptions& options,
-                                    const Run& run);
+std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, const Run& run);
 
 }  // namespace breakstat

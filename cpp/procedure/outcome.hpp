@@ -1,31 +1,33 @@
-// What a test finds in one series.
+// What the procedures find in one series.
 #pragma once
 
-#include "noise/drift.hpp"
-#include "resample/calibration.hpp"
+#include "model/drift.hpp"
 
 namespace breakstat {
 
-struct TestOutcome {
-  double statistic = 0;
-  double pvalue = 1;  // Left at 1 by an asymptotic method, whose limit the caller holds.
-  Index location = 0;
+struct Outcome {
   Index tuning = -1;  // The order or block length that was used.
   Drift drift = Drift::kNone;
   bool further_change = false;  // Looked for only with the details.
+  bool limit_is_liberal = false;
+  Index faulty_channel = -1;  // One that keeps the series from being analysed.
+};
+
+struct TestOutcome : Outcome {
+  double statistic = 0;
+  double pvalue = 1;
+  Index location = 0;
+  // The details. A batch goes without, so that its memory does not grow with the resamples.
   Values path;
   Values null_distribution;
 
-  void record(Calibration calibration) {
-    pvalue = calibration.pvalue;
-    null_distribution = std::move(calibration.null_distribution);
-  }
-
-  // A batch keeps only the scalars, so that its memory does not grow with the resamples.
-  void keep_details(bool wanted) {
-    if (wanted) return;
-    path = Values();
-    null_distribution = Values();
+  template <class Verdict>
+  void record(Verdict& verdict, bool details) {
+    statistic = verdict.statistic;
+    pvalue = verdict.pvalue;
+    if (!details) return;
+    path = std::move(verdict.path);
+    null_distribution = verdict.law.take_draws();
   }
 };
 

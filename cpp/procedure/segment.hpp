@@ -1,27 +1,25 @@
-// All changes in the mean: Muhsal (2013), section 5.3.2, at one bandwidth, and a multiscale
-// version.
+// All changes in the mean.
 #pragma once
 
-#include <optional>
-
-#include "limit/limit.hpp"
+#include "null/interval.hpp"
 #include "procedure/mosum_test.hpp"
 #include "segment/rules.hpp"
 
 namespace breakstat {
 
-struct SegmentOptions {
+// Muhsal (2013), section 5.3.2.
+struct BandwidthPlan {
+  MosumPlan scan;
+  Rule rule;
+  double alpha = 0.05;
+  std::optional<double> confidence_level;
+};
+
+struct MultiscalePlan {
+  Indices bandwidths;  // With none, the default ones.
   Method method;
   double alpha = 0.05;
   std::optional<double> confidence_level;
-
-  // One bandwidth.
-  std::optional<MosumOptions> single;
-  Rule rule;
-  Gumbel limit;
-
-  // Many; with none, the default ones.
-  Indices bandwidths;
 };
 
 struct SegmentOutcome : TestOutcome {
@@ -30,11 +28,12 @@ struct SegmentOutcome : TestOutcome {
   Indices locations;
   Values pvalues;
   Values means;
-  Indices intervals;
-  Indices simultaneous_intervals;
+  std::vector<Interval> intervals;
+  std::vector<Interval> simultaneous_intervals;
 };
 
-std::vector<SegmentOutcome> segment(const Panel& panel, const SegmentOptions& options,
-                                    const Run& run);
+std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const BandwidthPlan& plan,
+                                                 const Run& run);
+std::vector<SegmentOutcome> segment(const Panel& panel, const MultiscalePlan& plan, const Run& run);
 
 }  // namespace breakstat

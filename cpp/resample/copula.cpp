@@ -98,8 +98,8 @@ class Copula final : public Resampler {
 
 }  // namespace
 
-ResamplerPtr make_copula(Values reflections, Values sorted) {
-  return std::make_unique<Copula>(std::move(reflections), std::move(sorted));
+ResamplerPtr make_copula(Values reflections, View<double> sorted) {
+  return std::make_unique<Copula>(std::move(reflections), copy_of(sorted));
 }
 
 }  // namespace breakstat

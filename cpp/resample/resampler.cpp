@@ -1,37 +1,92 @@
 #include "resample/resampler.hpp"
 
-#include <stdexcept>
-
-#include "noise/long_run_variance.hpp"
+#include "resample/draws.hpp"
+#include "runtime/normal.hpp"
 
 namespace breakstat {
+namespace {
 
-ResamplerPtr make_resampler(const Method& method, View<double> source, Index size) {
-  if (method.is(Scheme::kSieve)) return make_sieve(fit_burg(source, method.order), size);
-  Values copy = copy_of(source);
-  switch (method.scheme) {
-    case Scheme::kPermutation:
-      return make_permutation(std::move(copy));
-    case Scheme::kBootstrap:
-      return make_bootstrap(std::move(copy), size);
-    case Scheme::kBlock:
-      return make_block_bootstrap(std::move(copy), method, size);
-    case Scheme::kBlockPermutation:
-      return make_block_permutation(std::move(copy), method.length);
-    case Scheme::kFrequency:
-      return make_frequency(std::move(copy), method.replace);
-    default:
-      throw std::invalid_argument("this method does not resample");
+template <class Draws>
+class Gathered final : public Resampler {
+ public:
+  Gathered(Draws draws, Values source, Index size)
+      : Resampler(size), draws_(std::move(draws)), source_(std::move(source)) {}
+
+  void fill(Streams& streams, Span<Lanes> out) const override {
+    draws_(streams, size(), Gather{source_, out});
+  }
+
+ private:
+  Draws draws_;
+  Values source_;
+};
+
+template <class Draws>
+ResamplerPtr gathered(Draws draws, Values source, Index size) {
+  return std::make_unique<Gathered<Draws>>(std::move(draws), std::move(source), size);
+}
+
+class Gaussian final : public Resampler {
+ public:
+  using Resampler::Resampler;
+  void fill(Streams& streams, Span<Lanes> out) const override { fill_normal(streams, out); }
+};
+
+class SharedDraws final : public Resampler {
+ public:
+  explicit SharedDraws(std::vector<ResamplerPtr> channels)
+      : Resampler(length_of(channels) * channels[0]->size()), channels_(std::move(channels)) {}
+
+  Index spare_rows() const override { return channels_[0]->spare_rows(); }
+
+  void fill(Streams& streams, Span<Lanes> out) const override {
+    Index from = 0;
+    for (const ResamplerPtr& channel : channels_) {
+      Streams replayed = streams;
+      channel->fill(replayed, out.slice(from, from + channel->size() + spare_rows()));
+      from += channel->size();
+    }
+  }
+
+ private:
+  std::vector<ResamplerPtr> channels_;
+};
+
+}  // namespace
+
+void fill_normal(Streams& streams, Span<Lanes> out) {
+  for (Index lane = 0; lane < kLanes; ++lane) {
+    poll_interrupt_if_long(out.size());
+    draw_normals(streams[lane], scalars(out.data()) + lane, out.size(), kLanes);
   }
 }
 
-Method tune(Method method, View<double> residuals) {
-  if (method.is(Scheme::kSieve) && method.order < 0) {
-    const auto model = fit_yule_walker(residuals, order_range(residuals.size()));
-    method.order = static_cast<Index>(model.order());
-  }
-  if (method.uses_blocks() && method.length < 0) method.length = automatic_block_length(residuals);
-  return method;
+ResamplerPtr make_permutation(View<double> source) {
+  return gathered(Shuffle(), copy_of(source), source.size());
+}
+
+ResamplerPtr make_bootstrap(View<double> source, Index size) {
+  return gathered(WithReplacement{source.size()}, copy_of(source), size);
+}
+
+ResamplerPtr make_block_bootstrap(View<double> source, Index length, bool circular,
+                                  bool overlapping, Index size) {
+  const Index n = source.size();
+  const Index spacing = overlapping ? 1 : length;
+  const Index starts = (circular ? n - 1 : n - length) / spacing + 1;
+  Values wrapped = tabulate(n + length - 1, [=](Index t) { return source[t < n ? t : t - n]; });
+  return gathered(BlocksWithReplacement{length, spacing, starts}, std::move(wrapped), size);
+}
+
+ResamplerPtr make_block_permutation(View<double> source, Index length) {
+  return gathered(BlockShuffle(source.size(), length), copy_of(source), source.size());
+}
+
+ResamplerPtr make_gaussian(Index size) { return std::make_unique<Gaussian>(size); }
+
+ResamplerPtr share_draws(std::vector<ResamplerPtr> channels) {
+  if (channels.size() == 1) return std::move(channels[0]);
+  return std::make_unique<SharedDraws>(std::move(channels));
 }
 
 }  // namespace breakstat

@@ -4,7 +4,6 @@
 #include <memory>
 
 #include "noise/autoregression.hpp"
-#include "resample/method.hpp"
 #include "runtime/lanes.hpp"
 #include "runtime/streams.hpp"
 
@@ -31,27 +30,23 @@ class Resampler {
 
 using ResamplerPtr = std::unique_ptr<const Resampler>;
 
-ResamplerPtr make_permutation(Values source);
-ResamplerPtr make_bootstrap(Values source, Index size);
-ResamplerPtr make_block_bootstrap(Values source, const Method& method, Index size);
-ResamplerPtr make_block_permutation(Values source, Index length);
+ResamplerPtr make_permutation(View<double> source);
+ResamplerPtr make_bootstrap(View<double> source, Index size);
+ResamplerPtr make_block_bootstrap(View<double> source, Index length, bool circular,
+                                  bool overlapping, Index size);
+ResamplerPtr make_block_permutation(View<double> source, Index length);
 ResamplerPtr make_sieve(NoiseModel model, Index size);
 ResamplerPtr make_gaussian(Index size);
-ResamplerPtr make_copula(Values reflections, Values sorted);
+ResamplerPtr make_copula(Values reflections, View<double> sorted);
 
-// Its resamples are divided by the sigma-hat of Theorem 4.1 in Kirch (2008).
-ResamplerPtr make_frequency(Values residuals, bool replace);
+// The first `keep` values of each resample, divided by the sigma-hat of Theorem 4.1 in Kirch
+// (2008).
+ResamplerPtr make_frequency(View<double> residuals, bool replace, Index keep);
 
-// The resampler for a method whose order or block length is set. A permutation and the frequency
-// method keep the length of the source; the others give `size` values.
-ResamplerPtr make_resampler(const Method& method, View<double> source, Index size);
+// One resampler of the same kind for each channel. All get the same draws, which keeps the
+// dependence between them, and their resamples follow one another.
+ResamplerPtr share_draws(std::vector<ResamplerPtr> channels);
 
-// Sets the order or the block length from the residuals, unless the user did.
-Method tune(Method method, View<double> residuals);
-
-// The ways to draw single values, for all lanes.
 void fill_normal(Streams& streams, Span<Lanes> out);
-void fill_shuffled(Streams& streams, View<double> source, Span<Lanes> out);
-void fill_with_replacement(Streams& streams, View<double> source, Span<Lanes> out);
 
 }  // namespace breakstat

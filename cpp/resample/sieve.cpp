@@ -1,4 +1,5 @@
 // The autoregressive sieve bootstrap of Bühlmann (1997).
+#include "resample/draws.hpp"
 #include "resample/resampler.hpp"
 
 namespace breakstat {
@@ -26,7 +27,8 @@ class Sieve final : public Resampler {
     if (model_.innovations.empty()) {
       fill_normal(streams, out);
     } else {
-      fill_with_replacement(streams, model_.innovations, out.first(head));
+      WithReplacement{length_of(model_.innovations)}(streams, head,
+                                                     Gather{model_.innovations, out});
     }
     if (order == 0) return;
     start(out.first(head));
@@ -65,7 +67,10 @@ class Sieve final : public Resampler {
     };
     const View<double> pool = model_.innovations;
     if (pool.empty()) {
-      for (Index t = head; t < x.size(); ++t) step(t, x[t]);
+      for (Index t = head; t < x.size(); ++t) {
+        if (t % kLongSeries == 0) poll_interrupt();
+        step(t, x[t]);
+      }
       return;
     }
     streams.draw_indices(x.size() - head, pool.size(), [=](Index i, auto index) mutable {

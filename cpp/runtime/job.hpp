@@ -9,8 +9,8 @@ namespace breakstat {
 // The settings that all procedures share.
 struct Run {
   Key key;
-  View<Index> series_numbers;  // A series' number selects its random streams.
-  Index resamples = 0;         // 0 for an asymptotic method.
+  Indices series_numbers;  // A series' number selects its random streams.
+  Index resamples = 0;     // 0 for an asymptotic method.
   Index threads = 1;
   double stop_above = 1;  // Resampling ends once the p-value must exceed this.
   bool details = false;   // Whether to keep paths and null distributions.
@@ -34,12 +34,17 @@ struct Job {
 // are left to the resampling loop when there are few.
 template <class Analyse>
 auto for_each_series(const Run& run, const Analyse& analyse) {
-  const Index count = run.series_numbers.size();
-  const bool split_series = count >= 8 * run.threads || run.resamples == 0 || run.stop_above < 1;
+  const Index count = length_of(run.series_numbers);
+  constexpr Index kSeriesToShare = 8;  // With fewer for each thread, the last would keep most idle.
+  const bool split_series =
+      count >= kSeriesToShare * run.threads || run.resamples == 0 || run.stop_above < 1;
   const double share = 1 / static_cast<double>(count);
   std::vector<decltype(analyse(0, Job()))> outcomes(count);
 
-  const Index chunk = std::clamp<Index>(count / (64 * run.threads), 1, 32);
+  // Many chunks balance the threads, and a few series in each spare them the shared counter.
+  constexpr Index kChunksPerThread = 64;
+  constexpr Index kLargestChunk = 32;
+  const Index chunk = std::clamp<Index>(count / (kChunksPerThread * run.threads), 1, kLargestChunk);
   parallel_chunks(count, chunk, split_series ? run.threads : 1, [&] {
     return [&](Index from, Index to) {
       Job job{{}, run.resamples, run.threads, run.stop_above, run.details, share};

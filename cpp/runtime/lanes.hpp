@@ -22,6 +22,10 @@ using PerLane = std::array<T, kLanes>;
 template <class T>
 constexpr Index kWidth = std::is_same_v<T, double> ? 1 : kLanes;
 
+// Whether T carries the observed series, and not resamples.
+template <class T>
+constexpr bool kIsData = std::is_same_v<T, double>;
+
 using std::abs;
 using std::sqrt;
 
@@ -67,6 +71,15 @@ T from_lanes(const Function& value) {
   } else {
     return detail::from_lanes(value, std::make_index_sequence<kLanes>());
   }
+}
+
+// `kCount` values of one kind and then as many of another. Loading from inside them gives a mask
+// that switches at any lane.
+template <class T, std::size_t kCount>
+constexpr std::array<T, 2 * kCount> two_runs(T first, T second) {
+  std::array<T, 2 * kCount> values{};
+  for (std::size_t i = 0; i < 2 * kCount; ++i) values[i] = i < kCount ? first : second;
+  return values;
 }
 
 // Copies one series into each lane.

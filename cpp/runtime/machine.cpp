@@ -1,18 +1,20 @@
 #include "runtime/machine.hpp"
 
-#include "runtime/lanes.hpp"
-
 namespace breakstat {
 
-bool processor_has_avx2() {
+std::vector<std::string> supported_instruction_sets() {
+  std::vector<std::string> names{"baseline"};
 #ifdef __x86_64__
-  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
-         __builtin_cpu_supports("bmi2");
-#else
-  return false;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
+      __builtin_cpu_supports("bmi2")) {
+    names.emplace_back("avx2");
+  }
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+      __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512bw")) {
+    names.emplace_back("avx512");
+  }
 #endif
+  return names;
 }
-
-Index lane_count() { return kLanes; }
 
 }  // namespace breakstat

@@ -53,6 +53,10 @@ auto tabulate(Index size, const Value& value) {
   return values;
 }
 
+inline Values zeros(Index size) {
+  return tabulate(size, [](Index /*t*/) { return 0.0; });
+}
+
 template <class T>
 std::vector<T> copy_of(View<T> source) {
   return tabulate(source.size(), [source](Index t) { return source[t]; });

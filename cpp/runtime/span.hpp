@@ -56,6 +56,17 @@ using View = Span<const T>;
 using Values = std::vector<double>;
 using Indices = std::vector<Index>;
 
+// Calls visit(from, to) for each segment that the increasing `changes` cut 0 ... n into.
+template <class Visit>
+void for_each_segment(View<Index> changes, Index n, const Visit& visit) {
+  Index from = 0;
+  for (const Index change : changes) {
+    visit(from, change);
+    from = change;
+  }
+  visit(from, n);
+}
+
 // Series of one shape, one after another. Within a series the channels follow one another too.
 struct Panel {
   const double* data = nullptr;

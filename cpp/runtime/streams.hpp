@@ -3,11 +3,26 @@
 
 #include <algorithm>
 
+#ifdef __SSE2__
+#include <immintrin.h>
+#endif
+
 #include "runtime/lanes.hpp"
 #include "runtime/random.hpp"
 #include "runtime/watchdog.hpp"
 
 namespace breakstat {
+
+// The products of the low halves of words. x86 has an instruction for them at each width.
+template <class Words>
+Words multiply_low_halves(Words a, Words b) {
+#ifdef __SSE2__
+  if constexpr (sizeof(Words) == 16) return _mm_mul_epu32(a, b);
+  if constexpr (sizeof(Words) == 32) return _mm256_mul_epu32(a, b);
+  if constexpr (sizeof(Words) == 64) return _mm512_mul_epu32(a, b);
+#endif
+  return (a & Words(0xffffffffU)) * (b & Words(0xffffffffU));
+}
 
 class Streams {
  public:
@@ -48,16 +63,6 @@ class Streams {
   using Halves = xsimd::batch<std::uint32_t>;
   static constexpr Index kRows = 64;
   using Products = std::array<PerLane<Word>, kRows>;
-
-  static Words multiply_low_halves(Words a, Words b) {
-#if defined(__AVX2__)
-    return _mm256_mul_epu32(a, b);
-#elif defined(__SSE2__)
-    return _mm_mul_epu32(a, b);
-#else
-    return (a & Words(0xffffffffU)) * b;
-#endif
-  }
 
   // Lemire (2019): the high half of (32 random bits) * bound is the index, and it is unbiased if
   // the rare products with a small low half are drawn again. A word gives two indices.

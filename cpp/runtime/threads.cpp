@@ -1,14 +1,12 @@
 #include "runtime/threads.hpp"
 
-#include <unistd.h>
-
 #include <condition_variable>
 #include <deque>
 #include <exception>
-#include <memory>
 #include <mutex>
 
 #include "runtime/cores.hpp"
+#include "runtime/process.hpp"
 
 namespace breakstat {
 namespace {
@@ -27,16 +25,6 @@ struct Team {
 // process when it cannot start a thread, and hangs in a child that was forked after it had run.
 class Pool {
  public:
-  // A forked child has none of its parent's threads, so it starts a pool of its own. No pool is
-  // ever destroyed, because its threads may outlive `main`.
-  static Pool& of_this_process() {
-    static std::atomic<Pool*> current{nullptr};
-    Pool* pool = current;
-    if (pool != nullptr && pool->process_ == getpid()) return *pool;
-    auto fresh = std::make_unique<Pool>();
-    return current.compare_exchange_strong(pool, fresh.get()) ? *fresh.release() : *pool;
-  }
-
   void run(Team& team, Index helpers) {
     offer_seats(team, helpers);
     attempt(team, team.work);
@@ -76,10 +64,8 @@ class Pool {
       --idle_;
       ++team.busy;
       lock.unlock();
-      {
-        const Watchdog::Scope scope(team.watchdog);
-        attempt(team, team.work);
-      }
+      Watchdog::install(team.watchdog);
+      attempt(team, team.work);
       lock.lock();
       ++idle_;
       if (--team.busy == 0) team.finished.notify_one();
@@ -99,7 +85,6 @@ class Pool {
     }
   }
 
-  pid_t process_ = getpid();
   std::mutex mutex_;
   std::condition_variable wanted_;
   std::deque<Team*> seats_;
@@ -112,7 +97,7 @@ void run_team(Index threads, const std::function<void()>& work) {
   constexpr Index kMostThreadsPerCore = 4;  // More would only take memory.
   if (threads <= 1) return work();
   Team team{work};
-  Pool::of_this_process().run(team, std::min(threads, kMostThreadsPerCore * usable_cores()) - 1);
+  of_this_process<Pool>().run(team, std::min(threads, kMostThreadsPerCore * usable_cores()) - 1);
   if (team.failure) std::rethrow_exception(team.failure);
 }
 

@@ -5,11 +5,9 @@ namespace {
 thread_local Watchdog* current_watchdog = nullptr;
 }
 
-Watchdog::Scope::Scope(Watchdog* watchdog) : previous_(current_watchdog) {
-  current_watchdog = watchdog;
+Watchdog* Watchdog::install(Watchdog* watchdog) {
+  return std::exchange(current_watchdog, watchdog);
 }
-
-Watchdog::Scope::~Scope() { current_watchdog = previous_; }
 
 Watchdog* Watchdog::current() { return current_watchdog; }
 

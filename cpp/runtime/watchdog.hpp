@@ -22,18 +22,8 @@ class Watchdog {
 
   explicit Watchdog(std::function<void(double)> poll) : poll_(std::move(poll)) {}
 
-  // Makes a watchdog the one that this thread's polls answer to.
-  class Scope {
-   public:
-    explicit Scope(Watchdog* watchdog);
-    ~Scope();
-    Scope(const Scope&) = delete;
-    Scope& operator=(const Scope&) = delete;
-
-   private:
-    Watchdog* previous_;
-  };
-
+  // Makes a watchdog the one that this thread's polls answer to, and returns the previous one.
+  static Watchdog* install(Watchdog* watchdog);
   static Watchdog* current();
 
   void check();

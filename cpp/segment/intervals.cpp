@@ -1,9 +1,8 @@
 #include "segment/intervals.hpp"
 
-#include "limit/argmax.hpp"
-#include "limit/interval.hpp"
-#include "noise/steps.hpp"
-#include "resample/loop.hpp"
+#include "model/steps.hpp"
+#include "null/argmax.hpp"
+#include "null/null_model.hpp"
 #include "segment/likelihood.hpp"
 
 namespace breakstat {
@@ -40,8 +39,12 @@ std::vector<Site> pack_sites(std::vector<Site> sites, double long_run_variance, 
   Index packed_at = 0;
   Index previous_reach = 0;
   for (Site& site : sites) {
-    const double needed = 50 * long_run_variance / larger(square(site.jump), 1e-100);
-    const Index reach = margin + 8 + static_cast<Index>(smaller(needed, 1e9));
+    // The estimate strays 20 tau^2 / d^2 once in a hundred times, and 50 almost never. That limit
+    // is too narrow for a large jump, hence a few values more.
+    constexpr double kFarthestStray = 50;
+    constexpr Index kLeastReach = 8;
+    const double needed = kFarthestStray * long_run_variance / larger(square(site.jump), 1e-100);
+    const Index reach = margin + kLeastReach + static_cast<Index>(smaller(needed, 1e9));
     const Index left = std::min(site.at - site.lowest, reach);
     const Index right = std::min(site.highest - site.at, reach);
     packed_at += previous_at == 0 ? left + margin + 1
@@ -61,19 +64,15 @@ struct Cutoffs {
 // For each site, the quantile of how much better than the true location the best one fits; and the
 // quantile of the largest of these.
 Cutoffs resample_cutoffs(const std::vector<Site>& sites, const StepFit& fit, const ShiftCost& cost,
-                         Method method, double level, const Job& job) {
+                         const Method& method, double level, const Job& job) {
   const auto packed = pack_sites(sites, fit.model().long_run_variance(), cost.order());
-  // Drawing with replacement gives a series of any length.
-  if (method.is(Scheme::kPermutation)) method.scheme = Scheme::kBootstrap;
-  if (method.is(Scheme::kBlockPermutation)) method.scheme = Scheme::kBlock;
-  const auto resampler =
-      make_resampler(method, fit.residuals(), packed.back().highest + cost.order() + 1);
+  const NullModel null(method, {&fit}, packed.back().highest + cost.order() + 1);
 
   const Index count = length_of(sites);
   const Index draws = job.resamples;
   const double inverse = 1 / fit.model().innovation_variance();
   std::vector<float> gaps((count + 1) * draws);  // A row for each site, and one for their largest.
-  for_each_group(*resampler, job, [&](Span<Lanes> noise, Index first, Index lanes) {
+  for_each_group(*null.resampler(), job, [&](Span<Lanes> noise, Index first, Index lanes) {
     cost.to_gradient(noise);
     const auto store = [&](Index row, Lanes gap) {
       for (Index lane = 0; lane < lanes; ++lane) {
@@ -109,34 +108,32 @@ double level_for_each(double level, Index count) {
 
 }  // namespace
 
-ChangeIntervals profile_intervals(View<double> x, const StepFit& fit, const Method& method,
-                                  double level, const Job& job) {
-  const auto sites = find_sites(x, fit.changes());
+ChangeIntervals profile_intervals(const StepFit& fit, const Method& method, double level,
+                                  const Job& job) {
+  const auto sites = find_sites(fit.series(), fit.changes());
   const Index count = length_of(sites);
   const ShiftCost cost(fit.model().coefficients());
-  const Cutoffs cutoffs = method.is(Scheme::kAsymptotic)
-                              ? Cutoffs{Values(count, likelihood_ratio_quantile(level)),
-                                        likelihood_ratio_quantile(level_for_each(level, count))}
-                              : resample_cutoffs(sites, fit, cost, method, level, job);
+  const Cutoffs cutoffs = method.resamples()
+                              ? resample_cutoffs(sites, fit, cost, method, level, job)
+                              : Cutoffs{Values(count, likelihood_ratio_quantile(level)),
+                                        likelihood_ratio_quantile(level_for_each(level, count))};
 
-  Values gradient = fit.residuals();
+  Values gradient = copy_of(fit.residuals());
   cost.to_gradient<double>(gradient);
   ChangeIntervals intervals;
   for (Index j = 0; j < count; ++j) {
     const Site& site = sites[j];
-    double least = 0;
+    Values profile = zeros(site.highest - site.lowest + 1);
     site.walk<double>(cost, gradient,
-                      [&](Index /*k*/, double rise) { least = smaller(least, rise); });
-    const auto append = [&](Indices& ends, double cutoff) {
-      const double allowed = least + (cutoff + 1e-4) * fit.model().innovation_variance();
-      Interval interval{site.at, site.at};
-      site.walk<double>(cost, gradient, [&](Index k, double rise) {
-        if (rise <= allowed) interval = {std::min(interval.low, k), std::max(interval.high, k)};
-      });
-      interval.append_to(ends);
+                      [&](Index k, double rise) { profile[k - site.lowest] = rise; });
+    const auto within = [&, least = value_range(profile).first](double cutoff) {
+      constexpr double kRoundingOfFloat = 1e-4;
+      const double allowed =
+          least + (cutoff + kRoundingOfFloat) * fit.model().innovation_variance();
+      return profile_interval(profile, {site.lowest, site.highest}, site.at, allowed);
     };
-    append(intervals.pointwise, cutoffs.pointwise[j]);
-    append(intervals.simultaneous, cutoffs.simultaneous);
+    intervals.pointwise.push_back(within(cutoffs.pointwise[j]));
+    intervals.simultaneous.push_back(within(cutoffs.simultaneous));
   }
   return intervals;
 }
@@ -144,13 +141,13 @@ ChangeIntervals profile_intervals(View<double> x, const StepFit& fit, const Meth
 ChangeIntervals limit_intervals(View<double> x, const Indices& changes, const Values& variances,
                                 double level) {
   const auto sites = find_sites(x, changes);
-  const double drift = 1 / sqrt(6.0);
+  const double drift = 1 / sqrt(6.0);  // Its limit is 3/2 times that for a drift of 1/2.
   const auto at_level = [&](double coverage) {
     const double point = ArgmaxLimit{drift, drift}.upper_point(0.5 * (1 - coverage));
-    Indices ends;
+    std::vector<Interval> ends;
     for (Index j = 0; j < length_of(sites); ++j) {
       const double scale = variances[j] / larger(square(sites[j].jump), 1e-100);
-      scaled_interval(x.size(), changes[j], scale, point, -point).append_to(ends);
+      ends.push_back(scaled_interval(x.size(), changes[j], scale, point, -point));
     }
     return ends;
   };

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "noise/steps.hpp"
+#include "model/steps.hpp"
 
 namespace breakstat {
 namespace {
@@ -46,7 +46,7 @@ Indices apply_rule(const Rule& rule, View<double> path, Index bandwidth, double 
   const double span = rule.fraction * static_cast<double>(bandwidth);
   if (rule.kind == Rule::Kind::kEpsilon) return epsilon_rule(path, span, threshold, tolerance);
   return eta_rule(path, std::max<Index>(static_cast<Index>(span + 1e-9), 1), threshold,
-                  smaller(tolerance, 0.01 / static_cast<double>(bandwidth)));
+                  tie_margin(tolerance, bandwidth));
 }
 
 }  // namespace breakstat

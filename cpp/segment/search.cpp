@@ -22,13 +22,17 @@ Values sweep(const ContrastScorer<double>& scorer, Index width, Index stride) {
 double criterion(const StepFit& fit) {
   const auto n = static_cast<double>(fit.residuals().size());
   const auto count = static_cast<double>(fit.changes().size());
-  const double price = count == 0 ? 0 : 3 * std::log(n / count) + 2;
+  // A level costs one logarithm and a location two (Zhang and Siegmund 2007). AIC's 2 keeps a price
+  // on changes that are dense.
+  constexpr double kLogarithms = 3;
+  constexpr double kLeastPrice = 2;
+  const double price = count == 0 ? 0 : kLogarithms * std::log(n / count) + kLeastPrice;
   return n * std::log(fit.model().innovation_variance()) + 2 * fit.model().order() + count * price;
 }
 
 // Rounds of refining and pruning, until the changes stay as they are.
 void settle(StepFit& fit, double threshold, bool may_split) {
-  constexpr int kMostRounds = 6;
+  constexpr int kMostRounds = 6;  // Changes that still move by then go round in a circle.
   for (int round = 0; round < kMostRounds; ++round) {
     const Indices before = fit.changes();
     if (may_split) fit.split(threshold);
@@ -56,7 +60,8 @@ Indices find_candidates(const ContrastScorer<double>& scorer, const ScanGrid& gr
       const auto near = [&](Index offset) {
         return scores.begin() + std::clamp<Index>(i + offset, 0, count);
       };
-      if (*std::max_element(near(-2), near(3)) > scores[i] + 1e-6) continue;
+      constexpr Index kNeighbours = 2;  // On each side; they span most of a bandwidth.
+      if (*std::max_element(near(-kNeighbours), near(kNeighbours + 1)) > scores[i] + 1e-6) continue;
       const Index k = width + i * ScanGrid::stride(width);
       candidates.push_back(best_split(scorer.sums(), k - width, k + width, k));
     }
@@ -103,7 +108,8 @@ StepFit fit_pilot(View<double> x, OrderRange orders) {
       least = value;
       best = fit.changes();
     }
-    fit.prune(HUGE_VAL, length_of(fit.changes()) * 3 / 4);
+    constexpr double kKept = 0.75;  // Small steps, but only logarithmically many.
+    fit.prune(HUGE_VAL, static_cast<Index>(kKept * static_cast<double>(fit.changes().size())));
     fit.refine();
     fit.refit();
   }
@@ -117,9 +123,13 @@ StepFit fit_pilot(View<double> x, OrderRange orders) {
 
 void select_changes(StepFit& fit, const ContrastScorer<double>& scorer, const ScanGrid& grid,
                     double threshold) {
-  fit.add(find_candidates(scorer, grid, threshold - 1.5));
+  // A change scores higher against its whole segments than in any window, so weaker peaks get a
+  // try.
+  constexpr double kBenefitOfDoubt = 1.5;
+  fit.add(find_candidates(scorer, grid, threshold - kBenefitOfDoubt));
   // The bar rises in stages, so that a true change is put in its place before it is judged.
-  for (const double slack : {2.0, 1.0, 0.5}) {
+  constexpr std::array kSlacks{2.0, 1.0, 0.5};
+  for (const double slack : kSlacks) {
     if (fit.independent()) fit.refit();
     fit.prune(threshold - slack);
     fit.refine();

@@ -2,8 +2,7 @@
 
 #include <queue>
 
-#include "noise/steps.hpp"
-#include "resample/resampler.hpp"
+#include "model/steps.hpp"
 #include "segment/likelihood.hpp"
 
 namespace breakstat {
@@ -44,11 +43,6 @@ void StepFit::refit() {
   scorer_.prepare(x_, model_.innovation_variance() * static_cast<double>(x_.size()) / freedom);
 }
 
-Method StepFit::tune(Method method) const {
-  if (method.is(Scheme::kSieve)) method.order = static_cast<Index>(model_.order());
-  return breakstat::tune(method, residuals_);
-}
-
 Contrast StepFit::contrast_of(Index j) const {
   return {j == 0 ? 0 : changes_[j - 1], changes_[j],
           j + 1 == length_of(changes_) ? x_.size() : changes_[j + 1]};
@@ -59,7 +53,8 @@ double StepFit::strength(const Contrast& contrast) const {
   if (scorer_.jump(contrast) == 0) return -HUGE_VAL;
   const double score = scorer_.score(contrast);
   if (std::min(contrast.left(), contrast.right()) >= kShortestSegment) return score;
-  return -100 - 1 / (100 + score);
+  constexpr double kFarBelow = 100;  // The order among such changes stays as it is.
+  return -kFarBelow - 1 / (kFarBelow + score);
 }
 
 Values StepFit::scores() const {

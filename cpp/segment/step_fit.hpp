@@ -3,24 +3,23 @@
 
 #include <optional>
 
-#include "resample/method.hpp"
+#include "model/model.hpp"
 #include "statistic/multiscale.hpp"
 
 namespace breakstat {
 
-class StepFit {
+class StepFit final : public Model {
  public:
   // Without `orders` the noise is taken to be independent.
   StepFit(View<double> x, const Indices& changes, std::optional<OrderRange> orders);
 
   bool independent() const { return !orders_; }
   const Indices& changes() const { return changes_; }
-  const Values& residuals() const { return residuals_; }
+  View<double> series() const { return x_; }
+  View<double> residuals() const override { return residuals_; }
   const YuleWalker<double>& model() const { return model_; }
   const ContrastScorer<double>& scorer() const { return scorer_; }
-
-  // Fills in the order or the block length for resampling the residuals.
-  Method tune(Method method) const;
+  Index choose_order() const override { return static_cast<Index>(model_.order()); }
 
   // Each change against its two whole segments.
   Values scores() const;

@@ -14,11 +14,9 @@ constexpr unsigned kSumBits = 42;
 
 // The tree has eight children to a node, and each holds the total of its larger siblings. So a
 // query reads one entry a level, and an update is one or two vector additions a level.
-constexpr Index kFanOut = 8;
-constexpr Index kMostLevels = 7;
-constexpr Entry kAll = ~Entry{0};
-constexpr std::array<Entry, 2 * kFanOut> kLeadingOnes{kAll, kAll, kAll, kAll,
-                                                      kAll, kAll, kAll, kAll};
+constexpr Index kFanOut = std::max<Index>(8, Entries::size);
+constexpr Index kMostLevels = 7;  // Enough for the longest series.
+constexpr auto kLeadingOnes = two_runs<Entry, kFanOut>(~Entry{0}, 0);
 
 // Returns the total of all larger codes, and adds `entry` at this one.
 template <std::size_t kLevels>

@@ -1,7 +1,7 @@
 // T2 of El Ktaibi and Ivanoff (2019), in exact integers and O(n log n) time.
 #pragma once
 
-#include "statistic/marginal.hpp"
+#include "model/marginal.hpp"
 
 namespace breakstat {
 

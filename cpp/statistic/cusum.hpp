@@ -1,70 +1,90 @@
-// The CUSUM statistics of Kirch (2008), section 2, before they are divided by a variance.
+// The CUSUM statistics of Kirch (2008), section 2.
 #pragma once
 
-#include "noise/partial_sums.hpp"
+#include "statistic/cusum_design.hpp"
+#include "statistic/studentiser.hpp"
 
 namespace breakstat {
 
+// Calls visit(k, S_k) for k = 1 ... n - 1, for the sums of centred data.
+template <class Visit>
+void for_each_partial_sum(View<double> x, const Visit& visit) {
+  double sum = 0;
+  for (Index k = 1; k < x.size(); ++k) visit(k, sum += x[k - 1]);
+}
+
+// T2, for a long-run variance of 1.
+template <class T, class Weights>
+T mean_squared_sum(View<T> x, T centre, Weights weight) {
+  const auto [odd, even] =
+      PartialSums<T>(x, centre).fold(x.size() - 1, [weight](T total, T sum, Index k) {
+        return mul_add(sum * weight(k), sum * weight(k), total);
+      });
+  return (odd + even) / square(static_cast<double>(x.size()));
+}
+
+template <class T>
 class Cusum {
  public:
-  // weights[k] is 1 / q(k / n) for k = 0 ... n, and 0 where the statistic does not look.
-  Cusum(View<double> weights, bool sum)
-      : weights_(weights),
-        n_(weights.size() - 1),
-        sum_(sum),
+  Cusum(const CusumDesign& design, const Studentiser& studentiser, double tolerance)
+      : kind_(design.kind),
+        weights_(kIsData<T> || design.resample_weights.empty() ? design.weights
+                                                               : design.resample_weights),
         flat_(
-            std::all_of(weights.begin() + 1, weights.end() - 1, [](double w) { return w == 1; })) {}
+            std::all_of(weights_.begin() + 1, weights_.end() - 1, [](double w) { return w == 1; })),
+        studentiser_(studentiser),
+        fitted_variance_(studentiser, weights_.size() - 1),
+        tolerance_(tolerance) {}
 
-  Index length() const { return n_; }
+  T operator()(Series<T> x, Values* path = nullptr) {
+    auto [centre, variance] = moments_of<T>(x, studentiser_);
+    T raw;
+    if (studentiser_.kind == Studentiser::Kind::kFitted) {
+      const Split<T> split = find_split<T>(x, centre, tolerance_);
+      // The plain maximum is where the step is estimated, so one pass finds both.
+      raw = flat_ && kind_ == CusumKind::kMax ? split.peak / root_of_length() : unscaled(x, centre);
+      variance = fitted_variance_(x, centre, split);
+    } else {
+      raw = unscaled(x, centre);
+    }
+    if constexpr (kIsData<T>) *path = trace(x, variance);
+    return raw / (kind_ == CusumKind::kSum ? variance : sqrt(variance));
+  }
 
   // The factor that the weights put on the statistic, roughly.
-  double unit() const { return sum_ ? square(mean(weights_)) : mean(weights_); }
+  double unit() const { return kind_ == CusumKind::kSum ? square(mean(weights_)) : mean(weights_); }
 
-  // T1 or T3, or T2, for data with this mean and a long-run variance of 1.
-  template <class T>
-  T operator()(View<T> x, T centre) const {
-    PartialSums<T> sums(x, centre);
-    if (sum_) {
-      const auto [odd, even] = sums.fold(n_ - 1, [w = weights_](T total, T sum, Index k) {
-        return mul_add(sum * w[k], sum * w[k], total);
-      });
-      return (odd + even) / square(static_cast<double>(n_));
-    }
-    if (!flat_) return of_peak(sums.largest(n_ - 1, weighted_by(weights_)));
-    if (any(centre != T(0.0))) return of_peak(sums.largest(n_ - 1, kUnweighted));
-    return of_peak(PartialSums<T, Zero>(x, {}).largest(n_ - 1, kUnweighted));
+ private:
+  double root_of_length() const { return sqrt(static_cast<double>(weights_.size() - 1)); }
+
+  // For a long-run variance of 1.
+  T unscaled(View<T> x, T centre) const {
+    if (kind_ == CusumKind::kSum) return mean_squared_sum(x, centre, weighted_by(weights_));
+    return largest_sum(x, centre) / root_of_length();
   }
 
-  // Whether the statistic is the largest |S_k|, which is also where the change is estimated.
-  bool is_plain() const { return flat_ && !sum_; }
-
-  template <class T>
-  T of_peak(T peak) const {
-    return peak / sqrt(static_cast<double>(n_));
+  T largest_sum(View<T> x, T centre) const {
+    const Index count = x.size() - 1;
+    if (!flat_) return PartialSums<T>(x, centre).largest(count, weighted_by(weights_));
+    if (studentiser_.centred) return PartialSums<T, Zero>(x, {}).largest(count, kUnweighted);
+    return PartialSums<T>(x, centre).largest(count, kUnweighted);
   }
 
-  template <class T>
-  T studentise(T statistic, T variance) const {
-    return statistic / (sum_ ? variance : sqrt(variance));
-  }
-
-  // For centred data.
-  Values path(View<double> x, double variance) const {
-    Values path = undefined_path(n_);
-    const double scale = 1 / sqrt(static_cast<double>(n_) * variance);
-    double sum = 0;
-    for (Index k = 1; k < n_; ++k) {
-      sum += x[k - 1];
+  Values trace(View<double> x, double variance) const {
+    Values path = undefined_path(x.size());
+    const double scale = 1 / (root_of_length() * sqrt(variance));
+    for_each_partial_sum(x, [&](Index k, double sum) {
       if (weights_[k] > 0) path[k] = abs(sum) * weights_[k] * scale;
-    }
+    });
     return path;
   }
 
- private:
+  CusumKind kind_;
   View<double> weights_;
-  Index n_;
-  bool sum_;
   bool flat_;
+  Studentiser studentiser_;
+  VarianceAroundStep<T> fitted_variance_;
+  double tolerance_;
 };
 
 }  // namespace breakstat

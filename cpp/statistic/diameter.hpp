@@ -30,7 +30,7 @@ class Diameter {
   }
 
  private:
-  static constexpr Index kLeafSize = 16;
+  static constexpr Index kLeafSize = std::max<Index>(16, kLanes);
   using PerPoint = std::array<Lanes, kLeafSize / kLanes>;
 
   // The leaves from ... to - 1.

@@ -7,9 +7,9 @@ namespace breakstat {
 
 struct Kernel {
   // K(j / G) for j = 1 ... G.
-  View<double> weights;
+  Values weights;
   // At most three coefficients of K in powers of t; empty for any other K.
-  View<double> polynomial;
+  Values polynomial;
 };
 
 }  // namespace breakstat

@@ -7,11 +7,12 @@
 namespace breakstat {
 namespace {
 
-constexpr Index kNarrowing = 5;
+constexpr Index kNarrowing =
+    5;  // Of a strip, each time that it is refined. Only the speed depends on it.
 constexpr Index kNoRefinement = -1;
 
 template <class Real>
-constexpr std::array<Real, 16> kTrailingOnes{0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1};
+constexpr auto kTrailingOnes = two_runs<Real, xsimd::batch<Real>::size>(0, 1);
 
 }  // namespace
 
@@ -63,7 +64,7 @@ auto StripSearch<Real>::advance(Range strip, Range batches, const Batch* before,
     const auto time = static_cast<std::size_t>(times_[i]);
     const auto batch = static_cast<Index>(time / kBatch);
     earlier += batch < batches.from ? 1 : 0;
-    arrivals[batch] += Batch::load_unaligned(&kTrailingOnes<Real>[8 - time % kBatch]);
+    arrivals[batch] += Batch::load_unaligned(&kTrailingOnes<Real>[kBatch - time % kBatch]);
   }
 
   const Batch steps(static_cast<Real>(steps_));

@@ -4,8 +4,8 @@
 
 #include <variant>
 
+#include "model/marginal.hpp"
 #include "runtime/lanes.hpp"
-#include "statistic/marginal.hpp"
 
 namespace breakstat {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "noise/autocovariance.hpp"
-#include "noise/standardise.hpp"
+#include "noise/flat_top.hpp"
 #include "statistic/mosum_variance.hpp"
 #include "statistic/moving_sum.hpp"
 

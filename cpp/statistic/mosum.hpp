@@ -3,17 +3,24 @@
 
 #include "noise/model_covariance.hpp"
 #include "statistic/local_variance.hpp"
+#include "statistic/studentiser.hpp"
 
 namespace breakstat {
 
-template <class T>
-class Mosum {
- public:
-  Mosum(const MovingSum& sums, const MosumVariance& variance)
-      : sums_(&sums), local_(variance, sums.bandwidth()) {}
+struct MosumDesign {
+  const MovingSum& sums;
+  const MosumVariance& variance;
+  View<double> covariance_weights;  // For a fitted variance.
+  View<double> known_variances;     // The data's, if they differ between the locations 0 ... n.
+};
 
-  // Each of the next three returns the largest |difference| / deviation, and fills `path`, which is
-  // indexed by location, unless it is empty.
+// Each method returns the largest |difference| / deviation, and fills `path`, which is indexed by
+// location, unless it is empty.
+template <class T>
+class WindowScan {
+ public:
+  explicit WindowScan(const MosumDesign& design)
+      : sums_(&design.sums), local_(design.variance, design.sums.bandwidth()) {}
 
   T with_local_variance(View<T> x, Span<T> path = {}) {
     local_.estimate(x);
@@ -37,15 +44,6 @@ class Mosum {
     return largest(x, [=](T difference, Index k) { return path[k] = abs(difference) * inverse; });
   }
 
-  // The variance for `with_variance` that gives each difference its exact deviation under the
-  // model.
-  T model_variance(const YuleWalker<T>& model, View<double> covariance_weights) {
-    model_autocovariances(model, covariance_weights.size() - 1, covariances_);
-    return sum_over(0, length_of(covariances_),
-                    [&](Index h) { return covariances_[h] * covariance_weights[h]; }) /
-           sums_->energy();
-  }
-
  private:
   template <class Term>
   T largest(View<T> x, Term term) {
@@ -64,6 +62,53 @@ class Mosum {
   const MovingSum* sums_;
   LocalVariance<T> local_;
   std::vector<T> differences_;
+};
+
+// One long series with local variances gains from SIMD too, if each lane takes another stretch of
+// it. Returns nothing where it would not.
+std::optional<double> scan_in_stretches(const MosumDesign& design, View<double> x, Values& path);
+
+template <class T>
+class Mosum {
+ public:
+  Mosum(const MosumDesign& design, const Studentiser& studentiser, double /*tolerance*/)
+      : design_(design), studentiser_(studentiser), scan_(design) {}
+
+  T operator()(Series<T> x, Values* path = nullptr) {
+    Span<T> out;
+    if constexpr (kIsData<T>) {
+      if (const auto largest = scan_in_stretches(design_, x, *path)) return *largest;
+      out = *path = undefined_path(x.size());
+      if (const View<double> known = design_.known_variances; !known.empty()) {
+        return scan_.with_variances(x, [known](Index k) { return known[k]; }, out);
+      }
+    }
+    if (design_.variance.kind == MosumVariance::Kind::kLocal)
+      return scan_.with_local_variance(x, out);
+    return scan_.with_variance(x, variance_of(x), out);
+  }
+
+  static double unit() { return 1; }
+
+ private:
+  T variance_of(Series<T> x) {
+    if (studentiser_.kind == Studentiser::Kind::kKnown) return studentiser_.value;
+    if (studentiser_.kind == Studentiser::Kind::kBlocks)
+      return moments_of<T>(x, studentiser_).variance;
+    // The variance that gives each difference its exact deviation under an autoregression.
+    if (!model_) model_.emplace(studentiser_.orders, x.size());
+    model_->fit(residuals_of<T>(x, studentiser_));
+    const View<double> weights = design_.covariance_weights;
+    model_autocovariances(*model_, weights.size() - 1, covariances_);
+    return sum_over(0, length_of(covariances_),
+                    [&](Index h) { return covariances_[h] * weights[h]; }) /
+           design_.sums.energy();
+  }
+
+  MosumDesign design_;
+  Studentiser studentiser_;
+  WindowScan<T> scan_;
+  std::optional<YuleWalker<T>> model_;
   std::vector<T> covariances_;
 };
 

@@ -15,7 +15,7 @@ struct MosumVariance {
   Side side = Side::kBoth;
   LagWindow window = LagWindow::kNone;
   Index lags = 0;
-  View<double> known;  // One value, or one for each location 0 ... n.
+  Values known;  // One value, or one for each location 0 ... n.
 };
 
 }  // namespace breakstat

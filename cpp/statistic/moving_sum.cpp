@@ -3,8 +3,8 @@
 namespace breakstat {
 
 MovingSum::MovingSum(const Kernel& kernel, Index n) : kernel_(kernel) {
-  total_ = mean(kernel.weights) * static_cast<double>(bandwidth());
-  energy_ = 2 * sum_of_squares(kernel.weights, 0.0);
+  total_ = mean<double>(kernel.weights) * static_cast<double>(bandwidth());
+  energy_ = 2 * sum_of_squares<double>(kernel.weights, 0.0);
   if (kernel.polynomial.empty()) {
     const Index size = RealFft::fast_length(n);
     fft_.emplace(size);

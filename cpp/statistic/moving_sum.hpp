@@ -25,7 +25,9 @@ class MovingSum {
  public:
   MovingSum(const Kernel& kernel, Index n);
 
-  Index bandwidth() const { return kernel_.weights.size(); }
+  Index bandwidth() const { return length_of(kernel_.weights); }
+
+  bool is_polynomial() const { return !fft_; }
 
   // The sum of all squared weights: the variance of a difference for white noise of variance 1.
   double energy() const { return energy_; }
@@ -33,12 +35,19 @@ class MovingSum {
   // The weights of that variance on the autocovariances at lags 0 ... 2 G - 1, for any noise.
   Values covariance_weights() const;
 
-  // Sets out[k] to the weighted sum after k less the one before it, for k = G ... n - G.
+  // The weighted sum after location k less the one before it.
+  double difference_at(View<double> x, Index k) const {
+    return sum_over(0, bandwidth(),
+                    [&](Index j) { return kernel_.weights[j] * (x[k + j] - x[k - 1 - j]); });
+  }
+
+  // Sets out[k] to that, for k = G ... n - G.
   template <class T>
   void differences(View<T> x, std::vector<T>& out) const {
     if (fft_) return convolve(x, out);
     resize_interruptibly(out, x.size() + bandwidth());
-    with_constant<3>(kernel_.polynomial.size(), [&](auto terms) { recur<terms>(x, Span<T>(out)); });
+    with_constant<3>(length_of(kernel_.polynomial),
+                     [&](auto terms) { recur<terms>(x, Span<T>(out)); });
   }
 
  private:
@@ -111,7 +120,7 @@ class MovingSum {
 
   Values circular_filter(Index size) const;
 
-  Kernel kernel_;
+  const Kernel& kernel_;
   double total_ = 0;
   double energy_ = 0;
   Coefficients near_{};  // K(j / G), for sums that run towards the location.

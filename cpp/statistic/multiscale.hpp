@@ -2,6 +2,7 @@
 #pragma once
 
 #include "noise/model_covariance.hpp"
+#include "statistic/studentiser.hpp"
 
 namespace breakstat {
 
@@ -37,10 +38,11 @@ class ScanGrid {
     }
   }
 
-  // From 5 (less in a short series) to n / 2, each 1.5 times the last.
+  // Up to n / 2, each 1.5 times the last.
   static Indices default_bandwidths(Index n) {
+    constexpr Index kNarrowest = 5;  // Means of fewer values follow the tails of the noise.
     Indices widths;
-    for (Index width = std::clamp<Index>(n / 4, kShortestSegment, 5); 2 * width <= n;
+    for (Index width = std::clamp<Index>(n / 4, kShortestSegment, kNarrowest); 2 * width <= n;
          width += width / 2) {
       widths.push_back(width);
     }
@@ -49,6 +51,7 @@ class ScanGrid {
 
   static Index stride(Index width) { return std::max<Index>(width / 3, 1); }
 
+  // A change still nearer to an end is seen as well at a narrower bandwidth.
   static Index shortest_outer(Index width) { return std::max(kShortestSegment, width / 8); }
 
   std::array<Contrast, 2> at_ends(Index width, Index outer) const {
@@ -186,11 +189,35 @@ class ContrastScorer {
   std::vector<Sweep> sweeps_;
 };
 
-// Half the mean squared difference: the variance of independent noise, which steps hardly inflate.
+// The largest score on the grid. Without an autoregression, the noise is taken to be independent.
 template <class T>
-T difference_variance(View<T> x) {
-  return sum_over(1, x.size(), [x](Index t) { return square(x[t] - x[t - 1]); }) /
-         (2 * static_cast<double>(x.size() - 1));
-}
+class Multiscale {
+ public:
+  Multiscale(const ScanGrid& grid, const Studentiser& studentiser, double /*tolerance*/)
+      : grid_(&grid), studentiser_(studentiser), model_(studentiser.orders, grid.n()) {}
+
+  // The path lies between the points of the grid too, so it is left to `scan_path`.
+  T operator()(Series<T> x, Values* /*path*/ = nullptr) {
+    if (studentiser_.kind == Studentiser::Kind::kFitted) {
+      const View<T> residuals = residuals_of<T>(x, studentiser_);
+      model_.fit(residuals);
+      scorer_.prepare(x, residuals, model_);
+    } else {
+      scorer_.prepare(x, difference_variance<T>(x));
+    }
+    return scorer_.scan(*grid_);
+  }
+
+  static double unit() { return 1; }
+
+  // For the series that was read last.
+  const ContrastScorer<T>& scorer() const { return scorer_; }
+
+ private:
+  const ScanGrid* grid_;
+  Studentiser studentiser_;
+  YuleWalker<T> model_;
+  ContrastScorer<T> scorer_;
+};
 
 }  // namespace breakstat

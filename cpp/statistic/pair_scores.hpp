@@ -1,15 +1,9 @@
 // Steps (3) and (4) of the pair bootstrap: Muhsal (2013), section 3.2.
 #pragma once
 
-#include "runtime/lanes.hpp"
+#include "model/dynamics.hpp"
 
 namespace breakstat {
-
-// For each channel a table whose rows hold a residual and then the tested lags that go with it.
-struct PairTables {
-  std::vector<Values> channels;
-  Index lags = 0;
-};
 
 struct PairDesign {
   Index n = 0;

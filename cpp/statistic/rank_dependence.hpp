@@ -3,18 +3,16 @@
 // and is about as dependent as the distance of the ranks from their middle.
 #pragma once
 
+#include "model/ranks.hpp"
 #include "statistic/cusum.hpp"
-#include "statistic/marginal.hpp"
-#include "statistic/studentiser.hpp"
 
 namespace breakstat {
 
 struct RankScores {
   Values location;  // For each code, the share of the values that are not below it.
   Values spread;
-  Values unit_weights;
 
-  explicit RankScores(const Marginal& marginal) : unit_weights(marginal.size() + 1, 1.0) {
+  explicit RankScores(const Marginal& marginal) {
     const auto n = static_cast<double>(marginal.size());
     for (Index code = 0; code < marginal.distinct(); ++code) {
       location.push_back(static_cast<double>(marginal.at_least[code]) / n);
@@ -24,61 +22,71 @@ struct RankScores {
   }
 };
 
+template <class T>
 struct Inflation {
-  Lanes location;
-  Lanes shape;
-  Lanes location_part;  // Of the Cramér-von Mises statistic.
+  T location;
+  T shape;
+  T location_part;  // Of the Cramér-von Mises statistic.
 
-  // The shape part has many terms and so varies little. At two thirds of the weight it still finds
-  // changes of scale, and leaves more power for changes of location.
-  Lanes deflate_cramer_von_mises(Lanes statistic) const {
-    return location_part / location + larger(statistic - location_part, Lanes(0.0)) / (1.5 * shape);
-  }
-
-  // For independent data the two parts have the same mean square.
-  Lanes deflate_kolmogorov_smirnov(Lanes statistic) const {
-    return statistic / sqrt(0.5 * (location + shape));
+  T deflate(Functional functional, T statistic) const {
+    // For independent data the two parts have the same mean square.
+    if (functional == Functional::kMax) return statistic / sqrt(0.5 * (location + shape));
+    // The shape part has many terms and so varies little. At two thirds of the weight it still
+    // finds changes of scale, and leaves more power for changes of location.
+    constexpr double kShapeDiscount = 1.5;
+    return location_part / location +
+           larger(statistic - location_part, T(0.0)) / (kShapeDiscount * shape);
   }
 };
 
+template <class T>
 class RankDependence {
  public:
-  RankDependence(const RankScores& scores, OrderRange orders, Index n)
-      : scores_(&scores),
-        cusum_(scores.unit_weights, true),
-        studentiser_(Estimator::kAutoregression, orders, n, 1e-11) {}
+  RankDependence(const RankScores& scores, const Studentiser& studentiser, Index n)
+      : scores_(&scores), variance_(studentiser, n) {}
 
-  Inflation operator()(View<Lanes> codes) {
-    resize_interruptibly(values_, codes.size());
-    Inflation found;
+  Inflation<T> operator()(View<T> codes) {
+    Inflation<T> found;
     look_up(codes, scores_->location);
-    found.location_part = cusum_(View<Lanes>(values_), mean<Lanes>(values_));
+    found.location_part = mean_squared_sum<T>(values_, mean<T>(values_), kUnweighted);
     found.location = ratio();
     look_up(codes, scores_->spread);
     // The finer features of a distribution are less dependent than its spread, hence the power 3/4.
-    const Lanes root = sqrt(ratio());
+    const T root = sqrt(ratio());
     found.shape = root * sqrt(root);
     return found;
   }
 
+  // Does to each point of the data's path what `deflate` does to their statistic.
+  void deflate_path(View<double> codes, Inflation<double> inflation, Functional functional,
+                    Values& path) {
+    look_up(codes, scores_->location);
+    subtract_mean<double>(values_);
+    for_each_partial_sum(values_, [&](Index k, double sum) {
+      inflation.location_part = square(sum) / static_cast<double>(codes.size());
+      path[k] = inflation.deflate(functional, path[k]);
+    });
+  }
+
  private:
-  void look_up(View<Lanes> codes, const Values& table) {
+  void look_up(View<T> codes, const Values& table) {
+    resize_interruptibly(values_, codes.size());
     for (Index t = 0; t < codes.size(); ++t) {
-      values_[t] = from_lanes(
+      values_[t] = from_lanes<T>(
           [&](Index lane) { return table[static_cast<Index>(lane_of(codes[t], lane))]; });
     }
   }
 
   // The long-run variance over the variance, both around the values' own estimated change.
-  Lanes ratio() {
-    const Lanes long_run = studentiser_.variance(values_, SplitVariance::moments(values_));
-    return long_run / studentiser_.model().covariances()[0];
+  T ratio() {
+    const T centre = mean<T>(values_);
+    const T long_run = variance_(values_, centre, find_split<T>(values_, centre, kRankTolerance));
+    return long_run / variance_.model().covariances()[0];
   }
 
   const RankScores* scores_;
-  Cusum cusum_;
-  SplitVariance studentiser_;
-  std::vector<Lanes> values_;
+  VarianceAroundStep<T> variance_;
+  std::vector<T> values_;
 };
 
 }  // namespace breakstat

@@ -1,14 +1,40 @@
-// The variance that a statistic of the mean is divided by, found anew in each resample.
+// The variance that a statistic is divided by.
 #pragma once
 
-#include <variant>
-
-#include "noise/autoregression.hpp"
+#include "model/steps.hpp"
 #include "noise/long_run_variance.hpp"
-#include "noise/steps.hpp"
-#include "resample/method.hpp"
+#include "statistic/statistic.hpp"
 
 namespace breakstat {
+
+// What a null model tells a statistic about the noise of the series that it reads.
+struct Studentiser {
+  enum class Kind : char {
+    kKnown,   // Its variance is `value`.
+    kBlocks,  // It is that of the sums of blocks, times `value`. Blocks of 1 give the sample
+              // variance.
+    kFitted,  // It comes from `estimator`, on the residuals.
+  };
+
+  Kind kind = Kind::kKnown;
+  double value = 1;
+  bool centred = false;  // Whether the mean is known to be 0.
+  Index block_length = 1;
+  Estimator estimator = Estimator::kAutoregression;
+  OrderRange orders{};
+  // For a statistic of many changes: those of the data. A resample is its own residuals.
+  View<double> residuals{};
+
+  static Studentiser known(double variance, bool centred) {
+    return {Kind::kKnown, variance, centred};
+  }
+  static Studentiser blocks(Index length, double factor) {
+    return {Kind::kBlocks, factor, false, length};
+  }
+  static Studentiser fitted(Estimator estimator, OrderRange orders, View<double> residuals = {}) {
+    return {Kind::kFitted, 1, false, 1, estimator, orders, residuals};
+  }
+};
 
 template <class T>
 struct Moments {
@@ -51,84 +77,56 @@ Moments<T> block_moments(View<T> x, Index length) {
   return {centre, larger(spread / n, mul_add(squares, T(1e-12 / n), T(kVarianceFloor)))};
 }
 
-// Each studentiser has moments(x), which leaves the resample alone, and variance(x, moments), which
-// comes after the statistic and may overwrite the resample.
-
-// For resamples whose variance, and perhaps whose mean of 0, is known beforehand.
-struct KnownVariance {
-  double value = 1;
-  bool centred = false;
-
-  Moments<Lanes> moments(View<Lanes> x) const { return {centred ? Lanes(0.0) : mean(x), value}; }
-  static Lanes variance(Span<Lanes> /*x*/, const Moments<Lanes>& found) { return found.variance; }
-};
-
-// The variance of block sums, times a correction. Blocks of 1 give the sample variance.
-struct BlockVariance {
-  Index length = 1;
-  double correction = 1;
-
-  Moments<Lanes> moments(View<Lanes> x) const { return block_moments(x, length); }
-  Lanes variance(Span<Lanes> /*x*/, const Moments<Lanes>& found) const {
-    return found.variance * correction;
+// The mean, and the variance unless it has to be fitted.
+template <class T>
+Moments<T> moments_of(View<T> x, const Studentiser& studentiser) {
+  if (studentiser.kind != Studentiser::Kind::kBlocks) {
+    return {studentiser.centred ? T(0.0) : mean(x), studentiser.value};
   }
-};
+  const auto [centre, variance] = block_moments(x, studentiser.block_length);
+  return {centre, variance * studentiser.value};
+}
 
-// A long-run variance from the residuals around the resample's own estimated change.
-class SplitVariance {
+// What a statistic of many changes fits its autoregression to.
+// TODO: The data's changes are taken out by a pilot, which the resamples do not get.
+template <class T>
+View<T> residuals_of(Series<T> x, const Studentiser& studentiser) {
+  if constexpr (kIsData<T>) {
+    return studentiser.residuals;
+  } else {
+    subtract_mean(x);
+    return x;
+  }
+}
+
+// The long-run variance of the residuals around a series' own step.
+template <class T>
+class VarianceAroundStep {
  public:
-  SplitVariance(Estimator estimator, OrderRange orders, Index n, double tolerance)
-      : estimator_(estimator), model_(orders, n), tolerance_(tolerance) {}
+  VarianceAroundStep(const Studentiser& studentiser, Index n)
+      : estimator_(studentiser.estimator), model_(studentiser.orders, n) {}
 
-  static Moments<Lanes> moments(View<Lanes> x) { return {mean(x), 0.0}; }
-
-  Lanes variance(Span<Lanes> x, const Moments<Lanes>& found) {
-    return around(x, found.centre, split(x, found.centre));
-  }
-
-  Split<Lanes> split(View<Lanes> x, Lanes centre) const {
-    return find_split(x, centre, tolerance_);
-  }
-
-  const YuleWalker<Lanes>& model() const { return model_; }
-
-  Lanes around(Span<Lanes> x, Lanes centre, const Split<Lanes>& split) {
-    remove_split(x, centre, split);
+  T operator()(Series<T> x, T centre, const Split<T>& split) {
+    Values scratch;
+    const Span<T> residuals = writable(x, scratch);
+    remove_split(residuals, centre, split);
     if (estimator_ == Estimator::kAutoregression) {
-      model_.fit(x);
-      return larger(model_.long_run_variance(), Lanes(kVarianceFloor));
+      model_.fit(residuals);
+      return larger(model_.long_run_variance(), T(kVarianceFloor));
     }
-    return from_lanes([&](Index lane) {
+    return from_lanes<T>([&](Index lane) {
       const std::array changes{static_cast<Index>(lane_of(split.location, lane))};
-      const double estimate = long_run_variance(extract_lane<Lanes>(x, lane), changes, estimator_);
+      const double estimate =
+          long_run_variance(extract_lane<T>(residuals, lane), changes, estimator_);
       return larger(estimate, kVarianceFloor);
     });
   }
 
+  const YuleWalker<T>& model() const { return model_; }
+
  private:
   Estimator estimator_;
-  YuleWalker<Lanes> model_;
-  double tolerance_;
+  YuleWalker<T> model_;
 };
-
-using Studentiser = std::variant<KnownVariance, BlockVariance, SplitVariance>;
-
-// For standardised data and a method that resamples single values or blocks: their variance as the
-// method sees it, and the studentiser that finds the same in a resample. `correction` turns the
-// divisor n of the sample variance into another.
-inline std::pair<double, Studentiser> natural_variance(const Method& method, View<double> x,
-                                                       double correction) {
-  if (method.is(Scheme::kPermutation)) return {correction, KnownVariance{correction, true}};
-  if (method.is(Scheme::kBootstrap)) return {correction, BlockVariance{1, correction}};
-  const double variance = block_moments(x, method.length).variance;
-  if (method.is(Scheme::kBlock)) return {variance, BlockVariance{method.length, 1}};
-  return {variance, KnownVariance{variance, true}};
-}
-
-// The long-run variance of the noise that a method makes from these residuals.
-inline double resampled_variance(const Method& method, View<double> residuals) {
-  if (method.is(Scheme::kSieve)) return fit_burg(residuals, method.order).long_run_variance();
-  return block_moments(residuals, method.uses_blocks() ? method.length : 1).variance;
-}
 
 }  // namespace breakstat

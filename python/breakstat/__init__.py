@@ -23,9 +23,9 @@ progress
 """
 
 from . import _migrations, _storage, datasets, simulate
-from ._batch import batch
-from ._config import show_config
-from ._methods import (
+from ._batch.result import BatchResult
+from ._batch.runner import batch
+from ._options.methods import (
     Asymptotic,
     BlockBootstrap,
     BlockPermutation,
@@ -34,7 +34,7 @@ from ._methods import (
     Permutation,
     Sieve,
 )
-from ._mosum_options import EpsilonRule, EtaRule, LocalLongRunVariance
+from ._options.mosum import EpsilonRule, EtaRule, LocalLongRunVariance
 from ._procedures.autoregression import autoregression_test
 from ._procedures.cusum import cusum_test
 from ._procedures.distribution import distribution_test
@@ -42,15 +42,15 @@ from ._procedures.locate import locate_change
 from ._procedures.mosum import mosum_test
 from ._procedures.segment import segment
 from ._procedures.variance import long_run_variance
-from ._results.batch_result import BatchResult
 from ._results.change import Change
 from ._results.change_test import ChangeTest
 from ._results.segmentation import Segmentation, SegmentChange
-from ._results.study_result import StudyResult
+from ._runtime.config import show_config
+from ._runtime.warnings import BreakstatWarning
 from ._study.checkpoint import CheckpointError
+from ._study.result import StudyResult
 from ._study.runner import study
 from ._version import __version__
-from ._warnings import BreakstatWarning
 
 __all__ = [
     "Asymptotic",

@@ -1,13 +1,13 @@
 """Checks of arguments. Each error names the argument, the value received and what is allowed."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ._types import Curve, FloatArray
+T = TypeVar("T")
 
 MAX_LENGTH = 10_000_000
 MAX_FFT_LENGTH = 1_000_000  # A longer transform would keep Ctrl-C waiting.
@@ -16,11 +16,11 @@ MAX_ORDER = 500
 
 
 def is_integer(value: object) -> bool:
-    return type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
+    return isinstance(value, Integral) and not isinstance(value, bool)
 
 
 def is_number(value: object) -> bool:
-    return type(value) in (float, int) or (isinstance(value, Real) and not isinstance(value, bool))
+    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def one_of(name: str, value: object, allowed: Collection[str], also: str = "") -> str:
@@ -30,6 +30,10 @@ def one_of(name: str, value: object, allowed: Collection[str], also: str = "") -
     raise ValueError(f"{name}={value!r} is not known; use one of {options}.")
 
 
+def choice(name: str, value: object, meanings: Mapping[str, T], also: str = "") -> T:
+    return meanings[one_of(name, value, meanings, also)]
+
+
 def flag(name: str, value: object) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name}={value!r} must be True or False.")
@@ -37,7 +41,7 @@ def flag(name: str, value: object) -> bool:
 
 
 def integer(name: str, value: Any, low: int, high: int | None = None) -> int:
-    if type(value) is not int and not is_integer(value):
+    if not is_integer(value):
         raise TypeError(f"{name}={value!r} must be a whole number.")
     if value < low:
         raise ValueError(f"{name}={value} is too small; use at least {low}.")
@@ -65,11 +69,6 @@ def probability(name: str, value: object) -> float:
     return number(name, value, 0, 1, "()")
 
 
-def resamples_needed(alpha: float) -> int:
-    """The fewest resamples that can give a p-value of `alpha`."""
-    return math.ceil(min((1 - 1e-9) / alpha, 1e18) - 1)
-
-
 def fits(name: str, value: int | None, most: int, n: int) -> None:
     if value is not None and value > most:
         raise ValueError(f"{name}={value} does not fit a series of {n} values; use at most {most}.")
@@ -86,23 +85,3 @@ def length(n: int, least: int, most: int = MAX_LENGTH, user: str = "this procedu
             f"x has {n:,} values, past the limit of {most:,} for {user}; "
             "analyse it in parts, or average neighbouring values."
         )
-
-
-def curve(name: str, function: Curve, points: FloatArray) -> FloatArray:
-    """Evaluate a user's weight or kernel, whether it takes arrays or single numbers."""
-    if not callable(function):
-        raise TypeError(f"{name}={function!r} must be a function of t in (0, 1).")
-    with np.errstate(all="ignore"):
-        try:
-            values = np.broadcast_to(function(points.copy()), points.shape)
-        except (TypeError, ValueError):
-            values = np.array([function(float(t)) for t in points])
-    if values.dtype.kind not in "biuf" or values.shape != points.shape:
-        raise TypeError(f"{name} must return one real number for each t.")
-    bad = np.flatnonzero(~((values >= 0) & (values <= np.float64(1e50))))
-    if bad.size:
-        raise ValueError(
-            f"{name}({points[bad[0]]:g}) is {values[bad[0]]}; it must be finite (at most 1e50) "
-            "and not negative."
-        )
-    return values.astype(np.float64)

@@ -17,17 +17,12 @@ class Stored:
     """The fields that hold a private record, with its class. They are pickled as dictionaries."""
 
     def __getstate__(self) -> dict[str, Any]:
-        state = {**vars(self), "_version": PICKLE_VERSION}
-        return state | {
-            name: _fields_of(state[name]) for name, _ in self._records if state[name] is not None
-        }
+        records = {name: _fields_of(getattr(self, name)) for name, _ in self._records}
+        return {**vars(self), **records, "_version": PICKLE_VERSION}
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         state = migrate(type(self).__name__, stored)
-        for name, kind in self._records:
-            if state[name] is not None:
-                state[name] = kind(**state[name])
-        vars(self).update(state)
+        vars(self).update(state, **{name: kind(**state[name]) for name, kind in self._records})
 
 
 def publish(namespace: dict[str, Any]) -> None:

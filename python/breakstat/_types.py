@@ -23,5 +23,3 @@ Curve: TypeAlias = Callable[[Any], Any]
 
 Columns: TypeAlias = dict[str, Any]
 """The core's findings: an array, or a list of arrays, with one entry per series."""
-Row: TypeAlias = dict[str, Any]
-"""The findings for one series."""

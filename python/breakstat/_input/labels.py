@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._warnings import warn
-from ..datasets._labelled import LabelledArray
+from .._runtime.warnings import warn
+from .labelled import LabelledArray
 from .levels import merge_levels, rank_rows
 from .times import read_times
 from .values import library_of

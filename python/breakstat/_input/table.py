@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
+from .._runtime.warnings import warn
 from .._types import FloatArray, IntArray
-from .._warnings import warn
 from .containers import convert, unwrap
 from .frames import read_column, split_frame
 from .labels import read_labels, read_names

@@ -1,1 +1,1 @@
-"""Plots. Nothing imports matplotlib until a result is asked for a picture."""
+"""Draws arrays and labels. Nothing imports matplotlib until a picture is asked for."""

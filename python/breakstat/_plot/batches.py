@@ -5,21 +5,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks
-from .._results.batch_result import BatchResult
 from .._types import FloatArray, IntArray
 from . import canvas
 from .time_axis import TimeAxis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-def _significant(result: BatchResult, alpha: float) -> NDArray[np.bool_]:
-    _checks.number("alpha", alpha, 0, 1, "(]")
-    if "adjusted_pvalue" in result._columns:
-        return np.asarray(result.adjusted_pvalue <= alpha)
-    return np.array([error is None for error in result.errors])
 
 
 def _kernels(sample: IntArray, grid: NDArray[Any]) -> tuple[FloatArray, IntArray]:
@@ -32,19 +23,9 @@ def _kernels(sample: IntArray, grid: NDArray[Any]) -> tuple[FloatArray, IntArray
     return bells / (width * np.sqrt(2 * np.pi)), which
 
 
-def plot_density(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes":
-    chosen = _significant(result, alpha)
-    if "location" in result._columns:
-        locations = result.location[chosen]
-    elif "locations" in result._columns:
-        found = [result.locations[j] for j in np.flatnonzero(chosen)]
-        locations = np.concatenate([np.zeros(0, np.int64), *found])
-    else:
-        raise ValueError(f"A batch of {result._title} has no locations to plot.")
-
+def plot_density(ax: "Axes | None", labels: Any, n: int, locations: IntArray, title: str) -> "Axes":
     ax = canvas.get_axes(ax, (7.0, 3.6))
-    n = len(result._table.values)
-    axis = TimeAxis(ax, result._table.labels, n)
+    axis = TimeAxis(ax, labels, n)
     grid = np.arange(0, n + 1, 1 + n // 600)
     density = np.zeros(len(grid))
     if len(locations):
@@ -55,18 +36,15 @@ def plot_density(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes"
     ax.plot(axis.locations[grid], density, color=canvas.PATH)
     ax.set(ylabel="density of changes", ylim=(0, None))
     axis.label(ax)
-    canvas.set_title(ax, f"Changes in {chosen.sum():,} of {len(result):,} series")
+    canvas.set_title(ax, title)
     return ax
 
 
-def plot_duration(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes":
-    if "end" not in result._columns:
-        raise ValueError("Only a batch with alternative='epidemic' has durations to plot.")
-    chosen = _significant(result, alpha)
-    onsets, durations = result.location[chosen], (result.end - result.location)[chosen]
+def plot_duration(
+    ax: "Axes | None", labels: Any, n: int, onsets: IntArray, durations: IntArray, title: str
+) -> "Axes":
     ax = canvas.get_axes(ax, (5.5, 4.2))
-    n = len(result._table.values)
-    axis = TimeAxis(ax, result._table.labels, n)
+    axis = TimeAxis(ax, labels, n)
     if len(onsets) > 2:
         margin = n // 20 + 1
         ranges = [np.clip([v.min() - margin, v.max() + margin], 0, n) for v in (onsets, durations)]
@@ -78,5 +56,5 @@ def plot_duration(result: BatchResult, ax: "Axes | None", alpha: float) -> "Axes
     ax.plot(axis.locations[onsets], durations, ".", color=canvas.CHANGE, alpha=0.5)
     axis.label(ax)
     ax.set(xlabel=f"onset ({axis.title or 'time'})", ylabel="duration (observations)")
-    canvas.set_title(ax, f"Episodes in {chosen.sum():,} of {len(result):,} series")
+    canvas.set_title(ax, title)
     return ax

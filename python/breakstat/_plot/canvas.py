@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._input import Series
-from .._results.base import import_extra
+from .._runtime.extras import import_extra
 from .time_axis import TimeAxis
 
 if TYPE_CHECKING:

@@ -1,24 +1,33 @@
 """The picture of a test."""
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._input import Series
-from .._results.base import format_pvalue
-from .._results.change_test import ChangeTest
+from .._types import FloatArray
 from . import canvas
 from .time_axis import TimeAxis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Summary: TypeAlias = Literal["max", "mean", "root mean square", "sum over pairs"]
+"""How a statistic condenses its path."""
+Picture: TypeAlias = Literal["series", "means", "distributions"]
 
-def _draw_evidence(ax: "Axes", axis: TimeAxis, result: ChangeTest) -> None:
-    canvas.draw_path(ax, axis, result.path, "path")
-    summary = result._presentation.summary
-    observed, threshold = result.statistic, result.critical_value(0.05)
+
+class Evidence(NamedTuple):
+    path: FloatArray
+    summary: Summary
+    statistic: float
+    threshold: float
+
+
+def _draw_evidence(ax: "Axes", axis: TimeAxis, evidence: Evidence) -> None:
+    path, summary, observed, threshold = evidence
+    canvas.draw_path(ax, axis, path, "path")
     if summary == "root mean square":
         observed, threshold = math.sqrt(observed), math.sqrt(threshold)
     if summary != "max":
@@ -28,9 +37,9 @@ def _draw_evidence(ax: "Axes", axis: TimeAxis, result: ChangeTest) -> None:
     canvas.draw_threshold(ax, threshold, "5% threshold" + " for it" * (summary != "max"))
 
 
-def _draw_distributions(ax: "Axes", result: ChangeTest) -> None:
+def _draw_distributions(ax: "Axes", series: Series, location: int) -> None:
     """The distribution functions before and after the change, beside the series."""
-    parts = np.split(result._series.values, [result.location])
+    parts = np.split(series.values, [location])
     for part, name, color in zip(
         parts, ("before", "after"), (canvas.FIT, canvas.CHANGE), strict=True
     ):
@@ -55,26 +64,30 @@ def _draw_channels(ax: "Axes", axis: TimeAxis, series: Series) -> None:
     ax.set_yticks(heights[named], [str(series.channel_name(c)) for c in named], fontsize="small")
 
 
-def plot_test(result: ChangeTest, ax: "Axes | None") -> "Axes":
+def plot_test(
+    ax: "Axes | None",
+    series: Series,
+    picture: Picture,
+    evidence: Evidence,
+    changes: list[int],
+    significant: bool,
+    title: str,
+) -> "Axes":
     ax = canvas.get_axes(ax, (8.0, 4.8))
-    picture = result._presentation.picture
     lower, side = canvas.add_panels(ax, with_side=picture == "distributions")
-    series = result._series
     axis = TimeAxis(ax, series.labels, len(series.values))
-    significant = result.pvalue <= 0.05
 
     if series.values.ndim == 2:
         _draw_channels(ax, axis, series)
     else:
         canvas.draw_series(ax, axis, series)
     if picture == "means":
-        canvas.draw_means(ax, axis, series, [result.location] if significant else [])
+        canvas.draw_means(ax, axis, series, changes if significant else [])
     if side is not None:
-        _draw_distributions(side, result)
-    _draw_evidence(lower, axis, result)
+        _draw_distributions(side, series, changes[0])
+    _draw_evidence(lower, axis, evidence)
     for panel in (ax, lower):
-        canvas.draw_change(panel, axis, result.location, significant)
-        if result.end is not None:
-            canvas.draw_change(panel, axis, result.end, significant)
-    canvas.set_title(ax, f"{result._presentation.title}: {format_pvalue(result.pvalue)}", side)
+        for location in changes:
+            canvas.draw_change(panel, axis, location, significant)
+    canvas.set_title(ax, title, side)
     return ax

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._input.labels import as_times
-from .._results.base import import_extra
+from .._runtime.extras import import_extra
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

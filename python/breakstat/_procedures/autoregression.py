@@ -1,103 +1,35 @@
 """Tests for a change in the dynamics of one or many channels."""
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._backend import core
 from .._input import Series, read_series
-from .._limits import Limit, bridge_times, darling_erdos
-from .._methods import Asymptotic, BlockBootstrap, Method, resolve_method
+from .._options.curves import check_weight
+from .._options.methods import (
+    Asymptotic,
+    BlockBootstrap,
+    Method,
+    for_core,
+    resolve_method,
+)
+from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
-from .._run import Run
-from .._types import Columns, Curve, FloatArray, NanPolicy, Row, Seed
-from .plan import TEST_FINDINGS, Plan, analyse, place_rows, planned_by
-from .weights import Weight
+from .._runtime.backend import core
+from .._types import Curve, NanPolicy, Seed
+from .plan import Plan
+from .registry import planned_by
 
-_FINDINGS = {**TEST_FINDINGS, "end": -1, "order": -1, "channel_shares": (np.nan,)}
 MAX_ORDER = 100
 MAX_SCORES = 20_000_000
 _HIGHEST_CHOSEN_ORDER = 16
-_MOST_DARLING_ERDOS = 2  # In more dimensions that limit is far off at any real length.
-
-
-@dataclass(frozen=True, eq=False)
-class FixedOrderPlan(Plan[ChangeTest]):
-    """Its positions count the rows of the regression, as the core's options do."""
-
-    method: Method
-    order: int
-    tested_lags: int
-    epidemic: bool
-    sum: bool
-    long_run: bool
-    first: int
-    weights: FloatArray
-    baseline: int
-    bridge: Limit | None
-    """The simulated limit of the asymptotic method, for one dimension."""
-    standardised_rows: int | None
-    """The n of Darling and Erdős's limit, for the statistic that has it."""
-    notes: tuple[str, ...]
-
-    def _limit(self, bridge: Limit, channels: int) -> Limit:
-        """Channels that are left out have no share, and do not count."""
-        dimensions = max(channels, 1) * self.tested_lags
-        if self.standardised_rows and dimensions <= _MOST_DARLING_ERDOS:
-            return darling_erdos(self.standardised_rows, dimensions)._replace(squared=True)
-        return bridge._replace(dimensions=dimensions, squared=not self.sum)
-
-    def run(self, data: FloatArray, run: Run) -> Columns:
-        columns = core.autoregression_test(data, self, run)
-        if self.bridge is not None:
-            counts = np.count_nonzero(columns["channel_shares"], axis=1)
-            for count in np.unique(counts).tolist():
-                limit, members = self._limit(self.bridge, count), counts == count
-                columns["pvalue"][members] = limit.tail(columns["statistic"][members], run.threads)
-        columns["order"] = np.full(len(data), self.order)
-        if not self.epidemic:
-            del columns["end"]
-        return columns
-
-    def result(self, row: Row, series: Series) -> ChangeTest:
-        kind = "an epidemic" if self.epidemic else "a"
-        title = f"Test for {kind} change in an autoregression of order {self.order}"
-        summary: Literal["mean", "sum over pairs"] = "sum over pairs" if self.epidemic else "mean"
-        presentation = Presentation(title, summary if self.sum else "max", "series")
-        shares = {series.channel_name(c): v for c, v in enumerate(row["channel_shares"].tolist())}
-        extras: dict[str, Any] = {"order": self.order, "channel_shares": shares}
-        if self.epidemic:
-            extras["end"] = int(series.location(row["end"]))
-            extras["last_before_end"] = series.last_before(row["end"])
-            extras["first_after_end"] = series.first_after(row["end"])
-        live = int(np.count_nonzero(row["channel_shares"]))
-        limit = None if self.bridge is None else self._limit(self.bridge, live)
-        return build_test(row, series, self.method, presentation, limit, self.notes, **extras)
-
-
-@dataclass(frozen=True)
-class ChosenOrderPlan(Plan[ChangeTest]):
-    method: Method
-    plans: dict[int, FixedOrderPlan]
-
-    def run(self, data: FloatArray, run: Run) -> Columns:
-        chosen = core.choose_orders(
-            data, max(self.plans), run._replace(n_resamples=0, progress=None)
-        )
-        orders = np.maximum(chosen, min(self.plans))
-        columns: Columns = {}
-        for order in np.unique(orders).tolist():
-            members = np.flatnonzero(orders == order)
-            part = run.for_part(members, int(np.sum(orders < order)))
-            place_rows(columns, self.plans[order].run(data[members], part), members, len(data))
-        return columns
-
-    def result(self, row: Row, series: Series) -> ChangeTest:
-        return self.plans[row["order"]].result(row, series)
+_STEEP_GAMMA = 0.4  # From about here on, the maximum tends to lie next to an end.
+_FUNCTIONALS = {"max": core.Functional.MAX, "sum": core.Functional.SUM}
 
 
 @dataclass(frozen=True)
@@ -108,10 +40,9 @@ class _Options:
     channels: int
     tested_lags: int | None
     epidemic: bool
-    sum: bool
-    weight: Weight
+    functional: core.Functional
+    weight: core.Weight
     search: tuple[int, int] | None
-    long_run: bool
     baseline: int | None
     method: Method
 
@@ -127,36 +58,19 @@ class _Options:
 
     @property
     def is_standardised(self) -> bool:
-        return self.weight.gamma == 0.5 and not self.sum and self.search is None
-
-    def bridge(self, order: int) -> Limit:
-        n = self.length - order
-        low, high = self.window(order) if self.search or self.is_standardised else (0, n)
-        span = self.weight.support(n, low / n, high / n)
-        times = bridge_times(*span, 256 if self.search else 512, even=self.epidemic)
-        weights = tuple(self.weight.at(times).tolist())
-        return Limit(
-            "bridge",
-            times=tuple(times.tolist()),
-            weights=weights,
-            sum=self.sum,
-            epidemic=self.epidemic,
+        return (
+            self.weight.gamma == 0.5 and self.functional is core.Functional.MAX and not self.search
         )
 
-    def notes(self, order: int, lags: int) -> tuple[str, ...]:
-        """Next to an end the sums hold a few scores, whose tails are far from normal."""
-        first, last = self.window(order)
-        if (
-            isinstance(self.method, Asymptotic)
-            and self.weight.gamma > 0.4
-            and not self.sum
-            and self.channels * lags > _MOST_DARLING_ERDOS
-            and min(first, self.length - order - last) < 20
-        ):
-            return ("with this gamma the limit rejects too often; resample, or narrow the search",)
-        return ()
+    def limit(self, order: int) -> core.Limit:
+        n = self.length - order
+        low, high = self.window(order) if self.search or self.is_standardised else (0, n)
+        points = 256 if self.search else 512
+        return core.bridge_limit(
+            self.weight, n, low / n, high / n, points, self.functional, self.epidemic
+        )
 
-    def plan(self, order: int) -> FixedOrderPlan:
+    def plan(self, order: int) -> core.OrderPlan:
         _checks.fits("order", order, (self.length - 1) // 4, self.length)
         lags = self.tested_lags or order
         if lags > order:
@@ -176,20 +90,44 @@ class _Options:
             _checks.fits("block length", self.method.length, rows // 2, rows)
         first, last = self.window(order)
         n = self.length - order
-        is_asymptotic = isinstance(self.method, Asymptotic)
-        return FixedOrderPlan(
-            method=self.method,
+        return core.OrderPlan(
             order=order,
             tested_lags=lags,
-            epidemic=self.epidemic,
-            sum=self.sum,
-            long_run=self.long_run,
             first=first,
-            weights=self.weight.on_grid(n, first, min(last, n - 1))[first : last + 1],
+            last=last,
             baseline=rows if self.baseline else 0,
-            bridge=self.bridge(order) if is_asymptotic else None,
-            standardised_rows=n if self.is_standardised else None,
-            notes=self.notes(order, lags),
+            weights=self.weight.on_grid(n, first, min(last, n - 1))[first : last + 1],
+            limit=self.limit(order) if isinstance(self.method, Asymptotic) else None,
+        )
+
+    def candidates(self) -> list[core.OrderPlan]:
+        """The orders that AIC may choose."""
+        _checks.fits("tested_lags", self.tested_lags, (self.length - 1) // 4, self.length)
+        lowest = self.tested_lags or 1
+        highest = min(int(math.cbrt(self.length + 0.5)) + 1, _HIGHEST_CHOSEN_ORDER)
+        plans = [self.plan(lowest)]
+        with suppress(ValueError):  # The other options leave no room for a higher order.
+            for order in range(lowest + 1, highest + 1):
+                plans.append(self.plan(order))
+        return plans
+
+    def build(self, found: core.AutoregressionOutcome, series: Series) -> ChangeTest:
+        kind = "an epidemic" if self.epidemic else "a"
+        title = f"Test for {kind} change in an autoregression of order {found.order}"
+        summed: Summary = "sum over pairs" if self.epidemic else "mean"
+        summary: Summary = "max" if self.functional is core.Functional.MAX else summed
+        test = build_test(
+            self.method, Presentation(title, summary, "series"), found.limit, found, series
+        )
+        shares = {series.channel_name(c): share for c, share in enumerate(found.shares.tolist())}
+        test = replace(test, order=found.order, channel_shares=shares)
+        if not self.epidemic:
+            return test
+        return replace(
+            test,
+            end=int(series.location(found.end)),
+            last_before_end=series.last_before(found.end),
+            first_after_end=series.first_after(found.end),
         )
 
 
@@ -222,7 +160,7 @@ def plan_autoregression(
     covariance: object,
     baseline: object,
     method: object,
-) -> FixedOrderPlan | ChosenOrderPlan:
+) -> Plan[core.AutoregressionOutcome, ChangeTest]:
     n, channels = (*shape, 1)[:2]
     _checks.length(n, 8)
     _checks.integer("the number of channels", channels, 1)
@@ -231,31 +169,29 @@ def plan_autoregression(
         channels,
         _optional_count("tested_lags", tested_lags, MAX_ORDER),
         _checks.one_of("alternative", alternative, ("single", "epidemic")) == "epidemic",
-        _checks.one_of("statistic", statistic, ("max", "sum")) == "sum",
-        Weight.checked(gamma, weight),
+        _checks.choice("statistic", statistic, _FUNCTIONALS),
+        check_weight(gamma, weight),
         _check_search(search, n),
-        _checks.one_of("covariance", covariance, ("parametric", "long-run")) == "long-run",
         _optional_count("baseline", baseline),
         resolve_method(method, n, ("bootstrap", "block", "asymptotic")),
     )
     _checks.fits("baseline", options.baseline, n, n)
-    if options.epidemic and options.weight != Weight(0.0):
+    if options.epidemic and (options.weight.gamma or weight is not None):
         raise ValueError(
             "gamma and weight do not apply to alternative='epidemic'; leave them out, and limit "
             "the locations with search."
         )
-    if order is not None:
-        return options.plan(_checks.integer("order", order, 1, MAX_ORDER))
-
-    _checks.fits("tested_lags", options.tested_lags, (n - 1) // 4, n)
-    lowest = options.tested_lags or 1
-    plans = {lowest: options.plan(lowest)}
-    for candidate in range(lowest + 1, min(int(math.cbrt(n + 0.5)) + 1, _HIGHEST_CHOSEN_ORDER) + 1):
-        try:
-            plans[candidate] = options.plan(candidate)
-        except ValueError:
-            break  # The other options leave no room for this order.
-    return ChosenOrderPlan(options.method, plans)
+    fixed = _optional_count("order", order, MAX_ORDER)
+    plan = core.AutoregressionPlan(
+        orders=[options.plan(fixed)] if fixed else options.candidates(),
+        functional=options.functional,
+        epidemic=options.epidemic,
+        long_run=_checks.one_of("covariance", covariance, ("parametric", "long-run")) == "long-run",
+        steep=options.weight.gamma > _STEEP_GAMMA and options.functional is core.Functional.MAX,
+        standardised=options.is_standardised,
+        method=for_core(options.method),
+    )
+    return Plan(plan, options.method, options.build, () if options.epidemic else ("end",))
 
 
 def _restate_positions(
@@ -273,7 +209,7 @@ def _restate_positions(
     return moved
 
 
-@planned_by(plan_autoregression, _FINDINGS, channels=True, restate=_restate_positions)
+@planned_by(plan_autoregression, channels=True, restate=_restate_positions)
 def autoregression_test(
     x: ArrayLike,
     order: int | None = None,
@@ -348,4 +284,4 @@ def autoregression_test(
         baseline,
         method,
     )
-    return analyse(plan, series, n_resamples, rng, workers, progress)
+    return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -1,46 +1,42 @@
 """The test for one change in the whole distribution."""
 
-from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._backend import core
-from .._input import Series, read_series
-from .._methods import RESAMPLE_IN_TIME, Method, resolve_method
+from .._input import read_series
+from .._options.methods import RESAMPLE_IN_TIME, Method, for_core, resolve_method
+from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
-from .._run import Run
-from .._types import Columns, FloatArray, NanPolicy, Row, Seed
-from .plan import TEST_FINDINGS, Plan, analyse, planned_by
+from .._runtime.backend import core
+from .._types import NanPolicy, Seed
+from .plan import Plan
+from .registry import planned_by
 
 MAX_LENGTH = 1_000_000  # The core's exact sums grow as the sixth power of the length.
 
-
-@dataclass(frozen=True)
-class DistributionPlan(Plan[ChangeTest]):
-    method: Method
-    sum: bool
-
-    def run(self, data: FloatArray, run: Run) -> Columns:
-        return core.distribution_test(data, self, run)
-
-    def result(self, row: Row, series: Series) -> ChangeTest:
-        name = "Cramer-von Mises" if self.sum else "Kolmogorov-Smirnov"
-        title = f"{name} test for a change in distribution"
-        presentation = Presentation(title, "mean" if self.sum else "max", "distributions")
-        return build_test(row, series, self.method, presentation)
+_STATISTICS: dict[str, tuple[core.Functional, str, Summary]] = {
+    "cvm": (core.Functional.SUM, "Cramer-von Mises", "mean"),
+    "ks": (core.Functional.MAX, "Kolmogorov-Smirnov", "max"),
+}
 
 
 def plan_distribution(
     shape: tuple[int, ...], statistic: object, method: object
-) -> DistributionPlan:
+) -> Plan[core.TestOutcome, ChangeTest]:
     _checks.length(shape[0], 3, MAX_LENGTH, "distribution_test")
-    is_sum = _checks.one_of("statistic", statistic, ("cvm", "ks")) == "cvm"
-    return DistributionPlan(resolve_method(method, shape[0], RESAMPLE_IN_TIME), is_sum)
+    functional, name, summary = _checks.choice("statistic", statistic, _STATISTICS)
+    chosen = resolve_method(method, shape[0], RESAMPLE_IN_TIME)
+    plan = core.DistributionPlan(functional=functional, method=for_core(chosen))
+    presentation = Presentation(
+        f"{name} test for a change in distribution", summary, "distributions"
+    )
+    return Plan(plan, chosen, partial(build_test, chosen, presentation, None))
 
 
-@planned_by(plan_distribution, TEST_FINDINGS)
+@planned_by(plan_distribution)
 def distribution_test(
     x: ArrayLike,
     *,
@@ -76,4 +72,4 @@ def distribution_test(
     """
     series = read_series(x, nan_policy)
     plan = plan_distribution(series.shape, statistic, method)
-    return analyse(plan, series, n_resamples, rng, workers, progress)
+    return plan.analyse(series, n_resamples, rng, workers, progress)

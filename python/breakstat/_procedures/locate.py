@@ -1,64 +1,26 @@
 """The location of one change in the mean."""
 
-from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._backend import core
-from .._input import Series, read_series
-from .._methods import WITHOUT_FREQUENCY, Asymptotic, Method, Sieve, resolve_method, with_tuning
-from .._results.base import cautions
-from .._results.change import Change, IntervalBasis
-from .._run import Run
-from .._types import Columns, FloatArray, NanPolicy, Row, Seed
-from .plan import Plan, analyse, planned_by
-from .variance import Estimator, check_variance_choice
-
-_FINDINGS = {
-    "location": -1,
-    "interval": (-1, -1),
-    **dict.fromkeys(["jump", "mean_before", "mean_after"], np.nan),
-}
-
-
-@dataclass(frozen=True)
-class LocatePlan(Plan[Change]):
-    method: Method
-    gamma: float
-    profile: bool
-    long_run_variance: str | float | None
-    levels: tuple[float, ...]
-    """The confidence level, and any others that a study wants."""
-
-    def run(self, data: FloatArray, run: Run) -> Columns:
-        columns = core.locate_change(data, self, run)
-        ends = columns["intervals"] = columns["intervals"].reshape(len(data), -1, 2)
-        columns["interval"] = ends[:, 0].copy()
-        return columns
-
-    def result(self, row: Row, series: Series) -> Change:
-        k = row["location"]
-        low, high = row["interval"].tolist()
-        profile, sample = (row.get(name, np.zeros(0)) for name in ("profile", "sample"))
-        return Change(
-            location=int(series.location(k)),
-            interval=series.interval(low, high),
-            last_before=series.last_before(k),
-            first_after=series.first_after(k),
-            interval_labels=series.interval_labels(low, high),
-            jump=row["jump"],
-            mean_before=row["mean_before"],
-            mean_after=row["mean_after"],
-            confidence_level=self.levels[0],
-            method=with_tuning(self.method, row["tuning"]),
-            _series=series,
-            _basis=IntervalBasis(series.shape[0], k, profile, sample, self.gamma, row["scale"]),
-            _evident=bool(row["evident"]),
-            _cautions=cautions(row, series.shape[0], row["evident"]),
-        )
+from .._input import read_series
+from .._options.methods import (
+    WITHOUT_FREQUENCY,
+    Asymptotic,
+    Method,
+    Sieve,
+    for_core,
+    resolve_method,
+)
+from .._options.variance import Estimator, check_variance_choice
+from .._results.change import Change, build_change
+from .._runtime.backend import core
+from .._types import NanPolicy, Seed
+from .plan import Plan
+from .registry import planned_by
 
 
 def plan_locate(
@@ -68,7 +30,8 @@ def plan_locate(
     interval: object,
     long_run_variance: object,
     method: object,
-) -> LocatePlan:
+    further_levels: tuple[float, ...] = (),
+) -> Plan[core.LocateOutcome, Change]:
     _checks.length(shape[0], 3)
     exponent = _checks.number("gamma", gamma, 0, 0.5)
     level = _checks.probability("confidence_level", confidence_level)
@@ -77,15 +40,24 @@ def plan_locate(
     if interval is None:
         interval = "profile" if isinstance(chosen, Sieve) and exponent == 0.5 else "basic"
     profile = _checks.one_of("interval", interval, ("profile", "basic")) == "profile"
-    if variance is not None and not (profile or isinstance(chosen, Asymptotic)):
+    if long_run_variance is not None and not (profile or isinstance(chosen, Asymptotic)):
+        shown = long_run_variance if isinstance(long_run_variance, str) else variance.known
         raise ValueError(
-            f"long_run_variance={variance!r} does not apply to the basic bootstrap interval; "
-            "leave it out, or use interval='profile' or method='asymptotic'."
+            f"long_run_variance={shown!r} does not apply to the basic bootstrap "
+            "interval; leave it out, or use interval='profile' or method='asymptotic'."
         )
-    return LocatePlan(chosen, exponent, profile, variance, (level,))
+    plan = core.LocatePlan(
+        gamma=exponent,
+        profile=profile,
+        levels=(level, *further_levels),
+        variance=variance,
+        method=for_core(chosen),
+    )
+    unused = () if further_levels else ("further_intervals",)
+    return Plan(plan, chosen, partial(build_change, chosen, level), unused)
 
 
-@planned_by(plan_locate, _FINDINGS)
+@planned_by(plan_locate)
 def locate_change(
     x: ArrayLike,
     *,
@@ -130,4 +102,4 @@ def locate_change(
     """
     series = read_series(x, nan_policy)
     plan = plan_locate(series.shape, gamma, confidence_level, interval, long_run_variance, method)
-    return analyse(plan, series, n_resamples, rng, workers, progress)
+    return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -2,22 +2,33 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._backend import core
 from .._input import Series, read_numbers, read_series
-from .._limits import Limit, apply_limit
-from .._methods import WITHOUT_FREQUENCY, Asymptotic, Method, resolve_method
-from .._mosum_options import LocalLongRunVariance, check_bandwidth
+from .._options.curves import evaluate
+from .._options.methods import (
+    WITHOUT_FREQUENCY,
+    Asymptotic,
+    Method,
+    for_core,
+    resolve_method,
+)
+from .._options.mosum import (
+    SIDES,
+    WINDOWS,
+    LocalLongRunVariance,
+    check_bandwidth,
+)
 from .._results.change_test import ChangeTest, Presentation, build_test
-from .._run import Run
-from .._types import Columns, Curve, FloatArray, NanPolicy, Row, Seed
-from .plan import TEST_FINDINGS, Plan, analyse, planned_by
+from .._runtime.backend import core
+from .._types import Curve, FloatArray, NanPolicy, Seed
+from .plan import Plan
+from .registry import planned_by
 
 Kernel: TypeAlias = (
     Literal["uniform", "triangular", "epanechnikov", "arch", "absolute", "square"] | Curve
@@ -37,45 +48,20 @@ _POLYNOMIALS = {
     "square": (0, 0, 1),
 }
 _VARIANCES = ("global", "local", "left", "right", "min", "max")
+_SCORES = {
+    "rank": core.Scores.RANK,
+    "normal": core.Scores.NORMAL,
+    "sign": core.Scores.SIGN,
+    "huber": core.Scores.HUBER,
+}
+_KERNEL_POINTS = 2049  # For the integrals in the limit.
 
 
-@dataclass(frozen=True, eq=False)
-class MosumPlan(Plan[ChangeTest]):
-    method: Method
-    weights: FloatArray
-    polynomial: FloatArray
-    scores: str
-    limit: Limit | None
-    variance: str
-    side: str = "both"
-    window: str = ""
-    lags: int = 0
-    known: FloatArray = field(default_factory=lambda: np.zeros(0))
-
-    def run(self, data: FloatArray, run: Run) -> Columns:
-        return apply_limit(core.mosum_test(data, self, run), self.limit, run.threads)
-
-    def result(self, row: Row, series: Series) -> ChangeTest:
-        title = f"Moving-sum test for changes in the mean, bandwidth {len(self.weights)}"
-        presentation = Presentation(title, picture="series")
-        return build_test(row, series, self.method, presentation, self.limit, self.notes())
-
-    def notes(self) -> tuple[str, ...]:
-        """A variance from v values raises the tail at c by about exp(c ** 4 / (4 v))."""
-        if self.limit is None or self.variance != "local":
-            return ()
-        values = len(self.weights) * (2 if self.side in ("both", "max") else 1)
-        if self.limit.critical_value(0.05) ** 4 / (4 * values) < 1.5:
-            return ()
-        return ("the limit rejects too often with the variance of so narrow a window; resample",)
-
-
-def _read_kernel(kernel: object) -> tuple[Callable[[FloatArray], FloatArray], FloatArray]:
+def _read_kernel(kernel: object) -> tuple[Callable[[FloatArray], FloatArray], tuple[int, ...]]:
     """The kernel as a function, and its coefficients if it is one of the paper's polynomials."""
     if callable(kernel):
-        return lambda t: _checks.curve("kernel", kernel, t), np.zeros(0)
-    name = _checks.one_of("kernel", kernel, _POLYNOMIALS, "a function")
-    coefficients = np.array(_POLYNOMIALS[name], dtype=np.float64)
+        return partial(evaluate, "kernel", kernel), ()
+    coefficients = _checks.choice("kernel", kernel, _POLYNOMIALS, "a function")
     return lambda t: np.asarray(np.polyval(coefficients[::-1], t)), coefficients
 
 
@@ -98,17 +84,65 @@ def _known_variances(variance: object, n: int, bandwidth: int) -> FloatArray:
     return values
 
 
-def _read_variance(variance: object, n: int, bandwidth: int) -> dict[str, Any]:
+def _read_variance(variance: object, n: int, bandwidth: int) -> core.MosumVariance:
+    kinds = core.VarianceKind
+    if variance is None:
+        _checks.integer("bandwidth", bandwidth, 2, _checks.MAX_FFT_LENGTH // 2)
+        return core.MosumVariance(kind=kinds.MODEL)
     if isinstance(variance, LocalLongRunVariance):
         _checks.fits("lags", variance.lags, bandwidth, n)
         usual = math.ceil(bandwidth ** (1 / 3)) * (2 if variance.window == "flat-top" else 1)
-        lags = variance.lags or min(usual, bandwidth)
-        return {"variance": "local", "side": variance.side, "window": variance.window, "lags": lags}
+        return core.MosumVariance(
+            kind=kinds.LOCAL,
+            side=SIDES[variance.side],
+            window=WINDOWS[variance.window],
+            lags=variance.lags or min(usual, bandwidth),
+        )
     if not isinstance(variance, str):
-        return {"variance": "known", "known": _known_variances(variance, n, bandwidth)}
+        return core.MosumVariance(kind=kinds.KNOWN, known=_known_variances(variance, n, bandwidth))
     name = _checks.one_of("variance", variance, _VARIANCES, "numbers, or a LocalLongRunVariance")
-    return (
-        {"variance": name} if name in ("global", "local") else {"variance": "local", "side": name}
+    kind = kinds.GLOBAL if name == "global" else kinds.LOCAL
+    return core.MosumVariance(kind=kind, side=SIDES.get(name, core.Side.BOTH))
+
+
+def plan_scan(
+    n: int,
+    width: int,
+    kernel: object,
+    variance: object,
+    scores: object,
+    method: Method,
+    if_independent: str,
+) -> core.MosumPlan:
+    """`if_independent` is the variance that None stands for under permutation and bootstrap."""
+    kind = core.Scores.NONE if scores is None else _checks.choice("scores", scores, _SCORES)
+    if variance is None:
+        usual = {"permutation": if_independent, "bootstrap": if_independent, "asymptotic": "local"}
+        variance = usual.get(method.name)
+    scaling = _read_variance(variance, n, width)
+    if scores is not None and not isinstance(variance, str | LocalLongRunVariance | None):
+        raise ValueError(
+            f"scores={scores!r} have their own variance, so a known one does not apply; "
+            "use an estimator such as variance='global'."
+        )
+
+    function, polynomial = _read_kernel(kernel)
+    if not polynomial:
+        _checks.length(n, 5, _checks.MAX_FFT_LENGTH, "a kernel that is given as a function")
+    weights = function(np.arange(1, width + 1) / width)
+    if weights.max() < 1e-50:
+        raise ValueError(f"kernel is zero at every j / {width}; it must be positive somewhere.")
+    limit = None
+    if isinstance(method, Asymptotic):
+        limit = core.mosum_limit(function(np.linspace(0, 1, _KERNEL_POINTS)), n / width)
+        if not math.isfinite(limit.shift):
+            raise ValueError("kernel is too narrow for method='asymptotic'; use another method.")
+    return core.MosumPlan(
+        kernel=core.Kernel(weights=weights, polynomial=polynomial),
+        variance=scaling,
+        scores=kind,
+        method=for_core(method),
+        limit=limit,
     )
 
 
@@ -119,42 +153,15 @@ def plan_mosum(
     variance: object,
     scores: object,
     method: object,
-    if_independent: str = "global",
-) -> MosumPlan:
+) -> Plan[core.TestOutcome, ChangeTest]:
     n = shape[0]
     _checks.length(n, 5)
-    width = check_bandwidth(bandwidth, n)
-    chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
-    score_name = ""
-    if scores is not None:
-        score_name = _checks.one_of("scores", scores, ("rank", "normal", "sign", "huber"))
-
-    if variance is None:
-        independent = {"permutation": if_independent, "bootstrap": if_independent}
-        scaling = {"variance": {**independent, "asymptotic": "local"}.get(chosen.name, "model")}
-    else:
-        scaling = _read_variance(variance, n, width)
-    if score_name and "known" in scaling:
-        raise ValueError(
-            f"scores={scores!r} have their own variance, so a known one does not apply; "
-            "use an estimator such as variance='global'."
-        )
-
-    if scaling["variance"] == "model":
-        _checks.integer("bandwidth", width, 2, _checks.MAX_FFT_LENGTH // 2)
-
-    function, polynomial = _read_kernel(kernel)
-    if not polynomial.size:
-        _checks.length(n, 5, _checks.MAX_FFT_LENGTH, "a kernel that is given as a function")
-    weights = function(np.arange(1, width + 1) / width)
-    if weights.max() < 1e-50:
-        raise ValueError(f"kernel is zero at every j / {width}; it must be positive somewhere.")
-    limit = None
-    if isinstance(chosen, Asymptotic):
-        limit = Limit("gumbel", *core.mosum_limit(function(np.linspace(0, 1, 2049)), n / width))
-        if not math.isfinite(limit.parameters[1]):
-            raise ValueError("kernel is too narrow for method='asymptotic'; use another method.")
-    return MosumPlan(chosen, weights, polynomial, score_name, limit, **scaling)  # type: ignore[arg-type]
+    width, chosen = check_bandwidth(bandwidth, n), resolve_method(method, n, WITHOUT_FREQUENCY)
+    plan = plan_scan(n, width, kernel, variance, scores, chosen, "global")
+    title = f"Moving-sum test for changes in the mean, bandwidth {width}"
+    return Plan(
+        plan, chosen, partial(build_test, chosen, Presentation(title, picture="series"), plan.limit)
+    )
 
 
 def omit_from_variance(series: Series, variance: Any, **others: object) -> dict[str, Any]:
@@ -167,7 +174,7 @@ def omit_from_variance(series: Series, variance: Any, **others: object) -> dict[
     return {"variance": read_numbers(variance, "variance", len(variance))[series.kept + extra]}
 
 
-@planned_by(plan_mosum, TEST_FINDINGS, restate=omit_from_variance)
+@planned_by(plan_mosum, restate=omit_from_variance)
 def mosum_test(
     x: ArrayLike,
     bandwidth: int | float,
@@ -214,4 +221,4 @@ def mosum_test(
     series = read_series(x, nan_policy)
     variance = omit_from_variance(series, variance).get("variance", variance)
     plan = plan_mosum(series.shape, bandwidth, kernel, variance, scores, method)
-    return analyse(plan, series, n_resamples, rng, workers, progress)
+    return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -1,78 +1,23 @@
 """All changes in the mean."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._backend import core
-from .._input import Series, read_series
-from .._methods import WITHOUT_FREQUENCY, Method, resolve_method, with_tuning
-from .._mosum_options import EpsilonRule, EtaRule, check_bandwidth
-from .._results.base import cautions
-from .._results.segmentation import Segmentation, build_changes
-from .._run import Run
-from .._types import Columns, FloatArray, IntArray, NanPolicy, Row, Seed
-from .mosum import Kernel, MosumPlan, Variance, omit_from_variance, plan_mosum
-from .plan import Plan, analyse, planned_by
+from .._input import read_series
+from .._options.methods import WITHOUT_FREQUENCY, Method, for_core, resolve_method
+from .._options.mosum import EpsilonRule, EtaRule, check_bandwidth
+from .._results.segmentation import Segmentation, build_segmentation
+from .._runtime.backend import core
+from .._types import NanPolicy, Seed
+from .mosum import Kernel, Variance, omit_from_variance, plan_scan
+from .plan import Plan
+from .registry import planned_by
 
-_FINDINGS = {
-    **dict.fromkeys(["statistic", "pvalue", "threshold"], np.nan),
-    "n_changes": -1,
-    **dict.fromkeys(["locations", "intervals", "simultaneous_intervals"]),
-}
 _MAX_BANDWIDTHS = 200
-
-
-@dataclass(frozen=True)
-class SegmentPlan(Plan[Segmentation]):
-    method: Method
-    alpha: float
-    confidence_level: float | None
-    single: MosumPlan | None = None
-    rule: EpsilonRule | EtaRule | None = None
-    bandwidths: tuple[int, ...] = ()
-
-    def check_resamples(self, count: int) -> None:
-        if count < (needed := _checks.resamples_needed(self.alpha)):
-            raise ValueError(
-                f"n_resamples={count} cannot give a p-value of alpha={self.alpha}; "
-                f"use at least {needed}."
-            )
-
-    def run(self, data: FloatArray, run: Run) -> Columns:
-        columns = core.segment(data, self, run)
-        del columns["location"]
-        found: list[IntArray] = columns.setdefault(
-            "locations", [np.zeros(0, np.int64) for _ in data]
-        )
-        columns["n_changes"] = np.fromiter(map(len, found), np.int64, len(found))
-        for name in ("intervals", "simultaneous_intervals") if self.confidence_level else ():
-            columns[name] = [ends.reshape(-1, 2) for ends in columns.get(name) or found]
-        return columns
-
-    def result(self, row: Row, series: Series) -> Segmentation:
-        locations = series.location(row["locations"])
-        lengths = np.diff(locations, prepend=0, append=len(series.values))
-        return Segmentation(
-            locations=locations,
-            changes=build_changes(row, series),
-            statistic=row["statistic"],
-            pvalue=row["pvalue"],
-            threshold=row["threshold"],
-            alpha=self.alpha,
-            confidence_level=self.confidence_level,
-            bandwidths=tuple(row["bandwidths"].tolist()),
-            method=with_tuning(self.method, row["tuning"]),
-            fitted=np.repeat(row["means"], lengths),
-            path=series.spread(row["path"]),
-            null_distribution=row.get("null_distribution"),
-            _series=series,
-            _cautions=cautions(row, series.shape[0], len(locations) > 0)
-            + (self.single.notes() if self.single else ()),
-        )
 
 
 def _check_bandwidths(bandwidths: Iterable[object], n: int) -> tuple[int, ...]:
@@ -86,6 +31,14 @@ def _check_bandwidths(bandwidths: Iterable[object], n: int) -> tuple[int, ...]:
     return tuple(sorted(counts))
 
 
+def _read_rule(rule: object) -> core.Rule:
+    if isinstance(rule, EtaRule):
+        return core.Rule(kind=core.RuleKind.ETA, fraction=rule.eta)
+    if isinstance(rule, EpsilonRule | None):
+        return core.Rule(kind=core.RuleKind.EPSILON, fraction=(rule or EpsilonRule()).epsilon)
+    raise TypeError(f"rule={rule!r} must be an EpsilonRule or an EtaRule.")
+
+
 def plan_segment(
     shape: tuple[int, ...],
     bandwidth: object,
@@ -95,36 +48,45 @@ def plan_segment(
     rule: object,
     confidence_level: object,
     method: object,
-) -> SegmentPlan:
+) -> Plan[core.SegmentOutcome, Segmentation]:
     n = shape[0]
     _checks.length(n, 6)
     size = _checks.probability("alpha", alpha)
     level = None
     if confidence_level is not None:
         level = _checks.probability("confidence_level", confidence_level)
-    if not isinstance(rule, EpsilonRule | EtaRule | None):
-        raise TypeError(f"rule={rule!r} must be an EpsilonRule or an EtaRule.")
+    chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
 
+    plan: core.BandwidthPlan | core.MultiscalePlan
     if isinstance(bandwidth, np.ndarray):
         bandwidth = bandwidth[()]
     is_list = isinstance(bandwidth, Iterable) and not isinstance(bandwidth, str)
     if bandwidth is not None and not is_list:
-        single = plan_mosum(shape, bandwidth, kernel, variance, None, method, "local")
-        return SegmentPlan(single.method, size, level, single, rule or EpsilonRule())
+        scan = plan_scan(n, check_bandwidth(bandwidth, n), kernel, variance, None, chosen, "local")
+        plan = core.BandwidthPlan(
+            scan=scan, rule=_read_rule(rule), alpha=size, confidence_level=level
+        )
+    else:
+        given = {
+            "kernel": None if kernel == "uniform" else kernel,
+            "variance": variance,
+            "rule": rule,
+        }
+        for name, value in given.items():
+            if value is not None:
+                raise ValueError(
+                    f"{name}={value!r} applies only to a single bandwidth; give one, or leave it "
+                    "out."
+                )
+        widths = _check_bandwidths(bandwidth, n) if isinstance(bandwidth, Iterable) else ()
+        plan = core.MultiscalePlan(
+            bandwidths=widths, method=for_core(chosen), alpha=size, confidence_level=level
+        )
+    unused = () if level else ("intervals", "simultaneous_intervals")
+    return Plan(plan, chosen, partial(build_segmentation, chosen, size, level), unused, size)
 
-    given = {"kernel": None if kernel == "uniform" else kernel, "variance": variance, "rule": rule}
-    for name, value in given.items():
-        if value is not None:
-            raise ValueError(
-                f"{name}={value!r} applies only to a single bandwidth; give one, or leave it out."
-            )
-    bandwidths = _check_bandwidths(bandwidth, n) if isinstance(bandwidth, Iterable) else ()
-    return SegmentPlan(
-        resolve_method(method, n, WITHOUT_FREQUENCY), size, level, bandwidths=bandwidths
-    )
 
-
-@planned_by(plan_segment, _FINDINGS, restate=omit_from_variance)
+@planned_by(plan_segment, restate=omit_from_variance)
 def segment(
     x: ArrayLike,
     *,
@@ -175,4 +137,4 @@ def segment(
     plan = plan_segment(
         series.shape, bandwidth, alpha, kernel, variance, rule, confidence_level, method
     )
-    return analyse(plan, series, n_resamples, rng, workers, progress)
+    return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -1,45 +1,18 @@
 """The long-run variance."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._backend import core
 from .._input import Series, read_series
-from .._methods import Asymptotic, Method
-from .._run import Run
-from .._types import Columns, FloatArray, NanPolicy, Row
-from .plan import Plan, analyse, planned_by
-
-Estimator: TypeAlias = Literal["ar", "bartlett", "flat-top", "iid"]
-ESTIMATORS = ("ar", "bartlett", "flat-top", "iid")
-_NO_RESAMPLING = Asymptotic()
-
-
-def check_variance_choice(value: object) -> str | float | None:
-    """Check the `long_run_variance` argument of another procedure."""
-    if value is None:
-        return None
-    if _checks.is_number(value):
-        return _checks.positive("long_run_variance", value)
-    return _checks.one_of("long_run_variance", value, ESTIMATORS, "a positive number")
-
-
-@dataclass(frozen=True)
-class VariancePlan(Plan[float]):
-    estimator: str
-    lags: int | None
-    changes: list[int] | None
-    method: Method = _NO_RESAMPLING
-
-    def run(self, data: FloatArray, run: Run) -> Columns:
-        return core.long_run_variance(data, self, run)
-
-    def result(self, row: Row, series: Series) -> float:
-        return float(row["long_run_variance"])
+from .._options.methods import Asymptotic
+from .._options.variance import ESTIMATORS, Estimator
+from .._runtime.backend import core
+from .._types import NanPolicy
+from .plan import Plan
+from .registry import planned_by
 
 
 def _check_changes(changes: object, n: int) -> list[int] | None:
@@ -54,7 +27,7 @@ def _check_changes(changes: object, n: int) -> list[int] | None:
 
 def plan_variance(
     shape: tuple[int, ...], estimator: object, lags: int | None, changes: object
-) -> VariancePlan:
+) -> Plan[core.VarianceOutcome, float]:
     n = shape[0]
     _checks.length(n, 3)
     name = _checks.one_of("estimator", estimator, ESTIMATORS)
@@ -63,7 +36,10 @@ def plan_variance(
             raise ValueError(f"lags={lags!r} does not apply to estimator='iid'; leave it out.")
         lags = _checks.integer("lags", lags, 0, _checks.MAX_ORDER if name == "ar" else None)
         _checks.fits("lags", lags, n // 3 if name == "ar" else n, n)
-    return VariancePlan(name, lags, _check_changes(changes, n))
+    plan = core.VariancePlan(
+        estimator=ESTIMATORS[name], lags=lags, changes=_check_changes(changes, n)
+    )
+    return Plan(plan, Asymptotic(), lambda found, series: found.variance)
 
 
 def _restate_changes(series: Series, changes: object, **others: object) -> dict[str, Any]:
@@ -73,7 +49,7 @@ def _restate_changes(series: Series, changes: object, **others: object) -> dict[
     return {"changes": [k for k in map(series.count_kept, locations) if 0 < k < series.shape[0]]}
 
 
-@planned_by(plan_variance, {"long_run_variance": float("nan")}, restate=_restate_changes)
+@planned_by(plan_variance, restate=_restate_changes)
 def long_run_variance(
     x: ArrayLike,
     *,
@@ -106,4 +82,4 @@ def long_run_variance(
     series = read_series(x, nan_policy)
     locations = _restate_changes(series, changes).get("changes")
     plan = plan_variance(series.shape, estimator, lags, locations)
-    return analyse(plan, series, n_resamples=1, rng=None, workers=1, progress=False)
+    return plan.analyse(series, n_resamples=1, rng=None, workers=1, progress=False)

@@ -2,27 +2,12 @@
 
 import dataclasses
 import html
-import importlib
-from collections.abc import Sized
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._methods import Method, options_of
+from .._options.methods import Method, options_of
 from .._storage import Stored
-from .._types import Row
-from .._warnings import DRIFT_NAMES
-
-
-def import_extra(module: str, extra: str) -> ModuleType:
-    try:
-        return importlib.import_module(module)
-    except ModuleNotFoundError as error:
-        raise ModuleNotFoundError(
-            f"This needs {module.partition('.')[0]}; install it, or breakstat's extra [{extra}]."
-        ) from error
 
 
 def same(a: Any, b: Any) -> bool:
@@ -86,26 +71,10 @@ def format_interval(interval: tuple[int, int], labels: tuple[Any, Any] | None) -
     return "{} to {} ({})".format(*map(format_label, labels), positions)
 
 
-def cautions(row: Row, n: int, is_significant: bool) -> tuple[str, ...]:
-    """What a report should add to the core's findings for a series of n values."""
-    found = []
-    if row["drift"]:
-        found.append(f"the series looks like {DRIFT_NAMES[row['drift']]}")
-    elif row["further_change"]:
-        found.append("there seem to be several changes, which can hide each other; use segment")
-    if is_significant and "location" in row and not 2 < row["location"] < n - 2:
-        found.append("one side has only one or two values, which may be outliers")
-    if is_significant and n < 20:
-        found.append("the series is very short, so the level is only rough")
-    return tuple(found)
-
-
-def too_few_resamples(resampled: Sized | None, alpha: float) -> tuple[str, ...]:
-    """A caution, if there are resamples but they cannot reach the level."""
-    needed = _checks.resamples_needed(alpha)
-    if resampled is None or not 0 < len(resampled) < needed:
-        return ()
-    return (f"there are too few resamples for this level; use at least {needed:,}",)
+def fields_of(struct: object) -> dict[str, Any]:
+    """One of the core's structs as plain data, which is what a result keeps."""
+    names = [name for name, member in vars(type(struct)).items() if isinstance(member, property)]
+    return {name: getattr(struct, name) for name in names}
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)

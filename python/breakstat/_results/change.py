@@ -1,28 +1,18 @@
 """One change, with its confidence interval."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from .. import _checks
-from .._backend import core
 from .._input import Series
-from .._methods import Method, describe_method
-from .._types import FloatArray
-from .base import Result, format_interval, format_location, hidden, too_few_resamples
+from .._options.methods import Method, describe_method, with_tuning
+from .._plot.changes import plot_change
+from .._runtime.backend import core
+from .base import Result, fields_of, format_interval, format_location, hidden
+from .cautions import cautions, too_few_resamples
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-class IntervalBasis(NamedTuple):
-    """What the core needs for an interval at any level; see its `IntervalBasis`."""
-
-    n: int
-    location: int
-    profile: FloatArray
-    sample: FloatArray
-    gamma: float
-    scale: float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -56,25 +46,27 @@ class Change(Result):
     confidence_level: float
     method: Method
     _series: Series = hidden()
-    _basis: IntervalBasis = hidden()
+    _basis: dict[str, Any] = hidden()
+    """The fields of the core's `IntervalBasis`."""
     _evident: bool = hidden()
     _cautions: tuple[str, ...] = hidden()
-    _records = (("_series", Series), ("_basis", IntervalBasis))
+    _records = (("_series", Series),)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> tuple[int, int]:
         """The interval at another level, from the same resamples."""
         level = _checks.probability("confidence_level", confidence_level)
-        return self._series.interval(*core.confidence_interval(self._basis, level))
+        return self._series.interval(*core.IntervalBasis(**self._basis).interval(level))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series with its two means, the change and the shaded interval."""
-        from .._plot.changes import plot_change
-
-        return plot_change(self, ax)
+        ends = format_interval(self.interval, self.interval_labels)
+        title = f"{100 * self.confidence_level:g}% interval: after {ends}"
+        return plot_change(ax, self._series, self.location, self.interval, title)
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         n = len(self._series.values)
-        kind = "profile" if self._basis.profile.size else "basic"
+        sample = self._basis["sample"]
+        kind = "profile" if self._basis["profile"].size else "basic"
         rows = [
             ("Change", format_location(self.location, n, self.last_before, self.first_after)),
             (
@@ -82,10 +74,29 @@ class Change(Result):
                 f"after {format_interval(self.interval, self.interval_labels)}",
             ),
             ("Mean", f"from {self.mean_before:.5g} to {self.mean_after:.5g} ({self.jump:+.4g})"),
-            ("Method", f"{kind} interval; {describe_method(self.method, self._basis.sample)}"),
+            ("Method", f"{kind} interval; {describe_method(self.method, sample)}"),
         ]
         if not self._evident:
             effect = "the interval is wide" if kind == "profile" else "this interval is unreliable"
             rows.append(("Caution", f"there is no clear evidence of a change, so {effect}"))
-        notes = self._cautions + too_few_resamples(self._basis.sample, 1 - self.confidence_level)
+        notes = self._cautions + too_few_resamples(sample, 1 - self.confidence_level)
         return "Location of a change in the mean", rows + [("Caution", text) for text in notes]
+
+
+def build_change(method: Method, level: float, found: core.LocateOutcome, series: Series) -> Change:
+    return Change(
+        location=int(series.location(found.location)),
+        interval=series.interval(*found.interval),
+        last_before=series.last_before(found.location),
+        first_after=series.first_after(found.location),
+        interval_labels=series.interval_labels(*found.interval),
+        jump=found.jump,
+        mean_before=found.mean_before,
+        mean_after=found.mean_after,
+        confidence_level=level,
+        method=with_tuning(method, found.tuning),
+        _series=series,
+        _basis=fields_of(found.basis),
+        _evident=found.evident,
+        _cautions=cautions(found, series.shape[0], found.evident, found.location),
+    )

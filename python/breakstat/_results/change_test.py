@@ -1,15 +1,16 @@
 """The result of a test."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _checks
-from .._backend import core
 from .._input import Series
-from .._limits import Limit
-from .._methods import Method, describe_method, with_tuning
-from .._types import FloatArray, Row
-from .base import Result, bulky, cautions, format_location, format_pvalue, hidden, too_few_resamples
+from .._options.methods import Method, describe_method, with_tuning
+from .._plot.tests import Evidence, Picture, Summary, plot_test
+from .._runtime.backend import core
+from .._types import FloatArray
+from .base import Result, bulky, fields_of, format_location, format_pvalue, hidden
+from .cautions import cautions, too_few_resamples
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,9 +18,8 @@ if TYPE_CHECKING:
 
 class Presentation(NamedTuple):
     title: str
-    summary: Literal["max", "mean", "root mean square", "sum over pairs"] = "max"
-    """How the statistic condenses the path."""
-    picture: Literal["series", "means", "distributions"] = "means"
+    summary: Summary = "max"
+    picture: Picture = "means"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -63,9 +63,10 @@ class ChangeTest(Result):
     null_distribution: FloatArray | None = bulky()
     _series: Series = hidden()
     _presentation: Presentation = hidden()
-    _limit: Limit | None = hidden()
+    _limit: dict[str, Any] | None = hidden()
+    """The fields of the core's `Limit`, with the law by its name."""
     _cautions: tuple[str, ...] = hidden()
-    _records = (("_series", Series), ("_presentation", Presentation), ("_limit", Limit))
+    _records = (("_series", Series), ("_presentation", Presentation))
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that the statistic must exceed for a p-value of at most `alpha`.
@@ -74,15 +75,17 @@ class ChangeTest(Result):
         """
         alpha = _checks.probability("alpha", alpha)
         if self._limit is not None:
-            return self._limit.critical_value(alpha)
+            return core_limit(self._limit).critical_value(alpha)
         assert self.null_distribution is not None
         return core.upper_quantile(self.null_distribution, alpha)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series with its change, and below it the path with its 5% threshold."""
-        from .._plot.tests import plot_test
-
-        return plot_test(self, ax)
+        title, summary, picture = self._presentation
+        evidence = Evidence(self.path, summary, self.statistic, self.critical_value(0.05))
+        changes = [self.location] if self.end is None else [self.location, self.end]
+        heading = f"{title}: {format_pvalue(self.pvalue)}"
+        return plot_test(ax, self._series, picture, evidence, changes, self.pvalue <= 0.05, heading)
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         found = self.pvalue <= 0.05
@@ -118,31 +121,33 @@ def _channel_rows(shares: dict[Any, float]) -> list[tuple[str, str]]:
     return rows
 
 
+def _plain_limit(limit: core.Limit) -> dict[str, Any]:
+    return fields_of(limit) | {"law": limit.law.name.lower().replace("_", "-")}
+
+
+def core_limit(plain: dict[str, Any]) -> core.Limit:
+    fields = dict(plain)
+    return core.Limit(law=core.Law[fields.pop("law").upper().replace("-", "_")], **fields)
+
+
 def build_test(
-    row: Row,
-    series: Series,
     method: Method,
     presentation: Presentation,
-    limit: Limit | None = None,
-    notes: tuple[str, ...] = (),
-    **extras: Any,
+    limit: core.Limit | None,
+    found: core.TestOutcome,
+    series: Series,
 ) -> ChangeTest:
-    k = row["location"]
-    # A frozen dataclass sets its fields one by one, which is a fifth of a small test's time.
-    test = object.__new__(ChangeTest)
-    vars(test).update(
-        statistic=row["statistic"],
-        pvalue=row["pvalue"],
-        location=int(series.location(k)),
-        last_before=series.last_before(k),
-        first_after=series.first_after(k),
-        method=with_tuning(method, row["tuning"]),
-        path=series.spread(row["path"]),
-        null_distribution=row.get("null_distribution"),
+    return ChangeTest(
+        statistic=found.statistic,
+        pvalue=found.pvalue,
+        location=int(series.location(found.location)),
+        last_before=series.last_before(found.location),
+        first_after=series.first_after(found.location),
+        method=with_tuning(method, found.tuning),
+        path=series.spread(found.path),
+        null_distribution=None if limit else found.null_distribution,
         _series=series,
         _presentation=presentation,
-        _limit=limit,
-        _cautions=cautions(row, series.shape[0], row["pvalue"] <= 0.05) + notes,
-        **extras,
+        _limit=_plain_limit(limit) if limit else None,
+        _cautions=cautions(found, series.shape[0], found.pvalue <= 0.05, found.location),
     )
-    return test

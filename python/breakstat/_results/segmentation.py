@@ -6,18 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._input import Series
-from .._methods import Method, describe_method
-from .._types import FloatArray, IntArray, Row
-from .base import (
-    Result,
-    bulky,
-    format_interval,
-    format_label,
-    format_pvalue,
-    hidden,
-    import_extra,
-    too_few_resamples,
-)
+from .._options.methods import Method, describe_method, with_tuning
+from .._plot.changes import plot_segmentation
+from .._runtime.backend import core
+from .._runtime.extras import import_extra
+from .._types import FloatArray, IntArray
+from .base import Result, bulky, format_interval, format_label, format_pvalue, hidden
+from .cautions import cautions, too_few_resamples
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -124,9 +119,11 @@ class Segmentation(Result):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series with its means and intervals, and below it the scan and its threshold."""
-        from .._plot.changes import plot_segmentation
-
-        return plot_segmentation(self, ax)
+        intervals = [change.interval for change in self.changes if change.interval]
+        threshold = self.threshold, f"{100 * self.alpha:g}% threshold"
+        return plot_segmentation(
+            ax, self._series, self.locations, intervals, self.path, threshold, self._headline()
+        )
 
     def _headline(self) -> str:
         count = len(self.changes)
@@ -151,25 +148,40 @@ class Segmentation(Result):
         return title, rows + [("Caution", text) for text in notes]
 
 
-def build_changes(row: Row, series: Series) -> tuple[SegmentChange, ...]:
-    means = row["means"].tolist()
-    has_intervals = "intervals" in row
-    return tuple(
-        SegmentChange(
-            location=int(series.location(k)),
-            last_before=series.last_before(k),
-            first_after=series.first_after(k),
-            jump=means[j + 1] - means[j],
-            mean_before=means[j],
-            mean_after=means[j + 1],
-            pvalue=row["pvalues"].item(j),
-            interval=series.interval(*row["intervals"][j].tolist()) if has_intervals else None,
-            simultaneous_interval=(
-                series.interval(*row["simultaneous_intervals"][j].tolist())
-                if has_intervals
-                else None
-            ),
-            interval_labels=series.interval_labels(*row["intervals"][j]) if has_intervals else None,
-        )
-        for j, k in enumerate(row["locations"].tolist())
+def _build_change(found: core.SegmentOutcome, j: int, series: Series) -> SegmentChange:
+    k, (before, after) = found.locations.item(j), found.means[j : j + 2].tolist()
+    ends = found.intervals[j].tolist() if found.intervals.size else None
+    return SegmentChange(
+        location=int(series.location(k)),
+        last_before=series.last_before(k),
+        first_after=series.first_after(k),
+        jump=after - before,
+        mean_before=before,
+        mean_after=after,
+        pvalue=found.pvalues.item(j),
+        interval=series.interval(*ends) if ends else None,
+        simultaneous_interval=series.interval(*found.simultaneous_intervals[j]) if ends else None,
+        interval_labels=series.interval_labels(*ends) if ends else None,
+    )
+
+
+def build_segmentation(
+    method: Method, alpha: float, level: float | None, found: core.SegmentOutcome, series: Series
+) -> Segmentation:
+    locations = series.location(found.locations)
+    return Segmentation(
+        locations=locations,
+        changes=tuple(_build_change(found, j, series) for j in range(len(locations))),
+        statistic=found.statistic,
+        pvalue=found.pvalue,
+        threshold=found.threshold,
+        alpha=alpha,
+        confidence_level=level,
+        bandwidths=tuple(found.bandwidths.tolist()),
+        method=with_tuning(method, found.tuning),
+        fitted=np.repeat(found.means, np.diff(locations, prepend=0, append=len(series.values))),
+        path=series.spread(found.path),
+        null_distribution=found.null_distribution if found.null_distribution.size else None,
+        _series=series,
+        _cautions=cautions(found, series.shape[0], len(locations) > 0),
     )

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._files import UNFINISHED, make_folder, write_once
+from .._runtime.files import UNFINISHED, make_folder, write_once
 from .._types import Columns
 from .._version import __version__
 from .captured import captured_values

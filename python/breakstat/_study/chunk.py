@@ -1,25 +1,16 @@
 """Runs one chunk of a study. Its result depends on nothing but the design and the repetitions."""
 
 import copy
-import dataclasses
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from .._batch import plan_groups, run_groups
+from .._batch.groups import place_rows, plan_groups, run_groups
 from .._input import Table, read_table
-from .._procedures.locate import LocatePlan
-from .._procedures.plan import (
-    TEST_FINDINGS,
-    Plan,
-    Procedure,
-    find_procedure,
-    place_rows,
-    prepare_run,
-    split_keywords,
-)
-from .._run import Run, draw_key, share_of
+from .._procedures.plan import Plan
+from .._procedures.registry import Procedure, find_procedure
+from .._runtime.run import Run, draw_key, share_of
 from .._types import Columns, FloatArray, IntArray
 from .._version import __version__
 from ..simulate import Model
@@ -46,44 +37,38 @@ def _tables(series: Simulated) -> Iterator[tuple[IntArray, FloatArray]]:
         yield np.array(list(members)), np.stack(list(members.values()), axis=-1)
 
 
-def _null_quantiles(plan: Plan[Any], table: Table, run: Run) -> FloatArray:
+def _null_quantiles(plan: Plan[Any, Any], table: Table, run: Run) -> FloatArray:
     """The resampling distribution of the very first repetition, for the QQ plot."""
     first = run._replace(
         series_numbers=run.series_numbers[:1], details=True, stop_above=1.0, progress=None
     )
-    found = plan.run(table.series(0).for_core(), first)
-    return np.asarray(np.quantile(found["null_distribution"][0], QQ_PROBABILITIES))
+    return np.asarray(
+        np.quantile(plan.find(table.series(0), first).null_distribution, QQ_PROBABILITIES)
+    )
 
 
 def _analyse_table(
     ours: Procedure, keywords: dict[str, Any], data: FloatArray, run: Run
 ) -> tuple[Columns, dict[int, str]]:
-    own, shared = split_keywords(ours, keywords)
+    own, shared = ours.split(keywords)
+    if ours.name == "locate_change":
+        own["further_levels"] = tuple(1 - alpha for alpha in ALPHAS)
     data = data[:, 0] if data.shape[1:-1] == (1,) else data  # A single column is one series.
     table = read_table(data, shared["nan_policy"], ours.channels)
     plan = ours.planner(table.values.shape[:-1], **own)
-    settings = prepare_run(plan, shared["n_resamples"], 0, shared["workers"] or run.threads)
-    is_test = TEST_FINDINGS.keys() <= ours.findings.keys()
+    settings = plan.prepare(shared["n_resamples"], 0, shared["workers"] or run.threads)
+    is_test = ours.name.endswith("_test")
     run = run._replace(
         n_resamples=settings.n_resamples,
         threads=min(run.threads, settings.threads),
         stop_above=run.stop_above if is_test else 1.0,
     )
-    groups = [
-        group._replace(plan=_with_all_levels(group.plan))
-        for group in plan_groups(ours, own, table, plan)
-    ]
+    groups = plan_groups(ours, own, table, plan)
     found = run_groups(table, groups, run)
     if is_test and run.n_resamples and run.series_numbers[0] == 0 and 0 not in table.errors:
         first_plan = next(plan for plan, _, members in groups if members[0] == 0)
         found["null_quantiles"] = _null_quantiles(first_plan, table, run)
     return found, table.errors
-
-
-def _with_all_levels(plan: Plan[Any]) -> Plan[Any]:
-    if not isinstance(plan, LocatePlan):
-        return plan
-    return dataclasses.replace(plan, levels=(*plan.levels, *(1 - alpha for alpha in ALPHAS)))
 
 
 def _analyse(

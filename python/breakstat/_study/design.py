@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from .. import _checks
 from .._input.series import NAN_POLICIES
 from .._input.values import MAX_VALUES
-from .._procedures.plan import find_procedure, prepare_run, split_keywords
+from .._procedures.registry import find_procedure
 from ..simulate import Model
 
 MAX_REPETITIONS = 1_000_000_000
-_VALUES_PER_CHUNK = 500_000
-_LEAST_CHUNKS = 8
+_VALUES_PER_CHUNK = 500_000  # Seconds of work: little to lose, and little overhead.
+_LEAST_CHUNKS = 8  # So that even a small study can be shared out.
 
 Key = tuple[int, int]
 Null = str | Mapping[str, str] | None
@@ -80,12 +80,10 @@ def _check_options(procedure: Callable[..., Any], shape: tuple[int, ...]) -> Non
         return
     ours, keywords = known
     if len(shape) > 1 and not ours.channels:
-        raise ValueError(
-            f"{ours.function.__name__} takes one channel, but the model has {shape[1]}."
-        )
-    own, shared = split_keywords(ours, keywords)
+        raise ValueError(f"{ours.name} takes one channel, but the model has {shape[1]}.")
+    own, shared = ours.split(keywords)
     _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
-    prepare_run(ours.planner(shape, **own), shared["n_resamples"], 0, shared["workers"])
+    ours.planner(shape, **own).prepare(shared["n_resamples"], 0, shared["workers"])
 
 
 def plan_cells(

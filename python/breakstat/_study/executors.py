@@ -11,7 +11,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from .._threads import thread_count
+from .._runtime.threads import thread_count
 from .._types import Columns
 from .chunk import run_chunk
 from .design import Chunk, Design

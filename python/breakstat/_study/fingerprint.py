@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from .._methods import Method
-from .._procedures.plan import find_procedure
-from .._run import draw_key
+from .._options.methods import Method
+from .._procedures.registry import find_procedure
+from .._runtime.run import draw_key
 
 _WITHOUT_EFFECT = ("workers", "progress")
 
@@ -102,7 +102,7 @@ def describe(value: Any, depth: int = 0) -> Any:
             for name, item in given.items()
             if name not in defaults or item != defaults[name].default
         }
-        return {"procedure": ours.function.__name__, **changed}
+        return {"procedure": ours.name, **changed}
     if isinstance(value, functools.partial):
         return {"partial": describe([value.func, value.args, value.keywords], depth)}
     if inspect.ismethod(value):

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._procedures.plan import find_procedure, split_keywords
+from .._procedures.registry import find_procedure
+from .._runtime.warnings import warn
 from .._types import Columns
 from .._version import __version__, corrected_since
-from .._warnings import warn
 from .captured import captured_values, numpy_2_spelling
 from .checkpoint import Checkpoint
 from .design import Chunk, Design
@@ -19,8 +19,8 @@ from .user_code import MAY_PASS
 
 def _is_corrected(function: Callable[..., Any], corrected: set[tuple[str, str]]) -> bool:
     if known := find_procedure(function):
-        method = split_keywords(*known)[0].get("method")
-        return (known[0].function.__name__, getattr(method, "name", method)) in corrected
+        method = known[0].split(known[1])[0].get("method")
+        return (known[0].name, getattr(method, "name", method)) in corrected
     # A user's function counts if it names or holds such a procedure, whatever the method.
     function = getattr(function, "func", function)
     names = function.__code__.co_names if inspect.isfunction(function) else ()
@@ -31,7 +31,7 @@ def _warn_of_corrections(store: Checkpoint, design: Design, chunks: Collection[C
     releases = sorted({str(arrays["release"]) for arrays in chunks} - {__version__})
     corrected = corrected_since(releases)
     names = [
-        f"{name!r} ({known[0].function.__name__})" if (known := find_procedure(f)) else repr(name)
+        f"{name!r} ({known[0].name})" if (known := find_procedure(f)) else repr(name)
         for name, f in design.procedures.items()
         if _is_corrected(f, corrected)
     ]

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from .. import _checks
-from .._progress import Progress
-from .._results.study_result import StudyResult, assemble
-from .._run import draw_key, share_of
-from .._threads import thread_count
+from .._runtime.progress import Progress
+from .._runtime.run import draw_key, share_of
+from .._runtime.threads import thread_count
+from .._runtime.warnings import warn
 from .._types import Columns, Seed
-from .._warnings import warn
 from .checkpoint import Checkpoint
 from .chunk import run_chunk
 from .design import MAX_REPETITIONS, Chunk, Design, check_callables, list_chunks, plan_cells
 from .executors import as_pool, run_on
+from .result import StudyResult, assemble
 from .resuming import Resumption
 
 

@@ -61,8 +61,8 @@ def _score_interval(found: Columns, truth: Ragged) -> Columns:
     covered, length = _score_intervals(Ragged.of_table(found["interval"][:, None]), truth)
     columns["covered"] = np.where(np.isnan(length), np.nan, covered)
     columns["interval_length"] = length
-    if "intervals" in found:
-        by_level = Ragged.of_table(found["intervals"][:, None, 1:])
+    if "further_intervals" in found:
+        by_level = Ragged.of_table(found["further_intervals"][:, None])
         columns["covered_by_level"], columns["length_by_level"] = _score_intervals(by_level, truth)
     return columns
 

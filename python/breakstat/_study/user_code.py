@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from .. import _checks
-from .._ambient import AMBIENT, Ambient
 from .._input import read_numbers
-from .._run import Run
-from .._types import Columns, FloatArray, IntArray, Row
+from .._runtime.ambient import AMBIENT, Ambient
+from .._runtime.run import Run
+from .._types import Columns, FloatArray, IntArray
+
+Row = dict[str, Any]
 
 _SCALARS = ("statistic", "pvalue", "location", "end")
 _LONGEST_REASON = 400

@@ -4,8 +4,8 @@ from importlib import resources as _resources
 
 import numpy as _np
 
+from .._input.labelled import LabelledArray
 from .._storage import publish as _publish
-from ._labelled import LabelledArray
 
 __all__ = ["LabelledArray", "nile", "real_interest_rate"]
 

@@ -11,9 +11,9 @@ law. `model(n, rng)` gives one series, and `model.sample` gives many with their 
 """
 
 from .._storage import publish as _publish
-from ._changes import Channels, MarkovSwitching, Piecewise
+from ._changes import Channels, MarkovSwitching
 from ._model import Model, Sample
-from ._processes import ARMA, GARCH, ThresholdAR
+from ._processes import ARMA, GARCH, Piecewise, ThresholdAR
 from ._signals import signal
 
 __all__ = [

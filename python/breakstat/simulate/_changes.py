@@ -1,6 +1,5 @@
-"""Models that are made of processes."""
+"""Models that switch between processes at random, or repeat one in several channels."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -9,56 +8,7 @@ import numpy as np
 
 from .. import _checks
 from ._model import Layout, Model
-from ._processes import Process
-
-
-def _check_regimes(regimes: Sequence[Process]) -> tuple[Process, ...]:
-    if not (
-        isinstance(regimes, Sequence) and regimes and all(isinstance(r, Process) for r in regimes)
-    ):
-        raise TypeError(f"regimes={regimes!r} must be a list of ARMA, ThresholdAR or GARCH.")
-    return tuple(regimes)
-
-
-@dataclass(frozen=True)
-class Piecewise(Model):
-    """The `regimes` in turn, with changes `at` locations or at fractions of n.
-
-    A new mean or scale applies at once, while new dynamics carry on from the values so far. With
-    `restart`, each regime is a stationary series of its own instead. `length` is the n to use where
-    none is given.
-    """
-
-    regimes: Sequence[Process]
-    at: Sequence[int | float]
-    _: KW_ONLY
-    restart: bool = False
-    length: int | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "regimes", _check_regimes(self.regimes))
-        if np.shape(self.at) != (len(self.regimes) - 1,):
-            raise ValueError(
-                f"at={self.at!r} must list the {len(self.regimes) - 1} changes between the regimes."
-            )
-        at = [
-            _checks.integer("at", k, 1) if _checks.is_integer(k) else _checks.probability("at", k)
-            for k in self.at
-        ]
-        object.__setattr__(self, "at", tuple(at))
-        _checks.flag("restart", self.restart)
-
-    def _own_length(self) -> int | None:
-        return self.length
-
-    def _layout(self, n: int) -> Layout:
-        changes = tuple(k if isinstance(k, int) else math.floor(k * n + 1e-9) for k in self.at)
-        if any(a >= b for a, b in itertools.pairwise((0, *changes, n))):
-            raise ValueError(
-                f"at={self.at!r} does not fit a series of {n} values; the changes must increase, "
-                f"within 1 to {n - 1}."
-            )
-        return Layout(n, tuple(self.regimes), changes, restart=self.restart)
+from ._processes import Process, check_regimes
 
 
 @dataclass(frozen=True)
@@ -73,7 +23,7 @@ class MarkovSwitching(Model):
     transition: Sequence[Sequence[float]]
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "regimes", _check_regimes(self.regimes))
+        object.__setattr__(self, "regimes", check_regimes(self.regimes))
         size = len(self.regimes)
         matrix = np.asarray(self.transition, dtype=np.float64)
         if matrix.shape != (size, size) or (matrix < 0).any() or not np.allclose(matrix.sum(1), 1):
@@ -88,7 +38,7 @@ class MarkovSwitching(Model):
         balance = np.vstack([np.transpose(self.transition) - np.eye(size), np.ones(size)])
         stationary = np.linalg.lstsq(balance, np.eye(size + 1)[-1], rcond=None)[0]
         chain = (tuple(stationary.tolist()), *map(tuple, self.transition))
-        return Layout(n, tuple(self.regimes), chain=chain)
+        return Layout(n, tuple(r._regime() for r in self.regimes), chain=chain)
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _checks
-from .._backend import core
 from .._input.values import MAX_VALUES
-from .._run import Run, draw_key
+from .._runtime.backend import core
+from .._runtime.run import Run, draw_key
+from .._runtime.threads import thread_count
+from .._runtime.warnings import warn
 from .._storage import Stored
-from .._threads import thread_count
 from .._types import FloatArray, IntArray, Seed
-from .._warnings import warn
 
 
 class Sample(NamedTuple):
@@ -24,10 +24,10 @@ class Sample(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """A model at one length, as the core's `Model` has it."""
+    """A model at one length, as the core's `Layout` has it."""
 
     n: int
-    regimes: tuple[object, ...]
+    regimes: tuple[core.Regime, ...]
     changes: tuple[int, ...] = ()
     chain: tuple[tuple[float, ...], ...] = ()
     restart: bool = False
@@ -40,8 +40,16 @@ class Layout(NamedTuple):
 
     def simulate(self, run: Run) -> tuple[FloatArray, IntArray, IntArray]:
         """The values with the series last, the number of changes in each, and all the changes."""
-        values, counts, changes = core.simulate(self, run)
-        return values.reshape(-1, *self.shape[::-1]).T, counts, changes
+        found = core.Layout(
+            regimes=self.regimes,
+            length=self.n,
+            changes=self.changes,
+            chain=self.chain,
+            restart=self.restart,
+            channels=self.channels or 1,
+            common_deviation=self.common_deviation,
+        ).simulate(run.for_core())
+        return found.values.reshape(-1, *self.shape[::-1]).T, found.counts, found.changes
 
 
 class Model(Stored, ABC):

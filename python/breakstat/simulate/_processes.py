@@ -1,19 +1,37 @@
-"""Stationary processes."""
+"""Stationary processes, alone or one after another."""
 
+import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, Literal, TypedDict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _checks
+from .._runtime.backend import core
 from ._model import Layout, Model
 
-if TYPE_CHECKING:
-    from ._changes import Piecewise
-
 _MOST_BURN_IN = 10_000_000
+_INNOVATIONS = {
+    "normal": core.Innovations.NORMAL,
+    "laplace": core.Innovations.LAPLACE,
+    "t": core.Innovations.STUDENT,
+    "cauchy": core.Innovations.CAUCHY,
+}
+
+
+class _Dynamics(TypedDict, total=False):
+    """The fields of the core's `Regime` that set one kind of process apart."""
+
+    ar: ArrayLike
+    ar_above: ArrayLike
+    threshold: float
+    ma: ArrayLike
+    omega: float
+    alpha: float
+    beta: float
 
 
 def _burn_in(name: str, value: object, decay: float) -> int:
@@ -38,7 +56,7 @@ class Process(Model):
     def __post_init__(self) -> None:
         _checks.number("mean", self.mean, -math.inf, math.inf, "()")
         _checks.number("scale", self.scale, 0, math.inf, "[)")
-        _checks.one_of("innovations", self.innovations, ("normal", "laplace", "t", "cauchy"))
+        _checks.one_of("innovations", self.innovations, _INNOVATIONS)
         if (self.df is None) == (self.innovations == "t"):
             raise ValueError(
                 f"df={self.df!r} does not go with innovations={self.innovations!r}; "
@@ -64,19 +82,28 @@ class Process(Model):
         roots = np.roots([1.0, *(-value for value in values)])
         return len(values) + _burn_in(name, values, float(np.abs(roots).max(initial=0)))
 
+    def _dynamics(self) -> _Dynamics:
+        raise NotImplementedError
+
+    def _regime(self) -> core.Regime:
+        return core.Regime(
+            innovations=_INNOVATIONS[self.innovations],
+            df=self.df or 0,
+            mean=self.mean,
+            scale=self.scale,
+            burn_in=self._burn_in,
+            **self._dynamics(),
+        )
+
     def _layout(self, n: int) -> Layout:
-        return Layout(n, (self,))
+        return Layout(n, (self._regime(),))
 
     def with_change(self, at: int | float, **parameters: Any) -> "Piecewise":
         """This process until `at`, a location or a fraction of n, and then with new parameters."""
-        from ._changes import Piecewise
-
         return Piecewise([self, replace(self, **parameters)], [at])
 
     def with_epidemic(self, start: int | float, end: int | float, **parameters: Any) -> "Piecewise":
         """This process, with other parameters from `start` to `end`."""
-        from ._changes import Piecewise
-
         return Piecewise([self, replace(self, **parameters), self], [start, end])
 
 
@@ -96,6 +123,9 @@ class ARMA(Process):
     def _settle(self) -> int:
         return self._autoregression("ar") + len(self._coefficients("ma"))
 
+    def _dynamics(self) -> _Dynamics:
+        return {"ar": self.ar, "ar_above": self.ar, "ma": self.ma}
+
 
 @dataclass(frozen=True)
 class ThresholdAR(Process):
@@ -114,6 +144,9 @@ class ThresholdAR(Process):
         # Switching can slow the decay, so this is twice what the slower regime needs.
         return 2 * max(self._autoregression("below"), self._autoregression("above"))
 
+    def _dynamics(self) -> _Dynamics:
+        return {"ar": self.below, "ar_above": self.above, "threshold": self.threshold}
+
 
 @dataclass(frozen=True)
 class GARCH(Process):
@@ -130,3 +163,55 @@ class GARCH(Process):
         _checks.positive("omega", self.omega)
         decay = _checks.number("alpha", self.alpha, 0, 1) + _checks.number("beta", self.beta, 0, 1)
         return _burn_in("alpha + beta", decay, decay)
+
+    def _dynamics(self) -> _Dynamics:
+        return {"omega": self.omega, "alpha": self.alpha, "beta": self.beta}
+
+
+def check_regimes(regimes: Sequence[Process]) -> tuple[Process, ...]:
+    if not (
+        isinstance(regimes, Sequence) and regimes and all(isinstance(r, Process) for r in regimes)
+    ):
+        raise TypeError(f"regimes={regimes!r} must be a list of ARMA, ThresholdAR or GARCH.")
+    return tuple(regimes)
+
+
+@dataclass(frozen=True)
+class Piecewise(Model):
+    """The `regimes` in turn, with changes `at` locations or at fractions of n.
+
+    A new mean or scale applies at once, while new dynamics carry on from the values so far. With
+    `restart`, each regime is a stationary series of its own instead. `length` is the n to use where
+    none is given.
+    """
+
+    regimes: Sequence[Process]
+    at: Sequence[int | float]
+    _: KW_ONLY
+    restart: bool = False
+    length: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "regimes", check_regimes(self.regimes))
+        if np.shape(self.at) != (len(self.regimes) - 1,):
+            raise ValueError(
+                f"at={self.at!r} must list the {len(self.regimes) - 1} changes between the regimes."
+            )
+        at = [
+            _checks.integer("at", k, 1) if _checks.is_integer(k) else _checks.probability("at", k)
+            for k in self.at
+        ]
+        object.__setattr__(self, "at", tuple(at))
+        _checks.flag("restart", self.restart)
+
+    def _own_length(self) -> int | None:
+        return self.length
+
+    def _layout(self, n: int) -> Layout:
+        changes = tuple(k if isinstance(k, int) else math.floor(k * n + 1e-9) for k in self.at)
+        if any(a >= b for a, b in itertools.pairwise((0, *changes, n))):
+            raise ValueError(
+                f"at={self.at!r} does not fit a series of {n} values; the changes must increase, "
+                f"within 1 to {n - 1}."
+            )
+        return Layout(n, tuple(r._regime() for r in self.regimes), changes, restart=self.restart)

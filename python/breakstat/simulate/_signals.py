@@ -6,8 +6,7 @@ from dataclasses import replace
 from typing import Literal
 
 from .. import _checks
-from ._changes import Piecewise
-from ._processes import ARMA, Process
+from ._processes import ARMA, Piecewise, Process
 
 # Segment lengths, means, and the standard deviation of the noise.
 _SIGNALS: dict[str, tuple[Sequence[int], Sequence[float], float]] = {

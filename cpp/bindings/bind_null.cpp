@@ -1,0 +1,93 @@
+// Methods, limits, and what a result asks of them later.
+#include "bindings/types.hpp"
+#include "null/argmax.hpp"
+
+namespace breakstat::bindings {
+
+namespace {
+
+void bind_methods(py::module_& module) {
+  bind_enum<Scheme>(module, "Scheme",
+                    {{"SIEVE", Scheme::kSieve},
+                     {"PERMUTATION", Scheme::kPermutation},
+                     {"BOOTSTRAP", Scheme::kBootstrap},
+                     {"BLOCK", Scheme::kBlock},
+                     {"BLOCK_PERMUTATION", Scheme::kBlockPermutation},
+                     {"FREQUENCY", Scheme::kFrequency},
+                     {"ASYMPTOTIC", Scheme::kAsymptotic}});
+  bind_struct(module, "Method", Field{"scheme", &Method::scheme}, Field{"order", &Method::order},
+              Field{"length", &Method::length}, Field{"circular", &Method::circular},
+              Field{"overlapping", &Method::overlapping}, Field{"replace", &Method::replace},
+              Field{"keep", &Method::keep});
+  bind_enum<Estimator>(module, "Estimator",
+                       {{"AUTOREGRESSION", Estimator::kAutoregression},
+                        {"BARTLETT", Estimator::kBartlett},
+                        {"FLAT_TOP", Estimator::kFlatTop},
+                        {"INDEPENDENT", Estimator::kIndependent}});
+  bind_record(module, "VarianceChoice", Field{"known", &VarianceChoice::known},
+              Field{"estimator", &VarianceChoice::estimator});
+  module.def(
+      "draw_resamples",
+      [](const Array<double>& data, const Method& method, Index size, const Run& run) {
+        return call(py::none(), &Engine::resamples, to_panel(data), method, size, run);
+      },
+      py::arg("data"), py::arg("method"), py::arg("size"), py::arg("run"));
+}
+
+void bind_limits(py::module_& module) {
+  bind_enum<Functional>(module, "Functional",
+                        {{"MAX", Functional::kMax}, {"SUM", Functional::kSum}});
+  py::class_<Weight>(module, "Weight")
+      .def(py::init([](double gamma, const std::optional<decltype(Weight::function)>& function) {
+             return Weight{gamma, function.value_or(nullptr)};
+           }),
+           py::arg("gamma"), py::arg("function"))
+      .def_readonly("gamma", &Weight::gamma)
+      .def("on_grid", &Weight::on_grid, py::arg("n"), py::arg("first"), py::arg("last"));
+  bind_enum<Law>(module, "Law",
+                 {{"KOLMOGOROV", Law::kKolmogorov},
+                  {"CRAMER_VON_MISES", Law::kCramerVonMises},
+                  {"GUMBEL", Law::kGumbel},
+                  {"BRIDGE", Law::kBridge}});
+  bind_record(module, "Limit", Field{"law", &Limit::law}, Field{"scale", &Limit::scale},
+              Field{"shift", &Limit::shift}, Field{"times", &Limit::times},
+              Field{"weights", &Limit::weights}, Field{"sum", &Limit::sum},
+              Field{"dimensions", &Limit::dimensions}, Field{"epidemic", &Limit::epidemic},
+              Field{"squared", &Limit::squared})
+      .def(
+          "critical_value",
+          [](const Limit& limit, double alpha) {
+            return call(py::none(), &Engine::critical_value, limit, alpha, Index{1});
+          },
+          py::arg("alpha"))
+      .def("sorted_sample",
+           [](const Limit& limit) { return *call(py::none(), &Engine::bridges, limit, Index{1}); });
+  module.def("bridge_limit", bridge_limit, py::arg("weight"), py::arg("n"), py::arg("low"),
+             py::arg("high"), py::arg("points"), py::arg("functional"), py::arg("epidemic"));
+  module.def(
+      "mosum_limit", [](const Values& kernel, double ratio) { return mosum_limit(kernel, ratio); },
+      py::arg("kernel"), py::arg("ratio"));
+  py::class_<ArgmaxLimit>(module, "ArgmaxLimit")
+      .def(py::init<double, double>(), py::arg("left"), py::arg("right"))
+      .def("tail", &ArgmaxLimit::tail, py::arg("x"))
+      .def("upper_point", &ArgmaxLimit::upper_point, py::arg("probability"));
+}
+
+}  // namespace
+
+void bind_null(py::module_& module) {
+  bind_methods(module);
+  bind_limits(module);
+  module.def("resamples_needed", resamples_needed, py::arg("alpha"));
+  module.def(
+      "upper_quantile",
+      [](Values sample, double alpha) { return upper_quantile<double>(sample, alpha); },
+      py::arg("sample"), py::arg("alpha"));
+  bind_record(module, "IntervalBasis", Field{"n", &IntervalBasis::n},
+              Field{"location", &IntervalBasis::location},
+              Field{"profile", &IntervalBasis::profile}, Field{"sample", &IntervalBasis::sample},
+              Field{"gamma", &IntervalBasis::gamma}, Field{"scale", &IntervalBasis::scale})
+      .def("interval", confidence_interval, py::arg("level"));
+}
+
+}  // namespace breakstat::bindings

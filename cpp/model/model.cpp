@@ -1,0 +1,13 @@
+#include "model/model.hpp"
+
+#include "noise/long_run_variance.hpp"
+
+namespace breakstat {
+
+Index Model::choose_order() const {
+  return static_cast<Index>(fit_yule_walker(residuals(), order_range(residuals().size())).order());
+}
+
+Index Model::choose_block_length() const { return automatic_block_length(residuals()); }
+
+}  // namespace breakstat

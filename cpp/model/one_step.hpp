@@ -1,0 +1,54 @@
+// Models with one estimated step in the mean.
+#pragma once
+
+#include "model/steps.hpp"
+
+namespace breakstat {
+
+class OneStep : public Steps {
+ public:
+  // The step lies at the largest |S_k| of the centred scores, times the weights if there are any.
+  OneStep(View<double> scores, double tolerance, View<double> weights = {})
+      : Steps(scores, {estimate_change(scores, tolerance, weights)}) {}
+
+  Index location() const { return changes()[0]; }
+
+  // The residuals, plus this share of the step.
+  Values restore(double share) const;
+
+  // Fitted to the scores, an autoregression takes a true step for persistence, which costs power.
+  // Fitted to the residuals, it misses persistence in pure noise, which costs the level. So here
+  // the step is taken out as far as the evidence for it goes.
+  Values discount(Index order) const;
+};
+
+// The lags that a sieve has at least, where its order is chosen around one step.
+constexpr Index kLeastLagsAroundStep = 2;
+
+// For a test: the step is in doubt, so single values and blocks come from the scores as they are.
+class DoubtedStep final : public OneStep {
+ public:
+  using OneStep::OneStep;
+
+  View<double> pool() const override { return scores(); }
+  NoiseModel autoregression(Order order) const override;
+};
+
+// For an interval: the best of many splits takes some of the noise for a step, so its jump is too
+// large, and its residuals too little persistent. That much of the fit goes back to the noise.
+class ShrunkenStep final : public Model {
+ public:
+  ShrunkenStep(const OneStep& fit, double jump, double long_run_variance);
+
+  double jump() const { return jump_; }
+  View<double> residuals() const override { return residuals_; }
+  View<double> pool() const override { return noise_; }
+  NoiseModel autoregression(Order order) const override;
+
+ private:
+  View<double> residuals_;
+  Values noise_;
+  double jump_;
+};
+
+}  // namespace breakstat

@@ -1,0 +1,43 @@
+// How the null distribution is found, as the user says it. Only this folder looks at the scheme.
+#pragma once
+
+#include <optional>
+
+#include "noise/long_run_variance.hpp"
+
+namespace breakstat {
+
+enum class Scheme : char {
+  kSieve,
+  kPermutation,
+  kBootstrap,
+  kBlock,
+  kBlockPermutation,
+  kFrequency,
+  kAsymptotic,
+};
+
+// An order or a length that is not given is chosen from the data.
+struct Method {
+  Scheme scheme = Scheme::kSieve;
+  std::optional<Index> order{};
+  std::optional<Index> length{};
+  bool circular = true;
+  bool overlapping = true;
+  bool replace = false;
+  std::optional<Index> keep{};
+
+  bool resamples() const { return scheme != Scheme::kAsymptotic; }
+  bool fits_autoregression() const { return scheme == Scheme::kSieve; }
+  bool assumes_independence() const {
+    return scheme == Scheme::kPermutation || scheme == Scheme::kBootstrap;
+  }
+};
+
+// The user's `long_run_variance`. At most one is set; with neither, the method picks.
+struct VarianceChoice {
+  std::optional<double> known;
+  std::optional<Estimator> estimator;
+};
+
+}  // namespace breakstat

@@ -1,0 +1,96 @@
+// How large a statistic gets by chance: a resampler with its studentisers, or a limit.
+#pragma once
+
+#include "model/model.hpp"
+#include "model/standardise.hpp"
+#include "null/law.hpp"
+#include "null/method.hpp"
+#include "resample/loop.hpp"
+#include "statistic/studentiser.hpp"
+
+namespace breakstat {
+
+struct Studentisers {
+  Studentiser data;
+  Studentiser resamples;
+};
+
+// What a test finds. `reader` is the statistic that read the data.
+template <class Statistic>
+struct Verdict {
+  Statistic reader;
+  double statistic = 0;
+  double pvalue = 1;
+  Values path{};
+  NullLaw law{};
+};
+
+class NullModel {
+ public:
+  // The one place where a method becomes a null model. It chooses the order or the block length,
+  // and draws resamples of this size, with the same draws for all channels. The asymptotic method
+  // has only the limit.
+  NullModel(const Method& method, const std::vector<const Model*>& channels, Index size,
+            NullLaw limit = {});
+
+  // Null for the asymptotic method.
+  const Resampler* resampler() const { return resampler_.get(); }
+
+  // The order or the block length, or -1.
+  Index tuning() const { return tuning_; }
+
+  // This method with its block length fixed, for resamples of any size.
+  Method with_replacement() const;
+
+  // The studentisers for a variance that the user knows, given on the scale of the scores. A
+  // resample is divided by the variance of its own law.
+  Studentisers known_variance(double variance) const;
+
+  // For the sample variance of standardised scores, times a factor.
+  Studentisers sample_variance(double factor) const;
+
+  // For an estimator on the residuals.
+  Studentisers fitted_variance(Estimator estimator = Estimator::kAutoregression) const;
+
+  // For the long-run variance that goes with the method, as in Kirch (2007, 2008), unless the user
+  // chooses another for the data.
+  Studentisers long_run_variance(const Standardised& scores,
+                                 const VarianceChoice& choice = {}) const;
+
+  // The law to hold a statistic against. If the job allows, resampling ends once the p-value must
+  // be large.
+  NullLaw law_for(double observed, Ties ties, const GroupStatistic& statistic,
+                  const Job& job) const;
+
+  // Takes the data and every resample through the same template.
+  template <template <class> class Statistic, class Design>
+  Verdict<Statistic<double>> test(const Design& design, View<double> scores, double tolerance,
+                                  const Studentisers& studentisers, const Job& job) const {
+    Verdict<Statistic<double>> verdict{{design, studentisers.data, tolerance}};
+    verdict.statistic = verdict.reader(scores, &verdict.path);
+    verdict.law = resampler_
+                      ? law_for(verdict.statistic, {tolerance, verdict.reader.unit()},
+                                Statistic<Lanes>(design, studentisers.resamples, tolerance), job)
+                      : limit_;
+    verdict.pvalue = verdict.law.pvalue(verdict.statistic);
+    return verdict;
+  }
+
+ private:
+  bool is(Scheme scheme) const { return method_.scheme == scheme; }
+  bool uses_blocks() const { return is(Scheme::kBlock) || is(Scheme::kBlockPermutation); }
+  ResamplerPtr make_resampler(const Model& model, Index size);
+
+  Method method_;
+  const Model* model_;  // The first channel.
+  NullLaw limit_;
+  Index tuning_ = -1;
+  double sieve_variance_ = 0;  // The long-run variance of what a sieve draws.
+  ResamplerPtr resampler_;
+};
+
+// The orders of the autoregressions that a method allows for in n values, unless it assumes
+// independent noise.
+std::optional<OrderRange> noise_orders(const Method& method, Index n);
+
+}  // namespace breakstat

@@ -1,0 +1,38 @@
+// The core is built once for each instruction set. An engine is the way into one of these builds.
+#pragma once
+
+#include "null/bridge.hpp"
+#include "null/law.hpp"
+#include "procedure/autoregression_test.hpp"
+#include "procedure/cusum_test.hpp"
+#include "procedure/distribution_test.hpp"
+#include "procedure/draw_resamples.hpp"
+#include "procedure/estimate_variance.hpp"
+#include "procedure/locate_change.hpp"
+#include "procedure/segment.hpp"
+#include "simulate/simulate.hpp"
+
+namespace breakstat {
+
+Index lane_count();
+double limit_critical_value(const Limit& limit, double alpha, Index threads);
+
+// Its members start out pointing into the build in which it is made.
+struct Engine {
+  decltype(&lane_count) lanes = lane_count;
+  decltype(&Watchdog::install) watch = Watchdog::install;
+  decltype(&limit_critical_value) critical_value = limit_critical_value;
+  decltype(&bridge_sample) bridges = bridge_sample;
+  decltype(&draw_resamples) resamples = draw_resamples;
+  decltype(&simulate) simulation = simulate;
+  decltype(&cusum_test) cusum = cusum_test;
+  decltype(&locate_change) locate = locate_change;
+  decltype(&estimate_variance) variance = estimate_variance;
+  decltype(&mosum_test) mosum = mosum_test;
+  decltype(&segment_at_bandwidth) one_bandwidth = segment_at_bandwidth;
+  decltype(&segment) multiscale = segment;
+  decltype(&distribution_test) distribution = distribution_test;
+  decltype(&autoregression_test) autoregression = autoregression_test;
+};
+
+}  // namespace breakstat

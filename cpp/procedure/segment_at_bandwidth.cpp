@@ -1,0 +1,61 @@
+// Muhsal (2013), section 5.3.2.
+#include "procedure/mosum_scan.hpp"
+#include "procedure/segmentation.hpp"
+
+namespace breakstat {
+namespace {
+
+ChangeIntervals intervals_at_bandwidth(View<double> x, const Indices& changes,
+                                       const MosumScan& scan, const MosumScan::Found& found,
+                                       const MosumPlan& plan, double level, const Job& job) {
+  const bool is_uniform = plan.kernel.polynomial.size() == 1;
+  if (!plan.limit || !is_uniform) {
+    const StepFit fit(x, changes, noise_orders(plan.method, x.size()));
+    return profile_intervals(fit, found.with_replacement, level, job);
+  }
+  // Theorem 6.13, with the variance that the path was divided by.
+  const Values variances = tabulate(length_of(changes), [&](Index j) {
+    poll_interrupt();
+    return square(scan.sums().difference_at(x, changes[j]) / found.path[changes[j]]) /
+           scan.sums().energy();
+  });
+  return limit_intervals(x, changes, variances, level);
+}
+
+}  // namespace
+
+std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const BandwidthPlan& plan,
+                                                 const Run& run) {
+  const MosumScan scan(plan.scan, panel.length);
+  const Index bandwidth = scan.sums().bandwidth();
+  return for_each_series(run, [&](Index j, const Job& job) {
+    const Standardised data = standardise(panel.series(j));
+    MosumScan::Found found = scan.run(data, job.stage(0, kScanShare));
+    found.law.sort();
+
+    SegmentOutcome outcome;
+    outcome.threshold = found.law.critical_value(plan.alpha);
+    if (const double bar = larger(bar_above(outcome.threshold, data.tolerance), 0.0);
+        found.statistic > bar) {
+      outcome.locations = apply_rule(plan.rule, found.path, bandwidth, bar, data.tolerance);
+    }
+    for (const Index k : outcome.locations)
+      outcome.pvalues.push_back(found.law.pvalue(found.path[k]));
+    if (plan.confidence_level && !outcome.locations.empty()) {
+      record_intervals(
+          intervals_at_bandwidth(data.values, outcome.locations, scan, found, plan.scan,
+                                 *plan.confidence_level, job.stage(1, 1 - kScanShare)),
+          outcome);
+    }
+
+    outcome.bandwidths = {bandwidth};
+    outcome.tuning = found.tuning;
+    outcome.drift = diagnose_drift(data.values, outcome.locations);
+    outcome.limit_is_liberal = scan.limit_is_liberal();
+    record_means(data, outcome);
+    outcome.record(found, job.details);
+    return outcome;
+  });
+}
+
+}  // namespace breakstat

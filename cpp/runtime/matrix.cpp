@@ -1,0 +1,39 @@
+#include "runtime/matrix.hpp"
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+#include <utility>
+
+namespace breakstat {
+
+LeastSquares solve_normal_equations(Matrix a, const Vector& b) {
+  // A ridge at the level of rounding keeps them solvable where regressors are collinear.
+  double ridge = 1e-14 * std::max(a.cwiseAbs().maxCoeff(), 1e-100);
+  Eigen::LLT<Matrix> factor;
+  do {  // A ridge beyond the largest entry times the size always succeeds.
+    a.diagonal().array() += std::exchange(ridge, 10 * ridge);
+    factor.compute(a);
+  } while (factor.info() != Eigen::Success);
+  return {factor.solve(b), factor.matrixL().solve(b)};
+}
+
+Matrix map_eigenvalues(const Matrix& matrix,
+                       const std::function<double(double, double)>& function) {
+  const Eigen::SelfAdjointEigenSolver<Matrix> solver(matrix);
+  const double largest = solver.eigenvalues().maxCoeff();
+  const Vector mapped =
+      solver.eigenvalues().unaryExpr([&](double value) { return function(value, largest); });
+  return (solver.eigenvectors() * mapped.asDiagonal())
+      .eval()
+      .lazyProduct(solver.eigenvectors().transpose());
+}
+
+Matrix inverse_root(const Matrix& covariance) {
+  return map_eigenvalues(covariance, [](double value, double largest) {
+    return value > std::max(1e-13 * largest, 1e-60) ? 1 / std::sqrt(value) : 0;
+  });
+}
+
+Matrix sandwich(const Matrix& a, const Matrix& b) { return a.lazyProduct(b).eval().lazyProduct(a); }
+
+}  // namespace breakstat

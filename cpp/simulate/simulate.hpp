@@ -1,0 +1,50 @@
+// The models of the five papers: regimes of one recursion, and a schedule of which one holds when.
+#pragma once
+
+#include "runtime/job.hpp"
+
+namespace breakstat {
+
+enum class Innovations : char { kNormal, kLaplace, kStudent, kCauchy };
+
+// The observation is mean + scale * y, where y follows
+//   y_t = sum of ar_j y_(t-j) + e_t + sum of ma_j e_(t-j),
+//   e_t = sigma_t z_t,   sigma_t^2 = omega + alpha e_(t-1)^2 + beta sigma_(t-1)^2,
+// with `ar_above` in place of `ar` where y_(t-1) exceeds the threshold.
+struct Regime {
+  Values ar;
+  Values ar_above;
+  double threshold = 0;
+  Values ma;
+  double omega = 1;
+  double alpha = 0;
+  double beta = 0;
+  Innovations innovations = Innovations::kNormal;
+  double df = 0;
+  double mean = 0;
+  double scale = 1;
+  Index burn_in = 0;
+};
+
+// A model at one length.
+struct Layout {
+  std::vector<Regime> regimes;
+  Index length = 0;
+  // Either the regimes follow one another at these locations, or a Markov chain picks them. Its
+  // first row is the law of the first regime, and the others are the transitions from each.
+  Indices changes;
+  std::vector<Values> chain;
+  bool restart = false;  // Whether a new regime starts in its own stationary law.
+  Index channels = 1;
+  double common_deviation = 0;  // Of a normal innovation that all channels share.
+};
+
+struct Simulation {
+  Values values;   // As in a `Panel`.
+  Indices counts;  // How many of the changes belong to each series.
+  Indices changes;
+};
+
+Simulation simulate(const Layout& layout, const Run& run);
+
+}  // namespace breakstat

@@ -1,0 +1,1 @@
+"""Methods, rules and curves: their public classes, their checks, and the core's form of them."""

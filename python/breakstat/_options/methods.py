@@ -1,0 +1,189 @@
+"""The ways to find a null distribution."""
+
+from collections.abc import Collection, Sized
+from dataclasses import dataclass, field, fields, replace
+from typing import ClassVar, TypeAlias
+
+from .. import _checks
+from .._runtime.backend import core
+from .._storage import Stored
+
+
+@dataclass(frozen=True)
+class Sieve(Stored):
+    """Draw series from a fitted autoregression. Assumes stationary noise.
+
+    `order` is the order of the autoregression; None chooses it by AIC, in the data and again in
+    each resample. A result's `method` shows the order that was chosen, and has `chosen` set. Passed
+    back, it chooses again and so repeats the result. `Sieve(result.method.order)` fixes that order.
+    """
+
+    name: ClassVar[str] = "sieve"
+    order: int | None = None
+    chosen: bool = field(default=False, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.order is not None:
+            _checks.integer("order", self.order, 0, _checks.MAX_ORDER)
+
+
+@dataclass(frozen=True)
+class Permutation(Stored):
+    """Shuffle the observations. The level is exact when they are exchangeable."""
+
+    name: ClassVar[str] = "permutation"
+
+
+@dataclass(frozen=True)
+class Bootstrap(Stored):
+    """Draw single observations with replacement. Assumes that they are independent."""
+
+    name: ClassVar[str] = "bootstrap"
+
+
+@dataclass(frozen=True)
+class BlockBootstrap(Stored):
+    """Draw blocks of observations with replacement. Assumes mixing noise.
+
+    `length` need not divide n; None chooses it by the rule of Politis and White (2004). `circular`
+    blocks wrap around the end of the series. Blocks that are not `overlapping` start at multiples
+    of the length.
+    """
+
+    name: ClassVar[str] = "block"
+    length: int | None = None
+    circular: bool = True
+    overlapping: bool = True
+
+    def __post_init__(self) -> None:
+        if self.length is not None:
+            _checks.integer("length", self.length, 1)
+        _checks.flag("circular", self.circular)
+        _checks.flag("overlapping", self.overlapping)
+
+
+@dataclass(frozen=True)
+class BlockPermutation(Stored):
+    """Shuffle blocks of observations. Assumes mixing noise. `length` is as in `BlockBootstrap`."""
+
+    name: ClassVar[str] = "block-permutation"
+    length: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.length is not None:
+            _checks.integer("length", self.length, 1)
+
+
+@dataclass(frozen=True)
+class Frequency(Stored):
+    """Resample the Fourier coefficients of the residuals (Kirch 2008). Assumes a linear process.
+
+    `replace` draws them with replacement. `keep` is the paper's N: the statistic sees only that
+    many values of each resample. None keeps all.
+    """
+
+    name: ClassVar[str] = "frequency"
+    replace: bool = False
+    keep: int | None = None
+
+    def __post_init__(self) -> None:
+        _checks.flag("replace", self.replace)
+        if self.keep is not None:
+            _checks.integer("keep", self.keep, 2)
+
+
+@dataclass(frozen=True)
+class Asymptotic(Stored):
+    """Use the limit distribution. Assumes a long series."""
+
+    name: ClassVar[str] = "asymptotic"
+
+
+Method: TypeAlias = (
+    Sieve | Permutation | Bootstrap | BlockBootstrap | BlockPermutation | Frequency | Asymptotic
+)
+
+_DEFAULTS: dict[str, Method] = {
+    method.name: method
+    for method in (
+        Sieve(),
+        Permutation(),
+        Bootstrap(),
+        BlockBootstrap(),
+        BlockPermutation(),
+        Frequency(),
+        Asymptotic(),
+    )
+}
+RESAMPLE_IN_TIME = ("sieve", "permutation", "bootstrap", "block", "block-permutation")
+WITHOUT_FREQUENCY = (*RESAMPLE_IN_TIME, "asymptotic")
+
+
+def resolve_method(method: object, n: int, allowed: Collection[str] = _DEFAULTS) -> Method:
+    """Turn a name into its object, and check that it suits the procedure and the length."""
+    if isinstance(method, str) or not isinstance(method, Method):
+        method = _DEFAULTS[_checks.one_of("method", method, _DEFAULTS, "an object such as Sieve()")]
+    if method.name not in allowed:
+        raise ValueError(
+            f"method={method.name!r} does not apply to this procedure; "
+            f"use one of {', '.join(map(repr, allowed))}."
+        )
+    if isinstance(method, Sieve):
+        method = replace(method, order=None) if method.chosen else method
+        _checks.fits("order", method.order, max(n // 3, 1), n)
+    elif isinstance(method, BlockBootstrap | BlockPermutation):
+        _checks.fits("block length", method.length, n // 2, n)
+    elif isinstance(method, Frequency):
+        _checks.fits("keep", method.keep, n, n)
+        _checks.length(n, 3, _checks.MAX_FFT_LENGTH, "method='frequency'")
+    return method
+
+
+_SCHEMES = {
+    Sieve.name: core.Scheme.SIEVE,
+    Permutation.name: core.Scheme.PERMUTATION,
+    Bootstrap.name: core.Scheme.BOOTSTRAP,
+    BlockBootstrap.name: core.Scheme.BLOCK,
+    BlockPermutation.name: core.Scheme.BLOCK_PERMUTATION,
+    Frequency.name: core.Scheme.FREQUENCY,
+    Asymptotic.name: core.Scheme.ASYMPTOTIC,
+}
+
+
+def for_core(method: Method) -> core.Method:
+    scheme = _SCHEMES[method.name]
+    match method:
+        case Sieve():
+            return core.Method(scheme=scheme, order=method.order)
+        case BlockBootstrap(length, circular, overlapping):
+            return core.Method(
+                scheme=scheme, length=length, circular=circular, overlapping=overlapping
+            )
+        case BlockPermutation(length):
+            return core.Method(scheme=scheme, length=length)
+        case Frequency():
+            return core.Method(scheme=scheme, replace=method.replace, keep=method.keep)
+    return core.Method(scheme=scheme)
+
+
+def with_tuning(method: Method, tuning: int) -> Method:
+    """Fill in the order or the block length that the core chose."""
+    if isinstance(method, Sieve):
+        filled = replace(method, order=tuning)
+        object.__setattr__(filled, "chosen", method.order is None)
+        return filled
+    if isinstance(method, BlockBootstrap | BlockPermutation):
+        return replace(method, length=tuning)
+    return method
+
+
+def options_of(method: Method) -> dict[str, object]:
+    return {item.name: getattr(method, item.name) for item in fields(method) if item.init}
+
+
+def describe_method(method: Method, resampled: Sized | None) -> str:
+    usual = options_of(_DEFAULTS[method.name])
+    options = [f"{key}={value}" for key, value in options_of(method).items() if value != usual[key]]
+    text = f"{method.name} ({', '.join(options)})" if options else method.name
+    count = 0 if resampled is None else len(resampled)
+    return f"{text}, {count:,} resamples" if count else text

@@ -1,0 +1,65 @@
+"""What `batch` and `study` know of the public functions."""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from .plan import Plan
+
+F = TypeVar("F", bound=Callable[..., Any])
+Keywords = dict[str, Any]
+
+_SHARED = {"n_resamples": 1, "rng": None, "workers": None, "nan_policy": "raise", "progress": None}
+
+
+@dataclass(frozen=True)
+class Procedure:
+    function: Callable[..., Any]
+    planner: Callable[..., Plan[Any, Any]]
+    """Takes the shape of a series and the function's own keywords."""
+    channels: bool
+    restate: Callable[..., Keywords] | None
+    """Takes a series with omitted values and the keywords; gives those whose positions move."""
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__
+
+    def split(self, given: Keywords) -> tuple[Keywords, Keywords]:
+        """Its own keywords and those that all procedures share, with the defaults filled in."""
+        try:
+            own = {name: value for name, value in given.items() if name not in _SHARED}
+            bound = inspect.signature(self.function).bind(None, **own)
+        except TypeError as error:
+            raise TypeError(f"{self.name}: {error}") from None
+        bound.apply_defaults()
+        _, *arguments = bound.arguments.items()
+        # Several plans may read a keyword, and the first would use up an iterator.
+        own = {name: tuple(v) if isinstance(v, Iterator) else v for name, v in arguments}
+        return own, {name: given.get(name, own.pop(name, usual)) for name, usual in _SHARED.items()}
+
+
+PROCEDURES: dict[str, Procedure] = {}
+
+
+def planned_by(
+    planner: Callable[..., Plan[Any, Any]],
+    channels: bool = False,
+    restate: Callable[..., Keywords] | None = None,
+) -> Callable[[F], F]:
+    def register(function: F) -> F:
+        PROCEDURES[function.__name__] = Procedure(function, planner, channels, restate)
+        return function
+
+    return register
+
+
+def find_procedure(function: object) -> tuple[Procedure, Keywords] | None:
+    """Our procedure behind a function or a `functools.partial`, and the keywords bound to it."""
+    keywords: Keywords = {}
+    while isinstance(function, functools.partial) and not function.args:
+        keywords = {**function.keywords, **keywords}
+        function = function.func
+    return next(((p, keywords) for p in PROCEDURES.values() if p.function is function), None)

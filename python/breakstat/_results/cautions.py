@@ -1,0 +1,44 @@
+"""What a report adds when its result may mislead."""
+
+from collections.abc import Sized
+
+from .._runtime.backend import core
+
+DRIFT_NAMES = {core.Drift.TREND: "a trend", core.Drift.RANDOM_WALK: "a random walk"}
+DRIFT_ADVICE = {
+    core.Drift.TREND: "The series follows a trend, which a line describes better than steps do. A "
+    "change found in it may be only the trend. Remove the trend, or analyse the differences.",
+    core.Drift.RANDOM_WALK: "The series wanders like a random walk: it has a near unit root (a "
+    "stochastic trend), or several large changes. The result may mislead. Analyse the differences. "
+    "If you looked for one change, breakstat.segment looks for several.",
+}
+_SHORT_SERIES = 20  # Too short for the dependence to be estimated.
+
+
+def cautions(
+    found: core.Outcome, n: int, is_significant: bool, location: int | None = None
+) -> tuple[str, ...]:
+    notes = []
+    if found.drift in DRIFT_NAMES:
+        notes.append(f"the series looks like {DRIFT_NAMES[found.drift]}")
+    elif found.further_change:
+        notes.append("there seem to be several changes, which can hide each other; use segment")
+    if is_significant and location is not None and not 2 < location < n - 2:
+        notes.append("one side has only one or two values, which may be outliers")
+    if is_significant and n < _SHORT_SERIES:
+        notes.append("the series is very short, so the level is only rough")
+    if found.limit_is_liberal and isinstance(found, core.AutoregressionOutcome):
+        notes.append("with this gamma the limit rejects too often; resample, or narrow the search")
+    elif found.limit_is_liberal:
+        notes.append(
+            "the limit rejects too often with the variance of so narrow a window; resample"
+        )
+    return tuple(notes)
+
+
+def too_few_resamples(resampled: Sized | None, alpha: float) -> tuple[str, ...]:
+    """A caution, if there are resamples but they cannot reach the level."""
+    needed = core.resamples_needed(alpha)
+    if resampled is None or not 0 < len(resampled) < needed:
+        return ()
+    return (f"there are too few resamples for this level; use at least {needed:,}",)

@@ -1,0 +1,1 @@
+"""The build of the core, threads, seeds, progress, warnings and files."""

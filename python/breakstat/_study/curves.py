@@ -1,0 +1,49 @@
+"""The curves of the papers' simulation studies. None where a case does not have one."""
+
+import numpy as np
+
+from .._plot.studies import Line
+from .._types import Columns, FloatArray
+from .chunk import QQ_PROBABILITIES
+from .scoring import ALPHAS
+from .summary import power_curve
+
+
+def _column(columns: Columns | None, name: str) -> FloatArray | None:
+    """The repetitions in which it is known, unless there are none."""
+    if columns is None or name not in columns:
+        return None
+    values: FloatArray = columns[name]
+    values = values[~np.isnan(values.reshape(len(values), -1)[:, 0])]
+    return values if len(values) else None
+
+
+def rejections(columns: Columns, most: float) -> Line | None:
+    if (pvalues := _column(columns, "pvalue")) is None:
+        return None
+    levels = np.linspace(0, min(most, 0.1), 101)
+    return levels, np.searchsorted(np.sort(pvalues), levels + 1e-12) / len(pvalues)
+
+
+def power(columns: Columns, calm: Columns | None, most: float) -> Line | None:
+    pvalues, under_null = _column(columns, "pvalue"), _column(calm, "pvalue")
+    if pvalues is None or under_null is None or calm is columns:
+        return None
+    return power_curve(under_null, pvalues, most)
+
+
+def quantiles(columns: Columns, calm: Columns | None) -> Line | None:
+    statistics = _column(calm, "statistic")
+    if statistics is None or "null_quantiles" not in columns:
+        return None
+    return np.quantile(statistics, QQ_PROBABILITIES), columns["null_quantiles"]
+
+
+def misses(columns: Columns) -> Line | None:
+    covered = _column(columns, "covered_by_level")
+    return None if covered is None else (ALPHAS, 1 - covered.mean(axis=0))
+
+
+def lengths(columns: Columns) -> Line | None:
+    found = _column(columns, "length_by_level")
+    return None if found is None else (ALPHAS, found.mean(axis=0))
