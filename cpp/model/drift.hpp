@@ -5,7 +5,7 @@
 
 namespace breakstat {
 
-enum class Drift : char { kNone, kTrend, kRandomWalk };
+enum class Drift : std::uint8_t { kNone, kTrend, kRandomWalk };
 
 // `x` is standardised, and `changes` are the steps that the procedure believes in. Without any,
 // the likeliest one is allowed for.

@@ -5,7 +5,7 @@
 
 namespace breakstat {
 
-enum class Scores : char { kNone, kRank, kNormal, kSign, kHuber };
+enum class Scores : std::uint8_t { kNone, kRank, kNormal, kSign, kHuber };
 
 // Hušková and Slabý (2001), Remark 2.2 and (21). Tied values share the mean of their scores.
 Values apply_scores(View<double> x, Scores scores);

@@ -5,7 +5,7 @@
 
 namespace breakstat {
 
-enum class Estimator : char { kAutoregression, kBartlett, kFlatTop, kIndependent };
+enum class Estimator : std::uint8_t { kAutoregression, kBartlett, kFlatTop, kIndependent };
 
 // From the residuals of a step function with the given changes. `lags` is the order of the
 // autoregression or the bandwidth of the window; a negative one is chosen from the data.

@@ -7,7 +7,7 @@
 
 namespace breakstat {
 
-enum class Scheme : char {
+enum class Scheme : std::uint8_t {
   kSieve,
   kPermutation,
   kBootstrap,

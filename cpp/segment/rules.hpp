@@ -6,7 +6,7 @@
 namespace breakstat {
 
 struct Rule {
-  enum class Kind : char { kEpsilon, kEta };
+  enum class Kind : std::uint8_t { kEpsilon, kEta };
 
   Kind kind = Kind::kEpsilon;
   double fraction = 0.15;  // Of the bandwidth.

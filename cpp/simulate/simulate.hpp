@@ -5,7 +5,7 @@
 
 namespace breakstat {
 
-enum class Innovations : char { kNormal, kLaplace, kStudent, kCauchy };
+enum class Innovations : std::uint8_t { kNormal, kLaplace, kStudent, kCauchy };
 
 // The observation is mean + scale * y, where y follows
 //   y_t = sum of ar_j y_(t-j) + e_t + sum of ma_j e_(t-j),

@@ -1,8 +1,10 @@
 // How the evidence at all locations becomes one number.
 #pragma once
 
+#include <cstdint>
+
 namespace breakstat {
 
-enum class Functional : char { kMax, kSum };
+enum class Functional : std::uint8_t { kMax, kSum };
 
 }  // namespace breakstat

@@ -5,11 +5,11 @@
 
 namespace breakstat {
 
-enum class Side : char { kBoth, kLeft, kRight, kMin, kMax };
-enum class LagWindow : char { kNone, kBartlett, kFlatTop };
+enum class Side : std::uint8_t { kBoth, kLeft, kRight, kMin, kMax };
+enum class LagWindow : std::uint8_t { kNone, kBartlett, kFlatTop };
 
 struct MosumVariance {
-  enum class Kind : char { kModel, kGlobal, kLocal, kKnown };
+  enum class Kind : std::uint8_t { kModel, kGlobal, kLocal, kKnown };
 
   Kind kind = Kind::kModel;
   Side side = Side::kBoth;

@@ -9,7 +9,7 @@ namespace breakstat {
 
 // What a null model tells a statistic about the noise of the series that it reads.
 struct Studentiser {
-  enum class Kind : char {
+  enum class Kind : std::uint8_t {
     kKnown,   // Its variance is `value`.
     kBlocks,  // It is that of the sums of blocks, times `value`. Blocks of 1 give the sample
               // variance.
