@@ -10,6 +10,7 @@ IN_TIME = ["sieve", "permutation", "bootstrap", "block", "block-permutation"]
 
 _METHODS = {
     partial(bs.cusum_test): [*IN_TIME, "frequency", "asymptotic"],
+    partial(bs.cusum_test, statistic="range"): ["sieve", "block", "asymptotic"],
     partial(bs.locate_change): [*IN_TIME, "asymptotic"],
     partial(bs.locate_change, interval="profile"): ["block", "asymptotic"],
     partial(bs.mosum_test, bandwidth=10): [*IN_TIME, "asymptotic"],

@@ -18,6 +18,7 @@ BAD_ARGUMENTS = {
         ({"gamma": "0"}, "gamma='0' must be a number"),
         ({"trim": 0.5}, "trim=0.5 must lie in [0, 0.5)"),
         ({"gamma": 0.2, "weight": np.sqrt}, "give only one"),
+        ({"statistic": "range", "trim": 0.1}, "do not apply to statistic='range'"),
         ({"weight": 2}, "weight=2 must be a function"),
         ({"weight": lambda t: t - 0.5}, "weight(0.005) is -0.495"),
         ({"weight": lambda t: 0}, "weight is zero at every location"),

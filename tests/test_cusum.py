@@ -1,4 +1,5 @@
 import itertools
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ LENGTHS = [*range(6, 41), 97, 211, 1009]
 STATISTICS = [
     {},
     {"statistic": "sum"},
+    {"statistic": "range"},
     {"gamma": 0.25},
     {"gamma": 0.5, "trim": 0.125},
     {"statistic": "sum", "weight": lambda t: 1 + t},
@@ -115,6 +117,24 @@ def test_closed_form_limits_match_scipy_and_anderson_darling(rng):
     summed = bs.cusum_test(x, method="asymptotic", statistic="sum")
     for alpha, point in {0.99: 0.02480, 0.5: 0.11888, 0.05: 0.46136, 0.001: 1.16786}.items():
         assert summed.critical_value(alpha) == pytest.approx(point, abs=1e-5)
+
+
+def test_limit_of_the_range_matches_stephens(rng):
+    result = bs.cusum_test(rng.normal(size=50), method="asymptotic", statistic="range")
+    # Stephens (1970), Table 1.
+    for alpha, point in {0.15: 1.537, 0.1: 1.620, 0.05: 1.747, 0.025: 1.862, 0.01: 2.001}.items():
+        assert result.critical_value(alpha) == pytest.approx(point, abs=1e-3)
+
+
+def test_range_sees_an_undone_change_better_than_the_maximum():
+    bump = bs.simulate.ARMA().with_epidemic(70, 130, mean=0.6)
+    tests = {
+        s: partial(bs.cusum_test, statistic=s, method="permutation", n_resamples=99)
+        for s in ("max", "range")
+    }
+    summary = bs.study({"bump": bump}, tests, n=200, n_repetitions=500, rng=1).summary()
+    largest, spanned = summary.rejection_rate
+    assert spanned - largest > 3.5 * np.hypot(*summary.rejection_rate_se)
 
 
 def test_extreme_value_limit_follows_darling_and_erdos(rng):

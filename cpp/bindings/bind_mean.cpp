@@ -4,7 +4,9 @@
 namespace breakstat::bindings {
 
 void bind_mean(py::module_& module) {
-  bind_enum<CusumKind>(module, "CusumKind", {{"MAX", CusumKind::kMax}, {"SUM", CusumKind::kSum}});
+  bind_enum<CusumKind>(
+      module, "CusumKind",
+      {{"MAX", CusumKind::kMax}, {"SUM", CusumKind::kSum}, {"RANGE", CusumKind::kRange}});
   bind_run(py::class_<CusumPlan>(module, "CusumPlan")
                .def(py::init<Index, CusumKind, Weight, double, VarianceChoice, Method>(),
                     py::kw_only(), py::arg("n"), py::arg("kind"), py::arg("weight"),

@@ -47,6 +47,7 @@ void bind_limits(py::module_& module) {
   bind_enum<Law>(module, "Law",
                  {{"KOLMOGOROV", Law::kKolmogorov},
                   {"CRAMER_VON_MISES", Law::kCramerVonMises},
+                  {"KUIPER", Law::kKuiper},
                   {"GUMBEL", Law::kGumbel},
                   {"BRIDGE", Law::kBridge}});
   bind_record(module, "Limit", Field{"law", &Limit::law}, Field{"scale", &Limit::scale},

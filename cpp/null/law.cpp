@@ -14,6 +14,8 @@ NullLaw::Tail closed_form(const Limit& limit) {
       return kolmogorov_tail;
     case Law::kCramerVonMises:
       return cramer_von_mises_tail;
+    case Law::kKuiper:
+      return kuiper_tail;
     case Law::kGumbel:
       return [scale = limit.scale, shift = limit.shift](double x) {
         return gumbel_tail(scale, shift, x);

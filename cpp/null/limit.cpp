@@ -19,6 +19,14 @@ double kolmogorov_tail(double x) {
   return 2 * sum;
 }
 
+// Kuiper (1960).
+double kuiper_tail(double x) {
+  if (x < 0.3) return 1;  // To 20 digits.
+  double sum = 0;
+  for (int k = 20; k >= 1; --k) sum += (4 * k * k * x * x - 1) * std::exp(-2 * k * k * x * x);
+  return std::min(2 * sum, 1.0);
+}
+
 // Smirnov (1936): an alternating sum of integrals over ((2k - 1) pi, 2k pi). The substitution
 // y = middle + (pi / 2) cos(angle) removes the poles at their ends.
 double cramer_von_mises_tail(double x) {

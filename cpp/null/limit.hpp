@@ -11,13 +11,16 @@ namespace breakstat {
 // P(sup |B(t)| > x) for a Brownian bridge B.
 double kolmogorov_tail(double x);
 
+// P(sup B(t) - inf B(t) > x).
+double kuiper_tail(double x);
+
 // P(integral of B(t)^2 > x).
 double cramer_von_mises_tail(double x);
 
 // P(scale * T - shift <= y) = exp(-2 exp(-y)).
 double gumbel_tail(double scale, double shift, double x);
 
-enum class Law : char { kKolmogorov, kCramerVonMises, kGumbel, kBridge };
+enum class Law : std::uint8_t { kKolmogorov, kCramerVonMises, kKuiper, kGumbel, kBridge };
 
 // Plain data, so that a result can keep it.
 struct Limit {

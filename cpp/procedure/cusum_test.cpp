@@ -14,6 +14,7 @@ Values trimmed_weights(const Weight& weight, double trim, Index n) {
 }
 
 Limit cusum_limit(Index n, CusumKind kind, const Weight& weight, double trim) {
+  if (kind == CusumKind::kRange) return {Law::kKuiper};
   const bool is_sum = kind == CusumKind::kSum;
   if (!weight.function && trim == 0) {
     if (weight.gamma == 0) return {is_sum ? Law::kCramerVonMises : Law::kKolmogorov};

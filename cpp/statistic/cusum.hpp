@@ -2,6 +2,7 @@
 #pragma once
 
 #include "statistic/cusum_design.hpp"
+#include "statistic/range.hpp"
 #include "statistic/studentiser.hpp"
 
 namespace breakstat {
@@ -60,6 +61,7 @@ class Cusum {
   // For a long-run variance of 1.
   T unscaled(View<T> x, T centre) const {
     if (kind_ == CusumKind::kSum) return mean_squared_sum(x, centre, weighted_by(weights_));
+    if (kind_ == CusumKind::kRange) return range_of_sums(x, centre) / root_of_length();
     return largest_sum(x, centre) / root_of_length();
   }
 

@@ -5,7 +5,7 @@
 
 namespace breakstat {
 
-enum class CusumKind : char { kMax, kSum };
+enum class CusumKind : std::uint8_t { kMax, kSum, kRange };
 
 struct CusumDesign {
   CusumKind kind = CusumKind::kMax;

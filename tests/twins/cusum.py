@@ -19,6 +19,8 @@ def path(x, variance, gamma=0.0, trim=0.0, weight=None):
 
 
 def statistic(x, variance, statistic="max", **weighting):
+    if statistic == "range":  # Buishand (1982).
+        return np.ptp([0, *partial_sums(x)]) / np.sqrt(len(x) * variance)
     values = path(x, variance, **weighting)
     return np.nanmax(values) if statistic == "max" else np.nansum(values**2) / len(x)
 

@@ -13,7 +13,7 @@ from .time_axis import TimeAxis
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Summary: TypeAlias = Literal["max", "mean", "root mean square", "sum over pairs"]
+Summary: TypeAlias = Literal["max", "mean", "root mean square", "sum over pairs", "signed range"]
 """How a statistic condenses its path."""
 Picture: TypeAlias = Literal["series", "means", "distributions"]
 

@@ -27,6 +27,7 @@ from .registry import planned_by
 _STATISTICS: dict[str, tuple[core.CusumKind, Summary]] = {
     "max": (core.CusumKind.MAX, "max"),
     "sum": (core.CusumKind.SUM, "root mean square"),
+    "range": (core.CusumKind.RANGE, "signed range"),
 }
 
 
@@ -63,6 +64,10 @@ def plan_cusum(
         variance=check_variance_choice(long_run_variance),
         method=for_core(chosen),
     )
+    if statistic == "range" and (gamma or trim or weight):
+        raise ValueError(
+            "gamma, trim and weight do not apply to statistic='range'; leave them out."
+        )
     presentation = Presentation("CUSUM test for a change in the mean", summary)
     return Plan(plan, chosen, partial(build_test, chosen, presentation, plan.limit))
 
@@ -71,7 +76,7 @@ def plan_cusum(
 def cusum_test(
     x: ArrayLike,
     *,
-    statistic: Literal["max", "sum"] = "max",
+    statistic: Literal["max", "sum", "range"] = "max",
     gamma: float = 0.0,
     trim: float = 0.0,
     weight: Curve | None = None,
@@ -90,7 +95,8 @@ def cusum_test(
     x
         The series.
     statistic
-        "max" is the largest value of the path (T1), and "sum" its mean square (T2).
+        "max" is the largest value of the path (T1), and "sum" its mean square (T2). "range" is
+        the range of the partial sums (Buishand 1982), which also sees a change that is later undone.
     gamma
         The path is divided by (t (1 - t)) ** gamma. Values near 0.5 favour changes near the ends.
     trim
