@@ -18,6 +18,7 @@ PARTS = [
     "reading",
     "cluster",
     "calibration",
+    "hard_series",
     "papers.kirch_2008",
     "papers.huskova_kirch_2008",
     "papers.huskova_slaby_2001",

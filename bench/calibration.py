@@ -25,7 +25,7 @@ def cusum() -> None:
     for n, resamples in [(50, 999), (100, 999), (200, 999), (1000, 199)]:
         test = {f"n = {n:,}": partial(bs.cusum_test, n_resamples=resamples)}
         sizes.append(rejections(PANEL, test, n, 4000))
-        powers.append(rejections(panel_with_jump(7, n), test, n, 4000 if n == 200 else 1000))
+        powers.append(rejections(panel_with_jump(7, n), test, n, 4000 if n == 200 else 2000))
     size_and_power_table("cusum-default", pd.concat(sizes, axis=1), pd.concat(powers, axis=1))
 
     methods = ("permutation", "bootstrap", "block", "block-permutation", "frequency", "asymptotic")
@@ -70,17 +70,23 @@ def locate() -> None:
     write_table("coverage", ["Series", *intervals], rows)
 
 
+def _share_with_false_change(model: Piecewise, call: partial) -> float:
+    """A change is false unless it is the nearest estimate of a true one."""
+    sample = model.sample(n_series=2000, rng=SEED)
+    found = bs.batch(call, sample.values, confidence_level=None, rng=SEED).locations
+    truth = sample.changes[0][:, None]
+    return np.mean(
+        [len(k) > 0 and len(set(np.abs(k - truth).argmin(axis=1))) < len(k) for k in found]
+    )
+
+
 def segment() -> None:
     default = partial(bs.segment, n_resamples=199)
-    noises = PANEL | {
-        "lognormal": lambda n, rng: (rng.lognormal(size=n), []),
-        "poisson0.1": lambda n, rng: (rng.poisson(0.1, n), []),
-    }
     calm = [
-        1 - estimate(noises, {"default": default}, n, 2000)("right_number").default
+        1 - estimate(PANEL, {"default": default}, n, 2000)("right_number").default
         for n in (200, 1000)
     ]
-    rows = [[f"`{name}`", *(percent(rates[name]) for rates in calm)] for name in noises]
+    rows = [[f"`{name}`", *(percent(rates[name]) for rates in calm)] for name in PANEL]
     write_table("segment-alarms", ["Noise", "n = 200", "n = 1,000"], rows)
 
     signals = {name: signal(name) for name in ("blocks", "fms", "mix", "teeth10", "stairs10")}
@@ -88,13 +94,16 @@ def segment() -> None:
         "permutation": partial(default, method="permutation", n_resamples=999),
         "default": default,
     }
-    found = estimate(signals, methods, None, 1000)
+    found = estimate(signals, methods, None, 2000)
     rows = []
     for column, what in [("right_number", "Right number"), ("coverage", "Coverage")]:
         rows += [
             [f"{what}, {m}", *map(percent, found(column)[m]), percent(found(column)[m].mean())]
             for m in methods
         ]
+    for method, call in methods.items():
+        shares = [_share_with_false_change(model, call) for model in signals.values()]
+        rows.append([f"A false change, {method}", *map(percent, shares), percent(np.mean(shares))])
     write_table("segment-signals", ["", *(f"`{name}`" for name in signals), "Mean"], rows)
 
     truth = np.array([200, 400, 600, 800])

@@ -112,7 +112,7 @@ def _options_and_models():
     ]
 
 
-def _calls():
+def calls():
     """Between them they leave every kind of limit, interval and plan in a result."""
     cusum, ar = (
         partial(bs.cusum_test, n_resamples=39),
@@ -149,7 +149,7 @@ def make_samples():
     table = np.column_stack([nile, nile[::-1], nile, nile])
     table[7, 2], table[9, 3] = np.nan, np.inf
     samples = {type(item).__name__: item for item in _options_and_models()}
-    for name, call in _calls().items():
+    for name, call in calls().items():
         samples[name] = call(nile, rng=1)
         samples[f"batch-{name}"] = bs.batch(call, table, rng=1, nan_policy="omit")
     return samples | {

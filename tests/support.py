@@ -8,10 +8,12 @@ import textwrap
 import numpy as np
 import pytest
 
+import breakstat as bs
 from breakstat import _core as core
 from breakstat._options.methods import for_core
 from breakstat._results.change_test import core_limit
 from breakstat._runtime.run import Run, draw_key
+from twins.resampling import whitener
 
 ignore_drift = pytest.mark.filterwarnings("ignore::breakstat.BreakstatWarning")
 
@@ -26,6 +28,13 @@ def resamples(source, method, count, seed, size=None):
     run = Run(draw_key(seed), count).for_core()
     drawn = core.draw_resamples(source.T[None], for_core(method), size or len(source), run)
     return drawn.reshape(count, -1)
+
+
+def signs(n, order, count, seed):
+    """Those that a sieve of this order draws with `rng=seed`, for one resample in each row."""
+    x = np.random.default_rng(0).normal(size=n)
+    matrix, innovations = whitener(x, order)
+    return np.sign(resamples(x, bs.Sieve(order, wild=True), count, seed) @ matrix.T / innovations)
 
 
 def assert_rate(events, low, high=None):

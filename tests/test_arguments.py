@@ -69,6 +69,7 @@ BAD_ARGUMENTS = {
         ({"bandwidth": 20, "rule": "eta"}, "rule='eta' must be an EpsilonRule or an EtaRule"),
     ],
     bs.distribution_test: [
+        ({"method": bs.Sieve(wild=True)}, "wild=True does not apply to distribution_test"),
         ({"statistic": "ad"}, "statistic='ad' is not known; use one of 'cvm', 'ks'"),
         ({"method": "asymptotic"}, "method='asymptotic' does not apply"),
     ],
@@ -110,6 +111,7 @@ def test_bad_argument_is_named(function, arguments, message):
     [
         (bs.Sieve, {"order": -1}),
         (bs.Sieve, {"length": 3}),
+        (bs.Sieve, {"wild": "yes"}),
         (bs.BlockBootstrap, {"length": 2.5}),
         (bs.BlockBootstrap, {"circular": "no"}),
         (bs.BlockPermutation, {"length": 0}),

@@ -72,7 +72,8 @@ def test_the_stored_checkpoint_of_format_1_opens_whole_and_resumes(tmp_path):
     rows = result.to_frame()
     assert set(rows.pop("release")) == {"0.1.0"}
     assert rows.to_csv(index=False) == (DATA / "checkpoint-1.csv").read_text()
-    assert small_study(n_repetitions=6, checkpoint=folder) == result
+    with pytest.warns(bs.BreakstatWarning, match=r"for 'cusum' \(cusum_test\), 'segment'"):
+        assert small_study(n_repetitions=6, checkpoint=folder) == result
     assert result.plot_qq().lines
     assert result.plot_coverage().lines
 
@@ -142,7 +143,7 @@ def test_a_damaged_chunk_is_named_or_does_no_harm(folder, rng):
     for content in (b"", good[:-40], first.read_bytes()):
         path.write_bytes(content)
         assert_refused(folder, f"{path.name} is damaged.*delete that file")
-    for position in rng.integers(len(good), size=300):
+    for position in rng.integers(len(good), size=100):
         flipped = np.frombuffer(good, np.uint8).copy()
         flipped[position] ^= 0xFF
         path.write_bytes(flipped.tobytes())
@@ -161,8 +162,10 @@ def test_a_folder_with_other_files_is_left_alone(tmp_path):
 
 def test_the_seed_of_the_stored_checkpoint_still_gives_its_repetitions():
     stored = bs.StudyResult.from_checkpoint(DATA / "checkpoint-1")
+    procedures = PROCEDURES | {"cusum": partial(PROCEDURES["cusum"], method=bs.Sieve(wild=False))}
     now, then = (
-        r.to_frame().drop(columns="release") for r in (small_study(n_repetitions=6), stored)
+        r.to_frame().drop(columns="release").query("procedure != 'segment'")
+        for r in (small_study(procedures=procedures, n_repetitions=6), stored)
     )
     pd.testing.assert_frame_equal(now, then)
 

@@ -6,7 +6,8 @@ import pytest
 from scipy import stats
 
 import breakstat as bs
-from support import assert_rate, ignore_drift, resamples, simulated_limit
+from manual import assert_reproduces, stated
+from support import assert_rate, ignore_drift, resamples, signs, simulated_limit
 from twins import cusum as twin
 from twins import noise, resampling
 
@@ -65,6 +66,7 @@ def test_statistic_path_and_location_equal_the_twin(options, instruction_set, rn
         (bs.Frequency(), lambda row: 1.0),
         (bs.Frequency(replace=True, keep=9), lambda row: 1.0),
         (bs.Sieve(2), lambda row: twin.autoregressive_variance(row, 2)),
+        (bs.Sieve(2, wild=False), lambda row: twin.autoregressive_variance(row, 2)),
     ],
 )
 def test_every_resampled_statistic_equals_the_twin(method, variance, options, instruction_set, rng):
@@ -72,8 +74,11 @@ def test_every_resampled_statistic_equals_the_twin(method, variance, options, in
         x = rng.normal(size=n) + (np.arange(n) > n / 3)
         source = twin.residuals(x, [twin.split(x)] if method.name == "frequency" else [])
         if method.name == "sieve":
-            source = resampling.discount_step(x, twin.split(x), 2)
-        rows = resamples(source, method, 7, 1)[:, : getattr(method, "keep", None)]
+            source = resampling.discount_step(x, twin.split(x), 2, wild=method.wild is None)
+        if method == bs.Sieve(2):
+            rows = resampling.wild_sieve(source, signs(n, 2, 7, 1), 2, levels=1)
+        else:
+            rows = resamples(source, method, 7, 1)[:, : getattr(method, "keep", None)]
         result = bs.cusum_test(x, method=method, n_resamples=7, rng=1, **options)
         expected = [twin.statistic(row, variance(row), **options) for row in rows]
         np.testing.assert_allclose(result.null_distribution, expected, 1e-8)
@@ -84,7 +89,8 @@ def test_sieve_repeats_the_estimator_and_its_choices_in_each_resample(
     estimator, instruction_set, rng
 ):
     x = np.diff(noise.panel_noise("ar2", 2501, 1, rng)[:, 0])
-    result = bs.cusum_test(x, long_run_variance=estimator, n_resamples=9, rng=1)
+    options = {"long_run_variance": estimator, "n_resamples": 9, "rng": 1}
+    result = bs.cusum_test(x, method=bs.Sieve(wild=False), **options)
     rows = [x, *resamples(x - x.mean(), result.method, 9, 1)]
     expected = [twin.statistic(y, bs.long_run_variance(y, estimator=estimator)) for y in rows]
     np.testing.assert_allclose([result.statistic, *result.null_distribution], expected, 1e-8)
@@ -168,9 +174,10 @@ def test_level_is_exact_under_permutation(method, rng):
 @pytest.mark.parametrize("model", noise.PANEL)
 def test_default_holds_its_level_on_the_noise_panel(model, rng):
     result = bs.batch(
-        bs.cusum_test, noise.panel_noise(model, 200, 1500, rng), n_resamples=99, rng=rng
+        bs.cusum_test, noise.panel_noise(model, 200, 3000, rng), n_resamples=99, rng=rng
     )
-    assert_rate(result.pvalue <= 0.05, 0.03, 0.09 if model == "arma" else 0.08)
+    assert_reproduces(result.pvalue <= 0.05, stated("cusum-default", model, "n = 200"), 4000)
+    assert stated("cusum-default", model, "n = 200") <= 0.075
 
 
 @ignore_drift
@@ -180,8 +187,9 @@ def test_default_has_power_on_the_noise_panel(rng):
         + noise.step(200, 100, 7 * noise.long_run_deviation(model) / np.sqrt(200))
         for model in noise.PANEL
     ]
-    result = bs.batch(bs.cusum_test, np.hstack(data), n_resamples=399, rng=rng)
-    assert_rate(result.pvalue <= 0.05, 0.79, 1)
+    result = bs.batch(bs.cusum_test, np.hstack(data), n_resamples=999, rng=rng)
+    power = stated("cusum-default", "Mean power", "n = 200")
+    assert_reproduces(result.pvalue <= 0.05, power, 4000 * len(noise.PANEL))
 
 
 def test_chosen_order_and_block_length_are_filled_in():

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import breakstat as bs
+from manual import assert_reproduces, stated
 from support import assert_rate, ignore_drift, resamples
 from twins import cusum, noise
 from twins import distribution as twin
@@ -113,7 +114,7 @@ def test_increasing_transformations_change_nothing(statistic, method, values):
     assert bs.distribution_test(np.exp(30 * x), **options) == bs.distribution_test(x, **options)
 
 
-# El Ktaibi and Ivanoff (2019), Table 1, for n = 200 and blocks of 10.
+# El Ktaibi and Ivanoff (2019), Table 1, for n = 200 and blocks of 10. It runs 400 series.
 @pytest.mark.parametrize(
     ("rho", "ks", "cvm"), [(0.1, 0.080, 0.052), (0.5, 0.092, 0.083), (0.9, 0.376, 0.339)]
 )
@@ -121,29 +122,33 @@ def test_block_bootstrap_has_the_sizes_in_the_paper(rho, ks, cvm, rng):
     data = noise.ar1(rho, 200, 1500, rng)
     for statistic, size in [("ks", ks), ("cvm", cvm)]:
         events = rejections(data, rng, statistic=statistic, method=bs.BlockBootstrap(length=10))
-        assert_rate(events, max(size - 0.07, 0), size + 0.07)
+        assert_reproduces(events, size, 400)
 
 
 @both
-@pytest.mark.parametrize("model", [*noise.PANEL, "cauchy", "binary"])
+@pytest.mark.parametrize("model", [*noise.PANEL, "AR(1) 0.5, Cauchy"])
 def test_default_holds_its_level(statistic, model, rng):
-    if model == "cauchy":
-        data = noise.arma(rng.standard_cauchy((500, 500)), [0.5])
+    if model in noise.PANEL:
+        data = noise.panel_noise(model, 200, 1200, rng)
     else:
-        data = (
-            noise.ar1(0.7, 200, 500, rng) > 0.5
-            if model == "binary"
-            else noise.panel_noise(model, 200, 500, rng)
-        )
-    assert_rate(
-        rejections(data, rng, statistic=statistic), 0.025, 0.1 if model == "garch" else 0.08
-    )
+        data = noise.arma(rng.standard_cauchy((500, 1200)), [0.5])
+    size = stated("distribution", model, "Default" if statistic == "cvm" else "Default, ks")
+    assert_reproduces(rejections(data, rng, statistic=statistic), size, 4000)
+
+
+@both
+def test_default_holds_its_level_on_binary_series(statistic, rng):
+    assert_rate(rejections(noise.ar1(0.7, 200, 1200, rng) > 0.5, rng, statistic=statistic), 0.05)
 
 
 def test_default_has_power_against_location_and_scale(rng):
-    data = noise.ar1(0.5, 200, 1000, rng)
-    assert_rate(rejections(data + noise.step(200, 100, 1), rng), 0.8, 1)
-    assert_rate(rejections(data * (1 + noise.step(200, 100, 2)), rng), 0.6, 1)
+    data = noise.ar1(0.5, 200, 600, rng)
+    for row, changed in [
+        ("Power: jump of 1", data + noise.step(200, 100, 1)),
+        ("Power: scale \N{MULTIPLICATION SIGN} 3", data * (1 + noise.step(200, 100, 2))),
+    ]:
+        found = bs.batch(bs.distribution_test, changed, n_resamples=399, rng=rng).pvalue <= 0.05
+        assert_reproduces(found, stated("distribution", row, "Default"), 2000)
 
 
 def test_plot_shows_both_distributions():

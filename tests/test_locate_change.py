@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
-from breakstat._core import ArgmaxLimit
 from scipy import integrate, stats
 
 import breakstat as bs
+from breakstat._core import ArgmaxLimit
+from manual import assert_reproduces, stated
 from support import assert_rate, ignore_drift, resamples
 from twins import cusum as twin
 from twins import noise
@@ -47,13 +48,15 @@ def test_estimates_equal_the_twin(gamma, instruction_set, rng):
         bs.BlockBootstrap(7, overlapping=False),
         bs.Bootstrap(),
         bs.Sieve(2),
+        bs.Sieve(2, wild=False),
     ],
     ids=repr,
 )
 def test_basic_interval_follows_the_paper(method, gamma, x, instruction_set):
     m = twin.split(x, gamma)
     residuals = twin.residuals(x, [m])
-    rows = resamples(residuals, method, 400, 1) + (x - residuals)
+    drawn = bs.Sieve(2, wild=False) if method.name == "sieve" else method
+    rows = resamples(residuals, drawn, 400, 1) + (x - residuals)
     locations = np.array([twin.split(row, gamma) for row in rows])
     lower = max(u for u in range(301) if np.mean(locations < u) <= 0.05)
     upper = min(u for u in range(301) if np.mean(locations > u) <= 0.05)
@@ -73,15 +76,26 @@ def test_profile_interval_equals_the_twin(x, instruction_set):
     residuals = twin.residuals(x, [m])
     step = x - x.mean() - residuals
     chance = min(7 * variance(x) / fits(x).max(), 1)
-    rows = resamples(residuals + np.sqrt(chance) * step, bs.Sieve(2), 199, 1)
+    method = bs.Sieve(2, wild=False)
+    rows = resamples(residuals + np.sqrt(chance) * step, method, 199, 1)
     gaps = [
         abs(fits(y)[:m].max() - fits(y)[m - 1 :].max()) / variance(y)
         for y in rows + np.sqrt(1 - chance) * step
     ]
     inside = 1 + np.flatnonzero(fits(x).max() - fits(x) <= np.sort(gaps)[-10] * variance(x))
-    change = bs.locate_change(x, method=bs.Sieve(2), n_resamples=199, rng=1)
+    change = bs.locate_change(x, method=method, n_resamples=199, rng=1)
     np.testing.assert_allclose(change._basis["sample"], np.sort(gaps), atol=1e-8)
     assert change.interval == (inside[0], inside[-1])
+
+
+def test_default_interval_widens_where_the_noise_is_loud(rng):
+    data = rng.normal(size=(400, 50)) * np.where(np.arange(400) < 300, 1, 4)[:, None]
+    data += noise.step(400, 350, 6)
+    default, even = (
+        np.diff(bs.batch(bs.locate_change, data, method=m, n_resamples=99, rng=1).interval).mean()
+        for m in (bs.Sieve(), bs.Sieve(wild=False))
+    )
+    assert default > 2 * even
 
 
 def test_quantiles_of_the_symmetric_limit():
@@ -137,15 +151,18 @@ def test_asymptotic_interval_uses_the_papers_estimator_and_limit(gamma, x):
     ],
 )
 def test_default_covers_under_autoregressive_noise(n, m, rho, jump, rng):
-    data = noise.ar1(rho, n, 1000, rng) + noise.step(n, m, jump)
-    assert_rate(covers(bs.batch(bs.locate_change, data, n_resamples=199, rng=rng), m), 0.92, 0.98)
+    data = noise.ar1(rho, n, 2000, rng) + noise.step(n, m, jump)
+    covered = covers(bs.batch(bs.locate_change, data, n_resamples=199, rng=rng), m)
+    row = f"n = {n}, m = {m}, \N{GREEK SMALL LETTER RHO} = {rho}, jump {jump}"
+    assert_reproduces(covered, stated("coverage", row, "Default"), 2000)
 
 
 @pytest.mark.parametrize("model", noise.PANEL)
 def test_default_covers_on_the_noise_panel(model, rng):
     jump = 10 * noise.long_run_deviation(model) / np.sqrt(200)
-    data = noise.panel_noise(model, 200, 800, rng) + noise.step(200, 100, jump)
-    assert_rate(covers(bs.batch(bs.locate_change, data, n_resamples=99, rng=rng), 100), 0.92, 0.98)
+    data = noise.panel_noise(model, 200, 1500, rng) + noise.step(200, 100, jump)
+    covered = covers(bs.batch(bs.locate_change, data, n_resamples=99, rng=rng), 100)
+    assert_reproduces(covered, stated("coverage", model, "Default"), 2000)
 
 
 @pytest.mark.parametrize("method", ["sieve", "block", "asymptotic"])

@@ -104,8 +104,8 @@ def test_local_variances_equal_the_twin(side, window, lags, instruction_set, rng
     def expected(y, bandwidth):
         estimate = twin.local_variance(y, bandwidth, side, window, lags)
         if window == "flat-top":
-            least = twin.local_variance(y, bandwidth, side) / np.log(2 * bandwidth) ** 2
-            estimate = np.maximum(estimate, least)
+            least = twin.least_flat_top_ratio(y, bandwidth, lags)
+            estimate = np.maximum(estimate, least * twin.local_variance(y, bandwidth, side))
         return twin.differences(y, bandwidth) / np.sqrt(estimate)
 
     for n, bandwidth in [shape for shape in SHAPES if shape[1] >= lags]:
@@ -135,7 +135,7 @@ def test_default_divides_by_the_exact_deviation_under_the_fitted_model(
 
     x = noise.panel_noise("ar2", 300, 1, rng)[:, 0]
     result = bs.mosum_test(x, 12, kernel=kernel, n_resamples=9, rng=1)
-    rows = [x, *resamples(x - x.mean(), result.method, 9, 1)]
+    rows = [x, *resamples(x - x.mean(), bs.Sieve(max(result.method.order, 3)), 9, 1)]
     np.testing.assert_allclose(
         [result.statistic, *result.null_distribution], [*map(expected, rows)], 1e-8
     )
@@ -177,9 +177,9 @@ def test_a_bandwidth_may_be_a_fraction(rng):
     ],
 )
 def test_level(rho, options, rng):
-    data = noise.ar1(rho, 300, 1000, rng)
+    data = noise.ar1(rho, 300, 3000, rng)
     result = bs.batch(bs.mosum_test, data, bandwidth=25, n_resamples=99, rng=rng, **options)
-    assert_rate(result.pvalue <= 0.05, 0.03, 0.07)
+    assert_rate(result.pvalue <= 0.05, 0.05)
 
 
 @pytest.mark.parametrize("lift", [1e-5, 1e-3, 1e-2])

@@ -76,12 +76,19 @@ def test_a_released_batch_gives_its_full_results_or_says_that_they_differ(name, 
     with warnings.catch_warnings(record=True, action="always") as caught:
         *results, failed = batch
     assert failed is None
-    if (batch._title, single.method.name) not in _version.corrected_since(["0.1.0"]):
+    keywords = samples.calls()[name.removeprefix("batch-")].keywords | {"method": single.method}
+    if not any(c.applies_to(batch._title, keywords) for c in _version.corrections_since(["0.1.0"])):
         assert not caught
     if caught:
         assert "comes from breakstat 0.1.0" in str(caught[0].message)
     else:
         assert_holds(numbers_of(results[0]), numbers_of(single))
+
+
+@pytest.mark.parametrize("name", ["cusum", "locate"])
+def test_a_sieve_without_signs_draws_as_the_release_did(name, stored):
+    now = samples.calls()[name](bs.datasets.nile(), method=bs.Sieve(wild=False), rng=1)
+    assert_holds(numbers_of(now), numbers_of(stored[name]))
 
 
 def test_a_batch_that_this_release_computes_otherwise_warns(stored):

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import breakstat as bs
-from support import resamples
+from support import resamples, signs
 from twins import cusum, noise
 from twins import resampling as twin
 
@@ -21,8 +21,9 @@ TWINS = {
     bs.BlockPermutation(7): lambda x, rng: twin.permuted_blocks(x, rng, 7),
     bs.Frequency(): twin.frequency,
     bs.Frequency(replace=True): lambda x, rng: twin.frequency(x, rng, replace=True),
-    bs.Sieve(2): lambda x, rng: twin.sieve(x, rng, 2),
-    bs.Sieve(9): lambda x, rng: twin.sieve(x, rng, 9),
+    bs.Sieve(2, wild=False): lambda x, rng: twin.sieve(x, rng, 2),
+    bs.Sieve(9, wild=False): lambda x, rng: twin.sieve(x, rng, 9),
+    bs.Sieve(2): lambda x, rng: twin.wild_sieve(x, rng.choice([-1, 1], len(x)), 2),
 }
 
 
@@ -84,9 +85,24 @@ def test_frequency_resample_holds_the_same_coefficients(n, rng):
         assert row.sum() == pytest.approx(0, abs=1e-10)
 
 
+@pytest.mark.parametrize("order", [0, 1, 2, 7, 9])
+@pytest.mark.parametrize("n", [30, 64, 131])
+def test_signs_leave_each_innovation_in_its_place(n, order, rng):
+    x = noise.ar1(0.6, n, 1, rng)[:, 0] * np.linspace(1, 5, n)
+    expected = twin.wild_sieve(x, signs(n, order, 9, 1), order)
+    np.testing.assert_allclose(resamples(x, bs.Sieve(order, wild=True), 9, 1), expected, atol=1e-9)
+
+
+def test_signs_are_fair_and_independent():
+    bits = signs(131, 2, 20_000, 1) > 0  # Past the signs that one random word gives.
+    assert stats.binomtest(int(bits.sum()), bits.size).pvalue > 1e-4
+    assert np.abs(np.corrcoef(bits.T) - np.eye(131)).max() < 5.5 / np.sqrt(20_000)
+    assert stats.chisquare(np.bincount((2 * bits[::2] + bits[1::2]).ravel())).pvalue > 1e-4
+
+
 def test_sieve_is_stationary_from_its_first_value(rng):
     x = noise.panel_noise("ar2", 50, 1, rng)[:, 0]
-    rows = resamples(cusum.residuals(x, []), bs.Sieve(3), 100_000, 1)
+    rows = resamples(cusum.residuals(x, []), bs.Sieve(3, wild=False), 100_000, 1)
     late = np.cov(rows[:, -5:].T)
     np.testing.assert_allclose(np.cov(rows[:, :5].T), late, atol=0.03 * late[0, 0])
 

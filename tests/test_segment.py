@@ -1,8 +1,11 @@
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import breakstat as bs
+from manual import assert_reproduces, stated
 from support import assert_rate, ignore_drift
 from twins import mosum as twin
 from twins import noise
@@ -71,24 +74,26 @@ def test_scan_for_independent_noise_equals_the_twin(instruction_set, rng):
 
 
 @ignore_drift
-@pytest.mark.parametrize(("n", "count", "most"), [(200, 600, 0.1), (1000, 200, 0.075)])
+@pytest.mark.parametrize(("n", "count"), [(200, 1500), (1000, 400)])
 @pytest.mark.parametrize("model", noise.PANEL)
-def test_default_seldom_raises_a_false_alarm(model, n, count, most, rng):
-    assert_rate(count_changes(noise.panel_noise(model, n, count, rng), rng) > 0, 0, most)
+def test_default_seldom_raises_a_false_alarm(model, n, count, rng):
+    alarms = count_changes(noise.panel_noise(model, n, count, rng), rng) > 0
+    assert_reproduces(alarms, stated("segment-alarms", model, f"n = {n:,}"), 2000)
 
 
 @ignore_drift
-def test_permutation_finds_the_right_number_in_the_test_signals(rng):
-    right = []
-    for name in noise.SIGNALS:
-        data, changes = noise.signal(name, 200, rng)
-        right.extend(count_changes(data, rng, method="permutation") == len(changes))
-    assert_rate(right, 0.7, 1)
-
-
-def test_default_finds_the_right_number_in_fms(rng):
-    data, changes = noise.signal("fms", 400, rng)
-    assert_rate(count_changes(data, rng) == len(changes), 0.9, 1)
+@pytest.mark.parametrize(("method", "row"), [("sieve", "default"), ("permutation", "permutation")])
+@pytest.mark.parametrize("name", noise.SIGNALS)
+def test_the_changes_of_the_test_signals_are_counted_and_covered(name, method, row, rng):
+    data, changes = noise.signal(name, 200, rng)
+    results = [bs.segment(x, method=method, n_resamples=199, rng=rng) for x in data.T]
+    right = [len(result.changes) == len(changes) for result in results]
+    assert_reproduces(right, stated("segment-signals", f"Right number, {row}", name), 2000)
+    low, high = np.transpose(
+        [[c.interval for c in r.changes] for r in itertools.compress(results, right)], (2, 0, 1)
+    )
+    coverage = stated("segment-signals", f"Coverage, {row}", name)
+    assert_reproduces(((low <= changes) & (changes <= high)).ravel(), coverage, 5000)
 
 
 def test_default_finds_and_covers_four_jumps_in_persistent_noise(rng):
@@ -96,13 +101,17 @@ def test_default_finds_and_covers_four_jumps_in_persistent_noise(rng):
         bs.segment(x, n_resamples=199, rng=rng)
         for x in (noise.ar1(0.7, 1000, 300, rng) + FOUR_JUMPS).T
     ]
-    assert_rate([len(result.changes) == 4 for result in results], 0.93, 1)
-    for name, summarise in [("interval", np.ravel), ("simultaneous_interval", lambda a: a.all(1))]:
+    right = [len(result.changes) == 4 for result in results]
+    assert_reproduces(right, stated("segment-jumps", None, "Right number"), 1000)
+    for name, column, summarise in [
+        ("interval", "Pointwise coverage", np.ravel),
+        ("simultaneous_interval", "Simultaneous coverage", lambda a: a.all(1)),
+    ]:
         ends = np.array(
             [[getattr(c, name) for c in r.changes] for r in results if len(r.changes) == 4]
         )
         covered = (ends[..., 0] <= FOUR_CHANGES) & (ends[..., 1] >= FOUR_CHANGES)
-        assert_rate(summarise(covered), 0.92, 0.98)
+        assert_reproduces(summarise(covered), stated("segment-jumps", None, column), 1000)
 
 
 @pytest.mark.parametrize("method", ["sieve", "permutation"])

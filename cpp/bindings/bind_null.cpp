@@ -16,9 +16,9 @@ void bind_methods(py::module_& module) {
                      {"FREQUENCY", Scheme::kFrequency},
                      {"ASYMPTOTIC", Scheme::kAsymptotic}});
   bind_struct(module, "Method", Field{"scheme", &Method::scheme}, Field{"order", &Method::order},
-              Field{"length", &Method::length}, Field{"circular", &Method::circular},
-              Field{"overlapping", &Method::overlapping}, Field{"replace", &Method::replace},
-              Field{"keep", &Method::keep});
+              Field{"wild", &Method::wild}, Field{"length", &Method::length},
+              Field{"circular", &Method::circular}, Field{"overlapping", &Method::overlapping},
+              Field{"replace", &Method::replace}, Field{"keep", &Method::keep});
   bind_enum<Estimator>(module, "Estimator",
                        {{"AUTOREGRESSION", Estimator::kAutoregression},
                         {"BARTLETT", Estimator::kBartlett},

@@ -28,10 +28,16 @@ void bind_outcome_bases(py::module_& module) {
   bind_enum<Drift>(
       module, "Drift",
       {{"NONE", Drift::kNone}, {"TREND", Drift::kTrend}, {"RANDOM_WALK", Drift::kRandomWalk}});
+  bind_enum<Misfit>(module, "Misfit",
+                    {{"NONE", Misfit::kNone},
+                     {"DEPENDENT", Misfit::kDependent},
+                     {"PERSISTENT", Misfit::kPersistent},
+                     {"UNEVEN", Misfit::kUneven}});
   py::class_<Outcome>(module, "Outcome")
       .def_readonly("tuning", &Outcome::tuning)
       .def_readonly("drift", &Outcome::drift)
       .def_readonly("further_change", &Outcome::further_change)
+      .def_readonly("misfit", &Outcome::misfit)
       .def_readonly("limit_is_liberal", &Outcome::limit_is_liberal)
       .def_readonly("faulty_channel", &Outcome::faulty_channel);
   py::class_<TestOutcome, Outcome>(module, "TestOutcome")

@@ -108,19 +108,16 @@ Drift diagnose_drift(View<double> x, View<Index> changes) {
   return wanders ? Drift::kRandomWalk : Drift::kNone;
 }
 
-bool has_further_change(View<double> x, Index change) {
-  if (x.size() < kShortest) return false;
+double gain_of_further_change(View<double> x, Index change) {
+  if (x.size() < kShortest) return 0;
   const double before = step_residuals(x, Indices{change}).innovations();
-  const auto gains = [&](Index from, Index to) {
-    if (to - from < 2) return false;
+  const auto gain = [&](Index from, Index to) {
+    if (to - from < 2) return 0.0;
     const Index second = from + estimate_change(x.slice(from, to), 0);
     const Indices both{std::min(change, second), std::max(change, second)};
-    constexpr double kClearGain = 30;  // In twice the log-likelihood; noise seldom gives half.
-    return static_cast<double>(x.size()) *
-               std::log(before / step_residuals(x, both).innovations()) >
-           kClearGain;
+    return static_cast<double>(x.size()) * std::log(before / step_residuals(x, both).innovations());
   };
-  return gains(0, change) || gains(change, x.size());
+  return larger(gain(0, change), gain(change, x.size()));
 }
 
 }  // namespace breakstat

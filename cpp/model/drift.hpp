@@ -11,8 +11,15 @@ enum class Drift : std::uint8_t { kNone, kTrend, kRandomWalk };
 // the likeliest one is allowed for.
 Drift diagnose_drift(View<double> x, View<Index> changes);
 
-// Whether a second step clearly improves the fit. A procedure for one change takes it for
-// persistent noise, and may then miss both.
-bool has_further_change(View<double> x, Index change);
+// What a second step adds to the fit under AR(1) noise, in twice the log-likelihood. A procedure
+// for one change takes that step for persistent noise, and may then miss both.
+double gain_of_further_change(View<double> x, Index change);
+
+// Noise seldom gains half as much.
+constexpr double kClearGain = 30;
+
+inline bool has_further_change(View<double> x, Index change) {
+  return gain_of_further_change(x, change) > kClearGain;
+}
 
 }  // namespace breakstat

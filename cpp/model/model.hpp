@@ -6,20 +6,31 @@
 
 namespace breakstat {
 
-// The order of a sieve, and whether it is the user's or was chosen from the data.
-struct Order {
-  Index value = 0;
-  bool chosen = false;
+// How a sieve is fitted.
+struct SieveChoice {
+  Index order = 0;
+  bool chosen = false;  // From the data, and not by the user.
+  bool wild = false;
 
   // AIC often misses a weak later lag, and only a model that has it shows the resamples that error.
-  Index at_least(Index lags) const { return chosen ? std::max(value, lags) : value; }
+  // So a chosen order is raised to `least_lags`. With signs, the fit is also corrected for the
+  // `levels` that were taken out.
+  NoiseModel fit(View<double> noise, Index least_lags, double levels) const {
+    const Index lags = chosen ? std::max(order, least_lags) : order;
+    return wild ? fit_wild(noise, lags, levels) : fit_burg(noise, lags);
+  }
 };
+
+// What noise with a slowly fading tail, such as an ARMA(1, 1), needs for its level at n = 100.
+inline Index lags_for_long_tail(Index n) { return std::min<Index>(3, order_range(n).highest); }
 
 // One channel, or several that are tied together in rows. A null model asks only for what its
 // method needs.
 class Model {
  public:
   virtual ~Model() = default;
+
+  virtual View<Index> changes() const { return {}; }
 
   // The scores with the changes taken out.
   virtual View<double> residuals() const = 0;
@@ -31,7 +42,13 @@ class Model {
   virtual Index choose_block_length() const;
 
   // What a sieve draws from.
-  virtual NoiseModel autoregression(Order order) const { return fit_burg(pool(), order.value); }
+  virtual NoiseModel autoregression(const SieveChoice& sieve) const {
+    const Index least_lags = sieve.wild ? lags_for_long_tail(pool().size()) : 0;
+    return sieve.fit(pool(), least_lags, static_cast<double>(changes().size()));
+  }
+
+  // Whether random signs hold the level better than drawing with replacement does.
+  virtual bool prefers_signs() const { return true; }
 
   // Sorted values that each resample of a sieve must consist of, if there are any.
   virtual View<double> marginal() const { return {}; }

@@ -5,7 +5,7 @@ namespace {
 
 // The largest score statistic for a step near `change`, in the innovations of an autoregression
 // that was fitted without one. A true step jumps at once, which persistent noise does not.
-double step_evidence(View<double> centred, Index change, Index order) {
+double step_evidence(View<double> centred, Index change, Index order, bool wild) {
   const NoiseModel model = fit_burg(centred, order);
   const View<double> innovations = model.innovations;
   const Index count = innovations.size();
@@ -35,10 +35,35 @@ double step_evidence(View<double> centred, Index change, Index order) {
                                square(onset_sum + level * rest) / static_cast<double>(count);
     best = larger(best, square(score) / larger(information, kVarianceFloor));
   }
-  return best / larger(autocovariance(innovations, 0), kVarianceFloor);
+  double variance = autocovariance(innovations, 0);
+  if (wild) {
+    // The noise on the shorter side weighs most in the score, and it may be the louder one.
+    const Index at = std::clamp<Index>(change - order, 0, count);
+    const Index side = std::min(count, std::max<Index>(std::min(at, count - at), kNearChange));
+    const View<double> shorter =
+        2 * at < count ? innovations.first(side) : innovations.slice(count - side, count);
+    constexpr double kLouderByChance = 1.15;  // One standard error for 100 values.
+    variance = larger(variance, autocovariance(shorter, 0) / kLouderByChance);
+  }
+  return best / larger(variance, kVarianceFloor);
 }
 
 }  // namespace
+
+Values OneStep::loudness(Index order) const {
+  const Values innovations = fit_wild(residuals(), order, 0).innovations;
+  const Index n = length_of(innovations);
+  Values energies = zeros(n + 1);
+  for (Index t = 0; t < n; ++t) energies[t + 1] = energies[t] + square(innovations[t]);
+  const double usual = larger(energies[n] / static_cast<double>(n), kVarianceFloor);
+  return tabulate(n + 1, [&](Index k) {
+    const Index from = std::max<Index>(std::min(k, location()) - kNearChange, 0);
+    const Index to = std::min<Index>(std::max(k, location()) + kNearChange, n);
+    const double ratio = (energies[to] - energies[from]) / (usual * static_cast<double>(to - from));
+    // In a loud stretch few values count, so its variance is uncertain, and the step hides some.
+    return larger(ratio, 1.0) * sqrt(larger(ratio / kChanceLoudness, 1.0));
+  });
+}
 
 Values OneStep::restore(double share) const {
   return tabulate(scores().size(), [share, x = scores(), left = residuals()](Index t) {
@@ -46,15 +71,22 @@ Values OneStep::restore(double share) const {
   });
 }
 
-Values OneStep::discount(Index order) const {
+Values OneStep::discount(const SieveChoice& sieve) const {
   // Pure noise seldom gives more evidence than this. At twice as much the whole step is taken out.
   constexpr double kChance = 8;
-  const double evidence = larger(step_evidence(scores(), location(), order), kChance);
+  const double evidence =
+      larger(step_evidence(scores(), location(), sieve.order, sieve.wild), kChance);
   return restore(larger(2 * kChance / evidence - 1, 0.0));
 }
 
-NoiseModel DoubtedStep::autoregression(Order order) const {
-  return fit_burg(discount(order.value), order.at_least(kLeastLagsAroundStep));
+NoiseModel DoubtedStep::autoregression(const SieveChoice& sieve) const {
+  // Noise that is hardly persistent has no long tail, and a further lag would only cost it power.
+  constexpr double kPersistent = 0.2;
+  const Values noise = discount(sieve);
+  const bool may_have_tail =
+      sieve.wild && autocovariance(noise, 1) > kPersistent * autocovariance(noise, 0);
+  return sieve.fit(noise,
+                   may_have_tail ? lags_for_long_tail(length_of(noise)) : kLeastLagsAroundStep, 1);
 }
 
 ShrunkenStep::ShrunkenStep(const OneStep& fit, double jump, double long_run_variance)
@@ -69,8 +101,8 @@ ShrunkenStep::ShrunkenStep(const OneStep& fit, double jump, double long_run_vari
   jump_ = jump * sqrt(1 - chance);
 }
 
-NoiseModel ShrunkenStep::autoregression(Order order) const {
-  return fit_burg(noise_, order.at_least(kLeastLagsAroundStep));
+NoiseModel ShrunkenStep::autoregression(const SieveChoice& sieve) const {
+  return sieve.fit(noise_, kLeastLagsAroundStep, 1);
 }
 
 }  // namespace breakstat

@@ -11,7 +11,14 @@ class OneStep : public Steps {
   OneStep(View<double> scores, double tolerance, View<double> weights = {})
       : Steps(scores, {estimate_change(scores, tolerance, weights)}) {}
 
+  // An estimate moves with the few values next to it, and signs would hide their skew.
+  bool prefers_signs() const override { return false; }
+
   Index location() const { return changes()[0]; }
+
+  // For each location 0 ... n, the variance of the innovations from around there to around the
+  // step, over their usual one, but at least 1, and more where it is clearly above that.
+  Values loudness(Index order) const;
 
   // The residuals, plus this share of the step.
   Values restore(double share) const;
@@ -19,7 +26,7 @@ class OneStep : public Steps {
   // Fitted to the scores, an autoregression takes a true step for persistence, which costs power.
   // Fitted to the residuals, it misses persistence in pure noise, which costs the level. So here
   // the step is taken out as far as the evidence for it goes.
-  Values discount(Index order) const;
+  Values discount(const SieveChoice& sieve) const;
 };
 
 // The lags that a sieve has at least, where its order is chosen around one step.
@@ -31,7 +38,8 @@ class DoubtedStep final : public OneStep {
   using OneStep::OneStep;
 
   View<double> pool() const override { return scores(); }
-  NoiseModel autoregression(Order order) const override;
+  bool prefers_signs() const override { return true; }
+  NoiseModel autoregression(const SieveChoice& sieve) const override;
 };
 
 // For an interval: the best of many splits takes some of the noise for a step, so its jump is too
@@ -43,7 +51,8 @@ class ShrunkenStep final : public Model {
   double jump() const { return jump_; }
   View<double> residuals() const override { return residuals_; }
   View<double> pool() const override { return noise_; }
-  NoiseModel autoregression(Order order) const override;
+  bool prefers_signs() const override { return false; }  // As for `OneStep`.
+  NoiseModel autoregression(const SieveChoice& sieve) const override;
 
  private:
   View<double> residuals_;

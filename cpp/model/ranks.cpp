@@ -11,12 +11,12 @@ Ranks::Ranks(View<double> series, const Indices& order, Scores kind)
                                           : standardise(rank_scores(series, order, kind)).values),
       step_(other_scores_.empty() ? ranks_.values : other_scores_, kRankTolerance) {}
 
-NoiseModel Ranks::autoregression(Order order) const {
+NoiseModel Ranks::autoregression(const SieveChoice& sieve) const {
   // The statistic allows only for a short memory, and a longer one in the resamples accounts for
   // what that misses.
   constexpr Index kLeastLags = 4;
   const Index lags = std::min(kLeastLags, order_range(distribution_.size()).highest);
-  return fit_burg(step_.discount(order.value), order.at_least(lags));
+  return sieve.fit(step_.discount(sieve), lags, 0);
 }
 
 }  // namespace breakstat

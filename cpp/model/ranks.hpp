@@ -23,7 +23,8 @@ class Ranks final : public Model {
 
   View<double> residuals() const override { return step_.residuals(); }
   View<double> pool() const override { return distribution_.codes; }
-  NoiseModel autoregression(Order order) const override;
+  NoiseModel autoregression(const SieveChoice& sieve) const override;
+  bool prefers_signs() const override { return false; }
   View<double> marginal() const override { return distribution_.sorted_codes; }
 
  private:

@@ -1,32 +1,14 @@
 #include "model/scores.hpp"
 
 #include "noise/autocovariance.hpp"
+#include "noise/quantile.hpp"
 #include "runtime/normal.hpp"
 #include "runtime/sort.hpp"
 
 namespace breakstat {
 namespace {
 
-constexpr double kQuartileToDeviation = 1.482602218505602;  // Of a normal distribution.
 constexpr double kHuberBound = 1.345;  // In deviations: 95% efficient for normal noise.
-
-// Halves cannot overflow when they are subtracted.
-double half_difference(double a, double b) { return 0.5 * a - 0.5 * b; }
-
-double median(Values values) {
-  const auto middle = values.begin() + length_of(values) / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  poll_interrupt();
-  if (values.size() % 2 == 1) return *middle;
-  const double below = *std::max_element(values.begin(), middle);
-  return below + half_difference(*middle, below);
-}
-
-double median_of_five(const double* x) {
-  const double low = larger(smaller(x[0], x[1]), smaller(x[2], x[3]));
-  const double high = smaller(larger(x[0], x[1]), larger(x[2], x[3]));
-  return larger(smaller(low, high), smaller(larger(low, high), x[4]));
-}
 
 Values robust_scores(View<double> x, bool huber) {
   Values scores = copy_of(x);
@@ -77,26 +59,6 @@ Values apply_scores(View<double> x, Scores scores) {
     return rank_scores(x, sort_order(x), scores);
   }
   return robust_scores(x, scores == Scores::kHuber);
-}
-
-Values remove_spikes(View<double> x) {
-  Values cleaned = copy_of(x);
-  Values moves;  // Those of size 0 say nothing about the scale of counts.
-  reserve_long(moves, x.size());
-  for (Index t = 1; t < x.size(); ++t) {
-    if (x[t] != x[t - 1]) moves.push_back(abs(half_difference(x[t], x[t - 1])));
-  }
-  if (x.size() < 5 || moves.empty()) return cleaned;
-  constexpr double kGross = 5;  // Deviations, which one normal value in a million reaches.
-  const double bound = kGross * kQuartileToDeviation / sqrt(2.0) * median(std::move(moves));
-  for (Index t = 0; t < x.size(); ++t) {
-    const double typical = median_of_five(&x[std::clamp<Index>(t - 2, 0, x.size() - 5)]);
-    if (abs(half_difference(x[t], typical)) <= bound) continue;
-    // The median of five would turn a shock and its decay into a plateau.
-    cleaned[t] =
-        median({x.begin() + std::max<Index>(t - 5, 0), x.begin() + std::min(t + 6, x.size())});
-  }
-  return cleaned;
 }
 
 }  // namespace breakstat

@@ -25,7 +25,4 @@ void for_each_tie(View<double> x, const Indices& order, const Visit& visit) {
   }
 }
 
-// Replaces gross outliers, alone or in pairs, by the median of the values around them.
-Values remove_spikes(View<double> x);
-
 }  // namespace breakstat

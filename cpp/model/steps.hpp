@@ -84,6 +84,12 @@ Index estimate_change(View<double> x, double tolerance, View<double> weights = {
 Values segment_means(View<double> x, View<Index> changes);
 Values remove_steps(View<double> x, View<Index> changes);
 
+// The noise within this many values of a change tells how loud it is there, to about a fifth.
+constexpr Index kNearChange = 25;
+
+// So even noise is often this much louder there than on the whole.
+constexpr double kChanceLoudness = 1.25;
+
 // The mean is a step function with these changes.
 class Steps : public Model {
  public:
@@ -91,7 +97,7 @@ class Steps : public Model {
       : scores_(scores), changes_(std::move(changes)), residuals_(remove_steps(scores, changes_)) {}
 
   View<double> scores() const { return scores_; }
-  const Indices& changes() const { return changes_; }
+  View<Index> changes() const override { return changes_; }
   View<double> residuals() const override { return residuals_; }
 
  private:

@@ -9,9 +9,9 @@ OrderRange order_range(Index n, Index order) {
   return {1, std::min({root + 1, kHighestChosen, std::max<Index>(n / 3, 1)})};
 }
 
-YuleWalker<double> fit_yule_walker(View<double> centred, OrderRange orders) {
+YuleWalker<double> fit_yule_walker(View<double> centred, OrderRange orders, double levels) {
   YuleWalker<double> model(orders, centred.size());
-  model.fit(centred);
+  model.fit(centred, levels);
   return model;
 }
 
@@ -28,15 +28,17 @@ double NoiseModel::long_run_variance() const {
   return larger(variance, kVarianceFloor) / larger(square(gain), kVarianceFloor);
 }
 
-NoiseModel fit_burg(View<double> centred, Index order) {
+namespace {
+
+// Innovation t < order is the error of the predictor from t values.
+NoiseModel run_burg(Values forward, Index order) {
   NoiseModel model;
-  Values forward = copy_of(centred);
-  Values backward = copy_of(centred);
+  Values backward = copy_of<double>(forward);
   for (Index p = 1; p <= order; ++p) {
     poll_interrupt();
     double* const ahead = forward.data() + p;
     double* const behind = backward.data();
-    const Index count = centred.size() - p;
+    const Index count = length_of(forward) - p;
     const double energy = dot(ahead, ahead, count) + dot(behind, behind, count);
     const double reflection =
         std::clamp(2 * dot(ahead, behind, count) / larger(energy, kVarianceFloor), -kMostReflection,
@@ -48,9 +50,28 @@ NoiseModel fit_burg(View<double> centred, Index order) {
     }
     model.reflections.push_back(reflection);
   }
-  forward.erase(forward.begin(), forward.begin() + order);
-  subtract_mean<double>(forward);
   model.innovations = std::move(forward);
+  return model;
+}
+
+}  // namespace
+
+NoiseModel fit_burg(View<double> centred, Index order) {
+  NoiseModel model = run_burg(copy_of(centred), order);
+  model.innovations.erase(model.innovations.begin(), model.innovations.begin() + order);
+  subtract_mean<double>(model.innovations);
+  return model;
+}
+
+NoiseModel fit_wild(View<double> centred, Index order, double levels) {
+  // Lifting a centred series by a constant adds its square to every autocovariance.
+  const double hidden = fit_yule_walker(centred, {order, order}).long_run_variance() * levels /
+                        static_cast<double>(centred.size());
+  NoiseModel model =
+      run_burg(tabulate(centred.size(),
+                        [centred, lift = sqrt(hidden)](Index t) { return centred[t] + lift; }),
+               order);
+  model.wild = true;
   return model;
 }
 

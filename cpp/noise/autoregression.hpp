@@ -39,30 +39,15 @@ class YuleWalker {
         trial_(orders.highest),
         coefficients_(orders.highest) {}
 
-  void fit(View<T> centred) {
+  // Each of the `levels` that were fitted and taken out of the series has lowered every
+  // autocovariance by about tau^2 / n. That is given back.
+  void fit(View<T> centred, double levels = 0) {
     autocovariances(centred, covariances_);
-    std::fill(coefficients_.begin(), coefficients_.end(), T(0.0));
-    T variance = covariances_[0] = larger(covariances_[0], T(kVarianceFloor));
-    variance_ = variance;
-    order_ = T(0.0);
-    // AIC = n log(variance) + 2 p ranks orders as variance * exp(2 p / n) does.
-    T best = orders_.lowest == 0 ? variance : T(HUGE_VAL);
-    double penalty = 1;
-    for (Index p = 1; p <= orders_.highest; ++p) {
-      T unexplained = covariances_[p];
-      for (Index j = 1; j < p; ++j) unexplained -= trial_[j - 1] * covariances_[p - j];
-      const T reflection =
-          smaller(larger(unexplained / variance, T(-kMostReflection)), T(kMostReflection));
-      raise_order(trial_, p, reflection);
-      variance = larger(variance * (1.0 - square(reflection)), T(kVarianceFloor));
-      penalty *= penalty_;
-      const auto better = variance * penalty < best;
-      if (p < orders_.lowest || !any(better)) continue;
-      best = smaller(best, variance * penalty);
-      variance_ = choose(better, variance, variance_);
-      order_ = choose(better, T(static_cast<double>(p)), order_);
-      for (Index j = 0; j < p; ++j) coefficients_[j] = choose(better, trial_[j], coefficients_[j]);
-    }
+    solve();
+    if (levels == 0) return;
+    const T hidden = long_run_variance() * (levels / static_cast<double>(centred.size()));
+    for (T& covariance : covariances_) covariance += hidden;
+    solve();
   }
 
   T order() const { return order_; }
@@ -87,6 +72,31 @@ class YuleWalker {
   }
 
  private:
+  void solve() {
+    std::fill(coefficients_.begin(), coefficients_.end(), T(0.0));
+    T variance = covariances_[0] = larger(covariances_[0], T(kVarianceFloor));
+    variance_ = variance;
+    order_ = T(0.0);
+    // AIC = n log(variance) + 2 p ranks orders as variance * exp(2 p / n) does.
+    T best = orders_.lowest == 0 ? variance : T(HUGE_VAL);
+    double penalty = 1;
+    for (Index p = 1; p <= orders_.highest; ++p) {
+      T unexplained = covariances_[p];
+      for (Index j = 1; j < p; ++j) unexplained -= trial_[j - 1] * covariances_[p - j];
+      const T reflection =
+          smaller(larger(unexplained / variance, T(-kMostReflection)), T(kMostReflection));
+      raise_order(trial_, p, reflection);
+      variance = larger(variance * (1.0 - square(reflection)), T(kVarianceFloor));
+      penalty *= penalty_;
+      const auto better = variance * penalty < best;
+      if (p < orders_.lowest || !any(better)) continue;
+      best = smaller(best, variance * penalty);
+      variance_ = choose(better, variance, variance_);
+      order_ = choose(better, T(static_cast<double>(p)), order_);
+      for (Index j = 0; j < p; ++j) coefficients_[j] = choose(better, trial_[j], coefficients_[j]);
+    }
+  }
+
   OrderRange orders_;
   double penalty_;
   std::vector<T> covariances_;
@@ -96,12 +106,15 @@ class YuleWalker {
   T order_{0.0};
 };
 
-YuleWalker<double> fit_yule_walker(View<double> centred, OrderRange orders);
+YuleWalker<double> fit_yule_walker(View<double> centred, OrderRange orders, double levels = 0);
 
 // A stationary model to draw series from.
 struct NoiseModel {
   Values reflections;
-  Values innovations;  // Centred. Without any, they are standard normal.
+  Values innovations;  // Without any, they are standard normal.
+  // Whether there is one for each value of the series, to stay in its place and get a random sign.
+  // Otherwise they are centred, and drawn with replacement.
+  bool wild = false;
 
   Values coefficients() const;
   double long_run_variance() const;
@@ -109,5 +122,8 @@ struct NoiseModel {
 
 // Burg's estimator, which is less biased than Yule-Walker's near a unit root.
 NoiseModel fit_burg(View<double> centred, Index order);
+
+// The same for random signs, and corrected for that many fitted levels as in `YuleWalker::fit`.
+NoiseModel fit_wild(View<double> centred, Index order, double levels);
 
 }  // namespace breakstat

@@ -21,6 +21,7 @@ enum class Scheme : std::uint8_t {
 struct Method {
   Scheme scheme = Scheme::kSieve;
   std::optional<Index> order{};
+  std::optional<bool> wild{};
   std::optional<Index> length{};
   bool circular = true;
   bool overlapping = true;
@@ -29,6 +30,8 @@ struct Method {
 
   bool resamples() const { return scheme != Scheme::kAsymptotic; }
   bool fits_autoregression() const { return scheme == Scheme::kSieve; }
+  bool assumes_even_spread() const { return !fits_autoregression() || !wild.value_or(true); }
+  bool adapts_to_spread() const { return fits_autoregression() && !wild; }
   bool assumes_independence() const {
     return scheme == Scheme::kPermutation || scheme == Scheme::kBootstrap;
   }

@@ -33,7 +33,8 @@ ResamplerPtr NullModel::make_resampler(const Model& model, Index size) {
     case Scheme::kFrequency:
       return make_frequency(model.residuals(), method_.replace, method_.keep.value_or(size));
     case Scheme::kSieve: {
-      NoiseModel noise = model.autoregression({tuning_, !method_.order});
+      const bool wild = method_.wild.value_or(model.prefers_signs());
+      NoiseModel noise = model.autoregression({tuning_, !method_.order, wild});
       sieve_variance_ = noise.long_run_variance();
       if (model.marginal().empty()) return make_sieve(std::move(noise), size);
       return make_copula(std::move(noise.reflections), model.marginal());
@@ -46,6 +47,7 @@ ResamplerPtr NullModel::make_resampler(const Model& model, Index size) {
 
 Method NullModel::with_replacement() const {
   Method method = method_;
+  method.wild = false;
   if (uses_blocks()) method.length = tuning_;
   if (is(Scheme::kPermutation)) method.scheme = Scheme::kBootstrap;
   if (is(Scheme::kBlockPermutation)) method.scheme = Scheme::kBlock;
@@ -66,10 +68,8 @@ Studentisers NullModel::sample_variance(double factor) const {
 }
 
 Studentisers NullModel::fitted_variance(Estimator estimator) const {
-  const View<double> residuals = model_->residuals();
-  const OrderRange orders = order_range(residuals.size(), method_.order.value_or(-1));
-  return {Studentiser::fitted(estimator, orders, residuals),
-          Studentiser::fitted(estimator, orders)};
+  const OrderRange orders = order_range(model_->residuals().size(), method_.order.value_or(-1));
+  return {Studentiser::fitted(estimator, orders, model_), Studentiser::fitted(estimator, orders)};
 }
 
 Studentisers NullModel::long_run_variance(const Standardised& scores,
@@ -88,8 +88,10 @@ Studentisers NullModel::long_run_variance(const Standardised& scores,
   } else if (is(Scheme::kFrequency)) {
     own.resamples = Studentiser::known(1, resampler_->size() == length_of(scores.values));
   }
-  // TODO: Except under the sieve, the resamples keep their own variance where the data get another.
-  if (choice.estimator) own.data = fitted.data;
+  // Blocks and Fourier coefficients keep the papers' variance. Single values get the data's
+  // estimator, which makes a permutation exact.
+  if (choice.estimator)
+    own = {fitted.data, method_.assumes_independence() ? fitted.resamples : own.resamples};
   if (choice.known) {
     const Studentisers known = known_variance(scores.rescale_variance(*choice.known));
     own = {known.data, is(Scheme::kSieve) ? known.resamples : own.resamples};

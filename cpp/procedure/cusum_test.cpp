@@ -2,6 +2,7 @@
 
 #include "model/one_step.hpp"
 #include "null/null_model.hpp"
+#include "segment/search.hpp"
 #include "statistic/cusum.hpp"
 
 namespace breakstat {
@@ -38,7 +39,13 @@ std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumPlan& plan, c
   const NullLaw limit = plan.limit ? NullLaw(*plan.limit, run.threads) : NullLaw();
   return for_each_series(run, [&](Index j, const Job& job) {
     const Standardised data = standardise(panel.series(j));
-    const DoubtedStep model(data.values, data.tolerance);
+    const DoubtedStep step(data.values, data.tolerance);
+    // A sieve would take further changes for persistent noise, in which none of them stands out.
+    const auto several =
+        plan.method.fits_autoregression()
+            ? fit_clear_changes(step, order_range(panel.length, plan.method.order.value_or(-1)))
+            : std::nullopt;
+    const Model& model = several ? static_cast<const Model&>(*several) : step;
     const NullModel null(plan.method, {&model}, panel.length, limit);
     auto verdict = null.test<Cusum>(plan.design, data.values, data.tolerance,
                                     null.long_run_variance(data, plan.variance), job);
@@ -47,7 +54,12 @@ std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumPlan& plan, c
     outcome.location = first_largest(verdict.path, data.tolerance);
     outcome.tuning = null.tuning();
     outcome.drift = diagnose_drift(data.values, model.changes());
-    outcome.further_change = job.details && has_further_change(data.values, model.location());
+    outcome.further_change = job.details && has_further_change(data.values, step.location());
+    // A variance that the user gives or names is meant to allow for the dependence.
+    if (job.details && !plan.variance.known &&
+        !(plan.variance.estimator && plan.method.assumes_independence())) {
+      outcome.misfit = diagnose_misfit(plan.method, {}, data.values, model.changes());
+    }
     outcome.record(verdict, job.details);
     return outcome;
   });

@@ -48,6 +48,8 @@ struct Locator {
     };
     const double variance = variance_by(choose_estimator(plan, n));
 
+    const Values loudness = loudness_around(fit);
+
     LocateOutcome outcome;
     outcome.location = step.location;
     outcome.mean_before = data.centre + data.unit * means[0];
@@ -55,7 +57,8 @@ struct Locator {
     outcome.jump = data.unit * step.jump;
     outcome.evident = is_evident(
         data.values, likelihood_weights,
-        variance_by({Estimator::kAutoregression, plan.method.assumes_independence() ? 0 : -1}));
+        variance_by({Estimator::kAutoregression, plan.method.assumes_independence() ? 0 : -1}) *
+            larger(loudness[step.location] / kChanceLoudness, 1.0));
     outcome.drift = diagnose_drift(data.values, fit.changes());
     outcome.further_change = job.details && has_further_change(data.values, step.location);
 
@@ -66,11 +69,13 @@ struct Locator {
       basis.profile = outcome.evident
                           ? likelihood_profile(data.values, likelihood_weights, variance)
                           : zeros(n + 1);
+      for (Index k = 0; k <= n; ++k) basis.profile[k] /= loudness[k];
     }
     if (plan.method.resamples()) {
       std::tie(basis.sample, outcome.tuning) =
-          plan.profile ? resample_profile(fit, step, variance, data.tolerance, job)
-                       : resample_location(fit, step, data.tolerance, job);
+          plan.profile
+              ? resample_profile(fit, step, variance, loudness[step.location], data.tolerance, job)
+              : resample_location(fit, step, data.tolerance, job);
       sort_interruptibly(basis.sample);
     }
     outcome.interval = confidence_interval(basis, plan.levels[0]);
@@ -81,6 +86,13 @@ struct Locator {
     return outcome;
   }
 
+  // The default draws innovations from the whole series, and so allows for louder ones at the step.
+  Values loudness_around(const OneStep& fit) const {
+    const bool is_default = plan.profile && plan.method.adapts_to_spread() && !plan.variance.known;
+    return is_default ? fit.loudness(plan.method.order ? *plan.method.order : fit.choose_order())
+                      : Values(n + 1, 1.0);
+  }
+
   // Section 3: the fitted step plus resampled residuals, and the estimate again.
   std::pair<Values, Index> resample_location(const OneStep& fit, Step step, double tolerance,
                                              const Job& job) const {
@@ -89,12 +101,15 @@ struct Locator {
     return {resample_statistic(*null.resampler(), location, job), null.tuning()};
   }
 
+  // The resamples have the usual noise, so a step in a loud stretch is lowered to match.
   std::pair<Values, Index> resample_profile(const OneStep& fit, Step step, double variance,
-                                            double tolerance, const Job& job) const {
+                                            double loudness, double tolerance,
+                                            const Job& job) const {
     const ShrunkenStep model(fit, step.jump, variance);
     const NullModel null(plan.method, {&model}, n);
     const auto [estimator, lags] = choose_estimator(plan, n);
-    const ResampledProfile profile({{step.location, model.jump()}, likelihood_weights, tolerance},
+    const Step lowered{step.location, model.jump() / sqrt(loudness)};
+    const ResampledProfile profile({lowered, likelihood_weights, tolerance},
                                    plan.variance.known
                                        ? null.known_variance(variance).resamples
                                        : Studentiser::fitted(estimator, order_range(n, lags)));

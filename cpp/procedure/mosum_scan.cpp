@@ -1,5 +1,6 @@
 #include "procedure/mosum_scan.hpp"
 
+#include "model/outliers.hpp"
 #include "segment/search.hpp"
 
 namespace breakstat {
@@ -15,8 +16,12 @@ MosumScan::MosumScan(const MosumPlan& plan, Index n) : plan_(plan), sums_(plan.k
   // limit is conservative enough to make up for this exponent.
   constexpr double kHarmless = 1.5;
   const Index windows = variance.side == Side::kBoth || variance.side == Side::kMax ? 2 : 1;
+  // Bartlett's window leaves 3 / (2 lags) of the values. The flat-top estimate has a floor instead.
+  const double share = variance.window == LagWindow::kBartlett
+                           ? smaller(1.5 / static_cast<double>(variance.lags), 1.0)
+                           : 1;
   const double exponent = std::pow(limit_.critical_value(0.05), 4) /
-                          static_cast<double>(4 * windows * sums_.bandwidth());
+                          (4 * share * static_cast<double>(windows * sums_.bandwidth()));
   limit_is_liberal_ = variance.kind == VarianceKind::kLocal && exponent >= kHarmless;
 }
 
@@ -25,7 +30,8 @@ std::unique_ptr<Model> MosumScan::fit_model(const Standardised& data) const {
   const auto orders = noise_orders(plan_.method, length_of(data.values));
   if (!orders || plan_.limit) return std::make_unique<NoChange>(data.values);
   const Standardised cleaned = standardise(remove_spikes(data.values));
-  return std::make_unique<Steps>(data.values, fit_pilot(cleaned.values, *orders).changes());
+  return std::make_unique<Steps>(data.values,
+                                 keep_beyond_doubt(fit_pilot(cleaned.values, *orders)).locations());
 }
 
 Studentisers MosumScan::choose_studentisers(const NullModel& null, const Standardised& data) const {
@@ -36,6 +42,18 @@ Studentisers MosumScan::choose_studentisers(const NullModel& null, const Standar
   // Scores have the divisor n - 1, as in (22).
   const auto n = static_cast<double>(data.values.size());
   return null.sample_variance(plan_.scores == Scores::kNone ? 1 : n / (n - 1));
+}
+
+Misfit MosumScan::misfit(const Standardised& data, View<Index> changes) const {
+  const MosumVariance& variance = plan_.variance;
+  if (variance.kind == VarianceKind::kKnown) return Misfit::kNone;
+  if (variance.kind == VarianceKind::kModel)
+    return diagnose_misfit(plan_.method, kFittedScan, data.values, changes);
+  // Resamples make up for a short window, and a limit does not. This is the window's area.
+  const double lags =
+      static_cast<double>(variance.lags) * (variance.window == LagWindow::kFlatTop ? 0.75 : 0.5);
+  const Allowance allowance{plan_.limit ? lags : HUGE_VAL, variance.kind == VarianceKind::kLocal};
+  return diagnose_misfit(plan_.method, allowance, data.values, changes);
 }
 
 MosumScan::Found MosumScan::run(const Standardised& data, const Job& job) const {

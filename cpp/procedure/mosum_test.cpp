@@ -28,8 +28,10 @@ std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, c
     TestOutcome outcome;
     outcome.location = first_reaching(found.path, found.statistic, data.tolerance);
     outcome.tuning = found.tuning;
-    outcome.drift =
-        diagnose_drift(data.values, clear_peaks(found, scan.sums().bandwidth(), data.tolerance));
+    const Indices peaks = clear_peaks(found, scan.sums().bandwidth(), data.tolerance);
+    outcome.drift = diagnose_drift(data.values, peaks);
+    if (job.details)
+      outcome.misfit = scan.misfit(data, peaks.empty() ? Indices{outcome.location} : peaks);
     outcome.limit_is_liberal = scan.limit_is_liberal();
     outcome.record(found, job.details);
     return outcome;

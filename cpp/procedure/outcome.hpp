@@ -2,13 +2,16 @@
 #pragma once
 
 #include "model/drift.hpp"
+#include "null/misfit.hpp"
 
 namespace breakstat {
 
 struct Outcome {
   Index tuning = -1;  // The order or block length that was used.
   Drift drift = Drift::kNone;
-  bool further_change = false;  // Looked for only with the details.
+  // The next two are looked for only with the details.
+  bool further_change = false;
+  Misfit misfit = Misfit::kNone;
   bool limit_is_liberal = false;
   Index faulty_channel = -1;  // One that keeps the series from being analysed.
 };

@@ -1,5 +1,6 @@
 #include "procedure/segment.hpp"
 
+#include "model/outliers.hpp"
 #include "null/null_model.hpp"
 #include "procedure/segmentation.hpp"
 #include "segment/search.hpp"
@@ -23,8 +24,7 @@ NullLaw multiscale_limit(const ScanGrid& grid) {
   return {tail, kLowestScore};
 }
 
-Studentisers scan_studentisers(const NullModel& null, const StepFit& pilot) {
-  if (pilot.independent()) return {};
+Studentisers scan_studentisers(const NullModel& null, const Model& pilot) {
   // AIC seldom goes far past the order that made the series, and each further lag costs time.
   constexpr Index kSpareLags = 3;
   const Index order = pilot.choose_order();
@@ -34,17 +34,34 @@ Studentisers scan_studentisers(const NullModel& null, const StepFit& pilot) {
   return fitted;
 }
 
+// What the test for any change reads.
+struct Tested {
+  Standardised data;
+  std::unique_ptr<Model> model;
+};
+
+// Whether a value is a spike depends on its neighbours, which a shuffle changes. So independent
+// values are only winsorised, and their permutation test is exact.
+Tested untouched_by_order(View<double> series) {
+  Tested tested{standardise(winsorise(series)), nullptr};
+  tested.model = std::make_unique<NoChange>(tested.data.values);
+  return tested;
+}
+
 SegmentOutcome segment_series(View<double> series, const ScanGrid& grid, const MultiscalePlan& plan,
                               const Job& job) {
-  // TODO: The resamples keep their spikes.
   const Standardised data = standardise(remove_spikes(series));
   const auto orders = noise_orders(plan.method, grid.n());
   StepFit fit = orders ? fit_pilot(data.values, *orders) : StepFit(data.values, {}, orders);
 
   // Is there any change?
-  const NullModel null(plan.method, {&fit}, grid.n(), multiscale_limit(grid));
-  auto verdict = null.test<Multiscale>(grid, data.values, data.tolerance,
-                                       scan_studentisers(null, fit), job.stage(0, kScanShare));
+  const Tested tested = orders ? Tested{{}, std::make_unique<StepFit>(keep_beyond_doubt(fit))}
+                               : untouched_by_order(series);
+  const Standardised& scores = orders ? data : tested.data;
+  const NullModel null(plan.method, {tested.model.get()}, grid.n(), multiscale_limit(grid));
+  auto verdict = null.test<Multiscale>(
+      grid, scores.values, scores.tolerance,
+      orders ? scan_studentisers(null, *tested.model) : Studentisers(), job.stage(0, kScanShare));
   const ContrastScorer<double>& scorer = verdict.reader.scorer();
   if (job.details) verdict.path = scan_path(scorer, grid);
   verdict.law.sort();
@@ -54,7 +71,7 @@ SegmentOutcome segment_series(View<double> series, const ScanGrid& grid, const M
   outcome.threshold = verdict.law.critical_value(plan.alpha);
   if (verdict.pvalue <= plan.alpha) {
     select_changes(fit, scorer, grid, bar_above(outcome.threshold, data.tolerance));
-    outcome.locations = fit.changes();
+    outcome.locations = fit.locations();
     for (const double score : fit.scores()) outcome.pvalues.push_back(verdict.law.pvalue(score));
   }
   if (plan.confidence_level && !outcome.locations.empty()) {
@@ -66,6 +83,8 @@ SegmentOutcome segment_series(View<double> series, const ScanGrid& grid, const M
   outcome.bandwidths = grid.bandwidths();
   outcome.tuning = null.tuning();
   outcome.drift = diagnose_drift(data.values, outcome.locations);
+  if (job.details)
+    outcome.misfit = diagnose_misfit(plan.method, kFittedScan, data.values, outcome.locations);
   record_means(standardise(series), outcome);  // Of the series as it was given, outliers included.
   outcome.record(verdict, job.details);
   return outcome;

@@ -51,6 +51,7 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     outcome.bandwidths = {bandwidth};
     outcome.tuning = found.tuning;
     outcome.drift = diagnose_drift(data.values, outcome.locations);
+    if (job.details) outcome.misfit = scan.misfit(data, outcome.locations);
     outcome.limit_is_liberal = scan.limit_is_liberal();
     record_means(data, outcome);
     outcome.record(found, job.details);

@@ -1,4 +1,5 @@
-// The autoregressive sieve bootstrap of Bühlmann (1997).
+// The autoregressive sieve bootstrap of Bühlmann (1997), and its form with random signs: the
+// recursive wild bootstrap of Gonçalves and Kilian (2004).
 #include "resample/draws.hpp"
 #include "resample/resampler.hpp"
 
@@ -12,7 +13,8 @@ class Sieve final : public Resampler {
     // Value t < p is predicted from the t values before it, and its innovation is widened to that
     // predictor's error. The series then has its stationary covariances without a burn-in.
     const Index order = length_of(coefficients_);
-    widening_.resize(order);
+    widening_.assign(order, 1.0);
+    if (model_.wild) return;  // Its first innovations are those errors already.
     double factor = 1;
     for (Index t = order - 1; t >= 0; --t) {
       factor = smaller(factor / sqrt(1 - square(model_.reflections[t])), 1e30);
@@ -26,6 +28,9 @@ class Sieve final : public Resampler {
     const Index head = order == 0 ? out.size() : std::min(order + order % 2, out.size());
     if (model_.innovations.empty()) {
       fill_normal(streams, out);
+    } else if (model_.wild) {
+      streams.flip_signs(model_.innovations, 0, head,
+                         [out](Index t, Lanes value) { out[t] = value; });
     } else {
       WithReplacement{length_of(model_.innovations)}(streams, head,
                                                      Gather{model_.innovations, out});
@@ -73,6 +78,7 @@ class Sieve final : public Resampler {
       }
       return;
     }
+    if (model_.wild) return streams.flip_signs(pool, head, x.size(), step);
     streams.draw_indices(x.size() - head, pool.size(), [=](Index i, auto index) mutable {
       step(head + i, from_lanes([&](Index lane) { return pool[index(lane)]; }));
     });

@@ -58,6 +58,23 @@ class Streams {
     }
   }
 
+  // Calls use(t, values[t] with a random sign in each lane) for from <= t < to. A word gives 64
+  // signs.
+  template <class Use>
+  [[gnu::always_inline]] void flip_signs(View<double> values, Index from, Index to, Use use) {
+    constexpr Index kBits = 64;
+    const Words sign_bit(Word{1} << 63U);
+    for (Index start = from; start < to; start += kBits) {
+      if ((start - from) % kLongSeries == 0 && start > from) poll_interrupt();
+      Words bits = joint_.next();
+      const Index end = std::min(start + kBits, to);
+#pragma GCC unroll 2
+      for (Index t = start; t < end; ++t, bits += bits) {
+        use(t, Lanes(values[t]) ^ xsimd::bitwise_cast<double>(bits & sign_bit));
+      }
+    }
+  }
+
  private:
   using Words = xsimd::batch<Word>;
   using Halves = xsimd::batch<std::uint32_t>;

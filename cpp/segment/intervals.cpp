@@ -15,9 +15,8 @@ struct Site {
   Index highest;
   double jump;
 
-  template <class T, class Visit>
-  void walk(const ShiftCost& cost, View<T> gradient, const Visit& visit) const {
-    for (const Index limit : {lowest, highest}) cost.walk(gradient, at, limit, jump, visit);
+  StepProfile profile(const ShiftCost& cost) const {
+    return {cost, lowest - 1, at, highest + 1, jump};
   }
 };
 
@@ -56,6 +55,11 @@ std::vector<Site> pack_sites(std::vector<Site> sites, double long_run_variance, 
   return sites;
 }
 
+// The estimates are asymptotically independent.
+double level_for_each(double level, Index count) {
+  return smaller(std::pow(level, 1 / static_cast<double>(count)), 1 - 1e-15);
+}
+
 struct Cutoffs {
   Values pointwise;
   double simultaneous = 0;
@@ -71,6 +75,9 @@ Cutoffs resample_cutoffs(const std::vector<Site>& sites, const StepFit& fit, con
   const Index count = length_of(sites);
   const Index draws = job.resamples;
   const double inverse = 1 / fit.model().innovation_variance();
+  std::vector<StepProfile> profiles;
+  profiles.reserve(count);
+  for (const Site& site : packed) profiles.push_back(site.profile(cost));
   std::vector<float> gaps((count + 1) * draws);  // A row for each site, and one for their largest.
   for_each_group(*null.resampler(), job, [&](Span<Lanes> noise, Index first, Index lanes) {
     cost.to_gradient(noise);
@@ -81,10 +88,13 @@ Cutoffs resample_cutoffs(const std::vector<Site>& sites, const StepFit& fit, con
     };
     Lanes largest(0.0);
     for (Index j = 0; j < count; ++j) {
-      const Site& site = packed[j];
-      Lanes least(0.0);
-      site.walk<Lanes>(cost, noise, [&](Index /*k*/, Lanes rise) { least = smaller(least, rise); });
-      const Lanes gap = least * -inverse;
+      Lanes best(0.0);
+      Lanes at_truth(0.0);
+      profiles[j].walk<Lanes>(noise, [&, truth = packed[j].at](Index k, Lanes gain) {
+        best = larger(best, gain);
+        if (k == truth) at_truth = gain;
+      });
+      const Lanes gap = (best - at_truth) * inverse;
       largest = larger(largest, gap);
       store(j, gap);
     }
@@ -92,25 +102,24 @@ Cutoffs resample_cutoffs(const std::vector<Site>& sites, const StepFit& fit, con
     return true;
   });
 
-  const auto quantile = [&](Index row) {
+  // A change is found more often where its jump looks large and its noise small, and resamples of
+  // that fit stray too little. So no cutoff lies below the limit for one side alone.
+  const auto quantile = [&](Index row, double each) {
     poll_interrupt();
-    return upper_quantile(Span<float>(gaps).slice(row * draws, (row + 1) * draws), 1 - level);
+    return larger(
+        upper_quantile(Span<float>(gaps).slice(row * draws, (row + 1) * draws), 1 - level),
+        -2 * std::log(1 - each));
   };
-  Cutoffs cutoffs{Values(count), quantile(count)};
-  for (Index j = 0; j < count; ++j) cutoffs.pointwise[j] = quantile(j);
+  Cutoffs cutoffs{Values(count), quantile(count, level_for_each(level, count))};
+  for (Index j = 0; j < count; ++j) cutoffs.pointwise[j] = quantile(j, level);
   return cutoffs;
-}
-
-// The estimates are asymptotically independent.
-double level_for_each(double level, Index count) {
-  return smaller(std::pow(level, 1 / static_cast<double>(count)), 1 - 1e-15);
 }
 
 }  // namespace
 
 ChangeIntervals profile_intervals(const StepFit& fit, const Method& method, double level,
                                   const Job& job) {
-  const auto sites = find_sites(fit.series(), fit.changes());
+  const auto sites = find_sites(fit.series(), fit.locations());
   const Index count = length_of(sites);
   const ShiftCost cost(fit.model().coefficients());
   const Cutoffs cutoffs = method.resamples()
@@ -124,12 +133,16 @@ ChangeIntervals profile_intervals(const StepFit& fit, const Method& method, doub
   for (Index j = 0; j < count; ++j) {
     const Site& site = sites[j];
     Values profile = zeros(site.highest - site.lowest + 1);
-    site.walk<double>(cost, gradient,
-                      [&](Index k, double rise) { profile[k - site.lowest] = rise; });
+    site.profile(cost).walk<double>(
+        gradient, [&](Index k, double gain) { profile[k - site.lowest] = -gain; });
+    // The resamples are as loud as the whole series, and the noise here may be louder.
+    const double variance =
+        fit.model().innovation_variance() *
+        fit.scorer().loudness(std::max<Index>(site.at - kNearChange, 0),
+                              std::min(site.at + kNearChange, length_of(gradient)));
     const auto within = [&, least = value_range(profile).first](double cutoff) {
       constexpr double kRoundingOfFloat = 1e-4;
-      const double allowed =
-          least + (cutoff + kRoundingOfFloat) * fit.model().innovation_variance();
+      const double allowed = least + (cutoff + kRoundingOfFloat) * variance;
       return profile_interval(profile, {site.lowest, site.highest}, site.at, allowed);
     };
     intervals.pointwise.push_back(within(cutoffs.pointwise[j]));

@@ -16,10 +16,17 @@ class ShiftCost {
     for (Index lag = 0; lag <= order(); ++lag) {
       growth += (lag == 0 ? 1 : 2) * dot(filter.data(), &filter[lag], order() + 1 - lag);
       growth_.push_back(growth);
+      energies_.push_back(energies_.back() + growth);
     }
   }
 
   Index order() const { return length_of(coefficients_); }
+
+  // The sum of squared innovations of a box of height 1.
+  double box_energy(Index length) const {
+    const Index known = std::min(length, order());
+    return energies_[known] + growth_.back() * static_cast<double>(length - known);
+  }
 
   // Filters residuals forwards and then backwards, which gives the gradient of half their sum of
   // squared innovations.
@@ -51,6 +58,53 @@ class ShiftCost {
  private:
   Values coefficients_;
   Values growth_;  // What a unit box's sum of squared innovations gains with each further value.
+  Values energies_{0};
+};
+
+// The fit of one step between `from` and `to` at each location, with both its means fitted there.
+// The series holds a step of this jump `at` a location, plus residuals.
+class StepProfile {
+ public:
+  StepProfile(const ShiftCost& cost, Index from, Index at, Index to, double jump)
+      : from_(from), to_(to) {
+    // The product of two boxes that end together, from the energies of both and of their
+    // difference.
+    const auto product = [&](Index a, Index b) {
+      return 0.5 *
+             (cost.box_energy(to - a) + cost.box_energy(to - b) - cost.box_energy(std::abs(a - b)));
+    };
+    const double whole = cost.box_energy(to - from);
+    terms_ = tabulate(to - from - 1, [&](Index i) {
+      const Index k = from + 1 + i;
+      const double share = product(from, k) / whole;
+      const double information = larger(product(k, k) - share * product(from, k), kVarianceFloor);
+      return Term{share, jump * (product(k, at) - share * product(from, at)), 1 / information};
+    });
+  }
+
+  // Calls visit(k, fall in the sum of squared innovations) for from < k < to, given the gradient of
+  // the residuals.
+  template <class T, class Visit>
+  void walk(View<T> gradient, const Visit& visit) const {
+    const T total = sum_over(from_, to_, [gradient](Index t) { return gradient[t]; });
+    T later = total;
+    for (Index k = from_ + 1; k < to_; ++k) {
+      const Term& term = terms_[k - from_ - 1];
+      later -= gradient[k - 1];
+      visit(k, square(later - total * term.share + term.signal) * term.precision);
+    }
+  }
+
+ private:
+  struct Term {
+    double share;  // Of the box after k that a common mean explains.
+    double signal;
+    double precision;
+  };
+
+  Index from_;
+  Index to_;
+  std::vector<Term> terms_;
 };
 
 }  // namespace breakstat

@@ -1,5 +1,7 @@
 #include "segment/search.hpp"
 
+#include "model/drift.hpp"
+
 namespace breakstat {
 namespace {
 
@@ -17,31 +19,43 @@ Values sweep(const ContrastScorer<double>& scorer, Index width, Index stride) {
   return scores;
 }
 
+// Counts and rounded values stay constant for a while by chance, and steps would fit them
+// perfectly. This is the variance that their rounding hides.
+double rounding_variance(View<double> x) {
+  double unit = HUGE_VAL;
+  for (Index t = 1; t < x.size(); ++t) {
+    if (x[t] != x[t - 1]) unit = smaller(unit, abs(x[t] - x[t - 1]));
+  }
+  // Steps without any noise move too seldom for that.
+  return smaller(square(unit) / 12, difference_variance(x));
+}
+
 // Schwarz's criterion, with a change priced by the mean length of a segment: naming many locations
 // takes less each than naming few.
-double criterion(const StepFit& fit) {
+double criterion(const StepFit& fit, double grain) {
   const auto n = static_cast<double>(fit.residuals().size());
   const auto count = static_cast<double>(fit.changes().size());
-  // A level costs one logarithm and a location two (Zhang and Siegmund 2007). AIC's 2 keeps a price
-  // on changes that are dense.
-  constexpr double kLogarithms = 3;
-  constexpr double kLeastPrice = 2;
-  const double price = count == 0 ? 0 : kLogarithms * std::log(n / count) + kLeastPrice;
-  return n * std::log(fit.model().innovation_variance()) + 2 * fit.model().order() + count * price;
+  // Zhang and Siegmund (2007) charge three logarithms. This steeper price is the same at segments
+  // of about 100 values, and lower for the short ones that an autoregression would explain away.
+  constexpr double kLogarithms = 3.6;
+  constexpr double kRebate = 0.8;
+  const double price = count == 0 ? 0 : kLogarithms * std::log(n / count) - kRebate;
+  return n * std::log(fit.model().innovation_variance() + grain) + 2 * fit.model().order() +
+         count * price;
 }
 
 // Rounds of refining and pruning, until the changes stay as they are.
 void settle(StepFit& fit, double threshold, bool may_split) {
   constexpr int kMostRounds = 6;  // Changes that still move by then go round in a circle.
   for (int round = 0; round < kMostRounds; ++round) {
-    const Indices before = fit.changes();
+    const Indices before = fit.locations();
     if (may_split) fit.split(threshold);
     fit.refine();
     fit.refit();
     fit.prune(threshold);
-    if (fit.changes() == before) return;
+    if (fit.locations() == before) return;
   }
-  for (std::size_t count = 0; count != fit.changes().size();) {
+  for (Index count = -1; count != fit.changes().size();) {
     count = fit.changes().size();
     fit.refit();
     fit.prune(threshold);
@@ -101,12 +115,13 @@ StepFit fit_pilot(View<double> x, OrderRange orders) {
   StepFit fit(x, find_candidates(independent, grid, 0), orders);
 
   // Then fewer and fewer, with the noise fitted anew each time.
+  const double grain = rounding_variance(x);
   Indices best;
   double least = HUGE_VAL;
   while (!fit.changes().empty()) {
-    if (const double value = criterion(fit); value < least) {
+    if (const double value = criterion(fit, grain); value < least) {
       least = value;
-      best = fit.changes();
+      best = fit.locations();
     }
     constexpr double kKept = 0.75;  // Small steps, but only logarithmically many.
     fit.prune(HUGE_VAL, static_cast<Index>(kKept * static_cast<double>(fit.changes().size())));
@@ -115,14 +130,45 @@ StepFit fit_pilot(View<double> x, OrderRange orders) {
   }
 
   // The criterion takes bursts of noise for segments; their scores do not.
-  constexpr double kClearScore = 1.7;  // Above the usual 5% threshold of a scan.
+  constexpr double kClearScore = 1.5;  // Above the usual 5% threshold of a scan.
   StepFit pilot(x, best, orders);
   settle(pilot, kClearScore, false);
-  return criterion(pilot) < criterion(fit) ? pilot : fit;
+  return criterion(pilot, grain) < criterion(fit, grain) ? pilot : fit;
+}
+
+StepFit keep_beyond_doubt(StepFit pilot) {
+  if (pilot.changes().empty()) return pilot;
+  // With K changes, each needs a squared size of this times log(n / K). At 4, persistent noise is
+  // rejected 8% of the time; at 5, dense true changes begin to go.
+  constexpr double kLogarithms = 4.5;
+  constexpr Doubt kWary{0, 1, 1};
+  pilot.doubt(kWary);
+  const auto n = static_cast<double>(pilot.series().size());
+  for (Index count = 0; count != pilot.changes().size() && !pilot.changes().empty();) {
+    count = pilot.changes().size();
+    pilot.prune_by_size(sqrt(kLogarithms * std::log(n / static_cast<double>(count))));
+    if (count != pilot.changes().size()) pilot.refit();
+  }
+  return pilot;
+}
+
+std::optional<StepFit> fit_clear_changes(const OneStep& step, OrderRange orders) {
+  // A rough look first spares nearly all series of noise the search.
+  if (gain_of_further_change(step.scores(), step.location()) < kClearGain / 2) return {};
+  StepFit pilot = keep_beyond_doubt(fit_pilot(step.scores(), orders));
+  const double before = fit_yule_walker(step.residuals(), orders).innovation_variance();
+  const double gain = static_cast<double>(step.scores().size()) *
+                      std::log(before / pilot.model().innovation_variance());
+  if (pilot.changes().size() < 2 || gain < kClearGain) return {};
+  return pilot;
 }
 
 void select_changes(StepFit& fit, const ContrastScorer<double>& scorer, const ScanGrid& grid,
                     double threshold) {
+  // The threshold holds for noise that was fitted without a false change. Here it is fitted with
+  // one, which has hidden about its squared size in levels.
+  constexpr Doubt kOneFalseChange{12, 0, kChanceLoudness};
+  if (!fit.independent()) fit.doubt(kOneFalseChange);
   // A change scores higher against its whole segments than in any window, so weaker peaks get a
   // try.
   constexpr double kBenefitOfDoubt = 1.5;

@@ -37,10 +37,17 @@ void StepFit::refit() {
   // would add up. So the order is held to what the length of a segment supports.
   orders.highest =
       std::clamp(order_range(x_.size() / segments).highest, orders.lowest, orders.highest);
-  model_ = fit_yule_walker(residuals_, orders);
+  const double levels =
+      doubt_.levels + doubt_.levels_per_change * static_cast<double>(segments - 1);
+  model_ = fit_yule_walker(residuals_, orders, orders_ && segments > 1 ? levels : 0);
   if (orders_) return scorer_.prepare(x_, residuals_, model_);
   const auto freedom = static_cast<double>(std::max<Index>(x_.size() - segments, 1));
   scorer_.prepare(x_, model_.innovation_variance() * static_cast<double>(x_.size()) / freedom);
+}
+
+void StepFit::doubt(const Doubt& doubt) {
+  doubt_ = doubt;
+  refit();
 }
 
 Contrast StepFit::contrast_of(Index j) const {
@@ -51,7 +58,9 @@ Contrast StepFit::contrast_of(Index j) const {
 // The score, but far below any threshold for a change that cannot stand.
 double StepFit::strength(const Contrast& contrast) const {
   if (scorer_.jump(contrast) == 0) return -HUGE_VAL;
-  const double score = scorer_.score(contrast);
+  const double excess = sqrt(larger(scorer_.loudness(contrast) / doubt_.loudness, 1.0));
+  const double score = scorer_.score(contrast, scorer_.deviation(contrast) * excess,
+                                     scale_penalty(x_.size(), contrast));
   if (std::min(contrast.left(), contrast.right()) >= kShortestSegment) return score;
   constexpr double kFarBelow = 100;  // The order among such changes stays as it is.
   return -kFarBelow - 1 / (kFarBelow + score);
@@ -69,7 +78,11 @@ void StepFit::add(const Indices& changes) {
   changes_.erase(std::unique(changes_.begin(), changes_.end()), changes_.end());
 }
 
-void StepFit::prune(double threshold, Index keep) {
+void StepFit::prune(double threshold, Index keep) { remove_weakest(threshold, keep, true); }
+
+void StepFit::prune_by_size(double threshold) { remove_weakest(threshold, 0, false); }
+
+void StepFit::remove_weakest(double threshold, Index keep, bool penalised) {
   // A linked list of the changes, between the two ends of the series.
   struct Node {
     Index at, previous, next;
@@ -85,7 +98,8 @@ void StepFit::prune(double threshold, Index keep) {
   const auto rescore = [&](Index j) {
     if (j < 1 || j > count) return;
     Node& node = nodes[j];
-    node.score = strength({nodes[node.previous].at, node.at, nodes[node.next].at});
+    const Contrast contrast{nodes[node.previous].at, node.at, nodes[node.next].at};
+    node.score = strength(contrast) + (penalised ? 0 : scale_penalty(x_.size(), contrast));
     if (node.score <= threshold) weakest.emplace(node.score, j);
   };
   for (Index j = 1; j <= count; ++j) rescore(j);

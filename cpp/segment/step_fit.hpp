@@ -8,13 +8,24 @@
 
 namespace breakstat {
 
+// Steps that were chosen because they fit take some of the noise with them, so that it looks tamer
+// than it is. This makes up for that.
+struct Doubt {
+  // The levels that the noise model is corrected for, as in `YuleWalker::fit`.
+  double levels = 0;
+  double levels_per_change = 0;
+  // Where the noise is louder than this, its loudness counts twice against a change.
+  double loudness = HUGE_VAL;
+};
+
 class StepFit final : public Model {
  public:
   // Without `orders` the noise is taken to be independent.
   StepFit(View<double> x, const Indices& changes, std::optional<OrderRange> orders);
 
   bool independent() const { return !orders_; }
-  const Indices& changes() const { return changes_; }
+  View<Index> changes() const override { return changes_; }
+  const Indices& locations() const { return changes_; }
   View<double> series() const { return x_; }
   View<double> residuals() const override { return residuals_; }
   const YuleWalker<double>& model() const { return model_; }
@@ -24,12 +35,15 @@ class StepFit final : public Model {
   // Each change against its two whole segments.
   Values scores() const;
 
-  // The next four edit the changes, and leave the noise model as it is until `refit`.
+  // The next five edit the changes, and leave the noise model as it is until `refit`.
 
   void add(const Indices& changes);
 
   // Removes the weakest change while its score is at most `threshold`, and more than `keep` remain.
   void prune(double threshold, Index keep = 0);
+
+  // The same for its size in standard deviations, which is the score without the penalty.
+  void prune_by_size(double threshold);
 
   // Adds the best split of each segment whose score exceeds `threshold`.
   void split(double threshold);
@@ -39,12 +53,17 @@ class StepFit final : public Model {
 
   void refit();
 
+  // From now on the changes have to overcome this. It refits.
+  void doubt(const Doubt& doubt);
+
  private:
+  void remove_weakest(double threshold, Index keep, bool penalised);
   Contrast contrast_of(Index j) const;
   double strength(const Contrast& contrast) const;
 
   View<double> x_;
   Indices changes_;
+  Doubt doubt_;
   std::optional<OrderRange> orders_;
   Values residuals_;
   YuleWalker<double> model_;

@@ -1,8 +1,11 @@
 // Variances from the two windows around a location: Muhsal (2013), (5.11), (5.12) and Remark 5.2.
 #pragma once
 
+#include <numeric>
+
 #include "noise/autocovariance.hpp"
 #include "noise/flat_top.hpp"
+#include "noise/quantile.hpp"
 #include "statistic/mosum_variance.hpp"
 #include "statistic/moving_sum.hpp"
 
@@ -12,14 +15,12 @@ template <class T>
 class LocalVariance {
  public:
   LocalVariance(const MosumVariance& options, Index bandwidth)
-      : side_(options.side), width_(bandwidth) {
+      : side_(options.side),
+        width_(bandwidth),
+        is_flat_top_(options.window == LagWindow::kFlatTop) {
     for (Index lag = 1; lag < options.lags && options.window != LagWindow::kNone; ++lag) {
       const double t = static_cast<double>(lag) / static_cast<double>(options.lags);
       lag_weights_.push_back(options.window == LagWindow::kBartlett ? 1 - t : flat_top(t));
-    }
-    // A flat-top estimate can be negative.
-    if (options.window == LagWindow::kFlatTop) {
-      least_ = 1 / square(std::log(2 * static_cast<double>(width_)));
     }
   }
 
@@ -30,6 +31,9 @@ class LocalVariance {
       fill_variances(x, first, end, boundary);
       if (!lag_weights_.empty()) fill_long_run(x, first, end, x[boundary - 1]);
     });
+    if (is_flat_top_ && !lag_weights_.empty()) {
+      least_ = from_lanes<T>([&](Index lane) { return typical_ratio(x.size(), lane); });
+    }
   }
 
   // Returns use(at), where at(k) is the variance for k = G ... n - G.
@@ -48,6 +52,24 @@ class LocalVariance {
   }
 
  private:
+  // A flat-top estimate from two windows scatters so widely that somewhere it comes close to 0, or
+  // falls below it, and there the statistic explodes. So, unlike in the thesis, its ratio to the
+  // plain variance may not fall below the ratio that is typical of the series.
+  double typical_ratio(Index n, Index lane) const {
+    constexpr Index kLooksPerWindow = 4;  // Nearer windows tell little more.
+    Values ratios;
+    for (Index s = 0; s + width_ <= n; s += divide_up(width_, kLooksPerWindow)) {
+      ratios.push_back(lane_of(long_run_[s], lane) /
+                       larger(lane_of(plain_[s], lane), kVarianceFloor));
+    }
+    // Centring a window takes this share from the estimate.
+    const auto width = static_cast<double>(width_);
+    const double lost =
+        (1 + 2 * std::accumulate(lag_weights_.begin(), lag_weights_.end(), 0.0)) / width;
+    return larger(median(std::move(ratios)) / larger(1 - lost, 0.5),
+                  1 / square(std::log(2 * width)));
+  }
+
   T combine(const std::vector<T>& windows, Index k) const {
     const T left = windows[k - width_];
     const T right = windows[k];
@@ -113,8 +135,9 @@ class LocalVariance {
 
   Side side_;
   Index width_;
+  bool is_flat_top_;
   Values lag_weights_;
-  double least_ = 0;
+  T least_{0.0};  // Of the ratio of the long-run variance to the plain one.
   std::vector<T> plain_;
   std::vector<T> long_run_;
   std::vector<T> sums_;

@@ -94,7 +94,7 @@ class ContrastScorer {
                                 sums[t + 1] = sum += x[t];
                                 energies[t + 1] = energy += square(innovation);
                               });
-    usual_energy_ = model.innovation_variance();
+    usual_energy_ = larger(energies_[x.size()] / static_cast<double>(x.size()), T(kVarianceFloor));
   }
 
   Index n() const { return length_of(sums_) - 1; }
@@ -109,22 +109,29 @@ class ContrastScorer {
     return larger(abs(after - before) - 0x1p-52 * static_cast<double>(n()), T(0.0));
   }
 
+  // The variance of the innovations in x[from ... to) over their usual one, but at least 1.
+  T loudness(Index from, Index to) const {
+    if (energies_.empty()) return 1.0;
+    return larger(
+        (energies_[to] - energies_[from]) / (usual_energy_ * static_cast<double>(to - from)),
+        T(1.0));
+  }
+
+  T loudness(const Contrast& contrast) const {
+    if (energies_.empty()) return 1.0;
+    const auto [before, after] = window_means(energies_, contrast);
+    const double weight =
+        static_cast<double>(contrast.right()) / static_cast<double>(contrast.to - contrast.from);
+    const T own = larger((before * weight + after * (1 - weight)) / usual_energy_, T(1.0));
+    // A short window says little about the volatility, so its surroundings count too.
+    constexpr Index kSurroundings = 15;
+    if (std::min(contrast.left(), contrast.right()) >= kSurroundings) return own;
+    return larger(own, loudness(std::max<Index>(contrast.at - kSurroundings, 0),
+                                std::min(contrast.at + kSurroundings, n())));
+  }
+
   T score(const Contrast& contrast, T deviation, double penalty) const {
-    if (!energies_.empty()) {
-      const auto [before, after] = window_means(energies_, contrast);
-      const double weight =
-          static_cast<double>(contrast.right()) / static_cast<double>(contrast.to - contrast.from);
-      // A short window says little about the volatility, so its surroundings count too.
-      constexpr Index kSurroundings = 15;
-      const Index from = std::max<Index>(contrast.at - kSurroundings, 0);
-      const Index to = std::min(contrast.at + kSurroundings, n());
-      T energy = before * weight + after * (1 - weight);
-      if (std::min(contrast.left(), contrast.right()) < kSurroundings) {
-        energy = larger(energy, (energies_[to] - energies_[from]) / static_cast<double>(to - from));
-      }
-      deviation *= sqrt(larger(energy / usual_energy_, T(1.0)));
-    }
-    return jump(contrast) / deviation - penalty;
+    return jump(contrast) / (deviation * sqrt(loudness(contrast))) - penalty;
   }
 
   T score(const Contrast& contrast) const {
@@ -199,9 +206,7 @@ class Multiscale {
   // The path lies between the points of the grid too, so it is left to `scan_path`.
   T operator()(Series<T> x, Values* /*path*/ = nullptr) {
     if (studentiser_.kind == Studentiser::Kind::kFitted) {
-      const View<T> residuals = residuals_of<T>(x, studentiser_);
-      model_.fit(residuals);
-      scorer_.prepare(x, residuals, model_);
+      scorer_.prepare(x, fit_noise(model_, x, studentiser_), model_);
     } else {
       scorer_.prepare(x, difference_variance<T>(x));
     }

@@ -22,8 +22,8 @@ struct Studentiser {
   Index block_length = 1;
   Estimator estimator = Estimator::kAutoregression;
   OrderRange orders{};
-  // For a statistic of many changes: those of the data. A resample is its own residuals.
-  View<double> residuals{};
+  // The data's fit, whose changes are taken out before a variance is fitted. A resample has none.
+  const Model* model = nullptr;
 
   static Studentiser known(double variance, bool centred) {
     return {Kind::kKnown, variance, centred};
@@ -31,8 +31,8 @@ struct Studentiser {
   static Studentiser blocks(Index length, double factor) {
     return {Kind::kBlocks, factor, false, length};
   }
-  static Studentiser fitted(Estimator estimator, OrderRange orders, View<double> residuals = {}) {
-    return {Kind::kFitted, 1, false, 1, estimator, orders, residuals};
+  static Studentiser fitted(Estimator estimator, OrderRange orders, const Model* model = nullptr) {
+    return {Kind::kFitted, 1, false, 1, estimator, orders, model};
   }
 };
 
@@ -87,26 +87,35 @@ Moments<T> moments_of(View<T> x, const Studentiser& studentiser) {
   return {centre, variance * studentiser.value};
 }
 
-// What a statistic of many changes fits its autoregression to.
-// TODO: The data's changes are taken out by a pilot, which the resamples do not get.
+// For a statistic of many changes: fits the autoregression, and returns the residuals.
+//
+// The search for the data's changes is too slow to repeat in each resample. So it is wary enough to
+// find next to nothing in noise; docs/segment.md has the level that results.
 template <class T>
-View<T> residuals_of(Series<T> x, const Studentiser& studentiser) {
+View<T> fit_noise(YuleWalker<T>& noise, Series<T> x, const Studentiser& studentiser) {
   if constexpr (kIsData<T>) {
-    return studentiser.residuals;
+    const Model& model = *studentiser.model;
+    noise.fit(model.residuals(), static_cast<double>(model.changes().size()));
+    return model.residuals();
   } else {
     subtract_mean(x);
+    noise.fit(x);
     return x;
   }
 }
 
-// The long-run variance of the residuals around a series' own step.
+// The long-run variance of the residuals around a series' own step, or around the data's changes if
+// their model has several.
 template <class T>
 class VarianceAroundStep {
  public:
   VarianceAroundStep(const Studentiser& studentiser, Index n)
-      : estimator_(studentiser.estimator), model_(studentiser.orders, n) {}
+      : estimator_(studentiser.estimator), fit_(studentiser.model), model_(studentiser.orders, n) {}
 
   T operator()(Series<T> x, T centre, const Split<T>& split) {
+    if constexpr (kIsData<T>) {
+      if (fit_->changes().size() > 1) return around_all_changes();
+    }
     Values scratch;
     const Span<T> residuals = writable(x, scratch);
     remove_split(residuals, centre, split);
@@ -125,7 +134,16 @@ class VarianceAroundStep {
   const YuleWalker<T>& model() const { return model_; }
 
  private:
+  double around_all_changes() {
+    model_.fit(fit_->residuals());
+    const bool is_model = estimator_ == Estimator::kAutoregression;
+    return larger(is_model ? model_.long_run_variance()
+                           : long_run_variance(fit_->residuals(), fit_->changes(), estimator_),
+                  kVarianceFloor);
+  }
+
   Estimator estimator_;
+  const Model* fit_;
   YuleWalker<T> model_;
 };
 

@@ -4,6 +4,7 @@ Version 0 is that of release 0.1.0, which named private modules and held private
 names only public classes, and holds plain data.
 """
 
+import dataclasses
 import pickle
 import sys
 from collections.abc import Callable, Mapping
@@ -179,6 +180,9 @@ def _batch(state: State) -> State:
             orders = state["_columns"]["order"][members]
             parts = [(fixed, members[orders == order]) for order, fixed in plan.plans.items()]
         groups += [(_KEYWORDS[state["_title"]](part, n), some) for part, some in parts if len(some)]
+    for keywords, _ in groups:
+        if getattr(keywords.get("method"), "name", None) == "sieve":
+            keywords["method"] = dataclasses.replace(keywords["method"], wild=False)
     key, n_resamples, threads, *_ = state.pop("_run")
     return {
         "_table": _attributes(table, "values labels names channel_names kept errors"),

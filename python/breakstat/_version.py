@@ -1,29 +1,46 @@
 """This release, and the results that each release corrected."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 __version__ = "0.2.0"
 
-# For each release, the procedures and methods that give other numbers than before it.
-_CORRECTIONS: dict[str, dict[str, tuple[str, ...]]] = {
-    "0.2.0": {
-        "distribution_test": ("sieve",),
-        "segment": ("block", "block-permutation"),
-    },
-}
+
+class Correction(NamedTuple):
+    """A procedure that gives other numbers than before this release."""
+
+    release: str
+    procedure: str
+    methods: tuple[str, ...] | None = None
+    """None stands for all."""
+    keyword: str | None = None
+    """One that must be given too."""
+
+    def applies_to(self, procedure: str, keywords: Mapping[str, Any]) -> bool:
+        method = getattr(keywords.get("method"), "name", keywords.get("method"))
+        return (
+            procedure == self.procedure
+            and (self.methods is None or method in self.methods)
+            and (self.keyword is None or keywords.get(self.keyword) is not None)
+        )
+
+
+_CORRECTIONS = (
+    Correction("0.2.0", "cusum_test", ("sieve",)),
+    Correction("0.2.0", "cusum_test", ("permutation", "bootstrap"), "long_run_variance"),
+    Correction("0.2.0", "locate_change", ("sieve",)),
+    Correction("0.2.0", "mosum_test", ("sieve", "block", "block-permutation")),
+    Correction("0.2.0", "mosum_test", keyword="variance"),
+    Correction("0.2.0", "segment"),
+    Correction("0.2.0", "distribution_test", ("sieve",)),
+)
 
 
 def _numbers(release: str) -> tuple[int, ...]:
     return tuple(int(part) for part in release.split(".") if part.isdigit())
 
 
-def corrected_since(releases: Iterable[str]) -> set[tuple[str, str]]:
-    """The pairs of a procedure and a method whose numbers differ from those of any of them."""
+def corrections_since(releases: Iterable[str]) -> list[Correction]:
+    """Those that came after the oldest of these releases."""
     oldest = min(map(_numbers, [__version__, *releases]))
-    return {
-        (procedure, method)
-        for release, corrections in _CORRECTIONS.items()
-        for procedure, methods in corrections.items()
-        for method in methods
-        if _numbers(release) > oldest
-    }
+    return [correction for correction in _CORRECTIONS if _numbers(correction.release) > oldest]

@@ -38,6 +38,17 @@ def local_variance(x, bandwidth, side="both", window="bartlett", lags=1):
     return {**sides, "min": np.minimum(left, right), "max": np.maximum(left, right)}[side]
 
 
+def least_flat_top_ratio(x, bandwidth, lags):
+    """The floor of docs/mosum_test.md, as a multiple of the plain variance."""
+    windows = sliding_window_view(x, bandwidth)[:: -(-bandwidth // 4)]
+    centred = windows - windows.mean(axis=1, keepdims=True)
+    weights = {h: 2 * lag_window("flat-top", h / lags) for h in range(1, lags)}
+    excess = sum(w * np.sum(centred[:, h:] * centred[:, :-h], axis=1) for h, w in weights.items())
+    typical = np.median(1 + excess / np.sum(centred**2, axis=1))
+    kept = max(1 - (1 + sum(weights.values())) / bandwidth, 0.5)
+    return max(typical / kept, 1 / np.log(2 * bandwidth) ** 2)
+
+
 def scores(x, name):
     centred = x - np.median(x)
     if name == "huber":

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.signal import lfilter
 
+from .cusum import autocovariance, yule_walker
+
 
 def blocks(x, rng, length, circular=True, overlapping=True):
     n = len(x)
@@ -54,7 +56,28 @@ def sieve(x, rng, order):
     return lfilter([1], polynomial, drawn)[200:]
 
 
-def discount_step(x, change, order):
+def whitener(x, order, levels=0):
+    """The matrix that takes a series to its innovations, and the innovations that get signs.
+
+    The fit is corrected for the number of levels that were taken out of x.
+    """
+    a, variance = yule_walker(x, order)
+    lifted = x + np.sqrt(levels * variance / (1 - a.sum()) ** 2 / len(x))
+    polynomials = [burg(lifted, lags) for lags in range(order + 1)]
+    matrix = np.zeros((len(x), len(x)))
+    for t, row in enumerate(matrix):
+        lags = min(t, order)
+        row[t - lags : t + 1] = polynomials[lags][::-1]
+    return matrix, matrix @ lifted
+
+
+def wild_sieve(x, signs, order, levels=0):
+    """Gonçalves and Kilian (2004). Each row of signs gives a resample."""
+    matrix, innovations = whitener(x, order, levels)
+    return np.linalg.solve(matrix, (signs * innovations).T).T
+
+
+def discount_step(x, change, order, wild=False):
     """The series that the default test fits its sieve to, as docs/cusum_test.md describes it."""
     n = len(x)
     x = x - x.mean()
@@ -68,6 +91,12 @@ def discount_step(x, change, order):
     reach = n // 20 + 1
     nearby = range(max(change - reach, order + 1), min(change + reach, n - order - 1) + 1)
     steps = [whiten(np.arange(n) >= k) for k in nearby]
-    evidence = max([8, *((s @ errors) ** 2 / (s @ s) / errors.var() for s in steps)])
+    variance = errors.var()
+    if wild:
+        before = np.clip(change - order, 0, len(errors))
+        side = max(min(before, len(errors) - before), 25)
+        shorter = errors[:side] if 2 * before < len(errors) else errors[-side:]
+        variance = max(variance, autocovariance(shorter, 0) / 1.15)
+    evidence = max([8, *((s @ errors) ** 2 / (s @ s) / variance for s in steps)])
     fitted = np.repeat([x[:change].mean(), x[change:].mean()], [change, n - change])
     return x - min(2 * (1 - 8 / evidence), 1) * fitted

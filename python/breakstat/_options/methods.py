@@ -11,7 +11,11 @@ from .._storage import Stored
 
 @dataclass(frozen=True)
 class Sieve(Stored):
-    """Draw series from a fitted autoregression. Assumes stationary noise.
+    """Draw series from a fitted autoregression. Assumes that the autocorrelation stays the same.
+
+    With `wild=True` its innovations stay in place and get random signs, so the spread of the noise
+    may change. With False they are drawn with replacement, which assumes stationary noise. None is
+    what holds the level: signs, except in `distribution_test`.
 
     `order` is the order of the autoregression; None chooses it by AIC, in the data and again in
     each resample. A result's `method` shows the order that was chosen, and has `chosen` set. Passed
@@ -20,11 +24,14 @@ class Sieve(Stored):
 
     name: ClassVar[str] = "sieve"
     order: int | None = None
+    wild: bool | None = None
     chosen: bool = field(default=False, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.order is not None:
             _checks.integer("order", self.order, 0, _checks.MAX_ORDER)
+        if self.wild is not None:
+            _checks.flag("wild", self.wild)
 
 
 @dataclass(frozen=True)
@@ -154,7 +161,7 @@ def for_core(method: Method) -> core.Method:
     scheme = _SCHEMES[method.name]
     match method:
         case Sieve():
-            return core.Method(scheme=scheme, order=method.order)
+            return core.Method(scheme=scheme, order=method.order, wild=method.wild)
         case BlockBootstrap(length, circular, overlapping):
             return core.Method(
                 scheme=scheme, length=length, circular=circular, overlapping=overlapping

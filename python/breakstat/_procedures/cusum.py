@@ -96,7 +96,7 @@ def cusum_test(
         The series.
     statistic
         "max" is the largest value of the path (T1), and "sum" its mean square (T2). "range" is
-        the range of the partial sums (Buishand 1982), which also sees a change that is later undone.
+        the range of the partial sums (Buishand 1982), which also sees a change that is undone.
     gamma
         The path is divided by (t (1 - t)) ** gamma. Values near 0.5 favour changes near the ends.
     trim

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._input import read_series
-from .._options.methods import RESAMPLE_IN_TIME, Method, for_core, resolve_method
+from .._options.methods import RESAMPLE_IN_TIME, Method, Sieve, for_core, resolve_method
 from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
@@ -29,6 +29,11 @@ def plan_distribution(
     _checks.length(shape[0], 3, MAX_LENGTH, "distribution_test")
     functional, name, summary = _checks.choice("statistic", statistic, _STATISTICS)
     chosen = resolve_method(method, shape[0], RESAMPLE_IN_TIME)
+    if isinstance(chosen, Sieve) and chosen.wild:
+        raise ValueError(
+            "wild=True does not apply to distribution_test, since random signs would keep a change "
+            "of spread in the resamples; leave it out."
+        )
     plan = core.DistributionPlan(functional=functional, method=for_core(chosen))
     presentation = Presentation(
         f"{name} test for a change in distribution", summary, "distributions"

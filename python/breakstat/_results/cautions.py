@@ -12,6 +12,11 @@ DRIFT_ADVICE = {
     "stochastic trend), or several large changes. The result may mislead. Analyse the differences. "
     "If you looked for one change, breakstat.segment looks for several.",
 }
+_MISFITS = {
+    core.Misfit.DEPENDENT: "the noise is autocorrelated",
+    core.Misfit.PERSISTENT: "the memory of the noise is too long",
+    core.Misfit.UNEVEN: "the spread of the noise changes",
+}
 _SHORT_SERIES = 20  # Too short for the dependence to be estimated.
 
 
@@ -23,6 +28,8 @@ def cautions(
         notes.append(f"the series looks like {DRIFT_NAMES[found.drift]}")
     elif found.further_change:
         notes.append("there seem to be several changes, which can hide each other; use segment")
+    elif is_significant and found.misfit in _MISFITS:
+        notes.append(f"{_MISFITS[found.misfit]}, so this method rejects too often; use the default")
     if is_significant and location is not None and not 2 < location < n - 2:
         notes.append("one side has only one or two values, which may be outliers")
     if is_significant and n < _SHORT_SERIES:

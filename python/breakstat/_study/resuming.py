@@ -9,7 +9,7 @@ import numpy as np
 from .._procedures.registry import find_procedure
 from .._runtime.warnings import warn
 from .._types import Columns
-from .._version import __version__, corrected_since
+from .._version import Correction, __version__, corrections_since
 from .captured import captured_values, numpy_2_spelling
 from .checkpoint import Checkpoint
 from .design import Chunk, Design
@@ -17,19 +17,20 @@ from .fingerprint import describe
 from .user_code import MAY_PASS
 
 
-def _is_corrected(function: Callable[..., Any], corrected: set[tuple[str, str]]) -> bool:
+def _is_corrected(function: Callable[..., Any], corrected: list[Correction]) -> bool:
     if known := find_procedure(function):
-        method = known[0].split(known[1])[0].get("method")
-        return (known[0].name, getattr(method, "name", method)) in corrected
+        ours, keywords = known
+        return any(c.applies_to(ours.name, ours.split(keywords)[0]) for c in corrected)
     # A user's function counts if it names or holds such a procedure, whatever the method.
     function = getattr(function, "func", function)
     names = function.__code__.co_names if inspect.isfunction(function) else ()
-    return any(name in names or repr(name) in str(describe(function)) for name, _ in corrected)
+    held = str(describe(function))
+    return any(c.procedure in names or repr(c.procedure) in held for c in corrected)
 
 
 def _warn_of_corrections(store: Checkpoint, design: Design, chunks: Collection[Columns]) -> None:
     releases = sorted({str(arrays["release"]) for arrays in chunks} - {__version__})
-    corrected = corrected_since(releases)
+    corrected = corrections_since(releases)
     names = [
         f"{name!r} ({known[0].name})" if (known := find_procedure(f)) else repr(name)
         for name, f in design.procedures.items()
@@ -38,7 +39,7 @@ def _warn_of_corrections(store: Checkpoint, design: Design, chunks: Collection[C
     if names:
         warn(
             f"{store.folder} holds repetitions from breakstat {' and '.join(releases)}, and "
-            f"{__version__} gives other numbers for {', '.join(names)}. The stored ones stay as "
+            f"{__version__} may give other numbers for {', '.join(names)}. The stored ones stay as "
             "they are; the column `release` of to_frame() tells them apart. To have them all from "
             "this release, use another folder."
         )

@@ -1,0 +1,89 @@
+#include "model/outliers.hpp"
+
+#include "noise/quantile.hpp"
+#include "runtime/lanes.hpp"
+
+namespace breakstat {
+namespace {
+
+// More values than one in twenty are no outliers, but a part of the noise.
+constexpr Index kValuesPerOutlier = 20;
+
+double median_of_five(const double* x) {
+  const double low = larger(smaller(x[0], x[1]), smaller(x[2], x[3]));
+  const double high = smaller(larger(x[0], x[1]), larger(x[2], x[3]));
+  return larger(smaller(low, high), smaller(larger(low, high), x[4]));
+}
+
+// Of x[t - reach ... t + reach]. Next to an end the window moves inwards.
+double running_median(View<double> x, Index t, Index reach) {
+  const Index width = std::min(2 * reach + 1, x.size());
+  const double* const window = &x[std::clamp<Index>(t - reach, 0, x.size() - width)];
+  return width == 5 ? median_of_five(window) : median({window, window + width});
+}
+
+// Each value's distance from the median around it, halved.
+Values distances_from_median(View<double> x, Index reach) {
+  return tabulate(x.size(),
+                  [=](Index t) { return abs(half_difference(x[t], running_median(x, t, reach))); });
+}
+
+// The distance beyond which a value is a spike.
+double spike_bound(View<double> x, Values distances) {
+  Values moves;  // Those of size 0 say nothing about the scale of counts.
+  reserve_long(moves, x.size());
+  for (Index t = 1; t < x.size(); ++t) {
+    if (x[t] != x[t - 1]) moves.push_back(abs(half_difference(x[t], x[t - 1])));
+  }
+  if (moves.empty()) return HUGE_VAL;
+  constexpr double kGross = 5;    // Deviations, which one normal value in a million reaches.
+  constexpr double kApart = 1.9;  // Just below 2, at which counts would tie.
+  const double common =
+      order_statistic(distances, x.size() - 1 - std::max<Index>(x.size() / kValuesPerOutlier, 1));
+  return larger(kGross * kQuartileToDeviation / sqrt(2.0) * median(std::move(moves)),
+                kApart * common);
+}
+
+// Spikes that fall together by chance would be all that is left of them, and look like a segment.
+// So the median reaches far enough that they next to never fill half of its window.
+Index reach_for_spikes(Index count, Index n) {
+  constexpr double kRare = 0.01;
+  const double share = static_cast<double>(count) / static_cast<double>(n);
+  Index reach = 2;
+  // n C(2 reach, reach) share^(reach + 1) clusters are expected.
+  for (double expected = 6 * static_cast<double>(n) * std::pow(share, 3); expected > kRare;
+       ++reach) {
+    expected *= share * static_cast<double>(4 * reach + 2) / static_cast<double>(reach + 1);
+  }
+  return reach;
+}
+
+}  // namespace
+
+Values remove_spikes(View<double> x) {
+  Values cleaned = copy_of(x);
+  if (x.size() < 5) return cleaned;
+  Values distances = distances_from_median(x, 2);
+  const double bound = spike_bound(x, distances);
+  const Index count =
+      std::count_if(distances.begin(), distances.end(), [bound](double d) { return d > bound; });
+  const Index reach = reach_for_spikes(count, x.size());
+  if (reach > 2) distances = distances_from_median(x, reach);
+  for (Index t = 0; t < x.size(); ++t) {
+    // The median of five would turn a shock and its decay into a plateau.
+    if (distances[t] > bound) cleaned[t] = running_median(x, t, std::max<Index>(reach, 5));
+  }
+  return cleaned;
+}
+
+Values winsorise(View<double> x) {
+  Values values = copy_of(x);
+  const Index outside = std::max<Index>(x.size() / kValuesPerOutlier, 1);
+  const double low = order_statistic(values, outside);
+  const double high = order_statistic(values, x.size() - 1 - outside);
+  // The bulk's own width on both sides reaches five deviations of normal noise.
+  const double margin = low < high ? high - low : HUGE_VAL;
+  return tabulate(x.size(), [=](Index t) { return std::clamp(x[t], low - margin, high + margin); });
+}
+
+}  // namespace breakstat

@@ -1,0 +1,15 @@
+// Keeps gross outliers from hiding changes, and from passing for them.
+#pragma once
+
+#include "runtime/span.hpp"
+
+namespace breakstat {
+
+// Replaces those that are rare and lie apart by the median of the values around them.
+Values remove_spikes(View<double> x);
+
+// Pulls in the values far outside the bulk. It does the same to any order of the values, so a
+// permutation test of the result is exact.
+Values winsorise(View<double> x);
+
+}  // namespace breakstat
