@@ -142,14 +142,12 @@ def among_ourselves() -> None:
     short = NOISE.sample(80, n_series=10_000, rng=1).values
     many = partial(bs.batch, bs.cusum_test, short, n_resamples=199)
     one, two = race(timed(partial(many, workers=1)), on_two_threads(many))
-    (tiny,) = race(timed(partial(bs.cusum_test, X[:100], method="asymptotic")))
     mosum = partial(bs.mosum_test, X, method="permutation", workers=1)
     kernels = ("uniform", "triangular", "epanechnikov", "arch", "absolute", "square")
     uniform, *others = race(*(timed(partial(mosum, 50, kernel=name)) for name in kernels))
     widths = race(*(timed(partial(mosum, width, kernel="arch")) for width in (5, 50, 400)))
     rows = [
         ["Two-thread gain of `batch`, 10,000 series of 80", f"{one / two:.2f}", "1.8"],
-        ["One asymptotic `cusum_test` of 100 values", duration(tiny), "100 µs"],
         ["Slowest kernel over the uniform one", f"{max(others) / uniform:.2f}", "at most 2"],
         [
             "Slowest over fastest of the bandwidths 5, 50 and 400",

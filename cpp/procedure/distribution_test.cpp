@@ -38,9 +38,10 @@ std::vector<TestOutcome> distribution_test(const Panel& panel, const Distributio
     outcome.further_change =
         job.details && has_further_change(model.step().scores(), model.step().location());
     // Here a change of spread is a true one.
-    if (job.details)
+    if (job.details) {
       outcome.misfit = diagnose_misfit(plan.method, {HUGE_VAL, true}, model.ranks().values,
                                        model.step().changes());
+    }
     outcome.record(verdict, job.details);
     return outcome;
   });
