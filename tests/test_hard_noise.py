@@ -65,6 +65,21 @@ def test_a_true_change_brings_no_false_ones(row, draw, rng):
     assert_reproduces(counts == 1, stated("segment-single", row, "Exactly one change"), 4000)
 
 
+@pytest.mark.parametrize("test", ["segment", "mosum_test"])
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda rng: np.r_[np.zeros((180, 300)), rng.normal(2, 1, (20, 300))],
+        lambda rng: np.r_[rng.poisson(0.02, (200, 300)), rng.poisson(3, (20, 300))],
+        lambda rng: np.r_[rng.normal(size=(400, 300)), rng.normal(5, 5, (100, 300))],
+    ],
+    ids=["after zeros", "after rare counts", "after quiet noise"],
+)
+def test_a_change_into_a_loud_stretch_is_found(draw, test, rng):
+    found = bs.batch(TESTS[test], draw(rng), n_resamples=99, rng=rng).pvalue <= 0.05
+    assert_rate(found, 0.85, 1)
+
+
 @pytest.mark.parametrize("rho", [0, 0.8])
 def test_a_large_bump_does_not_pass_for_persistent_noise(rho, rng):
     data = noise.ar1(rho, 200, 200, rng) * np.sqrt(1 - rho**2) + 8 * ((T >= 67) & (T < 133))
@@ -102,8 +117,9 @@ def test_a_method_that_does_not_suit_the_noise_is_cautioned(test, method, draw, 
     assert any(caution in " ".join(report.split()) for report in alarms)
 
 
+@pytest.mark.parametrize(("location", "jump"), [(100, 3), (188, 10), (12, 10)])
 @pytest.mark.parametrize("test", TESTS)
-def test_a_method_that_suits_the_noise_is_not_cautioned(test, rng):
-    data = rng.standard_t(3, (200, 100)) + noise.step(200, 100, 3)
+def test_a_method_that_suits_the_noise_is_not_cautioned(test, location, jump, rng):
+    data = rng.standard_t(3, (200, 100)) + noise.step(200, location, jump)
     results = bs.batch(TESTS[test], data, method="permutation", n_resamples=99, rng=rng)
     assert sum("rejects too often" in " ".join(str(r).split()) for r in results) <= 2

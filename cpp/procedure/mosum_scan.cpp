@@ -44,16 +44,27 @@ Studentisers MosumScan::choose_studentisers(const NullModel& null, const Standar
   return null.sample_variance(plan_.scores == Scores::kNone ? 1 : n / (n - 1));
 }
 
-Misfit MosumScan::misfit(const Standardised& data, View<Index> changes) const {
+Misfit MosumScan::misfit(const Standardised& data, Indices changes) const {
   const MosumVariance& variance = plan_.variance;
   if (variance.kind == VarianceKind::kKnown) return Misfit::kNone;
+
+  // The scan cannot place a change within G of an end, and what it leaves would pass for
+  // dependence.
+  const View<double> x = data.values;
+  const Index width = 2 * sums_.bandwidth();
+  for (const Index from : {Index{0}, x.size() - width}) {
+    const Index k = from + estimate_change(x.slice(from, from + width), data.tolerance);
+    const auto place = std::lower_bound(changes.begin(), changes.end(), k);
+    if (place == changes.end() || *place != k) changes.insert(place, k);
+  }
+
   if (variance.kind == VarianceKind::kModel)
-    return diagnose_misfit(plan_.method, kFittedScan, data.values, changes);
+    return diagnose_misfit(plan_.method, kFittedScan, x, changes);
   // Resamples make up for a short window, and a limit does not. This is the window's area.
   const double lags =
       static_cast<double>(variance.lags) * (variance.window == LagWindow::kFlatTop ? 0.75 : 0.5);
   const Allowance allowance{plan_.limit ? lags : HUGE_VAL, variance.kind == VarianceKind::kLocal};
-  return diagnose_misfit(plan_.method, allowance, data.values, changes);
+  return diagnose_misfit(plan_.method, allowance, x, changes);
 }
 
 MosumScan::Found MosumScan::run(const Standardised& data, const Job& job) const {

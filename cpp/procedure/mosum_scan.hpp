@@ -22,7 +22,7 @@ class MosumScan {
 
   const MovingSum& sums() const { return sums_; }
   bool limit_is_liberal() const { return limit_is_liberal_; }
-  Misfit misfit(const Standardised& data, View<Index> changes) const;
+  Misfit misfit(const Standardised& data, Indices changes) const;
   Found run(const Standardised& data, const Job& job) const;
 
  private:

@@ -58,10 +58,14 @@ Contrast StepFit::contrast_of(Index j) const {
 // The score, but far below any threshold for a change that cannot stand.
 double StepFit::strength(const Contrast& contrast) const {
   if (scorer_.jump(contrast) == 0) return -HUGE_VAL;
-  const double excess = sqrt(larger(scorer_.loudness(contrast) / doubt_.loudness, 1.0));
+  // A loud stretch of this many values can hide as much variance again in its fitted steps.
+  constexpr double kFewValues = 20;
+  const Index shorter = std::min(contrast.left(), contrast.right());
+  const double excess = sqrt(std::clamp(scorer_.loudness(contrast) / doubt_.loudness, 1.0,
+                                        1 + kFewValues / static_cast<double>(shorter)));
   const double score = scorer_.score(contrast, scorer_.deviation(contrast) * excess,
                                      scale_penalty(x_.size(), contrast));
-  if (std::min(contrast.left(), contrast.right()) >= kShortestSegment) return score;
+  if (shorter >= kShortestSegment) return score;
   constexpr double kFarBelow = 100;  // The order among such changes stays as it is.
   return -kFarBelow - 1 / (kFarBelow + score);
 }

@@ -14,7 +14,8 @@ struct Doubt {
   // The levels that the noise model is corrected for, as in `YuleWalker::fit`.
   double levels = 0;
   double levels_per_change = 0;
-  // Where the noise is louder than this, its loudness counts twice against a change.
+  // Where the noise is louder than this, its loudness counts twice against a change, as far as the
+  // change's segments are short.
   double loudness = HUGE_VAL;
 };
 
