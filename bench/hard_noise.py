@@ -37,7 +37,7 @@ TUNED: dict[str, Noise] = {
     "rare-mode": lambda rng: two_modes(rng, 400, 0.05),
 }
 
-# These were not looked at until the defaults were settled.
+# These played no part in choosing the defaults.
 HELD_OUT: dict[str, Noise] = {
     "three-modes": lambda rng: (
         rng.normal(size=300) + rng.choice([0, 10, 35], 300, p=[0.7, 0.2, 0.1])
