@@ -42,6 +42,8 @@ def count_threads(x):
 def client(tmp_path):
     in_this_process = {"processes": False, "protocol": "tcp://", **LOCAL}
     with (
+        # A cluster tries for this long to reach a scheduler that a test has closed.
+        dask.config.set({"distributed.comm.timeouts.connect": "5s"}),
         LocalCluster(n_workers=1, local_directory=tmp_path, **in_this_process) as cluster,
         Client(cluster.scheduler_address, timeout=5) as client,
     ):
