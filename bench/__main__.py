@@ -19,6 +19,7 @@ PARTS = [
     "cluster",
     "calibration",
     "hard_series",
+    "trends",
     "papers.kirch_2008",
     "papers.huskova_kirch_2008",
     "papers.huskova_slaby_2001",

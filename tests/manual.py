@@ -16,7 +16,7 @@ def stated(table, row, column):
         [cell.strip(" *") for cell in line.replace("`", "").split("|")[1:-1]] for line in lines
     )
     cells = rows[0] if row is None else next(cells for cells in rows if cells[0] == row)
-    return float(cells[header.index(column)].split()[0]) / 100
+    return float(cells[header.index(column)].split()[0].rstrip(",")) / 100
 
 
 def assert_reproduces(events, rate, runs):

@@ -70,6 +70,14 @@ def test_a_released_pickle_has_its_fields_and_its_report(name, stored):
         assert sample.plot().lines
 
 
+def test_a_released_segmentation_gains_the_new_findings(stored):
+    then, now = stored["segment"], samples.calls()["segment"](bs.datasets.nile(), rng=1)
+    assert_holds([s.to_dict() for s in then.segments], [s.to_dict() for s in now.segments])
+    assert then.changes[0].share == pytest.approx(now.changes[0].share)
+    assert (then.trend, then.period, then.changes[0].kind) == ("none", None, "jump")
+    np.testing.assert_allclose(then.residuals, now.residuals)
+
+
 @pytest.mark.parametrize("name", BATCHES)
 def test_a_released_batch_gives_its_full_results_or_says_that_they_differ(name, stored):
     batch, single = stored[name], stored[name.removeprefix("batch-")]
@@ -116,11 +124,11 @@ def test_new_pickles_name_only_public_classes_and_carry_a_version():
     for name in BATCHES:
         assert numbers_of(copies[name][0]) == numbers_of(fresh[name.removeprefix("batch-")])
     for name in ("cusum", "study", "Permutation", "ARMA"):
-        assert fresh[name].__getstate__()["_version"] == 1
+        assert fresh[name].__getstate__()["_version"] == 2
 
 
 def test_a_pickle_of_a_later_version_is_refused():
-    later = pickle.dumps(bs.Sieve(), protocol=0).replace(b"I1\n", b"I99\n")
+    later = pickle.dumps(bs.Sieve(), protocol=0).replace(b"I2\n", b"I99\n")
     with pytest.raises(pickle.UnpicklingError, match=r"newer version 99.*upgrade"):
         pickle.loads(later)
 

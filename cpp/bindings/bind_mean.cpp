@@ -7,12 +7,13 @@ void bind_mean(py::module_& module) {
   bind_enum<CusumKind>(
       module, "CusumKind",
       {{"MAX", CusumKind::kMax}, {"SUM", CusumKind::kSum}, {"RANGE", CusumKind::kRange}});
-  bind_run(py::class_<CusumPlan>(module, "CusumPlan")
-               .def(py::init<Index, CusumKind, Weight, double, VarianceChoice, Method>(),
-                    py::kw_only(), py::arg("n"), py::arg("kind"), py::arg("weight"),
-                    py::arg("trim"), py::arg("variance"), py::arg("method"))
-               .def_readonly("limit", &CusumPlan::limit),
-           &Engine::cusum);
+  bind_run(
+      py::class_<CusumPlan>(module, "CusumPlan")
+          .def(py::init<Index, CusumKind, Weight, double, VarianceChoice, Method, Influences>(),
+               py::kw_only(), py::arg("n"), py::arg("kind"), py::arg("weight"), py::arg("trim"),
+               py::arg("variance"), py::arg("method"), py::arg("influences"))
+          .def_readonly("limit", &CusumPlan::limit),
+      &Engine::cusum);
 
   py::class_<VarianceOutcome, Outcome>(module, "VarianceOutcome")
       .def_readonly("variance", &VarianceOutcome::variance);
@@ -38,12 +39,14 @@ void bind_mean(py::module_& module) {
         .add("jump", &LocateOutcome::jump)
         .add("mean_before", &LocateOutcome::mean_before)
         .add("mean_after", &LocateOutcome::mean_after)
+        .add_period()
         .add_table("further_intervals", &LocateOutcome::further_intervals);
   });
   bind_run(
       bind_struct(module, "LocatePlan", Field{"gamma", &LocatePlan::gamma},
                   Field{"profile", &LocatePlan::profile}, Field{"levels", &LocatePlan::levels},
-                  Field{"variance", &LocatePlan::variance}, Field{"method", &LocatePlan::method}),
+                  Field{"variance", &LocatePlan::variance}, Field{"method", &LocatePlan::method},
+                  Field{"influences", &LocatePlan::influences}),
       &Engine::locate);
 }
 

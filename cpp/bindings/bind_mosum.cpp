@@ -32,7 +32,8 @@ void bind_mosum(py::module_& module) {
               Field{"lags", &MosumVariance::lags}, Field{"known", &MosumVariance::known});
   bind_run(bind_struct(module, "MosumPlan", Field{"kernel", &MosumPlan::kernel},
                        Field{"variance", &MosumPlan::variance}, Field{"scores", &MosumPlan::scores},
-                       Field{"method", &MosumPlan::method}, Field{"limit", &MosumPlan::limit})
+                       Field{"method", &MosumPlan::method}, Field{"limit", &MosumPlan::limit},
+                       Field{"influences", &MosumPlan::influences})
                .def_readonly("limit", &MosumPlan::limit),
            &Engine::mosum);
 }
@@ -43,7 +44,10 @@ void bind_segment(py::module_& module) {
       .def_readonly("bandwidths", &SegmentOutcome::bandwidths)
       .def_readonly("locations", &SegmentOutcome::locations)
       .def_readonly("pvalues", &SegmentOutcome::pvalues)
-      .def_readonly("means", &SegmentOutcome::means)
+      .def_readonly("trend", &SegmentOutcome::trend)
+      .def_readonly("close_call", &SegmentOutcome::close_call)
+      .def_readonly("wanders", &SegmentOutcome::wanders)
+      .def_readonly("filtered_out", &SegmentOutcome::filtered_out)
       .def_readonly("intervals", &SegmentOutcome::intervals)
       .def_readonly("simultaneous_intervals", &SegmentOutcome::simultaneous_intervals);
   bind_outcomes<SegmentOutcome>(module, "SegmentOutcomes", [](auto& columns) {
@@ -51,6 +55,8 @@ void bind_segment(py::module_& module) {
         .add("threshold", &SegmentOutcome::threshold)
         .add("n_changes",
              [](const SegmentOutcome& outcome) { return length_of(outcome.locations); })
+        .add("trend", &SegmentOutcome::trend)
+        .add_period()
         .add("locations", &SegmentOutcome::locations)
         .add("intervals", &SegmentOutcome::intervals)
         .add("simultaneous_intervals", &SegmentOutcome::simultaneous_intervals);
@@ -58,14 +64,21 @@ void bind_segment(py::module_& module) {
   bind_enum<Rule::Kind>(module, "RuleKind",
                         {{"EPSILON", Rule::Kind::kEpsilon}, {"ETA", Rule::Kind::kEta}});
   bind_struct(module, "Rule", Field{"kind", &Rule::kind}, Field{"fraction", &Rule::fraction});
+  bind_struct(module, "Filters", Field{"min_length", &Filters::min_length},
+              Field{"min_jump", &Filters::min_jump}, Field{"min_share", &Filters::min_share},
+              Field{"max_changes", &Filters::max_changes});
   bind_run(bind_struct(module, "BandwidthPlan", Field{"scan", &BandwidthPlan::scan},
                        Field{"rule", &BandwidthPlan::rule}, Field{"alpha", &BandwidthPlan::alpha},
-                       Field{"confidence_level", &BandwidthPlan::confidence_level}),
+                       Field{"confidence_level", &BandwidthPlan::confidence_level},
+                       Field{"filters", &BandwidthPlan::filters}),
            &Engine::one_bandwidth);
   bind_run(
       bind_struct(module, "MultiscalePlan", Field{"bandwidths", &MultiscalePlan::bandwidths},
                   Field{"method", &MultiscalePlan::method}, Field{"alpha", &MultiscalePlan::alpha},
-                  Field{"confidence_level", &MultiscalePlan::confidence_level}),
+                  Field{"confidence_level", &MultiscalePlan::confidence_level},
+                  Field{"filters", &MultiscalePlan::filters},
+                  Field{"influences", &MultiscalePlan::influences},
+                  Field{"in_coefficients", &MultiscalePlan::in_coefficients}),
       &Engine::multiscale);
 }
 

@@ -54,7 +54,7 @@ void bind_limits(py::module_& module) {
               Field{"shift", &Limit::shift}, Field{"times", &Limit::times},
               Field{"weights", &Limit::weights}, Field{"sum", &Limit::sum},
               Field{"dimensions", &Limit::dimensions}, Field{"epidemic", &Limit::epidemic},
-              Field{"squared", &Limit::squared})
+              Field{"squared", &Limit::squared}, Field{"detrended", &Limit::detrended})
       .def(
           "critical_value",
           [](const Limit& limit, double alpha) {

@@ -21,7 +21,8 @@ void bind_runtime(py::module_& module) {
   py::class_<Key>(module, "Key").def(py::init<Word, Word>(), py::arg("first"), py::arg("second"));
   bind_struct(module, "Run", Field{"key", &Run::key}, Field{"series_numbers", &Run::series_numbers},
               Field{"resamples", &Run::resamples}, Field{"threads", &Run::threads},
-              Field{"stop_above", &Run::stop_above}, Field{"details", &Run::details});
+              Field{"stop_above", &Run::stop_above}, Field{"details", &Run::details},
+              Field{"kept", &Run::kept});
 }
 
 void bind_outcome_bases(py::module_& module) {
@@ -33,13 +34,38 @@ void bind_outcome_bases(py::module_& module) {
                      {"DEPENDENT", Misfit::kDependent},
                      {"PERSISTENT", Misfit::kPersistent},
                      {"UNEVEN", Misfit::kUneven}});
+  bind_enum<Trend>(module, "Trend",
+                   {{"AUTO", Trend::kAuto},
+                    {"NONE", Trend::kNone},
+                    {"STEADY", Trend::kSteady},
+                    {"PIECEWISE", Trend::kPiecewise}});
+  bind_struct(module, "Influences", Field{"trend", &Influences::trend},
+              Field{"times", &Influences::times}, Field{"periods", &Influences::periods},
+              Field{"periods_in_doubt", &Influences::periods_in_doubt},
+              Field{"regressors", &Influences::regressors});
+  py::class_<Description>(module, "Description")
+      .def_readonly("levels", &Description::levels)
+      .def_readonly("slopes", &Description::slopes)
+      .def_readonly("coefficients", &Description::coefficients)
+      .def_readonly("intercepts", &Description::intercepts)
+      .def_readonly("before", &Description::before)
+      .def_readonly("after", &Description::after)
+      .def_readonly("shares", &Description::shares)
+      .def_readonly("fitted", &Description::fitted)
+      .def_readonly("seasonal", &Description::seasonal)
+      .def_readonly("spreads", &Description::spreads);
   py::class_<Outcome>(module, "Outcome")
       .def_readonly("tuning", &Outcome::tuning)
       .def_readonly("drift", &Outcome::drift)
       .def_readonly("further_change", &Outcome::further_change)
       .def_readonly("misfit", &Outcome::misfit)
       .def_readonly("limit_is_liberal", &Outcome::limit_is_liberal)
-      .def_readonly("faulty_channel", &Outcome::faulty_channel);
+      .def_readonly("faulty_channel", &Outcome::faulty_channel)
+      .def_readonly("periods", &Outcome::periods)
+      .def_readonly("cycle", &Outcome::cycle)
+      .def_property_readonly("description", [](const Outcome& outcome) {
+        return outcome.description ? std::optional(outcome.description.get()) : std::nullopt;
+      });
   py::class_<TestOutcome, Outcome>(module, "TestOutcome")
       .def_readonly("statistic", &TestOutcome::statistic)
       .def_readonly("pvalue", &TestOutcome::pvalue)
@@ -47,7 +73,7 @@ void bind_outcome_bases(py::module_& module) {
       .def_readonly("path", &TestOutcome::path)
       .def_readonly("null_distribution", &TestOutcome::null_distribution);
   bind_outcomes<TestOutcome>(module, "TestOutcomes", [](auto& columns) {
-    columns.add_test().add("location", &TestOutcome::location);
+    columns.add_test().add("location", &TestOutcome::location).add_period();
   });
 }
 

@@ -91,6 +91,12 @@ class ColumnWriter {
     return add("statistic", &TestOutcome::statistic).add("pvalue", &TestOutcome::pvalue);
   }
 
+  ColumnWriter& add_period() {
+    return add("period", [](const Outcome& outcome) {
+      return outcome.periods.empty() ? std::nan("") : outcome.periods[0];
+    });
+  }
+
   const Columns& columns() const { return columns_; }
 
  private:
@@ -131,6 +137,7 @@ void bind_outcome_bases(py::module_& module);
 void bind_mean(py::module_& module);
 void bind_mosum(py::module_& module);
 void bind_segment(py::module_& module);
+void bind_regression(py::module_& module);
 void bind_distribution(py::module_& module);
 void bind_autoregression(py::module_& module);
 void bind_simulate(py::module_& module);

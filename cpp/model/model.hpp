@@ -2,6 +2,7 @@
 // mean a change moves, and tells a null model what their noise is like.
 #pragma once
 
+#include "model/background.hpp"
 #include "noise/autoregression.hpp"
 
 namespace breakstat {
@@ -11,12 +12,15 @@ struct SieveChoice {
   Index order = 0;
   bool chosen = false;  // From the data, and not by the user.
   bool wild = false;
+  const Background& background = kNoBackground;  // What was taken out of the noise.
 
   // AIC often misses a weak later lag, and only a model that has it shows the resamples that error.
   // So a chosen order is raised to `least_lags`. With signs, the fit is also corrected for the
   // `levels` that were taken out.
   NoiseModel fit(View<double> noise, Index least_lags, double levels) const {
     const Index lags = chosen ? std::max(order, least_lags) : order;
+    const Values restored = background.empty() ? Values() : background.restore(noise, lags);
+    if (!restored.empty()) noise = restored;
     return wild ? fit_wild(noise, lags, levels) : fit_burg(noise, lags);
   }
 };

@@ -1,5 +1,7 @@
 #include "model/one_step.hpp"
 
+#include "noise/loudness.hpp"
+
 namespace breakstat {
 namespace {
 
@@ -53,15 +55,14 @@ double step_evidence(View<double> centred, Index change, Index order, bool wild)
 Values OneStep::loudness(Index order) const {
   const Values innovations = fit_wild(residuals(), order, 0).innovations;
   const Index n = length_of(innovations);
-  Values energies = zeros(n + 1);
-  for (Index t = 0; t < n; ++t) energies[t + 1] = energies[t] + square(innovations[t]);
-  const double usual = larger(energies[n] / static_cast<double>(n), kVarianceFloor);
+  Loudness<double> energies;
+  energies.measure(innovations);
   return tabulate(n + 1, [&](Index k) {
     const Index from = std::max<Index>(std::min(k, location()) - kNearChange, 0);
     const Index to = std::min<Index>(std::max(k, location()) + kNearChange, n);
-    const double ratio = (energies[to] - energies[from]) / (usual * static_cast<double>(to - from));
+    const double ratio = energies.within(from, to);
     // In a loud stretch few values count, so its variance is uncertain, and the step hides some.
-    return larger(ratio, 1.0) * sqrt(larger(ratio / kChanceLoudness, 1.0));
+    return ratio * sqrt(larger(ratio / kChanceLoudness, 1.0));
   });
 }
 
@@ -74,8 +75,9 @@ Values OneStep::restore(double share) const {
 Values OneStep::discount(const SieveChoice& sieve) const {
   // Pure noise seldom gives more evidence than this. At twice as much the whole step is taken out.
   constexpr double kChance = 8;
-  const double evidence =
-      larger(step_evidence(scores(), location(), sieve.order, sieve.wild), kChance);
+  const double evidence = larger(step_evidence(scores(), location(), sieve.order, sieve.wild) /
+                                     sieve.background.share_of_step(location()),
+                                 kChance);
   return restore(larger(2 * kChance / evidence - 1, 0.0));
 }
 
@@ -89,12 +91,14 @@ NoiseModel DoubtedStep::autoregression(const SieveChoice& sieve) const {
                    may_have_tail ? lags_for_long_tail(length_of(noise)) : kLeastLagsAroundStep, 1);
 }
 
-ShrunkenStep::ShrunkenStep(const OneStep& fit, double jump, double long_run_variance)
+ShrunkenStep::ShrunkenStep(const OneStep& fit, double jump, double long_run_variance,
+                           const Background& background)
     : residuals_(fit.residuals()) {
   constexpr double kChanceFit = 7;  // About the largest V / tau^2 of pure noise.
   const Index n = residuals_.size();
-  const auto information =
-      static_cast<double>(fit.location() * (n - fit.location())) / static_cast<double>(n);
+  const double information = smaller(background.share_of_step(fit.location()), 1.0) *
+                             static_cast<double>(fit.location() * (n - fit.location())) /
+                             static_cast<double>(n);
   const double chance =
       kChanceFit / larger(information * square(jump) / long_run_variance, kChanceFit);
   noise_ = fit.restore(sqrt(chance));

@@ -8,8 +8,10 @@ namespace breakstat {
 class OneStep : public Steps {
  public:
   // The step lies at the largest |S_k| of the centred scores, times the weights if there are any.
-  OneStep(View<double> scores, double tolerance, View<double> weights = {})
-      : Steps(scores, {estimate_change(scores, tolerance, weights)}) {}
+  // The background is out of them already.
+  OneStep(View<double> scores, double tolerance, const Background& background,
+          View<double> weights = {})
+      : Steps(scores, {estimate_change(scores, tolerance, weights)}, background) {}
 
   // An estimate moves with the few values next to it, and signs would hide their skew.
   bool prefers_signs() const override { return false; }
@@ -46,7 +48,8 @@ class DoubtedStep final : public OneStep {
 // large, and its residuals too little persistent. That much of the fit goes back to the noise.
 class ShrunkenStep final : public Model {
  public:
-  ShrunkenStep(const OneStep& fit, double jump, double long_run_variance);
+  ShrunkenStep(const OneStep& fit, double jump, double long_run_variance,
+               const Background& background);
 
   double jump() const { return jump_; }
   View<double> residuals() const override { return residuals_; }

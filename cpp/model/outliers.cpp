@@ -76,6 +76,33 @@ Values remove_spikes(View<double> x) {
   return cleaned;
 }
 
+Standardised remove_spikes(View<double> x, const Background& background) {
+  if (background.empty()) return standardise(remove_spikes(x));
+  // A spike distorts the fit, but what looks like one may be a regressor's work. So the background
+  // is fitted with and without them, and the fit that leaves the smoother series is kept.
+  const Values data = standardise(x).values;
+  const auto explained_in = [&](Values source) {
+    Values left = source;
+    background.project<double>(left);
+    return tabulate(x.size(), [&](Index t) { return source[t] - left[t]; });
+  };
+  const auto without = [&](const Values& explained) {
+    return tabulate(x.size(), [&](Index t) { return data[t] - explained[t]; });
+  };
+  const auto roughness = [&](const Values& explained) {
+    const Values left = without(explained);
+    return median(tabulate(x.size() - 1, [&](Index t) { return abs(left[t + 1] - left[t]); }));
+  };
+  const auto cleaned_around = [&](const Values& explained) {
+    const Values cleaned = remove_spikes(without(explained));
+    return tabulate(x.size(), [&](Index t) { return cleaned[t] + explained[t]; });
+  };
+  const Values plain = explained_in(data);
+  const Values resistant = explained_in(remove_spikes(data));
+  const Values first = cleaned_around(roughness(resistant) < roughness(plain) ? resistant : plain);
+  return standardise(cleaned_around(explained_in(first)));
+}
+
 Values winsorise(View<double> x) {
   Values values = copy_of(x);
   const Index outside = std::max<Index>(x.size() / kValuesPerOutlier, 1);

@@ -1,12 +1,16 @@
 // Keeps gross outliers from hiding changes, and from passing for them.
 #pragma once
 
-#include "runtime/span.hpp"
+#include "model/background.hpp"
 
 namespace breakstat {
 
 // Replaces those that are rare and lie apart by the median of the values around them.
 Values remove_spikes(View<double> x);
+
+// The same for those that the background does not explain. The result is standardised, and still
+// has its background.
+Standardised remove_spikes(View<double> x, const Background& background);
 
 // Pulls in the values far outside the bulk. It does the same to any order of the values, so a
 // permutation test of the result is exact.

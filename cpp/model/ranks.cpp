@@ -9,7 +9,7 @@ Ranks::Ranks(View<double> series, const Indices& order, Scores kind)
       ranks_(standardise(rank_scores(series, order, Scores::kRank))),
       other_scores_(kind == Scores::kRank ? Values()
                                           : standardise(rank_scores(series, order, kind)).values),
-      step_(other_scores_.empty() ? ranks_.values : other_scores_, kRankTolerance) {}
+      step_(other_scores_.empty() ? ranks_.values : other_scores_, kRankTolerance, kNoBackground) {}
 
 NoiseModel Ranks::autoregression(const SieveChoice& sieve) const {
   // The statistic allows only for a short memory, and a longer one in the resamples accounts for

@@ -38,8 +38,7 @@ Standardised standardise(View<double> series) {
   // The sums round, and so did the input: 1e9 + 0.1 is off by 1e-7.
   const double resolution = std::numeric_limits<double>::epsilon() * magnitude * factor / unit;
   constexpr double kRoundingOfSums = 1e-11;
-  constexpr double kCoarsest = 1e-5;  // Any more would tie statistics that do differ.
-  result.tolerance = kRoundingOfSums + std::min(4 * resolution, kCoarsest);
+  result.tolerance = kRoundingOfSums + std::min(4 * resolution, kCoarsestTie);
   return result;
 }
 

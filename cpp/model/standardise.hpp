@@ -5,6 +5,8 @@
 
 namespace breakstat {
 
+constexpr double kCoarsestTie = 1e-5;  // A wider tolerance would tie statistics that do differ.
+
 struct Standardised {
   Values values;
   double centre = 0;

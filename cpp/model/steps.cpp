@@ -1,6 +1,6 @@
 #include "model/steps.hpp"
 
-#include "runtime/watchdog.hpp"
+#include "model/stretch.hpp"
 
 namespace breakstat {
 
@@ -13,12 +13,8 @@ Index estimate_change(View<double> x, double tolerance, View<double> weights) {
 
 Values segment_means(View<double> x, View<Index> changes) {
   Values means;
-  for_each_segment(changes, x.size(), [&](Index from, Index to) {
-    // Measuring from the first value makes the mean of a constant stretch exact.
-    const double offset =
-        sum_along(from, to, [x, first = x[from]](Index t) { return x[t] - first; });
-    means.push_back(x[from] + offset / static_cast<double>(to - from));
-  });
+  for_each_segment(changes, x.size(),
+                   [&](Index from, Index to) { means.push_back(mean_of_stretch(x, from, to)); });
   return means;
 }
 
@@ -32,6 +28,13 @@ Values remove_steps(View<double> x, View<Index> changes) {
   });
   return residuals;
 }
+
+Steps::Steps(View<double> scores, Indices changes, const Background& background)
+    : scores_(scores),
+      changes_(std::move(changes)),
+      residuals_(background.empty()
+                     ? remove_steps(scores, changes_)
+                     : remove_steps(background.adjust(scores, changes_).values, changes_)) {}
 
 Index first_reaching(View<double> path, double largest, double tolerance) {
   const double margin = 1 - tie_margin(tolerance, path.size());

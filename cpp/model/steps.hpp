@@ -78,6 +78,16 @@ void remove_split(Span<T> x, T centre, const Split<T>& split) {
   for (; t < x.size(); ++t, rows_left -= 1.0) x[t] -= choose(T(0.0) < rows_left, before, after);
 }
 
+// The same for a series without its background, which is fitted again together with the step.
+template <class T>
+void remove_split(Span<T> x, T centre, Split<T> split, const Background& background) {
+  split.partial_sum /= from_lanes<T>([&](Index lane) {
+    return background.share_of_step(static_cast<Index>(lane_of(split.location, lane)));
+  });
+  remove_split(x, centre, split);
+  background.project(x);
+}
+
 // The location of the largest |S_k|, or of the largest weights[k] |S_k|.
 Index estimate_change(View<double> x, double tolerance, View<double> weights = {});
 
@@ -90,11 +100,10 @@ constexpr Index kNearChange = 25;
 // So even noise is often this much louder there than on the whole.
 constexpr double kChanceLoudness = 1.25;
 
-// The mean is a step function with these changes.
+// The mean is a step function with these changes, on top of the background.
 class Steps : public Model {
  public:
-  Steps(View<double> scores, Indices changes)
-      : scores_(scores), changes_(std::move(changes)), residuals_(remove_steps(scores, changes_)) {}
+  Steps(View<double> scores, Indices changes, const Background& background = kNoBackground);
 
   View<double> scores() const { return scores_; }
   View<Index> changes() const override { return changes_; }

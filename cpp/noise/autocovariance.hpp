@@ -21,6 +21,10 @@ inline double dot(const double* a, const double* b, Index count) {
          sum_over(groups * kLanes, count, [a, b](Index t) { return a[t] * b[t]; });
 }
 
+inline Lanes dot(const Lanes* a, const Lanes* b, Index count) {
+  return sum_over(0, count, [a, b](Index t) { return a[t] * b[t]; });
+}
+
 inline double autocovariance(View<double> x, Index lag) {
   if (lag >= x.size()) return 0;
   poll_interrupt_if_long(x.size());

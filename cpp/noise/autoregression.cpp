@@ -1,5 +1,7 @@
 #include "noise/autoregression.hpp"
 
+#include "noise/whitening.hpp"
+
 namespace breakstat {
 
 OrderRange order_range(Index n, Index order) {
@@ -36,19 +38,7 @@ NoiseModel run_burg(Values forward, Index order) {
   Values backward = copy_of<double>(forward);
   for (Index p = 1; p <= order; ++p) {
     poll_interrupt();
-    double* const ahead = forward.data() + p;
-    double* const behind = backward.data();
-    const Index count = length_of(forward) - p;
-    const double energy = dot(ahead, ahead, count) + dot(behind, behind, count);
-    const double reflection =
-        std::clamp(2 * dot(ahead, behind, count) / larger(energy, kVarianceFloor), -kMostReflection,
-                   kMostReflection);
-    for (Index t = 0; t < count; ++t) {
-      const double error = ahead[t];
-      ahead[t] -= reflection * behind[t];
-      behind[t] -= reflection * error;
-    }
-    model.reflections.push_back(reflection);
+    model.reflections.push_back(burg_step<double>(forward, backward, p));
   }
   model.innovations = std::move(forward);
   return model;

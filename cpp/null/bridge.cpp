@@ -43,6 +43,20 @@ class Bridges {
   Values spread_;
 };
 
+// B(t) - 6 t (1 - t) times the integral of B. Given B at the times, that integral is normal.
+void detrend(Span<Lanes> bridge, View<double> times, Lanes normal) {
+  Lanes integral(0.0);
+  double variance = 0;
+  for (Index i = 0; i <= times.size(); ++i) {
+    const double gap = (i < times.size() ? times[i] : 1) - (i > 0 ? times[i - 1] : 0);
+    if (i > 0) integral += bridge[i - 1] * (gap / 2);
+    if (i < times.size()) integral += bridge[i] * (gap / 2);
+    variance += gap * gap * gap / 12;
+  }
+  integral += normal * sqrt(variance);
+  for (Index i = 0; i < times.size(); ++i) bridge[i] -= integral * (6 * times[i] * (1 - times[i]));
+}
+
 Values simulate_bridge(const Limit& limit, Index threads) {
   const Values& times = limit.times;
   const Index points = length_of(times);
@@ -59,8 +73,10 @@ Values simulate_bridge(const Limit& limit, Index threads) {
 
   const Bridges bridges(times, dimensions);
   const double span = times[points - 1] - times[0];
-  const auto statistic = [&, diameter = Diameter()](Span<Lanes> values) mutable {
+  const auto statistic = [&, diameter = Diameter()](Span<Lanes> normals) mutable {
+    const Span<Lanes> values = normals.first(points * dimensions);
     bridges.build(values);
+    if (limit.detrended) detrend(values, times, normals[points]);
     if (limit.epidemic) {
       if (!limit.sum) {
         return sqrt(diameter.squared<Lanes>(values, dimensions)) + 2 * overshoots[0];
@@ -86,7 +102,8 @@ Values simulate_bridge(const Limit& limit, Index threads) {
   // The error of a 5% tail is then 0.1 to 0.2 points, and the first call takes about a second.
   const Index draws = std::max<Index>(50'000 / dimensions, 10'000) - 1;
   const Job job{Key{1827, 1923}, draws, threads};
-  Values sample = resample_statistic(*make_gaussian(points * dimensions), statistic, job);
+  Values sample = resample_statistic(
+      *make_gaussian(points * dimensions + (limit.detrended ? 1 : 0)), statistic, job);
   std::sort(sample.begin(), sample.end());
   return sample;
 }
@@ -98,7 +115,7 @@ class SampleCache {
   Sample find(const Limit& limit) {
     const std::scoped_lock lock(mutex_);
     const auto key = [](const Limit& l) {
-      return std::tie(l.sum, l.dimensions, l.epidemic, l.times, l.weights);
+      return std::tie(l.sum, l.dimensions, l.epidemic, l.detrended, l.times, l.weights);
     };
     for (const auto& [known, sample] : entries_) {
       if (key(known) == key(limit)) return sample;

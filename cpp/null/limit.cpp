@@ -46,6 +46,18 @@ double cramer_von_mises_tail(double x) {
   }
 }
 
+double chi_squared_tail(Index freedom, double x) {
+  if (x <= 0) return 1;
+  const bool odd = freedom % 2 == 1;
+  double tail = odd ? std::erfc(std::sqrt(x / 2)) : 0;
+  double term = std::exp(-x / 2) * (odd ? std::sqrt(2 * x / kPi) : 1);
+  for (Index known = freedom % 2; known < freedom; known += 2) {
+    tail += term;
+    term *= x / static_cast<double>(known + 2);
+  }
+  return std::min(tail, 1.0);
+}
+
 double gumbel_tail(double scale, double shift, double x) {
   return x <= 0 ? 1 : -std::expm1(-2 * std::exp(shift - scale * x));
 }

@@ -17,6 +17,9 @@ double kuiper_tail(double x);
 // P(integral of B(t)^2 > x).
 double cramer_von_mises_tail(double x);
 
+// P(chi-squared > x).
+double chi_squared_tail(Index freedom, double x);
+
 // P(scale * T - shift <= y) = exp(-2 exp(-y)).
 double gumbel_tail(double scale, double shift, double x);
 
@@ -36,6 +39,8 @@ struct Limit {
   bool epidemic =
       false;             // The same of |B(t) - B(s)| over s < t, at even times and without weights.
   bool squared = false;  // Whether the statistic is the square of what follows the law.
+  bool detrended =
+      false;  // Whether the one bridge comes from residuals around a line (MacNeill 1978).
 };
 
 // For the largest norm of a standardised bridge of n steps in that many dimensions (Darling and

@@ -3,8 +3,8 @@
 namespace breakstat {
 
 NullModel::NullModel(const Method& method, const std::vector<const Model*>& channels, Index size,
-                     NullLaw limit)
-    : method_(method), model_(channels[0]), limit_(std::move(limit)) {
+                     NullLaw limit, const Background& background)
+    : method_(method), model_(channels[0]), limit_(std::move(limit)), background_(background) {
   if (!method.resamples()) return;
   // Channels share their draws, so all get the longest memory that any of them needs.
   for (const Model* model : channels) {
@@ -15,7 +15,7 @@ NullModel::NullModel(const Method& method, const std::vector<const Model*>& chan
   }
   std::vector<ResamplerPtr> resamplers(channels.size());
   for (Index c = length_of(channels) - 1; c >= 0; --c)
-    resamplers[c] = make_resampler(*channels[c], size);
+    resamplers[c] = remove_background(make_resampler(*channels[c], size), background);
   resampler_ = share_draws(std::move(resamplers));
 }
 
@@ -34,7 +34,7 @@ ResamplerPtr NullModel::make_resampler(const Model& model, Index size) {
       return make_frequency(model.residuals(), method_.replace, method_.keep.value_or(size));
     case Scheme::kSieve: {
       const bool wild = method_.wild.value_or(model.prefers_signs());
-      NoiseModel noise = model.autoregression({tuning_, !method_.order, wild});
+      NoiseModel noise = model.autoregression({tuning_, !method_.order, wild, background_});
       sieve_variance_ = noise.long_run_variance();
       if (model.marginal().empty()) return make_sieve(std::move(noise), size);
       return make_copula(std::move(noise.reflections), model.marginal());
@@ -64,12 +64,15 @@ Studentisers NullModel::known_variance(double variance) const {
 Studentisers NullModel::sample_variance(double factor) const {
   const Studentiser standardised = Studentiser::known(factor, true);
   // Shuffling changes neither the mean nor the variance.
-  return {standardised, is(Scheme::kPermutation) ? standardised : Studentiser::blocks(1, factor)};
+  return {standardised, is(Scheme::kPermutation) && only_shuffles()
+                            ? standardised
+                            : Studentiser::blocks(1, factor)};
 }
 
 Studentisers NullModel::fitted_variance(Estimator estimator) const {
   const OrderRange orders = order_range(model_->residuals().size(), method_.order.value_or(-1));
-  return {Studentiser::fitted(estimator, orders, model_), Studentiser::fitted(estimator, orders)};
+  return {Studentiser::fitted(estimator, orders, background_, model_),
+          Studentiser::fitted(estimator, orders, background_)};
 }
 
 Studentisers NullModel::long_run_variance(const Standardised& scores,
@@ -80,7 +83,7 @@ Studentisers NullModel::long_run_variance(const Standardised& scores,
   Studentisers own = fitted;
   if (method_.assumes_independence()) {
     own = sample_variance(n / (n - 1));
-  } else if (is(Scheme::kBlock)) {
+  } else if (uses_blocks() && !only_shuffles()) {
     own.data = own.resamples = Studentiser::blocks(tuning_, 1);
   } else if (is(Scheme::kBlockPermutation)) {
     own.data = own.resamples =

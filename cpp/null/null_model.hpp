@@ -29,9 +29,9 @@ class NullModel {
  public:
   // The one place where a method becomes a null model. It chooses the order or the block length,
   // and draws resamples of this size, with the same draws for all channels. The asymptotic method
-  // has only the limit.
+  // has only the limit. A background is taken out of each resample, as it was out of the data.
   NullModel(const Method& method, const std::vector<const Model*>& channels, Index size,
-            NullLaw limit = {});
+            NullLaw limit = {}, const Background& background = kNoBackground);
 
   // Null for the asymptotic method.
   const Resampler* resampler() const { return resampler_.get(); }
@@ -79,11 +79,15 @@ class NullModel {
  private:
   bool is(Scheme scheme) const { return method_.scheme == scheme; }
   bool uses_blocks() const { return is(Scheme::kBlock) || is(Scheme::kBlockPermutation); }
+  bool only_shuffles() const {
+    return (is(Scheme::kPermutation) || is(Scheme::kBlockPermutation)) && background_.empty();
+  }
   ResamplerPtr make_resampler(const Model& model, Index size);
 
   Method method_;
   const Model* model_;  // The first channel.
   NullLaw limit_;
+  const Background& background_;
   Index tuning_ = -1;
   double sieve_variance_ = 0;  // The long-run variance of what a sieve draws.
   ResamplerPtr resampler_;

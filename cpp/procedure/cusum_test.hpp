@@ -12,11 +12,12 @@ namespace breakstat {
 // The options for series of n values.
 struct CusumPlan {
   CusumPlan(Index n, CusumKind kind, const Weight& weight, double trim,
-            const VarianceChoice& choice, const Method& chosen);
+            const VarianceChoice& choice, const Method& chosen, Influences known);
 
   CusumDesign design;
   VarianceChoice variance;
   Method method;
+  Influences influences;
   std::optional<Limit> limit;
 };
 

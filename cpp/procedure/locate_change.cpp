@@ -2,6 +2,7 @@
 
 #include "model/one_step.hpp"
 #include "null/null_model.hpp"
+#include "procedure/reporting.hpp"
 #include "runtime/sort.hpp"
 #include "statistic/location.hpp"
 
@@ -29,18 +30,26 @@ bool is_evident(View<double> x, View<double> weights, double variance) {
          kLevel;
 }
 
+// Of the estimator, and of the likelihood.
+struct Weights {
+  Values estimator;
+  Values likelihood;
+};
+
+// For one series, whose background is out of it.
 struct Locator {
   const LocatePlan& plan;
   Index n;
-  Values estimator_weights = location_weights(n, plan.gamma);
-  Values likelihood_weights = location_weights(n, 0.5);
+  const Background& background;
+  const Values& estimator_weights;
+  const Values& likelihood_weights;
 
-  LocateOutcome operator()(View<double> series, const Job& job) const {
+  LocateOutcome operator()(const Standardised& data, const Job& job) const {
     // The estimate (1.4), and the noise around it.
-    const Standardised data = standardise(series);
-    const OneStep fit(data.values, data.tolerance, estimator_weights);
+    const OneStep fit(data.values, data.tolerance, background, estimator_weights);
     const Values means = segment_means(data.values, fit.changes());
-    const Step step{fit.location(), means[1] - means[0]};
+    const Step step{fit.location(),
+                    (means[1] - means[0]) / background.share_of_step(fit.location()), &background};
     const auto variance_by = [&](std::pair<Estimator, Index> rule) {
       if (plan.variance.known) return data.rescale_variance(*plan.variance.known);
       return larger(long_run_variance(fit.residuals(), fit.changes(), rule.first, rule.second),
@@ -59,8 +68,6 @@ struct Locator {
         data.values, likelihood_weights,
         variance_by({Estimator::kAutoregression, plan.method.assumes_independence() ? 0 : -1}) *
             larger(loudness[step.location] / kChanceLoudness, 1.0));
-    outcome.drift = diagnose_drift(data.values, fit.changes());
-    outcome.further_change = job.details && has_further_change(data.values, step.location);
 
     IntervalBasis basis{n,  step.location, {},
                         {}, plan.gamma,    variance / larger(square(step.jump), 1e-100)};
@@ -96,7 +103,7 @@ struct Locator {
   // Section 3: the fitted step plus resampled residuals, and the estimate again.
   std::pair<Values, Index> resample_location(const OneStep& fit, Step step, double tolerance,
                                              const Job& job) const {
-    const NullModel null(plan.method, {&fit}, n);
+    const NullModel null(plan.method, {&fit}, n, {}, background);
     const ResampledLocation location{step, estimator_weights, tolerance};
     return {resample_statistic(*null.resampler(), location, job), null.tuning()};
   }
@@ -105,14 +112,14 @@ struct Locator {
   std::pair<Values, Index> resample_profile(const OneStep& fit, Step step, double variance,
                                             double loudness, double tolerance,
                                             const Job& job) const {
-    const ShrunkenStep model(fit, step.jump, variance);
-    const NullModel null(plan.method, {&model}, n);
+    const ShrunkenStep model(fit, step.jump, variance, background);
+    const NullModel null(plan.method, {&model}, n, {}, background);
     const auto [estimator, lags] = choose_estimator(plan, n);
-    const Step lowered{step.location, model.jump() / sqrt(loudness)};
-    const ResampledProfile profile({lowered, likelihood_weights, tolerance},
-                                   plan.variance.known
-                                       ? null.known_variance(variance).resamples
-                                       : Studentiser::fitted(estimator, order_range(n, lags)));
+    const Step lowered{step.location, model.jump() / sqrt(loudness), &background};
+    const ResampledProfile profile(
+        {lowered, likelihood_weights, tolerance},
+        plan.variance.known ? null.known_variance(variance).resamples
+                            : Studentiser::fitted(estimator, order_range(n, lags), background));
     return {resample_statistic(*null.resampler(), profile, job), null.tuning()};
   }
 };
@@ -121,9 +128,35 @@ struct Locator {
 
 std::vector<LocateOutcome> locate_change(const Panel& panel, const LocatePlan& plan,
                                          const Run& run) {
-  const Locator locate{plan, panel.length};
-  return for_each_series(run,
-                         [&](Index j, const Job& job) { return locate(panel.series(j), job); });
+  const Index n = panel.length;
+  const Weights plain{location_weights(n, plan.gamma), location_weights(n, 0.5)};
+  return for_each_series(run, [&](Index j, const Job& job) {
+    Standardised data = standardise(panel.series(j));
+    const Setting setting(plan.influences, data, job.kept);
+    const Background background = setting.background();
+    data = background.remove_from(std::move(data));
+    const Weights own = background.empty()
+                            ? Weights()
+                            : Weights{location_weights(plain.estimator, plan.gamma, background),
+                                      location_weights(plain.likelihood, 0.5, background)};
+    const Weights& weights = background.empty() ? plain : own;
+    LocateOutcome outcome =
+        Locator{plan, n, background, weights.estimator, weights.likelihood}(data, job);
+
+    const Indices change{outcome.location};
+    data = background.remove_from(std::move(data), change);
+    record_season(setting, data.values, job.details, outcome);
+    outcome.drift = diagnose_drift(data.values, change);
+    outcome.further_change = job.details && has_further_change(data.values, outcome.location);
+    if (!background.empty()) {
+      record_fit(panel.series(j), setting, change, noise_orders(plan.method, n), job.details,
+                 outcome);
+      outcome.mean_before = outcome.description->before[0];
+      outcome.mean_after = outcome.description->after[0];
+      outcome.jump = outcome.mean_after - outcome.mean_before;
+    }
+    return outcome;
+  });
 }
 
 }  // namespace breakstat

@@ -14,6 +14,7 @@ struct LocatePlan {
   Values levels;  // The confidence level, and any others that a study wants.
   VarianceChoice variance;
   Method method;
+  Influences influences;
 };
 
 struct LocateOutcome : Outcome {

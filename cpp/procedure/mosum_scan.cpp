@@ -1,7 +1,7 @@
 #include "procedure/mosum_scan.hpp"
 
 #include "model/outliers.hpp"
-#include "segment/search.hpp"
+#include "segment/pilot.hpp"
 
 namespace breakstat {
 
@@ -67,9 +67,10 @@ Misfit MosumScan::misfit(const Standardised& data, Indices changes) const {
   return diagnose_misfit(plan_.method, allowance, x, changes);
 }
 
-MosumScan::Found MosumScan::run(const Standardised& data, const Job& job) const {
+MosumScan::Found MosumScan::run(const Standardised& data, const Background& background,
+                                const Job& job) const {
   const std::unique_ptr<Model> model = fit_model(data);
-  const NullModel null(plan_.method, {model.get()}, length_of(data.values), limit_);
+  const NullModel null(plan_.method, {model.get()}, length_of(data.values), limit_, background);
   const Values& known = plan_.variance.known;
   const Values rescaled = tabulate(known.size() > 1 ? length_of(known) : 0,
                                    [&](Index k) { return data.rescale_variance(known[k]); });

@@ -23,7 +23,9 @@ class MosumScan {
   const MovingSum& sums() const { return sums_; }
   bool limit_is_liberal() const { return limit_is_liberal_; }
   Misfit misfit(const Standardised& data, Indices changes) const;
-  Found run(const Standardised& data, const Job& job) const;
+
+  // The background is out of the data already.
+  Found run(const Standardised& data, const Background& background, const Job& job) const;
 
  private:
   std::unique_ptr<Model> fit_model(const Standardised& data) const;

@@ -1,6 +1,8 @@
 #include "procedure/mosum_test.hpp"
 
+#include "model/outliers.hpp"
 #include "procedure/mosum_scan.hpp"
+#include "procedure/reporting.hpp"
 #include "segment/rules.hpp"
 
 namespace breakstat {
@@ -14,16 +16,25 @@ Indices clear_peaks(const MosumScan::Found& found, Index bandwidth, double toler
   return apply_rule({Rule::Kind::kEta, 1}, found.path, bandwidth, bar, tolerance);
 }
 
+// Outliers would distort the fit of a background, and so the scores of all values.
+Standardised score_series(View<double> series, const Background& background, Scores scores) {
+  if (background.empty()) return standardise(apply_scores(series, scores));
+  const Standardised left = Setting::level_out(remove_spikes(series, background), background);
+  return Setting::level_out(standardise(apply_scores(left.values, scores)), background);
+}
+
 }  // namespace
 
 std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, const Run& run) {
   const MosumScan scan(plan, panel.length);
   return for_each_series(run, [&](Index j, const Job& job) {
     const View<double> series = panel.series(j);
-    const Standardised data = plan.scores == Scores::kNone
-                                  ? standardise(series)
-                                  : standardise(apply_scores(series, plan.scores));
-    MosumScan::Found found = scan.run(data, job);
+    Standardised data = standardise(series);
+    const Setting setting(plan.influences, data, job.kept);
+    const Background background = setting.background();
+    data = plan.scores == Scores::kNone ? Setting::level_out(std::move(data), background)
+                                        : score_series(series, background, plan.scores);
+    MosumScan::Found found = scan.run(data, background, job);
 
     TestOutcome outcome;
     outcome.location = first_reaching(found.path, found.statistic, data.tolerance);
@@ -34,6 +45,12 @@ std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, c
       outcome.misfit = scan.misfit(data, peaks.empty() ? Indices{outcome.location} : peaks);
     outcome.limit_is_liberal = scan.limit_is_liberal();
     outcome.record(found, job.details);
+    record_season(setting, data.values, job.details, outcome);
+    if (job.details && !background.empty()) {
+      const Indices shown =
+          peaks.empty() ? Indices(outcome.pvalue <= kShownLevel ? 1 : 0, outcome.location) : peaks;
+      record_fit(series, setting, shown, noise_orders(plan.method, panel.length), true, outcome);
+    }
     return outcome;
   });
 }

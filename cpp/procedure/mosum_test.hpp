@@ -18,6 +18,7 @@ struct MosumPlan {
   Scores scores = Scores::kNone;
   Method method;
   std::optional<Limit> limit;
+  Influences influences;
 };
 
 std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, const Run& run);

@@ -1,8 +1,12 @@
 // What the procedures find in one series.
 #pragma once
 
+#include <memory>
+
 #include "model/drift.hpp"
+#include "model/influences.hpp"
 #include "null/misfit.hpp"
+#include "segment/description.hpp"
 
 namespace breakstat {
 
@@ -14,6 +18,11 @@ struct Outcome {
   Misfit misfit = Misfit::kNone;
   bool limit_is_liberal = false;
   Index faulty_channel = -1;  // One that keeps the series from being analysed.
+  Values periods;             // Of the season that was fitted.
+  // Only with the details: the length of a cycle that was not, and the whole fit. A test has that
+  // only where there is a background.
+  double cycle = 0;
+  std::shared_ptr<const Description> description;
 };
 
 struct TestOutcome : Outcome {

@@ -1,8 +1,9 @@
-// All changes in the mean.
+// All changes in the mean, in a line, or in the coefficients of a regression.
 #pragma once
 
 #include "null/interval.hpp"
 #include "procedure/mosum_test.hpp"
+#include "segment/filters.hpp"
 #include "segment/rules.hpp"
 
 namespace breakstat {
@@ -13,6 +14,7 @@ struct BandwidthPlan {
   Rule rule;
   double alpha = 0.05;
   std::optional<double> confidence_level;
+  Filters filters;
 };
 
 struct MultiscalePlan {
@@ -20,6 +22,9 @@ struct MultiscalePlan {
   Method method;
   double alpha = 0.05;
   std::optional<double> confidence_level;
+  Filters filters;
+  Influences influences;
+  bool in_coefficients = false;  // Whether those of the regressors change too.
 };
 
 struct SegmentOutcome : TestOutcome {
@@ -27,9 +32,12 @@ struct SegmentOutcome : TestOutcome {
   Indices bandwidths;
   Indices locations;
   Values pvalues;
-  Values means;
   std::vector<Interval> intervals;
   std::vector<Interval> simultaneous_intervals;
+  Trend trend = Trend::kNone;
+  bool close_call = false;  // Between steps and lines.
+  bool wanders = false;     // Whether the noise around lines is like a random walk.
+  Index filtered_out = 0;
 };
 
 std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const BandwidthPlan& plan,

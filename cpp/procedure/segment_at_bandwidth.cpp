@@ -29,8 +29,13 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
   const MosumScan scan(plan.scan, panel.length);
   const Index bandwidth = scan.sums().bandwidth();
   return for_each_series(run, [&](Index j, const Job& job) {
-    const Standardised data = standardise(panel.series(j));
-    MosumScan::Found found = scan.run(data, job.stage(0, kScanShare));
+    const Standardised given = standardise(panel.series(j));
+    const Setting setting(plan.scan.influences, given, job.kept);
+    const Background background = setting.background();
+    const Standardised levelled =
+        background.empty() ? Standardised() : Setting::level_out(given, background);
+    const Standardised& data = background.empty() ? given : levelled;
+    MosumScan::Found found = scan.run(data, background, job.stage(0, kScanShare));
     found.law.sort();
 
     SegmentOutcome outcome;
@@ -53,7 +58,9 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     outcome.drift = diagnose_drift(data.values, outcome.locations);
     if (job.details) outcome.misfit = scan.misfit(data, outcome.locations);
     outcome.limit_is_liberal = scan.limit_is_liberal();
-    record_means(data, outcome);
+    record_season(setting, data.values, job.details, outcome);
+    conclude(given, setting, {plan.scan.influences.trend, outcome.locations}, plan.filters,
+             noise_orders(plan.scan.method, panel.length), job.details, outcome);
     outcome.record(found, job.details);
     return outcome;
   });

@@ -1,8 +1,8 @@
 // The steps that both ways to segment a series share.
 #pragma once
 
-#include "model/standardise.hpp"
 #include "null/law.hpp"
+#include "procedure/reporting.hpp"
 #include "procedure/segment.hpp"
 #include "segment/intervals.hpp"
 
@@ -21,9 +21,10 @@ inline void record_intervals(ChangeIntervals intervals, SegmentOutcome& outcome)
   outcome.simultaneous_intervals = std::move(intervals.simultaneous);
 }
 
-inline void record_means(const Standardised& data, SegmentOutcome& outcome) {
-  outcome.means = segment_means(data.values, outcome.locations);
-  for (double& level : outcome.means) level = data.centre + data.unit * level;
-}
+// Drops the changes that the filters do not let pass, and describes the others. Those keep the
+// p-values and the intervals that they had among all.
+void conclude(const Standardised& data, const Setting& setting, Sketch sketch,
+              const Filters& filters, std::optional<OrderRange> orders, bool details,
+              SegmentOutcome& outcome);
 
 }  // namespace breakstat

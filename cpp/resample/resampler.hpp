@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "model/background.hpp"
 #include "noise/autoregression.hpp"
 #include "runtime/lanes.hpp"
 #include "runtime/streams.hpp"
@@ -46,6 +47,9 @@ ResamplerPtr make_frequency(View<double> residuals, bool replace, Index keep);
 // One resampler of the same kind for each channel. All get the same draws, which keeps the
 // dependence between them, and their resamples follow one another.
 ResamplerPtr share_draws(std::vector<ResamplerPtr> channels);
+
+// Fits the background to each resample, and takes it out.
+ResamplerPtr remove_background(ResamplerPtr resampler, const Background& background);
 
 void fill_normal(Streams& streams, Span<Lanes> out);
 

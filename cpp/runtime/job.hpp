@@ -14,6 +14,7 @@ struct Run {
   Index threads = 1;
   double stop_above = 1;  // Resampling ends once the p-value must exceed this.
   bool details = false;   // Whether to keep paths and null distributions.
+  Indices kept;           // For each series in turn, the rows of the input that were not omitted.
 };
 
 struct Job {
@@ -22,7 +23,8 @@ struct Job {
   Index threads = 1;
   double stop_above = 1;
   bool details = false;
-  double share = 1;  // Of the whole call, for the progress bar.
+  double share = 1;    // Of the whole call, for the progress bar.
+  View<Index> kept{};  // Empty where the series has all its rows.
 
   // One stage of a job that resamples more than once.
   Job stage(Index number, double fraction) const {
@@ -39,6 +41,7 @@ auto for_each_series(const Run& run, const Analyse& analyse) {
   const bool split_series =
       count >= kSeriesToShare * run.threads || run.resamples == 0 || run.stop_above < 1;
   const double share = 1 / static_cast<double>(count);
+  const Index rows = length_of(run.kept) / std::max<Index>(count, 1);
   std::vector<decltype(analyse(0, Job()))> outcomes(count);
 
   // Many chunks balance the threads, and a few series in each spare them the shared counter.
@@ -54,6 +57,7 @@ auto for_each_series(const Run& run, const Analyse& analyse) {
       for (Index j = from; j < to; ++j) {
         poll_interrupt();
         job.key = run.key.child(run.series_numbers[j]);
+        job.kept = View<Index>(run.kept).slice(j * rows, (j + 1) * rows);
         outcomes[j] = analyse(j, job);
       }
       if (counted_whole) report_progress(share * static_cast<double>(to - from));

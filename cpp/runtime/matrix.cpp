@@ -6,15 +6,33 @@
 
 namespace breakstat {
 
-LeastSquares solve_normal_equations(Matrix a, const Vector& b) {
-  // A ridge at the level of rounding keeps them solvable where regressors are collinear.
+Products::Products(Matrix a) {
+  // A ridge at the level of rounding keeps the equations solvable where regressors are collinear.
   double ridge = 1e-14 * std::max(a.cwiseAbs().maxCoeff(), 1e-100);
   Eigen::LLT<Matrix> factor;
   do {  // A ridge beyond the largest entry times the size always succeeds.
     a.diagonal().array() += std::exchange(ridge, 10 * ridge);
     factor.compute(a);
   } while (factor.info() != Eigen::Success);
-  return {factor.solve(b), factor.matrixL().solve(b)};
+  lower_ = factor.matrixLLT();
+}
+
+LeastSquares Products::solve(const Vector& b) const {
+  LeastSquares found{{}, lower_.triangularView<Eigen::Lower>().solve(b)};
+  found.coefficients = lower_.triangularView<Eigen::Lower>().transpose().solve(found.explained);
+  return found;
+}
+
+Matrix Products::inverse() const {
+  Matrix inverse(lower_.rows(), lower_.cols());
+  for (Eigen::Index j = 0; j < inverse.cols(); ++j)
+    inverse.col(j) = solve(Vector::Unit(inverse.rows(), j)).coefficients;
+  return inverse;
+}
+
+double Products::variance_of(Vector c) const {
+  lower_.triangularView<Eigen::Lower>().solveInPlace(c);
+  return c.squaredNorm();
 }
 
 Matrix map_eigenvalues(const Matrix& matrix,

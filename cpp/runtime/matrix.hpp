@@ -3,6 +3,7 @@
 
 #include <Eigen/Core>
 #include <functional>
+#include <utility>
 
 namespace breakstat {
 
@@ -15,7 +16,25 @@ struct LeastSquares {
   Vector explained;  // Its squares are what each regressor explains beyond those before it.
 };
 
-LeastSquares solve_normal_equations(Matrix a, const Vector& b);
+// Such products, factorised. All results are finite also where they are singular.
+class Products {
+ public:
+  Products() = default;
+  explicit Products(Matrix a);
+
+  LeastSquares solve(const Vector& b) const;
+  Matrix inverse() const;
+
+  // c^T A^-1 c, the variance of that combination of the coefficients.
+  double variance_of(Vector c) const;
+
+ private:
+  Matrix lower_;
+};
+
+inline LeastSquares solve_normal_equations(Matrix a, const Vector& b) {
+  return Products(std::move(a)).solve(b);
+}
 
 // Applies a function to the eigenvalues of a symmetric matrix, which it gets with their largest.
 Matrix map_eigenvalues(const Matrix& matrix, const std::function<double(double, double)>& function);

@@ -56,6 +56,7 @@ using View = Span<const T>;
 
 using Values = std::vector<double>;
 using Indices = std::vector<Index>;
+using Regressors = std::vector<Values>;  // The columns of a design matrix.
 
 // Calls visit(from, to) for each segment that the increasing `changes` cut 0 ... n into.
 template <class Visit>

@@ -65,42 +65,30 @@ struct Cutoffs {
   double simultaneous = 0;
 };
 
-// For each site, the quantile of how much better than the true location the best one fits; and the
-// quantile of the largest of these.
-Cutoffs resample_cutoffs(const std::vector<Site>& sites, const StepFit& fit, const ShiftCost& cost,
-                         const Method& method, double level, const Job& job) {
-  const auto packed = pack_sites(sites, fit.model().long_run_variance(), cost.order());
-  const NullModel null(method, {&fit}, packed.back().highest + cost.order() + 1);
-
-  const Index count = length_of(sites);
+// For each change, the quantile of how much better than the true location the best one fits; and
+// the quantile of the largest of these. `measure(noise, report)` reports that gap for each change
+// in turn.
+template <class Measure>
+Cutoffs resample_cutoffs(const Resampler& resampler, Index count, double level, const Job& job,
+                         const Measure& prototype) {
   const Index draws = job.resamples;
-  const double inverse = 1 / fit.model().innovation_variance();
-  std::vector<StepProfile> profiles;
-  profiles.reserve(count);
-  for (const Site& site : packed) profiles.push_back(site.profile(cost));
-  std::vector<float> gaps((count + 1) * draws);  // A row for each site, and one for their largest.
-  for_each_group(*null.resampler(), job, [&](Span<Lanes> noise, Index first, Index lanes) {
-    cost.to_gradient(noise);
-    const auto store = [&](Index row, Lanes gap) {
-      for (Index lane = 0; lane < lanes; ++lane) {
-        gaps[row * draws + first + lane] = static_cast<float>(lane_of(gap, lane));
-      }
-    };
-    Lanes largest(0.0);
-    for (Index j = 0; j < count; ++j) {
-      Lanes best(0.0);
-      Lanes at_truth(0.0);
-      profiles[j].walk<Lanes>(noise, [&, truth = packed[j].at](Index k, Lanes gain) {
-        best = larger(best, gain);
-        if (k == truth) at_truth = gain;
-      });
-      const Lanes gap = (best - at_truth) * inverse;
-      largest = larger(largest, gap);
-      store(j, gap);
-    }
-    store(count, largest);
-    return true;
-  });
+  std::vector<float> gaps((count + 1) *
+                          draws);  // A row for each change, and one for their largest.
+  for_each_group(resampler, job,
+                 [&, measure = prototype](Span<Lanes> noise, Index first, Index lanes) mutable {
+                   Index row = 0;
+                   Lanes largest(0.0);
+                   const auto report = [&](Lanes gap) {
+                     largest = larger(largest, gap);
+                     for (Index lane = 0; lane < lanes; ++lane) {
+                       gaps[row * draws + first + lane] = static_cast<float>(lane_of(gap, lane));
+                     }
+                     ++row;
+                   };
+                   measure(noise, report);
+                   report(largest);
+                   return true;
+                 });
 
   // A change is found more often where its jump looks large and its noise small, and resamples of
   // that fit stray too little. So no cutoff lies below the limit for one side alone.
@@ -115,41 +103,123 @@ Cutoffs resample_cutoffs(const std::vector<Site>& sites, const StepFit& fit, con
   return cutoffs;
 }
 
+Cutoffs limit_cutoffs(Index count, double level) {
+  return {Values(count, likelihood_ratio_quantile(level)),
+          likelihood_ratio_quantile(level_for_each(level, count))};
+}
+
+// Follows a profile's gains, to tell how far the best lies above that at the true location.
+struct Shortfall {
+  Index truth;
+  Lanes best{0.0};
+  Lanes at_truth{0.0};
+
+  auto visitor() {
+    return [this](Index k, Lanes gain) {
+      best = larger(best, gain);
+      if (k == truth) at_truth = gain;
+    };
+  }
+};
+
+Cutoffs step_cutoffs(const std::vector<Site>& sites, const StepFit& fit, const ShiftCost& cost,
+                     const Method& method, double level, const Job& job) {
+  const auto packed = pack_sites(sites, fit.model().long_run_variance(), cost.order());
+  const NullModel null(method, {&fit}, packed.back().highest + cost.order() + 1);
+  const double inverse = 1 / fit.model().innovation_variance();
+  std::vector<StepProfile> profiles;
+  profiles.reserve(packed.size());
+  for (const Site& site : packed) profiles.push_back(site.profile(cost));
+  return resample_cutoffs(*null.resampler(), length_of(sites), level, job,
+                          [&](Span<Lanes> noise, const auto& report) {
+                            cost.to_gradient(noise);
+                            for (Index j = 0; j < length_of(packed); ++j) {
+                              Shortfall shortfall{packed[j].at};
+                              profiles[j].walk<Lanes>(noise, shortfall.visitor());
+                              report((shortfall.best - shortfall.at_truth) * inverse);
+                            }
+                          });
+}
+
+// Adds the intervals of change j. `losses` are the negative gains from the lowest location on, in
+// this variance.
+void add_intervals(View<double> losses, Interval range, Index at, double variance,
+                   const Cutoffs& cutoffs, ChangeIntervals& intervals) {
+  const auto within = [&, least = value_range(losses).first](double cutoff) {
+    constexpr double kRoundingOfFloat = 1e-4;
+    return profile_interval(losses, range, at, least + (cutoff + kRoundingOfFloat) * variance);
+  };
+  intervals.pointwise.push_back(within(cutoffs.pointwise[intervals.pointwise.size()]));
+  intervals.simultaneous.push_back(within(cutoffs.simultaneous));
+}
+
 }  // namespace
 
 ChangeIntervals profile_intervals(const StepFit& fit, const Method& method, double level,
                                   const Job& job) {
   const auto sites = find_sites(fit.series(), fit.locations());
-  const Index count = length_of(sites);
   const ShiftCost cost(fit.model().coefficients());
-  const Cutoffs cutoffs = method.resamples()
-                              ? resample_cutoffs(sites, fit, cost, method, level, job)
-                              : Cutoffs{Values(count, likelihood_ratio_quantile(level)),
-                                        likelihood_ratio_quantile(level_for_each(level, count))};
+  const Cutoffs cutoffs = method.resamples() ? step_cutoffs(sites, fit, cost, method, level, job)
+                                             : limit_cutoffs(length_of(sites), level);
 
   Values gradient = copy_of(fit.residuals());
   cost.to_gradient<double>(gradient);
   ChangeIntervals intervals;
-  for (Index j = 0; j < count; ++j) {
-    const Site& site = sites[j];
-    Values profile = zeros(site.highest - site.lowest + 1);
-    site.profile(cost).walk<double>(
-        gradient, [&](Index k, double gain) { profile[k - site.lowest] = -gain; });
+  for (const Site& site : sites) {
+    Values losses = zeros(site.highest - site.lowest + 1);
+    site.profile(cost).walk<double>(gradient,
+                                    [&](Index k, double gain) { losses[k - site.lowest] = -gain; });
     // The resamples are as loud as the whole series, and the noise here may be louder.
     const double variance =
-        fit.model().innovation_variance() *
-        fit.scorer().loudness(std::max<Index>(site.at - kNearChange, 0),
-                              std::min(site.at + kNearChange, length_of(gradient)));
-    const auto within = [&, least = value_range(profile).first](double cutoff) {
-      constexpr double kRoundingOfFloat = 1e-4;
-      const double allowed = least + (cutoff + kRoundingOfFloat) * variance;
-      return profile_interval(profile, {site.lowest, site.highest}, site.at, allowed);
-    };
-    intervals.pointwise.push_back(within(cutoffs.pointwise[j]));
-    intervals.simultaneous.push_back(within(cutoffs.simultaneous));
+        fit.model().innovation_variance() * fit.scorer().loudness().around(site.at, kNearChange);
+    add_intervals(losses, {site.lowest, site.highest}, site.at, variance, cutoffs, intervals);
   }
   return intervals;
 }
+
+template <class Profile>
+ChangeIntervals profile_intervals(const RegressionFit<Profile>& fit, const Method& method,
+                                  double level, const Job& job) {
+  const Index count = fit.changes().size();
+  std::vector<Profile> profiles;
+  profiles.reserve(count);
+  for (Index j = 0; j < count; ++j)
+    profiles.push_back(fit.profile(fit.contrast_of(j).from, fit.contrast_of(j).to));
+
+  Cutoffs cutoffs = limit_cutoffs(count, level);
+  if (method.resamples()) {
+    const NullModel null(method, {&fit}, fit.n());
+    const Values signal =
+        tabulate(fit.n(), [&](Index t) { return fit.series()[t] - fit.residuals()[t]; });
+    const auto measure = [&, scratch = std::vector<Lanes>()](Span<Lanes> y,
+                                                             const auto& report) mutable {
+      for (Index t = 0; t < y.size(); ++t) y[t] += signal[t];
+      whiten(y, fit.profile_filter());
+      for (Index j = 0; j < count; ++j) {
+        Shortfall shortfall{fit.changes()[j]};
+        profiles[j].walk(View<Lanes>(y), scratch, shortfall.visitor());
+        report((shortfall.best - shortfall.at_truth) / fit.profile_variance());
+      }
+    };
+    cutoffs = resample_cutoffs(*null.resampler(), count, level, job, measure);
+  }
+
+  ChangeIntervals intervals;
+  Values scratch;
+  for (Index j = 0; j < count; ++j) {
+    const auto [from, at, to] = fit.contrast_of(j);
+    Values losses = zeros(to - from - 1);
+    profiles[j].walk(fit.profile_series(), scratch,
+                     [&, lowest = from + 1](Index k, double gain) { losses[k - lowest] = -gain; });
+    const double variance = fit.profile_variance() * fit.loudness().around(at, kNearChange);
+    add_intervals(losses, {from + 1, to - 1}, at, variance, cutoffs, intervals);
+  }
+  return intervals;
+}
+
+template ChangeIntervals profile_intervals(const LineFit&, const Method&, double, const Job&);
+template ChangeIntervals profile_intervals(const CoefficientFit&, const Method&, double,
+                                           const Job&);
 
 ChangeIntervals limit_intervals(View<double> x, const Indices& changes, const Values& variances,
                                 double level) {

@@ -4,6 +4,7 @@
 #include "null/interval.hpp"
 #include "null/method.hpp"
 #include "runtime/job.hpp"
+#include "segment/regression_fit.hpp"
 #include "segment/step_fit.hpp"
 
 namespace breakstat {
@@ -18,6 +19,10 @@ struct ChangeIntervals {
 // method must draw with replacement.
 ChangeIntervals profile_intervals(const StepFit& fit, const Method& method, double level,
                                   const Job& job);
+
+template <class Profile>
+ChangeIntervals profile_intervals(const RegressionFit<Profile>& fit, const Method& method,
+                                  double level, const Job& job);
 
 // Muhsal (2013), Theorem 6.13, with the variance of the noise at each change.
 ChangeIntervals limit_intervals(View<double> x, const Indices& changes, const Values& variances,

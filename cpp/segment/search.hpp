@@ -1,8 +1,8 @@
 // From the scan at many bandwidths to one set of changes.
 #pragma once
 
-#include "model/one_step.hpp"
 #include "segment/step_fit.hpp"
+#include "statistic/regression_scan.hpp"
 
 namespace breakstat {
 
@@ -10,19 +10,21 @@ namespace breakstat {
 // grid.
 Values scan_path(const ContrastScorer<double>& scorer, const ScanGrid& grid);
 
-// Changes that an autoregression cannot explain, found without knowing the noise.
-StepFit fit_pilot(View<double> x, OrderRange orders);
+// The local peaks of each bandwidth's scores above `floor`, each moved to the best place in its
+// window.
+Indices find_candidates(const ContrastScorer<double>& scorer, const ScanGrid& grid, double floor);
+Indices find_candidates(const RegressionWindows& windows, View<double> scores, const ChangeFit& fit,
+                        double floor);
 
-// Only those of them that noise next to never shows. A test fits its noise model around these: with
-// a false one taken out, it would be sure to reject.
-StepFit keep_beyond_doubt(StepFit pilot);
+// A change scores higher against its whole segments than in any window, so peaks this far below the
+// threshold get a try.
+constexpr double kBenefitOfDoubt = 1.5;
 
-// The pilot's fit, where it has several changes and is clearly better than one step.
-std::optional<StepFit> fit_clear_changes(const OneStep& step, OrderRange orders);
+// Rounds of refining and pruning, until the changes stay as they are.
+void settle(ChangeFit& fit, double threshold, bool may_split);
 
-// Merges the peaks of all bandwidths into the fit, and prunes and refines them until every change
-// that is left exceeds the threshold.
-void select_changes(StepFit& fit, const ContrastScorer<double>& scorer, const ScanGrid& grid,
-                    double threshold);
+// Merges the candidates into the fit, and prunes and refines them until every change that is left
+// exceeds the threshold.
+void select_changes(ChangeFit& fit, const Indices& candidates, double threshold);
 
 }  // namespace breakstat

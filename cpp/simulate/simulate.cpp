@@ -179,6 +179,7 @@ Simulation simulate(const Layout& layout, const Run& run) {
             part < length_of(schedule.changes) ? schedule.changes[part] : layout.length;
         for (; t < end; ++t) out[t] = channel.next(regime);
       }
+      for (Index t = 0; t < length_of(layout.added); ++t) out[t] += layout.added[t];
     }
     return schedule.changes;
   });

@@ -15,16 +15,27 @@ inline Values location_weights(Index n, double gamma) {
   return weights;
 }
 
+// The same where the background mimics a part of each step.
+inline Values location_weights(Values weights, double gamma, const Background& background) {
+  for (Index k = 0; k < length_of(weights); ++k) {
+    const double share = background.share_of_step(k);
+    weights[k] = share == HUGE_VAL ? 0 : weights[k] * std::pow(share, -gamma);
+  }
+  return weights;
+}
+
 struct Step {
   Index location = 0;
   double jump = 0;
+  const Background* background = &kNoBackground;
 
-  // Adds the step, and returns the mean of the result.
+  // Adds the step, takes the background out, and returns the mean of the result.
   Lanes add_to(Span<Lanes> noise) const {
-    return (sum_over(0, location, [noise](Index t) { return noise[t]; }) +
-            sum_over(location, noise.size(),
-                     [noise, rise = jump](Index t) { return noise[t] += rise; })) /
-           static_cast<double>(noise.size());
+    const Lanes sum = sum_over(0, location, [noise](Index t) { return noise[t]; }) +
+                      sum_over(location, noise.size(),
+                               [noise, rise = jump](Index t) { return noise[t] += rise; });
+    background->project(noise);
+    return sum / static_cast<double>(noise.size());
   }
 };
 

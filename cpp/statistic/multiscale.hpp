@@ -1,23 +1,12 @@
 // Moving sums at many bandwidths, on one scale.
 #pragma once
 
+#include "noise/loudness.hpp"
 #include "noise/model_covariance.hpp"
+#include "statistic/contrast.hpp"
 #include "statistic/studentiser.hpp"
 
 namespace breakstat {
-
-// No shorter stretch counts as a segment; one or two stray values are outliers.
-constexpr Index kShortestSegment = 3;
-
-// Compares the means of x[from ... at) and x[at ... to).
-struct Contrast {
-  Index from = 0;
-  Index at = 0;
-  Index to = 0;
-
-  Index left() const { return at - from; }
-  Index right() const { return to - at; }
-};
 
 // Narrow windows have more chances to be large, which this evens out (Dümbgen and Spokoiny 2001).
 inline double scale_penalty(Index n, const Contrast& contrast) {
@@ -25,6 +14,8 @@ inline double scale_penalty(Index n, const Contrast& contrast) {
                            static_cast<double>(contrast.to - contrast.from);
   return sqrt(2 * std::log(static_cast<double>(n) / bandwidth));
 }
+
+constexpr double kLowestScore = -10;  // No penalty is as large.
 
 // The contrasts that are scanned: each bandwidth G at every third of G, which keeps their number
 // below 3 n, and near the ends with a shorter outer window.
@@ -74,11 +65,9 @@ class ContrastScorer {
  public:
   // For independent noise of this variance.
   void prepare(View<T> x, T variance) {
-    resize_interruptibly(sums_, x.size() + 1);
-    T sum = sums_[0] = T(0.0);
-    for (Index t = 0; t < x.size(); ++t) sums_[t + 1] = sum += x[t];
+    replace_series(x);
     spread_.set_independent(larger(variance, T(kVarianceFloor)));
-    energies_.clear();
+    loudness_.clear();
   }
 
   // For noise that follows the model, which was fitted to `residuals`. Where their innovations are
@@ -86,15 +75,21 @@ class ContrastScorer {
   void prepare(View<T> x, View<T> residuals, const YuleWalker<T>& model) {
     spread_.set(model, x.size());
     resize_interruptibly(sums_, x.size() + 1);
-    resize_interruptibly(energies_, x.size() + 1);
-    sums_[0] = energies_[0] = T(0.0);
+    sums_[0] = T(0.0);
     for_each_innovation<true>(residuals, model.coefficients(),
-                              [x, sums = sums_.data(), energies = energies_.data(), sum = T(0.0),
-                               energy = T(0.0)](Index t, T innovation) mutable {
+                              [x, sums = sums_.data(), energies = loudness_.start(x.size()),
+                               sum = T(0.0), energy = T(0.0)](Index t, T innovation) mutable {
                                 sums[t + 1] = sum += x[t];
                                 energies[t + 1] = energy += square(innovation);
                               });
-    usual_energy_ = larger(energies_[x.size()] / static_cast<double>(x.size()), T(kVarianceFloor));
+    loudness_.finish();
+  }
+
+  // Keeps the noise as it is.
+  void replace_series(View<T> x) {
+    resize_interruptibly(sums_, x.size() + 1);
+    T sum = sums_[0] = T(0.0);
+    for (Index t = 0; t < x.size(); ++t) sums_[t + 1] = sum += x[t];
   }
 
   Index n() const { return length_of(sums_) - 1; }
@@ -105,33 +100,19 @@ class ContrastScorer {
 
   // Differences within the rounding of the running sums count as none.
   T jump(const Contrast& contrast) const {
-    const auto [before, after] = window_means(sums_, contrast);
+    const T before =
+        (sums_[contrast.at] - sums_[contrast.from]) / static_cast<double>(contrast.left());
+    const T after =
+        (sums_[contrast.to] - sums_[contrast.at]) / static_cast<double>(contrast.right());
     return larger(abs(after - before) - 0x1p-52 * static_cast<double>(n()), T(0.0));
   }
 
-  // The variance of the innovations in x[from ... to) over their usual one, but at least 1.
-  T loudness(Index from, Index to) const {
-    if (energies_.empty()) return 1.0;
-    return larger(
-        (energies_[to] - energies_[from]) / (usual_energy_ * static_cast<double>(to - from)),
-        T(1.0));
-  }
-
-  T loudness(const Contrast& contrast) const {
-    if (energies_.empty()) return 1.0;
-    const auto [before, after] = window_means(energies_, contrast);
-    const double weight =
-        static_cast<double>(contrast.right()) / static_cast<double>(contrast.to - contrast.from);
-    const T own = larger((before * weight + after * (1 - weight)) / usual_energy_, T(1.0));
-    // A short window says little about the volatility, so its surroundings count too.
-    constexpr Index kSurroundings = 15;
-    if (std::min(contrast.left(), contrast.right()) >= kSurroundings) return own;
-    return larger(own, loudness(std::max<Index>(contrast.at - kSurroundings, 0),
-                                std::min(contrast.at + kSurroundings, n())));
-  }
+  const Loudness<T>& loudness() const { return loudness_; }
 
   T score(const Contrast& contrast, T deviation, double penalty) const {
-    return jump(contrast) / (deviation * sqrt(loudness(contrast))) - penalty;
+    return jump(contrast) /
+               (deviation * sqrt(loudness_.across(contrast.from, contrast.at, contrast.to))) -
+           penalty;
   }
 
   T score(const Contrast& contrast) const {
@@ -165,11 +146,6 @@ class ContrastScorer {
     double penalty;
   };
 
-  static std::pair<T, T> window_means(const std::vector<T>& sums, const Contrast& contrast) {
-    return {(sums[contrast.at] - sums[contrast.from]) / static_cast<double>(contrast.left()),
-            (sums[contrast.to] - sums[contrast.at]) / static_cast<double>(contrast.right())};
-  }
-
   // Only a contrast that could beat the best so far is scored.
   T advance(Sweep& sweep, Index end, T best) const {
     const Index width = sweep.width;
@@ -190,8 +166,7 @@ class ContrastScorer {
   }
 
   std::vector<T> sums_;
-  std::vector<T> energies_;
-  T usual_energy_{1.0};
+  Loudness<T> loudness_;
   SumVariance<T> spread_;
   std::vector<Sweep> sweeps_;
 };

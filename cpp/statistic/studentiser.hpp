@@ -24,6 +24,7 @@ struct Studentiser {
   OrderRange orders{};
   // The data's fit, whose changes are taken out before a variance is fitted. A resample has none.
   const Model* model = nullptr;
+  const Background* background = &kNoBackground;  // What is fitted together with a step.
 
   static Studentiser known(double variance, bool centred) {
     return {Kind::kKnown, variance, centred};
@@ -31,8 +32,9 @@ struct Studentiser {
   static Studentiser blocks(Index length, double factor) {
     return {Kind::kBlocks, factor, false, length};
   }
-  static Studentiser fitted(Estimator estimator, OrderRange orders, const Model* model = nullptr) {
-    return {Kind::kFitted, 1, false, 1, estimator, orders, model};
+  static Studentiser fitted(Estimator estimator, OrderRange orders, const Background& background,
+                            const Model* model = nullptr) {
+    return {Kind::kFitted, 1, false, 1, estimator, orders, model, &background};
   }
 };
 
@@ -110,7 +112,10 @@ template <class T>
 class VarianceAroundStep {
  public:
   VarianceAroundStep(const Studentiser& studentiser, Index n)
-      : estimator_(studentiser.estimator), fit_(studentiser.model), model_(studentiser.orders, n) {}
+      : estimator_(studentiser.estimator),
+        fit_(studentiser.model),
+        background_(studentiser.background),
+        model_(studentiser.orders, n) {}
 
   T operator()(Series<T> x, T centre, const Split<T>& split) {
     if constexpr (kIsData<T>) {
@@ -118,7 +123,7 @@ class VarianceAroundStep {
     }
     Values scratch;
     const Span<T> residuals = writable(x, scratch);
-    remove_split(residuals, centre, split);
+    remove_split(residuals, centre, split, *background_);
     if (estimator_ == Estimator::kAutoregression) {
       model_.fit(residuals);
       return larger(model_.long_run_variance(), T(kVarianceFloor));
@@ -144,6 +149,7 @@ class VarianceAroundStep {
 
   Estimator estimator_;
   const Model* fit_;
+  const Background* background_;
   YuleWalker<T> model_;
 };
 

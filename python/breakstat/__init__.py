@@ -20,6 +20,17 @@ nan_policy
 progress
     None shows a bar on a terminal or in a notebook once a call has proved long. True always shows
     it, and False never.
+
+Those for the mean also take:
+
+trend
+    "none", or "steady" for one straight line beneath any changes. `segment` has more.
+period
+    The length of a season in steps of time, such as 12 or 365.25; a list of them; or None. "auto"
+    tries those that the labels suggest, or without dates 4, 7, 12, 24 and 52, and keeps what the
+    data support. It looks only under the default method.
+regressors
+    Known influences whose effects stay fixed: a column, or an array or a frame of them.
 """
 
 from . import _migrations, _storage, datasets, simulate
@@ -40,11 +51,13 @@ from ._procedures.cusum import cusum_test
 from ._procedures.distribution import distribution_test
 from ._procedures.locate import locate_change
 from ._procedures.mosum import mosum_test
+from ._procedures.regression import regression_test
 from ._procedures.segment import segment
 from ._procedures.variance import long_run_variance
 from ._results.change import Change
 from ._results.change_test import ChangeTest
-from ._results.segmentation import Segmentation, SegmentChange
+from ._results.segmentation import Segmentation
+from ._results.segments import Segment, SegmentChange
 from ._runtime.config import show_config
 from ._runtime.warnings import BreakstatWarning
 from ._study.checkpoint import CheckpointError
@@ -67,6 +80,7 @@ __all__ = [
     "Frequency",
     "LocalLongRunVariance",
     "Permutation",
+    "Segment",
     "SegmentChange",
     "Segmentation",
     "Sieve",
@@ -80,6 +94,7 @@ __all__ = [
     "locate_change",
     "long_run_variance",
     "mosum_test",
+    "regression_test",
     "segment",
     "show_config",
     "simulate",

@@ -1,10 +1,12 @@
 """Opens what earlier releases pickled. tests/data has samples from each of them.
 
 Version 0 is that of release 0.1.0, which named private modules and held private objects. Version 1
-names only public classes, and holds plain data.
+names only public classes, and holds plain data. Version 2 adds the segments and the residuals to a
+segmentation.
 """
 
 import dataclasses
+import itertools
 import pickle
 import sys
 from collections.abc import Callable, Mapping
@@ -13,9 +15,11 @@ from typing import Any
 
 import numpy as np
 
-PICKLE_VERSION = 1
+PICKLE_VERSION = 2
 
 State = dict[str, Any]
+
+_FOR_THE_MEAN = ("cusum_test", "locate_change", "mosum_test", "segment")
 
 # What a pickle of version 0 may name.
 _RELEASED_PLACES = {
@@ -209,6 +213,40 @@ def _from_version_0(kind: str, state: State) -> None:
         state["_releases"] = [("0.1.0", rows)]
 
 
+def _complete_segmentation(state: State) -> None:
+    values, labels, fitted = state["_series"]["values"], state["_series"]["labels"], state["fitted"]
+    edges = [0, *state["locations"].tolist(), len(values)]
+    with np.errstate(all="ignore"):
+        residuals, total = values - fitted, np.nansum((values - np.nanmean(values)) ** 2)
+        parts = [part[~np.isnan(part)] for part in np.split(residuals, edges[1:-1])]
+        spreads = [float(np.sqrt(part @ part / max(len(part) - 1, 1))) for part in parts]
+        for change, (left, right) in zip(state["changes"], itertools.pairwise(parts), strict=True):
+            vars(change)["share"] = float(change.jump**2 / (1 / len(left) + 1 / len(right)) / total)
+    segments = tuple(
+        sys.modules["breakstat"].Segment(
+            start=start,
+            end=end,
+            labels=None if labels is None else (labels[start], labels[end - 1]),
+            level=float(fitted[start]),
+            slope=0.0,
+            spread=spread,
+        )
+        for (start, end), spread in zip(itertools.pairwise(edges), spreads, strict=True)
+    )
+    state.update(segments=segments, residuals=residuals, seasonal=np.zeros(len(values)))
+    state.update(trend="none", period=None, coefficients=None)
+
+
+def _from_version_1(kind: str, state: State) -> None:
+    if kind == "SegmentChange":  # Only its segmentation can tell its share.
+        state.update(kind="jump", slope_change=0.0, share=np.nan)
+    elif kind == "Segmentation":
+        _complete_segmentation(state)
+    elif kind == "BatchResult" and state["_title"] in _FOR_THE_MEAN:
+        plain = {"trend": "none", "period": None}
+        state["_groups"] = [(keywords | plain, members) for keywords, members in state["_groups"]]
+
+
 def migrate(kind: str, stored: State) -> State:
     """The fields of an object of this class, as the present version has them."""
     state = dict(stored)
@@ -220,4 +258,6 @@ def migrate(kind: str, stored: State) -> State:
         )
     if version == 0:
         _from_version_0(kind, state)
+    if version <= 1:
+        _from_version_1(kind, state)
     return state

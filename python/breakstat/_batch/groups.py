@@ -50,7 +50,7 @@ def plan_groups(
         shortened.setdefault((len(kept), j if moved else -1), (own | moved, []))[1].append(j)
     for keywords, members in shortened.values():
         try:
-            plan = procedure.planner(table.series(members[0]).shape, **keywords)
+            plan = procedure.planner(table.series(members[0]), **keywords)
         except ValueError as error:
             table.errors.update(dict.fromkeys(members, str(error)))
         else:
@@ -81,7 +81,10 @@ def run_groups(table: Table, groups: list[Group], run: Run) -> Columns:
     columns: Columns = {}
     done = 0
     for plan, _, members in groups:
-        found = plan.columns(table.for_core(members), run.for_part(members, done))
+        part = run.for_part(members, done)
+        if members[0] in table.kept:
+            part = part._replace(kept=np.concatenate([table.kept[j] for j in members.tolist()]))
+        found = plan.columns(table.for_core(members), part)
         faults = found.pop("faulty_channel")
         for i in np.flatnonzero(faults >= 0):
             j = int(members[i])

@@ -33,6 +33,8 @@ class BatchResult(Result):
     pvalue, statistic, location, ...
         As in the procedure's own result. `interval` has shape (m, 2). A series that failed has NaN,
         or -1 for a whole number.
+    trend, period
+        What was fitted. Of several periods this has the shortest, and without any NaN.
     adjusted_pvalue
         The p-values adjusted for the false discovery rate (Benjamini and Hochberg 1995).
     errors
@@ -82,7 +84,7 @@ class BatchResult(Result):
         stored = next(keywords for keywords, members in self._groups if j in members)
         keywords = {name: replay(v) if isinstance(v, dict) else v for name, v in stored.items()}
         procedure = PROCEDURES[self._title]
-        plan = procedure.planner(series.shape, **procedure.split(keywords)[0])
+        plan = procedure.planner(series, **procedure.split(keywords)[0])
         result = plan.build(plan.find(series, Run(*self._settings, np.array([j]))), series)
         if self._release != __version__ and not self._agrees_with(result, j):
             warn(
@@ -116,6 +118,8 @@ class BatchResult(Result):
             elif name == "channel_shares":
                 channels = map(self._table.series(0).channel_name, range(column.shape[1]))
                 columns |= {f"share_{c}": v for c, v in zip(channels, column.T, strict=True)}
+            elif name in ("coefficients_before", "coefficients_after"):
+                columns |= {f"{name}_{j}": values for j, values in enumerate(column.T)}
             else:
                 columns[name] = column
         if self._table.labels is not None and "location" in columns:

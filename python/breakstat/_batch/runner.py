@@ -52,8 +52,8 @@ def _warn_of_problems(table: Table, drift: IntArray) -> None:
         kinds = " or ".join(DRIFT_NAMES[core.Drift(kind)] for kind in np.unique(drift[drifting]))
         warn(
             f"{len(drifting)} of {len(table)} series look like {kinds}, first series "
-            f"{drifting[0]}. Their results may mislead. Remove the trend, or analyse the "
-            "differences."
+            f"{drifting[0]}. Their results may mislead. Pass trend='steady' where the "
+            "procedure takes it, or analyse the differences."
         )
 
 
@@ -95,7 +95,7 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
     own = {name: Recorder(value) if callable(value) else value for name, value in own.items()}
     bar = Progress(shared["progress"])
     table = read_table(data, shared["nan_policy"], ours.channels)
-    plan = ours.planner(table.values.shape[:-1], **own)
+    plan = ours.planner(table.outline(), **own)
     run = plan.prepare(shared["n_resamples"], shared["rng"], shared["workers"])
     groups = plan_groups(ours, own, table, plan)
     with bar:
@@ -108,6 +108,8 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
         place_rows(columns, found, nobody, len(table))
 
     _warn_of_problems(table, columns.pop("drift"))
+    if "trend" in columns:
+        columns["trend"] = [core.Trend(code).name.lower() for code in columns["trend"].tolist()]
     _mark_failures(columns, table)
     if "pvalue" in columns:
         columns["adjusted_pvalue"] = adjust_pvalues(columns["pvalue"])

@@ -14,17 +14,18 @@ from .values import library_of
 _SHORTEST_DAY = np.timedelta64(23, "h")
 
 
+def find_index(x: Any) -> Any:
+    """The index along the first axis as it is, or None."""
+    library = library_of(x)
+    if library == "xarray":
+        return getattr(x, "indexes", {}).get(x.dims[0])
+    has_index = isinstance(x, LabelledArray) or library == "pandas"
+    return getattr(x, "index", None) if has_index else None
+
+
 def read_labels(x: Any) -> Any:
     """The checked index along the first axis, or None."""
-    library = library_of(x)
-    if isinstance(x, LabelledArray):
-        index = x.index
-    elif library == "pandas":
-        index = getattr(x, "index", None)
-    elif library == "xarray":
-        index = getattr(x, "indexes", {}).get(x.dims[0])
-    else:
-        return None
+    index = find_index(x)
     if index is not None and len(index) > 1:
         times = as_times(index)
         order = rank_rows(index) if times is None and _has_levels(index) else times
@@ -83,21 +84,31 @@ def _check_gaps(times: NDArray[Any], index: Any) -> None:
     steps = np.diff(times)
     gaps = _find_gaps(steps)
     if gaps.size and times.dtype.kind == "M" and steps.min().astype("m8[h]") >= _SHORTEST_DAY:
-        days = np.asarray(as_times(index, local=True), "datetime64[D]")
-        if np.is_busday(days).all() and np.diff(days).min() == np.timedelta64(1, "D"):
-            gaps = _find_gaps(np.busday_count(days[:-1], days[1:]))  # A weekend is no gap.
+        counts = count_business_days(as_times(index, local=True))
+        gaps = gaps if counts is None else _find_gaps(np.diff(counts))  # A weekend is no gap.
     if gaps.size:
         warn(
             f"The time index has {gaps.size} gap{'s' * (gaps.size > 1)}, the first between "
-            f"{_show(index[gaps[0]])} and {_show(index[gaps[0] + 1])}. The values are treated as "
-            "equally spaced."
+            f"{_show(index[gaps[0]])} and {_show(index[gaps[0] + 1])}. A trend or a season "
+            "follows the true times, but the noise is treated as equally spaced."
         )
+
+
+def count_business_days(dates: Any) -> NDArray[Any] | None:
+    """Those since the first date, if these are daily dates with none on a weekend."""
+    days = np.asarray(dates, "datetime64[D]")
+    if not np.is_busday(days).all() or np.diff(days).min() != np.timedelta64(1, "D"):
+        return None
+    return np.asarray(np.busday_count(days[0], days))
+
+
+def usual_step(steps: NDArray[Any]) -> Any:
+    return np.partition(steps, (len(steps) - 1) // 2)[(len(steps) - 1) // 2]
 
 
 def _find_gaps(steps: NDArray[Any]) -> NDArray[np.intp]:
     # Half as long again as the usual step allows for months of different lengths.
-    usual = np.partition(steps, (len(steps) - 1) // 2)[(len(steps) - 1) // 2]
-    return np.flatnonzero(2 * steps > 3 * usual)
+    return np.flatnonzero(2 * steps > 3 * usual_step(steps))
 
 
 def _show(label: object) -> str:

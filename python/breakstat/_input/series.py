@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _checks
 from .._types import FloatArray, IntArray
+from .clock import Clock, read_clock
 from .containers import convert, unwrap
 from .labels import read_labels, read_names
 from .values import complete_rows, to_float
@@ -32,6 +33,15 @@ class Series:
         """The shape without the omitted times."""
         shape = self.values.shape
         return shape if self.kept is None else (len(self.kept), *shape[1:])
+
+    @cached_property
+    def clock(self) -> Clock:
+        return read_clock(self.labels)
+
+    def times(self) -> FloatArray:
+        """For each row, in usual steps since the first."""
+        times = self.clock.times
+        return np.arange(len(self.values), dtype=np.float64) if times is None else times
 
     def for_core(self) -> FloatArray:
         """A batch of one, with time last."""
@@ -92,21 +102,21 @@ class Series:
         return path
 
 
-def read_series(x: object, nan_policy: object, channels: bool = False) -> Series:
+def read_series(x: object, nan_policy: object, channels: bool = False, name: str = "x") -> Series:
     policy = _checks.one_of("nan_policy", nan_policy, NAN_POLICIES)
     if type(x) is np.ndarray and x.ndim == 1 and len(x) <= _checks.MAX_LENGTH:
-        values = to_float(x, "x")
-        return Series(values, kept=complete_rows(values, policy, "x"))
+        values = to_float(x, name)
+        return Series(values, kept=complete_rows(values, policy, name))
 
-    data = unwrap(x, "x", _checks.MAX_LENGTH)
+    data = unwrap(x, name, _checks.MAX_LENGTH)
     ndim, is_one_column = len(data.shape), data.shape[1:] == (1,)
     if ndim > 2 or (ndim == 2 and not is_one_column and not channels):
         wanted = "(n,) or (n, channels)" if channels else "(n,)"
         raise ValueError(
-            f"x has shape {data.shape}, but one series has shape {wanted}. Select one column, or "
-            "use breakstat.batch for many series, with time along the first axis."
+            f"{name} has shape {data.shape}, but one series has shape {wanted}. Select one "
+            "column, or use breakstat.batch for many series, with time along the first axis."
         )
     names = read_names(x, 1) if ndim == 2 else None
-    values = convert(data, "x")[:, 0] if is_one_column else convert(data, "x")
-    kept = complete_rows(values, policy, "x")
+    values = convert(data, name)[:, 0] if is_one_column else convert(data, name)
+    kept = complete_rows(values, policy, name)
     return Series(values, read_labels(x), kept, names)

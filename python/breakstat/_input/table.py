@@ -34,6 +34,10 @@ class Table:
     def series(self, j: int) -> Series:
         return Series(self.values[..., j], self.labels, self.kept.get(j), self.channel_names)
 
+    def outline(self) -> Series:
+        """One that stands for all those without missing values."""
+        return Series(self.values[..., 0], self.labels, None, self.channel_names)
+
     def for_core(self, members: IntArray) -> FloatArray:
         """One group, with the series first and time last."""
         if members[0] in self.kept:

@@ -81,6 +81,22 @@ def draw_means(ax: "Axes", axis: TimeAxis, series: Series, locations: ArrayLike)
     ax.plot(ends, [*means, means[-1]], color=FIT, linewidth=1.8, drawstyle="steps-post")
 
 
+def _broken_at(locations: ArrayLike, times: NDArray[Any], values: NDArray[Any]) -> tuple[Any, Any]:
+    """A curve with a gap at each location."""
+    at = np.asarray(locations, dtype=np.int64)
+    return np.insert(times, at, times[at]), np.insert(values, at, np.nan)
+
+
+def draw_lines(ax: "Axes", axis: TimeAxis, lines: NDArray[Any], locations: ArrayLike) -> None:
+    ax.plot(*_broken_at(locations, axis.observations, lines), color=FIT, linewidth=1.8, zorder=3)
+
+
+def draw_fit(ax: "Axes", axis: TimeAxis, fitted: NDArray[Any], locations: ArrayLike) -> None:
+    """The whole fit, with the season and the regressors. It lets the series show through."""
+    curve = _broken_at(locations, axis.observations, fitted)
+    ax.plot(*curve, color=PATH, linewidth=1, alpha=0.7)
+
+
 def draw_change(ax: "Axes", axis: TimeAxis, location: int, significant: bool = True) -> None:
     style = "-" if significant else ":"
     ax.axvline(axis.locations[location], color=CHANGE, linewidth=1.1, linestyle=style)

@@ -72,6 +72,7 @@ def plot_test(
     changes: list[int],
     significant: bool,
     title: str,
+    fitted: FloatArray | None,
 ) -> "Axes":
     ax = canvas.get_axes(ax, (8.0, 4.8))
     lower, side = canvas.add_panels(ax, with_side=picture == "distributions")
@@ -81,7 +82,9 @@ def plot_test(
         _draw_channels(ax, axis, series)
     else:
         canvas.draw_series(ax, axis, series)
-    if picture == "means":
+    if fitted is not None:
+        canvas.draw_fit(ax, axis, fitted, changes if significant else [])
+    elif picture == "means":
         canvas.draw_means(ax, axis, series, changes if significant else [])
     if side is not None:
         _draw_distributions(side, series, changes[0])

@@ -149,7 +149,7 @@ def _optional_count(name: str, value: object, most: int | None = None) -> int | 
 
 
 def plan_autoregression(
-    shape: tuple[int, ...],
+    series: Series,
     order: object,
     tested_lags: object,
     alternative: object,
@@ -161,7 +161,7 @@ def plan_autoregression(
     baseline: object,
     method: object,
 ) -> Plan[core.AutoregressionOutcome, ChangeTest]:
-    n, channels = (*shape, 1)[:2]
+    n, channels = (*series.shape, 1)[:2]
     _checks.length(n, 8)
     _checks.integer("the number of channels", channels, 1)
     options = _Options(
@@ -272,7 +272,7 @@ def autoregression_test(
     moved = _restate_positions(series, search, baseline)
     search, baseline = moved.get("search", search), moved.get("baseline", baseline)
     plan = plan_autoregression(
-        series.shape,
+        series,
         order,
         tested_lags,
         alternative,

@@ -7,11 +7,13 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import read_series
+from .._input import Series, read_series
 from .._options.curves import check_weight
+from .._options.influences import Period, check_influences
 from .._options.methods import (
     Frequency,
     Method,
+    Sieve,
     for_core,
     resolve_method,
 )
@@ -42,19 +44,28 @@ def _check_trim(trim: object, n: int) -> float:
 
 
 def plan_cusum(
-    shape: tuple[int, ...],
+    series: Series,
     statistic: object,
     gamma: object,
     trim: object,
     weight: Curve | None,
     long_run_variance: object,
+    trend: object,
+    period: object,
+    regressors: object,
     method: object,
 ) -> Plan[core.TestOutcome, ChangeTest]:
-    n = shape[0]
+    n = series.shape[0]
     _checks.length(n, 3)
     kind, summary = _checks.choice("statistic", statistic, _STATISTICS)
     chosen = resolve_method(method, n)
+    influences = check_influences(series, trend, period, regressors, isinstance(chosen, Sieve))
     if isinstance(chosen, Frequency) and chosen.keep is not None:
+        if chosen.keep < n and influences.given:
+            raise ValueError(
+                f"keep={chosen.keep} does not apply beside a trend, a period or regressors, which "
+                "have to be fitted to whole resamples; leave it out."
+            )
         _check_trim(trim, chosen.keep)
     plan = core.CusumPlan(
         n=n,
@@ -63,13 +74,16 @@ def plan_cusum(
         trim=_check_trim(trim, n),
         variance=check_variance_choice(long_run_variance),
         method=for_core(chosen),
+        influences=influences.in_core,
     )
     if statistic == "range" and (gamma or trim or weight):
         raise ValueError(
             "gamma, trim and weight do not apply to statistic='range'; leave them out."
         )
     presentation = Presentation("CUSUM test for a change in the mean", summary)
-    return Plan(plan, chosen, partial(build_test, chosen, presentation, plan.limit))
+    return Plan(
+        plan, chosen, partial(build_test, chosen, presentation, plan.limit, names=influences.names)
+    )
 
 
 @planned_by(plan_cusum)
@@ -81,6 +95,9 @@ def cusum_test(
     trim: float = 0.0,
     weight: Curve | None = None,
     long_run_variance: Estimator | float | None = None,
+    trend: Literal["none", "steady"] = "none",
+    period: Period = "auto",
+    regressors: ArrayLike | None = None,
     method: Method | str = "sieve",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -106,6 +123,8 @@ def cusum_test(
         A function of t = k / n that multiplies the path, in place of `gamma`.
     long_run_variance
         A known value, the name of an estimator, or None for what suits the method.
+    trend, period, regressors
+        A line, a season and known influences to allow for; see `help(breakstat)`.
     method
         "sieve", "permutation", "bootstrap", "block", "block-permutation", "frequency" or
         "asymptotic", or the object that holds its options. The default allows autocorrelation.
@@ -119,5 +138,7 @@ def cusum_test(
     (28, 1898, True)
     """
     series = read_series(x, nan_policy)
-    plan = plan_cusum(series.shape, statistic, gamma, trim, weight, long_run_variance, method)
+    plan = plan_cusum(
+        series, statistic, gamma, trim, weight, long_run_variance, trend, period, regressors, method
+    )
     return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -6,7 +6,7 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import read_series
+from .._input import Series, read_series
 from .._options.methods import RESAMPLE_IN_TIME, Method, Sieve, for_core, resolve_method
 from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
@@ -24,11 +24,11 @@ _STATISTICS: dict[str, tuple[core.Functional, str, Summary]] = {
 
 
 def plan_distribution(
-    shape: tuple[int, ...], statistic: object, method: object
+    series: Series, statistic: object, method: object
 ) -> Plan[core.TestOutcome, ChangeTest]:
-    _checks.length(shape[0], 3, MAX_LENGTH, "distribution_test")
+    _checks.length(series.shape[0], 3, MAX_LENGTH, "distribution_test")
     functional, name, summary = _checks.choice("statistic", statistic, _STATISTICS)
-    chosen = resolve_method(method, shape[0], RESAMPLE_IN_TIME)
+    chosen = resolve_method(method, series.shape[0], RESAMPLE_IN_TIME)
     if isinstance(chosen, Sieve) and chosen.wild:
         raise ValueError(
             "wild=True does not apply to distribution_test, since random signs would keep a change "
@@ -76,5 +76,5 @@ def distribution_test(
     1898
     """
     series = read_series(x, nan_policy)
-    plan = plan_distribution(series.shape, statistic, method)
+    plan = plan_distribution(series, statistic, method)
     return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -6,7 +6,8 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import read_series
+from .._input import Series, read_series
+from .._options.influences import Period, check_influences
 from .._options.methods import (
     WITHOUT_FREQUENCY,
     Asymptotic,
@@ -24,19 +25,22 @@ from .registry import planned_by
 
 
 def plan_locate(
-    shape: tuple[int, ...],
+    series: Series,
     gamma: object,
     confidence_level: object,
     interval: object,
     long_run_variance: object,
+    trend: object,
+    period: object,
+    regressors: object,
     method: object,
     further_levels: tuple[float, ...] = (),
 ) -> Plan[core.LocateOutcome, Change]:
-    _checks.length(shape[0], 3)
+    _checks.length(series.shape[0], 3)
     exponent = _checks.number("gamma", gamma, 0, 0.5)
     level = _checks.probability("confidence_level", confidence_level)
     variance = check_variance_choice(long_run_variance)
-    chosen = resolve_method(method, shape[0], WITHOUT_FREQUENCY)
+    chosen = resolve_method(method, series.shape[0], WITHOUT_FREQUENCY)
     if interval is None:
         interval = "profile" if isinstance(chosen, Sieve) and exponent == 0.5 else "basic"
     profile = _checks.one_of("interval", interval, ("profile", "basic")) == "profile"
@@ -46,15 +50,17 @@ def plan_locate(
             f"long_run_variance={shown!r} does not apply to the basic bootstrap "
             "interval; leave it out, or use interval='profile' or method='asymptotic'."
         )
+    influences = check_influences(series, trend, period, regressors, isinstance(chosen, Sieve))
     plan = core.LocatePlan(
         gamma=exponent,
         profile=profile,
         levels=(level, *further_levels),
         variance=variance,
         method=for_core(chosen),
+        influences=influences.in_core,
     )
     unused = () if further_levels else ("further_intervals",)
-    return Plan(plan, chosen, partial(build_change, chosen, level), unused)
+    return Plan(plan, chosen, partial(build_change, chosen, level, influences.names), unused)
 
 
 @planned_by(plan_locate)
@@ -65,6 +71,9 @@ def locate_change(
     confidence_level: float = 0.95,
     interval: Literal["profile", "basic"] | None = None,
     long_run_variance: Estimator | float | None = None,
+    trend: Literal["none", "steady"] = "none",
+    period: Period = "auto",
+    regressors: ArrayLike | None = None,
     method: Method | str = "sieve",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -88,6 +97,8 @@ def locate_change(
         with `gamma=0.5`, and "basic" otherwise.
     long_run_variance
         A known value or the name of an estimator, for the profile and the asymptotic intervals.
+    trend, period, regressors
+        A line, a season and known influences to allow for; see `help(breakstat)`.
     method
         "sieve", "block", "bootstrap", "permutation", "block-permutation" or "asymptotic", or the
         object that holds its options.
@@ -101,5 +112,15 @@ def locate_change(
     (1898, -248)
     """
     series = read_series(x, nan_policy)
-    plan = plan_locate(series.shape, gamma, confidence_level, interval, long_run_variance, method)
+    plan = plan_locate(
+        series,
+        gamma,
+        confidence_level,
+        interval,
+        long_run_variance,
+        trend,
+        period,
+        regressors,
+        method,
+    )
     return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._input import Series, read_numbers, read_series
 from .._options.curves import evaluate
+from .._options.influences import Influences, Period, check_influences
 from .._options.methods import (
     WITHOUT_FREQUENCY,
     Asymptotic,
     Method,
+    Sieve,
     for_core,
     resolve_method,
 )
@@ -113,6 +115,7 @@ def plan_scan(
     scores: object,
     method: Method,
     if_independent: str,
+    influences: Influences,
 ) -> core.MosumPlan:
     """`if_independent` is the variance that None stands for under permutation and bootstrap."""
     kind = core.Scores.NONE if scores is None else _checks.choice("scores", scores, _SCORES)
@@ -143,24 +146,30 @@ def plan_scan(
         scores=kind,
         method=for_core(method),
         limit=limit,
+        influences=influences.in_core,
     )
 
 
 def plan_mosum(
-    shape: tuple[int, ...],
+    series: Series,
     bandwidth: object,
     kernel: object,
     variance: object,
     scores: object,
+    trend: object,
+    period: object,
+    regressors: object,
     method: object,
 ) -> Plan[core.TestOutcome, ChangeTest]:
-    n = shape[0]
+    n = series.shape[0]
     _checks.length(n, 5)
     width, chosen = check_bandwidth(bandwidth, n), resolve_method(method, n, WITHOUT_FREQUENCY)
-    plan = plan_scan(n, width, kernel, variance, scores, chosen, "global")
+    influences = check_influences(series, trend, period, regressors, isinstance(chosen, Sieve))
+    plan = plan_scan(n, width, kernel, variance, scores, chosen, "global", influences)
     title = f"Moving-sum test for changes in the mean, bandwidth {width}"
+    presentation = Presentation(title, picture="series")
     return Plan(
-        plan, chosen, partial(build_test, chosen, Presentation(title, picture="series"), plan.limit)
+        plan, chosen, partial(build_test, chosen, presentation, plan.limit, names=influences.names)
     )
 
 
@@ -182,6 +191,9 @@ def mosum_test(
     kernel: Kernel = "uniform",
     variance: Variance | None = None,
     scores: Literal["rank", "normal", "sign", "huber"] | None = None,
+    trend: Literal["none", "steady"] = "none",
+    period: Period = "auto",
+    regressors: ArrayLike | None = None,
     method: Method | str = "sieve",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -206,6 +218,8 @@ def mosum_test(
         block methods, "global" with permutation and bootstrap, and "local" with the limit.
     scores
         Replace the values by scores that resist outliers.
+    trend, period, regressors
+        A line, a season and known influences to allow for; see `help(breakstat)`.
     method
         "sieve", "permutation", "bootstrap", "block", "block-permutation" or "asymptotic", or the
         object that holds its options. The default allows autocorrelation.
@@ -220,5 +234,7 @@ def mosum_test(
     """
     series = read_series(x, nan_policy)
     variance = omit_from_variance(series, variance).get("variance", variance)
-    plan = plan_mosum(series.shape, bandwidth, kernel, variance, scores, method)
+    plan = plan_mosum(
+        series, bandwidth, kernel, variance, scores, trend, period, regressors, method
+    )
     return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -58,6 +58,7 @@ class Plan(Generic[Found, R]):
         return Run(draw_key(rng), count, threads)
 
     def find(self, series: Series, run: Run) -> Found:
+        run = run._replace(kept=series.kept)
         return self.in_core.run(series.for_core(), run.for_core(), run.progress).first()
 
     def columns(self, data: FloatArray, run: Run) -> Columns:

@@ -18,7 +18,7 @@ _SHARED = {"n_resamples": 1, "rng": None, "workers": None, "nan_policy": "raise"
 class Procedure:
     function: Callable[..., Any]
     planner: Callable[..., Plan[Any, Any]]
-    """Takes the shape of a series and the function's own keywords."""
+    """Takes a series, whose values it does not read, and the function's own keywords."""
     channels: bool
     restate: Callable[..., Keywords] | None
     """Takes a series with omitted values and the keywords; gives those whose positions move."""

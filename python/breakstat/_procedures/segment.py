@@ -1,16 +1,19 @@
-"""All changes in the mean."""
+"""All changes in the mean, in a line, or in the coefficients of a regression."""
 
+import math
 from collections.abc import Iterable
 from functools import partial
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import read_series
-from .._options.methods import WITHOUT_FREQUENCY, Method, for_core, resolve_method
+from .._input import Series, read_series
+from .._options.influences import TRENDS, Influences, Period, check_influences
+from .._options.methods import WITHOUT_FREQUENCY, Method, Sieve, for_core, resolve_method
 from .._options.mosum import EpsilonRule, EtaRule, check_bandwidth
-from .._results.segmentation import Segmentation, build_segmentation
+from .._results.segmentation import Request, Segmentation, build_segmentation
 from .._runtime.backend import core
 from .._types import NanPolicy, Seed
 from .mosum import Kernel, Variance, omit_from_variance, plan_scan
@@ -39,8 +42,66 @@ def _read_rule(rule: object) -> core.Rule:
     raise TypeError(f"rule={rule!r} must be an EpsilonRule or an EtaRule.")
 
 
+def _check_filters(
+    n: int, min_length: object, min_jump: object, min_share: object, max_changes: object
+) -> core.Filters:
+    length = 0 if min_length is None else _checks.integer("min_length", min_length, 1)
+    _checks.fits("min_length", length, n // 2, n)
+    most = None if max_changes is None else min(_checks.integer("max_changes", max_changes, 0), n)
+    return core.Filters(
+        min_length=length,
+        min_jump=0 if min_jump is None else _checks.number("min_jump", min_jump, 0, math.inf, "[)"),
+        min_share=0 if min_share is None else _checks.number("min_share", min_share, 0, 1),
+        max_changes=most,
+    )
+
+
+def _check_regression_search(
+    n: int,
+    in_coefficients: bool,
+    influences: Influences,
+    trend: object,
+    widths: tuple[int, ...] | None,
+) -> None:
+    """For lines and coefficients. `widths` is None for a single bandwidth."""
+    option = "changes_in='coefficients'" if in_coefficients else "trend='piecewise'"
+    if in_coefficients and not influences.names:
+        raise ValueError(f"{option} needs regressors; give some, or leave it out.")
+    if in_coefficients and trend == "piecewise":
+        raise ValueError(
+            f"trend='piecewise' does not apply to {option}; for a slope that changes with the "
+            "coefficients, add time to the regressors."
+        )
+    if widths is None:
+        raise ValueError(f"{option} does not apply to a single bandwidth; give a list, or none.")
+    shortest = core.shortest_regression(len(influences.names) if in_coefficients else 1)
+    _checks.length(n, 3 * shortest, user=option)
+    if widths and widths[-1] < shortest:
+        raise ValueError(
+            f"bandwidth={list(widths)} is too narrow for {option}; include one of at least "
+            f"{shortest}."
+        )
+
+
+def _refuse_without_single_bandwidth(kernel: object, variance: object, rule: object) -> None:
+    given = {"kernel": None if kernel == "uniform" else kernel, "variance": variance, "rule": rule}
+    for name, value in given.items():
+        if value is not None:
+            raise ValueError(
+                f"{name}={value!r} applies only to a single bandwidth; give one, or leave it out."
+            )
+
+
 def plan_segment(
-    shape: tuple[int, ...],
+    series: Series,
+    changes_in: object,
+    trend: object,
+    period: object,
+    regressors: object,
+    min_length: object,
+    min_jump: object,
+    min_share: object,
+    max_changes: object,
     bandwidth: object,
     alpha: object,
     kernel: object,
@@ -49,47 +110,63 @@ def plan_segment(
     confidence_level: object,
     method: object,
 ) -> Plan[core.SegmentOutcome, Segmentation]:
-    n = shape[0]
+    n = series.shape[0]
     _checks.length(n, 6)
     size = _checks.probability("alpha", alpha)
     level = None
     if confidence_level is not None:
         level = _checks.probability("confidence_level", confidence_level)
     chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
+    filters = _check_filters(n, min_length, min_jump, min_share, max_changes)
+    in_coefficients = _checks.one_of("changes_in", changes_in, ("mean", "coefficients")) != "mean"
 
-    plan: core.BandwidthPlan | core.MultiscalePlan
     if isinstance(bandwidth, np.ndarray):
         bandwidth = bandwidth[()]
-    is_list = isinstance(bandwidth, Iterable) and not isinstance(bandwidth, str)
-    if bandwidth is not None and not is_list:
-        scan = plan_scan(n, check_bandwidth(bandwidth, n), kernel, variance, None, chosen, "local")
+    widths: tuple[int, ...] | None = () if bandwidth is None else None
+    if isinstance(bandwidth, Iterable) and not isinstance(bandwidth, str):
+        widths = _check_bandwidths(bandwidth, n)
+    if in_coefficients and isinstance(trend, str) and trend == "auto":
+        trend = "none"
+    may_choose = isinstance(chosen, Sieve) and widths is not None
+    influences = check_influences(series, trend, period, regressors, may_choose, TRENDS)
+    if in_coefficients or trend == "piecewise":
+        _check_regression_search(n, in_coefficients, influences, trend, widths)
+
+    plan: core.BandwidthPlan | core.MultiscalePlan
+    if widths is None:
+        width = check_bandwidth(bandwidth, n)
+        scan = plan_scan(n, width, kernel, variance, None, chosen, "local", influences)
         plan = core.BandwidthPlan(
-            scan=scan, rule=_read_rule(rule), alpha=size, confidence_level=level
+            scan=scan, rule=_read_rule(rule), alpha=size, confidence_level=level, filters=filters
         )
     else:
-        given = {
-            "kernel": None if kernel == "uniform" else kernel,
-            "variance": variance,
-            "rule": rule,
-        }
-        for name, value in given.items():
-            if value is not None:
-                raise ValueError(
-                    f"{name}={value!r} applies only to a single bandwidth; give one, or leave it "
-                    "out."
-                )
-        widths = _check_bandwidths(bandwidth, n) if isinstance(bandwidth, Iterable) else ()
+        _refuse_without_single_bandwidth(kernel, variance, rule)
         plan = core.MultiscalePlan(
-            bandwidths=widths, method=for_core(chosen), alpha=size, confidence_level=level
+            bandwidths=widths,
+            method=for_core(chosen),
+            alpha=size,
+            confidence_level=level,
+            filters=filters,
+            influences=influences.in_core,
+            in_coefficients=in_coefficients,
         )
     unused = () if level else ("intervals", "simultaneous_intervals")
-    return Plan(plan, chosen, partial(build_segmentation, chosen, size, level), unused, size)
+    request = Request(chosen, size, level, influences.names, in_coefficients)
+    return Plan(plan, chosen, partial(build_segmentation, request), unused, size)
 
 
 @planned_by(plan_segment, restate=omit_from_variance)
 def segment(
     x: ArrayLike,
     *,
+    changes_in: Literal["mean", "coefficients"] = "mean",
+    trend: Literal["auto", "none", "steady", "piecewise"] = "auto",
+    period: Period = "auto",
+    regressors: ArrayLike | None = None,
+    min_length: int | None = None,
+    min_jump: float | None = None,
+    min_share: float | None = None,
+    max_changes: int | None = None,
     bandwidth: int | float | Iterable[int | float] | None = None,
     alpha: float = 0.05,
     kernel: Kernel = "uniform",
@@ -103,12 +180,23 @@ def segment(
     nan_policy: NanPolicy = "raise",
     progress: bool | None = None,
 ) -> Segmentation:
-    """Find all changes in the mean, each with a p-value and confidence intervals.
+    """Find all changes in a series, each with a p-value and confidence intervals.
 
     Parameters
     ----------
     x
         The series.
+    changes_in
+        "mean", or "coefficients" for those of `regressors` together with the intercept.
+    trend
+        "none" looks for steps, "steady" for steps on one slope, and "piecewise" for bends and jumps
+        of a line. "auto" keeps to steps unless lines explain the series clearly better. It looks
+        only under the default method, without a single `bandwidth`, and for changes in the mean.
+    period, regressors
+        A season and known influences to allow for; see `help(breakstat)`.
+    min_length, min_jump, min_share, max_changes
+        Of the significant changes, keep only those with this many values on both sides, this large
+        a jump, or this `share`; or only so many. The weakest go first; the rest is fitted again.
     bandwidth
         None scans many bandwidths, and a list scans those. A single one, as a count or a fraction
         of n, runs the procedure of Muhsal (2013), section 5.3.
@@ -131,10 +219,28 @@ def segment(
     --------
     >>> bs.segment(bs.datasets.nile(), rng=1).locations
     array([28])
+    >>> result = bs.segment(bs.datasets.road_deaths(), rng=1)
+    >>> result.period, str(result.changes[-1].last_before)
+    (12, '1983-01')
     """
     series = read_series(x, nan_policy)
     variance = omit_from_variance(series, variance).get("variance", variance)
     plan = plan_segment(
-        series.shape, bandwidth, alpha, kernel, variance, rule, confidence_level, method
+        series,
+        changes_in,
+        trend,
+        period,
+        regressors,
+        min_length,
+        min_jump,
+        min_share,
+        max_changes,
+        bandwidth,
+        alpha,
+        kernel,
+        variance,
+        rule,
+        confidence_level,
+        method,
     )
     return plan.analyse(series, n_resamples, rng, workers, progress)

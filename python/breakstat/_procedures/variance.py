@@ -26,9 +26,9 @@ def _check_changes(changes: object, n: int) -> list[int] | None:
 
 
 def plan_variance(
-    shape: tuple[int, ...], estimator: object, lags: int | None, changes: object
+    series: Series, estimator: object, lags: int | None, changes: object
 ) -> Plan[core.VarianceOutcome, float]:
-    n = shape[0]
+    n = series.shape[0]
     _checks.length(n, 3)
     name = _checks.one_of("estimator", estimator, ESTIMATORS)
     if lags is not None:
@@ -81,5 +81,5 @@ def long_run_variance(
     """
     series = read_series(x, nan_policy)
     locations = _restate_changes(series, changes).get("changes")
-    plan = plan_variance(series.shape, estimator, lags, locations)
+    plan = plan_variance(series, estimator, lags, locations)
     return plan.analyse(series, n_resamples=1, rng=None, workers=1, progress=False)

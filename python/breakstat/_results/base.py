@@ -35,9 +35,9 @@ def _plain(value: Any) -> Any:
     return type(value)(map(_plain, value)) if type(value) in (list, tuple) else value
 
 
-def hidden() -> Any:
+def hidden(default: Any = dataclasses.MISSING) -> Any:
     """A field that a result needs for its methods, but that is not one of its findings."""
-    return dataclasses.field(compare=False, repr=False)
+    return dataclasses.field(default=default, compare=False, repr=False)
 
 
 def bulky() -> Any:

@@ -7,7 +7,8 @@ from .._runtime.backend import core
 DRIFT_NAMES = {core.Drift.TREND: "a trend", core.Drift.RANDOM_WALK: "a random walk"}
 DRIFT_ADVICE = {
     core.Drift.TREND: "The series follows a trend, which a line describes better than steps do. A "
-    "change found in it may be only the trend. Remove the trend, or analyse the differences.",
+    "change found in it may be only the trend. Pass trend='steady' where the procedure takes it, "
+    "use breakstat.segment, or analyse the differences.",
     core.Drift.RANDOM_WALK: "The series wanders like a random walk: it has a near unit root (a "
     "stochastic trend), or several large changes. The result may mislead. Analyse the differences. "
     "If you looked for one change, breakstat.segment looks for several.",
@@ -30,6 +31,13 @@ def cautions(
         notes.append("there seem to be several changes, which can hide each other; use segment")
     elif is_significant and found.misfit in _MISFITS:
         notes.append(f"{_MISFITS[found.misfit]}, so this method rejects too often; use the default")
+    # A season whose shape changes leaves a trace next to its own harmonics.
+    ratios = found.periods / found.cycle if found.cycle else None
+    if ratios is not None and not (abs(ratios - ratios.round()) < 0.1 * ratios.clip(max=1)).any():
+        notes.append(
+            f"the series repeats about every {found.cycle:.5g} values; if that is a season, pass "
+            f"period={found.cycle:.5g}"
+        )
     if is_significant and location is not None and not 2 < location < n - 2:
         notes.append("one side has only one or two values, which may be outliers")
     if is_significant and n < _SHORT_SERIES:

@@ -8,6 +8,8 @@ from .._input import Series
 from .._options.methods import Method, describe_method, with_tuning
 from .._plot.changes import plot_change
 from .._runtime.backend import core
+from .._types import FloatArray
+from .background import background_fields
 from .base import Result, fields_of, format_interval, format_location, hidden
 from .cautions import cautions, too_few_resamples
 
@@ -30,7 +32,11 @@ class Change(Result):
     interval_labels
         What `last_before` would be at both ends of the interval, or None.
     jump, mean_before, mean_after
-        The jump is the mean after the change less the mean before it.
+        The jump is the mean after the change less the mean before it. Beside a trend they are
+        the levels at the change; they leave out the season, and have the regressors at their means.
+    period, slope, coefficients
+        The season, the steady trend's rise in one step of time, and each regressor's effect by its
+        name, as they were fitted beside the change. None where there was none.
     confidence_level, method
         The method has the order or the block length filled in.
     """
@@ -45,11 +51,16 @@ class Change(Result):
     mean_after: float
     confidence_level: float
     method: Method
+    period: float | tuple[float, ...] | None = None
+    slope: float | None = None
+    coefficients: dict[Any, float] | None = None
     _series: Series = hidden()
     _basis: dict[str, Any] = hidden()
     """The fields of the core's `IntervalBasis`."""
     _evident: bool = hidden()
     _cautions: tuple[str, ...] = hidden()
+    _fitted: FloatArray | None = hidden(None)
+    _background: str = hidden("")
     _records = (("_series", Series),)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> tuple[int, int]:
@@ -61,7 +72,7 @@ class Change(Result):
         """Draw the series with its two means, the change and the shaded interval."""
         ends = format_interval(self.interval, self.interval_labels)
         title = f"{100 * self.confidence_level:g}% interval: after {ends}"
-        return plot_change(ax, self._series, self.location, self.interval, title)
+        return plot_change(ax, self._series, self.location, self.interval, title, self._fitted)
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         n = len(self._series.values)
@@ -74,6 +85,7 @@ class Change(Result):
                 f"after {format_interval(self.interval, self.interval_labels)}",
             ),
             ("Mean", f"from {self.mean_before:.5g} to {self.mean_after:.5g} ({self.jump:+.4g})"),
+            *[("Allows for", self._background)] * bool(self._background),
             ("Method", f"{kind} interval; {describe_method(self.method, sample)}"),
         ]
         if not self._evident:
@@ -83,7 +95,9 @@ class Change(Result):
         return "Location of a change in the mean", rows + [("Caution", text) for text in notes]
 
 
-def build_change(method: Method, level: float, found: core.LocateOutcome, series: Series) -> Change:
+def build_change(
+    method: Method, level: float, names: tuple[Any, ...], found: core.LocateOutcome, series: Series
+) -> Change:
     return Change(
         location=int(series.location(found.location)),
         interval=series.interval(*found.interval),
@@ -99,4 +113,5 @@ def build_change(method: Method, level: float, found: core.LocateOutcome, series
         _basis=fields_of(found.basis),
         _evident=found.evident,
         _cautions=cautions(found, series.shape[0], found.evident, found.location),
+        **background_fields(found, series, names),
     )

@@ -9,6 +9,7 @@ from .._options.methods import Method, describe_method, with_tuning
 from .._plot.tests import Evidence, Picture, Summary, plot_test
 from .._runtime.backend import core
 from .._types import FloatArray
+from .background import background_fields, compare_coefficients, list_briefly
 from .base import Result, bulky, fields_of, format_location, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
 
@@ -46,6 +47,11 @@ class ChangeTest(Result):
     order, channel_shares
         For `autoregression_test`: the order of the model, and each channel's share of the
         statistic by its name or number.
+    period, slope, coefficients
+        The season, the steady trend's rise in one step of time, and each regressor's effect by its
+        name, as they were fitted beside the change. None where there was none.
+    coefficients_before, coefficients_after
+        For `regression_test`: least squares on each side of `location`, by the regressors' names.
     """
 
     statistic: float
@@ -59,6 +65,11 @@ class ChangeTest(Result):
     first_after_end: Any = None
     order: int | None = None
     channel_shares: dict[Any, float] | None = None
+    period: float | tuple[float, ...] | None = None
+    slope: float | None = None
+    coefficients: dict[Any, float] | None = None
+    coefficients_before: dict[Any, float] | None = None
+    coefficients_after: dict[Any, float] | None = None
     path: FloatArray = bulky()
     null_distribution: FloatArray | None = bulky()
     _series: Series = hidden()
@@ -66,6 +77,8 @@ class ChangeTest(Result):
     _limit: dict[str, Any] | None = hidden()
     """The fields of the core's `Limit`, with the law by its name."""
     _cautions: tuple[str, ...] = hidden()
+    _fitted: FloatArray | None = hidden(None)
+    _background: str = hidden("")
     _records = (("_series", Series), ("_presentation", Presentation))
 
     def critical_value(self, alpha: float = 0.05) -> float:
@@ -85,7 +98,9 @@ class ChangeTest(Result):
         evidence = Evidence(self.path, summary, self.statistic, self.critical_value(0.05))
         changes = [self.location] if self.end is None else [self.location, self.end]
         heading = f"{title}: {format_pvalue(self.pvalue)}"
-        return plot_test(ax, self._series, picture, evidence, changes, self.pvalue <= 0.05, heading)
+        return plot_test(
+            ax, self._series, picture, evidence, changes, self.pvalue <= 0.05, heading, self._fitted
+        )
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         found = self.pvalue <= 0.05
@@ -102,6 +117,11 @@ class ChangeTest(Result):
             )
         if self.channel_shares is not None:
             rows += _channel_rows(self.channel_shares)
+        if found and self.coefficients_before and self.coefficients_after:
+            texts = compare_coefficients(self.coefficients_before, self.coefficients_after)
+            rows.append(("Coefficients", list_briefly(texts)))
+        if self._background:
+            rows.append(("Allows for", self._background))
         rows += [
             ("Statistic", f"{self.statistic:.4g} (5% critical value {self.critical_value():.3g})"),
             ("Method", describe_method(self.method, self.null_distribution)),
@@ -136,7 +156,10 @@ def build_test(
     limit: core.Limit | None,
     found: core.TestOutcome,
     series: Series,
+    names: tuple[Any, ...] = (),
+    **findings: Any,
 ) -> ChangeTest:
+    """`names` are those of the regressors. `findings` stand in place of a background's."""
     return ChangeTest(
         statistic=found.statistic,
         pvalue=found.pvalue,
@@ -150,4 +173,5 @@ def build_test(
         _presentation=presentation,
         _limit=_plain_limit(limit) if limit else None,
         _cautions=cautions(found, series.shape[0], found.pvalue <= 0.05, found.location),
+        **(findings or background_fields(found, series, names)),
     )

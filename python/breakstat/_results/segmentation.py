@@ -1,18 +1,29 @@
-"""All changes in the mean of a series."""
+"""All changes of a series."""
 
+import itertools
+import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._input import Series
 from .._options.methods import Method, describe_method, with_tuning
-from .._plot.changes import plot_segmentation
+from .._plot.changes import Fit, plot_segmentation
 from .._runtime.backend import core
 from .._runtime.extras import import_extra
 from .._types import FloatArray, IntArray
-from .base import Result, bulky, format_interval, format_label, format_pvalue, hidden
+from .background import (
+    compare_coefficients,
+    describe_background,
+    describe_slope,
+    list_briefly,
+    name_coefficients,
+    period_of,
+)
+from .base import Result, bulky, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
+from .segments import Segment, SegmentChange, build_change, build_segments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,47 +33,8 @@ _MOST_LISTED = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SegmentChange(Result):
-    """One change of a `Segmentation`. The fields that `Change` has mean the same here.
-
-    Attributes
-    ----------
-    pvalue
-        The chance that a series without any change shows evidence this strong anywhere, at any of
-        the bandwidths. So it is already adjusted for the search.
-    interval
-        Covers this change with the stated confidence. None if no intervals were asked for.
-    simultaneous_interval
-        These cover all the changes at once with that confidence.
-    """
-
-    location: int
-    last_before: Any
-    first_after: Any
-    jump: float
-    mean_before: float
-    mean_after: float
-    pvalue: float
-    interval: tuple[int, int] | None
-    simultaneous_interval: tuple[int, int] | None
-    interval_labels: tuple[Any, Any] | None
-
-    def _describe(self) -> str:
-        where = f"observation {self.location}"
-        if self.last_before is not None:
-            where = f"{format_label(self.last_before)} ({self.location})"
-        text = f"after {where}, jump {self.jump:+.4g}, {format_pvalue(self.pvalue)}"
-        if self.interval is None:
-            return text
-        return f"{text}, interval {format_interval(self.interval, self.interval_labels)}"
-
-    def _report(self) -> tuple[str, list[tuple[str, str]]]:
-        return "A change in the mean", [("Change", self._describe())]
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Segmentation(Result):
-    """All changes in the mean. With none found, `locations` and `changes` are empty.
+    """All changes of a series. With none found, `locations` and `changes` are empty.
 
     Attributes
     ----------
@@ -70,11 +42,19 @@ class Segmentation(Result):
         The number of observations before each change, so `np.split(x, locations)` are the segments.
     changes
         A `SegmentChange` for each.
+    segments
+        A `Segment` for each stretch between them, with its level and slope.
+    trend, period
+        What was fitted, as the keywords take it: "none", "steady" or "piecewise"; and None, a
+        number, or a tuple.
+    coefficients
+        The effects of the regressors by their names, if they stay fixed; otherwise None.
     statistic, pvalue, threshold
         The largest value of the scan, the p-value for there being no change at all, and the value
         that the scan must exceed at the level `alpha`.
-    fitted
-        For each observation, the mean of its segment.
+    fitted, seasonal, residuals
+        For each observation: the whole fit, which for plain steps is the mean of its segment; the
+        part of it that is the season; and the observation less the fit.
     path
         The scan at the locations 0 ... n. With many bandwidths it is their largest score; the
         statistic takes these on a grid, and so can lie below the path's peak. A change is
@@ -85,6 +65,10 @@ class Segmentation(Result):
 
     locations: IntArray
     changes: tuple[SegmentChange, ...]
+    segments: tuple[Segment, ...]
+    trend: str
+    period: float | tuple[float, ...] | None
+    coefficients: dict[Any, float] | None
     statistic: float
     pvalue: float
     threshold: float
@@ -93,10 +77,15 @@ class Segmentation(Result):
     bandwidths: tuple[int, ...]
     method: Method
     fitted: FloatArray = bulky()
+    seasonal: FloatArray = bulky()
+    residuals: FloatArray = bulky()
     path: FloatArray = bulky()
     null_distribution: FloatArray | None = bulky()
     _series: Series = hidden()
     _cautions: tuple[str, ...] = hidden()
+    _background: str = hidden("")
+    _close_call: bool = hidden(False)
+    _filtered_out: int = hidden(0)
     _records = (("_series", Series),)
 
     def to_frame(self) -> "pd.DataFrame":
@@ -114,29 +103,67 @@ class Segmentation(Result):
                 columns[f"{name}_{side}"] = column
                 if self._series.labels is not None:
                     columns[f"{name}_{side}_label"] = [self._series.label(k - 1) for k in column]
+        columns["kind"] = np.array([change.kind for change in changes], object)
+        for name in ("slope_change", "share"):
+            columns[name] = np.array([getattr(change, name) for change in changes])
         frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(columns)
         return frame
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the series with its means and intervals, and below it the scan and its threshold."""
+        """Draw the series with its fit and intervals, and below it the scan and its threshold."""
         intervals = [change.interval for change in self.changes if change.interval]
         threshold = self.threshold, f"{100 * self.alpha:g}% threshold"
-        return plot_segmentation(
-            ax, self._series, self.locations, intervals, self.path, threshold, self._headline()
+        title = "; ".join(
+            filter(None, [self._headline(), re.sub(r" \(.*?\)", "", self._background)])
         )
+        has_more = self.period or self.coefficients or self._is_in_coefficients()
+        breaks = [change.location for change in self.changes if change.kind != "bend"]
+        fit = Fit(self.locations, breaks, self._lines(), self.fitted if has_more else None)
+        return plot_segmentation(ax, self._series, fit, intervals, self.path, threshold, title)
+
+    def _is_in_coefficients(self) -> bool:
+        return self.segments[0].coefficients is not None
+
+    def _lines(self) -> FloatArray | None:
+        """Each segment's line at its observations, or None for the means of plain steps."""
+        if not self._background and not self._is_in_coefficients():
+            return None
+        times = self._series.times()
+        parts = (
+            s.level + s.slope * (times[s.start : s.end] - times[s.start]) for s in self.segments
+        )
+        return np.concatenate(list(parts))
 
     def _headline(self) -> str:
         count = len(self.changes)
+        if count == 0 and self._filtered_out:
+            return "No change that passes the filters"
         if count == 0 and self.pvalue <= self.alpha:
             return "The mean seems to vary, but no single change stands out"
         return f"{count or 'No'} change{'s' * (count > 1)} at the {100 * self.alpha:g}% level"
 
+    def _change_rows(self) -> list[tuple[str, str]]:
+        rows = []
+        for j, change in enumerate(self.changes[:_MOST_LISTED]):
+            rate = self._series.clock.rate if change.slope_change else ""
+            rows.append((f"Change {j + 1}", change._describe(rate)))
+            before, after = self.segments[j].coefficients, self.segments[j + 1].coefficients
+            if before and after:
+                rows.append(("", list_briefly(compare_coefficients(before, after))))
+        if len(self.changes) > _MOST_LISTED:
+            rows.append(("", f"and {len(self.changes) - _MOST_LISTED} more; see to_frame()"))
+        if self._filtered_out:
+            rows.append(("Left out", f"{self._filtered_out} more, which the filters do not pass"))
+        return rows
+
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         rows = [("Result", f"{self._headline().lower()} ({format_pvalue(self.pvalue)})")]
-        listed = self.changes[:_MOST_LISTED]
-        rows += [(f"Change {j}", change._describe()) for j, change in enumerate(listed, 1)]
-        if len(self.changes) > len(listed):
-            rows.append(("", f"and {len(self.changes) - len(listed)} more; see to_frame()"))
+        if self._background:
+            rows.append(("Allows for", self._background))
+        rows += self._change_rows()
+        if self._close_call:
+            other = ("a trend", "steady") if self.trend == "none" else ("plain steps", "none")
+            rows.append(("Also", "{} would fit nearly as well; compare trend={!r}".format(*other)))
         notes = self._cautions
         if self.changes and self.confidence_level:
             notes += too_few_resamples(self.null_distribution, 1 - self.confidence_level)
@@ -144,34 +171,54 @@ class Segmentation(Result):
         first, *others = self.bandwidths
         widths = f"bandwidths {first} to {others[-1]}" if others else f"bandwidth {first}"
         rows.append(("Method", f"{widths}; {describe_method(self.method, self.null_distribution)}"))
-        title = f"Changes in the mean of {len(self.fitted)} observations"
+        subject = "coefficients" if self._is_in_coefficients() else "mean"
+        title = f"Changes in the {subject} of {len(self.fitted)} observations"
         return title, rows + [("Caution", text) for text in notes]
 
 
-def _build_change(found: core.SegmentOutcome, j: int, series: Series) -> SegmentChange:
-    k, (before, after) = found.locations.item(j), found.means[j : j + 2].tolist()
-    ends = found.intervals[j].tolist() if found.intervals.size else None
-    return SegmentChange(
-        location=int(series.location(k)),
-        last_before=series.last_before(k),
-        first_after=series.first_after(k),
-        jump=after - before,
-        mean_before=before,
-        mean_after=after,
-        pvalue=found.pvalues.item(j),
-        interval=series.interval(*ends) if ends else None,
-        simultaneous_interval=series.interval(*found.simultaneous_intervals[j]) if ends else None,
-        interval_labels=series.interval_labels(*ends) if ends else None,
-    )
+def _describe_trend(found: core.SegmentOutcome, slopes: list[float], series: Series) -> str:
+    is_flat, rate = found.trend == core.Trend.NONE, series.clock.rate
+    if found.wanders and len(slopes) == 1:
+        drift = "" if is_flat else f" ({slopes[0]:+.3g} {rate} on average)"
+        return f"a level that wanders like a random walk{drift}"
+    distinct = [f"{slope:+.3g}" for slope, _ in itertools.groupby(slopes)]
+    parts = [] if is_flat else [describe_slope(slopes[0], series)]
+    if len(distinct) > 1:
+        parts = [f"slopes of {list_briefly(distinct)} {rate}"]
+    return ", ".join(parts + ["noise that wanders like a random walk"] * found.wanders)
+
+
+class Request(NamedTuple):
+    """The options that a result repeats."""
+
+    method: Method
+    alpha: float
+    confidence_level: float | None
+    names: tuple[Any, ...]
+    """Of the regressors."""
+    in_coefficients: bool
 
 
 def build_segmentation(
-    method: Method, alpha: float, level: float | None, found: core.SegmentOutcome, series: Series
+    request: Request, found: core.SegmentOutcome, series: Series
 ) -> Segmentation:
-    locations = series.location(found.locations)
+    method, alpha, level, names, in_coefficients = request
+    fit, locations = found.description, series.location(found.locations)
+    assert fit is not None
+    edges = [0, *locations.tolist(), len(series.values)]
+    fixed = name_coefficients(() if in_coefficients else names, fit.coefficients) or None
+    trend = _describe_trend(found, fit.slopes.tolist(), series)
+    with np.errstate(over="ignore"):
+        residuals = series.values - fit.fitted
     return Segmentation(
         locations=locations,
-        changes=tuple(_build_change(found, j, series) for j in range(len(locations))),
+        changes=tuple(
+            build_change(found, fit, j, series, in_coefficients) for j in range(len(locations))
+        ),
+        segments=build_segments(fit, edges, series, names if in_coefficients else ()),
+        trend=found.trend.name.lower(),
+        period=period_of(found),
+        coefficients=fixed,
         statistic=found.statistic,
         pvalue=found.pvalue,
         threshold=found.threshold,
@@ -179,9 +226,14 @@ def build_segmentation(
         confidence_level=level,
         bandwidths=tuple(found.bandwidths.tolist()),
         method=with_tuning(method, found.tuning),
-        fitted=np.repeat(found.means, np.diff(locations, prepend=0, append=len(series.values))),
+        fitted=fit.fitted.copy(),
+        seasonal=fit.seasonal,
+        residuals=residuals,
         path=series.spread(found.path),
         null_distribution=found.null_distribution if found.null_distribution.size else None,
         _series=series,
         _cautions=cautions(found, series.shape[0], len(locations) > 0),
+        _background=describe_background(found, series, trend, fixed),
+        _close_call=found.close_call,
+        _filtered_out=found.filtered_out,
     )

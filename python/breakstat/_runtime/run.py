@@ -10,6 +10,7 @@ from .ambient import AMBIENT
 from .backend import core
 
 _FIRST_SERIES = np.zeros(1, dtype=np.int64)
+_ALL_ROWS = np.zeros(0, dtype=np.int64)
 
 
 class Run(NamedTuple):
@@ -22,6 +23,8 @@ class Run(NamedTuple):
     """Whether the core returns paths and null distributions too."""
     stop_above: float = 1.0
     progress: Callable[[float], None] | None = None
+    kept: IntArray | None = None
+    """For each series in turn, the rows that were not omitted."""
 
     def for_core(self) -> core.Run:
         return core.Run(
@@ -31,6 +34,7 @@ class Run(NamedTuple):
             threads=self.threads,
             stop_above=self.stop_above,
             details=self.details,
+            kept=_ALL_ROWS if self.kept is None else self.kept,
         )
 
     def for_part(self, members: IntArray, done: int) -> "Run":

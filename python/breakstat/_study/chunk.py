@@ -55,7 +55,7 @@ def _analyse_table(
         own["further_levels"] = tuple(1 - alpha for alpha in ALPHAS)
     data = data[:, 0] if data.shape[1:-1] == (1,) else data  # A single column is one series.
     table = read_table(data, shared["nan_policy"], ours.channels)
-    plan = ours.planner(table.values.shape[:-1], **own)
+    plan = ours.planner(table.outline(), **own)
     settings = plan.prepare(shared["n_resamples"], 0, shared["workers"] or run.threads)
     is_test = ours.name.endswith("_test")
     run = run._replace(

@@ -6,7 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .. import _checks
+from .._input import Series
 from .._input.series import NAN_POLICIES
 from .._input.values import MAX_VALUES
 from .._procedures.registry import find_procedure
@@ -83,7 +86,9 @@ def _check_options(procedure: Callable[..., Any], shape: tuple[int, ...]) -> Non
         raise ValueError(f"{ours.name} takes one channel, but the model has {shape[1]}.")
     own, shared = ours.split(keywords)
     _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
-    ours.planner(shape, **own).prepare(shared["n_resamples"], 0, shared["workers"])
+    ours.planner(Series(np.broadcast_to(0.0, shape)), **own).prepare(
+        shared["n_resamples"], 0, shared["workers"]
+    )
 
 
 def plan_cells(

@@ -95,6 +95,8 @@ def describe(value: Any, depth: int = 0) -> Any:
             for name, item in keywords.items()
             if name not in _WITHOUT_EFFECT
         }
+        if keywords.get("regressors") is not None:
+            given["regressors"] = describe(np.asarray(keywords["regressors"]), depth)
         if keywords.get("rng") is not None:
             given["rng"] = list(draw_key(copy.deepcopy(keywords["rng"])))
         changed = {

@@ -1,4 +1,4 @@
-"""Two real series in the public domain. Each is a NumPy array that carries its dates as `index`."""
+"""Real series from public sources. Each is a NumPy array that carries its dates as `index`."""
 
 from importlib import resources as _resources
 
@@ -7,11 +7,17 @@ import numpy as _np
 from .._input.labelled import LabelledArray
 from .._storage import publish as _publish
 
-__all__ = ["LabelledArray", "nile", "real_interest_rate"]
+__all__ = ["LabelledArray", "co2", "nile", "real_interest_rate", "road_deaths"]
 
 
 def _read(name: str) -> list[float]:
     return [float(word) for word in (_resources.files(__name__) / name).read_text().split()]
+
+
+def _dated(name: str, first: str, months: int = 1) -> LabelledArray:
+    values = _read(name)
+    steps = _np.timedelta64(months, "M") * _np.arange(len(values))
+    return LabelledArray(values, _np.datetime64(first) + steps)
 
 
 def nile() -> LabelledArray:
@@ -34,8 +40,25 @@ def real_interest_rate() -> LabelledArray:
     Seabold compiled them for statsmodels. Its first quarter has no inflation figure, and is left
     out. A quarter is labelled by its first month.
     """
-    quarters = _np.datetime64("1959-04") + _np.timedelta64(3, "M") * _np.arange(202)
-    return LabelledArray(_read("real_interest_rate.txt"), quarters)
+    return _dated("real_interest_rate.txt", "1959-04", 3)
+
+
+def road_deaths() -> LabelledArray:
+    """Car drivers killed or seriously injured in Great Britain each month, 1969 to 1984.
+
+    Seat belts became compulsory on 31 January 1983. The counts are official statistics, as Harvey
+    and Durbin (1986) used them and R carries them.
+    """
+    return _dated("road_deaths.txt", "1969-01")
+
+
+def co2() -> LabelledArray:
+    """Carbon dioxide in the air at Mauna Loa in parts per million, monthly from 1965 to 2001.
+
+    Each is the mean of the month's weekly figures of Keeling and Whorf (2004), which statsmodels
+    carries. They are in the public domain.
+    """
+    return _dated("co2.txt", "1965-01")
 
 
 _publish(globals())

@@ -1,8 +1,9 @@
 """The models of the five papers, for `breakstat.study` or on their own.
 
 A process (`ARMA`, `ThresholdAR`, `GARCH`) has no change. `Piecewise` and `MarkovSwitching` put
-processes one after another, and `Channels` repeats any model. Every model starts in its stationary
-law. `model(n, rng)` gives one series, and `model.sample` gives many with their true changes.
+processes one after another, and `Channels` repeats any model. `with_trend` and `with_season` add
+to any model. Every process starts in its stationary law. `model(n, rng)` gives one series, and
+`model.sample` gives many with their true changes.
 
 >>> model = bs.simulate.ARMA(ar=0.5).with_change(0.5, mean=1.0)
 >>> sample = model.sample(200, n_series=1000, rng=1)
@@ -12,7 +13,7 @@ law. `model(n, rng)` gives one series, and `model.sample` gives many with their 
 
 from .._storage import publish as _publish
 from ._changes import Channels, MarkovSwitching
-from ._model import Model, Sample
+from ._model import Model, Sample, Season, Trend
 from ._processes import ARMA, GARCH, Piecewise, ThresholdAR
 from ._signals import signal
 
@@ -24,7 +25,9 @@ __all__ = [
     "Model",
     "Piecewise",
     "Sample",
+    "Season",
     "ThresholdAR",
+    "Trend",
     "signal",
 ]
 

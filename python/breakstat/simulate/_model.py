@@ -1,6 +1,10 @@
 """What all models share."""
 
+import itertools
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +37,14 @@ class Layout(NamedTuple):
     restart: bool = False
     channels: int | None = None
     common_deviation: float = 0.0
+    added: FloatArray | None = None
+    """To every series and channel."""
+    bends: tuple[int, ...] = ()
+    """The changes in what is added."""
+
+    def plus(self, values: FloatArray, bends: tuple[int, ...] = ()) -> "Layout":
+        added = values if self.added is None else self.added + values
+        return self._replace(added=added, bends=self.bends + bends)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -48,8 +60,16 @@ class Layout(NamedTuple):
             restart=self.restart,
             channels=self.channels or 1,
             common_deviation=self.common_deviation,
+            added=[] if self.added is None else self.added,
         ).simulate(run.for_core())
-        return found.values.reshape(-1, *self.shape[::-1]).T, found.counts, found.changes
+        values, counts, changes = found.values, found.counts, found.changes
+        if self.bends:
+            starts = self.n * np.arange(len(counts))
+            merged = np.union1d(
+                np.repeat(starts, counts) + changes, np.add.outer(starts, self.bends)
+            )
+            counts, changes = np.bincount(merged // self.n), merged % self.n
+        return values.reshape(-1, *self.shape[::-1]).T, counts, changes
 
 
 class Model(Stored, ABC):
@@ -66,6 +86,14 @@ class Model(Stored, ABC):
         if n is None:
             raise ValueError("n=None needs a model with a length of its own; give the length.")
         return self._layout(_checks.integer("n", n, 1, _checks.MAX_LENGTH))
+
+    def with_trend(self, slope: float | Sequence[float], at: Sequence[int | float] = ()) -> "Trend":
+        """This model plus a line, which with several slopes bends `at` those places."""
+        return Trend(self, slope, at)
+
+    def with_season(self, period: float, amplitude: float | Sequence[float] = 1.0) -> "Season":
+        """This model plus a sine wave; or with a value for each step of the period, plus those."""
+        return Season(self, period, amplitude)
 
     def sample(
         self,
@@ -90,3 +118,90 @@ class Model(Stored, ABC):
     def __call__(self, n: int | None = None, rng: Seed = None) -> FloatArray:
         """Simulate one series."""
         return self.sample(n, rng=rng).values
+
+
+def check_places(at: Any, count: int, between: str) -> tuple[int | float, ...]:
+    """Changes, each a location or a fraction of n."""
+    if np.shape(at) != (count,):
+        raise ValueError(f"at={at!r} must list the {count} changes between the {between}.")
+    return tuple(
+        _checks.integer("at", k, 1) if _checks.is_integer(k) else _checks.probability("at", k)
+        for k in at
+    )
+
+
+def locate_places(at: Sequence[int | float], n: int) -> tuple[int, ...]:
+    changes = tuple(k if isinstance(k, int) else math.floor(k * n + 1e-9) for k in at)
+    if any(a >= b for a, b in itertools.pairwise((0, *changes, n))):
+        raise ValueError(
+            f"at={at!r} does not fit a series of {n} values; the changes must increase, "
+            f"within 1 to {n - 1}."
+        )
+    return changes
+
+
+@dataclass(frozen=True)
+class _Addition(Model):
+    model: Model
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, Model):
+            raise TypeError(f"model={self.model!r} must be a model of breakstat.simulate.")
+
+    def _numbers(self, name: str) -> tuple[float, ...]:
+        given = np.ravel(getattr(self, name)).tolist()
+        values = tuple(_checks.number(name, value, -1e100, 1e100) for value in given)
+        _checks.integer(f"the length of {name}", len(values), 1)
+        object.__setattr__(self, name, values[0] if len(values) == 1 else values)
+        return values
+
+    def _own_length(self) -> int | None:
+        return self.model._own_length()
+
+
+@dataclass(frozen=True)
+class Trend(_Addition):
+    """A model plus a line that starts at 0 and rises by `slope` a step.
+
+    With several slopes it bends `at` locations or at fractions of n, and these count as changes.
+    """
+
+    slope: float | Sequence[float]
+    at: Sequence[int | float] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        bends = len(self._numbers("slope")) - 1
+        object.__setattr__(self, "at", check_places(self.at, bends, "slopes"))
+
+    def _layout(self, n: int) -> Layout:
+        bends = locate_places(self.at, n)
+        knots = np.array([0, *bends, n])
+        heights = np.append(0, np.cumsum(np.diff(knots) * self.slope))
+        return self.model._layout(n).plus(np.interp(np.arange(n), knots, heights), bends)
+
+
+@dataclass(frozen=True)
+class Season(_Addition):
+    """A model plus `amplitude` times sin(2 pi t / period), for t = 0, 1, ...
+
+    With one amplitude for each step of a whole period, that pattern repeats instead.
+    """
+
+    period: float
+    amplitude: float | Sequence[float] = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _checks.number("period", self.period, 2, math.inf, "[)")
+        if (count := len(self._numbers("amplitude"))) not in (1, self.period):
+            raise ValueError(
+                f"amplitude has {count} values; give one, or one for each step of "
+                f"period={self.period}."
+            )
+
+    def _layout(self, n: int) -> Layout:
+        if isinstance(self.amplitude, Sequence):
+            return self.model._layout(n).plus(np.resize(self.amplitude, n))
+        wave = np.sin(2 * np.pi * (np.arange(n) % self.period) / self.period)
+        return self.model._layout(n).plus(self.amplitude * wave)

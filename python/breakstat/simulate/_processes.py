@@ -1,6 +1,5 @@
 """Stationary processes, alone or one after another."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._runtime.backend import core
-from ._model import Layout, Model
+from ._model import Layout, Model, check_places, locate_places
 
 _MOST_BURN_IN = 10_000_000
 _INNOVATIONS = {
@@ -193,25 +192,12 @@ class Piecewise(Model):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "regimes", check_regimes(self.regimes))
-        if np.shape(self.at) != (len(self.regimes) - 1,):
-            raise ValueError(
-                f"at={self.at!r} must list the {len(self.regimes) - 1} changes between the regimes."
-            )
-        at = [
-            _checks.integer("at", k, 1) if _checks.is_integer(k) else _checks.probability("at", k)
-            for k in self.at
-        ]
-        object.__setattr__(self, "at", tuple(at))
+        object.__setattr__(self, "at", check_places(self.at, len(self.regimes) - 1, "regimes"))
         _checks.flag("restart", self.restart)
 
     def _own_length(self) -> int | None:
         return self.length
 
     def _layout(self, n: int) -> Layout:
-        changes = tuple(k if isinstance(k, int) else math.floor(k * n + 1e-9) for k in self.at)
-        if any(a >= b for a, b in itertools.pairwise((0, *changes, n))):
-            raise ValueError(
-                f"at={self.at!r} does not fit a series of {n} values; the changes must increase, "
-                f"within 1 to {n - 1}."
-            )
+        changes = locate_places(self.at, n)
         return Layout(n, tuple(r._regime() for r in self.regimes), changes, restart=self.restart)

@@ -1,0 +1,100 @@
+#include "model/background.hpp"
+
+#include <numeric>
+
+#include "model/shared_fit.hpp"
+#include "model/steps.hpp"
+#include "noise/whitening.hpp"
+
+namespace breakstat {
+namespace {
+
+double norm_of(View<double> x) { return sqrt(dot(x.data(), x.data(), x.size())); }
+
+}  // namespace
+
+Background::Background(Regressors columns, bool has_level) {
+  for (Values& column : columns) {
+    const auto n = static_cast<double>(column.size());
+    // Gram and Schmidt's method needs a second pass where the first cancels much.
+    for (int pass = 0; pass < 2; ++pass) {
+      const double before = norm_of(column);
+      if (has_level) subtract_mean<double>(column);
+      project<double>(column);
+      if (norm_of(column) > before / 2) break;
+    }
+    const double norm = norm_of(column);
+    constexpr double kCollinear = 1e-8;
+    if (norm <= kCollinear * sqrt(n)) continue;
+    for (double& value : column) value /= norm;
+    Values& sums = sums_.emplace_back(zeros(length_of(column) + 1));
+    std::partial_sum(column.begin(), column.end(), sums.begin() + 1);
+    basis_.push_back(std::move(column));
+  }
+  if (empty()) return;
+
+  const Index n = length_of(basis_[0]);
+  shares_ = tabulate(n + 1, [&](Index k) {
+    double mimicked = 0;
+    for (const Values& sums : sums_) mimicked += square(sums[k]);
+    const double whole = larger(static_cast<double>(k * (n - k)), 1.0) / static_cast<double>(n);
+    constexpr double kNothing = 1e-9;
+    return 1 - mimicked / whole > kNothing ? 1 - mimicked / whole : HUGE_VAL;
+  });
+}
+
+Background::Adjusted Background::adjust(View<double> x, View<Index> changes,
+                                        const Regressors& own) const {
+  Adjusted adjusted{copy_of(x), {}};
+  if (empty()) return adjusted;
+  SharedFit fit = fit_orthonormal(x, basis_, own, changes);
+  fit.subtract(basis_, adjusted.values);
+  adjusted.products = std::move(fit.products);
+
+  // What is left of an exact fit is rounding error, which must not pass for noise.
+  if (own.empty() && autocovariance(remove_steps(adjusted.values, changes), 0) < kExactFit) {
+    for_each_segment(changes, x.size(), [&values = adjusted.values](Index from, Index to) {
+      std::fill(values.begin() + from, values.begin() + to, values[from]);
+    });
+  }
+  return adjusted;
+}
+
+Standardised Background::remove_from(Standardised data, View<Index> changes) const {
+  if (empty() || data.constant()) return data;
+  Standardised left = standardise(adjust(data.values, changes).values);
+  left.tolerance =
+      left.constant() ? 0 : smaller(data.tolerance / smaller(left.unit, 1.0), kCoarsestTie);
+  left.centre = data.centre + data.unit * left.centre;
+  left.unit *= data.unit;
+  return left;
+}
+
+double Background::inflation(const Products& products, Index from, Index at, Index to) const {
+  if (empty()) return 1;
+  const auto left = static_cast<double>(at - from);
+  const auto right = static_cast<double>(to - at);
+  Vector difference(length_of(sums_));
+  for (Index j = 0; j < difference.size(); ++j) {
+    difference[j] = (sums_[j][to] - sums_[j][at]) / right - (sums_[j][at] - sums_[j][from]) / left;
+  }
+  return 1 + products.variance_of(std::move(difference)) / (1 / left + 1 / right);
+}
+
+Values Background::restore(View<double> residuals, Index order) const {
+  const Whitener noise(residuals, {order, order});
+  Values restored = copy_of(residuals);
+  // Near a unit root, a column could be given any amount.
+  const double most = dot(residuals.data(), residuals.data(), residuals.size());
+  double sign = 1;  // With one sign for all, a season's harmonics would pile up in spikes.
+  for (Index j = 0; j < length_of(basis_); ++j) {
+    const double energy = square(norm_of(whitened(basis_[j], noise.coefficients)));
+    if (j % 3 != 0) sign = -sign;
+    const double weight =
+        sign * sqrt(smaller(noise.variance / larger(energy, kVarianceFloor), most));
+    for (Index t = 0; t < residuals.size(); ++t) restored[t] += weight * basis_[j][t];
+  }
+  return restored;
+}
+
+}  // namespace breakstat

@@ -1,0 +1,42 @@
+// The times and the regressors of one series, at the rows that it has.
+#pragma once
+
+#include "model/influences.hpp"
+#include "model/season.hpp"
+#include "model/standardise.hpp"
+
+namespace breakstat {
+
+class Covariates {
+ public:
+  Covariates(const Influences& influences, View<Index> kept, Index n);
+
+  const Influences& influences() const { return influences_; }
+
+  // The row of the input that a value comes from.
+  Index row(Index t) const { return kept_.empty() ? t : kept_[t]; }
+
+  Values times() const;
+
+  // The same, or nothing where they are 0, 1, 2, ...
+  Values uneven_times() const { return influences_.times.empty() ? Values() : times(); }
+
+  // For each row of the input.
+  Values all_times() const;
+
+  const std::vector<Standardised>& scaled_regressors() const { return regressors_; }
+  Regressors regressors() const;
+
+  // The waves of a season, then perhaps the regressors, and then perhaps a line.
+  Regressors columns(const Season& season, bool with_regressors, bool with_line) const;
+
+ private:
+  Values at_kept_rows(View<double> column) const;
+
+  const Influences& influences_;
+  View<Index> kept_;
+  Index n_;
+  std::vector<Standardised> regressors_;
+};
+
+}  // namespace breakstat

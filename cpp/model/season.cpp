@@ -1,0 +1,179 @@
+#include "model/season.hpp"
+
+#include <complex>
+
+#include "noise/quantile.hpp"
+#include "noise/whitening.hpp"
+#include "runtime/fft.hpp"
+#include "runtime/normal.hpp"
+
+namespace breakstat {
+namespace {
+
+using Wave = std::complex<double>;
+
+Wave wave_at(double frequency, double time) {
+  const double turns = frequency * time;
+  return std::polar(1.0, 2 * kPi * (turns - std::floor(turns)));
+}
+
+// The innovations, with the few large ones that steps and spikes leave pulled in.
+Values tame_innovations(View<double> x) {
+  constexpr double kMeanDeviations = 5;
+  const YuleWalker<double> noise =
+      fit_yule_walker(x, {1, std::min<Index>(3, order_range(x.size()).highest)});
+  Values innovations = whitened(x, noise.coefficients());
+  for (int pass = 0; pass < 2; ++pass) {
+    subtract_mean<double>(innovations);
+    const double bound = kMeanDeviations *
+                         sum_along(0, x.size(), [&](Index t) { return abs(innovations[t]); }) /
+                         static_cast<double>(x.size());
+    for (double& value : innovations) value = smaller(larger(value, -bound), bound);
+  }
+  return innovations;
+}
+
+// The periodogram at any frequencies. Where time moves on by one step, each wave only turns
+// further.
+Values powers_at(View<double> x, View<double> times, View<double> frequencies) {
+  const Index count = frequencies.size();
+  Values memory(6 * count);
+  const auto part = [&](Index j) { return &memory[j * count]; };
+  const auto place = [&](double time, double* real, double* imaginary) {
+    for (Index h = 0; h < count; ++h) {
+      const Wave wave = wave_at(frequencies[h], time);
+      real[h] = wave.real();
+      imaginary[h] = wave.imag();
+    }
+  };
+  double *const cosine = part(0), *const sine = part(1);
+  double *const turn_cosine = part(2), *const turn_sine = part(3);
+  double *const cosine_sum = part(4), *const sine_sum = part(5);
+  place(1, turn_cosine, turn_sine);
+  std::fill_n(cosine, count, 1.0);
+  for (Index t = 0; t < x.size(); ++t) {
+    if (t % kLongSeries == kLongSeries - 1) poll_interrupt();
+    if (!times.empty() && (t == 0 || times[t] != times[t - 1] + 1)) place(times[t], cosine, sine);
+    const double value = x[t];
+#pragma omp simd
+    for (Index h = 0; h < count; ++h) {
+      const double c = cosine[h];
+      const double s = sine[h];
+      cosine_sum[h] += value * c;
+      sine_sum[h] += value * s;
+      cosine[h] = c * turn_cosine[h] - s * turn_sine[h];
+      sine[h] = c * turn_sine[h] + s * turn_cosine[h];
+    }
+  }
+  return tabulate(count, [&](Index h) { return square(cosine_sum[h]) + square(sine_sum[h]); });
+}
+
+// The periodogram of a series that is padded with zeros.
+Values padded_periodogram(Values x, Index length) {
+  x.resize(length);
+  RealFft(length).forward(x);
+  return tabulate(length / 2,
+                  [&](Index j) { return j == 0 ? 0 : square(x[2 * j - 1]) + square(x[2 * j]); });
+}
+
+}  // namespace
+
+Regressors wave_columns(View<double> frequencies, View<double> times) {
+  Regressors columns;
+  for (const double frequency : frequencies) {
+    Values sines = zeros(times.size());
+    columns.push_back(tabulate(times.size(), [&](Index t) {
+      const Wave wave = wave_at(frequency, times[t]);
+      sines[t] = wave.imag();
+      return wave.real();
+    }));
+    columns.push_back(std::move(sines));
+  }
+  return columns;
+}
+
+Support weigh_harmonics(View<double> gains) {
+  constexpr double kPrice = 4;  // Of two coefficients.
+  Support best;
+  double evidence = 0;
+  for (Index h = 0; h < gains.size(); ++h) {
+    evidence += gains[h] - kPrice;
+    if (evidence > best.evidence) best = {evidence, h + 1};
+  }
+  return best;
+}
+
+Values screen_periods(View<double> x, View<double> times, View<double> periods) {
+  // Around a trend or a step, the innovations are far too quiet at low frequencies. So the first
+  // harmonic of a long period is also held against the frequencies next to it.
+  constexpr std::array kNeighbours{-3.0, -2.0, -1.0, 1.0, 2.0, 3.0};
+  constexpr double kTrustInNeighbours = 0.55;  // Evens out the tails of F(2, 12) and chi-squared.
+  const auto harmonics_of = [](double period) {
+    return static_cast<Index>(smaller(period / 2, 6.0));
+  };
+  const auto neighbours_of = [=](double period) {
+    return period >= 12 ? length_of(kNeighbours) : 0;
+  };
+  const auto n = static_cast<double>(x.size());
+  const double span = times.empty() ? n : abs(times[x.size() - 1] - times[0]) + 1;
+  Values frequencies;
+  for (const double period : periods) {
+    for (Index h = 1; h <= harmonics_of(period); ++h)
+      frequencies.push_back(static_cast<double>(h) / period);
+    for (Index j = 0; j < neighbours_of(period); ++j)
+      frequencies.push_back(1 / period + kNeighbours[j] / span);
+  }
+
+  const Values innovations = tame_innovations(x);
+  const Values powers = powers_at(innovations, times, frequencies);
+  const double usual = n * autocovariance(innovations, 0);
+  Values traced;
+  const double* own = powers.data();
+  for (const double period : periods) {
+    const View<double> near(own + harmonics_of(period), neighbours_of(period));
+    const Values gains = tabulate(harmonics_of(period), [&](Index h) {
+      const double noise =
+          h > 0 || near.empty() ? usual : smaller(usual, mean(near) / kTrustInNeighbours);
+      return 2 * own[h] / larger(noise, n * kExactFit);
+    });
+    constexpr double kTrace = 10;  // Noise shows it for about one period in two hundred.
+    if (weigh_harmonics(gains).evidence > kTrace) traced.push_back(period);
+    own = near.end();
+  }
+  return traced;
+}
+
+double find_cycle(View<double> whole) {
+  constexpr Index kFewestCycles = 4;
+  constexpr Index kNeighbours =
+      16;  // Independent frequencies on each side, which give the noise there.
+  constexpr double kLeastShare = 0.02;  // Of the variance, below which a cycle does no harm.
+  const View<double> x = whole.first(std::min(whole.size(), kLongSeries));
+  const Index n = x.size();
+  if (n < 2 * kNeighbours || autocovariance(x, 0) < kExactFit) return 0;
+  const Index length = RealFft::fast_length(2 * n);
+  const Values power = padded_periodogram(copy_of(x), length);
+
+  // The highest peak, among the frequencies at which the series does not merely drift.
+  const Index low = kFewestCycles * length / n;
+  const Index high = length_of(power) - 1;
+  const Index peak = std::max_element(power.begin() + low, power.begin() + high) - power.begin();
+  const double energy = dot(x.data(), x.data(), n);
+  if (peak == low || 2 * power[peak] <= kLeastShare * static_cast<double>(n) * energy) return 0;
+  const Index reach = std::min(kNeighbours * length / n, peak - 1);
+  const double noise =
+      median({power.begin() + peak - reach, power.begin() + std::min(peak + reach, high)}) /
+      std::log(2.0);
+  // Of n / 2 exponential ordinates the largest is near log n. The factor allows for the median's
+  // error.
+  if (power[peak] <= 2 * (std::log(static_cast<double>(n)) + 5) * noise) return 0;
+
+  const double curvature = 2 * power[peak] - power[peak - 1] - power[peak + 1];
+  const double offset = curvature > 0 ? 0.5 * (power[peak + 1] - power[peak - 1]) / curvature : 0;
+  const double period = static_cast<double>(length) / (static_cast<double>(peak) + offset);
+  // A whole number will do if it slips by less than a tenth of a cycle over the series.
+  const double slip = abs(1 / std::round(period) - 1 / period) * static_cast<double>(n);
+  return slip < 0.1 ? std::round(period) : period;
+}
+
+}  // namespace breakstat

@@ -1,0 +1,33 @@
+// Seasons as sums of sine waves, and cheap signs of them.
+#pragma once
+
+#include <cmath>
+
+#include "runtime/span.hpp"
+
+namespace breakstat {
+
+struct Season {
+  Values periods;
+  Values frequencies;  // Of the harmonics, in cycles for each step of time.
+};
+
+// A cosine and a sine for each frequency.
+Regressors wave_columns(View<double> frequencies, View<double> times);
+
+// How far the first harmonics of a period stand out, given what each gains in twice the
+// log-likelihood, and how many of them pay for themselves by AIC.
+struct Support {
+  double evidence = -HUGE_VAL;
+  Index harmonics = 0;
+};
+
+Support weigh_harmonics(View<double> gains);
+
+// Those periods of which a standardised series shows a trace. Empty `times` are even ones.
+Values screen_periods(View<double> x, View<double> times, View<double> periods);
+
+// The length in values of a clear cycle in a centred series, or 0.
+double find_cycle(View<double> x);
+
+}  // namespace breakstat

@@ -1,0 +1,27 @@
+// Least squares for the columns that all segments share, while each has its own level, and its own
+// coefficients of some other columns (Frisch and Waugh 1933).
+#pragma once
+
+#include "runtime/matrix.hpp"
+#include "runtime/span.hpp"
+
+namespace breakstat {
+
+struct SharedFit {
+  Vector coefficients;
+  Products products;  // They tell the errors, for innovations of variance 1.
+
+  // Takes the columns, times their coefficients, out of a series.
+  void subtract(const Regressors& shared, Span<double> y) const;
+};
+
+// For shared columns that are orthonormal.
+SharedFit fit_orthonormal(View<double> y, const Regressors& shared, const Regressors& own,
+                          View<Index> changes);
+
+// Generalised least squares, under an autoregression with these coefficients. The first values of
+// each segment only start its filter.
+SharedFit fit_generalised(View<double> y, Regressors shared, Regressors own, View<Index> changes,
+                          View<double> filter);
+
+}  // namespace breakstat

@@ -1,0 +1,66 @@
+// Turning noise into its innovations, with Burg's estimator. Unlike Yule-Walker's, it does not take
+// the ends of a persistent series for jumps.
+#pragma once
+
+#include "noise/model_covariance.hpp"
+
+namespace breakstat {
+
+// Raises the order of the forward and backward errors to `order`, and returns the reflection.
+template <class T>
+T burg_step(Span<T> forward, Span<T> backward, Index order) {
+  poll_interrupt_if_long(forward.size());
+  T* const ahead = forward.data() + order;
+  T* const behind = backward.data();
+  const Index count = forward.size() - order;
+  const T energy = dot(ahead, ahead, count) + dot(behind, behind, count);
+  const T ratio = 2.0 * dot(ahead, behind, count) / larger(energy, T(kVarianceFloor));
+  const T reflection = smaller(larger(ratio, T(-kMostReflection)), T(kMostReflection));
+  for (Index t = 0; t < count; ++t) {
+    const T error = ahead[t];
+    ahead[t] -= reflection * behind[t];
+    behind[t] -= reflection * error;
+  }
+  return reflection;
+}
+
+// Replaces each lane by the innovations of its own fit. The first `order` become 0.
+inline void whiten_each(Span<Lanes> x, Index order, std::vector<Lanes>& scratch) {
+  if (order == 0) return;
+  resize_interruptibly(scratch, x.size());
+  std::copy(x.begin(), x.end(), scratch.begin());
+  for (Index p = 1; p <= order; ++p) burg_step<Lanes>(x, scratch, p);
+  std::fill_n(x.begin(), order, Lanes(0.0));
+}
+
+// The innovations under given coefficients. The first values only start the filter, and become 0.
+template <class T>
+void whiten(Span<T> x, View<double> coefficients) {
+  if (coefficients.empty()) return;
+  for_each_innovation<false, T, double>(x, coefficients, [x](Index t, T value) { x[t] = value; });
+  std::fill_n(x.begin(), std::min(coefficients.size(), x.size()), T(0.0));
+}
+
+Values whitened(View<double> x, View<double> coefficients);
+
+// The fit whose order minimises AIC.
+struct Whitener {
+  Whitener() = default;
+  Whitener(View<double> residuals, OrderRange orders);
+
+  Index order() const { return length_of(coefficients); }
+  double long_run_variance() const;
+
+  // AIC, up to a constant. `grain` is added to the variance of the innovations.
+  double deviance(double grain = 0) const;
+
+  Values coefficients;
+  double variance = 0;
+  Index n = 0;
+};
+
+// Least squares leaves rounding errors of about this variance in a standardised series, so a fit
+// that is closer counts as exact.
+constexpr double kExactFit = 1e-20;
+
+}  // namespace breakstat

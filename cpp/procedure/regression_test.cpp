@@ -1,0 +1,161 @@
+#include "procedure/regression_test.hpp"
+
+#include "model/covariates.hpp"
+#include "null/null_model.hpp"
+#include "procedure/reporting.hpp"
+#include "segment/pilot.hpp"
+#include "statistic/chow.hpp"
+
+namespace breakstat {
+namespace {
+
+// A regression on standardised columns. Without an intercept they are scaled, but keep their means.
+class ScaledRegression {
+ public:
+  ScaledRegression(View<double> series, const Covariates& covariates, bool intercept)
+      : covariates_(covariates), intercept_(intercept), y_(rescale(standardise(series))) {
+    for (const Standardised& regressor : covariates.scaled_regressors()) {
+      Standardised scaled = rescale(regressor);
+      columns_.push_back(std::move(scaled.values));
+      scales_.push_back(std::move(scaled));
+    }
+  }
+
+  const Standardised& y() const { return y_; }
+  const Regressors& columns() const { return columns_; }
+
+  // The coefficients in the units of the data, with any intercept first.
+  Values fit(Index from, Index to) const {
+    const Index count = length_of(columns_);
+    Stretch<Eigen::Dynamic> stretch(columns_, y_.values, from, to);
+    if (!intercept_) {
+      stretch.products += (stretch.count * stretch.centre).lazyProduct(stretch.centre.transpose());
+      stretch.moments += stretch.count * stretch.level * stretch.centre;
+      stretch.solve();
+    }
+    Values coefficients(intercept_ ? 1 : 0, y_.centre + y_.unit * stretch.at(Vector::Zero(count)));
+    for (Index i = 0; i < count; ++i) {
+      coefficients.push_back(scales_[i].constant() ? 0
+                                                   : stretch.slopes[i] * y_.unit / scales_[i].unit);
+      if (intercept_) coefficients[0] -= coefficients.back() * scales_[i].centre;
+    }
+    return coefficients;
+  }
+
+  // For each row of the input.
+  Values predict(View<Index> changes) const {
+    const Regressors& given = covariates_.influences().regressors;
+    const Index n = length_of(y_.values);
+    Values fitted;
+    for_each_segment(changes, n, [&](Index from, Index to) {
+      const Values coefficients = fit(from, to);
+      const double* const slopes = &coefficients[intercept_ ? 1 : 0];
+      extend(fitted, to == n ? length_of(given[0]) : covariates_.row(to - 1) + 1, [&](Index t) {
+        return (intercept_ ? coefficients[0] : 0) +
+               sum_over(0, length_of(given), [&](Index i) { return slopes[i] * given[i][t]; });
+      });
+    });
+    return fitted;
+  }
+
+ private:
+  Standardised rescale(Standardised column) const {
+    const double unit = std::hypot(column.centre, column.unit);
+    if (intercept_ || unit == 0) return column;
+    for (double& value : column.values) value = value * (column.unit / unit) + column.centre / unit;
+    return {std::move(column.values), 0, unit, column.tolerance};
+  }
+
+  const Covariates& covariates_;
+  bool intercept_;
+  Standardised y_;
+  Regressors columns_;
+  std::vector<Standardised> scales_;
+};
+
+// An autoregression would take a large change for persistent noise, so the clear ones are taken
+// out.
+std::unique_ptr<Model> fit_errors(const Values& residuals, const Regressors& columns,
+                                  const Method& method) {
+  const Index n = length_of(residuals);
+  if (method.fits_autoregression()) {
+    CoefficientFit pilot = keep_beyond_doubt(fit_pilot<CoefficientProfile>(
+        residuals, columns, {}, order_range(n, method.order.value_or(-1)), kNoBackground));
+    if (!pilot.changes().empty()) return std::make_unique<CoefficientFit>(std::move(pilot));
+  }
+  return std::make_unique<NoChange>(residuals);
+}
+
+RegressionOutcome test_regression(View<double> series, const RegressionPlan& plan,
+                                  const NullLaw& limit, const Job& job) {
+  const Index n = series.size();
+  const Covariates covariates(plan.influences, job.kept, n);
+  const ScaledRegression regression(series, covariates, plan.intercept);
+  const Background whole(regression.columns(), plan.intercept);
+  Values residuals = regression.y().values;
+  whole.project<double>(residuals);
+  const double variance = autocovariance(residuals, 0);
+  for (double& residual : residuals)
+    residual = variance < kExactFit ? 0 : residual / sqrt(variance);
+  const double tolerance =
+      smaller(regression.y().tolerance / sqrt(larger(variance, kExactFit)), kCoarsestTie);
+
+  const std::unique_ptr<Model> errors = fit_errors(residuals, regression.columns(), plan.method);
+  const NullModel null(plan.method, {errors.get()}, n, limit, whole);
+  const Index order = plan.method.fits_autoregression() ? null.tuning() : 0;
+  const Values filter = fit_burg(errors->residuals(), order).coefficients();
+  const ChowDesign design{
+      plan.functional,
+      plan.first,
+      plan.intercept,
+      filter,
+      {whiten_regressors(regression.columns(), filter, plan.intercept), plan.intercept, order, n}};
+  auto verdict = null.test<Chow>(design, residuals, tolerance, {}, job);
+
+  RegressionOutcome outcome;
+  outcome.location = std::clamp(first_largest(verdict.path, tolerance), plan.first, n - plan.first);
+  outcome.tuning = null.tuning();
+  outcome.before = regression.fit(0, outcome.location);
+  outcome.after = regression.fit(outcome.location, n);
+  outcome.record(verdict, job.details);
+  if (job.details) {
+    const Indices change{outcome.location};
+    const Values left = remove_fits(regression.columns(), residuals, change);
+    outcome.misfit = diagnose_misfit(plan.method, {}, left, {});
+    outcome.further_change = errors->changes().size() > 1;
+    Description description;
+    description.fitted = regression.predict(outcome.pvalue <= kShownLevel ? change : Indices());
+    outcome.description = std::make_shared<const Description>(std::move(description));
+  }
+  return outcome;
+}
+
+}  // namespace
+
+RegressionPlan::RegressionPlan(Index n, Regressors regressors, bool has_intercept, Functional kind,
+                               double trim, const Method& chosen)
+    : intercept(has_intercept),
+      functional(kind),
+      first(static_cast<Index>(trim * static_cast<double>(n) + 1e-9)),
+      method(chosen) {
+  influences.regressors = std::move(regressors);
+  if (method.resamples()) return;
+  // Theorem 3: the squared norm of a standardised bridge, with a dimension for each coefficient.
+  constexpr Index kPoints = 512;
+  limit = bridge_limit({0.5, nullptr}, n, trim, 1 - trim, kPoints, functional);
+  limit->dimensions = length_of(influences.regressors) + (intercept ? 1 : 0);
+  limit->squared = functional == Functional::kMax;
+  if (functional == Functional::kSum) {
+    for (double& weight : limit->weights) weight /= sqrt(1 - 2 * trim);
+  }
+}
+
+std::vector<RegressionOutcome> regression_test(const Panel& panel, const RegressionPlan& plan,
+                                               const Run& run) {
+  const NullLaw limit = plan.limit ? NullLaw(*plan.limit, run.threads) : NullLaw();
+  return for_each_series(run, [&](Index j, const Job& job) {
+    return test_regression(panel.series(j), plan, limit, job);
+  });
+}
+
+}  // namespace breakstat

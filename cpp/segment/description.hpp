@@ -1,0 +1,26 @@
+// The fit that a result reports, in the unit of the data.
+#pragma once
+
+#include "runtime/span.hpp"
+
+namespace breakstat {
+
+// Levels leave out the season, and have the regressors at their means.
+struct Description {
+  // For each segment.
+  Values levels;  // At its first row.
+  Values slopes;
+  Values coefficients;  // Those of all the regressors, for one segment after another.
+  Values intercepts;    // The level with the regressors at 0.
+  // For each change.
+  Values before;  // The levels on both sides, at the first time after it.
+  Values after;
+  Values shares;  // Of the sum of squares about the mean, which would be lost without it.
+  Values sizes;   // How far the fits on both sides part.
+  // Only with the details. The first two have a value for each row of the input.
+  Values fitted;
+  Values seasonal;
+  Values spreads;
+};
+
+}  // namespace breakstat

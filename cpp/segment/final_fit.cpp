@@ -1,0 +1,189 @@
+#include "segment/final_fit.hpp"
+
+#include "model/shared_fit.hpp"
+#include "model/steps.hpp"
+#include "noise/quantile.hpp"
+#include "noise/whitening.hpp"
+
+namespace breakstat {
+
+FinalFit::FinalFit(const Standardised& data, const Setting& setting, const Sketch& sketch,
+                   std::optional<OrderRange> orders)
+    : data_(data), covariates_(setting.covariates), season_(setting.season) {
+  if (!season_.frequencies.empty() || !covariates_.scaled_regressors().empty())
+    shared_ = fit_shared(sketch, orders);
+}
+
+Values FinalFit::fit_shared(const Sketch& sketch, std::optional<OrderRange> orders) {
+  const bool is_steady = sketch.trend == Trend::kSteady;
+  Regressors shared = covariates_.columns(season_, !sketch.in_coefficients, is_steady);
+  if (shared.empty()) return {};
+  Regressors own = sketch.in_coefficients ? covariates_.regressors() : Regressors();
+  if (sketch.trend == Trend::kPiecewise) own.push_back(covariates_.times());
+
+  SharedFit fit = fit_generalised(data_.values, shared, own, sketch.changes, {});
+  const auto subtract = [&] {
+    rest_ = data_.values;
+    fit.subtract(shared, rest_);
+  };
+  if (orders) {
+    subtract();
+    const Values residuals =
+        own.empty() ? remove_steps(rest_, sketch.changes) : remove_fits(own, rest_, sketch.changes);
+    const Index longest =
+        order_range(length_of(residuals) / (length_of(sketch.changes) + 1)).highest;
+    const Whitener noise(residuals, {0, std::min(longest, orders->highest)});
+    fit = fit_generalised(data_.values, shared, own, sketch.changes, noise.coefficients);
+  }
+  if (is_steady && !sketch.in_coefficients) shared.pop_back();
+  subtract();
+  return {fit.coefficients.data(), fit.coefficients.data() + shared.size()};
+}
+
+Index FinalFit::start_of(const Sketch& sketch, Index segment) const {
+  return segment == 0 ? 0 : covariates_.row(sketch.changes[segment - 1] - 1) + 1;
+}
+
+Description FinalFit::describe_steps(const Sketch& sketch) const {
+  Description found;
+  found.levels = segment_means(rest(), sketch.changes);
+  found.slopes.resize(found.levels.size());
+  found.before.assign(found.levels.begin(), found.levels.end() - 1);
+  found.after.assign(found.levels.begin() + 1, found.levels.end());
+  Values lengths;
+  for_each_segment(sketch.changes, rest().size(), [&](Index from, Index to) {
+    lengths.push_back(static_cast<double>(to - from));
+  });
+  for (Index j = 0; j < length_of(sketch.changes); ++j) {
+    found.sizes.push_back(abs(found.after[j] - found.before[j]));
+    found.shares.push_back(square(found.sizes[j]) / (1 / lengths[j] + 1 / lengths[j + 1]));
+  }
+  return found;
+}
+
+Description FinalFit::describe_lines(const Sketch& sketch) const {
+  const Regressors times{covariates_.times()};
+  const Index count = length_of(sketch.changes);
+  const auto turns =
+      sketch.trend == Trend::kSteady ? std::vector(count, Turn::kJump) : sketch.turns;
+  auto [lines, gains] = fit_lines(times, rest(), sketch.changes, turns);
+
+  Description found;
+  found.shares = std::move(gains);
+  const Values all_times = covariates_.all_times();
+  for (Index j = 0; j <= count; ++j) {
+    found.levels.push_back(line_at(lines[j], all_times[start_of(sketch, j)]));
+    found.slopes.push_back(lines[j].slopes[0]);
+  }
+  for (Index j = 0; j < count; ++j) {
+    const double knot = times[0][sketch.changes[j]];
+    found.after.push_back(line_at(lines[j + 1], knot));
+    found.before.push_back(turns[j] == Turn::kBend ? found.after[j] : line_at(lines[j], knot));
+    const double shorter =
+        smaller(knot - times[0][j == 0 ? 0 : sketch.changes[j - 1]],
+                (j + 1 == count ? times[0].back() : times[0][sketch.changes[j + 1]]) - knot);
+    found.sizes.push_back(larger(abs(found.after[j] - found.before[j]),
+                                 abs(found.slopes[j + 1] - found.slopes[j]) * shorter));
+  }
+  return found;
+}
+
+Description FinalFit::describe_coefficients(const Sketch& sketch) const {
+  const Regressors regressors = covariates_.regressors();
+  std::vector<Stretch<Eigen::Dynamic>> fits;
+  for_each_segment(sketch.changes, rest().size(),
+                   [&](Index from, Index to) { fits.emplace_back(regressors, rest(), from, to); });
+
+  // A steady trend was fitted to standardised times.
+  const Standardised times = standardise(covariates_.times());
+  const Values all_times = covariates_.all_times();
+  const double slope = sketch.trend == Trend::kSteady ? shared_.back() / times.unit : 0;
+  const auto level_at = [&](Index j, Index row) {
+    return fits[j].at(Vector::Zero(length_of(regressors))) +
+           slope * (all_times[row] - times.centre);
+  };
+
+  Description found;
+  for (Index j = 0; j < length_of(fits); ++j) {
+    found.levels.push_back(level_at(j, start_of(sketch, j)));
+    found.slopes.push_back(slope);
+    found.coefficients.insert(found.coefficients.end(), fits[j].slopes.begin(),
+                              fits[j].slopes.end());
+  }
+  for (Index j = 0; j < length_of(sketch.changes); ++j) {
+    found.before.push_back(level_at(j, covariates_.row(sketch.changes[j])));
+    found.after.push_back(level_at(j + 1, covariates_.row(sketch.changes[j])));
+    found.shares.push_back(gain_of_parting(fits[j], fits[j + 1]));
+    const auto both = fits[j] + fits[j + 1];
+    found.sizes.push_back(sqrt(both.distance(fits[j], fits[j + 1]) / both.count));
+  }
+  return found;
+}
+
+Description FinalFit::describe(const Sketch& sketch, bool details) const {
+  Description found = sketch.in_coefficients         ? describe_coefficients(sketch)
+                      : sketch.trend == Trend::kNone ? describe_steps(sketch)
+                                                     : describe_lines(sketch);
+
+  // From here on, in the unit of the data.
+  for (Values* levels : {&found.levels, &found.before, &found.after}) {
+    for (double& level : *levels) level = data_.centre + data_.unit * level;
+  }
+  for (Values* differences : {&found.slopes, &found.sizes}) {
+    for (double& difference : *differences) difference *= data_.unit;
+  }
+  for (double& share : found.shares) share /= static_cast<double>(rest().size());
+
+  const std::vector<Standardised>& regressors = covariates_.scaled_regressors();
+  const Index count = length_of(regressors);
+  const Index waves = 2 * length_of(season_.frequencies);
+  found.coefficients.resize(count * found.levels.size());
+  found.intercepts = found.levels;
+  for (Index i = 0; i < length_of(found.coefficients); ++i) {
+    const Standardised& regressor = regressors[i % count];
+    const double scaled =
+        sketch.in_coefficients ? found.coefficients[i] : shared_[waves + i % count];
+    found.coefficients[i] = regressor.constant() ? 0 : scaled * data_.unit / regressor.unit;
+    found.intercepts[i / count] -= found.coefficients[i] * regressor.centre;
+  }
+  if (details) add_details(sketch, found);
+  return found;
+}
+
+void FinalFit::add_details(const Sketch& sketch, Description& description) const {
+  const Values times = covariates_.all_times();
+  const Index rows = length_of(times);
+  Values& seasonal = description.seasonal = zeros(rows);
+  for (Index h = 0; h < length_of(season_.frequencies); ++h) {
+    const Regressors waves = wave_columns({&season_.frequencies[h], 1}, times);
+    for (Index t = 0; t < rows; ++t)
+      seasonal[t] += data_.unit * (shared_[2 * h] * waves[0][t] + shared_[2 * h + 1] * waves[1][t]);
+  }
+
+  const Regressors& regressors = covariates_.influences().regressors;
+  const Index count = length_of(regressors);
+  Values& fitted = description.fitted;
+  reserve_long(fitted, rows);
+  Index j = 0;
+  for_each_segment(sketch.changes, rest().size(), [&](Index from, Index to) {
+    const double origin = times[start_of(sketch, j)];
+    extend(fitted, to == rest().size() ? rows : start_of(sketch, j + 1), [&](Index t) {
+      double value =
+          description.levels[j] + description.slopes[j] * (times[t] - origin) + seasonal[t];
+      for (Index i = 0; i < count; ++i) {
+        value += description.coefficients[j * count + i] *
+                 (regressors[i][t] - covariates_.scaled_regressors()[i].centre);
+      }
+      return value;
+    });
+    const double squares = data_.constant() ? 0 : sum_over(from, to, [&](Index t) {
+      return square(data_.values[t] -
+                    half_difference(fitted[covariates_.row(t)], data_.centre) / data_.unit * 2);
+    });
+    description.spreads.push_back(
+        data_.unit * sqrt(squares / static_cast<double>(std::max<Index>(to - from - 1, 1))));
+    ++j;
+  });
+}
+
+}  // namespace breakstat

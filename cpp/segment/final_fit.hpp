@@ -1,0 +1,47 @@
+// Fits everything that was found to the series as it was given, outliers included.
+#pragma once
+
+#include <optional>
+
+#include "model/lines.hpp"
+#include "noise/autoregression.hpp"
+#include "segment/description.hpp"
+#include "segment/setting.hpp"
+
+namespace breakstat {
+
+// What was found.
+struct Sketch {
+  Trend trend = Trend::kNone;
+  Indices changes;
+  std::vector<Turn> turns{};  // For a piecewise trend.
+  bool in_coefficients = false;
+};
+
+class FinalFit {
+ public:
+  // Fits the season, the fixed regressors and the noise together. Without `orders` the noise is
+  // taken to be independent.
+  FinalFit(const Standardised& data, const Setting& setting, const Sketch& sketch,
+           std::optional<OrderRange> orders);
+
+  // Least squares for the rest. The sketch may have lost changes since.
+  Description describe(const Sketch& sketch, bool details) const;
+
+ private:
+  Values fit_shared(const Sketch& sketch, std::optional<OrderRange> orders);
+  Description describe_steps(const Sketch& sketch) const;
+  Description describe_lines(const Sketch& sketch) const;
+  Description describe_coefficients(const Sketch& sketch) const;
+  void add_details(const Sketch& sketch, Description& description) const;
+  View<double> rest() const { return shared_.empty() ? data_.values : rest_; }
+  Index start_of(const Sketch& sketch, Index segment) const;
+
+  const Standardised& data_;
+  const Covariates& covariates_;
+  const Season& season_;
+  Values rest_;    // The data without what all segments share, but for the slope of lines.
+  Values shared_;  // The coefficients of `Covariates::columns`.
+};
+
+}  // namespace breakstat

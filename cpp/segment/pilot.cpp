@@ -1,0 +1,131 @@
+#include "segment/pilot.hpp"
+
+#include "model/drift.hpp"
+#include "segment/search.hpp"
+
+namespace breakstat {
+namespace {
+
+// Counts and rounded values stay constant for a while by chance, and steps would fit them
+// perfectly. This is the variance that their rounding hides.
+double rounding_variance(View<double> x) {
+  double unit = HUGE_VAL;
+  for (Index t = 1; t < x.size(); ++t) {
+    if (x[t] != x[t - 1]) unit = smaller(unit, abs(x[t] - x[t - 1]));
+  }
+  // Steps without any noise move too seldom for that.
+  return smaller(square(unit) / 12, difference_variance(x));
+}
+
+// Schwarz's price of a change, by the number of places that it could have had. Zhang and Siegmund
+// (2007) charge three logarithms. This steeper price is the same for about 100 places, and lower
+// for the short segments that an autoregression would explain away.
+double price_of_change(double places) {
+  constexpr double kLogarithms = 3.6;
+  constexpr double kRebate = 0.8;
+  return kLogarithms * std::log(places) - kRebate;
+}
+
+// From too many changes to fewer and fewer, with the noise fitted anew each time. `fit` ends with
+// none.
+template <class Fit, class Criterion>
+Fit thin_out(Fit fit, const Criterion& criterion) {
+  Indices best;
+  double least = HUGE_VAL;
+  while (!fit.changes().empty()) {
+    if (const double value = criterion(fit); value < least) {
+      least = value;
+      best = fit.locations();
+    }
+    constexpr double kKept = 0.75;  // Small steps, but only logarithmically many.
+    fit.prune(HUGE_VAL, static_cast<Index>(kKept * static_cast<double>(fit.changes().size())));
+    fit.refine();
+    fit.refit();
+  }
+
+  // The criterion takes bursts of noise for segments; their scores do not.
+  constexpr double kClearScore = 1.5;  // Above the usual 5% threshold of a scan.
+  Fit pilot = fit;
+  pilot.add(best);
+  pilot.refit();
+  settle(pilot, kClearScore, false);
+  return criterion(pilot) < criterion(fit) ? pilot : fit;
+}
+
+}  // namespace
+
+StepFit fit_pilot(View<double> x, OrderRange orders, const Background& background) {
+  // At first, all changes that independent noise would not explain.
+  const Values plain = background.empty() ? Values() : background.adjust(x, {}).values;
+  const View<double> scanned = background.empty() ? x : View<double>(plain);
+  ContrastScorer<double> independent;
+  independent.prepare(scanned, difference_variance(scanned));
+  const ScanGrid grid(x.size(), ScanGrid::default_bandwidths(x.size()));
+
+  // Naming many locations takes less each than naming few.
+  const auto criterion = [n = static_cast<double>(x.size()),
+                          grain = rounding_variance(x)](const StepFit& fit) {
+    const auto count = static_cast<double>(fit.changes().size());
+    return n * std::log(fit.model().innovation_variance() + grain) + 2 * fit.model().order() +
+           (count == 0 ? 0 : count * price_of_change(n / count));
+  };
+  return thin_out(StepFit(x, find_candidates(independent, grid, 0), orders, background), criterion);
+}
+
+template <class Profile>
+RegressionFit<Profile> fit_pilot(View<double> x, const Regressors& regressors, const Indices& hints,
+                                 OrderRange orders, const Background& background) {
+  // At first, an even grid.
+  const Index n = x.size();
+  const Index spacing = std::max(2 * shortest_regression(length_of(regressors)),
+                                 static_cast<Index>(sqrt(static_cast<double>(n) / 2)));
+  Indices changes = hints;
+  for (Index piece = 1; piece < n / spacing; ++piece) changes.push_back(piece * n / (n / spacing));
+
+  // Lines without any noise turn too seldom to be taken for rounding.
+  const double turning =
+      sum_along(2, n, [x](Index t) { return square(x[t] - 2 * x[t - 1] + x[t - 2]); });
+  const double grain = smaller(rounding_variance(x), turning / static_cast<double>(6 * n));
+  // The price does not fall with the number of changes, or any smooth curve would become a dozen
+  // lines.
+  const double price = price_of_change(static_cast<double>(n)) +
+                       kChancePerRegressor * static_cast<double>(regressors.size());
+  const auto criterion = [=](const RegressionFit<Profile>& fit) {
+    return fit.noise().deviance(grain) + price * static_cast<double>(fit.changes().size());
+  };
+  return thin_out(RegressionFit<Profile>(x, regressors, changes, orders, background), criterion);
+}
+
+template LineFit fit_pilot(View<double>, const Regressors&, const Indices&, OrderRange,
+                           const Background&);
+template CoefficientFit fit_pilot(View<double>, const Regressors&, const Indices&, OrderRange,
+                                  const Background&);
+
+void drop_doubtful(ChangeFit& pilot) {
+  if (pilot.changes().empty()) return;
+  // With K changes, each needs a squared size of this times log(n / K). At 4, persistent noise is
+  // rejected 8% of the time; at 5, dense true changes begin to go.
+  constexpr double kLogarithms = 4.5;
+  constexpr Doubt kWary{0, 1, 1};
+  pilot.doubt(kWary);
+  const auto n = static_cast<double>(pilot.n());
+  for (Index count = 0; count != pilot.changes().size() && !pilot.changes().empty();) {
+    count = pilot.changes().size();
+    pilot.prune_by_size(sqrt(kLogarithms * std::log(n / static_cast<double>(count))));
+    if (count != pilot.changes().size()) pilot.refit();
+  }
+}
+
+std::optional<StepFit> fit_clear_changes(const OneStep& step, OrderRange orders,
+                                         const Background& background) {
+  // A rough look first spares nearly all series of noise the search.
+  if (gain_of_further_change(step.scores(), step.location()) < kClearGain / 2) return {};
+  StepFit pilot = keep_beyond_doubt(fit_pilot(step.scores(), orders, background));
+  const double before = fit_yule_walker(step.residuals(), orders).innovation_variance();
+  const double gain = static_cast<double>(step.scores().size()) *
+                      std::log(before / pilot.model().innovation_variance());
+  if (pilot.changes().size() < 2 || gain < kClearGain) return {};
+  return pilot;
+}
+
+}  // namespace breakstat

@@ -1,0 +1,190 @@
+#include "segment/setting.hpp"
+
+#include "model/outliers.hpp"
+#include "model/shared_fit.hpp"
+#include "segment/pilot.hpp"
+
+namespace breakstat {
+namespace {
+
+// Up to this period a pattern may have any shape, which takes all its harmonics.
+constexpr double kLongestComplete = 24;
+
+// A period, and how many of its harmonics are fitted.
+struct Trial {
+  double period;
+  Index harmonics;
+  Support support{};
+
+  bool complete() const { return period <= kLongestComplete; }
+};
+
+// A harmonic that several periods have belongs to the shortest.
+struct Harmonic {
+  double frequency;
+  Index owner;
+  Index number;
+};
+
+std::vector<Harmonic> list_harmonics(const std::vector<Trial>& trials) {
+  std::vector<Harmonic> all;
+  for (Index i = 0; i < length_of(trials); ++i) {
+    for (Index h = 1; h <= trials[i].harmonics; ++h) {
+      const double frequency = static_cast<double>(h) / trials[i].period;
+      const auto is_same = [=](const Harmonic& other) {
+        return abs(other.frequency - frequency) < 1e-9 * frequency;
+      };
+      if (std::none_of(all.begin(), all.end(), is_same)) all.push_back({frequency, i, h});
+    }
+  }
+  return all;
+}
+
+Season season_of(const std::vector<Trial>& trials) {
+  Season season;
+  for (const Trial& trial : trials) season.periods.push_back(trial.period);
+  for (const Harmonic& harmonic : list_harmonics(trials))
+    season.frequencies.push_back(harmonic.frequency);
+  return season;
+}
+
+// What each harmonic gains given all the others, a line, the clear steps and the noise.
+Values harmonic_gains(const Covariates& covariates, const Season& season, View<double> x,
+                      bool with_steps) {
+  const Index n = x.size();
+  const Regressors columns = covariates.columns(season, true, true);
+  const Background background(columns);
+  const Standardised cleaned = remove_spikes(x, background);
+  const StepFit steps =
+      with_steps ? keep_beyond_doubt(fit_pilot(cleaned.values, order_range(n), background))
+                 : StepFit(cleaned.values, {}, std::nullopt, background);
+  const Whitener noise(steps.residuals(), order_range(n));
+  const auto freedom = static_cast<double>(n - length_of(columns) - 1 -
+                                           2 * (steps.changes().size() + noise.order()));
+  if (freedom < 1) return Values(season.frequencies.size());
+
+  const auto shares_under = [&](const Whitener& model) {
+    const SharedFit fit =
+        fit_generalised(cleaned.values, columns, {}, steps.changes(), model.coefficients);
+    const auto explained = [&](Index j) {
+      return square(fit.coefficients[j]) /
+             fit.products.variance_of(Vector::Unit(length_of(columns), j));
+    };
+    return tabulate(length_of(season.frequencies), [&](Index h) {
+      return (explained(2 * h) + explained(2 * h + 1)) / (static_cast<double>(n) * model.variance);
+    });
+  };
+  // A long autoregression can take a season whose size changes for noise. So the evidence under a
+  // single lag counts too, but less than the peak that the spectrum of ordinary noise may have
+  // above that one's.
+  constexpr double kOrdinaryPeak = 5;
+  const Values shares = shares_under(noise);
+  const Values crude =
+      noise.order() > 1 ? shares_under(Whitener(steps.residuals(), {1, 1})) : shares;
+  return tabulate(length_of(shares), [&](Index h) {
+    return freedom * std::log1p(larger(shares[h], crude[h] / kOrdinaryPeak));
+  });
+}
+
+void weigh_trials(std::vector<Trial>& trials, const Covariates& covariates, View<double> x,
+                  bool with_steps) {
+  const std::vector<Harmonic> harmonics = list_harmonics(trials);
+  const Values gains = harmonic_gains(covariates, season_of(trials), x, with_steps);
+  for (Index i = 0; i < length_of(trials); ++i) {
+    Values own;
+    Indices numbers{1};
+    for (Index h = 0; h < length_of(gains); ++h) {
+      if (harmonics[h].owner != i) continue;
+      own.push_back(gains[h]);
+      numbers.push_back(harmonics[h].number);
+    }
+    const Support support = weigh_harmonics(own);
+    trials[i].support = {support.evidence, numbers[support.harmonics]};
+  }
+}
+
+// Drops the period with the least support if that is too little, or else one that another's pattern
+// holds.
+bool drop_one(std::vector<Trial>& trials) {
+  constexpr double kClearSeason = 16;  // Noise shows it about once in a thousand times.
+  const auto is_held = [&](const Trial& part) {
+    return std::any_of(trials.begin(), trials.end(), [&](const Trial& whole) {
+      return whole.complete() && whole.period > part.period &&
+             std::fmod(whole.period, part.period) == 0;
+    });
+  };
+  auto dropped = std::min_element(trials.begin(), trials.end(), [](const Trial& a, const Trial& b) {
+    return a.support.evidence < b.support.evidence;
+  });
+  if (dropped->support.evidence > kClearSeason)
+    dropped = std::find_if(trials.begin(), trials.end(), is_held);
+  if (dropped == trials.end()) return false;
+  trials.erase(dropped);
+  return true;
+}
+
+// Doubles the harmonics of the long periods that need nearly all they have.
+bool sharpen(std::vector<Trial>& trials, Index n) {
+  constexpr Index kMostHarmonics = 96;
+  constexpr Index kMostValues = 10'000'000;  // In the cosines of one period, for time and memory.
+  bool sharpened = false;
+  for (Trial& trial : trials) {
+    const Index most =
+        std::min({static_cast<Index>(trial.period / 2), kMostHarmonics, n / 8, kMostValues / n});
+    if (trial.harmonics >= most || 4 * trial.support.harmonics < 3 * trial.harmonics) continue;
+    trial.harmonics = std::min(2 * trial.harmonics, most);
+    sharpened = true;
+  }
+  return sharpened;
+}
+
+Season choose_season(const Covariates& covariates, const Standardised& data) {
+  const Influences& known = covariates.influences();
+  Values periods = known.periods;
+  if (known.periods_in_doubt && !periods.empty()) {
+    const Background regressors(covariates.regressors());
+    const Values unexplained =
+        regressors.empty() ? Values() : regressors.adjust(data.values, {}).values;
+    periods = screen_periods(regressors.empty() ? data.values : unexplained,
+                             covariates.uneven_times(), periods);
+  }
+
+  constexpr Index kFirstHarmonics = 6;
+  std::vector<Trial> trials;
+  for (const double period : periods) {
+    trials.push_back(
+        {period, period <= kLongestComplete ? static_cast<Index>(period / 2) : kFirstHarmonics});
+  }
+  // Steps would take over what too few harmonics leave of a sharp pattern. So it is sharpened
+  // first.
+  for (bool is_blunt = !trials.empty() && !trials.back().complete(); is_blunt;) {
+    weigh_trials(trials, covariates, data.values, false);
+    is_blunt = sharpen(trials, length_of(data.values));
+  }
+  // The periods increase, so only the last can leave something to choose.
+  while (!trials.empty() && (known.periods_in_doubt || !trials.back().complete())) {
+    weigh_trials(trials, covariates, data.values, true);
+    if (known.periods_in_doubt && drop_one(trials)) continue;
+    if (!sharpen(trials, length_of(data.values))) break;
+  }
+  for (Trial& trial : trials) {
+    if (!trial.complete()) trial.harmonics = trial.support.harmonics;
+  }
+  return season_of(trials);
+}
+
+}  // namespace
+
+Setting::Setting(const Influences& influences, const Standardised& data, View<Index> kept)
+    : covariates(influences, kept, length_of(data.values)),
+      season(choose_season(covariates, data)) {}
+
+Standardised Setting::level_out(Standardised data, const Background& background) {
+  if (background.empty()) return data;
+  const Standardised cleaned = remove_spikes(data.values, background);
+  const OrderRange orders = order_range(length_of(data.values));
+  return background.remove_from(
+      std::move(data), keep_beyond_doubt(fit_pilot(cleaned.values, orders, background)).changes());
+}
+
+}  // namespace breakstat

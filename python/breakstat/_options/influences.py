@@ -1,0 +1,107 @@
+"""The options `trend`, `period` and `regressors`: what acts on a series besides its changes."""
+
+import itertools
+import math
+from collections.abc import Collection, Iterable
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .. import _checks
+from .._input import Series
+from .._input.regressors import read_regressors
+from .._runtime.backend import core
+from .._types import FloatArray
+
+Period: TypeAlias = Literal["auto"] | float | Iterable[float] | None
+
+TRENDS = {
+    "auto": core.Trend.AUTO,
+    "none": core.Trend.NONE,
+    "steady": core.Trend.STEADY,
+    "piecewise": core.Trend.PIECEWISE,
+}
+FIXED_TRENDS = ("none", "steady")
+_MAX_PERIODS = 5
+_MOST_HARMONICS = 12  # Of a period, before the data ask for more.
+
+
+class Influences(NamedTuple):
+    in_core: core.Influences
+    names: tuple[Any, ...]
+    """Of the regressors."""
+    given: bool
+    """Whether the user named any."""
+
+
+def _check_periods(period: Any, span: float, n: int) -> list[float]:
+    listed = np.asarray(period).tolist() if isinstance(period, np.ndarray) else period
+    if isinstance(listed, str):
+        _checks.one_of("period", listed, ["auto"], "None, a number, or a list of numbers")
+    items = itertools.islice(listed, _MAX_PERIODS + 1) if isinstance(listed, Iterable) else [listed]
+    periods = sorted({_checks.number("period", item, 2, math.inf, "[)") for item in items})
+    if len(periods) > _MAX_PERIODS:
+        raise ValueError(f"period is past the limit of {_MAX_PERIODS} entries.")
+    if periods and 2 * periods[-1] > span + 1e-6:
+        raise ValueError(
+            f"period={periods[-1]:g} does not fit twice into a series that spans {span:g} steps; "
+            f"use at most {span / 2:g}, or period=None."
+        )
+    columns = sum(min(math.ceil(period) - 1, 2 * _MOST_HARMONICS) for period in periods)
+    _checks.length(n, columns + 3, user=f"period={', '.join(f'{p:g}' for p in periods)}")
+    return periods
+
+
+def _wave_columns(periods: list[float], times: FloatArray) -> FloatArray:
+    frequencies = [
+        number / period
+        for period in periods
+        for number in range(1, min(int(period / 2), _MOST_HARMONICS) + 1)
+    ]
+    angles = 2 * np.pi * (np.outer(times, frequencies) % 1)
+    return np.round(np.hstack([np.cos(angles), np.sin(angles)]), 12)
+
+
+def check_influences(
+    series: Series,
+    trend: object,
+    period: object,
+    regressors: object,
+    may_choose: bool,
+    trends: Collection[str] = FIXED_TRENDS,
+) -> Influences:
+    """`may_choose` tells whether "auto" looks for anything."""
+    name = _checks.one_of("trend", trend, trends)
+    name = "none" if name == "auto" and not may_choose else name
+    is_auto = isinstance(period, str) and period == "auto"
+    if name == "none" and regressors is None and (period is None or (is_auto and not may_choose)):
+        return Influences(
+            core.Influences(times=[] if series.kept is None else series.times()), (), False
+        )
+
+    n, is_even = series.shape[0], series.kept is None and series.clock.times is None
+    times = np.zeros(0) if is_even else series.times()
+    span = n if is_even else float(np.ptp(times if series.kept is None else times[series.kept])) + 1
+    periods = [] if is_auto or period is None else _check_periods(period, span, n)
+    if name == "steady":
+        _checks.length(n, 5, user="trend='steady'")
+
+    columns, names = np.zeros((0, 0)), ()
+    if regressors is not None:
+        known = {"the intercept": np.ones((len(series.values), 1))}
+        if name in ("steady", "piecewise"):
+            known["the trend"] = series.times()[:, None]
+        if periods:
+            known["the season"] = _wave_columns(periods, series.times())
+        columns, names = read_regressors(regressors, series, known)
+
+    in_doubt = is_auto and may_choose
+    likely = sorted(p for p in series.clock.seasons if 2 <= p <= span / 2) if in_doubt else []
+    in_core = core.Influences(
+        trend=TRENDS[name],
+        times=times,
+        periods=periods or likely,
+        periods_in_doubt=in_doubt,
+        regressors=list(columns.T),
+    )
+    return Influences(in_core, names, bool(periods or names or name in ("steady", "piecewise")))

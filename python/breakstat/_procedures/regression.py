@@ -1,0 +1,135 @@
+"""The test for one change in the coefficients of a regression."""
+
+import math
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._input import Series, read_series
+from .._input.regressors import read_regressors
+from .._options.methods import WITHOUT_FREQUENCY, Method, for_core, resolve_method
+from .._plot.tests import Summary
+from .._results.background import name_coefficients, with_intercept
+from .._results.change_test import ChangeTest, Presentation, build_test
+from .._runtime.backend import core
+from .._types import NanPolicy, Seed
+from .plan import Plan
+from .registry import planned_by
+
+_STATISTICS: dict[str, tuple[core.Functional, str, Summary]] = {
+    "max": (core.Functional.MAX, "Sup-F", "max"),
+    "sum": (core.Functional.SUM, "Mean-F", "mean"),
+}
+
+
+def _check_trim(trim: object, n: int, coefficients: int) -> float:
+    share = _checks.number("trim", trim, 0, 0.5, "()")
+    least = coefficients + 1
+    _checks.length(n, 2 * least + 1, user=f"a regression with {coefficients} coefficients")
+    if math.floor(share * n + 1e-9) < least:
+        raise ValueError(
+            f"trim={share} leaves fewer than {least} of the {n} values at each end, too few for "
+            f"{coefficients} coefficients; use at least {math.ceil(1000 * least / n) / 1000}."
+        )
+    return share
+
+
+def _build(
+    method: Method,
+    presentation: Presentation,
+    limit: core.Limit | None,
+    names: tuple[Any, ...],
+    found: core.RegressionOutcome,
+    series: Series,
+) -> ChangeTest:
+    assert found.description is not None
+    return build_test(
+        method,
+        presentation,
+        limit,
+        found,
+        series,
+        coefficients_before=name_coefficients(names, found.before),
+        coefficients_after=name_coefficients(names, found.after),
+        _fitted=found.description.fitted,
+    )
+
+
+def plan_regression(
+    series: Series,
+    regressors: object,
+    statistic: object,
+    trim: object,
+    intercept: object,
+    method: object,
+) -> Plan[core.RegressionOutcome, ChangeTest]:
+    n = series.shape[0]
+    functional, title, summary = _checks.choice("statistic", statistic, _STATISTICS)
+    has_intercept = _checks.flag("intercept", intercept)
+    chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
+    known = {"the intercept": np.ones((len(series.values), 1))} if has_intercept else {}
+    columns, names = read_regressors(regressors, series, known)
+    names = with_intercept(names) if has_intercept else names
+    plan = core.RegressionPlan(
+        n=n,
+        regressors=list(columns.T),
+        intercept=has_intercept,
+        functional=functional,
+        trim=_check_trim(trim, n, len(names)),
+        method=for_core(chosen),
+    )
+    presentation = Presentation(f"{title} test for a change in a regression", summary)
+    return Plan(plan, chosen, partial(_build, chosen, presentation, plan.limit, names))
+
+
+@planned_by(plan_regression)
+def regression_test(
+    y: ArrayLike,
+    regressors: ArrayLike,
+    *,
+    statistic: Literal["max", "sum"] = "max",
+    trim: float = 0.15,
+    intercept: bool = True,
+    method: Method | str = "sieve",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    workers: int | None = None,
+    nan_policy: NanPolicy = "raise",
+    progress: bool | None = None,
+) -> ChangeTest:
+    """Test for one change in the coefficients of a regression, after Andrews (1993).
+
+    Parameters
+    ----------
+    y
+        The series.
+    regressors
+        A column, or an array or a frame of them, with a row for each value of `y`.
+    statistic
+        "max" is the largest Chow statistic over the locations (sup-F), and "sum" their mean
+        (mean-F). Neither is divided by the number of coefficients.
+    trim
+        The share of the series at each end in which no change is looked for.
+    intercept
+        Whether to add one. It may change as the other coefficients do.
+    method
+        The default allows autocorrelated errors and regressors, and uneven spread; its statistic is
+        that of generalised least squares. "permutation", "bootstrap", "block", "block-permutation"
+        and "asymptotic" have that of ordinary least squares.
+    n_resamples, rng, workers, nan_policy, progress
+        See `help(breakstat)`.
+
+    Examples
+    --------
+    >>> x, noise = np.random.default_rng(1).normal(size=(2, 200))
+    >>> y = np.where(np.arange(200) < 120, 1, 3) * x + noise
+    >>> result = bs.regression_test(y, x, rng=1)
+    >>> result.pvalue < 0.01, round(result.coefficients_after[0])
+    (True, 3)
+    """
+    series = read_series(y, nan_policy, name="y")
+    plan = plan_regression(series, regressors, statistic, trim, intercept, method)
+    return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -1,0 +1,74 @@
+"""What a result says of the trend, the season and the regressors."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from .._input import Series
+from .._runtime.backend import core
+
+_MOST_NAMED = 6
+
+
+def period_of(found: core.Outcome) -> float | tuple[float, ...] | None:
+    """As the keyword takes it."""
+    periods = tuple(int(p) if p.is_integer() else p for p in found.periods.tolist())
+    return periods if len(periods) > 1 else next(iter(periods), None)
+
+
+def name_coefficients(names: Iterable[Any], values: Any) -> dict[Any, float]:
+    return dict(zip(names, values.tolist(), strict=False))
+
+
+def with_intercept(names: tuple[Any, ...]) -> tuple[Any, ...]:
+    return ("(intercept)" if "intercept" in names else "intercept", *names)
+
+
+def list_briefly(items: list[str]) -> str:
+    return ", ".join(items[:_MOST_NAMED]) + ", ..." * (len(items) > _MOST_NAMED)
+
+
+def _show_name(name: Any) -> str:
+    return f"regressor {name}" if isinstance(name, int) else str(name)
+
+
+def compare_coefficients(before: dict[Any, float], after: dict[Any, float]) -> list[str]:
+    return [f"{_show_name(name)} from {before[name]:.4g} to {after[name]:.4g}" for name in before]
+
+
+def describe_slope(slope: float, series: Series) -> str:
+    return f"a steady {'fall' if slope < 0 else 'rise'} of {abs(slope):.3g} {series.clock.rate}"
+
+
+def describe_background(
+    found: core.Outcome, series: Series, trend: str, coefficients: dict[Any, float] | None
+) -> str:
+    """All in one phrase, which starts with the one for the trend. It is empty without any."""
+    parts = [trend] * bool(trend)
+    for period in found.periods.tolist():
+        seasons = series.clock.seasons.items()
+        name = next((name for usual, name in seasons if abs(usual / period - 1) < 0.005), "")
+        kind = f"a{'n' * (name == 'hourly')} {name} pattern" if name else "a repeating pattern"
+        parts.append(f"{kind} (period={period:g})")
+    if coefficients:
+        terms = [f"{_show_name(name)} ({value:+.4g})" for name, value in coefficients.items()]
+        parts.append(f"the effect of {list_briefly(terms)}")
+    return ", and ".join([", ".join(parts[:-1]), parts[-1]]) if len(parts) > 1 else "".join(parts)
+
+
+def background_fields(
+    found: core.Outcome, series: Series, names: tuple[Any, ...]
+) -> dict[str, Any]:
+    """For the results with one change. Without a background they keep their defaults."""
+    fit = found.description
+    if fit is None:
+        return {}
+    slope = fit.slopes.item(0) or None
+    coefficients = name_coefficients(names, fit.coefficients) or None
+    trend = describe_slope(slope, series) if slope else ""
+    return {
+        "period": period_of(found),
+        "slope": slope,
+        "coefficients": coefficients,
+        "_fitted": fit.fitted,
+        "_background": describe_background(found, series, trend, coefficients),
+    }
