@@ -106,9 +106,9 @@ def regressions() -> None:
 
 def cost() -> None:
     rows = []
-    for n in (200, 1000, 100_000):
+    for n, parts in [(200, 2), (1000, 10), (100_000, 10)]:
         rng = np.random.default_rng(SEED)
-        signs = np.resize([1, -1], 10).repeat(n // 10)
+        signs = np.resize([1, -1], parts).repeat(n // parts)
         steps, lines = 3 * signs + ar1(rng, 0.5, n), 300 * signs.cumsum() / n + ar1(rng, 0.5, n)
         season = steps + 3 * np.sin(np.pi * np.arange(n) / 6)
         call = partial(bs.segment, rng=SEED, workers=1)
@@ -123,9 +123,12 @@ def cost() -> None:
         ]:
             raise RuntimeError(f"A series of {n} values was not read as it was meant.")
         plain, *others = race(*map(timed, calls), rounds=5)
-        rows.append([f"{n:,}", duration(plain), *(f"{other / plain:.2f}" for other in others)])
+        rows.append(
+            [f"{n:,}", parts - 1, duration(plain), *(f"{other / plain:.2f}" for other in others)]
+        )
     header = [
         "n",
+        "Changes",
         "Plain steps",
         "The default on steps",
         "On lines",

@@ -59,7 +59,8 @@ def test_location_and_jump_are_those_of_least_squares(instruction_set):
 def test_any_background_of_the_given_kind_changes_nothing(call, method, weights):
     call = partial(call, method=method, n_resamples=39, rng=1, **ALL)
     y = _NOISE + 4 * (T >= 130)
-    assert conclusions(call(y + DESIGN @ weights)) == pytest.approx(conclusions(call(y)))
+    pvalue, *others = conclusions(call(y))
+    assert conclusions(call(y + DESIGN @ weights)) == (pytest.approx(pvalue), *others)
 
 
 @pytest.mark.parametrize("noise", ["iid", "ar0.8", "arma"])
@@ -149,14 +150,40 @@ def test_noise_seldom_gets_a_season_or_a_trend(rng):
 @ignore_drift
 def test_the_papers_procedures_look_for_nothing(call):
     result = call(_NOISE + 3 * np.sin(np.pi * T / 6) + T / 20, n_resamples=39, rng=1)
-    assert result.period is None and getattr(result, "trend", "none") == "none"
+    assert result.period is None
+    assert getattr(result, "trend", "none") == "none"
 
 
 def test_another_clear_cycle_is_named_and_not_adopted():
     y = _NOISE + 3 * np.sin(np.pi * T / 10)
     result = bs.segment(y, rng=1)
-    assert result.period is None and "pass period=20" in repr(result)
+    assert result.period is None
+    assert "pass period=20" in repr(result)
     assert "Caution" not in repr(bs.segment(y, period=20, rng=1))
+
+
+def test_a_cycle_is_named_in_true_time(rng):
+    y = np.where(rng.random(200) < 0.2, np.nan, _NOISE + 3 * np.sin(np.pi * T / 10))
+    assert "pass period=20" in repr(bs.segment(y, nan_policy="omit", rng=1))
+
+
+def test_a_guess_does_not_pass_for_a_period_next_to_it(rng):
+    result = bs.segment(T % 50 + rng.normal(size=200), alpha=0.01, rng=1)
+    assert (result.period, result.locations.tolist()) == (None, [50, 100, 150])
+
+
+@pytest.mark.parametrize(("n", "slope", "period"), [(36, 0, 12), (48, 0, 12), (36, 1, 4)])
+def test_steps_and_a_season_do_not_use_up_a_short_series(n, slope, period, rng):
+    data = rng.normal(size=(n, 300)) + slope * T[:n, None]
+    assert_rate(
+        bs.batch(bs.segment, data, period=period, n_resamples=99, rng=1).n_changes > 0, 0, 0.05
+    )
+
+
+@pytest.mark.parametrize("options", [{"trend": "steady"}, {"regressors": np.sqrt(T)}])
+def test_the_rounding_of_an_exact_fit_is_no_change(options):
+    y = options.get("regressors", T) / 10 + 5 * (T >= 120)
+    assert bs.segment(y, rng=1, **options).locations.tolist() == [120]
 
 
 def test_a_season_whose_size_grows_is_still_a_season(rng):
@@ -208,7 +235,8 @@ def test_a_batch_gives_each_series_its_own_times(rng):
 def test_a_regressor_explains_a_step_away(rng):
     y = 5 * (T >= 100) + rng.normal(size=200)
     result = bs.segment(y, regressors=pd.Series(T >= 100, name="law"), alpha=0.002, rng=1)
-    assert not result.changes and result.coefficients["law"] == pytest.approx(5, abs=0.6)
+    assert not result.changes
+    assert result.coefficients["law"] == pytest.approx(5, abs=0.6)
 
 
 def test_a_wild_value_does_not_become_a_season(rng):

@@ -178,7 +178,7 @@ def drifting_series_get_one_warning(call, tmp_path):
     shocks = np.random.default_rng(2).normal(size=500)
     for x, name in [(shocks + np.arange(500) / 50, "trend"), (np.cumsum(shocks), "random walk")]:
         with pytest.warns(bs.BreakstatWarning, match=f"{name}.*differences") as caught:
-            assert_finite(call(x), 500)
+            assert_finite(call(x, trend="none") if call.func is bs.segment else call(x), 500)
         assert len(caught) == 1
 
 

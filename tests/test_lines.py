@@ -98,6 +98,7 @@ def test_kinds_fit_and_shares_are_those_of_least_squares(method, instruction_set
         (ZIGZAG, ALL_KINDS),
         (np.resize([1.0, 5, 2, 2, 9, 0, 4], 200), []),
         (np.resize([1.0, 5, 2, 2, 9, 0, 4], 200) + 3 * (T >= 77), [(77, "jump")]),
+        (3 * np.sin(np.pi * T / 6) + 5 * (T >= 120), [(120, "jump")]),
         (np.sin(np.pi * T / 6) + RAMP / 7, [(100, "bend")]),
     ],
 )
@@ -105,7 +106,8 @@ def test_series_without_noise_are_fitted_exactly(series, changes):
     result = bs.segment(series, rng=1)
     assert [(change.location, change.kind) for change in result.changes] == changes
     np.testing.assert_allclose(result.fitted, series, atol=1e-7)
-    assert np.isfinite(result.statistic) and "Caution" not in repr(result)
+    assert np.isfinite(result.statistic)
+    assert "Caution" not in repr(result)
 
 
 @given(st.floats(1e-8, 1e8), st.floats(-1e3, 1e3), st.floats(-5, 5), st.sampled_from([1, -1]))
@@ -148,15 +150,18 @@ def test_a_close_call_is_reported(rng):
 
 def test_road_deaths_have_the_breaks_of_zeileis_and_others():
     result = bs.segment(bs.datasets.road_deaths(), rng=1)
-    assert result.period == 12 and len(result.changes) <= 3
+    assert result.period == 12
+    assert len(result.changes) <= 3
     # October 1973 and January 1983 (Zeileis et al. 2003).
     for change, published in [(result.changes[0], 58), (result.changes[-1], 169)]:
-        assert change.interval[0] <= published <= change.interval[1] and change.jump < 0
+        assert change.interval[0] <= published <= change.interval[1]
+        assert change.jump < 0
 
 
 def test_carbon_dioxide_is_a_season_on_a_rising_curve():
     result = bs.segment(bs.datasets.co2(), rng=1)
-    assert result.period == 12 and len(result.changes) <= 3
+    assert result.period == 12
+    assert len(result.changes) <= 3
     assert all(change.kind == "bend" for change in result.changes)
     assert all(part.slope > 0 for part in result.segments)
 
@@ -177,7 +182,7 @@ STEPS = np.repeat([0, 10, 11, 20, 11, 6], [100, 100, 100, 8, 92, 100]) + 0.01 * 
     [
         ({}, [100, 200, 300, 308, 400]),
         ({"min_jump": 3}, [100, 300, 308, 400]),
-        ({"min_length": 20}, [100, 200, 308, 400]),
+        ({"min_length": 20}, [100, 200, 300, 400]),
         ({"min_share": 0.1}, [100, 400]),
         ({"max_changes": 1}, [100]),
         ({"max_changes": 0}, []),

@@ -33,9 +33,8 @@ def test_statistics_match_strucchange(method, instruction_set):
 
 
 def test_limit_is_near_hansens_approximation():
-    # His limit was simulated on a grid, which makes it a little lower.
     pvalue = bs.regression_test(Y, X, method="asymptotic").pvalue
-    assert pvalue == pytest.approx(REFERENCE["sup_f_pvalue"], abs=0.03)
+    assert pvalue == pytest.approx(REFERENCE["sup_f_pvalue"], abs=0.015)
 
 
 @pytest.mark.parametrize("statistic", ["max", "sum"])
@@ -55,7 +54,8 @@ def test_default_path_matches_generalised_least_squares(order, intercept, instru
     )
     expected = chow_path(Y, DESIGN if intercept else X, 0.15, order)
     np.testing.assert_allclose(result.path[18:103], expected, rtol=1e-8)
-    assert np.isnan(result.path[:18]).all() and np.isnan(result.path[103:]).all()
+    assert np.isnan(result.path[:18]).all()
+    assert np.isnan(result.path[103:]).all()
 
 
 def test_each_resample_is_fitted_again(instruction_set):
@@ -85,6 +85,9 @@ def test_a_dummy_that_starts_late_is_no_obstacle(rng):
     y = rng.normal(size=200)
     result = bs.regression_test(y, design[:, 1:], method="asymptotic")
     np.testing.assert_allclose(result.path[30:171], chow_path(y, design, 0.15), rtol=1e-8)
+    result = bs.regression_test(y + 5 * (T >= 60), design[:, 1:], method="asymptotic")
+    assert np.isnan(result.coefficients_before[1])
+    assert "from unknown to" in repr(result)
 
 
 @given(st.sampled_from(IN_TIME), st.floats(1e-6, 1e6), st.floats(-100, 100))

@@ -54,7 +54,8 @@ void bind_limits(py::module_& module) {
               Field{"shift", &Limit::shift}, Field{"times", &Limit::times},
               Field{"weights", &Limit::weights}, Field{"sum", &Limit::sum},
               Field{"dimensions", &Limit::dimensions}, Field{"epidemic", &Limit::epidemic},
-              Field{"squared", &Limit::squared}, Field{"detrended", &Limit::detrended})
+              Field{"squared", &Limit::squared}, Field{"detrended", &Limit::detrended},
+              Field{"grid_step", &Limit::grid_step})
       .def(
           "critical_value",
           [](const Limit& limit, double alpha) {

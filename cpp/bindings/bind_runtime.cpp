@@ -42,7 +42,7 @@ void bind_outcome_bases(py::module_& module) {
   bind_struct(module, "Influences", Field{"trend", &Influences::trend},
               Field{"times", &Influences::times}, Field{"periods", &Influences::periods},
               Field{"periods_in_doubt", &Influences::periods_in_doubt},
-              Field{"regressors", &Influences::regressors});
+              Field{"undated", &Influences::undated}, Field{"regressors", &Influences::regressors});
   py::class_<Description>(module, "Description")
       .def_readonly("levels", &Description::levels)
       .def_readonly("slopes", &Description::slopes)

@@ -17,6 +17,7 @@ class Background {
   explicit Background(Regressors columns, bool has_level = true);
 
   bool empty() const { return basis_.empty(); }
+  Index size() const { return length_of(basis_); }
 
   // Leaves the residuals of least squares, and the mean.
   template <class T>

@@ -13,6 +13,7 @@ struct Influences {
   Values times;                   // In usual steps. Empty stands for 0, 1, 2, ...
   Values periods;                 // Increasing.
   bool periods_in_doubt = false;  // Whether only those are kept that the data support.
+  bool undated = false;           // Whether they are mere guesses.
   Regressors regressors;
 };
 

@@ -58,6 +58,22 @@ Index reach_for_spikes(Index count, Index n) {
   return reach;
 }
 
+// The locations of the few moves that are far larger than usual.
+Indices find_leaps(View<double> x) {
+  constexpr double kFar = 7;  // Median moves, which are about five deviations of one.
+  const Index count = x.size() - 1;
+  Values moves = tabulate(count, [x](Index t) { return abs(x[t + 1] - x[t]); });
+  const double usual = order_statistic(moves, count / 2);
+  const double common =
+      order_statistic(moves, std::max<Index>(count - 3 - count / kValuesPerOutlier, 0));
+  const double bound = larger(kFar * usual, common) * (1 + 1e-6);
+  Indices leaps;
+  for (Index k = 1; k <= count; ++k) {
+    if (abs(x[k] - x[k - 1]) > bound) leaps.push_back(k);
+  }
+  return leaps;
+}
+
 }  // namespace
 
 Values remove_spikes(View<double> x) {
@@ -78,29 +94,17 @@ Values remove_spikes(View<double> x) {
 
 Standardised remove_spikes(View<double> x, const Background& background) {
   if (background.empty()) return standardise(remove_spikes(x));
-  // A spike distorts the fit, but what looks like one may be a regressor's work. So the background
-  // is fitted with and without them, and the fit that leaves the smoother series is kept.
-  const Values data = standardise(x).values;
-  const auto explained_in = [&](Values source) {
-    Values left = source;
-    background.project<double>(left);
-    return tabulate(x.size(), [&](Index t) { return source[t] - left[t]; });
-  };
-  const auto without = [&](const Values& explained) {
-    return tabulate(x.size(), [&](Index t) { return data[t] - explained[t]; });
-  };
-  const auto roughness = [&](const Values& explained) {
-    const Values left = without(explained);
-    return median(tabulate(x.size() - 1, [&](Index t) { return abs(left[t + 1] - left[t]); }));
-  };
-  const auto cleaned_around = [&](const Values& explained) {
-    const Values cleaned = remove_spikes(without(explained));
-    return tabulate(x.size(), [&](Index t) { return cleaned[t] + explained[t]; });
-  };
-  const Values plain = explained_in(data);
-  const Values resistant = explained_in(remove_spikes(data));
-  const Values first = cleaned_around(roughness(resistant) < roughness(plain) ? resistant : plain);
-  return standardise(cleaned_around(explained_in(first)));
+  // Spikes and steps would distort the fit, and then pass that on. So it gets a new level at each.
+  Values data = standardise(x).values;
+  Values left = background.adjust(data, {}).values;
+  for (int pass = 0; pass < 2; ++pass) {
+    const Indices leaps = find_leaps(left);
+    if (leaps.empty()) break;
+    left = background.adjust(data, leaps).values;
+  }
+  const Values cleaned = remove_spikes(left);
+  for (Index t = 0; t < x.size(); ++t) data[t] += cleaned[t] - left[t];
+  return standardise(data);
 }
 
 Values winsorise(View<double> x) {

@@ -2,6 +2,8 @@
 
 #include <complex>
 
+#include "model/outliers.hpp"
+#include "model/stretch.hpp"
 #include "noise/quantile.hpp"
 #include "noise/whitening.hpp"
 #include "runtime/fft.hpp"
@@ -17,17 +19,20 @@ Wave wave_at(double frequency, double time) {
   return std::polar(1.0, 2 * kPi * (turns - std::floor(turns)));
 }
 
-// The innovations, with the few large ones that steps and spikes leave pulled in.
-Values tame_innovations(View<double> x) {
+// The innovations around a line, with the few large ones that steps and spikes leave pulled in.
+Values tame_innovations(View<double> series, View<double> times) {
+  const auto time = [times](Index t) { return times.empty() ? static_cast<double>(t) : times[t]; };
+  const Values x =
+      remove_fits({tabulate(series.size(), time)}, standardise(winsorise(series)).values, {});
   constexpr double kMeanDeviations = 5;
   const YuleWalker<double> noise =
-      fit_yule_walker(x, {1, std::min<Index>(3, order_range(x.size()).highest)});
+      fit_yule_walker(x, {1, std::min<Index>(3, order_range(series.size()).highest)});
   Values innovations = whitened(x, noise.coefficients());
   for (int pass = 0; pass < 2; ++pass) {
     subtract_mean<double>(innovations);
     const double bound = kMeanDeviations *
-                         sum_along(0, x.size(), [&](Index t) { return abs(innovations[t]); }) /
-                         static_cast<double>(x.size());
+                         sum_along(0, series.size(), [&](Index t) { return abs(innovations[t]); }) /
+                         static_cast<double>(series.size());
     for (double& value : innovations) value = smaller(larger(value, -bound), bound);
   }
   return innovations;
@@ -76,6 +81,19 @@ Values padded_periodogram(Values x, Index length) {
                   [&](Index j) { return j == 0 ? 0 : square(x[2 * j - 1]) + square(x[2 * j]); });
 }
 
+// The start of a series on an even grid of time, with 0 in its gaps.
+Values on_grid(View<double> x, View<double> times) {
+  if (times.empty()) return copy_of(x.first(std::min(x.size(), kLongSeries)));
+  Values grid;
+  for (Index t = 0; t < x.size(); ++t) {
+    const double place = std::round(larger(times[t] - times[0], 0.0));
+    if (place >= static_cast<double>(std::min(4 * x.size(), kLongSeries))) break;
+    grid.resize(std::max(grid.size(), static_cast<std::size_t>(place) + 1));
+    grid[static_cast<std::size_t>(place)] = x[t];
+  }
+  return grid;
+}
+
 }  // namespace
 
 Regressors wave_columns(View<double> frequencies, View<double> times) {
@@ -104,15 +122,13 @@ Support weigh_harmonics(View<double> gains) {
 }
 
 Values screen_periods(View<double> x, View<double> times, View<double> periods) {
-  // Around a trend or a step, the innovations are far too quiet at low frequencies. So the first
-  // harmonic of a long period is also held against the frequencies next to it.
+  // The autoregression makes the innovations far too quiet where the series is loud: at a strong
+  // season, and at low frequencies around a step. So a first harmonic is also held against its
+  // neighbours.
   constexpr std::array kNeighbours{-3.0, -2.0, -1.0, 1.0, 2.0, 3.0};
   constexpr double kTrustInNeighbours = 0.55;  // Evens out the tails of F(2, 12) and chi-squared.
   const auto harmonics_of = [](double period) {
     return static_cast<Index>(smaller(period / 2, 6.0));
-  };
-  const auto neighbours_of = [=](double period) {
-    return period >= 12 ? length_of(kNeighbours) : 0;
   };
   const auto n = static_cast<double>(x.size());
   const double span = times.empty() ? n : abs(times[x.size() - 1] - times[0]) + 1;
@@ -120,39 +136,37 @@ Values screen_periods(View<double> x, View<double> times, View<double> periods) 
   for (const double period : periods) {
     for (Index h = 1; h <= harmonics_of(period); ++h)
       frequencies.push_back(static_cast<double>(h) / period);
-    for (Index j = 0; j < neighbours_of(period); ++j)
-      frequencies.push_back(1 / period + kNeighbours[j] / span);
+    for (const double offset : kNeighbours) frequencies.push_back(1 / period + offset / span);
   }
 
-  const Values innovations = tame_innovations(x);
+  const Values innovations = tame_innovations(x, times);
   const Values powers = powers_at(innovations, times, frequencies);
   const double usual = n * autocovariance(innovations, 0);
   Values traced;
   const double* own = powers.data();
   for (const double period : periods) {
-    const View<double> near(own + harmonics_of(period), neighbours_of(period));
+    const View<double> near(own + harmonics_of(period), length_of(kNeighbours));
     const Values gains = tabulate(harmonics_of(period), [&](Index h) {
-      const double noise =
-          h > 0 || near.empty() ? usual : smaller(usual, mean(near) / kTrustInNeighbours);
+      const double noise = h > 0 ? usual : smaller(usual, mean(near) / kTrustInNeighbours);
       return 2 * own[h] / larger(noise, n * kExactFit);
     });
-    constexpr double kTrace = 10;  // Noise shows it for about one period in two hundred.
+    constexpr double kTrace = 12;  // Noise shows it for about one period in five hundred.
     if (weigh_harmonics(gains).evidence > kTrace) traced.push_back(period);
     own = near.end();
   }
   return traced;
 }
 
-double find_cycle(View<double> whole) {
+double find_cycle(View<double> whole, View<double> times) {
   constexpr Index kFewestCycles = 4;
   constexpr Index kNeighbours =
       16;  // Independent frequencies on each side, which give the noise there.
   constexpr double kLeastShare = 0.02;  // Of the variance, below which a cycle does no harm.
-  const View<double> x = whole.first(std::min(whole.size(), kLongSeries));
-  const Index n = x.size();
+  const Values x = on_grid(whole, times);
+  const Index n = length_of(x);
   if (n < 2 * kNeighbours || autocovariance(x, 0) < kExactFit) return 0;
   const Index length = RealFft::fast_length(2 * n);
-  const Values power = padded_periodogram(copy_of(x), length);
+  const Values power = padded_periodogram(x, length);
 
   // The highest peak, among the frequencies at which the series does not merely drift.
   const Index low = kFewestCycles * length / n;

@@ -27,7 +27,7 @@ Support weigh_harmonics(View<double> gains);
 // Those periods of which a standardised series shows a trace. Empty `times` are even ones.
 Values screen_periods(View<double> x, View<double> times, View<double> periods);
 
-// The length in values of a clear cycle in a centred series, or 0.
-double find_cycle(View<double> x);
+// The period of a clear cycle in a centred series, or 0.
+double find_cycle(View<double> x, View<double> times);
 
 }  // namespace breakstat

@@ -16,6 +16,9 @@ struct Standardised {
 
   bool constant() const { return unit == 0; }
 
+  // Whether the values may be little more than the rounding error of the input.
+  bool is_rounding() const { return tolerance >= kCoarsestTie; }
+
   // A variance in the unit of the data, on the scale of `values`.
   double rescale_variance(double variance) const;
 };

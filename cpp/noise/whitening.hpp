@@ -61,6 +61,6 @@ struct Whitener {
 
 // Least squares leaves rounding errors of about this variance in a standardised series, so a fit
 // that is closer counts as exact.
-constexpr double kExactFit = 1e-20;
+constexpr double kExactFit = 1e-18;
 
 }  // namespace breakstat

@@ -68,7 +68,8 @@ Values simulate_bridge(const Limit& limit, Index threads) {
     const Index after = std::min(i + 1, points - 1);
     widths[i] = 0.5 * (times[after] - times[before]);
     overshoots[i] =
-        kOvershoot * sqrt(2 * widths[i] / larger(static_cast<double>(after - before), 1.0));
+        kOvershoot * (sqrt(2 * widths[i] / larger(static_cast<double>(after - before), 1.0)) -
+                      sqrt(limit.grid_step));
   }
 
   const Bridges bridges(times, dimensions);
@@ -115,7 +116,8 @@ class SampleCache {
   Sample find(const Limit& limit) {
     const std::scoped_lock lock(mutex_);
     const auto key = [](const Limit& l) {
-      return std::tie(l.sum, l.dimensions, l.epidemic, l.detrended, l.times, l.weights);
+      return std::tie(l.sum, l.dimensions, l.epidemic, l.detrended, l.grid_step, l.times,
+                      l.weights);
     };
     for (const auto& [known, sample] : entries_) {
       if (key(known) == key(limit)) return sample;

@@ -41,6 +41,7 @@ struct Limit {
   bool squared = false;  // Whether the statistic is the square of what follows the law.
   bool detrended =
       false;  // Whether the one bridge comes from residuals around a line (MacNeill 1978).
+  double grid_step = 0;  // The supremum is that over a grid with this step.
 };
 
 // For the largest norm of a standardised bridge of n steps in that many dimensions (Darling and

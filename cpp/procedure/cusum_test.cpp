@@ -66,7 +66,7 @@ std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumPlan& plan, c
     outcome.location = first_largest(verdict.path, data.tolerance);
     outcome.tuning = null.tuning();
     data = background.remove_from(std::move(data), model.changes());
-    record_season(setting, data.values, job.details, outcome);
+    record_season(setting, data, job.details, outcome);
     outcome.drift = diagnose_drift(data.values, model.changes());
     outcome.further_change = job.details && has_further_change(data.values, step.location());
     // A variance that the user gives or names is meant to allow for the dependence.

@@ -145,7 +145,7 @@ std::vector<LocateOutcome> locate_change(const Panel& panel, const LocatePlan& p
 
     const Indices change{outcome.location};
     data = background.remove_from(std::move(data), change);
-    record_season(setting, data.values, job.details, outcome);
+    record_season(setting, data, job.details, outcome);
     outcome.drift = diagnose_drift(data.values, change);
     outcome.further_change = job.details && has_further_change(data.values, outcome.location);
     if (!background.empty()) {

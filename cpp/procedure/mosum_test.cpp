@@ -45,7 +45,7 @@ std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, c
       outcome.misfit = scan.misfit(data, peaks.empty() ? Indices{outcome.location} : peaks);
     outcome.limit_is_liberal = scan.limit_is_liberal();
     outcome.record(found, job.details);
-    record_season(setting, data.values, job.details, outcome);
+    record_season(setting, data, job.details, outcome);
     if (job.details && !background.empty()) {
       const Indices shown =
           peaks.empty() ? Indices(outcome.pvalue <= kShownLevel ? 1 : 0, outcome.location) : peaks;

@@ -24,8 +24,9 @@ class ScaledRegression {
   const Standardised& y() const { return y_; }
   const Regressors& columns() const { return columns_; }
 
-  // The coefficients in the units of the data, with any intercept first.
-  Values fit(Index from, Index to) const {
+  // The coefficients in the units of the data, with any intercept first. `unknown` stands for that
+  // of a regressor which does not vary here.
+  Values fit(Index from, Index to, double unknown) const {
     const Index count = length_of(columns_);
     Stretch<Eigen::Dynamic> stretch(columns_, y_.values, from, to);
     if (!intercept_) {
@@ -38,6 +39,7 @@ class ScaledRegression {
       coefficients.push_back(scales_[i].constant() ? 0
                                                    : stretch.slopes[i] * y_.unit / scales_[i].unit);
       if (intercept_) coefficients[0] -= coefficients.back() * scales_[i].centre;
+      if (stretch.products(i, i) == 0) coefficients.back() = unknown;
     }
     return coefficients;
   }
@@ -48,7 +50,7 @@ class ScaledRegression {
     const Index n = length_of(y_.values);
     Values fitted;
     for_each_segment(changes, n, [&](Index from, Index to) {
-      const Values coefficients = fit(from, to);
+      const Values coefficients = fit(from, to, 0);
       const double* const slopes = &coefficients[intercept_ ? 1 : 0];
       extend(fitted, to == n ? length_of(given[0]) : covariates_.row(to - 1) + 1, [&](Index t) {
         return (intercept_ ? coefficients[0] : 0) +
@@ -115,8 +117,8 @@ RegressionOutcome test_regression(View<double> series, const RegressionPlan& pla
   RegressionOutcome outcome;
   outcome.location = std::clamp(first_largest(verdict.path, tolerance), plan.first, n - plan.first);
   outcome.tuning = null.tuning();
-  outcome.before = regression.fit(0, outcome.location);
-  outcome.after = regression.fit(outcome.location, n);
+  outcome.before = regression.fit(0, outcome.location, std::nan(""));
+  outcome.after = regression.fit(outcome.location, n, std::nan(""));
   outcome.record(verdict, job.details);
   if (job.details) {
     const Indices change{outcome.location};
@@ -144,6 +146,8 @@ RegressionPlan::RegressionPlan(Index n, Regressors regressors, bool has_intercep
   constexpr Index kPoints = 512;
   limit = bridge_limit({0.5, nullptr}, n, trim, 1 - trim, kPoints, functional);
   limit->dimensions = length_of(influences.regressors) + (intercept ? 1 : 0);
+  // The usual p-values, those of Hansen (1997), agree with a grid of a thousand.
+  limit->grid_step = 1 / static_cast<double>(std::max<Index>(n, 1000));
   limit->squared = functional == Functional::kMax;
   if (functional == Functional::kSum) {
     for (double& weight : limit->weights) weight /= sqrt(1 - 2 * trim);

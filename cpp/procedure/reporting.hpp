@@ -8,10 +8,12 @@ namespace breakstat {
 
 // Records the season. With the details, it looks for another cycle in `left`, which is the series
 // without the background.
-inline void record_season(const Setting& setting, View<double> left, bool details,
+inline void record_season(const Setting& setting, const Standardised& left, bool details,
                           Outcome& outcome) {
   outcome.periods = setting.season.periods;
-  if (details && setting.covariates.influences().periods_in_doubt) outcome.cycle = find_cycle(left);
+  if (details && setting.covariates.influences().periods_in_doubt && !left.is_rounding()) {
+    outcome.cycle = find_cycle(left.values, setting.covariates.uneven_times());
+  }
 }
 
 // For a procedure with one step, or with several, that takes the trend as the user says.

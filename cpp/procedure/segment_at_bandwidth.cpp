@@ -58,7 +58,7 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     outcome.drift = diagnose_drift(data.values, outcome.locations);
     if (job.details) outcome.misfit = scan.misfit(data, outcome.locations);
     outcome.limit_is_liberal = scan.limit_is_liberal();
-    record_season(setting, data.values, job.details, outcome);
+    record_season(setting, data, job.details, outcome);
     conclude(given, setting, {plan.scan.influences.trend, outcome.locations}, plan.filters,
              noise_orders(plan.scan.method, panel.length), job.details, outcome);
     outcome.record(found, job.details);

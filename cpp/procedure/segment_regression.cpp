@@ -46,7 +46,8 @@ SegmentOutcome search_regression(const SearchTask& task, const Standardised& cle
   const RegressionWindows windows(task.grid, wary.whitened_regressors(), filter, innovations);
   const Values scores = wary.changes().empty() ? copy_of(wary.residuals())
                                                : remove_fits(regressors, wary.series(), {});
-  const double tolerance = whole.remove_from(cleaned).tolerance;
+  const Standardised unexplained = whole.remove_from(cleaned);
+  const double tolerance = unexplained.tolerance;
   const NullModel null(task.plan.method, {&wary}, task.grid.n(), windows_limit(windows), whole);
   auto verdict =
       null.test<RegressionScan>(windows, scores, tolerance, {}, job.stage(0, kScanShare));
@@ -64,12 +65,14 @@ SegmentOutcome search_regression(const SearchTask& task, const Standardised& cle
   if constexpr (kHasLines) {
     if (is_changed) sketch.turns = turns_of(fit);
   }
-  record_season(task.setting, scores, job.details, outcome);
+  record_season(task.setting, unexplained, job.details, outcome);
   if (job.details) {
     const Values series = fixed.adjust(cleaned.values, outcome.locations, regressors).values;
     const Values left = remove_fits(regressors, series, outcome.locations);
-    outcome.wanders = wanders(kHasLines && !is_changed ? remove_steps(series, {}) : left, left,
-                              order_range(task.grid.n()));
+    const bool has_noise = sqrt(autocovariance(left, 0)) > cleaned.tolerance;
+    outcome.wanders =
+        has_noise && wanders(kHasLines && !is_changed ? remove_steps(series, {}) : left, left,
+                             order_range(task.grid.n()));
     outcome.misfit = diagnose_misfit(task.plan.method, kFittedScan, left, {});
   }
   return outcome;

@@ -93,7 +93,7 @@ SegmentOutcome search_steps(const SearchTask& task, StepPilot& pilot) {
   outcome.bandwidths = grid.bandwidths();
 
   const Standardised left = background.remove_from(std::move(pilot.data), outcome.locations);
-  record_season(task.setting, left.values, job.details, outcome);
+  record_season(task.setting, left, job.details, outcome);
   outcome.drift = diagnose_drift(left.values, outcome.locations);
   if (job.details && task.plan.influences.trend == Trend::kAuto) {
     const Regressors times{task.setting.covariates.times()};

@@ -28,6 +28,15 @@ class ChangeFit : public Model {
   // The series without its background.
   View<double> series() const { return background_->empty() ? x_ : View<double>(adjusted_); }
 
+  // The share of the values that is left to tell the noise, once the background and this many
+  // further coefficients are fitted.
+  double freedom(Index coefficients = 0) const {
+    constexpr double kLeast = 0.1;
+    return larger(
+        1 - static_cast<double>(background_->size() + coefficients) / static_cast<double>(n()),
+        kLeast);
+  }
+
   // Whether the noise is taken to be so.
   virtual bool independent() const = 0;
 

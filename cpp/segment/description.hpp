@@ -5,7 +5,8 @@
 
 namespace breakstat {
 
-// Levels leave out the season, and have the regressors at their means.
+// Levels leave out the season, and have the regressors at their means. The coefficient of a
+// regressor that does not vary within a segment is NaN.
 struct Description {
   // For each segment.
   Values levels;  // At its first row.

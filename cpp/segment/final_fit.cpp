@@ -73,7 +73,8 @@ Description FinalFit::describe_lines(const Sketch& sketch) const {
   const Values all_times = covariates_.all_times();
   for (Index j = 0; j <= count; ++j) {
     found.levels.push_back(line_at(lines[j], all_times[start_of(sketch, j)]));
-    found.slopes.push_back(lines[j].slopes[0]);
+    const double rise = lines[j].slopes[0] * (all_times.back() - all_times[0]);
+    found.slopes.push_back(square(rise) < kExactFit ? 0 : lines[j].slopes[0]);
   }
   for (Index j = 0; j < count; ++j) {
     const double knot = times[0][sketch.changes[j]];
@@ -107,8 +108,9 @@ Description FinalFit::describe_coefficients(const Sketch& sketch) const {
   for (Index j = 0; j < length_of(fits); ++j) {
     found.levels.push_back(level_at(j, start_of(sketch, j)));
     found.slopes.push_back(slope);
-    found.coefficients.insert(found.coefficients.end(), fits[j].slopes.begin(),
-                              fits[j].slopes.end());
+    for (Index i = 0; i < length_of(regressors); ++i) {
+      found.coefficients.push_back(fits[j].products(i, i) == 0 ? std::nan("") : fits[j].slopes[i]);
+    }
   }
   for (Index j = 0; j < length_of(sketch.changes); ++j) {
     found.before.push_back(level_at(j, covariates_.row(sketch.changes[j])));
@@ -144,7 +146,8 @@ Description FinalFit::describe(const Sketch& sketch, bool details) const {
     const double scaled =
         sketch.in_coefficients ? found.coefficients[i] : shared_[waves + i % count];
     found.coefficients[i] = regressor.constant() ? 0 : scaled * data_.unit / regressor.unit;
-    found.intercepts[i / count] -= found.coefficients[i] * regressor.centre;
+    if (!std::isnan(scaled))
+      found.intercepts[i / count] -= found.coefficients[i] * regressor.centre;
   }
   if (details) add_details(sketch, found);
   return found;
@@ -171,8 +174,9 @@ void FinalFit::add_details(const Sketch& sketch, Description& description) const
       double value =
           description.levels[j] + description.slopes[j] * (times[t] - origin) + seasonal[t];
       for (Index i = 0; i < count; ++i) {
-        value += description.coefficients[j * count + i] *
-                 (regressors[i][t] - covariates_.scaled_regressors()[i].centre);
+        const double coefficient = description.coefficients[j * count + i];
+        if (std::isnan(coefficient)) continue;
+        value += coefficient * (regressors[i][t] - covariates_.scaled_regressors()[i].centre);
       }
       return value;
     });

@@ -8,13 +8,13 @@ namespace {
 
 // Counts and rounded values stay constant for a while by chance, and steps would fit them
 // perfectly. This is the variance that their rounding hides.
-double rounding_variance(View<double> x) {
+double rounding_variance(View<double> x, View<double> without_background) {
   double unit = HUGE_VAL;
   for (Index t = 1; t < x.size(); ++t) {
     if (x[t] != x[t - 1]) unit = smaller(unit, abs(x[t] - x[t - 1]));
   }
   // Steps without any noise move too seldom for that.
-  return smaller(square(unit) / 12, difference_variance(x));
+  return smaller(square(unit) / 12, difference_variance(without_background));
 }
 
 // Schwarz's price of a change, by the number of places that it could have had. Zhang and Siegmund
@@ -24,6 +24,15 @@ double price_of_change(double places) {
   constexpr double kLogarithms = 3.6;
   constexpr double kRebate = 0.8;
   return kLogarithms * std::log(places) - kRebate;
+}
+
+// How much of a gain in likelihood to believe. In a short series, changes and background together
+// fit far more of the noise than their numbers tell.
+double trust_in(const ChangeFit& fit, Index regressors) {
+  constexpr Index kChosenPerRegression = 6;  // Its places and its noise, in coefficients.
+  const Index own = regressors == 0 ? 0 : regressors + 1;
+  const double used = 1 - fit.freedom(own == 0 ? 0 : own + kChosenPerRegression);
+  return larger(fit.freedom(own) - 3 * square(used), 0.1);
 }
 
 // From too many changes to fewer and fewer, with the noise fitted anew each time. `fit` ends with
@@ -64,10 +73,10 @@ StepFit fit_pilot(View<double> x, OrderRange orders, const Background& backgroun
 
   // Naming many locations takes less each than naming few.
   const auto criterion = [n = static_cast<double>(x.size()),
-                          grain = rounding_variance(x)](const StepFit& fit) {
+                          grain = rounding_variance(x, scanned)](const StepFit& fit) {
     const auto count = static_cast<double>(fit.changes().size());
-    return n * std::log(fit.model().innovation_variance() + grain) + 2 * fit.model().order() +
-           (count == 0 ? 0 : count * price_of_change(n / count));
+    return n * trust_in(fit, 0) * std::log(fit.model().innovation_variance() + grain) +
+           2 * fit.model().order() + (count == 0 ? 0 : count * price_of_change(n / count));
   };
   return thin_out(StepFit(x, find_candidates(independent, grid, 0), orders, background), criterion);
 }
@@ -83,15 +92,17 @@ RegressionFit<Profile> fit_pilot(View<double> x, const Regressors& regressors, c
   for (Index piece = 1; piece < n / spacing; ++piece) changes.push_back(piece * n / (n / spacing));
 
   // Lines without any noise turn too seldom to be taken for rounding.
+  const Values y = background.adjust(x, {}, regressors).values;
   const double turning =
-      sum_along(2, n, [x](Index t) { return square(x[t] - 2 * x[t - 1] + x[t - 2]); });
-  const double grain = smaller(rounding_variance(x), turning / static_cast<double>(6 * n));
+      sum_along(2, n, [&](Index t) { return square(y[t] - 2 * y[t - 1] + y[t - 2]); });
+  const double grain = smaller(rounding_variance(x, y), turning / static_cast<double>(6 * n));
   // The price does not fall with the number of changes, or any smooth curve would become a dozen
   // lines.
   const double price = price_of_change(static_cast<double>(n)) +
-                       kChancePerRegressor * static_cast<double>(regressors.size());
-  const auto criterion = [=](const RegressionFit<Profile>& fit) {
-    return fit.noise().deviance(grain) + price * static_cast<double>(fit.changes().size());
+                       kChancePerRegressor * static_cast<double>(regressors.size() - 1);
+  const auto criterion = [&](const RegressionFit<Profile>& fit) {
+    return trust_in(fit, length_of(regressors)) * fit.noise().deviance(grain) +
+           price * static_cast<double>(fit.changes().size());
   };
   return thin_out(RegressionFit<Profile>(x, regressors, changes, orders, background), criterion);
 }

@@ -11,7 +11,8 @@ namespace {
 // This lies below a pilot's price, since the question here is not whether the series changes but
 // how. Where changes are dense, each has few places to choose from.
 double price_of_change(Index n, Index count) {
-  return 3 * std::log(static_cast<double>(n) / static_cast<double>(count)) - 1;
+  constexpr double kLeast = 6;  // Below that, a staircase would pay on any short line.
+  return larger(3 * std::log(static_cast<double>(n) / static_cast<double>(count)) - 1, kLeast);
 }
 
 // On top of that of their changes.
@@ -73,8 +74,8 @@ struct Contest {
 
 Contest hold_contest(const Steps& level, const StepFit& pilot, const LineFit& lines,
                      const Background& background, OrderRange orders) {
-  const auto deviance = [orders](View<double> residuals) {
-    return Whitener(residuals, orders).deviance();
+  const auto deviance = [&](View<double> residuals) {
+    return pilot.freedom() * Whitener(residuals, orders).deviance();
   };
   const std::vector<Turn> turns = turns_of(lines);
   Contest contest{};
@@ -135,8 +136,10 @@ Reading choose_reading(View<double> x, const StepFit& steps, const Covariates& c
   // Noise seldom gains so much. Where a step does, the test would find it, and the line has to step
   // in.
   constexpr double kSomething = 10;
+  const bool would_be_cut = !steps.changes().empty() && contest.lines < contest.flat;
   const bool slopes =
-      lines_win && contest.flat - smaller(contest.steps, contest.lines) > kSomething;
+      lines_win &&
+      (would_be_cut || contest.flat - smaller(contest.steps, contest.lines) > kSomething);
   // Steps would cut up a random walk, which the test for lines is built to withstand.
   const bool steps_fail = !steps.changes().empty() &&
                           contest.cost_of_steps > smaller(contest.flat, contest.cost_of_lines);

@@ -67,7 +67,8 @@ ChangeFit::Evidence RegressionFit<Profile>::weigh(const Contrast& contrast) cons
     return gain_of_parting(left, right);
   });
   const double loudness = loudness_.across(contrast.from, contrast.at, contrast.to);
-  const double variance = larger(loudness_.usual_variance(), kExactFit) * loudness;
+  const double variance = larger(loudness_.usual_variance(), kExactFit) * loudness /
+                          freedom((length_of(changes_) + 1) * (length_of(*regressors_) + 1));
   return {size_of_gain(gain / variance, length_of(*regressors_)), loudness};
 }
 

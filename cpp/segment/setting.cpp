@@ -138,6 +138,20 @@ bool sharpen(std::vector<Trial>& trials, Index n) {
   return sharpened;
 }
 
+// Over a few cycles, a long period passes for any that is near it, or near one of its harmonics.
+// Then a slightly other one fits clearly better.
+bool is_near_miss(std::vector<Trial> trials, const Covariates& covariates, View<double> x) {
+  constexpr double kSlip = 0.05;  // Cycles, over the whole series.
+  constexpr double kClearlyBetter = 10;
+  const auto n = static_cast<double>(x.size());
+  const auto deviance = [&, period = trials.back().period](double slip) {
+    trials.back().period = 1 / (1 / period + slip / n);
+    const Background background(covariates.columns(season_of(trials), true, true));
+    return Whitener(background.adjust(x, {}).values, {1, 1}).deviance();
+  };
+  return deviance(0) - smaller(deviance(-kSlip), deviance(kSlip)) > kClearlyBetter;
+}
+
 Season choose_season(const Covariates& covariates, const Standardised& data) {
   const Influences& known = covariates.influences();
   Values periods = known.periods;
@@ -161,6 +175,9 @@ Season choose_season(const Covariates& covariates, const Standardised& data) {
     weigh_trials(trials, covariates, data.values, false);
     is_blunt = sharpen(trials, length_of(data.values));
   }
+  if (known.undated && !trials.empty() && !trials.back().complete() &&
+      is_near_miss(trials, covariates, data.values))
+    trials.pop_back();
   // The periods increase, so only the last can leave something to choose.
   while (!trials.empty() && (known.periods_in_doubt || !trials.back().complete())) {
     weigh_trials(trials, covariates, data.values, true);

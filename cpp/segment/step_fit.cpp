@@ -49,8 +49,10 @@ ChangeFit::Evidence StepFit::weigh(const Contrast& contrast) const {
   const auto [from, at, to] = contrast;
   const double jump = scorer_.jump(contrast);
   const double loudness = scorer_.loudness().across(from, at, to);
-  const double widening = sqrt(loudness * background_->inflation(products_, from, at, to));
-  return {jump == 0 ? -HUGE_VAL : jump / (scorer_.deviation(contrast) * widening), loudness};
+  const double widening =
+      sqrt(loudness * background_->inflation(products_, from, at, to) / freedom());
+  const double rounding = background_->empty() ? 0 : 10 * sqrt(kExactFit);
+  return {jump <= rounding ? -HUGE_VAL : jump / (scorer_.deviation(contrast) * widening), loudness};
 }
 
 Index StepFit::best_place(Index from, Index to, Index fallback) const {

@@ -33,6 +33,8 @@ class BatchResult(Result):
     pvalue, statistic, location, ...
         As in the procedure's own result. `interval` has shape (m, 2). A series that failed has NaN,
         or -1 for a whole number.
+    coefficients_before, coefficients_after
+        Of shape (m, coefficients), with any intercept first.
     trend, period
         What was fitted. Of several periods this has the shortest, and without any NaN.
     adjusted_pvalue

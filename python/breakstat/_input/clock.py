@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 
 from .._types import FloatArray
 from .labels import as_times, count_business_days, usual_step
+from .times import YEARS, decode_dates
 
 _DAY = 86_400
 _YEAR = 365.25 * _DAY
 _CYCLES = {3600: "hourly", _DAY: "daily", 7 * _DAY: "weekly", _YEAR: "yearly"}
 _UNITS = {7 * _DAY: "week", _DAY: "day", 3600: "hour", 60: "minute", 1: "second"}
 _UNDATED = dict.fromkeys((4.0, 7.0, 12.0, 24.0, 52.0), "")
-_YEARS = (1000, 3000)  # Numbers within these are taken for years.
 
 
 class Clock(NamedTuple):
@@ -29,8 +29,7 @@ def read_clock(labels: Any) -> Clock:
     times = None if labels is None or len(labels) < 2 else as_times(labels, local=True)
     if times is None:
         return Clock()
-    if times.dtype.kind == "i":
-        times = _decode_dates(times)
+    times = decode_dates(times)
     read = {"M": _from_dates, "m": _from_durations}.get(times.dtype.kind, _from_numbers)
     elapsed, rate, seasons = read(times)
     if not np.isfinite(elapsed).all():
@@ -44,17 +43,6 @@ _Reading = tuple[FloatArray, str, dict[float, str]]
 
 def _rate(count: float, unit: str) -> str:
     return f"a{'n' * (unit == 'hour')} {unit}" if count == 1 else f"every {count:g} {unit}s"
-
-
-def _decode_dates(numbers: NDArray[Any]) -> NDArray[Any]:
-    """Integers such as 202401 and 20240131 as dates, and any others as they are."""
-    for scale in (1, 100):
-        years, months, days = numbers // (100 * scale), numbers // scale % 100, numbers % scale
-        is_year = (_YEARS[0] <= years) & (years < _YEARS[1])
-        if (is_year & (months >= 1) & (months <= 12) & (days <= 31)).all():
-            starts = ((years - 1970) * 12 + months - 1).astype("M8[M]").astype("M8[D]")
-            return np.asarray(starts + np.maximum(days - 1, 0).astype("m8[D]"))
-    return numbers
 
 
 def _from_dates(dates: NDArray[Any]) -> _Reading:
@@ -89,7 +77,7 @@ def _from_numbers(numbers: NDArray[Any]) -> _Reading:
     step = float(usual_step(np.diff(numbers)))
     with np.errstate(all="ignore"):
         elapsed = (numbers - numbers[0]) / step
-    if not _YEARS[0] <= numbers[0] <= numbers[-1] < _YEARS[1]:
+    if not YEARS[0] <= numbers[0] <= numbers[-1] < YEARS[1]:
         return elapsed, Clock().rate, _UNDATED
     for count, unit in ((12, "month"), (4, "quarter")):
         if abs(count * step - 1) < 0.1:  # As decimal years, months differ in length.

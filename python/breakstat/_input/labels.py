@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .._runtime.warnings import warn
 from .labelled import LabelledArray
 from .levels import merge_levels, rank_rows
-from .times import read_times
+from .times import decode_dates, read_times
 from .values import library_of
 
 _SHORTEST_DAY = np.timedelta64(23, "h")
@@ -32,7 +32,7 @@ def read_labels(x: Any) -> Any:
         if order is not None:
             _check_order(order, index)
         if times is not None:
-            _check_gaps(times, index)
+            _check_gaps(decode_dates(times), index)
     return index
 
 
@@ -84,7 +84,8 @@ def _check_gaps(times: NDArray[Any], index: Any) -> None:
     steps = np.diff(times)
     gaps = _find_gaps(steps)
     if gaps.size and times.dtype.kind == "M" and steps.min().astype("m8[h]") >= _SHORTEST_DAY:
-        counts = count_business_days(as_times(index, local=True))
+        local: Any = as_times(index, local=True)
+        counts = count_business_days(decode_dates(local))
         gaps = gaps if counts is None else _find_gaps(np.diff(counts))  # A weekend is no gap.
     if gaps.size:
         warn(

@@ -12,6 +12,8 @@ from .values import is_missing, library_of
 
 FIRST_YEAR = 1000
 """Smaller integers are more likely row numbers, which sorting or filtering leaves behind."""
+YEARS = (FIRST_YEAR, 3000)
+"""Numbers within these are taken for years."""
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:[\d.]+)?)?)?")
 _ISO_WITH_ZONE = re.compile(_ISO_DATE.pattern + r"(Z|[+-]\d\d:?\d\d)")
@@ -45,6 +47,19 @@ def read_scale(index: Any, local: bool = False) -> NDArray[Any] | None:
         except (AttributeError, TypeError, ValueError):
             return None  # Labels of mixed kinds.
     return values if values.dtype.kind in "Mmfiu" else None
+
+
+def decode_dates(numbers: NDArray[Any]) -> NDArray[Any]:
+    """Integers such as 202401 and 20240131 as dates, and any other times as they are."""
+    if numbers.dtype.kind != "i":
+        return numbers
+    for scale in (1, 100):
+        years, months, days = numbers // (100 * scale), numbers // scale % 100, numbers % scale
+        is_year = (YEARS[0] <= years) & (years < YEARS[1])
+        if (is_year & (months >= 1) & (months <= 12) & (days <= 31)).all():
+            starts = ((years - 1970) * 12 + months - 1).astype("M8[M]").astype("M8[D]")
+            return np.asarray(starts + np.maximum(days - 1, 0).astype("m8[D]"))
+    return numbers
 
 
 def _from_objects(labels: list[Any], local: bool) -> NDArray[Any]:

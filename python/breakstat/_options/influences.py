@@ -45,7 +45,7 @@ def _check_periods(period: Any, span: float, n: int) -> list[float]:
     if periods and 2 * periods[-1] > span + 1e-6:
         raise ValueError(
             f"period={periods[-1]:g} does not fit twice into a series that spans {span:g} steps; "
-            f"use at most {span / 2:g}, or period=None."
+            f"use {f'at most {span / 2:g}, or ' * (span >= 4)}period=None."
         )
     columns = sum(min(math.ceil(period) - 1, 2 * _MOST_HARMONICS) for period in periods)
     _checks.length(n, columns + 3, user=f"period={', '.join(f'{p:g}' for p in periods)}")
@@ -102,6 +102,7 @@ def check_influences(
         times=times,
         periods=periods or likely,
         periods_in_doubt=in_doubt,
+        undated=in_doubt and not any(series.clock.seasons.values()),
         regressors=list(columns.T),
     )
     return Influences(in_core, names, bool(periods or names or name in ("steady", "piecewise")))

@@ -197,6 +197,7 @@ def segment(
     min_length, min_jump, min_share, max_changes
         Of the significant changes, keep only those with this many values on both sides, this large
         a jump, or this `share`; or only so many. The weakest go first; the rest is fitted again.
+        `min_jump` measures a bend or new coefficients by how far the two fits part.
     bandwidth
         None scans many bandwidths, and a list scans those. A single one, as a count or a fraction
         of n, runs the procedure of Muhsal (2013), section 5.3.
@@ -220,7 +221,7 @@ def segment(
     >>> bs.segment(bs.datasets.nile(), rng=1).locations
     array([28])
     >>> result = bs.segment(bs.datasets.road_deaths(), rng=1)
-    >>> result.period, str(result.changes[-1].last_before)
+    >>> result.period, str(result.changes[-1].first_after)
     (12, '1983-01')
     """
     series = read_series(x, nan_policy)

@@ -1,5 +1,6 @@
 """What a result says of the trend, the season and the regressors."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -31,8 +32,16 @@ def _show_name(name: Any) -> str:
     return f"regressor {name}" if isinstance(name, int) else str(name)
 
 
+def _show_coefficient(value: float) -> str:
+    return "unknown" if math.isnan(value) else f"{value:.4g}"
+
+
 def compare_coefficients(before: dict[Any, float], after: dict[Any, float]) -> list[str]:
-    return [f"{_show_name(name)} from {before[name]:.4g} to {after[name]:.4g}" for name in before]
+    return [
+        f"{_show_name(name)} from {_show_coefficient(before[name])} to "
+        f"{_show_coefficient(after[name])}"
+        for name in before
+    ]
 
 
 def describe_slope(slope: float, series: Series) -> str:

@@ -52,6 +52,7 @@ class ChangeTest(Result):
         name, as they were fitted beside the change. None where there was none.
     coefficients_before, coefficients_after
         For `regression_test`: least squares on each side of `location`, by the regressors' names.
+        One that does not vary on a side has NaN there.
     """
 
     statistic: float

@@ -106,6 +106,13 @@ class Segmentation(Result):
         columns["kind"] = np.array([change.kind for change in changes], object)
         for name in ("slope_change", "share"):
             columns[name] = np.array([getattr(change, name) for change in changes])
+        table = [segment.coefficients or {} for segment in self.segments]
+        for key in table[0]:
+            values = np.array([coefficients[key] for coefficients in table])
+            columns |= {
+                f"coefficient_{key}_before": values[:-1],
+                f"coefficient_{key}_after": values[1:],
+            }
         frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(columns)
         return frame
 
@@ -178,14 +185,15 @@ class Segmentation(Result):
 
 def _describe_trend(found: core.SegmentOutcome, slopes: list[float], series: Series) -> str:
     is_flat, rate = found.trend == core.Trend.NONE, series.clock.rate
-    if found.wanders and len(slopes) == 1:
+    wanders = found.wanders and not found.cycle  # A slow cycle is just as smooth.
+    if wanders and len(slopes) == 1:
         drift = "" if is_flat else f" ({slopes[0]:+.3g} {rate} on average)"
         return f"a level that wanders like a random walk{drift}"
     distinct = [f"{slope:+.3g}" for slope, _ in itertools.groupby(slopes)]
     parts = [] if is_flat else [describe_slope(slopes[0], series)]
     if len(distinct) > 1:
         parts = [f"slopes of {list_briefly(distinct)} {rate}"]
-    return ", ".join(parts + ["noise that wanders like a random walk"] * found.wanders)
+    return ", ".join(parts + ["noise that wanders like a random walk"] * wanders)
 
 
 class Request(NamedTuple):

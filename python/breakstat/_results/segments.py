@@ -83,7 +83,8 @@ class Segment(Result):
     spread
         The standard deviation of its residuals.
     coefficients
-        With `changes_in="coefficients"`: the intercept and each regressor's effect, by name.
+        With `changes_in="coefficients"`: the intercept and each regressor's effect, by name. One
+        that does not vary here has NaN.
     """
 
     start: int

@@ -4,8 +4,8 @@ import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 
@@ -157,6 +157,10 @@ class _Addition(Model):
 
     def _own_length(self) -> int | None:
         return self.model._own_length()
+
+    def with_change(self, at: int | float, **parameters: Any) -> Self:
+        """The same, with that change in the process beneath."""
+        return replace(self, model=cast("Any", self.model).with_change(at, **parameters))
 
 
 @dataclass(frozen=True)
