@@ -29,6 +29,8 @@ Background::Background(Regressors columns, bool has_level) {
     for (double& value : column) value /= norm;
     Values& sums = sums_.emplace_back(zeros(length_of(column) + 1));
     std::partial_sum(column.begin(), column.end(), sums.begin() + 1);
+    constexpr double kMemory = 32;  // Values over which a slow column stays about the same.
+    slow_columns_ += std::pow(larger(n * autocovariance(column, 1), 0.0), kMemory);
     basis_.push_back(std::move(column));
   }
   if (empty()) return;
@@ -78,7 +80,7 @@ double Background::inflation(const Products& products, Index from, Index at, Ind
   for (Index j = 0; j < difference.size(); ++j) {
     difference[j] = (sums_[j][to] - sums_[j][at]) / right - (sums_[j][at] - sums_[j][from]) / left;
   }
-  return 1 + products.variance_of(std::move(difference)) / (1 / left + 1 / right);
+  return 1 + products.variance_of(difference) / (1 / left + 1 / right);
 }
 
 Values Background::restore(View<double> residuals, Index order) const {

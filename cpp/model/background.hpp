@@ -19,6 +19,10 @@ class Background {
   bool empty() const { return basis_.empty(); }
   Index size() const { return length_of(basis_); }
 
+  // About how many columns change so slowly that they take persistence from the noise, as a level
+  // does.
+  double slow_columns() const { return slow_columns_; }
+
   // Leaves the residuals of least squares, and the mean.
   template <class T>
   void project(Span<T> x) const {
@@ -71,6 +75,7 @@ class Background {
   Regressors basis_;  // Centred and orthonormal.
   Regressors sums_;   // Their running sums.
   Values shares_;
+  double slow_columns_ = 0;
 };
 
 inline const Background kNoBackground;

@@ -110,18 +110,17 @@ Regressors wave_columns(View<double> frequencies, View<double> times) {
   return columns;
 }
 
-Support weigh_harmonics(View<double> gains) {
-  constexpr double kPrice = 4;  // Of two coefficients.
+Support weigh_harmonics(View<double> gains, double price) {
   Support best;
   double evidence = 0;
   for (Index h = 0; h < gains.size(); ++h) {
-    evidence += gains[h] - kPrice;
+    evidence += gains[h] - price;
     if (evidence > best.evidence) best = {evidence, h + 1};
   }
   return best;
 }
 
-Values screen_periods(View<double> x, View<double> times, View<double> periods) {
+Values screen_periods(View<double> x, View<double> times, View<double> periods, double trace) {
   // The autoregression makes the innovations far too quiet where the series is loud: at a strong
   // season, and at low frequencies around a step. So a first harmonic is also held against its
   // neighbours.
@@ -150,8 +149,8 @@ Values screen_periods(View<double> x, View<double> times, View<double> periods) 
       const double noise = h > 0 ? usual : smaller(usual, mean(near) / kTrustInNeighbours);
       return 2 * own[h] / larger(noise, n * kExactFit);
     });
-    constexpr double kTrace = 12;  // Noise shows it for about one period in five hundred.
-    if (weigh_harmonics(gains).evidence > kTrace) traced.push_back(period);
+
+    if (weigh_harmonics(gains).evidence > trace) traced.push_back(period);
     own = near.end();
   }
   return traced;

@@ -16,16 +16,18 @@ struct Season {
 Regressors wave_columns(View<double> frequencies, View<double> times);
 
 // How far the first harmonics of a period stand out, given what each gains in twice the
-// log-likelihood, and how many of them pay for themselves by AIC.
+// log-likelihood, and how many of them pay their price.
 struct Support {
   double evidence = -HUGE_VAL;
   Index harmonics = 0;
 };
 
-Support weigh_harmonics(View<double> gains);
+// The usual price is AIC's for two coefficients.
+Support weigh_harmonics(View<double> gains, double price = 4);
 
-// Those periods of which a standardised series shows a trace. Empty `times` are even ones.
-Values screen_periods(View<double> x, View<double> times, View<double> periods);
+// Those periods of which a standardised series shows a trace, of at least this evidence. Empty
+// `times` are even ones.
+Values screen_periods(View<double> x, View<double> times, View<double> periods, double trace);
 
 // The period of a clear cycle in a centred series, or 0.
 double find_cycle(View<double> x, View<double> times);

@@ -26,12 +26,13 @@ MosumScan::MosumScan(const MosumPlan& plan, Index n) : plan_(plan), sums_(plan.k
 }
 
 // A method for dependent noise would take the changes for dependence, so they are taken out.
-std::unique_ptr<Model> MosumScan::fit_model(const Standardised& data) const {
+std::unique_ptr<Model> MosumScan::fit_model(const Standardised& data,
+                                            const Background& background) const {
   const auto orders = noise_orders(plan_.method, length_of(data.values));
   if (!orders || plan_.limit) return std::make_unique<NoChange>(data.values);
   const Standardised cleaned = standardise(remove_spikes(data.values));
-  return std::make_unique<Steps>(data.values,
-                                 keep_beyond_doubt(fit_pilot(cleaned.values, *orders)).locations());
+  return std::make_unique<Steps>(
+      data.values, keep_beyond_doubt(fit_pilot(cleaned.values, *orders, background)).locations());
 }
 
 Studentisers MosumScan::choose_studentisers(const NullModel& null, const Standardised& data) const {
@@ -69,7 +70,7 @@ Misfit MosumScan::misfit(const Standardised& data, Indices changes) const {
 
 MosumScan::Found MosumScan::run(const Standardised& data, const Background& background,
                                 const Job& job) const {
-  const std::unique_ptr<Model> model = fit_model(data);
+  const std::unique_ptr<Model> model = fit_model(data, background);
   const NullModel null(plan_.method, {model.get()}, length_of(data.values), limit_, background);
   const Values& known = plan_.variance.known;
   const Values rescaled = tabulate(known.size() > 1 ? length_of(known) : 0,

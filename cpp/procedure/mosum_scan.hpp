@@ -28,7 +28,7 @@ class MosumScan {
   Found run(const Standardised& data, const Background& background, const Job& job) const;
 
  private:
-  std::unique_ptr<Model> fit_model(const Standardised& data) const;
+  std::unique_ptr<Model> fit_model(const Standardised& data, const Background& background) const;
   Studentisers choose_studentisers(const NullModel& null, const Standardised& data) const;
 
   const MosumPlan& plan_;

@@ -19,8 +19,8 @@ Indices clear_peaks(const MosumScan::Found& found, Index bandwidth, double toler
 // Outliers would distort the fit of a background, and so the scores of all values.
 Standardised score_series(View<double> series, const Background& background, Scores scores) {
   if (background.empty()) return standardise(apply_scores(series, scores));
-  const Standardised left = Setting::level_out(remove_spikes(series, background), background);
-  return Setting::level_out(standardise(apply_scores(left.values, scores)), background);
+  const Standardised left = level_out(remove_spikes(series, background), background);
+  return level_out(standardise(apply_scores(left.values, scores)), background);
 }
 
 }  // namespace
@@ -32,7 +32,7 @@ std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, c
     Standardised data = standardise(series);
     const Setting setting(plan.influences, data, job.kept);
     const Background background = setting.background();
-    data = plan.scores == Scores::kNone ? Setting::level_out(std::move(data), background)
+    data = plan.scores == Scores::kNone ? level_out(std::move(data), background)
                                         : score_series(series, background, plan.scores);
     MosumScan::Found found = scan.run(data, background, job);
 

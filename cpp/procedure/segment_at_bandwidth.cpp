@@ -33,7 +33,7 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     const Setting setting(plan.scan.influences, given, job.kept);
     const Background background = setting.background();
     const Standardised levelled =
-        background.empty() ? Standardised() : Setting::level_out(given, background);
+        background.empty() ? Standardised() : level_out(given, background);
     const Standardised& data = background.empty() ? given : levelled;
     MosumScan::Found found = scan.run(data, background, job.stage(0, kScanShare));
     found.law.sort();

@@ -30,9 +30,9 @@ Matrix Products::inverse() const {
   return inverse;
 }
 
-double Products::variance_of(Vector c) const {
-  lower_.triangularView<Eigen::Lower>().solveInPlace(c);
-  return c.squaredNorm();
+double Products::variance_of(const Vector& c) const {
+  const Vector scaled = lower_.triangularView<Eigen::Lower>().solve(c);
+  return scaled.squaredNorm();
 }
 
 Matrix map_eigenvalues(const Matrix& matrix,

@@ -26,7 +26,7 @@ class Products {
   Matrix inverse() const;
 
   // c^T A^-1 c, the variance of that combination of the coefficients.
-  double variance_of(Vector c) const;
+  double variance_of(const Vector& c) const;
 
  private:
   Matrix lower_;

@@ -11,7 +11,7 @@ OrderRange ChangeFit::supported(OrderRange orders) const {
 
 double ChangeFit::hidden_levels(Index coefficients) const {
   if (independent() || changes_.empty()) return 0;
-  return doubt_.levels +
+  return doubt_.levels + doubt_.levels_per_slow_column * background_->slow_columns() +
          doubt_.levels_per_change * static_cast<double>(coefficients * length_of(changes_));
 }
 

@@ -16,6 +16,7 @@ struct Doubt {
   // Where the noise is louder than this, its loudness counts twice against a change, as far as the
   // change's segments are short.
   double loudness = HUGE_VAL;
+  double levels_per_slow_column = 0;  // Of the background.
 };
 
 class ChangeFit : public Model {

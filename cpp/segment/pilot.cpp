@@ -117,7 +117,7 @@ void drop_doubtful(ChangeFit& pilot) {
   // With K changes, each needs a squared size of this times log(n / K). At 4, persistent noise is
   // rejected 8% of the time; at 5, dense true changes begin to go.
   constexpr double kLogarithms = 4.5;
-  constexpr Doubt kWary{0, 1, 1};
+  constexpr Doubt kWary{0, 1, 1, 4};
   pilot.doubt(kWary);
   const auto n = static_cast<double>(pilot.n());
   for (Index count = 0; count != pilot.changes().size() && !pilot.changes().empty();) {

@@ -98,8 +98,11 @@ void weigh_trials(std::vector<Trial>& trials, const Covariates& covariates, View
       own.push_back(gains[h]);
       numbers.push_back(harmonics[h].number);
     }
-    const Support support = weigh_harmonics(own);
-    trials[i].support = {support.evidence, numbers[support.harmonics]};
+    // A harmonic that was chosen for its size by chance would leave the noise looking tamer than it
+    // is.
+    constexpr double kPriceOfFitting = 10;
+    trials[i].support = {weigh_harmonics(own).evidence,
+                         numbers[weigh_harmonics(own, kPriceOfFitting).harmonics]};
   }
 }
 
@@ -125,12 +128,12 @@ bool drop_one(std::vector<Trial>& trials) {
 
 // Doubles the harmonics of the long periods that need nearly all they have.
 bool sharpen(std::vector<Trial>& trials, Index n) {
-  constexpr Index kMostHarmonics = 96;
+  constexpr double kMostHarmonics = 96;
   constexpr Index kMostValues = 10'000'000;  // In the cosines of one period, for time and memory.
   bool sharpened = false;
   for (Trial& trial : trials) {
-    const Index most =
-        std::min({static_cast<Index>(trial.period / 2), kMostHarmonics, n / 8, kMostValues / n});
+    const Index most = std::min(
+        {static_cast<Index>(smaller(trial.period / 2, kMostHarmonics)), n / 8, kMostValues / n});
     if (trial.harmonics >= most || 4 * trial.support.harmonics < 3 * trial.harmonics) continue;
     trial.harmonics = std::min(2 * trial.harmonics, most);
     sharpened = true;
@@ -159,8 +162,10 @@ Season choose_season(const Covariates& covariates, const Standardised& data) {
     const Background regressors(covariates.regressors());
     const Values unexplained =
         regressors.empty() ? Values() : regressors.adjust(data.values, {}).values;
+    // Noise shows the first for one period in five hundred, and the second for one in thirty.
+    const double trace = known.undated ? 12 : 5;
     periods = screen_periods(regressors.empty() ? data.values : unexplained,
-                             covariates.uneven_times(), periods);
+                             covariates.uneven_times(), periods, trace);
   }
 
   constexpr Index kFirstHarmonics = 6;
@@ -196,7 +201,7 @@ Setting::Setting(const Influences& influences, const Standardised& data, View<In
     : covariates(influences, kept, length_of(data.values)),
       season(choose_season(covariates, data)) {}
 
-Standardised Setting::level_out(Standardised data, const Background& background) {
+Standardised level_out(Standardised data, const Background& background) {
   if (background.empty()) return data;
   const Standardised cleaned = remove_spikes(data.values, background);
   const OrderRange orders = order_range(length_of(data.values));

@@ -18,11 +18,11 @@ struct Setting {
     return Background(covariates.columns(season, with_regressors, with_line));
   }
 
-  // The series without the background, which is fitted together with any clear changes.
-  static Standardised level_out(Standardised data, const Background& background);
-
   Covariates covariates;
   Season season;
 };
+
+// The series without the background, which is fitted together with any clear changes.
+Standardised level_out(Standardised data, const Background& background);
 
 }  // namespace breakstat

@@ -14,6 +14,7 @@ _YEAR = 365.25 * _DAY
 _CYCLES = {3600: "hourly", _DAY: "daily", 7 * _DAY: "weekly", _YEAR: "yearly"}
 _UNITS = {7 * _DAY: "week", _DAY: "day", 3600: "hour", 60: "minute", 1: "second"}
 _UNDATED = dict.fromkeys((4.0, 7.0, 12.0, 24.0, 52.0), "")
+_MOST_STEPS = 1e15  # Beyond this a float cannot count single steps.
 
 
 class Clock(NamedTuple):
@@ -32,7 +33,7 @@ def read_clock(labels: Any) -> Clock:
     times = decode_dates(times)
     read = {"M": _from_dates, "m": _from_durations}.get(times.dtype.kind, _from_numbers)
     elapsed, rate, seasons = read(times)
-    if not np.isfinite(elapsed).all():
+    if not np.abs(elapsed).max() < _MOST_STEPS:
         return Clock()
     is_even = np.abs(elapsed - np.arange(len(elapsed))).max() < 1e-6
     return Clock(None if is_even else elapsed, rate, seasons)
