@@ -187,8 +187,9 @@ def _describe_trend(found: core.SegmentOutcome, slopes: list[float], series: Ser
     is_flat, rate = found.trend == core.Trend.NONE, series.clock.rate
     wanders = found.wanders and not found.cycle  # A slow cycle is just as smooth.
     if wanders and len(slopes) == 1:
-        drift = "" if is_flat else f" ({slopes[0]:+.3g} {rate} on average)"
-        return f"a level that wanders like a random walk{drift}"
+        verb = "falls" if slopes[0] < 0 else "rises"
+        drift = "" if is_flat else f"{verb} by {abs(slopes[0]):.3g} {rate} on average and "
+        return f"a level that {drift}wanders like a random walk"
     distinct = [f"{slope:+.3g}" for slope, _ in itertools.groupby(slopes)]
     parts = [] if is_flat else [describe_slope(slopes[0], series)]
     if len(distinct) > 1:
