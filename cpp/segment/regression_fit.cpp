@@ -1,5 +1,6 @@
 #include "segment/regression_fit.hpp"
 
+#include "model/steps.hpp"
 #include "statistic/regression_scan.hpp"
 
 namespace breakstat {
@@ -66,7 +67,9 @@ ChangeFit::Evidence RegressionFit<Profile>::weigh(const Contrast& contrast) cons
                                  std::max(contrast.at, noise_.order()), contrast.to);
     return gain_of_parting(left, right);
   });
-  const double loudness = loudness_.across(contrast.from, contrast.at, contrast.to);
+  // However long two lines are, the values next to the change pull most on where they end.
+  const double loudness = larger(loudness_.across(contrast.from, contrast.at, contrast.to),
+                                 loudness_.around(contrast.at, kNearChange) / kChanceLoudness);
   const double variance = larger(loudness_.usual_variance(), kExactFit) * loudness /
                           freedom((length_of(changes_) + 1) * (length_of(*regressors_) + 1));
   return {size_of_gain(gain / variance, length_of(*regressors_)), loudness};
