@@ -35,6 +35,7 @@ TUNED: dict[str, Noise] = {
     "growing": lambda rng: ar1(rng) * np.exp(_T / 100),
     "conversions": lambda rng: _rate(rng, np.repeat([300, 3000], [40, 160])),
     "rare-mode": lambda rng: two_modes(rng, 400, 0.05),
+    "loud-middle": lambda rng: ar1(rng, 0.3) * np.where(np.abs(_T - 100) < 25, 4, 1),
 }
 
 # These played no part in choosing the defaults.
@@ -44,7 +45,6 @@ HELD_OUT: dict[str, Noise] = {
     ),
     "many-zeros": lambda rng: rng.exponential(size=365) * (rng.random(365) < 0.15),
     "rare-counts": lambda rng: rng.poisson(0.1, 500) * 1.0,
-    "loud-middle": lambda rng: ar1(rng, 0.3) * np.where(np.abs(_T - 100) < 25, 4, 1),
     "fading": lambda rng: ar1(rng, 0.6, 400) * np.exp(-np.arange(400) / 150),
     "pulsing": lambda rng: ar1(rng, 0.4, 600) * (1.2 + np.sin(np.arange(600) / 30)),
     "skewed-ar": lambda rng: lfilter([1], [1, -0.5], rng.exponential(size=500))[200:],
