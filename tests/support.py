@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 import textwrap
+from contextlib import contextmanager
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -18,14 +20,40 @@ from twins.resampling import whitener
 ignore_drift = pytest.mark.filterwarnings("ignore::breakstat.BreakstatWarning")
 
 
+@contextmanager
+def in_doubles():
+    """Calls draw no resamples in single precision."""
+    for_call = Run.for_core
+    with mock.patch.object(Run, "for_core", lambda run: for_call(run._replace(doubles_only=True))):
+        yield
+
+
 def simulated_limit(result):
     return core_limit(result._limit).sorted_sample()
 
 
-def resamples(source, method, count, seed, size=None):
-    """The resamples of `source` that a procedure draws with `rng=seed`, one in each row."""
+def _child(key):
+    """The core's key for series 0."""
+
+    def scramble(word):
+        for shift, factor in [(30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)]:
+            word = (word % 2**64 ^ word % 2**64 >> shift) * factor % 2**64
+        return word
+
+    mixed = scramble(key[0] + 0x9E3779B97F4A7C15)
+    other = scramble(key[1] ^ mixed)
+    return scramble(mixed + other), other
+
+
+def resamples(source, method, count, seed, size=None, stage=None):
+    """The resamples of `source` that a procedure draws with `rng=seed`, one in each row.
+
+    `stage` is for one that resamples more than once.
+    """
     source = np.asarray(source, dtype=float)
-    run = Run(draw_key(seed), count).for_core()
+    key = draw_key(seed)
+    run = Run(key, count) if stage is None else Run(_child(key), count, 1, np.array([-1 - stage]))
+    run = run.for_core()
     drawn = core.draw_resamples(source.T[None], for_core(method), size or len(source), run)
     return drawn.reshape(count, -1)
 

@@ -125,7 +125,7 @@ def test_a_users_function_is_known_by_its_code_and_its_settings(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda text: json.dumps(json.loads(text) | {"version": 2}), "newer format 2"),
+        (lambda text: json.dumps(json.loads(text) | {"version": 3}), "newer format 3"),
         (lambda text: text.replace('"n_repetitions": 24', '"n_repetitions": 25'), "damaged"),
         (lambda text: text[:100], "damaged"),
         (lambda text: "[]", "damaged"),

@@ -7,7 +7,7 @@ from scipy import stats
 
 import breakstat as bs
 from manual import assert_reproduces, stated
-from support import assert_rate, ignore_drift, resamples, signs, simulated_limit
+from support import assert_rate, ignore_drift, in_doubles, resamples, signs, simulated_limit
 from twins import cusum as twin
 from twins import noise, resampling
 
@@ -79,9 +79,11 @@ def test_every_resampled_statistic_equals_the_twin(method, variance, options, in
             rows = resampling.wild_sieve(source, signs(n, 2, 7, 1), 2, levels=1)
         else:
             rows = resamples(source, method, 7, 1)[:, : getattr(method, "keep", None)]
-        result = bs.cusum_test(x, method=method, n_resamples=7, rng=1, **options)
+        test = partial(bs.cusum_test, x, method=method, n_resamples=7, rng=1, **options)
         expected = [twin.statistic(row, variance(row), **options) for row in rows]
-        np.testing.assert_allclose(result.null_distribution, expected, 1e-8)
+        np.testing.assert_allclose(test().null_distribution, expected, 1e-4)
+        with in_doubles():
+            np.testing.assert_allclose(test().null_distribution, expected, 1e-8)
 
 
 @pytest.mark.parametrize("estimator", ["ar", "bartlett", "flat-top", "iid"])

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import breakstat as bs
 from breakstat._runtime.backend import instruction_sets
 from calls import conclusions, every_procedure
-from support import ignore_drift
+from support import ignore_drift, in_doubles
 from twins import noise
 
 pytestmark = ignore_drift
@@ -53,11 +53,13 @@ def test_thread_count_in_a_batch(call, count, rng):
 @quick
 @given(x=series())
 def test_instruction_set(call, use_core, x):
-    results = []
+    usual, results = [], []
     for name in instruction_sets():
         use_core(name)
-        results.append(call(x))
-    assert_same_conclusions(results[0], results[-1])
+        usual.append(call(x))
+        with in_doubles():
+            results.append(call(x))
+    assert_same_conclusions(usual[0], usual[-1])
     if getattr(results[0], "null_distribution", None) is not None:
         np.testing.assert_allclose(
             results[0].null_distribution, results[-1].null_distribution, 1e-7

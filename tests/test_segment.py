@@ -1,4 +1,5 @@
 import itertools
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -6,9 +7,9 @@ import pytest
 
 import breakstat as bs
 from manual import assert_reproduces, stated
-from support import assert_rate, ignore_drift
+from support import assert_rate, ignore_drift, in_doubles, resamples
 from twins import mosum as twin
-from twins import noise
+from twins import multiscale, noise
 
 FOUR_CHANGES = np.array([200, 400, 600, 800])
 FOUR_JUMPS = np.repeat([0, 3, 0, 3, 0], 200)[:, None]
@@ -51,26 +52,35 @@ def test_asymptotic_intervals_follow_theorem_6_13(rng):
         assert change.simultaneous_interval[0] < change.interval[0]
 
 
-def test_scan_for_independent_noise_equals_the_twin(instruction_set, rng):
-    def score(y, start, k, end):
-        left, right = k - start, end - k
-        deviation = np.sqrt(np.mean(np.diff(y) ** 2) / 2 * (1 / left + 1 / right))
-        penalty = np.sqrt(2 * np.log(len(y) * (1 / left + 1 / right) / 2))
-        return abs(y[k:end].mean() - y[start:k].mean()) / deviation - penalty
+@pytest.mark.parametrize(
+    ("n", "widths"), [(101, [4, 12]), (700, None), (2052, None), (9001, None), (6000, [250, 251])]
+)
+def test_scan_for_independent_noise_equals_the_twin(n, widths, instruction_set, rng):
+    x = rng.uniform(size=n) + 0.3 * (np.arange(n) > n / 9)
+    result = bs.segment(x, bandwidth=widths, method="permutation", n_resamples=19, rng=1)
+    widths = widths or multiscale.default_bandwidths(n)
+    grid, everywhere = multiscale.grid(n, widths), multiscale.everywhere(n, widths)
+    rows = [x, *resamples(x, bs.Permutation(), 19, 1, stage=0)]
+    expected = [multiscale.independent_scores(row, grid).max() for row in rows]
+    np.testing.assert_allclose([result.statistic, *result.null_distribution], expected, atol=1e-8)
 
-    def largest(y, n=101):
-        inner = [(k - g, k, k + g) for g in (4, 12) for k in range(g, n - g + 1, g // 3)]
-        ends = [(0, 6, 18), (0, 3, 15), (n - 18, n - 6, n), (n - 15, n - 3, n)]
-        return max(score(y, *contrast) for contrast in inner + ends)
+    path = np.full(n + 1, np.nan)
+    np.fmax.at(path, everywhere[1], multiscale.independent_scores(x, everywhere))
+    np.testing.assert_allclose(result.path, path, atol=1e-8)
 
-    x = rng.normal(size=101)
-    result = bs.segment(x, bandwidth=[4, 12], method="permutation", n_resamples=19, rng=1)
-    assert result.statistic == pytest.approx(largest(x))
-    assert result.path[50] == pytest.approx(max(score(x, 50 - g, 50, 50 + g) for g in (4, 12)))
 
-    expected = [largest(rng.permutation(x)) for _ in range(300)]
-    many = bs.segment(x, bandwidth=[4, 12], method="permutation", rng=1).null_distribution
-    assert_rate(np.array(expected) > np.median(many), 0.45, 0.55)
+@pytest.mark.parametrize(("n", "order"), [(150, 1), (2051, 3), (7000, 2), (5000, 8)])
+def test_scan_under_an_autoregression_equals_the_twin(n, order, instruction_set, rng):
+    x = noise.arma(rng.uniform(-1, 1, n + 300) * np.linspace(1, 2, n + 300), [0.4])
+    method = bs.Sieve(order, wild=True)
+    test = partial(bs.segment, x, method=method, trend="none", period=None, n_resamples=19, rng=1)
+    rows = [x, *resamples(x - x.mean(), method, 19, 1, stage=0)]
+    grid = multiscale.grid(n, multiscale.default_bandwidths(n))
+    expected = [multiscale.autoregressive_scores(row, grid, order).max() for row in rows]
+    np.testing.assert_allclose(test().null_distribution, expected[1:], atol=1e-4)
+    with in_doubles():
+        result = test()
+    np.testing.assert_allclose([result.statistic, *result.null_distribution], expected, atol=1e-8)
 
 
 @ignore_drift

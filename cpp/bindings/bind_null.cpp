@@ -85,6 +85,12 @@ void bind_null(py::module_& module) {
       "upper_quantile",
       [](Values sample, double alpha) { return upper_quantile<double>(sample, alpha); },
       py::arg("sample"), py::arg("alpha"));
+  module.def(
+      "pooled_pvalues",
+      [](const Values& statistics, const Values& draws) {
+        return call(py::none(), &Engine::pool, statistics, draws);
+      },
+      py::arg("statistics"), py::arg("draws"));
   bind_record(module, "IntervalBasis", Field{"n", &IntervalBasis::n},
               Field{"location", &IntervalBasis::location},
               Field{"profile", &IntervalBasis::profile}, Field{"sample", &IntervalBasis::sample},

@@ -22,7 +22,7 @@ void bind_runtime(py::module_& module) {
   bind_struct(module, "Run", Field{"key", &Run::key}, Field{"series_numbers", &Run::series_numbers},
               Field{"resamples", &Run::resamples}, Field{"threads", &Run::threads},
               Field{"stop_above", &Run::stop_above}, Field{"details", &Run::details},
-              Field{"kept", &Run::kept});
+              Field{"kept", &Run::kept}, Field{"doubles_only", &Run::doubles_only});
 }
 
 void bind_outcome_bases(py::module_& module) {

@@ -88,7 +88,9 @@ class ColumnWriter {
   }
 
   ColumnWriter& add_test() {
-    return add("statistic", &TestOutcome::statistic).add("pvalue", &TestOutcome::pvalue);
+    return add("statistic", &TestOutcome::statistic)
+        .add("pvalue", &TestOutcome::pvalue)
+        .add("first_draw", &TestOutcome::first_draw);
   }
 
   ColumnWriter& add_period() {

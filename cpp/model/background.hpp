@@ -23,28 +23,46 @@ class Background {
   // does.
   double slow_columns() const { return slow_columns_; }
 
+  // Takes from each weight the product of its column with the rows, which are those from `from` on.
+  template <class T>
+  void subtract_products(Index from, View<T> rows, Span<T> weights) const {
+    for_each_set_of_columns(from, rows.size(), [&](Index first, const auto& columns) {
+      constexpr Index kCount = std::tuple_size_v<std::decay_t<decltype(columns)>>;
+      if constexpr (kIsData<T>) {
+        for (Index j = 0; j < kCount; ++j)
+          weights[first + j] -= dot(rows.data(), columns[j], rows.size());
+      } else {
+        std::array<T, kCount> sums;
+        sums.fill(0.0);
+        for (Index t = 0; t < rows.size(); ++t) {
+          for (Index j = 0; j < kCount; ++j) sums[j] = mul_add(rows[t], T(columns[j][t]), sums[j]);
+        }
+        for (Index j = 0; j < kCount; ++j) weights[first + j] -= sums[j];
+      }
+    });
+  }
+
+  // Adds the columns to such rows, with these weights.
+  template <class T>
+  void add_columns(Index from, Span<T> rows, View<T> weights) const {
+    for_each_set_of_columns(from, rows.size(), [&](Index first, const auto& columns) {
+      constexpr Index kCount = std::tuple_size_v<std::decay_t<decltype(columns)>>;
+      std::array<T, kCount> own;
+      std::copy_n(&weights[first], kCount, own.begin());
+      for (Index t = 0; t < rows.size(); ++t) {
+        T value = rows[t];
+        for (Index j = 0; j < kCount; ++j) value = mul_add(own[j], T(columns[j][t]), value);
+        rows[t] = value;
+      }
+    });
+  }
+
   // Leaves the residuals of least squares, and the mean.
   template <class T>
   void project(Span<T> x) const {
-    constexpr Index kTogether = 4;  // Columns that share a pass over the series.
-    for (Index first = 0; first < length_of(basis_); first += kTogether) {
-      poll_interrupt_if_long(x.size());
-      with_constant<kTogether>(length_of(basis_) - first, [&](auto count) {
-        std::array<const double*, count> columns;
-        std::array<T, count> weights;
-        for (Index j = 0; j < count; ++j) columns[j] = basis_[first + j].data();
-        weights.fill(0.0);
-        for (Index t = 0; t < x.size(); ++t) {
-          for (Index j = 0; j < count; ++j)
-            weights[j] = mul_add(x[t], T(-columns[j][t]), weights[j]);
-        }
-        for (Index t = 0; t < x.size(); ++t) {
-          T value = x[t];
-          for (Index j = 0; j < count; ++j) value = mul_add(weights[j], T(columns[j][t]), value);
-          x[t] = value;
-        }
-      });
-    }
+    std::vector<T> weights(size(), T(0.0));
+    subtract_products<T>(0, x, weights);
+    add_columns<T>(0, x, weights);
   }
 
   struct Adjusted {
@@ -63,6 +81,9 @@ class Background {
   // infinite where nothing is left, so that dividing by it gives such a step no weight.
   double share_of_step(Index k) const { return empty() ? 1 : shares_[k]; }
 
+  // The sum of the first k values of a column.
+  double running_sum(Index column, Index k) const { return sums_[column][k]; }
+
   // The factor by which the error of the fit raises the variance of the difference between the
   // means of x[from ... at) and x[at ... to).
   double inflation(const Products& products, Index from, Index at, Index to) const;
@@ -72,6 +93,20 @@ class Background {
   Values restore(View<double> residuals, Index order) const;
 
  private:
+  // Calls visit(number of the first, pointers to row `from`) for the few columns that share a pass.
+  template <class Visit>
+  void for_each_set_of_columns(Index from, Index rows, const Visit& visit) const {
+    constexpr Index kTogether = 4;
+    for (Index first = 0; first < size(); first += kTogether) {
+      poll_interrupt_if_long(rows);
+      with_constant<kTogether>(size() - first, [&](auto count) {
+        std::array<const double*, count> columns;
+        for (Index j = 0; j < count; ++j) columns[j] = basis_[first + j].data() + from;
+        visit(first, columns);
+      });
+    }
+  }
+
   Regressors basis_;  // Centred and orthonormal.
   Regressors sums_;   // Their running sums.
   Values shares_;

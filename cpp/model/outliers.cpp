@@ -24,17 +24,26 @@ double running_median(View<double> x, Index t, Index reach) {
 
 // Each value's distance from the median around it, halved.
 Values distances_from_median(View<double> x, Index reach) {
-  return tabulate(x.size(),
-                  [=](Index t) { return abs(half_difference(x[t], running_median(x, t, reach))); });
+  const auto distance = [=](Index t) {
+    return abs(half_difference(x[t], running_median(x, t, reach)));
+  };
+  Values distances;
+  reserve_long(distances, x.size());
+  if (reach == 2) {  // The usual case, free of branches.
+    extend(distances, 2, distance);
+    extend(distances, x.size() - 2,
+           [x](Index t) { return abs(half_difference(x[t], median_of_five(&x[t - 2]))); });
+  }
+  extend(distances, x.size(), distance);
+  return distances;
 }
 
 // The distance beyond which a value is a spike.
 double spike_bound(View<double> x, Values distances) {
-  Values moves;  // Those of size 0 say nothing about the scale of counts.
-  reserve_long(moves, x.size());
-  for (Index t = 1; t < x.size(); ++t) {
-    if (x[t] != x[t - 1]) moves.push_back(abs(half_difference(x[t], x[t - 1])));
-  }
+  Values moves =
+      tabulate(x.size() - 1, [x](Index t) { return abs(half_difference(x[t + 1], x[t])); });
+  // Those of size 0 say nothing about the scale of counts.
+  moves.erase(std::remove(moves.begin(), moves.end(), 0.0), moves.end());
   if (moves.empty()) return HUGE_VAL;
   constexpr double kGross = 5;    // Deviations, which one normal value in a million reaches.
   constexpr double kApart = 1.9;  // Just below 2, at which counts would tie.
@@ -110,6 +119,16 @@ Standardised remove_spikes(View<double> x, const Background& background) {
 Values winsorise(View<double> x) {
   Values values = copy_of(x);
   const Index outside = std::max<Index>(x.size() / kValuesPerOutlier, 1);
+  // Where the bulk reaches into both outer thirds of the range, nothing can lie beyond the bounds.
+  const auto [least, most] = value_range(x);
+  const auto count = [x](auto test) {
+    return sum_along(0, x.size(), [=](Index t) { return test(x[t]) ? 1.0 : 0.0; });
+  };
+  const double third = most / 3 - least / 3;
+  if (smaller(count([bar = least + third](double value) { return value < bar; }),
+              count([bar = most - third](double value) { return value > bar; })) >
+      static_cast<double>(outside))
+    return values;
   const double low = order_statistic(values, outside);
   const double high = order_statistic(values, x.size() - 1 - outside);
   // The bulk's own width on both sides reaches five deviations of normal noise.

@@ -1,7 +1,7 @@
 // The partial sums S_k of a series around its centre.
 #pragma once
 
-#include "runtime/lanes.hpp"
+#include "runtime/reel.hpp"
 
 namespace breakstat {
 
@@ -19,9 +19,13 @@ struct Zero {
 template <class T, class Centre = T>
 class PartialSums {
  public:
-  PartialSums(View<T> x, Centre centre) : x_(x), centre_(centre) {}
+  // `x` may be the part of a series after its first k values, whose centred sum is given.
+  PartialSums(View<T> x, Centre centre, Index k = 0, T sum = T(0.0))
+      : x_(x), centre_(centre), sum_(sum), k_(k) {}
 
   T latest() const { return sum_; }
+  Index location() const { return k_; }
+  View<T> rest() const { return x_; }
 
   // Folds the next `count` sums with total = step(total, S_k, k), in two chains that start at 0.
   // Taking two values at a time halves the chain of dependent additions.
@@ -30,15 +34,18 @@ class PartialSums {
     const Centre two_centres = centre_ + centre_;
     T odd(0.0);
     T even(0.0);
-    for (Index pair = 0; pair < count / 2; ++pair, k_ += 2) {
-      odd = step(odd, sum_ + (x_[k_] - centre_), k_ + 1);
-      sum_ += (x_[k_] + x_[k_ + 1]) - two_centres;
-      even = step(even, sum_, k_ + 2);
+    T sum = sum_;
+    Index t = 0;
+    for (; t + 2 <= count; t += 2) {
+      odd = step(odd, sum + (x_[t] - centre_), k_ + t + 1);
+      sum += (x_[t] + x_[t + 1]) - two_centres;
+      even = step(even, sum, k_ + t + 2);
     }
-    if (count % 2 == 1) {
-      sum_ += x_[k_++] - centre_;
-      odd = step(odd, sum_, k_);
+    if (t < count) {
+      sum += x_[t] - centre_;
+      odd = step(odd, sum, k_ + count);
     }
+    *this = {x_.slice(count, x_.size()), centre_, k_ + count, sum};
     return {odd, even};
   }
 
@@ -53,9 +60,44 @@ class PartialSums {
  private:
   View<T> x_;
   Centre centre_;
-  T sum_{0.0};
-  Index k_ = 0;
+  T sum_;
+  Index k_;
 };
+
+// Walks through S_1 ... S_(n-1) of a reel. Each call visit(sums) has to take all that are left in
+// `sums`.
+template <class T, class Centre, class Visit>
+void for_each_stretch_of_sums(const Reel<T>& x, Centre centre, const Visit& visit) {
+  T sum(0.0);
+  x.play([&](Index from, View<T> rows) {
+    PartialSums<T, Centre> sums(rows.first(std::min(rows.size(), x.size() - 1 - from)), centre,
+                                from, sum);
+    if (!sums.rest().empty()) visit(sums);
+    sum = sums.latest();
+  });
+}
+
+// Folds all of them as `PartialSums::fold` does, and joins the chains with total = join(total,
+// chain).
+template <class T, class Centre, class Step, class Join>
+T fold_sums(const Reel<T>& x, Centre centre, const Step& step, const Join& join) {
+  T total(0.0);
+  for_each_stretch_of_sums(x, centre, [&](PartialSums<T, Centre>& sums) {
+    const auto [odd, even] = sums.fold(sums.rest().size(), step);
+    total = join(total, join(odd, even));
+  });
+  return total;
+}
+
+// The largest weight(k) |S_k|.
+template <class T, class Centre, class Weight>
+T largest_sum(const Reel<T>& x, Centre centre, Weight weight) {
+  T largest(0.0);
+  for_each_stretch_of_sums(x, centre, [&](PartialSums<T, Centre>& sums) {
+    largest = larger(largest, sums.largest(sums.rest().size(), weight));
+  });
+  return largest;
+}
 
 inline constexpr auto kUnweighted = [](Index /*k*/) { return 1.0; };
 

@@ -38,39 +38,69 @@ Values tame_innovations(View<double> series, View<double> times) {
   return innovations;
 }
 
-// The periodogram at any frequencies. Where time moves on by one step, each wave only turns
-// further.
-Values powers_at(View<double> x, View<double> times, View<double> frequencies) {
-  const Index count = frequencies.size();
-  Values memory(6 * count);
-  const auto part = [&](Index j) { return &memory[j * count]; };
-  const auto place = [&](double time, double* real, double* imaginary) {
-    for (Index h = 0; h < count; ++h) {
-      const Wave wave = wave_at(frequencies[h], time);
-      real[h] = wave.real();
-      imaginary[h] = wave.imag();
-    }
-  };
-  double *const cosine = part(0), *const sine = part(1);
-  double *const turn_cosine = part(2), *const turn_sine = part(3);
-  double *const cosine_sum = part(4), *const sine_sum = part(5);
-  place(1, turn_cosine, turn_sine);
-  std::fill_n(cosine, count, 1.0);
-  for (Index t = 0; t < x.size(); ++t) {
-    if (t % kLongSeries == kLongSeries - 1) poll_interrupt();
-    if (!times.empty() && (t == 0 || times[t] != times[t - 1] + 1)) place(times[t], cosine, sine);
-    const double value = x[t];
-#pragma omp simd
-    for (Index h = 0; h < count; ++h) {
-      const double c = cosine[h];
-      const double s = sine[h];
-      cosine_sum[h] += value * c;
-      sine_sum[h] += value * s;
-      cosine[h] = c * turn_cosine[h] - s * turn_sine[h];
-      sine[h] = c * turn_sine[h] + s * turn_cosine[h];
+// The sums of x[t] exp(2 pi i f (last - t)) for a few frequencies at once, by Goertzel's (1958)
+// recursion.
+struct WaveSums {
+  static constexpr Index kChains = 5;  // They hide the latency, and still fit the registers.
+  static constexpr Index kTogether = kChains * kLanes;
+  using Chains = std::array<Lanes, kChains>;
+
+  Chains sine;
+  Chains cosine;
+
+  explicit WaveSums(View<double> frequencies) {
+    for (Index c = 0; c < kChains; ++c) {
+      std::tie(sine[c], cosine[c]) = xsimd::sincos(from_lanes([&](Index lane) {
+        return 2 * kPi * frequencies[std::min(c * kLanes + lane, frequencies.size() - 1)];
+      }));
     }
   }
-  return tabulate(count, [&](Index h) { return square(cosine_sum[h]) + square(sine_sum[h]); });
+
+  std::array<Wave, kTogether> operator()(View<double> x) const {
+    Chains twice;
+    Chains latest;
+    Chains before;
+    for (Index c = 0; c < kChains; ++c) twice[c] = 2.0 * cosine[c];
+    latest.fill(0.0);
+    before.fill(0.0);
+    for (const double value : x) {
+      for (Index c = 0; c < kChains; ++c)
+        before[c] = std::exchange(latest[c], mul_add(twice[c], latest[c], value - before[c]));
+    }
+    std::array<Wave, kTogether> sums;
+    for (Index c = 0; c < kChains; ++c) {
+      const Lanes real = latest[c] - cosine[c] * before[c];
+      const Lanes imaginary = sine[c] * before[c];
+      for (Index lane = 0; lane < kLanes; ++lane)
+        sums[c * kLanes + lane] = {lane_of(real, lane), lane_of(imaginary, lane)};
+    }
+    return sums;
+  }
+};
+
+// The periodogram at any frequencies, from the runs in which time moves on by one step. Long runs
+// are cut, since the recursion loses digits.
+Values powers_at(View<double> x, View<double> times, View<double> frequencies) {
+  Values powers;
+  for (Index first = 0; first < frequencies.size(); first += WaveSums::kTogether) {
+    const View<double> some =
+        frequencies.slice(first, std::min(first + WaveSums::kTogether, frequencies.size()));
+    const WaveSums sums_of(some);
+    std::array<Wave, WaveSums::kTogether> totals{};
+    for (Index from = 0, to = 0; from < x.size(); from = to) {
+      const Index end = std::min((from / kLongSeries + 1) * kLongSeries, x.size());
+      if (from % kLongSeries == 0 && from > 0) poll_interrupt();
+      for (to = times.empty() ? end : from + 1; to < end && times[to] == times[to - 1] + 1;) ++to;
+      const auto sums = sums_of(x.slice(from, to));
+      // Only the phases between runs count, so they are measured back from the last value.
+      const double ago =
+          times.empty() ? static_cast<double>(x.size() - to) : times[x.size() - 1] - times[to - 1];
+      for (Index h = 0; h < some.size(); ++h)
+        totals[h] += ago == 0 ? sums[h] : sums[h] * wave_at(some[h], ago);
+    }
+    for (Index h = 0; h < some.size(); ++h) powers.push_back(std::norm(totals[h]));
+  }
+  return powers;
 }
 
 // The periodogram of a series that is padded with zeros.
@@ -164,7 +194,7 @@ double find_cycle(View<double> whole, View<double> times) {
   const Values x = on_grid(whole, times);
   const Index n = length_of(x);
   if (n < 2 * kNeighbours || autocovariance(x, 0) < kExactFit) return 0;
-  const Index length = RealFft::fast_length(2 * n);
+  const Index length = fast_fft_length(2 * n);
   const Values power = padded_periodogram(x, length);
 
   // The highest peak, among the frequencies at which the series does not merely drift.

@@ -6,8 +6,8 @@ namespace breakstat {
 
 Index estimate_change(View<double> x, double tolerance, View<double> weights) {
   const Split<double> split = weights.empty()
-                                  ? find_split(x, mean(x), tolerance)
-                                  : find_split(x, mean(x), tolerance, weighted_by(weights));
+                                  ? find_split<double>(x, mean(x), tolerance)
+                                  : find_split<double>(x, mean(x), tolerance, weighted_by(weights));
   return static_cast<Index>(split.location);
 }
 
@@ -18,14 +18,18 @@ Values segment_means(View<double> x, View<Index> changes) {
   return means;
 }
 
-Values remove_steps(View<double> x, View<Index> changes) {
-  const Values means = segment_means(x, changes);
-  Values residuals;
-  reserve_long(residuals, x.size());
-  auto level = means.begin();
-  for_each_segment(changes, x.size(), [&](Index /*from*/, Index to) {
-    extend(residuals, to, [x, centre = *level++](Index t) { return x[t] - centre; });
+void remove_steps(View<double> x, View<Index> changes, Span<double> residuals) {
+  poll_interrupt_if_long(x.size());
+  for_each_segment(changes, x.size(), [=](Index from, Index to) {
+    const double level = mean_of_stretch(x, from, to);
+    for (Index t = from; t < to; ++t) residuals[t] = x[t] - level;
   });
+}
+
+Values remove_steps(View<double> x, View<Index> changes) {
+  Values residuals;
+  resize_interruptibly(residuals, x.size());
+  remove_steps(x, changes, residuals);
   return residuals;
 }
 

@@ -3,8 +3,7 @@
 
 #include <algorithm>
 
-#include "runtime/lanes.hpp"
-#include "runtime/watchdog.hpp"
+#include "runtime/reel.hpp"
 
 namespace breakstat {
 
@@ -13,12 +12,7 @@ namespace breakstat {
 constexpr double kVarianceFloor = 1e-24;
 
 inline double dot(const double* a, const double* b, Index count) {
-  const Index groups = count / kLanes;
-  const Lanes products = sum_over(0, groups, [a, b](Index g) {
-    return Lanes::load_unaligned(a + g * kLanes) * Lanes::load_unaligned(b + g * kLanes);
-  });
-  return xsimd::reduce_add(products) +
-         sum_over(groups * kLanes, count, [a, b](Index t) { return a[t] * b[t]; });
+  return sum_along(0, count, [a, b](Index t) { return a[t] * b[t]; });
 }
 
 inline Lanes dot(const Lanes* a, const Lanes* b, Index count) {
@@ -31,40 +25,90 @@ inline double autocovariance(View<double> x, Index lag) {
   return dot(x.data(), x.data() + lag, x.size() - lag) / static_cast<double>(x.size());
 }
 
-// Fills out[h] for h = 0, 1, ...
-inline void autocovariances(View<double> x, Span<double> out) {
-  for (Index lag = 0; lag < out.size(); ++lag) out[lag] = autocovariance(x, lag);
+// For each h < kLags, the sum of now[t] past[t - h]. The values of one series fill the lanes of a
+// register, and `count` is in registers. Inlined, GCC would spend a register on each lag's address.
+template <Index kLags, class T>
+[[gnu::noinline]] void sum_lagged_products(const T* now, const T* past, Index count,
+                                           Register<T>* out) {
+  std::array<Register<T>, kLags> sums;
+  sums.fill(0.0);
+  for (const T* const end = now + count * kInRegister<T>; now != end;
+       now += kInRegister<T>, past += kInRegister<T>) {
+    const Register<T> value = load_register(now);
+    for (Index h = 0; h < kLags; ++h) sums[h] = mul_add(value, load_register(past - h), sums[h]);
+  }
+  for (Index h = 0; h < kLags; ++h) out[h] = sums[h];
 }
 
-inline void autocovariances(View<Lanes> x, Span<Lanes> out) {
-  constexpr Index kLagsInRegisters = 13;
-  const Index n = x.size();
-  for (Index first = 0; first < out.size(); first += kLagsInRegisters) {
-    poll_interrupt_if_long(n);
-    with_constant<kLagsInRegisters>(out.size() - first, [&](auto lags) {
-      std::array<Lanes, lags> sums;
-      sums.fill(0.0);
-      const Index complete = std::max<Index>(n - first - lags + 1, 0);
-      for (Index t = 0; t < complete; ++t) {
-        for (Index h = 0; h < lags; ++h) sums[h] = mul_add(x[t], x[t + first + h], sums[h]);
-      }
-      for (Index h = 0; h < lags; ++h) out[first + h] = sums[h];
-      for (Index lag = first; lag < first + lags; ++lag) {
-        for (Index t = complete; t + lag < n; ++t) out[lag] = mul_add(x[t], x[t + lag], out[lag]);
-        out[lag] *= 1 / static_cast<double>(n);
-      }
-    });
+// Reads a series in tiles. It keeps its memory from one series to the next.
+template <class T>
+class Autocovariances {
+ public:
+  // Fills out[h] for h = 0, 1, ... The series is what centre(from, rows, centred) writes for each
+  // stretch of x.
+  template <class Centre>
+  void operator()(const Reel<T>& x, const Centre& centre, Span<T> out) {
+    window_.reset(out.size() - 1);
+    std::fill(out.begin(), out.end(), T(0.0));
+    lost_.assign(out.size(), T(0.0));
+    x.play(
+        [&](Index from, View<T> rows) {
+          const Span<T> centred = window_.advance(rows.size());
+          centre(from, rows, centred);
+          add(centred, out);
+        },
+        kTileRows<T>);
+    for (T& sum : out) sum *= 1 / static_cast<double>(x.size());
   }
+
+  // The last values of that series, and then this many zeros.
+  View<T> run_out(Index count) {
+    for (T& value : window_.advance(count)) value = 0.0;
+    return window_.with_history();
+  }
+
+ private:
+  void add(View<T> x, Span<T> sums) {
+    constexpr Index kLagsInRegisters = 13;
+    const Index whole = x.size() / kInRegister<T>;
+    std::array<Register<T>, kLagsInRegisters> parts;
+    for (Index lag = 0; lag < sums.size(); ++lag) {
+      if (lag % kLagsInRegisters == 0) {
+        with_constant<kLagsInRegisters>(sums.size() - lag, [&](auto lags) {
+          sum_lagged_products<lags>(x.data(), x.data() - lag, whole, parts.data());
+        });
+      }
+      T part = lost_[lag];
+      if constexpr (kIsData<T>) {
+        part += xsimd::reduce_add(parts[lag % kLagsInRegisters]);
+        for (const double* at = x.data() + whole * kLanes; at != x.end(); ++at)
+          part += at[0] * at[-lag];
+      } else {
+        part += parts[lag % kLagsInRegisters];
+      }
+      // Kahan (1965). Near a unit root the fit rests on the last digits of these sums.
+      const T sum = sums[lag] + part;
+      lost_[lag] = part - (sum - sums[lag]);
+      sums[lag] = sum;
+    }
+  }
+
+  Window<T> window_;
+  std::vector<T> lost_;
+};
+
+// For a series that only has to lose its mean.
+template <class T>
+auto centring_at(T centre) {
+  return [centre](Index /*from*/, View<T> rows, Span<T> centred) {
+    const T level = centre;
+    for (Index t = 0; t < rows.size(); ++t) centred[t] = rows[t] - level;
+  };
 }
 
 template <class T>
 T squared_differences(View<T> x) {
-  const auto term = [x](Index t) { return square(x[t] - x[t - 1]); };
-  if constexpr (kIsData<T>) {
-    return sum_along(1, x.size(), term);
-  } else {
-    return sum_over(1, x.size(), term);
-  }
+  return sum_terms(1, x.size(), [x](Index t) { return square(x[t] - x[t - 1]); });
 }
 
 // Half the mean squared difference: the variance of independent noise, which steps hardly inflate.

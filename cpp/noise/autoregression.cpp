@@ -38,7 +38,7 @@ NoiseModel run_burg(Values forward, Index order) {
   Values backward = copy_of<double>(forward);
   for (Index p = 1; p <= order; ++p) {
     poll_interrupt();
-    model.reflections.push_back(burg_step<double>(forward, backward, p));
+    model.reflections.push_back(burg_step<double>(forward, backward, p).reflection);
   }
   model.innovations = std::move(forward);
   return model;

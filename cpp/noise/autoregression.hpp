@@ -2,6 +2,7 @@
 #pragma once
 
 #include "noise/autocovariance.hpp"
+#include "noise/filter.hpp"
 
 namespace breakstat {
 
@@ -42,12 +43,26 @@ class YuleWalker {
   // Each of the `levels` that were fitted and taken out of the series has lowered every
   // autocovariance by about tau^2 / n. That is given back.
   void fit(View<T> centred, double levels = 0) {
-    autocovariances(centred, covariances_);
-    solve();
+    fit(centred, centring_at(T(0.0)));
     if (levels == 0) return;
     const T hidden = long_run_variance() * (levels / static_cast<double>(centred.size()));
     for (T& covariance : covariances_) covariance += hidden;
     solve();
+  }
+
+  // To the series that `centre` makes of x, as in `Autocovariances`.
+  template <class Centre>
+  void fit(const Reel<T>& x, const Centre& centre) {
+    measure_(x, centre, covariances_);
+    solve();
+  }
+
+  // The mean square of the innovations of the n values that were fitted last. The model's variance
+  // also counts those that zeros after the series would have.
+  T mean_squared_innovation(Index n) {
+    const Span<T> beyond = Span<T>(trial_).first(coefficients().size());
+    write_innovations(measure_.run_out(beyond.size()), coefficients(), beyond);
+    return variance_ - sum_of_squares<T>(beyond, T(0.0)) / static_cast<double>(n);
   }
 
   T order() const { return order_; }
@@ -99,6 +114,7 @@ class YuleWalker {
 
   OrderRange orders_;
   double penalty_;
+  Autocovariances<T> measure_;
   std::vector<T> covariances_;
   std::vector<T> trial_;
   std::vector<T> coefficients_;

@@ -2,64 +2,92 @@
 #pragma once
 
 #include "noise/autocovariance.hpp"
+#include "noise/filter.hpp"
 
 namespace breakstat {
 
+// A short window says little about the volatility, so this many values on each side count too.
+constexpr Index kSurroundings = 15;
+
+// Reads running totals that lie in a row, and start with that of location `origin`.
 template <class T>
-class Loudness {
- public:
-  // Makes room for the running sums of n squared innovations, which the caller writes from 1 on.
-  T* start(Index n) {
-    resize_interruptibly(energies_, n + 1);
-    energies_[0] = T(0.0);
-    return energies_.data();
-  }
+struct InRow {
+  const T* totals = nullptr;
+  Index origin = 0;
 
-  void finish() { usual_ = larger(energies_.back() / static_cast<double>(n()), T(kVarianceFloor)); }
+  T operator()(Index k) const { return totals[k - origin]; }
+};
 
-  void measure(View<T> innovations) {
-    T* const energies = start(innovations.size());
-    T energy(0.0);
-    for (Index t = 0; t < innovations.size(); ++t)
-      energies[t + 1] = energy += square(innovations[t]);
-    finish();
-  }
+// energy(k) is the sum of the first k squared innovations. Without any, the noise counts as even.
+template <class Read>
+struct Loudness {
+  using T = std::invoke_result_t<Read, Index>;
 
-  // From now on the noise counts as even.
-  void clear() { energies_.clear(); }
-
-  T usual_variance() const { return usual_; }
+  Read energy;
+  T usual;  // Their mean.
+  Index n;
 
   // The variance of the innovations in x[from ... to) over their usual one, but at least 1.
   T within(Index from, Index to) const {
-    if (energies_.empty()) return 1.0;
-    return larger((energies_[to] - energies_[from]) / (usual_ * static_cast<double>(to - from)),
-                  T(1.0));
+    if (energy.totals == nullptr) return 1.0;
+    return larger((energy(to) - energy(from)) / (usual * static_cast<double>(to - from)), T(1.0));
   }
 
   // The same near a location.
   T around(Index at, Index reach) const {
-    return within(std::max<Index>(at - reach, 0), std::min(at + reach, n()));
+    return within(std::max<Index>(at - reach, 0), std::min(at + reach, n));
   }
 
   // The same for a comparison of x[from ... at) with x[at ... to), in which the shorter weighs
   // more.
   T across(Index from, Index at, Index to) const {
-    if (energies_.empty()) return 1.0;
-    const T before = (energies_[at] - energies_[from]) / static_cast<double>(at - from);
-    const T after = (energies_[to] - energies_[at]) / static_cast<double>(to - at);
-    const double weight = static_cast<double>(to - at) / static_cast<double>(to - from);
-    const T own = larger((before * weight + after * (1 - weight)) / usual_, T(1.0));
-    // A short window says little about the volatility, so its surroundings count too.
-    constexpr Index kSurroundings = 15;
+    if (energy.totals == nullptr) return 1.0;
+    const auto left = static_cast<double>(at - from);
+    const auto right = static_cast<double>(to - at);
+    const T weighted =
+        (energy(at) - energy(from)) * square(right) + (energy(to) - energy(at)) * square(left);
+    const T own = larger(weighted / (usual * (left * right * (left + right))), T(1.0));
     if (std::min(at - from, to - at) >= kSurroundings) return own;
     return larger(own, around(at, kSurroundings));
   }
+};
+
+// The running sums of the squared innovations of a whole series.
+template <class T>
+class Energies {
+ public:
+  void measure(View<T> innovations) {
+    std::copy(innovations.begin(), innovations.end(), make_room(innovations.size()).begin());
+    add_up();
+  }
+
+  // Those of an autoregression with these coefficients.
+  void measure(View<T> series, View<double> coefficients) {
+    write_innovations(series, coefficients, make_room(series.size()));
+    add_up();
+  }
+
+  // From now on the noise counts as even.
+  void clear() { totals_.clear(); }
+
+  Loudness<InRow<T>> loudness() const {
+    return {{totals_.empty() ? nullptr : totals_.data()}, usual_, length_of(totals_) - 1};
+  }
 
  private:
-  Index n() const { return length_of(energies_) - 1; }
+  Span<T> make_room(Index n) {
+    resize_interruptibly(totals_, n + 1);
+    totals_[0] = T(0.0);
+    return {totals_.data() + 1, n};
+  }
 
-  std::vector<T> energies_;
+  void add_up() {
+    T energy(0.0);
+    for (T& total : totals_) total = energy += square(total);
+    usual_ = larger(energy / static_cast<double>(totals_.size() - 1), T(kVarianceFloor));
+  }
+
+  std::vector<T> totals_;
   T usual_{1.0};
 };
 

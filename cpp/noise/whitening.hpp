@@ -2,26 +2,35 @@
 // the ends of a persistent series for jumps.
 #pragma once
 
+#include "noise/filter.hpp"
 #include "noise/model_covariance.hpp"
 
 namespace breakstat {
 
-// Raises the order of the forward and backward errors to `order`, and returns the reflection.
 template <class T>
-T burg_step(Span<T> forward, Span<T> backward, Index order) {
+struct BurgStep {
+  T reflection;
+  T energy;  // Of the forward and backward errors that are left.
+};
+
+// Raises the order of the forward and backward errors to `order`.
+template <class T>
+BurgStep<T> burg_step(Span<T> forward, Span<T> backward, Index order) {
   poll_interrupt_if_long(forward.size());
   T* const ahead = forward.data() + order;
   T* const behind = backward.data();
   const Index count = forward.size() - order;
-  const T energy = dot(ahead, ahead, count) + dot(behind, behind, count);
+  const T energy =
+      sum_terms(0, count, [=](Index t) { return square(ahead[t]) + square(behind[t]); });
   const T ratio = 2.0 * dot(ahead, behind, count) / larger(energy, T(kVarianceFloor));
   const T reflection = smaller(larger(ratio, T(-kMostReflection)), T(kMostReflection));
-  for (Index t = 0; t < count; ++t) {
-    const T error = ahead[t];
-    ahead[t] -= reflection * behind[t];
-    behind[t] -= reflection * error;
-  }
-  return reflection;
+  return {reflection, sum_terms(0, count, [=](Index t) {
+            const T later = ahead[t] - reflection * behind[t];
+            const T earlier = behind[t] - reflection * ahead[t];
+            ahead[t] = later;
+            behind[t] = earlier;
+            return square(later) + square(earlier);
+          })};
 }
 
 // Replaces each lane by the innovations of its own fit. The first `order` become 0.
@@ -37,7 +46,7 @@ inline void whiten_each(Span<Lanes> x, Index order, std::vector<Lanes>& scratch)
 template <class T>
 void whiten(Span<T> x, View<double> coefficients) {
   if (coefficients.empty()) return;
-  for_each_innovation<false, T, double>(x, coefficients, [x](Index t, T value) { x[t] = value; });
+  write_innovations(View<T>(x), coefficients, x);
   std::fill_n(x.begin(), std::min(coefficients.size(), x.size()), T(0.0));
 }
 

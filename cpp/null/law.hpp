@@ -52,6 +52,8 @@ class NullLaw {
   // What a statistic must exceed for a p-value of at most `alpha`.
   double critical_value(double alpha) const;
 
+  double first_draw() const { return draws_.empty() ? std::nan("") : draws_[0]; }
+
   // The resampled statistics in the order of their numbers, which the law then no longer has.
   Values take_draws() { return std::move(draws_); }
 

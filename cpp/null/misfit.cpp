@@ -14,7 +14,7 @@ bool has_uneven_spread(View<double> residuals) {
   const double quartile = order_statistic(sizes, 3 * length_of(sizes) / 4);
   for (double& move : large) move = move > quartile * (1 + 1e-6) ? 1 : 0;
   const double share = mean<double>(large);
-  const double peak = find_split<double>(large, share, 0).peak;
+  const double peak = find_split<double>(View<double>(large), share, 0).peak;
   constexpr double kBeyondChance = 2.2;  // Even noise passes it about once in a thousand times.
   return peak > kBeyondChance * sqrt(static_cast<double>(large.size()) * share * (1 - share));
 }

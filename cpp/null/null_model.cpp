@@ -1,6 +1,20 @@
 #include "null/null_model.hpp"
 
 namespace breakstat {
+namespace {
+
+// Besag and Clifford (1991): the p-value of the resamples drawn so far is valid, and like the full
+// one it exceeds the level.
+IsEnough stop_early(double cutoff, const Job& job) {
+  if (job.stop_above >= 1) return nullptr;
+  return
+      [cutoff, allowed = allowed_exceedances(job.resamples, job.stop_above)](double draw) mutable {
+        allowed -= draw >= cutoff ? 1 : 0;
+        return allowed <= 0;
+      };
+}
+
+}  // namespace
 
 NullModel::NullModel(const Method& method, const std::vector<const Model*>& channels, Index size,
                      NullLaw limit, const Background& background)
@@ -71,8 +85,14 @@ Studentisers NullModel::sample_variance(double factor) const {
 
 Studentisers NullModel::fitted_variance(Estimator estimator) const {
   const OrderRange orders = order_range(model_->residuals().size(), method_.order.value_or(-1));
+  // Past a dozen lags, AIC next to never chooses one that the sieve does not have or nearly have,
+  // and each costs a resample time.
+  constexpr Index kLagsAlwaysTried = 12;
+  OrderRange likely = orders;
+  if (is(Scheme::kSieve) && method_.wild.value_or(model_->prefers_signs()))
+    likely.highest = std::min(orders.highest, std::max(kLagsAlwaysTried, tuning_ + kSpareLags));
   return {Studentiser::fitted(estimator, orders, background_, model_),
-          Studentiser::fitted(estimator, orders, background_)};
+          Studentiser::fitted(estimator, likely, background_)};
 }
 
 Studentisers NullModel::long_run_variance(const Standardised& scores,
@@ -104,23 +124,25 @@ Studentisers NullModel::long_run_variance(const Standardised& scores,
 
 NullLaw NullModel::law_for(double observed, Ties ties, const GroupStatistic& statistic,
                            const Job& job) const {
-  if (job.stop_above >= 1) return {resample_statistic(*resampler_, statistic, job), ties};
-  // Besag and Clifford (1991): the p-value of the resamples drawn so far is valid, and like the
-  // full one it exceeds the level. The job has a single thread.
-  Values draws;
-  draws.reserve(job.resamples);
-  const double cutoff = observed - ties.margin(observed);
-  Index allowed = allowed_exceedances(job.resamples, job.stop_above);
-  for_each_group(*resampler_, job, [&](Span<Lanes> group, Index /*first*/, Index count) {
-    const Lanes result = statistic(group);
-    for (Index lane = 0; lane < count; ++lane) {
-      draws.push_back(lane_of(result, lane));
-      allowed -= draws.back() >= cutoff ? 1 : 0;
-      if (allowed <= 0) return false;
-    }
-    return true;
-  });
-  return {std::move(draws), ties};
+  const IsEnough is_enough = stop_early(observed - ties.margin(observed), job);
+  return {resample_statistic(*resampler_, statistic, job, is_enough), ties};
+}
+
+bool NullModel::suits_floats(Ties ties, const Job& job) const {
+  constexpr double kWidestScale = 1e6;  // Of a statistic, so that its squares stay in range.
+  return !job.doubles_only && resampler_->float_lanes() > 0 && ties.unit < kWidestScale &&
+         ties.unit > 1 / kWidestScale;
+}
+
+NullLaw NullModel::law_in_floats(double observed, Ties ties, const FloatStatistic& statistic,
+                                 const std::function<GroupStatistic()>& in_doubles,
+                                 const Job& job) const {
+  constexpr double kRoundingOfFloats = 1e-4;  // A hundred times the usual one.
+  const double margin = Ties{ties.tolerance + kRoundingOfFloats, ties.unit}.margin(observed);
+  return {
+      resample_in_floats(*resampler_, statistic, {observed - margin, observed + margin, in_doubles},
+                         job, stop_early(observed - ties.margin(observed), job)),
+      ties};
 }
 
 std::optional<OrderRange> noise_orders(const Method& method, Index n) {

@@ -10,6 +10,9 @@
 
 namespace breakstat {
 
+// In a resample, AIC seldom goes more than this far past the order that made it.
+constexpr Index kSpareLags = 3;
+
 struct Studentisers {
   Studentiser data;
   Studentiser resamples;
@@ -68,15 +71,34 @@ class NullModel {
                                   const Studentisers& studentisers, const Job& job) const {
     Verdict<Statistic<double>> verdict{{design, studentisers.data, tolerance}};
     verdict.statistic = verdict.reader(scores, &verdict.path);
-    verdict.law = resampler_
-                      ? law_for(verdict.statistic, {tolerance, verdict.reader.unit()},
-                                Statistic<Lanes>(design, studentisers.resamples, tolerance), job)
-                      : limit_;
+    verdict.law = limit_;
+    if (resampler_) {
+      verdict.law = law_of<Statistic>(design, studentisers.resamples, verdict.statistic,
+                                      {tolerance, verdict.reader.unit()}, job);
+    }
     verdict.pvalue = verdict.law.pvalue(verdict.statistic);
     return verdict;
   }
 
  private:
+  template <template <class> class Statistic, class Design>
+  NullLaw law_of(const Design& design, const Studentiser& studentiser, double observed, Ties ties,
+                 const Job& job) const {
+    const auto in_doubles = [&] {
+      return GroupStatistic(Statistic<Lanes>(design, studentiser, ties.tolerance));
+    };
+    if constexpr (std::is_invocable_v<Statistic<Lanes>, Reel<Lanes>>) {
+      if (suits_floats(ties, job))
+        return law_in_floats(observed, ties, Statistic<Floats>(design, studentiser, ties.tolerance),
+                             in_doubles, job);
+    }
+    return law_for(observed, ties, in_doubles(), job);
+  }
+
+  bool suits_floats(Ties ties, const Job& job) const;
+  NullLaw law_in_floats(double observed, Ties ties, const FloatStatistic& statistic,
+                        const std::function<GroupStatistic()>& in_doubles, const Job& job) const;
+
   bool is(Scheme scheme) const { return method_.scheme == scheme; }
   bool uses_blocks() const { return is(Scheme::kBlock) || is(Scheme::kBlockPermutation); }
   bool only_shuffles() const {

@@ -72,6 +72,7 @@ AutoregressionOutcome test_dynamics(const Panel& panel, Index j, const Autoregre
   NullLaw law = pair_bootstrap(model, null, plan, fixed, outcome.statistic, job);
   outcome.tuning = null.tuning();
   outcome.pvalue = law.pvalue(outcome.statistic);
+  outcome.first_draw = law.first_draw();
   if (job.details) outcome.null_distribution = law.take_draws();
   return outcome;
 }

@@ -12,13 +12,12 @@ Values draw_resamples(const Panel& panel, const Method& method, Index size, cons
   for (Index c = 0; c < panel.channels; ++c) channels[c] = &models.emplace_back(panel.series(0, c));
   const NullModel null(method, channels, size);
   const Index n = null.resampler()->size();
-  Values rows(run.details ? run.resamples * n : 0);
+  Values rows(run.resamples * n);
   const Job job{run.key.child(run.series_numbers[0]), run.resamples, run.threads};
   for_each_group(*null.resampler(), job, [&](Span<Lanes> group, Index first, Index count) {
-    for (Index lane = 0; lane < count && run.details; ++lane) {
+    for (Index lane = 0; lane < count; ++lane) {
       for (Index t = 0; t < n; ++t) rows[(first + lane) * n + t] = lane_of(group[t], lane);
     }
-    return true;
   });
   return rows;
 }

@@ -1,4 +1,4 @@
-// The resamples themselves, for the tests and for timing a resampler without a statistic.
+// The resamples themselves, for the tests.
 #pragma once
 
 #include "null/method.hpp"
@@ -6,8 +6,7 @@
 
 namespace breakstat {
 
-// Of the panel's first series, with its channels one after another: one row for each resample, or
-// nothing unless the run asks for details.
+// Of the panel's first series, with its channels one after another: one row for each resample.
 Values draw_resamples(const Panel& panel, const Method& method, Index size, const Run& run);
 
 }  // namespace breakstat

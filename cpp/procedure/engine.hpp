@@ -18,11 +18,16 @@ namespace breakstat {
 Index lane_count();
 double limit_critical_value(const Limit& limit, double alpha, Index threads);
 
+// The p-value of each statistic against the draws of all. Where it is NaN, so is its p-value, and
+// its draw is left out.
+Values pooled_pvalues(const Values& statistics, const Values& draws);
+
 // Its members start out pointing into the build in which it is made.
 struct Engine {
   decltype(&lane_count) lanes = lane_count;
   decltype(&Watchdog::install) watch = Watchdog::install;
   decltype(&limit_critical_value) critical_value = limit_critical_value;
+  decltype(&pooled_pvalues) pool = pooled_pvalues;
   decltype(&bridge_sample) bridges = bridge_sample;
   decltype(&draw_resamples) resamples = draw_resamples;
   decltype(&simulate) simulation = simulate;

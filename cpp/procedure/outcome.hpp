@@ -1,6 +1,7 @@
 // What the procedures find in one series.
 #pragma once
 
+#include <cmath>
 #include <memory>
 
 #include "model/drift.hpp"
@@ -29,6 +30,7 @@ struct TestOutcome : Outcome {
   double statistic = 0;
   double pvalue = 1;
   Index location = 0;
+  double first_draw = std::nan("");  // The statistic of the first resample, for a study to pool.
   // The details. A batch goes without, so that its memory does not grow with the resamples.
   Values path;
   Values null_distribution;
@@ -37,6 +39,7 @@ struct TestOutcome : Outcome {
   void record(Verdict& verdict, bool details) {
     statistic = verdict.statistic;
     pvalue = verdict.pvalue;
+    first_draw = verdict.law.first_draw();
     if (!details) return;
     path = std::move(verdict.path);
     null_distribution = verdict.law.take_draws();

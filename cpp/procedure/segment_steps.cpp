@@ -23,8 +23,6 @@ NullLaw multiscale_limit(const ScanGrid& grid) {
 }
 
 Studentisers scan_studentisers(const NullModel& null, const Model& pilot) {
-  // AIC seldom goes far past the order that made the series, and each further lag costs time.
-  constexpr Index kSpareLags = 3;
   const Index order = pilot.choose_order();
   Studentisers fitted = null.fitted_variance();
   fitted.data.orders = {order, order};
@@ -82,7 +80,7 @@ SegmentOutcome search_steps(const SearchTask& task, StepPilot& pilot) {
       null.test<Multiscale>(grid, tested.scores, tested.tolerance,
                             task.orders ? scan_studentisers(null, *tested.model) : Studentisers(),
                             job.stage(0, kScanShare));
-  const ContrastScorer<double>& scorer = verdict.reader.scorer();
+  const ContrastScorer& scorer = verdict.reader.scorer();
   if (job.details) verdict.path = scan_path(scorer, grid);
 
   // Which ones, and where?

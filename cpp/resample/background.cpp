@@ -3,6 +3,37 @@
 namespace breakstat {
 namespace {
 
+class FloatsWithoutBackground final : public FloatDraws {
+ public:
+  FloatsWithoutBackground(std::unique_ptr<FloatDraws> source, const Background& background)
+      : source_(std::move(source)), background_(background) {}
+
+  Reel<Floats> draw(Key series, Index first) override {
+    const Reel<Floats> drawn = source_->draw(series, first);
+    weights_.assign(background_.size(), 0.0F);
+    drawn.play([this](Index from, View<Floats> rows) {
+      background_.subtract_products<Floats>(from, rows, weights_);
+    });
+    if (!drawn.stored().empty()) return without_background(0, drawn.stored());
+    // The columns are centred, and so leave the mean alone.
+    return {drawn.size(),
+            [this, drawn](Index from) { return without_background(from, drawn.stretch(from)); },
+            drawn.mean()};
+  }
+
+ private:
+  View<Floats> without_background(Index from, View<Floats> rows) {
+    rows_.assign(rows.begin(), rows.end());
+    background_.add_columns<Floats>(from, rows_, weights_);
+    return rows_;
+  }
+
+  std::unique_ptr<FloatDraws> source_;
+  const Background& background_;
+  std::vector<Floats> weights_;
+  std::vector<Floats> rows_;
+};
+
 class WithoutBackground final : public Resampler {
  public:
   WithoutBackground(ResamplerPtr source, const Background& background)
@@ -13,6 +44,12 @@ class WithoutBackground final : public Resampler {
   void fill(Streams& streams, Span<Lanes> out) const override {
     source_->fill(streams, out);
     background_.project(out.first(size()));
+  }
+
+  Index float_lanes() const override { return source_->float_lanes(); }
+
+  std::unique_ptr<FloatDraws> in_floats() const override {
+    return std::make_unique<FloatsWithoutBackground>(source_->in_floats(), background_);
   }
 
  private:

@@ -52,7 +52,7 @@ struct Buckets {
   }
 
  private:
-  using Integers = xsimd::batch<std::int64_t>;
+  using Integers = Row<std::int64_t>;
 
   static Integers as_integers(LaneMask mask) {
     return xsimd::bitwise_cast<std::int64_t>(xsimd::bitwise_cast(mask));

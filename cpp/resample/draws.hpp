@@ -77,6 +77,31 @@ struct Gather {
   }
 };
 
+// The same for single values in single precision, which fill some of the lanes of each row.
+struct GatherFloats {
+  View<float> source;
+  Span<Row<float>> out;
+  Index first_lane;
+
+  float& cell(Index t, Index lane) const { return scalars(&out[t])[first_lane + lane]; }
+
+  template <class Positions>
+  void take(Index t, Positions index) const {
+    for (Index lane = 0; lane < kLanes; ++lane) cell(t, lane) = source[index(lane)];
+  }
+
+  template <class Positions>
+  void swap_in(Index t, Positions index) const {
+    const float value = source[t];
+    PerLane<float*> others;
+    PerLane<float> moved;
+    for (Index lane = 0; lane < kLanes; ++lane)
+      moved[lane] = *(others[lane] = &cell(index(lane), lane));
+    for (Index lane = 0; lane < kLanes; ++lane) cell(t, lane) = moved[lane];
+    for (float* const other : others) *other = value;
+  }
+};
+
 // Kirch (2007). A shorter last block is shuffled with the others, so the lanes fall out of step.
 // Calls sink.take_run(lane, from, to, start).
 class BlockShuffle {

@@ -16,42 +16,92 @@ Transform plan_for(Index n) {
   return last.second;
 }
 
-class Frequency final : public Resampler {
- public:
-  Frequency(Values residuals, bool replace, Index keep)
-      : Resampler(keep),
-        n_(length_of(residuals)),
-        inverse_(plan_for<InverseFft>(n_)),
-        replace_(replace) {
-    plan_for<RealFft>(n_).forward(residuals);
-    // The mean is dropped, and for even n the middle term.
-    const Index count = (n_ - 1) / 2 * 2;
-    coefficients_.assign(residuals.begin() + 1, residuals.begin() + 1 + count);
+// The mean is dropped, and for even n the middle term. The others are centred and scaled.
+Values fourier_coefficients(Values residuals) {
+  const auto n = static_cast<double>(residuals.size());
+  const Index count = (length_of(residuals) - 1) / 2 * 2;
+  plan_for<RealFft>(length_of(residuals)).forward(residuals);
+  residuals.erase(residuals.begin());
+  residuals.resize(count);
 
-    const double centre = mean<double>(coefficients_);
-    const auto n = static_cast<double>(n_);
-    const double variance =
-        2 * sum_of_squares<double>(coefficients_, centre) / (n * static_cast<double>(count));
-    const double factor = 1 / (n * sqrt(larger(variance, kVarianceFloor)));
-    for (double& coefficient : coefficients_) coefficient = (coefficient - centre) * factor;
+  const double centre = mean<double>(residuals);
+  const double variance =
+      2 * sum_of_squares<double>(residuals, centre) / (n * static_cast<double>(count));
+  const double factor = 1 / (n * sqrt(larger(variance, kVarianceFloor)));
+  for (double& coefficient : residuals) coefficient = (coefficient - centre) * factor;
+  return residuals;
+}
+
+template <class Sink>
+void draw_coefficients(Streams& streams, bool replace, const Sink& sink) {
+  const Index count = sink.source.size();
+  if (replace) return WithReplacement{count}(streams, count, sink);
+  Shuffle()(streams, count, sink);
+}
+
+// The transform needs whole resamples, so it works on rows, which may be narrower than `Floats`.
+class FrequencyFloats final : public FloatDraws {
+ public:
+  FrequencyFloats(View<double> coefficients, bool replace, Index n, Index keep)
+      : coefficients_(coefficients.begin(), coefficients.end()),
+        replace_(replace),
+        n_(n),
+        keep_(keep),
+        fft_(plan_for<FloatFft>(n)) {}
+
+  Reel<Floats> draw(Key series, Index first) override {
+    resize_interruptibly(rows_, n_);
+    rows_.front() = rows_.back() = 0.0F;
+    for (Index lane = 0; lane < kWidth<Row<float>>; lane += kLanes) {
+      Streams streams(series, first + lane);
+      draw_coefficients(streams, replace_,
+                        GatherFloats{coefficients_, Span<Row<float>>(rows_).slice(1, n_), lane});
+    }
+    fft_.backward(rows_);
+    if (keep_ <= kTileRows<Floats>) return stretch(0);
+    return {keep_, [this](Index from) { return stretch(from); }};
   }
 
-  Index spare_rows() const override { return n_ - size() + length_of(coefficients_); }
+ private:
+  View<Floats> stretch(Index from) {
+    tile_.resize(std::min(kTileRows<Floats>, keep_ - from));
+    for (Index t = 0; t < length_of(tile_); ++t) tile_[t] = widen(rows_[from + t]);
+    return tile_;
+  }
+
+  std::vector<float> coefficients_;
+  bool replace_;
+  Index n_;
+  Index keep_;
+  FloatFft fft_;
+  std::vector<Row<float>> rows_;
+  std::vector<Floats> tile_;
+};
+
+class Frequency final : public Resampler {
+ public:
+  Frequency(View<double> residuals, bool replace, Index keep)
+      : Resampler(keep),
+        n_(residuals.size()),
+        coefficients_(fourier_coefficients(copy_of(residuals))),
+        replace_(replace) {}
+
+  Index spare_rows() const override { return n_ - size(); }
 
   void fill(Streams& streams, Span<Lanes> out) const override {
-    const Gather drawn{coefficients_, out.slice(n_, out.size())};
-    const Index count = length_of(coefficients_);
-    if (replace_) {
-      WithReplacement{count}(streams, count, drawn);
-    } else {
-      Shuffle()(streams, count, drawn);
-    }
-    inverse_(drawn.out, out.first(n_));
+    out[0] = out[n_ - 1] = 0.0;
+    draw_coefficients(streams, replace_, Gather{coefficients_, out.slice(1, n_)});
+    plan_for<RealFft>(n_).backward(out);
+  }
+
+  Index float_lanes() const override { return kWidth<Row<float>>; }
+
+  std::unique_ptr<FloatDraws> in_floats() const override {
+    return std::make_unique<FrequencyFloats>(coefficients_, replace_, n_, size());
   }
 
  private:
   Index n_;
-  InverseFft inverse_;
   Values coefficients_;
   bool replace_;
 };
@@ -59,7 +109,7 @@ class Frequency final : public Resampler {
 }  // namespace
 
 ResamplerPtr make_frequency(View<double> residuals, bool replace, Index keep) {
-  return std::make_unique<Frequency>(copy_of(residuals), replace, keep);
+  return std::make_unique<Frequency>(residuals, replace, keep);
 }
 
 }  // namespace breakstat

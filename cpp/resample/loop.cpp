@@ -1,36 +1,98 @@
 #include "resample/loop.hpp"
 
 namespace breakstat {
+namespace {
 
-void for_each_group(const Resampler& resampler, const Job& job, const GroupVisitor& prototype) {
+// Each thread makes one worker, and calls worker(first, count) for its groups until that is false.
+template <class MakeWorker>
+void deal_groups(Index size, Index lanes, const Job& job, const MakeWorker& make_worker) {
   constexpr Index kValuesPerChunk = 1 << 15;  // Tens of microseconds between polls.
-  const Index chunk = kLanes * divide_up(kValuesPerChunk, kLanes * resampler.size());
+  const Index chunk = lanes * divide_up(kValuesPerChunk, lanes * size);
   const double share = job.share / static_cast<double>(job.resamples);
   bool wanted = true;
   parallel_chunks(job.resamples, chunk, job.threads, [&] {
-    return [&, visit = prototype, group = std::vector<Lanes>()](Index from, Index to) mutable {
-      resize_interruptibly(group, resampler.size() + resampler.spare_rows());
-      for (Index first = from; first < to && wanted; first += kLanes) {
-        Streams streams(job.key, first);
-        resampler.fill(streams, group);
-        const auto resamples = Span<Lanes>(group).first(resampler.size());
-        if (!visit(resamples, first, std::min(kLanes, to - first))) wanted = false;
+    return [&, worker = make_worker()](Index from, Index to) mutable {
+      for (Index first = from; first < to && wanted; first += lanes) {
+        if (!worker(first, std::min(lanes, to - first))) wanted = false;
       }
       if (share > 0) report_progress(share * static_cast<double>(to - from));
     };
   });
 }
 
-Values resample_statistic(const Resampler& resampler, const GroupStatistic& prototype,
-                          const Job& job) {
+// `make_reader` gives each thread a function read(first, statistics) for one group.
+template <class MakeReader>
+Values collect(Index size, Index lanes, const Job& job, const IsEnough& is_enough,
+               const MakeReader& make_reader) {
   Values values(job.resamples);
-  for_each_group(resampler, job,
-                 [&values, statistic = prototype](Span<Lanes> group, Index first, Index count) {
-                   const Lanes result = statistic(group);
-                   std::copy_n(scalars(&result), count, &values[first]);
-                   return true;
-                 });
+  deal_groups(size, lanes, job, [&] {
+    return [&, read = make_reader()](Index first, Index count) mutable {
+      read(first, Span<double>(values).slice(first, first + count));
+      for (Index i = first; is_enough && i < first + count; ++i) {
+        if (!is_enough(values[i])) continue;
+        values.resize(i + 1);
+        return false;
+      }
+      return true;
+    };
+  });
   return values;
+}
+
+// A function from the number of a group's first resample to the group.
+auto make_filler(const Resampler& resampler, Key series) {
+  return [&resampler, series, group = std::vector<Lanes>()](Index first) mutable {
+    resize_interruptibly(group, resampler.size() + resampler.spare_rows());
+    Streams streams(series, first);
+    resampler.fill(streams, group);
+    return Span<Lanes>(group).first(resampler.size());
+  };
+}
+
+}  // namespace
+
+void for_each_group(const Resampler& resampler, const Job& job, const GroupVisitor& prototype) {
+  deal_groups(resampler.size(), kLanes, job, [&] {
+    return [visit = prototype, fill = make_filler(resampler, job.key)](Index first,
+                                                                       Index count) mutable {
+      visit(fill(first), first, count);
+      return true;
+    };
+  });
+}
+
+Values resample_statistic(const Resampler& resampler, const GroupStatistic& prototype,
+                          const Job& job, const IsEnough& is_enough) {
+  return collect(resampler.size(), kLanes, job, is_enough, [&] {
+    return [statistic = prototype, fill = make_filler(resampler, job.key)](
+               Index first, Span<double> out) mutable {
+      const Lanes statistics = statistic(fill(first));
+      std::copy_n(scalars(&statistics), out.size(), out.begin());
+    };
+  });
+}
+
+Values resample_in_floats(const Resampler& resampler, const FloatStatistic& prototype,
+                          const Recheck& recheck, const Job& job, const IsEnough& is_enough) {
+  return collect(resampler.size(), resampler.float_lanes(), job, is_enough, [&] {
+    return [&, rough = prototype, draws = resampler.in_floats(), precise = GroupStatistic(),
+            fill = make_filler(resampler, job.key)](Index first, Span<double> out) mutable {
+      const Floats statistics = rough(draws->draw(job.key, first));
+      std::copy_n(scalars(&statistics), out.size(), out.begin());
+      const auto is_clear = [&](double value) {
+        return value < recheck.low || value > recheck.high;
+      };
+      for (Index from = 0; from < out.size(); from += kLanes) {
+        const Span<double> some = out.slice(from, std::min(from + kLanes, out.size()));
+        if (std::all_of(some.begin(), some.end(), is_clear)) continue;
+        if (!precise) precise = recheck.make_statistic();
+        const Lanes again = precise(fill(first + from));
+        for (Index lane = 0; lane < some.size(); ++lane) {
+          if (!is_clear(some[lane])) some[lane] = lane_of(again, lane);
+        }
+      }
+    };
+  });
 }
 
 }  // namespace breakstat

@@ -5,10 +5,19 @@
 
 #include "model/background.hpp"
 #include "noise/autoregression.hpp"
-#include "runtime/lanes.hpp"
+#include "runtime/reel.hpp"
 #include "runtime/streams.hpp"
 
 namespace breakstat {
+
+// Draws groups in single precision for one thread, and holds the memory for that.
+class FloatDraws {
+ public:
+  virtual ~FloatDraws() = default;
+
+  // Resamples first, first + 1, ... of the series with this key. The reel lasts until the next.
+  virtual Reel<Floats> draw(Key series, Index first) = 0;
+};
 
 class Resampler {
  public:
@@ -24,6 +33,11 @@ class Resampler {
 
   // Lane l of `out` depends on streams[l] alone. Threads call this at the same time.
   virtual void fill(Streams& streams, Span<Lanes> out) const = 0;
+
+  // How many resamples a group in single precision holds. It is 0 for the schemes that promise
+  // exactness, for those that would gain little, and where a fit would lose all its digits.
+  virtual Index float_lanes() const { return 0; }
+  virtual std::unique_ptr<FloatDraws> in_floats() const { return nullptr; }
 
  private:
   Index size_;

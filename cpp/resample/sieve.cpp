@@ -6,87 +6,196 @@
 namespace breakstat {
 namespace {
 
-class Sieve final : public Resampler {
+// Turns innovations into the values of an autoregression.
+class Recursion {
  public:
-  Sieve(NoiseModel model, Index size)
-      : Resampler(size), coefficients_(model.coefficients()), model_(std::move(model)) {
+  explicit Recursion(const NoiseModel& model)
+      : reflections_(model.reflections),
+        coefficients_(model.coefficients()),
+        widening_(order(), 1.0) {
     // Value t < p is predicted from the t values before it, and its innovation is widened to that
     // predictor's error. The series then has its stationary covariances without a burn-in.
-    const Index order = length_of(coefficients_);
-    widening_.assign(order, 1.0);
-    if (model_.wild) return;  // Its first innovations are those errors already.
+    if (model.wild) return;  // Its first innovations are those errors already.
     double factor = 1;
-    for (Index t = order - 1; t >= 0; --t) {
-      factor = smaller(factor / sqrt(1 - square(model_.reflections[t])), 1e30);
+    for (Index t = order() - 1; t >= 0; --t) {
+      factor = smaller(factor / sqrt(1 - square(reflections_[t])), 1e30);
       widening_[t] = factor;
     }
   }
 
-  void fill(Streams& streams, Span<Lanes> out) const override {
-    const Index order = length_of(coefficients_);
-    // An even count, because a random word gives two indices.
-    const Index head = order == 0 ? out.size() : std::min(order + order % 2, out.size());
-    if (model_.innovations.empty()) {
-      fill_normal(streams, out);
-    } else if (model_.wild) {
-      streams.flip_signs(model_.innovations, 0, head,
-                         [out](Index t, Lanes value) { out[t] = value; });
-    } else {
-      WithReplacement{length_of(model_.innovations)}(streams, head,
-                                                     Gather{model_.innovations, out});
+  Index order() const { return length_of(coefficients_); }
+
+  // The values that `start` takes. Their number is even, because a random word gives two indices.
+  Index head(Index size) const { return std::min(order() + order() % 2, size); }
+
+  // Replaces the first innovations by their values.
+  template <class T>
+  void start(Span<T> x) const {
+    if (x.empty()) return;
+    x[0] *= widening_[0];
+    Values predictor(order());
+    for (Index t = 1; t < x.size(); ++t) {
+      raise_order(predictor, t, reflections_[t - 1]);
+      if (t < order()) x[t] *= widening_[t];
+      for (Index j = 1; j <= t; ++j) x[t] = mul_add(T(predictor[j - 1]), x[t - j], x[t]);
     }
-    if (order == 0) return;
-    start(out.first(head));
-    constexpr Index kOrderInRegisters = 7;
-    if (order > kOrderInRegisters) {
-      return filter(streams, out, head, order, View<double>(coefficients_));
-    }
-    with_constant<kOrderInRegisters>(order, [&](auto fixed) {
-      std::array<Lanes, fixed> coefficients;
-      std::copy_n(coefficients_.begin(), Index{fixed}, coefficients.begin());
-      filter(streams, out, head, fixed, coefficients);
+  }
+
+  // Calls draw(step), which has to call step(i, innovation) for i = 0, 1, ... That writes x[i], and
+  // reads the values before x[0].
+  template <class T, class Draw>
+  void extend(T* x, const Draw& draw) const {
+    constexpr Index kOrderInRegisters = 4;
+    if (order() == 0) return draw([x](Index i, T value) { x[i] = value; });
+    with_constant<kOrderInRegisters + 1>(order(), [&](auto capped) {
+      // The latest value enters last, so that a step waits for one product only.
+      constexpr Index kNear = std::min<Index>(capped, kOrderInRegisters);
+      std::array<T, kNear> near;
+      std::array<T, kNear> latest;
+      for (Index j = 0; j < kNear; ++j) {
+        near[j] = coefficients_[j];
+        latest[j] = x[-1 - j];
+      }
+      const std::vector<T> far(coefficients_.begin() + kNear, coefficients_.end());
+      draw([x, &near, &latest, far = View<T>(far)](Index i, T value) {
+        if constexpr (decltype(capped)::value > kNear) {
+          for (Index j = far.size() - 1; j >= 0; --j)
+            value = mul_add(far[j], x[i - kNear - 1 - j], value);
+        }
+        for (Index j = kNear - 1; j >= 0; --j) value = mul_add(near[j], latest[j], value);
+        for (Index j = kNear - 1; j > 0; --j) latest[j] = latest[j - 1];
+        x[i] = latest[0] = value;
+      });
     });
+  }
+
+  // What each innovation adds to the sum of the series. In the head, what each value does.
+  std::vector<float> shares_of_sum(View<double> innovations) const {
+    const Index first = head(innovations.size());
+    Values weights = tabulate(innovations.size(), [](Index /*t*/) { return 1.0; });
+    for (Index t = innovations.size() - 1; t >= first; --t) {
+      if (t % kLongSeries == 0) poll_interrupt();
+      for (Index j = 1; j <= order(); ++j) weights[t - j] += coefficients_[j - 1] * weights[t];
+      weights[t] *= innovations[t];
+    }
+    return {weights.begin(), weights.end()};
   }
 
  private:
-  void start(Span<Lanes> x) const {
-    x[0] *= widening_[0];
-    if (x.size() == 1) return;
-    const Index order = length_of(coefficients_);
-    Values predictor(order);
-    for (Index t = 1; t < x.size(); ++t) {
-      raise_order(predictor, t, model_.reflections[t - 1]);
-      if (t < order) x[t] *= widening_[t];
-      for (Index j = 1; j <= t; ++j) x[t] = mul_add(predictor[j - 1], x[t - j], x[t]);
-    }
-  }
-
-  // Continues the series from x[head] on. The latest value enters last and from a register, so a
-  // step waits for one product only, and drawing the next innovation fills that wait.
-  template <class Order, class Coefficients>
-  void filter(Streams& streams, Span<Lanes> x, Index head, Order order,
-              const Coefficients& coefficients) const {
-    auto step = [=, latest = x[head - 1]](Index t, Lanes value) mutable {
-      for (Index j = order; j > 1; --j) value = mul_add(coefficients[j - 1], x[t - j], value);
-      x[t] = latest = mul_add(coefficients[0], latest, value);
-    };
-    const View<double> pool = model_.innovations;
-    if (pool.empty()) {
-      for (Index t = head; t < x.size(); ++t) {
-        if (t % kLongSeries == 0) poll_interrupt();
-        step(t, x[t]);
-      }
-      return;
-    }
-    if (model_.wild) return streams.flip_signs(pool, head, x.size(), step);
-    streams.draw_indices(x.size() - head, pool.size(), [=](Index i, auto index) mutable {
-      step(head + i, from_lanes([&](Index lane) { return pool[index(lane)]; }));
-    });
-  }
-
+  Values reflections_;
   Values coefficients_;
-  NoiseModel model_;
   Values widening_;
+};
+
+// Up to here a group stays in the second-level cache, and reading it costs less than drawing it.
+constexpr Index kLongestStored = 16 * kTileRows<Floats>;
+
+class SignedFloats final : public FloatDraws {
+ public:
+  SignedFloats(const Recursion& recursion, View<float> innovations, View<float> shares)
+      : recursion_(recursion), innovations_(innovations), shares_(shares) {}
+
+  Reel<Floats> draw(Key series, Index first) override {
+    const Index size = innovations_.size();
+    at_start_ = {series, first};
+    if (size <= kLongestStored) return stretch(0, size);
+    return {size, [this](Index from) { return stretch(from, kTileRows<Floats>); },
+            sum() / static_cast<float>(size)};
+  }
+
+ private:
+  // It takes only the signs, and not the recursion.
+  Floats sum() {
+    const View<Floats> head = stretch(0, 0);
+    Floats total = sum_over(0, head.size(), [&](Index t) { return head[t] * shares_[t]; });
+    Floats other(0.0F);  // A second chain hides the latency.
+    streams_.flip_signs(shares_.slice(head.size(), shares_.size()), [&](Index /*t*/, Floats share) {
+      total = std::exchange(other, total + share);
+    });
+    return total + other;
+  }
+
+  // The first one has the head too, so that all take whole words of signs.
+  View<Floats> stretch(Index from, Index rows) {
+    const Index head = from == 0 ? recursion_.head(innovations_.size()) : 0;
+    const Index to = std::min(from + head + rows, innovations_.size());
+    if (from == 0) {
+      streams_ = at_start_;
+      window_.reset(recursion_.order());
+    }
+    const Span<Floats> x = window_.advance(to - from);
+    streams_.flip_signs(innovations_.first(head), [x](Index t, Floats value) { x[t] = value; });
+    recursion_.start(x.first(head));
+    recursion_.extend(x.data() + head, [&](auto step) {
+      streams_.flip_signs(innovations_.slice(from + head, to), step);
+    });
+    return x;
+  }
+
+  const Recursion& recursion_;
+  View<float> innovations_;
+  View<float> shares_;
+  FloatStreams at_start_;
+  FloatStreams streams_;
+  Window<Floats> window_;
+};
+
+// A fit to a resample loses about as many digits as this product has zeros. Single precision has
+// seven.
+bool suits_floats(const NoiseModel& model) {
+  constexpr double kLeastConditioning = 1e-3;
+  constexpr double kLeastVariance = 1e-10;  // Far above `kVarianceFloor`, and no square underflows.
+  double conditioning = 1;
+  for (const double reflection : model.reflections) conditioning *= 1 - abs(reflection);
+  return model.wild && conditioning >= kLeastConditioning &&
+         autocovariance(model.innovations, 0) >= kLeastVariance;
+}
+
+class Sieve final : public Resampler {
+ public:
+  Sieve(NoiseModel model, Index size)
+      : Resampler(size), recursion_(model), model_(std::move(model)) {
+    if (!suits_floats(model_)) return;
+    rounded_.assign(model_.innovations.begin(), model_.innovations.end());
+    if (size > kLongestStored) shares_ = recursion_.shares_of_sum(model_.innovations);
+  }
+
+  void fill(Streams& streams, Span<Lanes> out) const override {
+    const View<double> pool = model_.innovations;
+    if (pool.empty()) fill_normal(streams, out);
+    // Calls use(i, innovation from + i) up to `to`.
+    const auto draw = [&](Index from, Index to, auto use) {
+      if (pool.empty()) {
+        for (Index t = from; t < to; ++t) {
+          if (t % kLongSeries == kLongSeries - 1) poll_interrupt();
+          use(t - from, out[t]);
+        }
+      } else if (model_.wild) {
+        streams.flip_signs(pool.slice(from, to), use);
+      } else {
+        streams.draw_indices(to - from, pool.size(), [=](Index i, auto index) mutable {
+          use(i, from_lanes([&](Index lane) { return pool[index(lane)]; }));
+        });
+      }
+    };
+    const Index head = recursion_.head(out.size());
+    draw(0, head, [out](Index t, Lanes value) { out[t] = value; });
+    recursion_.start(out.first(head));
+    if (head == out.size()) return;
+    recursion_.extend(out.data() + head, [&](auto step) { draw(head, out.size(), step); });
+  }
+
+  Index float_lanes() const override { return rounded_.empty() ? 0 : kWidth<Floats>; }
+
+  std::unique_ptr<FloatDraws> in_floats() const override {
+    return std::make_unique<SignedFloats>(recursion_, rounded_, shares_);
+  }
+
+ private:
+  Recursion recursion_;
+  NoiseModel model_;
+  std::vector<float> rounded_;
+  std::vector<float> shares_;
 };
 
 }  // namespace

@@ -7,14 +7,14 @@
 
 namespace breakstat {
 
+// The smallest length from `at_least` on with only small prime factors.
+Index fast_fft_length(Index at_least);
+
 // A plan that threads may share. Coefficients are stored as r0, r1, i1, r2, i2, ..., and neither
 // direction is normalised.
 class RealFft {
  public:
   explicit RealFft(Index length);
-
-  // The smallest length from `at_least` on with only small prime factors.
-  static Index fast_length(Index at_least);
 
   void forward(Span<double> values) const;
   void forward(Span<Lanes> values) const;
@@ -26,14 +26,12 @@ class RealFft {
   std::shared_ptr<const Plan> plan_;
 };
 
-// A faster inverse for a group of lanes without a mean, and without a middle term at an even
-// length.
-class InverseFft {
+// The same in single precision.
+class FloatFft {
  public:
-  explicit InverseFft(Index length);
+  explicit FloatFft(Index length);
 
-  // `spectrum` holds r1, i1, r2, i2, ..., and lies apart from `out`.
-  void operator()(View<Lanes> spectrum, Span<Lanes> out) const;
+  void backward(Span<Row<float>> values) const;
 
  private:
   struct Plan;

@@ -15,6 +15,7 @@ struct Run {
   double stop_above = 1;  // Resampling ends once the p-value must exceed this.
   bool details = false;   // Whether to keep paths and null distributions.
   Indices kept;           // For each series in turn, the rows of the input that were not omitted.
+  bool doubles_only = false;  // To check the resamples in single precision against.
 };
 
 struct Job {
@@ -25,10 +26,12 @@ struct Job {
   bool details = false;
   double share = 1;    // Of the whole call, for the progress bar.
   View<Index> kept{};  // Empty where the series has all its rows.
+  bool doubles_only = false;
 
   // One stage of a job that resamples more than once.
   Job stage(Index number, double fraction) const {
-    return {key.child(-1 - number), resamples, threads, stop_above, details, share * fraction};
+    return {key.child(-1 - number), resamples, threads,     stop_above, details,
+            share * fraction,       {},        doubles_only};
   }
 };
 
@@ -50,7 +53,8 @@ auto for_each_series(const Run& run, const Analyse& analyse) {
   const Index chunk = std::clamp<Index>(count / (kChunksPerThread * run.threads), 1, kLargestChunk);
   parallel_chunks(count, chunk, split_series ? run.threads : 1, [&] {
     return [&](Index from, Index to) {
-      Job job{{}, run.resamples, run.threads, run.stop_above, run.details, share};
+      Job job{{},          run.resamples, run.threads, run.stop_above,
+              run.details, share,         {},          run.doubles_only};
       if (split_series) job.threads = 1;
       const bool counted_whole = run.resamples == 0 || chunk > 1;
       if (counted_whole) job.share = 0;

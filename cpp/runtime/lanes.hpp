@@ -1,5 +1,5 @@
 // SIMD lanes. Each lane carries one resample. Code written for a type T with the functions below
-// serves both the observed series (T = double) and a group of resamples (T = Lanes).
+// serves both the observed series (T = double) and a group of resamples (T = Lanes or Floats).
 #pragma once
 
 #include <xsimd/xsimd.hpp>
@@ -12,15 +12,32 @@
 
 namespace breakstat {
 
-using Lanes = xsimd::batch<double>;
-using LaneMask = xsimd::batch_bool<double>;
-constexpr Index kLanes = Lanes::size;
+// What is stored for a whole series takes at most 256 bits a row. Wider rows would double the
+// memory of a call.
+#if XSIMD_WITH_AVX512F
+using RowSet = xsimd::fma3<xsimd::avx2>;
+#else
+using RowSet = xsimd::default_arch;
+#endif
+
+template <class Scalar>
+using Row = xsimd::batch<Scalar, RowSet>;
+
+using Lanes = Row<double>;
+using LaneMask = Lanes::batch_bool_type;
+
+// Resamples in single precision are read from a `Reel`, and so can fill the widest registers.
+using Floats = xsimd::batch<float>;
+
+template <class T>
+constexpr Index kWidth = T::size;
+template <>
+inline constexpr Index kWidth<double> = 1;
+
+constexpr Index kLanes = kWidth<Lanes>;
 
 template <class T>
 using PerLane = std::array<T, kLanes>;
-
-template <class T>
-constexpr Index kWidth = std::is_same_v<T, double> ? 1 : kLanes;
 
 // Whether T carries the observed series, and not resamples.
 template <class T>
@@ -42,24 +59,38 @@ inline Lanes choose(LaneMask condition, Lanes yes, Lanes no) {
 }
 inline Lanes mul_add(Lanes a, Lanes b, Lanes c) { return xsimd::fma(a, b, c); }
 
+inline Floats larger(Floats a, Floats b) { return xsimd::max(a, b); }
+inline Floats smaller(Floats a, Floats b) { return xsimd::min(a, b); }
+inline Floats choose(Floats::batch_bool_type condition, Floats yes, Floats no) {
+  return xsimd::select(condition, yes, no);
+}
+inline Floats mul_add(Floats a, Floats b, Floats c) { return xsimd::fma(a, b, c); }
+
 template <class T>
 T square(T value) {
   return value * value;
 }
 
 // Lanes lie side by side in memory: lane l of element t is scalars(values)[t * kLanes + l].
-inline double* scalars(Lanes* values) { return reinterpret_cast<double*>(values); }
-inline const double* scalars(const Lanes* values) {
-  return reinterpret_cast<const double*>(values);
+template <class Scalar, class Set>
+Scalar* scalars(xsimd::batch<Scalar, Set>* values) {
+  return reinterpret_cast<Scalar*>(values);
+}
+template <class Scalar, class Set>
+const Scalar* scalars(const xsimd::batch<Scalar, Set>* values) {
+  return reinterpret_cast<const Scalar*>(values);
 }
 
 inline double lane_of(double value, Index /*lane*/) { return value; }
-inline double lane_of(const Lanes& values, Index lane) { return scalars(&values)[lane]; }
+template <class Scalar, class Set>
+Scalar lane_of(const xsimd::batch<Scalar, Set>& values, Index lane) {
+  return scalars(&values)[lane];
+}
 
 namespace detail {
-template <class Function, std::size_t... kLane>
-Lanes from_lanes(const Function& value, std::index_sequence<kLane...> /*lanes*/) {
-  return Lanes(value(static_cast<Index>(kLane))...);
+template <class T, class Function, std::size_t... kLane>
+T from_lanes(const Function& value, std::index_sequence<kLane...> /*lanes*/) {
+  return T(static_cast<typename T::value_type>(value(static_cast<Index>(kLane)))...);
 }
 }  // namespace detail
 
@@ -69,8 +100,37 @@ T from_lanes(const Function& value) {
   if constexpr (std::is_same_v<T, double>) {
     return value(0);
   } else {
-    return detail::from_lanes(value, std::make_index_sequence<kLanes>());
+    return detail::from_lanes<T>(value, std::make_index_sequence<kWidth<T>>());
   }
+}
+
+// A register holds one row of a group, or neighbouring values of a single series.
+template <class T>
+using Register = std::conditional_t<kIsData<T>, Lanes, T>;
+
+template <class T>
+constexpr Index kInRegister = kIsData<T> ? kLanes : 1;
+
+inline Lanes load_register(const double* values) { return Lanes::load_unaligned(values); }
+inline void store_register(Lanes values, double* out) { values.store_unaligned(out); }
+
+template <class T>
+T load_register(const T* row) {
+  return *row;
+}
+
+template <class T>
+void store_register(T row, T* out) {
+  *out = row;
+}
+
+// Any further lanes repeat those of the row.
+inline Floats widen(Row<float> row) {
+#if XSIMD_WITH_AVX512F
+  return _mm512_broadcast_f32x8(row);
+#else
+  return row;
+#endif
 }
 
 // `kCount` values of one kind and then as many of another. Loading from inside them gives a mask
@@ -103,13 +163,6 @@ inline void separate(View<Lanes> group, PerLane<double*> series) {
   }
 }
 
-template <class T>
-Values extract_lane(View<T> series, Index lane) {
-  Values values(series.size());
-  for (Index t = 0; t < series.size(); ++t) values[t] = lane_of(series[t], lane);
-  return values;
-}
-
 // The sum of term(t) over from <= t < to, in four chains that hide the latency of an addition.
 template <class Term>
 auto sum_over(Index from, Index to, const Term& term) {
@@ -133,18 +186,46 @@ auto sum_over(Index from, Index to, const Term& term) {
 // the same bits at any width.
 template <class Term>
 double sum_along(Index from, Index to, const Term& term) {
-  constexpr int kChains = 8;
-  std::array<double, kChains> chains{};
-  for (; from + kChains <= to; from += kChains) {
+  constexpr int kRun = 4;
+  std::array<double, kRun> a{};
+  std::array<double, kRun> b{};
+  std::array<double, kRun> c{};
+  std::array<double, kRun> d{};
+  const auto add = [&](std::array<double, kRun>& chains) {
 #pragma omp simd
-    for (int j = 0; j < kChains; ++j) chains[j] += term(from + j);
+    for (int j = 0; j < kRun; ++j) chains[j] += term(from + j);
+    from += kRun;
+  };
+  while (from + Index{4} * kRun <= to) {
+    add(a);
+    add(b);
+    add(c);
+    add(d);
   }
-  return sum_over(0, kChains, [&](Index j) { return chains[j]; }) + sum_over(from, to, term);
+  while (from + kRun <= to) add(a);
+  for (int j = 0; j < kRun; ++j) a[j] = (a[j] + b[j]) + (c[j] + d[j]);
+  for (; from < to; ++from) a[0] += term(from);
+  return (a[0] + a[2]) + (a[1] + a[3]);
+}
+
+// Whichever of the two suits the terms.
+template <class Term>
+auto sum_terms(Index from, Index to, const Term& term) {
+  if constexpr (kIsData<std::decay_t<decltype(term(from))>>) {
+    return sum_along(from, to, term);
+  } else {
+    return sum_over(from, to, term);
+  }
+}
+
+template <class T>
+T total_of(View<T> x) {
+  return sum_terms(0, x.size(), [x](Index t) { return x[t]; });
 }
 
 template <class T>
 T mean(View<T> x) {
-  return sum_over(0, x.size(), [x](Index t) { return x[t]; }) / static_cast<double>(x.size());
+  return total_of(x) / static_cast<double>(x.size());
 }
 
 template <class T>
@@ -155,7 +236,7 @@ void subtract_mean(Span<T> x) {
 
 template <class T>
 T sum_of_squares(View<T> x, T centre) {
-  return sum_over(0, x.size(), [x, centre](Index t) { return square(x[t] - centre); });
+  return sum_terms(0, x.size(), [x, centre](Index t) { return square(x[t] - centre); });
 }
 
 // The least and the largest value, passing over NaNs.

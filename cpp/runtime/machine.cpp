@@ -10,7 +10,8 @@ std::vector<std::string> supported_instruction_sets() {
     names.emplace_back("avx2");
   }
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-      __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512bw")) {
+      __builtin_cpu_supports("avx512cd") && __builtin_cpu_supports("avx512bw") &&
+      __builtin_cpu_supports("avx512vl")) {
     names.emplace_back("avx512");
   }
 #endif

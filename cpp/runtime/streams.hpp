@@ -19,13 +19,17 @@ Words multiply_low_halves(Words a, Words b) {
 #ifdef __SSE2__
   if constexpr (sizeof(Words) == 16) return _mm_mul_epu32(a, b);
   if constexpr (sizeof(Words) == 32) return _mm256_mul_epu32(a, b);
-  if constexpr (sizeof(Words) == 64) return _mm512_mul_epu32(a, b);
 #endif
   return (a & Words(0xffffffffU)) * (b & Words(0xffffffffU));
 }
 
 class Streams {
  public:
+  using Words = Row<Word>;
+  static constexpr Index kSignsPerWord = 64;
+
+  Streams() = default;
+
   // For resamples first, first + 1, ... of the series with this key.
   Streams(Key series, Index first) {
     std::array<PerLane<Word>, 3> seeds{};
@@ -39,6 +43,8 @@ class Streams {
 
   // For draws that take a varying number of words.
   Stream& operator[](Index lane) { return single_[lane]; }
+
+  Words next_words() { return joint_.next(); }
 
   // Calls use(t, index) for t = 0 ... count - 1, where index(lane) is uniform below
   // bound + t * kGrowth. No bound may reach 2^32.
@@ -58,16 +64,14 @@ class Streams {
     }
   }
 
-  // Calls use(t, values[t] with a random sign in each lane) for from <= t < to. A word gives 64
-  // signs.
+  // Calls use(t, values[t] with a random sign in each lane) for each t.
   template <class Use>
-  [[gnu::always_inline]] void flip_signs(View<double> values, Index from, Index to, Use use) {
-    constexpr Index kBits = 64;
+  [[gnu::always_inline]] void flip_signs(View<double> values, Use use) {
     const Words sign_bit(Word{1} << 63U);
-    for (Index start = from; start < to; start += kBits) {
-      if ((start - from) % kLongSeries == 0 && start > from) poll_interrupt();
+    for (Index start = 0; start < values.size(); start += kSignsPerWord) {
+      if (start % kLongSeries == 0 && start > 0) poll_interrupt();
       Words bits = joint_.next();
-      const Index end = std::min(start + kBits, to);
+      const Index end = std::min(start + kSignsPerWord, values.size());
 #pragma GCC unroll 2
       for (Index t = start; t < end; ++t, bits += bits) {
         use(t, Lanes(values[t]) ^ xsimd::bitwise_cast<double>(bits & sign_bit));
@@ -76,8 +80,7 @@ class Streams {
   }
 
  private:
-  using Words = xsimd::batch<Word>;
-  using Halves = xsimd::batch<std::uint32_t>;
+  using Halves = Row<std::uint32_t>;
   static constexpr Index kRows = 64;
   using Products = std::array<PerLane<Word>, kRows>;
 
@@ -121,6 +124,52 @@ class Streams {
 
   PerLane<Stream> single_;
   Sfc64<Words> joint_{};
+};
+
+// The same streams for a group of `Floats`, which has the lanes of several groups of `Lanes`.
+class FloatStreams {
+ public:
+  FloatStreams() = default;
+
+  FloatStreams(Key series, Index first) {
+    for (Index part = 0; part < kParts; ++part) parts_[part] = {series, first + part * kLanes};
+  }
+
+  template <class Use>
+  [[gnu::always_inline]] void flip_signs(View<float> values, Use use) {
+    constexpr Index kHalf = Streams::kSignsPerWord / 2;
+    const Bits sign_bit(std::uint32_t{1} << 31U);
+    for (Index start = 0; start < values.size();) {
+      for (Bits bits : next_halves()) {
+        const Index end = std::min(start + kHalf, values.size());
+#pragma GCC unroll 4
+        for (Index t = start; t < end; ++t, bits += bits) {
+          use(t, Floats(values[t]) ^ xsimd::bitwise_cast<float>(bits & sign_bit));
+        }
+        start = end;
+      }
+    }
+  }
+
+ private:
+  using Bits = xsimd::batch<std::uint32_t>;
+  static constexpr Index kParts = kWidth<Floats> / kLanes;
+
+  // The high and the low halves of each lane's next word.
+  std::array<Bits, 2> next_halves() {
+    std::array<Word, kWidth<Floats>> words;
+    for (Index part = 0; part < kParts; ++part)
+      parts_[part].next_words().store_unaligned(&words[part * kLanes]);
+    std::array<std::uint32_t, kWidth<Floats>> high;
+    std::array<std::uint32_t, kWidth<Floats>> low;
+    for (Index lane = 0; lane < kWidth<Floats>; ++lane) {
+      high[lane] = static_cast<std::uint32_t>(words[lane] >> 32U);
+      low[lane] = static_cast<std::uint32_t>(words[lane]);
+    }
+    return {Bits::load_unaligned(high.data()), Bits::load_unaligned(low.data())};
+  }
+
+  std::array<Streams, kParts> parts_;
 };
 
 }  // namespace breakstat

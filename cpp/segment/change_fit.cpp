@@ -17,7 +17,38 @@ double ChangeFit::hidden_levels(Index coefficients) const {
 
 void ChangeFit::doubt(const Doubt& doubt) {
   doubt_ = doubt;
+  noise_fitted_.reset();
   refit();
+}
+
+void ChangeFit::start_from(const Indices& changes) {
+  changes_.clear();
+  add(changes);
+  refit();
+}
+
+void ChangeFit::refit_background() {
+  if (background_->empty() || background_fitted_ == changes_) return;
+  fit_background();
+  background_fitted_ = changes_;
+  noise_fitted_.reset();
+  refined_.reset();
+}
+
+void ChangeFit::refit() {
+  refit_background();
+  if (noise_fitted_ == changes_) return;
+  poll_interrupt();
+  fit_noise();
+  noise_fitted_ = changes_;
+  refined_.reset();
+}
+
+void ChangeFit::refine() {
+  if (changes_.empty() || refined_ == changes_) return;
+  const Indices before = changes_;
+  move_changes();
+  if (changes_ == before) refined_ = changes_;
 }
 
 Contrast ChangeFit::contrast_of(Index j) const {
@@ -103,7 +134,7 @@ void ChangeFit::split(double threshold) {
   add(found);
 }
 
-void ChangeFit::refine() {
+void ChangeFit::move_changes() {
   for (Index j = 0; j < length_of(changes_); ++j) {
     if (j % 1024 == 0) poll_interrupt();
     const Contrast contrast = contrast_of(j);

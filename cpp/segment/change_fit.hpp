@@ -2,6 +2,8 @@
 // such fit.
 #pragma once
 
+#include <optional>
+
 #include "model/model.hpp"
 #include "statistic/multiscale.hpp"
 
@@ -63,12 +65,15 @@ class ChangeFit : public Model {
   void split(double threshold);
 
   // Moves each change to its best place between its neighbours.
-  virtual void refine();
+  void refine();
 
-  virtual void refit() = 0;
+  void refit();
 
   // Only the background, and not the noise.
-  virtual void refit_background() = 0;
+  void refit_background();
+
+  // Takes these changes in place of its own, and refits.
+  void start_from(const Indices& changes);
 
   // From now on the changes have to overcome this. It refits.
   void doubt(const Doubt& doubt);
@@ -85,6 +90,9 @@ class ChangeFit : public Model {
       : x_(x), background_(&background), shortest_(shortest) {}
 
   virtual Evidence weigh(const Contrast& contrast) const = 0;
+  virtual void move_changes();
+  virtual void fit_background() = 0;
+  virtual void fit_noise() = 0;
 
   // Centring short segments leaves a slight negative correlation at every lag, which a long model
   // would add up. So the order is held to what the length of a segment supports.
@@ -105,6 +113,10 @@ class ChangeFit : public Model {
   double strength(const Contrast& contrast) const;
 
   Doubt doubt_;
+  // Changes for which that work has been done, and would give the same again.
+  std::optional<Indices> background_fitted_;
+  std::optional<Indices> noise_fitted_;
+  std::optional<Indices> refined_;
 };
 
 }  // namespace breakstat

@@ -15,8 +15,14 @@ struct Site {
   Index highest;
   double jump;
 
-  StepProfile profile(const ShiftCost& cost) const {
-    return {cost, lowest - 1, at, highest + 1, jump};
+  // How far from `at` the fit has worsened by this many long-run variances, on average.
+  Index distance(double variances, double long_run_variance) const {
+    return static_cast<Index>(
+        smaller(1e9, variances * long_run_variance / larger(square(jump), 1e-100)));
+  }
+
+  StepProfile profile(const ShiftCost& cost, Index reach) const {
+    return {cost, lowest - 1, at, highest + 1, jump, reach};
   }
 };
 
@@ -42,8 +48,7 @@ std::vector<Site> pack_sites(std::vector<Site> sites, double long_run_variance, 
     // is too narrow for a large jump, hence a few values more.
     constexpr double kFarthestStray = 50;
     constexpr Index kLeastReach = 8;
-    const double needed = kFarthestStray * long_run_variance / larger(square(site.jump), 1e-100);
-    const Index reach = margin + kLeastReach + static_cast<Index>(smaller(needed, 1e9));
+    const Index reach = margin + kLeastReach + site.distance(kFarthestStray, long_run_variance);
     const Index left = std::min(site.at - site.lowest, reach);
     const Index right = std::min(site.highest - site.at, reach);
     packed_at += previous_at == 0 ? left + margin + 1
@@ -87,7 +92,6 @@ Cutoffs resample_cutoffs(const Resampler& resampler, Index count, double level, 
                    };
                    measure(noise, report);
                    report(largest);
-                   return true;
                  });
 
   // A change is found more often where its jump looks large and its noise small, and resamples of
@@ -129,7 +133,8 @@ Cutoffs step_cutoffs(const std::vector<Site>& sites, const StepFit& fit, const S
   const double inverse = 1 / fit.model().innovation_variance();
   std::vector<StepProfile> profiles;
   profiles.reserve(packed.size());
-  for (const Site& site : packed) profiles.push_back(site.profile(cost));
+  for (const Site& site : packed)
+    profiles.push_back(site.profile(cost, site.highest - site.lowest));
   return resample_cutoffs(*null.resampler(), length_of(sites), level, job,
                           [&](Span<Lanes> noise, const auto& report) {
                             cost.to_gradient(noise);
@@ -166,13 +171,21 @@ ChangeIntervals profile_intervals(const StepFit& fit, const Method& method, doub
   cost.to_gradient<double>(gradient);
   ChangeIntervals intervals;
   for (const Site& site : sites) {
-    Values losses = zeros(site.highest - site.lowest + 1);
-    site.profile(cost).walk<double>(gradient,
-                                    [&](Index k, double gain) { losses[k - site.lowest] = -gain; });
     // The resamples are as loud as the whole series, and the noise here may be louder.
-    const double variance =
-        fit.model().innovation_variance() * fit.scorer().loudness().around(site.at, kNearChange);
-    add_intervals(losses, {site.lowest, site.highest}, site.at, variance, cutoffs, intervals);
+    const double loudness = fit.scorer().totals().loudness.around(site.at, kNearChange);
+    // No location fits well again where the fit is this many times the cutoff worse.
+    constexpr double kHopeless = 100;
+    constexpr Index kLeastReach = 1000;
+    const Index reach = kLeastReach + site.distance(kHopeless * cutoffs.simultaneous * loudness,
+                                                    fit.model().long_run_variance());
+    const Interval range{std::max(site.lowest, site.at - reach),
+                         std::min(site.highest, site.at + reach)};
+    Values losses = zeros(range.high - range.low + 1);
+    site.profile(cost, reach).walk<double>(gradient, [&](Index k, double gain) {
+      losses[k - range.low] = -gain;
+    });
+    add_intervals(losses, range, site.at, fit.model().innovation_variance() * loudness, cutoffs,
+                  intervals);
   }
   return intervals;
 }

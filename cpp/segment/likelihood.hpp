@@ -2,7 +2,8 @@
 // Generalised least squares sees the suddenness of a jump, which plain least squares does not.
 #pragma once
 
-#include "noise/model_covariance.hpp"
+#include "noise/autocovariance.hpp"
+#include "noise/filter.hpp"
 
 namespace breakstat {
 
@@ -33,11 +34,8 @@ class ShiftCost {
   template <class T>
   void to_gradient(Span<T> x) const {
     if (order() == 0) return;
-    for (int pass = 0; pass < 2; ++pass) {
-      for_each_innovation<false, T, double>(x, coefficients_,
-                                            [x](Index t, T value) { x[t] = value; });
-      std::reverse(x.begin(), x.end());
-    }
+    write_innovations(View<T>(x), View<double>(coefficients_), x);
+    write_innovations<Time::kReversed>(View<T>(x), View<double>(coefficients_), x);
   }
 
   // Calls visit(k, rise in the sum of squared innovations) for each k from `change` to `limit`, the
@@ -65,8 +63,9 @@ class ShiftCost {
 // The series holds a step of this jump `at` a location, plus residuals.
 class StepProfile {
  public:
-  StepProfile(const ShiftCost& cost, Index from, Index at, Index to, double jump)
-      : from_(from), to_(to) {
+  // It is followed for at most `reach` locations on each side.
+  StepProfile(const ShiftCost& cost, Index from, Index at, Index to, double jump, Index reach)
+      : from_(from), to_(to), first_(std::max(from + 1, at - reach)) {
     // The product of two boxes that end together, from the energies of both and of their
     // difference.
     const auto product = [&](Index a, Index b) {
@@ -74,22 +73,23 @@ class StepProfile {
              (cost.box_energy(to - a) + cost.box_energy(to - b) - cost.box_energy(std::abs(a - b)));
     };
     const double whole = cost.box_energy(to - from);
-    terms_ = tabulate(to - from - 1, [&](Index i) {
-      const Index k = from + 1 + i;
+    terms_ = tabulate(std::min(to - 1, at + reach) - first_ + 1, [&](Index i) {
+      const Index k = first_ + i;
       const double share = product(from, k) / whole;
       const double information = larger(product(k, k) - share * product(from, k), kVarianceFloor);
       return Term{share, jump * (product(k, at) - share * product(from, at)), 1 / information};
     });
   }
 
-  // Calls visit(k, fall in the sum of squared innovations) for from < k < to, given the gradient of
-  // the residuals.
+  // Calls visit(k, fall in the sum of squared innovations) for each of those locations, given the
+  // gradient of the residuals.
   template <class T, class Visit>
   void walk(View<T> gradient, const Visit& visit) const {
-    const T total = sum_over(from_, to_, [gradient](Index t) { return gradient[t]; });
-    T later = total;
-    for (Index k = from_ + 1; k < to_; ++k) {
-      const Term& term = terms_[k - from_ - 1];
+    const auto value = [gradient](Index t) { return gradient[t]; };
+    T later = sum_terms(first_ - 1, to_, value);
+    const T total = later + sum_terms(from_, first_ - 1, value);
+    for (Index k = first_; k < first_ + length_of(terms_); ++k) {
+      const Term& term = terms_[k - first_];
       later -= gradient[k - 1];
       visit(k, square(later - total * term.share + term.signal) * term.precision);
     }
@@ -104,6 +104,7 @@ class StepProfile {
 
   Index from_;
   Index to_;
+  Index first_;
   std::vector<Term> terms_;
 };
 

@@ -9,10 +9,15 @@ namespace {
 // Counts and rounded values stay constant for a while by chance, and steps would fit them
 // perfectly. This is the variance that their rounding hides.
 double rounding_variance(View<double> x, View<double> without_background) {
-  double unit = HUGE_VAL;
-  for (Index t = 1; t < x.size(); ++t) {
-    if (x[t] != x[t - 1]) unit = smaller(unit, abs(x[t] - x[t - 1]));
-  }
+  const auto move = [](auto later, auto earlier) {
+    return choose(later == earlier, decltype(later)(HUGE_VAL), abs(later - earlier));
+  };
+  Lanes least(HUGE_VAL);
+  Index t = 1;
+  for (; t + kLanes <= x.size(); t += kLanes)
+    least = smaller(least, move(Lanes::load_unaligned(&x[t]), Lanes::load_unaligned(&x[t - 1])));
+  double unit = xsimd::reduce_min(least);
+  for (; t < x.size(); ++t) unit = smaller(unit, move(x[t], x[t - 1]));
   // Steps without any noise move too seldom for that.
   return smaller(square(unit) / 12, difference_variance(without_background));
 }
@@ -35,30 +40,41 @@ double trust_in(const ChangeFit& fit, Index regressors) {
   return larger(fit.freedom(own) - 3 * square(used), 0.1);
 }
 
-// From too many changes to fewer and fewer, with the noise fitted anew each time. `fit` ends with
-// none.
+// In a long series, a change more or less hardly moves the fit of the noise. So those without any
+// support can go at once, and between long segments what a true one has cost is not won back.
+constexpr Index kLongPilot = 5000;
+constexpr Index kLongSegment = 1000;
+
+// From too many changes to fewer and fewer, with the noise fitted anew each time. `price` is the
+// most that the criterion charges for a change.
 template <class Fit, class Criterion>
-Fit thin_out(Fit fit, const Criterion& criterion) {
+Fit thin_out(Fit fit, const Criterion& criterion, double price) {
   Indices best;
   double least = HUGE_VAL;
-  while (!fit.changes().empty()) {
-    if (const double value = criterion(fit); value < least) {
+  double value = criterion(fit);
+  while (const Index count = fit.changes().size()) {
+    if (value < least) {
       least = value;
       best = fit.locations();
     }
+    if (fit.n() > kLongSegment * count && value > least + 2 * price * static_cast<double>(count)) {
+      value = HUGE_VAL;
+      break;
+    }
     constexpr double kKept = 0.75;  // Small steps, but only logarithmically many.
-    fit.prune(HUGE_VAL, static_cast<Index>(kKept * static_cast<double>(fit.changes().size())));
+    fit.prune(HUGE_VAL, static_cast<Index>(kKept * static_cast<double>(count)));
+    if (fit.n() > kLongPilot) fit.prune(0);
     fit.refine();
     fit.refit();
+    value = criterion(fit);
   }
 
   // The criterion takes bursts of noise for segments; their scores do not.
   constexpr double kClearScore = 1.5;  // Above the usual 5% threshold of a scan.
-  Fit pilot = fit;
-  pilot.add(best);
-  pilot.refit();
-  settle(pilot, kClearScore, false);
-  return criterion(pilot) < criterion(fit) ? pilot : fit;
+  fit.start_from(best);
+  settle(fit, kClearScore, false);
+  if (criterion(fit) >= value) fit.start_from({});  // `value` is that without any change.
+  return fit;
 }
 
 }  // namespace
@@ -67,8 +83,9 @@ StepFit fit_pilot(View<double> x, OrderRange orders, const Background& backgroun
   // At first, all changes that independent noise would not explain.
   const Values plain = background.empty() ? Values() : background.adjust(x, {}).values;
   const View<double> scanned = background.empty() ? x : View<double>(plain);
-  ContrastScorer<double> independent;
-  independent.prepare(scanned, difference_variance(scanned));
+  ContrastScorer independent;
+  independent.set_series(scanned);
+  independent.set_noise(difference_variance(scanned));
   const ScanGrid grid(x.size(), ScanGrid::default_bandwidths(x.size()));
 
   // Naming many locations takes less each than naming few.
@@ -78,7 +95,8 @@ StepFit fit_pilot(View<double> x, OrderRange orders, const Background& backgroun
     return n * trust_in(fit, 0) * std::log(fit.model().innovation_variance() + grain) +
            2 * fit.model().order() + (count == 0 ? 0 : count * price_of_change(n / count));
   };
-  return thin_out(StepFit(x, find_candidates(independent, grid, 0), orders, background), criterion);
+  return thin_out(StepFit(x, find_candidates(independent, grid, 0), orders, background), criterion,
+                  price_of_change(static_cast<double>(x.size())));
 }
 
 template <class Profile>
@@ -104,7 +122,8 @@ RegressionFit<Profile> fit_pilot(View<double> x, const Regressors& regressors, c
     return trust_in(fit, length_of(regressors)) * fit.noise().deviance(grain) +
            price * static_cast<double>(fit.changes().size());
   };
-  return thin_out(RegressionFit<Profile>(x, regressors, changes, orders, background), criterion);
+  return thin_out(RegressionFit<Profile>(x, regressors, changes, orders, background), criterion,
+                  price);
 }
 
 template LineFit fit_pilot(View<double>, const Regressors&, const Indices&, OrderRange,

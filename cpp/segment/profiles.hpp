@@ -6,6 +6,13 @@
 
 namespace breakstat {
 
+// The locations first, first + step, ..., up to `last`.
+struct Places {
+  Index first;
+  Index last;
+  Index step;
+};
+
 // Least squares, for the best of a bend, a jump and both. Both have to gain clearly more than
 // either.
 class LineProfile {
@@ -13,7 +20,11 @@ class LineProfile {
   static constexpr bool kReadsInnovations = false;  // They would blur the place of a jump.
 
   // `variance` is the long-run variance of the noise.
-  LineProfile(const Regressors& times, Index from, Index to, double variance);
+  LineProfile(const Regressors& times, Index from, Index to, double variance)
+      : LineProfile(times, from, to, variance, {from, to, 1}) {}
+
+  // Only for some of the locations.
+  LineProfile(const Regressors& times, Index from, Index to, double variance, Places places);
 
   // Calls visit(k, fall in the sum of squares) where each side has at least two values.
   template <class T, class Visit>
@@ -23,7 +34,8 @@ class LineProfile {
     });
   }
 
-  Turn best_turn(View<double> y, Index at) const;
+  // At the last of its locations.
+  Turn best_turn(View<double> y) const;
 
  private:
   // The line through the values on one side of a location.
@@ -45,15 +57,20 @@ class LineProfile {
   template <class T, class Visit>
   void weigh_turns(View<T> y, const Visit& visit) const {
     const auto time = [&](Index t) { return times_[t] - times_[from_]; };
-    const T whole = sum_over(from_, to_, [&](Index t) { return y[t]; });
-    const T whole_moment = sum_over(from_, to_, [&](Index t) { return y[t] * time(t); });
-    T sum = y[from_];
-    T moment(0.0);
-    for (Index k = from_ + 2; k + 2 <= to_; ++k) {
-      if (k % kLongSeries == 0) poll_interrupt();
-      sum += y[k - 1];
-      moment += y[k - 1] * time(k - 1);
-      const Term& term = terms_[k - from_ - 2];
+    const auto value = [&](Index t) { return y[t]; };
+    const auto timed = [&](Index t) { return y[t] * time(t); };
+    Index k = std::min(places_.first, to_);
+    T sum = sum_terms(from_, k, value);
+    T moment = sum_terms(from_, k, timed);
+    const T whole = sum + sum_terms(k, to_, value);
+    const T whole_moment = moment + sum_terms(k, to_, timed);
+    for (Index i = 0; i < length_of(terms_); ++i) {
+      if (i % kLongSeries == kLongSeries - 1) poll_interrupt();
+      for (; k < places_.first + i * places_.step; ++k) {
+        sum += value(k);
+        moment += timed(k);
+      }
+      const Term& term = terms_[i];
       const auto fit = [knot = time(k)](const Side& side, T total, T weighted) {
         const T slope = (weighted - total * side.centre) * side.precision;
         return std::pair(total * side.weight + slope * (knot - side.centre), slope);
@@ -72,6 +89,7 @@ class LineProfile {
   View<double> times_;
   Index from_;
   Index to_;
+  Places places_;
   double price_of_both_;
   std::vector<Term> terms_;
 };

@@ -25,26 +25,17 @@ RegressionFit<Profile>::RegressionFit(View<double> x, const Regressors& regresso
     : ChangeFit(x, background, shortest_regression(length_of(regressors))),
       regressors_(&regressors),
       orders_(orders) {
-  add(changes);
-  refit();
+  start_from(changes);
 }
 
 template <class Profile>
-void RegressionFit<Profile>::adjust() {
-  if (!background_->empty()) adjusted_ = background_->adjust(x_, changes_, *regressors_).values;
-}
-
-template <class Profile>
-void RegressionFit<Profile>::refit_background() {
-  if (background_->empty()) return;
-  adjust();
+void RegressionFit<Profile>::fit_background() {
+  adjusted_ = background_->adjust(x_, changes_, *regressors_).values;
   whitened_ = whitened(series(), noise_.coefficients);
 }
 
 template <class Profile>
-void RegressionFit<Profile>::refit() {
-  poll_interrupt();
-  adjust();
+void RegressionFit<Profile>::fit_noise() {
   residuals_ = remove_fits(*regressors_, series(), changes_);
   if (autocovariance(residuals_, 0) < kExactFit)
     std::fill(residuals_.begin(), residuals_.end(), 0.0);
@@ -52,7 +43,7 @@ void RegressionFit<Profile>::refit() {
   if (const double levels = hidden_levels(2); levels > 0) {
     noise_.coefficients = fit_wild(residuals_, noise_.order(), levels).coefficients();
   }
-  loudness_.measure(whitened(residuals_, noise_.coefficients));
+  energies_.measure(whitened(residuals_, noise_.coefficients));
   whitened_ = whitened(series(), noise_.coefficients);
   whitened_regressors_ = whiten_regressors(*regressors_, noise_.coefficients, true);
 }
@@ -68,9 +59,10 @@ ChangeFit::Evidence RegressionFit<Profile>::weigh(const Contrast& contrast) cons
     return gain_of_parting(left, right);
   });
   // However long two lines are, the values next to the change pull most on where they end.
-  const double loudness = larger(loudness_.across(contrast.from, contrast.at, contrast.to),
-                                 loudness_.around(contrast.at, kNearChange) / kChanceLoudness);
-  const double variance = larger(loudness_.usual_variance(), kExactFit) * loudness /
+  const auto noise = energies_.loudness();
+  const double loudness = larger(noise.across(contrast.from, contrast.at, contrast.to),
+                                 noise.around(contrast.at, kNearChange) / kChanceLoudness);
+  const double variance = larger(noise.usual, kExactFit) * loudness /
                           freedom((length_of(changes_) + 1) * (length_of(*regressors_) + 1));
   return {size_of_gain(gain / variance, length_of(*regressors_)), loudness};
 }
@@ -84,15 +76,32 @@ Profile RegressionFit<Profile>::profile(Index from, Index to) const {
 template <class Profile>
 Index RegressionFit<Profile>::best_place(Index from, Index to, Index fallback) const {
   if (to - from < 2 * shortest_) return fallback;
-  double best = 0;
-  Values scratch;
-  profile(from, to).walk(profile_series(), scratch, [&](Index k, double gain) {
-    constexpr double kTied = 1e-12;
-    if (std::min(k - from, to - k) < shortest_ || gain * (1 - kTied) <= best) return;
-    best = gain;
-    fallback = k;
-  });
-  return fallback;
+  const auto best_of = [&](const Profile& places) {
+    Index found = fallback;
+    double best = 0;
+    Values scratch;
+    places.walk(profile_series(), scratch, [&](Index k, double gain) {
+      constexpr double kTied = 1e-12;
+      if (std::min(k - from, to - k) < shortest_ || gain * (1 - kTied) <= best) return;
+      best = gain;
+      found = k;
+    });
+    return found;
+  };
+  if constexpr (std::is_same_v<Profile, LineProfile>) {
+    // The gain rises towards a change from both sides. So a long stretch is sampled first, at
+    // places that include the present one.
+    constexpr Index kLongest = 4096;
+    constexpr Index kSamples = 512;
+    if (const Index step = (to - from) / kSamples; to - from > kLongest) {
+      const auto at = [&](Places places) {
+        return Profile(*regressors_, from, to, profile_variance(), places);
+      };
+      const Index rough = best_of(at({from + 2 + (fallback - from - 2 + step) % step, to, step}));
+      return best_of(at({rough - 2 * step, rough + 2 * step, 1}));
+    }
+  }
+  return best_of(profile(from, to));
 }
 
 template class RegressionFit<LineProfile>;
@@ -101,7 +110,8 @@ template class RegressionFit<CoefficientProfile>;
 std::vector<Turn> turns_of(const LineFit& fit) {
   return tabulate(fit.changes().size(), [&](Index j) {
     const auto [from, at, to] = fit.contrast_of(j);
-    return fit.profile(from, to).best_turn(fit.series(), at);
+    return LineProfile(fit.regressors(), from, to, fit.profile_variance(), {at, at, 1})
+        .best_turn(fit.series());
   });
 }
 

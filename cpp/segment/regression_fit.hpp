@@ -17,7 +17,7 @@ class RegressionFit final : public ChangeFit {
   const Regressors& regressors() const { return *regressors_; }
   const Regressors& whitened_regressors() const { return whitened_regressors_; }
   const Whitener& noise() const { return noise_; }
-  const Loudness<double>& loudness() const { return loudness_; }
+  auto loudness() const { return energies_.loudness(); }
 
   // What a profile reads, and the variance that its gains are measured in.
   View<double> profile_filter() const {
@@ -34,19 +34,18 @@ class RegressionFit final : public ChangeFit {
   bool independent() const override { return orders_.highest == 0; }
   Index choose_order() const override { return noise_.order(); }
   Index best_place(Index from, Index to, Index fallback) const override;
-  void refit() override;
-  void refit_background() override;
 
  private:
   Evidence weigh(const Contrast& contrast) const override;
-  void adjust();
+  void fit_background() override;
+  void fit_noise() override;
 
   const Regressors* regressors_;
   OrderRange orders_;
   Whitener noise_;
   Values whitened_;
   Regressors whitened_regressors_;
-  Loudness<double> loudness_;
+  Energies<double> energies_;
 };
 
 using LineFit = RegressionFit<LineProfile>;

@@ -3,18 +3,68 @@
 namespace breakstat {
 namespace {
 
-// The scores at k = G, G + stride, ...
-Values sweep(const ContrastScorer<double>& scorer, Index width, Index stride) {
-  poll_interrupt();
-  const Contrast first{0, width, 2 * width};
-  const double deviation = scorer.deviation(first);
-  const double penalty = scale_penalty(scorer.n(), first);
-  Values scores;
-  reserve_long(scores, scorer.n() / stride);
-  for (Index k = width; k + width <= scorer.n(); k += stride) {
-    scores.push_back(scorer.score({k - width, k, k + width}, deviation, penalty));
+// Reads the totals of neighbouring locations into lanes.
+struct SideBySide {
+  const double* totals;
+
+  Lanes operator()(Index k) const { return Lanes::load_unaligned(totals + k); }
+};
+
+// Raises the path to the scores of one bandwidth, at the locations from `from` to before `to`.
+void raise_path(const ContrastScorer& scorer, const Sweep<double> sweep, Index from, Index to,
+                double* path) {
+  const auto one = scorer.totals();
+  const Totals<SideBySide> several{
+      {one.sum.totals}, {{one.loudness.energy.totals}, one.loudness.usual, one.n}, one.n};
+  from = std::max(from, sweep.width);
+  to = std::min(to, one.n - sweep.width + 1);
+  // The surroundings of the locations near the ends are cut short, each in another way.
+  for (; from < std::min(to, kSurroundings); ++from)
+    path[from] = larger(path[from], sweep.score(one, from));
+  for (const Index end = std::min(to, one.n - kSurroundings); from + kLanes <= end;
+       from += kLanes) {
+    const Lanes best = Lanes::load_unaligned(path + from);
+    if (any(sweep.difference(several, from) >= sweep.bar(best)))
+      larger(best, sweep.score(several, from)).store_unaligned(path + from);
   }
-  return scores;
+  for (; from < to; ++from) path[from] = larger(path[from], sweep.score(one, from));
+}
+
+// The same for its contrasts with a shorter outer window.
+void raise_ends(const ContrastScorer& scorer, const ScanGrid& grid, Index width, Values& path) {
+  poll_interrupt_if_long(width);
+  const auto totals = scorer.totals();
+  double penalty = 0;  // Of the last one that was scored, and so at most that of a shorter one.
+  for (Index outer = width - 1; outer >= ScanGrid::shortest_outer(width); --outer) {
+    const auto both = grid.at_ends(width, outer);
+    const double deviation = scorer.deviation(both[0]);
+    const auto may_count = [&](const Contrast& contrast) {
+      return totals.jump(contrast) >= (path[contrast.at] + penalty) * deviation;
+    };
+    if (!may_count(both[0]) && !may_count(both[1])) continue;
+    penalty = scale_penalty(grid.n(), both[0]);
+    for (const Contrast& contrast : both)
+      path[contrast.at] = larger(path[contrast.at], totals.score(contrast, deviation, penalty));
+  }
+}
+
+struct Peak {
+  Index at;
+  double score;
+};
+
+// The contrasts of one bandwidth on the grid that score more than `floor`.
+std::vector<Peak> scores_above(const ContrastScorer& scorer, Index width, double floor) {
+  poll_interrupt_if_long(scorer.n());
+  const auto totals = scorer.totals();
+  const Sweep<double> sweep = scorer.sweep(width);
+  const double bar = sweep.bar(floor);
+  std::vector<Peak> high;
+  for (Index k = width, stride = ScanGrid::stride(width); k + width <= totals.n; k += stride) {
+    if (sweep.difference(totals, k) < bar) continue;
+    if (const double score = sweep.score(totals, k); score > floor) high.push_back({k, score});
+  }
+  return high;
 }
 
 // On each side of a peak; they span most of a bandwidth.
@@ -40,20 +90,20 @@ void settle(ChangeFit& fit, double threshold, bool may_split) {
   }
 }
 
-Indices find_candidates(const ContrastScorer<double>& scorer, const ScanGrid& grid, double floor) {
+Indices find_candidates(const ContrastScorer& scorer, const ScanGrid& grid, double floor) {
   Indices candidates;
   for (const Index width : grid.bandwidths()) {
-    const Values scores = sweep(scorer, width, ScanGrid::stride(width));
-    const Index count = length_of(scores);
+    const std::vector<Peak> high = scores_above(scorer, width, floor);
+    const Index count = length_of(high);
     for (Index i = 0; i < count; ++i) {
-      if (scores[i] <= floor) continue;
-      const auto near = [&](Index offset) {
-        return scores.begin() + std::clamp<Index>(i + offset, 0, count);
-      };
-      if (*std::max_element(near(-kNeighbours), near(kNeighbours + 1)) > scores[i] + kTiedScores)
-        continue;
-      const Index k = width + i * ScanGrid::stride(width);
-      candidates.push_back(best_split(scorer.sums(), k - width, k + width, k));
+      const auto [k, score] = high[i];
+      bool is_peak = true;
+      for (Index j = std::max<Index>(i - kNeighbours, 0); j < std::min(i + kNeighbours + 1, count);
+           ++j) {
+        const bool is_near = std::abs(high[j].at - k) <= kNeighbours * ScanGrid::stride(width);
+        if (is_near && high[j].score > score + kTiedScores) is_peak = false;
+      }
+      if (is_peak) candidates.push_back(best_split(scorer.sums(), k - width, k + width, k));
     }
   }
   for (const Contrast& contrast : grid.ends()) {
@@ -83,19 +133,19 @@ Indices find_candidates(const RegressionWindows& windows, View<double> scores, c
   return candidates;
 }
 
-Values scan_path(const ContrastScorer<double>& scorer, const ScanGrid& grid) {
-  Values path = undefined_path(grid.n());
-  const auto raise = [&](Index k, double score) { path[k] = path[k] >= score ? path[k] : score; };
-  for (const Index width : grid.bandwidths()) {
-    Index k = width;
-    for (const double score : sweep(scorer, width, 1)) raise(k++, score);
-    for (Index outer = ScanGrid::shortest_outer(width); outer < width; ++outer) {
-      for (const Contrast& contrast : grid.at_ends(width, outer)) {
-        raise(contrast.at, scorer.score(contrast));
-      }
-    }
+Values scan_path(const ContrastScorer& scorer, const ScanGrid& grid) {
+  Values path = tabulate(grid.n() + 1, [](Index /*k*/) { return -HUGE_VAL; });
+  // Wide bandwidths have the smallest penalty, so few scores of narrow ones can still count.
+  std::vector<Sweep<double>> sweeps;
+  for (const Index width : grid.bandwidths()) sweeps.insert(sweeps.begin(), scorer.sweep(width));
+  constexpr Index kTile = kTileRows<double> / 2;
+  for (Index from = 0; from < grid.n(); from += kTile) {
+    if (from % kLongSeries == 0) poll_interrupt();
+    for (const Sweep<double>& sweep : sweeps)
+      raise_path(scorer, sweep, from, from + kTile, path.data());
   }
-
+  for (const Sweep<double>& sweep : sweeps) raise_ends(scorer, grid, sweep.width, path);
+  for (double& score : path) score = score == -HUGE_VAL ? std::nan("") : score;
   return path;
 }
 

@@ -8,11 +8,11 @@ namespace breakstat {
 
 // For each location 0 ... n the largest score over the bandwidths, also between the points of the
 // grid.
-Values scan_path(const ContrastScorer<double>& scorer, const ScanGrid& grid);
+Values scan_path(const ContrastScorer& scorer, const ScanGrid& grid);
 
 // The local peaks of each bandwidth's scores above `floor`, each moved to the best place in its
 // window.
-Indices find_candidates(const ContrastScorer<double>& scorer, const ScanGrid& grid, double floor);
+Indices find_candidates(const ContrastScorer& scorer, const ScanGrid& grid, double floor);
 Indices find_candidates(const RegressionWindows& windows, View<double> scores, const ChangeFit& fit,
                         double floor);
 

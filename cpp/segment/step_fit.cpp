@@ -7,13 +7,31 @@ namespace breakstat {
 
 Index best_split(View<double> sums, Index from, Index to, Index fallback) {
   const double level = (sums[to] - sums[from]) / static_cast<double>(to - from);
-  double best = 0;
-  for (Index k = from + kShortestSegment; k <= to - kShortestSegment; ++k) {
+  const auto length = static_cast<double>(to - from);
+  const auto excess = [&](auto sum, auto left, double bar) {
+    return square(sum - sums[from] - left * level) - left * (length - left) * bar;
+  };
+  const auto gain = [&](Index k) {
     const auto left = static_cast<double>(k - from);
-    const double fit = square(sums[k] - sums[from] - left * level);
-    const double room = left * static_cast<double>(to - k);
-    if (fit * (1 - 1e-9) > best * room) {
-      best = fit / room;
+    return excess(sums[k], left, 0) / (left * (length - left));
+  };
+  const Index first = from + kShortestSegment;
+  const Index last = to - kShortestSegment;
+  // The best of a few samples is nearly the best, and then few others have to be looked at closely.
+  constexpr double kTied = 1e-9;
+  double bar = 0;
+  const Index step = std::max<Index>(static_cast<Index>(sqrt(length)), 2 * kLanes);
+  for (Index k = first + step / 2; k <= last; k += step)
+    bar = larger(bar, gain(k) * (1 - 1000 * kTied));
+  const Lanes offsets = from_lanes([](Index lane) { return lane; });
+  for (Index k = first; k <= last;) {
+    for (Lanes left = offsets + static_cast<double>(k - from);
+         k + kLanes <= last && !any(excess(Lanes::load_unaligned(&sums[k]), left, bar) > 0.0);
+         left += static_cast<double>(kLanes))
+      k += kLanes;
+    for (const Index end = std::min(k + kLanes, last + 1); k < end; ++k) {
+      if (excess(sums[k], static_cast<double>(k - from), bar) <= 0) continue;
+      bar = gain(k) * (1 + kTied);
       fallback = k;
     }
   }
@@ -23,32 +41,30 @@ Index best_split(View<double> sums, Index from, Index to, Index fallback) {
 StepFit::StepFit(View<double> x, const Indices& changes, std::optional<OrderRange> orders,
                  const Background& background)
     : ChangeFit(x, background, kShortestSegment), orders_(orders), model_({}, x.size()) {
-  add(changes);
-  refit();
+  if (background.empty()) scorer_.set_series(x);
+  start_from(changes);
 }
 
-void StepFit::refit_background() {
-  if (background_->empty()) return;
+void StepFit::fit_background() {
   Background::Adjusted adjusted = background_->adjust(x_, changes_);
   adjusted_ = std::move(adjusted.values);
   products_ = std::move(adjusted.products);
-  scorer_.replace_series(adjusted_);
+  scorer_.set_series(adjusted_);
 }
 
-void StepFit::refit() {
-  poll_interrupt();
-  refit_background();
-  residuals_ = remove_steps(series(), changes_);
+void StepFit::fit_noise() {
+  resize_interruptibly(residuals_, n());
+  remove_steps(series(), changes_, residuals_);
   model_ = fit_yule_walker(residuals_, supported(orders_.value_or(OrderRange{})), hidden_levels(1));
-  if (orders_) return scorer_.prepare(series(), residuals_, model_);
+  if (orders_) return scorer_.set_noise(residuals_, model_);
   const auto freedom = static_cast<double>(std::max<Index>(n() - length_of(changes_) - 1, 1));
-  scorer_.prepare(series(), model_.innovation_variance() * static_cast<double>(n()) / freedom);
+  scorer_.set_noise(model_.innovation_variance() * static_cast<double>(n()) / freedom);
 }
 
 ChangeFit::Evidence StepFit::weigh(const Contrast& contrast) const {
   const auto [from, at, to] = contrast;
-  const double jump = scorer_.jump(contrast);
-  const double loudness = scorer_.loudness().across(from, at, to);
+  const double jump = scorer_.totals().jump(contrast);
+  const double loudness = scorer_.totals().loudness.across(from, at, to);
   const double widening =
       sqrt(loudness * background_->inflation(products_, from, at, to) / freedom());
   const double rounding = background_->empty() ? 0 : 10 * sqrt(kExactFit);
@@ -59,8 +75,8 @@ Index StepFit::best_place(Index from, Index to, Index fallback) const {
   return best_split(scorer_.sums(), from, to, fallback);
 }
 
-void StepFit::refine() {
-  if (independent()) return ChangeFit::refine();
+void StepFit::move_changes() {
+  if (independent()) return ChangeFit::move_changes();
   poll_interrupt();
   const Index count = length_of(changes_);
   const ShiftCost cost(model_.coefficients());

@@ -14,22 +14,22 @@ class StepFit final : public ChangeFit {
           const Background& background = kNoBackground);
 
   const YuleWalker<double>& model() const { return model_; }
-  const ContrastScorer<double>& scorer() const { return scorer_; }
+  const ContrastScorer& scorer() const { return scorer_; }
 
   bool independent() const override { return !orders_; }
   Index choose_order() const override { return static_cast<Index>(model_.order()); }
   Index best_place(Index from, Index to, Index fallback) const override;
-  void refine() override;
-  void refit() override;
-  void refit_background() override;
 
  private:
+  void move_changes() override;
+  void fit_background() override;
+  void fit_noise() override;
   Evidence weigh(const Contrast& contrast) const override;
 
   std::optional<OrderRange> orders_;
   Products products_;  // Of the background's fit.
   YuleWalker<double> model_;
-  ContrastScorer<double> scorer_;
+  ContrastScorer scorer_;
 };
 
 // The least-squares split of x[from ... to), given the running sums of x. It leaves a segment on

@@ -8,9 +8,8 @@
 namespace breakstat {
 namespace {
 
-// With variance 1 wherever there is a variance.
+// For all but normal ones. With variance 1 wherever there is a variance.
 double draw_innovation(const Regime& regime, Stream& stream) {
-  if (regime.innovations == Innovations::kNormal) return draw_normal(stream);
   const double u = stream.uniform() - 0.5;
   if (regime.innovations == Innovations::kCauchy) return std::tan(kPi * u);
   if (regime.innovations == Innovations::kLaplace) {
@@ -31,32 +30,31 @@ Index draw_category(const Values& probabilities, Stream& stream) {
   return category;
 }
 
-// The latest values, the newest first. Each is stored twice, so that they always lie in a row.
+// A block of new values, after those that the recursion looks back to.
 class History {
  public:
-  explicit History(Index length) : length_(std::max<Index>(length, 1)), values_(2 * length_) {}
+  static constexpr Index kBlock = 512;
 
-  void push(double value) {
-    newest_ = (newest_ == 0 ? length_ : newest_) - 1;
-    values_[newest_] = values_[newest_ + length_] = value;
-  }
+  explicit History(Index length) : length_(std::max<Index>(length, 1)), values_(length_ + kBlock) {}
 
-  void clear() { std::fill(values_.begin(), values_.end(), 0.0); }
-  double latest() const { return values_[newest_]; }
+  void clear() { std::fill_n(values_.begin(), length_, 0.0); }
+  double* block() { return values_.data() + length_; }
 
-  double weighted(const Values& coefficients) const {
-    double sum = 0;
-    for (Index j = 0; j < length_of(coefficients); ++j) {
-      sum += coefficients[j] * values_[newest_ + j];
-    }
-    return sum;
-  }
+  // This many values of the block become the past.
+  void pass(Index count) { std::copy(block() + count - length_, block() + count, values_.data()); }
 
  private:
   Index length_;
   Values values_;
-  Index newest_ = 0;
 };
+
+// a_1 x[-1] + a_2 x[-2] + ... The latest value comes from a register, as the next waits for it.
+double weighted(const Values& coefficients, const double* x, double latest) {
+  if (coefficients.empty()) return 0;
+  double sum = coefficients[0] * latest;
+  for (Index j = 1; j < length_of(coefficients); ++j) sum += coefficients[j] * x[-1 - j];
+  return sum;
+}
 
 // The regimes before a start, each with its number of steps, the latest first.
 using Past = std::vector<std::pair<Index, Index>>;
@@ -100,34 +98,64 @@ class Channel {
     errors_.clear();
     const Regime& earliest = layout.regimes[past.back().first];
     variance_ = earliest.omega / (1 - earliest.alpha - earliest.beta);
-    for (auto spell = past.rbegin(); spell != past.rend(); ++spell) {
-      for (Index t = 0; t < spell->second; ++t) next(layout.regimes[spell->first]);
+    for (auto spell = past.rbegin(); spell != past.rend(); ++spell)
+      run(layout.regimes[spell->first], spell->second, nullptr);
+  }
+
+  // Takes this many steps, and writes their values unless `out` is null.
+  void run(const Regime& regime, Index steps, double* out) {
+    for (Index from = 0; from < steps; from += History::kBlock) {
+      if (++blocks_ % 16 == 0) poll_interrupt();
+      const Index count = std::min(steps - from, History::kBlock);
+      draw_errors(regime, count);
+      filter(regime, count);
+      for (Index t = 0; t < count && out != nullptr; ++t)
+        out[from + t] = regime.mean + regime.scale * values_.block()[t];
+      values_.pass(count);
+      errors_.pass(count);
     }
   }
 
-  double next(const Regime& regime) {
-    if (++steps_ % 8192 == 0) poll_interrupt();
-    const bool varies = regime.alpha > 0 || regime.beta > 0;
-    variance_ =
-        regime.omega +
-        (varies ? regime.alpha * errors_.latest() * errors_.latest() + regime.beta * variance_ : 0);
-    const double error = std::sqrt(variance_) * draw_innovation(regime, own_);
-    const Values& ar = values_.latest() > regime.threshold ? regime.ar_above : regime.ar;
-    double value = values_.weighted(ar) + errors_.weighted(regime.ma) + error;
-    if (common_ > 0) value += common_ * draw_normal(shared_);
-    values_.push(value);
-    errors_.push(error);
-    return regime.mean + regime.scale * value;
+ private:
+  void draw_errors(const Regime& regime, Index count) {
+    double* const errors = errors_.block();
+    if (regime.innovations == Innovations::kNormal) {
+      draw_normals(own_, errors, count, 1);
+    } else {
+      for (Index t = 0; t < count; ++t) errors[t] = draw_innovation(regime, own_);
+    }
+    if (regime.alpha == 0 && regime.beta == 0) {
+      const double deviation = std::sqrt(variance_ = regime.omega);
+      for (Index t = 0; t < count; ++t) errors[t] *= deviation;
+      return;
+    }
+    for (Index t = 0; t < count; ++t) {
+      variance_ =
+          regime.omega + (regime.alpha * errors[t - 1] * errors[t - 1] + regime.beta * variance_);
+      errors[t] *= std::sqrt(variance_);
+    }
   }
 
- private:
+  void filter(const Regime& regime, Index count) {
+    double* const values = values_.block();
+    const double* const errors = errors_.block();
+    double value = values[-1];
+    for (Index t = 0; t < count; ++t) {
+      value = weighted(value > regime.threshold ? regime.ar_above : regime.ar, values + t, value);
+      if (!regime.ma.empty()) value += weighted(regime.ma, errors + t, errors[t - 1]);
+      value += errors[t];
+      if (common_ > 0) value += common_ * draw_normal(shared_);
+      values[t] = value;
+    }
+  }
+
   double common_;
   History values_;
   History errors_;
   double variance_ = 1;
   Stream own_;
   Stream shared_;
-  Index steps_ = 0;
+  Index blocks_ = 0;
 };
 
 struct Schedule {
@@ -177,7 +205,8 @@ Simulation simulate(const Layout& layout, const Run& run) {
         }
         const Index end =
             part < length_of(schedule.changes) ? schedule.changes[part] : layout.length;
-        for (; t < end; ++t) out[t] = channel.next(regime);
+        channel.run(regime, end - t, out + t);
+        t = end;
       }
       for (Index t = 0; t < length_of(layout.added); ++t) out[t] += layout.added[t];
     }

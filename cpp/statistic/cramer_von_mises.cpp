@@ -7,7 +7,7 @@ namespace {
 
 __extension__ using Wide = __int128;
 using Entry = std::uint64_t;
-using Entries = xsimd::batch<Entry>;
+using Entries = Row<Entry>;
 
 // An entry counts values in its high bits, and sums their `at_least` in its low bits.
 constexpr unsigned kSumBits = 42;

@@ -16,12 +16,11 @@ void for_each_partial_sum(View<double> x, const Visit& visit) {
 
 // T2, for a long-run variance of 1.
 template <class T, class Weights>
-T mean_squared_sum(View<T> x, T centre, Weights weight) {
-  const auto [odd, even] =
-      PartialSums<T>(x, centre).fold(x.size() - 1, [weight](T total, T sum, Index k) {
-        return mul_add(sum * weight(k), sum * weight(k), total);
-      });
-  return (odd + even) / square(static_cast<double>(x.size()));
+T mean_squared_sum(const Reel<T>& x, T centre, Weights weight) {
+  const auto step = [weight](T total, T sum, Index k) {
+    return mul_add(sum * weight(k), sum * weight(k), total);
+  };
+  return fold_sums(x, centre, step, std::plus<>()) / square(static_cast<double>(x.size()));
 }
 
 template <class T>
@@ -37,7 +36,7 @@ class Cusum {
         fitted_variance_(studentiser, weights_.size() - 1),
         tolerance_(tolerance) {}
 
-  T operator()(Series<T> x, Values* path = nullptr) {
+  T operator()(const Reel<T>& x, Values* path = nullptr) {
     auto [centre, variance] = moments_of<T>(x, studentiser_);
     T raw;
     if (studentiser_.kind == Studentiser::Kind::kFitted) {
@@ -48,7 +47,7 @@ class Cusum {
     } else {
       raw = unscaled(x, centre);
     }
-    if constexpr (kIsData<T>) *path = trace(x, variance);
+    if constexpr (kIsData<T>) *path = trace(x.stored(), variance);
     return raw / (kind_ == CusumKind::kSum ? variance : sqrt(variance));
   }
 
@@ -59,17 +58,16 @@ class Cusum {
   double root_of_length() const { return sqrt(static_cast<double>(weights_.size() - 1)); }
 
   // For a long-run variance of 1.
-  T unscaled(View<T> x, T centre) const {
+  T unscaled(const Reel<T>& x, T centre) const {
     if (kind_ == CusumKind::kSum) return mean_squared_sum(x, centre, weighted_by(weights_));
     if (kind_ == CusumKind::kRange) return range_of_sums(x, centre) / root_of_length();
-    return largest_sum(x, centre) / root_of_length();
+    return peak(x, centre) / root_of_length();
   }
 
-  T largest_sum(View<T> x, T centre) const {
-    const Index count = x.size() - 1;
-    if (!flat_) return PartialSums<T>(x, centre).largest(count, weighted_by(weights_));
-    if (studentiser_.centred) return PartialSums<T, Zero>(x, {}).largest(count, kUnweighted);
-    return PartialSums<T>(x, centre).largest(count, kUnweighted);
+  T peak(const Reel<T>& x, T centre) const {
+    if (!flat_) return largest_sum(x, centre, weighted_by(weights_));
+    if (studentiser_.centred) return largest_sum(x, Zero(), kUnweighted);
+    return largest_sum(x, centre, kUnweighted);
   }
 
   Values trace(View<double> x, double variance) const {

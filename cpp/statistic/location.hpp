@@ -45,7 +45,7 @@ struct ResampledLocation {
   double tolerance = 0;
 
   Split<Lanes> find(View<Lanes> x, Lanes centre) const {
-    return find_split(x, centre, tolerance, weighted_by(weights));
+    return find_split<Lanes>(x, centre, tolerance, weighted_by(weights));
   }
 
   Lanes operator()(Span<Lanes> noise) const { return find(noise, step.add_to(noise)).location; }

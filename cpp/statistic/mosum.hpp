@@ -97,7 +97,7 @@ class Mosum {
       return moments_of<T>(x, studentiser_).variance;
     // The variance that gives each difference its exact deviation under an autoregression.
     if (!model_) model_.emplace(studentiser_.orders, x.size());
-    fit_noise(*model_, x, studentiser_);
+    fit_noise<T>(*model_, x, studentiser_);
     const View<double> weights = design_.covariance_weights;
     model_autocovariances(*model_, weights.size() - 1, covariances_);
     return sum_over(0, length_of(covariances_),

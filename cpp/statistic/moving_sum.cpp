@@ -6,7 +6,7 @@ MovingSum::MovingSum(const Kernel& kernel, Index n) : kernel_(kernel) {
   total_ = mean<double>(kernel.weights) * static_cast<double>(bandwidth());
   energy_ = 2 * sum_of_squares<double>(kernel.weights, 0.0);
   if (kernel.polynomial.empty()) {
-    const Index size = RealFft::fast_length(n);
+    const Index size = fast_fft_length(n);
     fft_.emplace(size);
     spectrum_ = circular_filter(size);
     fft_->forward(spectrum_);
@@ -35,7 +35,7 @@ Values MovingSum::circular_filter(Index size) const {
 }
 
 Values MovingSum::covariance_weights() const {
-  const Index size = 2 * RealFft::fast_length(2 * bandwidth());
+  const Index size = 2 * fast_fft_length(2 * bandwidth());
   const RealFft fft(size);
   Values weights = circular_filter(size);
   fft.forward(weights);

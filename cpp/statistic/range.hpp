@@ -7,14 +7,14 @@ namespace breakstat {
 
 // The largest S_k less the smallest, for k = 0 ... n.
 template <class T>
-T range_of_sums(View<T> x, T centre) {
+T range_of_sums(const Reel<T>& x, T centre) {
   T lowest(0.0);
-  const auto [odd, even] =
-      PartialSums<T>(x, centre).fold(x.size() - 1, [&lowest](T highest, T sum, Index /*k*/) {
-        lowest = smaller(lowest, sum);
-        return larger(highest, sum);
-      });
-  return larger(odd, even) - lowest;
+  const auto step = [&lowest](T highest, T sum, Index /*k*/) {
+    lowest = smaller(lowest, sum);
+    return larger(highest, sum);
+  };
+  const T highest = fold_sums(x, centre, step, [](T a, T b) { return larger(a, b); });
+  return highest - lowest;
 }
 
 }  // namespace breakstat

@@ -48,7 +48,7 @@ class RankDependence {
   Inflation<T> operator()(View<T> codes) {
     Inflation<T> found;
     look_up(codes, scores_->location);
-    found.location_part = mean_squared_sum<T>(values_, mean<T>(values_), kUnweighted);
+    found.location_part = mean_squared_sum<T>(View<T>(values_), mean<T>(values_), kUnweighted);
     found.location = ratio();
     look_up(codes, scores_->spread);
     // The finer features of a distribution are less dependent than its spread, hence the power 3/4.
@@ -79,8 +79,9 @@ class RankDependence {
 
   // The long-run variance over the variance, both around the values' own estimated change.
   T ratio() {
-    const T centre = mean<T>(values_);
-    const T long_run = variance_(values_, centre, find_split<T>(values_, centre, kRankTolerance));
+    const View<T> x = values_;
+    const T centre = mean(x);
+    const T long_run = variance_(x, centre, find_split<T>(x, centre, kRankTolerance));
     return long_run / variance_.model().covariances()[0];
   }
 

@@ -60,11 +60,11 @@ class RegressionScan {
     const Span<T> innovations = writable(x, copy);
     if constexpr (kIsData<T>) {
       whiten(innovations, windows_->filter_);
-      loudness_.measure(windows_->innovations_);
+      energies_.measure(windows_->innovations_);
     } else {
       subtract_mean(x);
       whiten_each(x, windows_->filter_.size(), sums_);
-      loudness_.measure(x);
+      energies_.measure(x);
     }
     const Index count = windows_->regressor_count();
     if (count == 1) return scan(innovations, std::integral_constant<Index, 1>(), scores);
@@ -108,7 +108,8 @@ class RegressionScan {
   template <class Count>
   T scan(View<T> innovations, Count count, Values* scores) {
     accumulate(innovations, count);
-    const T precision = 1.0 / larger(loudness_.usual_variance(), T(kExactFit));
+    const auto loudness = energies_.loudness();
+    const T precision = 1.0 / larger(loudness.usual, T(kExactFit));
     const double* terms = windows_->terms_.data();
     T best(-HUGE_VAL);
     for (Index i = 0; i < length_of(windows_->contrasts_); ++i) {
@@ -120,7 +121,7 @@ class RegressionScan {
       // Of a resample, only a contrast that could beat the best so far is scored.
       const double penalty = windows_->penalties_[i];
       if (!kIsData<T> && !any(gain >= square(larger(best + penalty, T(0.0))))) continue;
-      const T score = size_of_gain(gain / loudness_.across(from, at, to), count) - penalty;
+      const T score = size_of_gain(gain / loudness.across(from, at, to), count) - penalty;
       if constexpr (kIsData<T>) scores->push_back(score);
       best = larger(best, score);
     }
@@ -128,7 +129,7 @@ class RegressionScan {
   }
 
   const RegressionWindows* windows_;
-  Loudness<T> loudness_;
+  Energies<T> energies_;
   std::vector<T> sums_;
   std::vector<T> centred_;
 };

@@ -79,30 +79,30 @@ Moments<T> block_moments(View<T> x, Index length) {
   return {centre, larger(spread / n, mul_add(squares, T(1e-12 / n), T(kVarianceFloor)))};
 }
 
-// The mean, and the variance unless it has to be fitted.
+// The mean, and the variance unless it has to be fitted. What is drawn in blocks is stored whole.
 template <class T>
-Moments<T> moments_of(View<T> x, const Studentiser& studentiser) {
+Moments<T> moments_of(const Reel<T>& x, const Studentiser& studentiser) {
   if (studentiser.kind != Studentiser::Kind::kBlocks) {
-    return {studentiser.centred ? T(0.0) : mean(x), studentiser.value};
+    return {studentiser.centred ? T(0.0) : x.mean(), studentiser.value};
   }
-  const auto [centre, variance] = block_moments(x, studentiser.block_length);
+  const auto [centre, variance] = block_moments(x.stored(), studentiser.block_length);
   return {centre, variance * studentiser.value};
 }
 
-// For a statistic of many changes: fits the autoregression, and returns the residuals.
+// For a statistic of many changes: fits the autoregression, and returns the mean of the noise.
 //
 // The search for the data's changes is too slow to repeat in each resample. So it is wary enough to
 // find next to nothing in noise; docs/segment.md has the level that results.
 template <class T>
-View<T> fit_noise(YuleWalker<T>& noise, Series<T> x, const Studentiser& studentiser) {
+T fit_noise(YuleWalker<T>& noise, const Reel<T>& x, const Studentiser& studentiser) {
   if constexpr (kIsData<T>) {
     const Model& model = *studentiser.model;
     noise.fit(model.residuals(), static_cast<double>(model.changes().size()));
-    return model.residuals();
+    return 0;
   } else {
-    subtract_mean(x);
-    noise.fit(x);
-    return x;
+    const T centre = x.mean();
+    noise.fit(x, centring_at(centre));
+    return centre;
   }
 }
 
@@ -117,28 +117,38 @@ class VarianceAroundStep {
         background_(studentiser.background),
         model_(studentiser.orders, n) {}
 
-  T operator()(Series<T> x, T centre, const Split<T>& split) {
+  T operator()(const Reel<T>& x, T centre, const Split<T>& split) {
     if constexpr (kIsData<T>) {
       if (fit_->changes().size() > 1) return around_all_changes();
     }
-    Values scratch;
-    const Span<T> residuals = writable(x, scratch);
-    remove_split(residuals, centre, split, *background_);
+    const SplitRemover<T> remove_split(x.size(), centre, split, *background_);
     if (estimator_ == Estimator::kAutoregression) {
-      model_.fit(residuals);
+      model_.fit(x, remove_split);
       return larger(model_.long_run_variance(), T(kVarianceFloor));
     }
-    return from_lanes<T>([&](Index lane) {
+    std::array<double, kWidth<T>> estimates;
+    for (Index lane = 0; lane < kWidth<T>; ++lane) {
       const std::array changes{static_cast<Index>(lane_of(split.location, lane))};
-      const double estimate =
-          long_run_variance(extract_lane<T>(residuals, lane), changes, estimator_);
-      return larger(estimate, kVarianceFloor);
-    });
+      estimates[lane] = long_run_variance(residuals_of(x, remove_split, lane), changes, estimator_);
+    }
+    return from_lanes<T>([&](Index lane) { return larger(estimates[lane], kVarianceFloor); });
   }
 
   const YuleWalker<T>& model() const { return model_; }
 
  private:
+  static Values residuals_of(const Reel<T>& x, const SplitRemover<T>& remove_split, Index lane) {
+    Values residuals = zeros(x.size());
+    std::vector<T> tile(std::min(x.size(), kTileRows<T>));
+    x.play(
+        [&](Index from, View<T> rows) {
+          remove_split(from, rows, tile);
+          for (Index t = 0; t < rows.size(); ++t) residuals[from + t] = lane_of(tile[t], lane);
+        },
+        kTileRows<T>);
+    return residuals;
+  }
+
   double around_all_changes() {
     model_.fit(fit_->residuals());
     const bool is_model = estimator_ == Estimator::kAutoregression;

@@ -26,7 +26,7 @@ class Correction(NamedTuple):
 
 
 _CORRECTIONS = (
-    Correction("0.2.0", "cusum_test", ("sieve",)),
+    Correction("0.2.0", "cusum_test", ("sieve", "frequency")),
     Correction("0.2.0", "cusum_test", ("permutation", "bootstrap"), "long_run_variance"),
     Correction("0.2.0", "locate_change", ("sieve",)),
     Correction("0.2.0", "mosum_test", ("sieve", "block", "block-permutation")),

@@ -108,6 +108,7 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
         place_rows(columns, found, nobody, len(table))
 
     _warn_of_problems(table, columns.pop("drift"))
+    columns.pop("first_draw", None)
     if "trend" in columns:
         columns["trend"] = [core.Trend(code).name.lower() for code in columns["trend"].tolist()]
     _mark_failures(columns, table)

@@ -2,6 +2,6 @@
 
 from .containers import read_numbers
 from .series import Series, read_series
-from .table import Table, read_table
+from .table import Table, read_table, table_of
 
-__all__ = ["Series", "Table", "read_numbers", "read_series", "read_table"]
+__all__ = ["Series", "Table", "read_numbers", "read_series", "read_table", "table_of"]

@@ -85,8 +85,18 @@ def read_table(data: object, nan_policy: object, channels: bool = False) -> Tabl
     values, errors = _convert_each(array)
     if len(errors) == values.shape[-1]:
         convert(array, "data")  # With no series left, the first fault is raised.
+    kept, incomplete = _find_gaps(values, policy)
+    return Table(values, read_labels(data), names, channel_names, kept, errors | incomplete)
 
-    kept = {}
+
+def table_of(values: FloatArray, nan_policy: str) -> Table:
+    """For an array of our own, which needs neither a copy nor the checks of a container."""
+    return Table(values, None, None, None, *_find_gaps(values, nan_policy))
+
+
+def _find_gaps(values: FloatArray, policy: str) -> tuple[dict[int, IntArray], dict[int, str]]:
+    """The fields `kept` and `errors` of a table."""
+    kept, errors = {}, {}
     is_complete = np.isfinite(values).all(axis=tuple(range(values.ndim - 1)))
     for j in np.flatnonzero(~is_complete).tolist():
         try:
@@ -96,4 +106,4 @@ def read_table(data: object, nan_policy: object, channels: bool = False) -> Tabl
         else:
             assert times is not None
             kept[j] = times
-    return Table(values, read_labels(data), names, channel_names, kept, errors)
+    return kept, errors

@@ -27,11 +27,19 @@ class Procedure:
     def name(self) -> str:
         return self.function.__name__
 
+    @property
+    def is_test(self) -> bool:
+        return self.name.endswith("_test")
+
+    @functools.cached_property
+    def _signature(self) -> inspect.Signature:
+        return inspect.signature(self.function)
+
     def split(self, given: Keywords) -> tuple[Keywords, Keywords]:
         """Its own keywords and those that all procedures share, with the defaults filled in."""
         try:
             own = {name: value for name, value in given.items() if name not in _SHARED}
-            bound = inspect.signature(self.function).bind(None, **own)
+            bound = self._signature.bind(None, **own)
         except TypeError as error:
             raise TypeError(f"{self.name}: {error}") from None
         bound.apply_defaults()

@@ -1,6 +1,7 @@
 """What all results share: comparing, printing and exporting."""
 
 import dataclasses
+import functools
 import html
 from typing import Any
 
@@ -71,10 +72,15 @@ def format_interval(interval: tuple[int, int], labels: tuple[Any, Any] | None) -
     return "{} to {} ({})".format(*map(format_label, labels), positions)
 
 
+@functools.cache
+def _field_names(kind: type) -> list[str]:
+    return [name for name, member in vars(kind).items() if isinstance(member, property)]
+
+
 def fields_of(struct: object) -> dict[str, Any]:
     """One of the core's structs as plain data, which is what a result keeps."""
-    names = [name for name, member in vars(type(struct)).items() if isinstance(member, property)]
-    return {name: getattr(struct, name) for name in names}
+    kind: type = type(struct)
+    return {name: getattr(struct, name) for name in _field_names(kind)}
 
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)

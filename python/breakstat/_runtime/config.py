@@ -12,7 +12,7 @@ from .threads import available_cores, thread_count
 def show_config() -> None:
     """Print the versions, the instruction set and the number of threads that a call will use."""
     print(f"breakstat {__version__}")
-    print(f"  Instruction set  {INSTRUCTION_SET}, {core.lane_count()} resamples at a time")
+    print(f"  Instruction set  {INSTRUCTION_SET}, up to {core.lane_count()} resamples at a time")
     print(f"  Threads          {thread_count(None)}, on {available_cores()} usable cores")
     print(f"  Python           {platform.python_version()} on {platform.machine()}")
     print(f"  NumPy            {np.__version__}")

@@ -25,6 +25,8 @@ class Run(NamedTuple):
     progress: Callable[[float], None] | None = None
     kept: IntArray | None = None
     """For each series in turn, the rows that were not omitted."""
+    doubles_only: bool = False
+    """Whether to do without resamples in single precision, so as to check them."""
 
     def for_core(self) -> core.Run:
         return core.Run(
@@ -35,6 +37,7 @@ class Run(NamedTuple):
             stop_above=self.stop_above,
             details=self.details,
             kept=_ALL_ROWS if self.kept is None else self.kept,
+            doubles_only=self.doubles_only,
         )
 
     def for_part(self, members: IntArray, done: int) -> "Run":

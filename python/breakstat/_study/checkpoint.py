@@ -20,7 +20,7 @@ from .design import Cell, Chunk, Design, list_chunks
 from .fingerprint import describe, without_code
 
 FORMAT = "breakstat study"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _MANIFEST = "study.json"
 _DAMAGE = (EOFError, KeyError, OSError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
 
@@ -50,7 +50,7 @@ def _checksum(manifest: dict[str, Any]) -> str:
 def _manifest_of(design: Design) -> dict[str, Any]:
     manifest = {
         "format": FORMAT,
-        "version": FORMAT_VERSION,
+        "version": 1,
         "breakstat": __version__,
         "python": "{}.{}".format(*sys.version_info),
         "models": [[name, describe(model)] for name, model in design.models.items()],
@@ -64,6 +64,8 @@ def _manifest_of(design: Design) -> dict[str, Any]:
         "captured": captured_values(design),
         "key": [f"{word:016x}" for word in design.key],
     }
+    if design.warp_speed:  # Only such a study needs format 2, which earlier releases refuse.
+        manifest |= {"version": 2, "warp_speed": True}
     return {**manifest, "id": _checksum(manifest)}
 
 
@@ -116,8 +118,11 @@ class Checkpoint:
             stored, wanted = without_code(stored), without_code(wanted)
         parts = {"models": "models", "procedures": "procedures", "cells": "n"}
         parts |= {"n_repetitions": "n_repetitions", "stop_above": "stop_above"}
+        parts |= {"warp_speed": "warp_speed"}
         parts |= {"key": "rng"} if is_seeded else {}
-        if differing := [name for part, name in parts.items() if stored[part] != wanted[part]]:
+        if differing := [
+            name for part, name in parts.items() if stored.get(part) != wanted.get(part)
+        ]:
             raise CheckpointError(
                 f"{folder} holds a different study, with other {' and '.join(differing)}. Give the "
                 "arguments that it was started with, in the same order, or use another folder."

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._batch.groups import place_rows, plan_groups, run_groups
-from .._input import Table, read_table
+from .._input import Table, table_of
 from .._procedures.plan import Plan
 from .._procedures.registry import Procedure, find_procedure
 from .._runtime.run import Run, draw_key, share_of
@@ -22,6 +22,9 @@ QQ_PROBABILITIES = np.arange(1, 200) / 200
 
 Simulated = FloatArray | list[FloatArray | None]
 """A table with the series last, or a list with None where the user's model failed."""
+Report = Callable[[float], None] | None
+Analysis = Callable[[Report, dict[int, str]], Columns]
+"""Runs a procedure on a chunk. It reports its progress, and adds the reasons for its failures."""
 
 
 def _tables(series: Simulated) -> Iterator[tuple[IntArray, FloatArray]]:
@@ -47,52 +50,68 @@ def _null_quantiles(plan: Plan[Any, Any], table: Table, run: Run) -> FloatArray:
     )
 
 
-def _analyse_table(
-    ours: Procedure, keywords: dict[str, Any], data: FloatArray, run: Run
-) -> tuple[Columns, dict[int, str]]:
+def _plan_table(
+    ours: Procedure, keywords: dict[str, Any], data: FloatArray, run: Run, warp_speed: bool
+) -> Callable[[Report], tuple[Columns, dict[int, str]]]:
     own, shared = ours.split(keywords)
     if ours.name == "locate_change":
         own["further_levels"] = tuple(1 - alpha for alpha in ALPHAS)
     data = data[:, 0] if data.shape[1:-1] == (1,) else data  # A single column is one series.
-    table = read_table(data, shared["nan_policy"], ours.channels)
+    table = table_of(data, shared["nan_policy"])
     plan = ours.planner(table.outline(), **own)
     settings = plan.prepare(shared["n_resamples"], 0, shared["workers"] or run.threads)
-    is_test = ours.name.endswith("_test")
     run = run._replace(
-        n_resamples=settings.n_resamples,
+        n_resamples=1 if warp_speed else settings.n_resamples,
         threads=min(run.threads, settings.threads),
-        stop_above=run.stop_above if is_test else 1.0,
+        stop_above=run.stop_above if ours.is_test else 1.0,
     )
     groups = plan_groups(ours, own, table, plan)
-    found = run_groups(table, groups, run)
-    if is_test and run.n_resamples and run.series_numbers[0] == 0 and 0 not in table.errors:
-        first_plan = next(plan for plan, _, members in groups if members[0] == 0)
-        found["null_quantiles"] = _null_quantiles(first_plan, table, run)
-    return found, table.errors
+    wants_quantiles = ours.is_test and run.n_resamples > 0 and not warp_speed
+
+    def analyse(progress: Report) -> tuple[Columns, dict[int, str]]:
+        found = run_groups(table, groups, run._replace(progress=progress))
+        if warp_speed and groups:
+            found["resampled"] = found["first_draw"]
+            del found["pvalue"]  # It comes from the pool of the whole cell.
+        if wants_quantiles and run.series_numbers[0] == 0 and 0 not in table.errors:
+            first_plan = next(plan for plan, _, members in groups if members[0] == 0)
+            found["null_quantiles"] = _null_quantiles(first_plan, table, run)
+        return found, table.errors
+
+    return analyse
 
 
-def _analyse(
-    procedure: Callable[..., Any], series: Simulated, run: Run, errors: dict[int, str]
-) -> Columns:
+def _plan(procedure: Callable[..., Any], series: Simulated, run: Run, warp_speed: bool) -> Analysis:
     known = find_procedure(procedure)
     if known is None:
         each = list(np.moveaxis(series, -1, 0)) if isinstance(series, np.ndarray) else series
-        return analyse_each(procedure, each, run, errors)
-    ours, keywords = known
-    columns: Columns = {}
+        return lambda progress, errors: analyse_each(
+            procedure, each, run._replace(progress=progress), errors
+        )
+
+    count = len(run.series_numbers)
+    parts, refusals = [], {}
     for members, data in _tables(series):
         try:
-            found, failed = _analyse_table(ours, keywords, data, run.for_part(members, 0))
+            parts.append((members, _plan_table(*known, data, run.for_part(members, 0), warp_speed)))
         except ValueError as error:
             if isinstance(series, np.ndarray):
                 raise  # Our own models give no series that a checked procedure refuses.
-            found, failed = {}, dict.fromkeys(range(len(members)), describe_error(error))
-        errors.update({int(members[j]): reason for j, reason in failed.items()})
-        if "null_quantiles" in found:
-            columns["null_quantiles"] = found.pop("null_quantiles")
-        found.pop("channel_shares", None)
-        place_rows(columns, found, members, len(run.series_numbers))
-    return columns
+            refusals.update(dict.fromkeys(members.tolist(), describe_error(error)))
+
+    def analyse(progress: Report, errors: dict[int, str]) -> Columns:
+        errors.update(refusals)
+        columns: Columns = {}
+        for members, analyse_part in parts:
+            found, failed = analyse_part(share_of(progress, 0, len(members), count))
+            errors.update({int(members[j]): reason for j, reason in failed.items()})
+            if "null_quantiles" in found:
+                columns["null_quantiles"] = found.pop("null_quantiles")
+            found.pop("channel_shares", None)
+            place_rows(columns, found, members, count)
+        return columns
+
+    return analyse
 
 
 def _procedure_key(design: Design, name: str, *cell: object) -> tuple[int, int]:
@@ -104,40 +123,64 @@ def _procedure_key(design: Design, name: str, *cell: object) -> tuple[int, int]:
     )
 
 
-def run_chunk(
-    design: Design, chunk: Chunk, threads: int, progress: Callable[[float], None] | None = None
-) -> Columns:
-    """Arrays named "release", "true_n_changes" and "<number of the procedure>/<column>"."""
-    name, n, _ = design.cells[chunk.cell]
-    model = design.models[name]
-    numbers = np.arange(chunk.start, chunk.stop)
-    run = Run(derive_key(design.key, "model", name, n), 0, threads, numbers, details=False)
-    model_errors: dict[int, str] = {}
-    series: Simulated
-    if isinstance(model, Model):
-        series, counts, changes = model._layout(n).simulate(run)
-        truth = Ragged(counts, changes)
-    else:
-        series, lists = simulate_each(model, n, run, model_errors)
-        truth = Ragged.of(lists)
+class ChunkWork:
+    """A chunk's three stages: it is simulated and planned, analysed, and scored."""
 
-    arrays: Columns = {"true_n_changes": np.where(truth.counts < 0, np.nan, truth.counts)}
-    arrays["release"] = np.array(__version__)
-    for number, (label, procedure) in enumerate(design.procedures.items()):
-        part = run._replace(
-            key=_procedure_key(design, label, name, n),
-            stop_above=design.stop_above or 1.0,
-            progress=share_of(progress, number, 1, len(design.procedures)),
+    def __init__(self, design: Design, chunk: Chunk, threads: int) -> None:
+        name, n, _ = design.cells[chunk.cell]
+        model = design.models[name]
+        self.chunk = chunk
+        self._numbers = np.arange(chunk.start, chunk.stop)
+        run = Run(
+            derive_key(design.key, "model", name, n), 0, threads, self._numbers, details=False
         )
-        errors = dict(model_errors)
-        found = _analyse(procedure, series, part, errors)
-        columns = score(found, truth)
-        failed = np.array(sorted(errors), dtype=np.int64)
-        for column in columns.values():
-            column[failed] = np.nan
-        columns["failed"] = numbers[failed]
-        columns["reasons"] = np.array([errors[j][:500] for j in failed.tolist()], dtype=np.str_)
-        if "null_quantiles" in found:
-            columns["null_quantiles"] = found["null_quantiles"]
-        arrays |= {f"{number}/{field}": column for field, column in columns.items()}
-    return arrays
+        self._model_errors: dict[int, str] = {}
+        series: Simulated
+        if isinstance(model, Model):
+            series, counts, changes = model._layout(n).simulate(run)
+            self._truth = Ragged(counts, changes)
+        else:
+            series, lists = simulate_each(model, n, run, self._model_errors)
+            self._truth = Ragged.of(lists)
+
+        run = run._replace(stop_above=design.stop_above or 1.0)
+        self._analyses = [
+            _plan(
+                procedure,
+                series,
+                run._replace(key=_procedure_key(design, label, name, n)),
+                design.warp_speed,
+            )
+            for label, procedure in design.procedures.items()
+        ]
+        self._findings: list[tuple[Columns, dict[int, str]]] = []
+
+    def analyse(self, progress: Report = None) -> None:
+        count = len(self._analyses)
+        for number in range(count):
+            errors = dict(self._model_errors)
+            found = self._analyses.pop(0)(share_of(progress, number, 1, count), errors)
+            self._findings.append((found, errors))
+
+    def score(self) -> Columns:
+        """Arrays named "release", "true_n_changes" and "<number of the procedure>/<column>"."""
+        counts = self._truth.counts
+        arrays: Columns = {"true_n_changes": np.where(counts < 0, np.nan, counts)}
+        arrays["release"] = np.array(__version__)
+        for number, (found, errors) in enumerate(self._findings):
+            columns = score(found, self._truth)
+            failed = np.array(sorted(errors), dtype=np.int64)
+            for column in columns.values():
+                column[failed] = np.nan
+            columns["failed"] = self._numbers[failed]
+            columns["reasons"] = np.array([errors[j][:500] for j in failed.tolist()], dtype=np.str_)
+            if "null_quantiles" in found:
+                columns["null_quantiles"] = found["null_quantiles"]
+            arrays |= {f"{number}/{field}": column for field, column in columns.items()}
+        return arrays
+
+
+def run_chunk(design: Design, chunk: Chunk, threads: int) -> Columns:
+    work = ChunkWork(design, chunk, threads)
+    work.analyse()
+    return work.score()

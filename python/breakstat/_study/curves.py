@@ -34,9 +34,11 @@ def power(columns: Columns, calm: Columns | None, most: float) -> Line | None:
 
 def quantiles(columns: Columns, calm: Columns | None) -> Line | None:
     statistics = _column(calm, "statistic")
-    if statistics is None or "null_quantiles" not in columns:
+    if statistics is None:
         return None
-    return np.quantile(statistics, QQ_PROBABILITIES), columns["null_quantiles"]
+    pool = _column(columns, "resampled")
+    drawn = columns.get("null_quantiles") if pool is None else np.quantile(pool, QQ_PROBABILITIES)
+    return None if drawn is None else (np.quantile(statistics, QQ_PROBABILITIES), drawn)
 
 
 def misses(columns: Columns) -> Line | None:

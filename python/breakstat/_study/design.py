@@ -30,6 +30,10 @@ class Chunk(NamedTuple):
     start: int
     stop: int
 
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
 
 class Case(NamedTuple):
     model: str
@@ -51,6 +55,7 @@ class Design:
     n_repetitions: int
     stop_above: float | None
     key: Key
+    warp_speed: bool
 
 
 def list_chunks(cells: Iterable[Cell], n_repetitions: int) -> list[Chunk]:

@@ -20,7 +20,7 @@ def join(parts: list[tuple[Chunk, Columns]], prefix: str) -> Columns:
     for key in sorted(examples):
         name, tail = key.removeprefix(prefix), examples[key].shape[1:]
         pieces = [
-            arrays[key] if key in arrays else np.full((chunk.stop - chunk.start, *tail), np.nan)
+            arrays[key] if key in arrays else np.full((chunk.size, *tail), np.nan)
             for chunk, arrays in parts
             if key in arrays or name not in NOT_BY_REPETITION
         ]

@@ -19,6 +19,7 @@ from .checkpoint import Checkpoint
 from .design import Case, Cell, Chunk, Null
 from .joining import NOT_BY_REPETITION, join
 from .summary import summarise
+from .warp_speed import with_pooled_pvalues
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,6 +40,7 @@ class StudyResult(Result):
     """
 
     stop_above: float | None
+    warp_speed: bool = False
     _cases: dict[Case, Columns] = bulky()
     _releases: list[tuple[str, int]] = hidden()
     """Which release computed how many of the rows of `to_frame`, in their order."""
@@ -56,12 +58,14 @@ class StudyResult(Result):
         """The repetitions that a checkpoint holds so far. It needs no models and runs nothing."""
         store = Checkpoint.open(Path(folder))
         procedures = [name for name, _ in store.manifest["procedures"]]
-        return assemble(store.cells, procedures, store.manifest["stop_above"], store.load())
+        settings = store.manifest["stop_above"], store.manifest.get("warp_speed", False)
+        return assemble(store.cells, procedures, *settings, store.load())
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each repetition of each procedure.
 
         `error` is the reason if it failed, and `release` the version of breakstat that computed it.
+        At warp speed, `resampled` is the statistic of its one resample.
         """
         pandas = import_extra("pandas", "frame")
         frames = [pandas.DataFrame(columns=[*Case._fields, "repetition"])] * (not self._cases)
@@ -95,7 +99,8 @@ class StudyResult(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The rows of the summary."""
-        return {"stop_above": self.stop_above, "summary": self._rows(self._usual_alpha(), None)}
+        settings = {"stop_above": self.stop_above, "warp_speed": self.warp_speed}
+        return settings | {"summary": self._rows(self._usual_alpha(), None)}
 
     def plot(self, ax: "Axes | None" = None, **which: Any) -> "Axes":
         """Draw size-power curves as in Kirch (2008): the rejection rate against the nominal level.
@@ -122,7 +127,10 @@ class StudyResult(Result):
         return ax
 
     def plot_qq(self, ax: "Axes | None" = None, *, null: Null = None, **which: Any) -> "Axes":
-        """Draw the resampling distribution of the first repetition against the true null one."""
+        """Draw the resampling distribution against the true null one.
+
+        It is that of the first repetition, or at warp speed the pool.
+        """
         lines = self._lines(
             which,
             lambda case, columns: curves.quantiles(columns, self._null_of(case, null)),
@@ -225,6 +233,8 @@ class StudyResult(Result):
             rows.append(("", f"and {len(self._cases) - len(rows)} more; see summary()"))
         if strays := sum(map(_count_stray_pvalues, self._cases.values())):
             rows.append(("Caution", f"{strays:,} p-values are NaN, or lie outside 0 to 1"))
+        if self.warp_speed and rows:
+            rows.append(("Warp speed", "one resample a repetition, pooled; power is approximate"))
         count = max((len(columns["repetition"]) for columns in self._cases.values()), default=0)
         title = f"Study of {count:,} repetitions at the {100 * alpha:g}% level (standard errors)"
         return title, rows or [("", "nothing has finished yet")]
@@ -241,6 +251,7 @@ def assemble(
     cells: Sequence[Cell],
     procedures: Sequence[str],
     stop_above: float | None,
+    warp_speed: bool,
     finished: dict[Chunk, Columns],
 ) -> StudyResult:
     by_cell: dict[int, list[tuple[Chunk, Columns]]] = {}
@@ -251,10 +262,14 @@ def assemble(
         for cell, parts in by_cell.items()
         for number, procedure in enumerate(procedures)
     }
+    if warp_speed:
+        cases = {case: with_pooled_pvalues(columns) for case, columns in cases.items()}
     releases = [
-        (str(arrays["release"]), chunk.stop - chunk.start)
+        (str(arrays["release"]), chunk.size)
         for parts in by_cell.values()
         for _ in procedures
         for chunk, arrays in parts
     ]
-    return StudyResult(stop_above=stop_above, _cases=cases, _releases=releases)
+    return StudyResult(
+        stop_above=stop_above, warp_speed=warp_speed, _cases=cases, _releases=releases
+    )

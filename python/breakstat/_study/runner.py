@@ -1,7 +1,7 @@
 """Runs a study, in this process or on an executor."""
 
 import os
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -13,20 +13,12 @@ from .._runtime.threads import thread_count
 from .._runtime.warnings import warn
 from .._types import Columns, Seed
 from .checkpoint import Checkpoint
-from .chunk import run_chunk
 from .design import MAX_REPETITIONS, Chunk, Design, check_callables, list_chunks, plan_cells
 from .executors import as_pool, run_on
+from .local import run_here
 from .result import StudyResult, assemble
 from .resuming import Resumption
-
-
-def _run_here(
-    design: Design, chunks: list[Chunk], threads: int, bar: Progress, done: int, total: int
-) -> Generator[tuple[Chunk, Columns], None, None]:
-    for chunk in chunks:
-        size = chunk.stop - chunk.start
-        yield chunk, run_chunk(design, chunk, threads, share_of(bar, done, size, total))
-        done += size
+from .warp_speed import check_warp_speed
 
 
 def study(
@@ -40,6 +32,7 @@ def study(
     executor: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
     stop_above: float | None = None,
+    warp_speed: bool = False,
     chunk_size: int | None = None,
     progress: bool | None = None,
 ) -> StudyResult:
@@ -71,6 +64,11 @@ def study(
         A test stops resampling once its p-value is sure to exceed this level. P-values up to the
         level are unchanged, and the others stay valid but are coarser. The size-corrected power
         of a conservative test needs a level well above `alpha`, and is NaN otherwise.
+    warp_speed
+        Draw one resample a repetition, in place of `n_resamples`, and hold every statistic against
+        the pool of its model, procedure and length (Giacomini, Politis and White 2013). This gives
+        the size of a test far sooner, and its power approximately. All procedures must be
+        breakstat's tests, with a method that resamples.
     chunk_size
         The repetitions that are run, sent and stored together.
     progress
@@ -94,8 +92,10 @@ def study(
     )
     count = _checks.integer("n_repetitions", n_repetitions, 1, MAX_REPETITIONS)
     level = None if stop_above is None else _checks.probability("stop_above", stop_above)
+    if pooled := _checks.flag("warp_speed", warp_speed):
+        check_warp_speed(analyses, level)
     cells = plan_cells(simulators, analyses, n, count, chunk_size)
-    design = Design(simulators, analyses, cells, count, level, draw_key(rng))
+    design = Design(simulators, analyses, cells, count, level, draw_key(rng), pooled)
     threads = thread_count(workers)
     pool = None if executor is None else as_pool(executor, design)
     if progress is not None:
@@ -106,19 +106,24 @@ def study(
         store = Resumption(*Checkpoint.for_design(Path(checkpoint), design, rng is not None))
         design, finished = store.design, store.stored
     chunks = [chunk for chunk in list_chunks(design.cells, count) if chunk not in finished]
-    done, total = sum(chunk.stop - chunk.start for chunk in finished), count * len(cells)
+    done, total = sum(chunk.size for chunk in finished), count * len(cells)
+
+    def deliver(chunk: Chunk, arrays: Columns) -> None:
+        if store is not None:
+            store.save(chunk, arrays)
+        finished[chunk] = arrays
 
     with Progress(progress, "study", done / total) as bar:
-        here = _run_here(design, chunks, threads, bar, done, total)
-        with closing(here if pool is None else run_on(pool, design, chunks, workers)) as results:
-            for chunk, arrays in results:
-                if store is not None:
-                    store.save(chunk, arrays)
-                finished[chunk] = arrays
-                done += chunk.stop - chunk.start
-                bar(done / total)
+        if pool is None:
+            run_here(design, chunks, threads, share_of(bar, done, total - done, total), deliver)
+        else:
+            with closing(run_on(pool, design, chunks, workers)) as results:
+                for chunk, arrays in results:
+                    deliver(chunk, arrays)
+                    done += chunk.size
+                    bar(done / total)
 
-    result = assemble(design.cells, list(analyses), level, finished)
+    result = assemble(design.cells, list(analyses), level, pooled, finished)
     if reasons := result._reasons():
         warn(f"{len(reasons):,} repetitions failed; see to_frame(). The first: {reasons[0]}")
     return result

@@ -69,7 +69,15 @@ def _score_interval(found: Columns, truth: Ragged) -> Columns:
 
 def score(found: Columns, truth: Ragged) -> Columns:
     """From the columns of a batch to those of a study. Whole numbers become floats, for NaN."""
-    scalars = ("statistic", "pvalue", "location", "end", "n_changes", "long_run_variance")
+    scalars = (
+        "statistic",
+        "pvalue",
+        "resampled",
+        "location",
+        "end",
+        "n_changes",
+        "long_run_variance",
+    )
     columns = {name: np.array(found[name], np.float64) for name in scalars if name in found}
     if "interval" in found:
         columns |= _score_interval(found, truth)

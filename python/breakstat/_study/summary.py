@@ -27,6 +27,20 @@ def _mean_and_error(values: FloatArray) -> tuple[float, float]:
     return float(values.mean()), float(error)
 
 
+def _pooled_rate(columns: Columns, alpha: float) -> tuple[float, float]:
+    """At warp speed the critical value is an estimate too, and comes from the same repetitions."""
+    is_known = ~np.isnan(columns["pvalue"])
+    pvalues, pool = columns["pvalue"][is_known], columns["resampled"][is_known]
+    if len(pvalues) < 2:
+        return _mean_and_error((pvalues <= alpha).astype(np.float64))
+    # A resample past the critical value raises it, and so costs this many rejections.
+    reach = min(max(3 * math.sqrt(alpha * (1 - alpha) / len(pool)), alpha / 5), alpha, 1 - alpha)
+    slope = np.mean(np.abs(pvalues - alpha) <= reach) / (2 * reach)
+    rejects = pvalues <= alpha
+    influence = rejects - slope * (pool > np.quantile(pool, 1 - alpha))
+    return float(rejects.mean()), _mean_and_error(influence)[1]
+
+
 def power_curve(
     null: FloatArray, pvalues: FloatArray, most: float = 1.0
 ) -> tuple[FloatArray, FloatArray]:
@@ -38,13 +52,14 @@ def power_curve(
 
 
 def _size_corrected_power(
-    null: FloatArray, pvalues: FloatArray, alpha: float, most: float
+    null: FloatArray, pvalues: FloatArray, alpha: float, most: float, in_two_pools: bool
 ) -> tuple[float, float]:
     if len(null) == 0 or len(pvalues) == 0:
         return math.nan, math.nan
     # Interpolating randomises between two cutoffs, so the size is alpha although p-values are tied.
-    # The cutoff is an estimate too, and its error counts.
-    margin = math.sqrt(alpha * (1 - alpha) / len(null))
+    # The cutoff is an estimate too, and its error counts. At warp speed so do those of both pools.
+    pools = 1 / len(null) + 1 / len(pvalues) if in_two_pools else 0
+    margin = math.sqrt(alpha * (1 - alpha) * (1 / len(null) + pools))
     sizes = np.clip([alpha - margin, alpha, alpha + margin], 0, 1)
     low, power, high = np.interp(sizes, *power_curve(null, pvalues, most), right=math.nan)
     return float(power), math.sqrt(power * (1 - power) / len(pvalues) + ((high - low) / 2) ** 2)
@@ -56,10 +71,15 @@ def summarise(
     estimates = {}
     if "pvalue" in columns:
         pvalues = known(columns["pvalue"])
-        estimates["rejection_rate"] = _mean_and_error((pvalues <= alpha).astype(np.float64))
+        is_pooled = "resampled" in columns
+        estimates["rejection_rate"] = (
+            _pooled_rate(columns, alpha)
+            if is_pooled
+            else _mean_and_error((pvalues <= alpha).astype(np.float64))
+        )
         if null is not None and "pvalue" in null:
             estimates["size_corrected_power"] = _size_corrected_power(
-                known(null["pvalue"]), pvalues, alpha, most
+                known(null["pvalue"]), pvalues, alpha, most, is_pooled and null is not columns
             )
     for name, column in _MEANS.items():
         if column in columns:

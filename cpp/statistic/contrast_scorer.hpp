@@ -1,0 +1,55 @@
+// Gives any contrast of one series its score.
+#pragma once
+
+#include "statistic/grid_scan.hpp"
+
+namespace breakstat {
+
+class ContrastScorer {
+ public:
+  void set_series(View<double> x) {
+    resize_interruptibly(sums_, x.size() + 1);
+    double sum = sums_[0] = 0;
+    for (Index t = 0; t < x.size(); ++t) sums_[t + 1] = sum += x[t];
+  }
+
+  // For independent noise of this variance.
+  void set_noise(double variance) {
+    spread_.set_independent(larger(variance, kVarianceFloor));
+    energies_.clear();
+  }
+
+  // For noise that follows the model, which was fitted to `residuals`.
+  void set_noise(View<double> residuals, const YuleWalker<double>& model) {
+    spread_.set(model, n());
+    energies_.measure(residuals, model.coefficients());
+  }
+
+  Index n() const { return length_of(sums_) - 1; }
+  View<double> sums() const { return sums_; }
+  Totals<InRow<double>> totals() const { return {{sums_.data()}, energies_.loudness(), n()}; }
+  Sweep<double> sweep(Index width) const { return {width, n(), spread_}; }
+
+  double deviation(const Contrast& contrast) const {
+    return sqrt(spread_.of_mean_difference(contrast.left(), contrast.right()));
+  }
+
+  double score(const Contrast& contrast) const {
+    return totals().score(contrast, deviation(contrast), scale_penalty(n(), contrast));
+  }
+
+  // The largest score on the grid.
+  double scan(const ScanGrid& grid) const {
+    GridScan<double> scores;
+    scores.start(grid, spread_);
+    scores.advance(totals(), 0, n(), [](Index /*width*/) { return true; });
+    return scores.best();
+  }
+
+ private:
+  Values sums_;
+  Energies<double> energies_;
+  SumVariance<double> spread_;
+};
+
+}  // namespace breakstat
