@@ -14,6 +14,7 @@ PARTS = [
     "speed",
     "release",
     "study_speed",
+    "warp_speed",
     "scaling",
     "reading",
     "cluster",

@@ -1,4 +1,4 @@
-"""The checkout beside an installed release, in one run.
+"""The checkout beside an installed release, and its instruction sets beside each other, in one run.
 
 BREAKSTAT_RELEASE names the Python of an environment that holds the release.
 """
@@ -9,19 +9,26 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
+from breakstat._runtime.backend import instruction_sets
+
 from .report import write_table
-from .timing import Timer, duration, race
+from .scaling import measure
+from .timing import Timer, duration, race_briefly
 
 _SERVER = """
 import sys, time, warnings
 import numpy as np, breakstat as bs
 warnings.simplefilter("ignore")
 noise, blocks = bs.simulate.ARMA(0.5), bs.BlockBootstrap
-x, longer, eeg = noise(1000, 1), noise(10_000, 1), bs.simulate.Channels(noise, 12)(512, 1)
+long, eeg = noise(10**6, 1), bs.simulate.Channels(noise, 12)(512, 1)
+x = long[:1000]
 stepped = x + 2 * (np.arange(1000) >= 400)
 million = np.random.default_rng(1).normal(size=10**6)
 nine = million[:10**5] + 2 * (np.arange(10**5) // 10**4 % 2)
 short = noise.sample(80, n_series=2000, rng=1).values
+print(flush=True)
 for line in sys.stdin:
     call, calls, started = compile(line, "call", "eval"), 0, time.perf_counter()
     while (elapsed := time.perf_counter() - started) < 0.1:
@@ -30,31 +37,40 @@ for line in sys.stdin:
     print(elapsed / calls, flush=True)
 """
 
-_DISTRIBUTION = "distribution_test({}, statistic='{}', method=blocks({}), n_resamples=999)"
-CALLS = {
-    "`cusum_test`, permutation": "cusum_test(x, method='permutation')",
-    "`cusum_test`, blocks of 10": "cusum_test(x, method=blocks(10))",
+# Those that single precision serves.
+IN_FLOATS = {
+    "`cusum_test`": "cusum_test(x)",
+    "`cusum_test`, n = 10⁶, 499 resamples": "cusum_test(long, n_resamples=499)",
     "`cusum_test`, frequency": "cusum_test(x, method='frequency')",
-    "`cusum_test`, sieve": "cusum_test(x)",
-    "`cusum_test`, bootstrap": "cusum_test(x, method='bootstrap')",
-    "`locate_change`, blocks of 10": "locate_change(stepped, method=blocks(10))",
-    "`locate_change`, sieve": "locate_change(stepped)",
-    "`mosum_test`, permutation, G = 50": "mosum_test(x, 50, method='permutation')",
-    "`mosum_test`, sieve, G = 50": "mosum_test(x, 50)",
+    "`cusum_test`, frequency, n = 1,009": "cusum_test(long[:1009], method='frequency')",
+    "`segment`, n = 10⁵, 9 changes": "segment(nine)",
+}
+_DISTRIBUTION = "distribution_test(long[:{}], statistic='{}', method=blocks({}), n_resamples=999)"
+CALLS = IN_FLOATS | {
+    "`segment`, the same, asymptotic": "segment(nine, method='asymptotic')",
+    "`segment`, 1 change": "segment(stepped)",
     "`segment`, asymptotic, G = 1,000, n = 10⁶": (
         "segment(million, bandwidth=1000, method='asymptotic', confidence_level=None)"
     ),
-    "`segment`, 1 change": "segment(stepped)",
-    "`segment`, n = 10⁵, 9 changes": "segment(nine)",
+    "`cusum_test`, permutation": "cusum_test(x, method='permutation')",
+    "`cusum_test`, blocks of 10": "cusum_test(x, method=blocks(10))",
+    "`cusum_test`, bootstrap": "cusum_test(x, method='bootstrap')",
+    "`locate_change`": "locate_change(stepped)",
+    "`locate_change`, blocks of 10": "locate_change(stepped, method=blocks(10))",
+    "`mosum_test`, G = 50": "mosum_test(x, 50)",
+    "`mosum_test`, G = 50, permutation": "mosum_test(x, 50, method='permutation')",
     "`autoregression_test`, 512 × 12, 1,000 resamples": (
         "autoregression_test(eeg, 6, tested_lags=2, search=(250, 490), n_resamples=1000)"
     ),
-    "`distribution_test`, sieve, 999 resamples": "distribution_test(x, n_resamples=999)",
+    "`distribution_test`, 999 resamples": "distribution_test(x, n_resamples=999)",
+    "`distribution_test`, ks, n = 10⁵, 63 resamples": (
+        "distribution_test(long[:10**5], statistic='ks', n_resamples=63)"
+    ),
     **{
-        f"`distribution_test`, {kind}, n = {n}, blocks of {length}, 999 resamples": (
-            _DISTRIBUTION.format(series, kind, length)
+        f"`distribution_test`, {kind}, n = {n:,}, blocks of {length}, 999 resamples": (
+            _DISTRIBUTION.format(n, kind, length)
         )
-        for series, n, length in [("x", "1,000", 10), ("longer", "10,000", 25)]
+        for n, length in [(1000, 10), (10_000, 25)]
         for kind in ("cvm", "ks")
     },
     "`batch`, 2,000 series of 80, 199 resamples": "batch(bs.cusum_test, short, n_resamples=199)",
@@ -63,28 +79,86 @@ CALLS = {
 
 
 @contextmanager
-def _server(python: str) -> Iterator[subprocess.Popen[str]]:
-    environment = {**os.environ, "OMP_NUM_THREADS": "1"}
+def _server(python: str, instruction_set: str = "") -> Iterator[subprocess.Popen[str]]:
+    environment = {**os.environ, "BREAKSTAT_SIMD": instruction_set}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
     with subprocess.Popen([python, "-I", "-c", _SERVER], env=environment, **pipes) as process:
+        process.stdout.readline()
         yield process
 
 
-def _timer(process: subprocess.Popen[str], call: str) -> Timer:
-    def timer() -> float:
-        print(f"bs.{call}", file=process.stdin)
+def _timer(process: subprocess.Popen[str], call: str, workers: int = 1) -> Timer:
+    def ask(line: str) -> float:
+        print(f"bs.{line[:-1]}, workers={workers})", file=process.stdin)
         return float(process.stdout.readline())
+
+    def timer() -> float:
+        for _ in range(3 * (workers > 1)):  # This wakes the second core.
+            ask("cusum_test(x)")
+        return ask(call)
 
     return timer
 
 
-def main() -> None:
+def _release() -> str | None:
     if "BREAKSTAT_RELEASE" not in os.environ:
         print("Skipped: set BREAKSTAT_RELEASE to the Python of an environment with release 0.1.0.")
+    return os.environ.get("BREAKSTAT_RELEASE")
+
+
+def speed() -> None:
+    if not (python := _release()):
+        return
+    rows, gains = [], []
+    with _server(sys.executable) as ours, _server(python) as released:
+        for name, call in CALLS.items():
+            then, one, two = race_briefly(
+                _timer(released, call), _timer(ours, call), _timer(ours, call, workers=2)
+            )
+            rows.append([name, duration(one), f"{then / one:.2f}", f"{one / two:.2f}"])
+            gains.append(one / two)
+    rows.append(["Median", "", "", f"{np.median(gains):.2f}"])
+    write_table("release", ["Call", "Time", "Times faster than 0.1.0", "Two-thread gain"], rows)
+
+
+def memory() -> None:
+    if not (python := _release()):
         return
     rows = []
-    with _server(sys.executable) as ours, _server(os.environ["BREAKSTAT_RELEASE"]) as released:
-        for name, call in CALLS.items():
-            now, then = race(_timer(ours, call), _timer(released, call), rounds=9)
-            rows.append([name, duration(now), f"{now / then:.2f}"])
-    write_table("release", ["Call", "Time", "Over that of 0.1.0"], rows)
+    for call, n in {
+        "cusum_test(x)": 10**6,
+        "cusum_test(x, method='permutation')": 10**6,
+        "cusum_test(x, method='frequency')": 10**6,
+        "locate_change(x)": 10**6,
+        "mosum_test(x, 50)": 10**6,
+        "segment(x)": 10**6,
+        "segment(stepped)": 10**6,
+        "segment(stepped, method='asymptotic')": 10**6,
+        "autoregression_test(x, 2)": 10**6,
+        "distribution_test(x)": 10**5,
+        "distribution_test(x, statistic='ks')": 10**5,
+    }.items():
+        setup = f"x = bs.simulate.ARMA(0.5)({n}, 1); stepped = x.copy()\n"
+        setup += "stepped.reshape(10, -1)[1::2] += 2"
+        code = f"bs.{call[:-1]}, n_resamples=19, rng=1, workers=1)"
+        sizes = [measure(setup, code, each)[1] * 1e6 / n for each in (sys.executable, python)]
+        rows.append([f"`{call}`", f"{n:,}", *(f"{size:.0f}" for size in sizes)])
+    write_table("memory", ["Call", "n", "Bytes a value", "In 0.1.0"], rows)
+
+
+def widths() -> None:
+    if not {"avx2", "avx512"} <= set(instruction_sets()):
+        print("Skipped: this needs a build with both avx2 and avx512, and a processor for them.")
+        return
+    rows = []
+    with _server(sys.executable, "avx512") as wide, _server(sys.executable, "avx2") as narrow:
+        for name, call in IN_FLOATS.items():
+            fast, slow = race_briefly(_timer(wide, call), _timer(narrow, call))
+            rows.append([name, f"{slow / fast:.2f}"])
+    write_table("widths", ["Call", "Times faster with AVX-512 than with AVX2"], rows)
+
+
+def main() -> None:
+    speed()
+    memory()
+    widths()

@@ -1,4 +1,4 @@
-"""Growth with the length, peak memory, cliffs, and how close the loops come to their bare parts."""
+"""Growth with the length, cliffs, and the wait for Ctrl-C."""
 
 import contextlib
 import signal
@@ -11,25 +11,22 @@ from functools import partial
 import numpy as np
 
 import breakstat as bs
-from breakstat import _core as core
-from breakstat._options.methods import for_core
-from breakstat._runtime.run import Run
 
 from .report import write_table
-from .timing import race, timed
+from .timing import duration, race, timed
 
 NOISE = bs.simulate.ARMA(0.5)
 LENGTHS = [10**3, 10**4, 10**5, 10**6]
 # Each with the resamples that it is timed with at n = 10⁶. Shorter series get more.
 CALLS = {
-    "cusum_test(x)": 200,
-    "cusum_test(x, method='permutation')": 100,
-    "cusum_test(x, method='frequency')": 60,
-    "locate_change(x)": 200,
-    "mosum_test(x, 50)": 200,
-    "distribution_test(x)": 12,
-    "distribution_test(x, statistic='ks')": 4,
-    "autoregression_test(x, 2)": 100,
+    "cusum_test(x)": 1999,
+    "cusum_test(x, method='permutation')": 99,
+    "cusum_test(x, method='frequency')": 79,
+    "locate_change(x)": 99,
+    "mosum_test(x, 50)": 99,
+    "distribution_test(x)": 11,
+    "distribution_test(x, statistic='ks')": 7,
+    "autoregression_test(x, 2)": 39,
 }
 
 _MEASURE = """
@@ -46,16 +43,12 @@ print(time.perf_counter() - started, resident("VmHWM:") - before)
 """
 
 
-def measure(setup: str, code: str) -> tuple[float, float]:
+def measure(setup: str, code: str, python: str = sys.executable) -> tuple[float, float]:
     """In a new process: the seconds that `code` takes, and the megabytes that it adds."""
     seconds, megabytes = subprocess.check_output(
-        [sys.executable, "-c", _MEASURE.format(setup, code)]
+        [python, "-I", "-c", _MEASURE.format(setup, code)]
     ).split()
     return float(seconds), float(megabytes)
-
-
-def fastest(setup: str, code: str, n: int) -> tuple[float, float]:
-    return min(measure(setup, code) for _ in range(3 if n < 10**6 else 1))
 
 
 def peak_megabytes(setup: str, code: str) -> float:
@@ -65,54 +58,36 @@ def peak_megabytes(setup: str, code: str) -> float:
 def growth() -> None:
     rows = []
     for call, at_longest in CALLS.items():
-        row: list[object] = [f"`{call}`"]
-        memory = []
-        for n in LENGTHS:
-            count = at_longest * {10**3: 50, 10**4: 25, 10**5: 4, 10**6: 1}[n]
-            code = f"bs.{call[:-1]}, n_resamples={count}, workers=1)"
-            seconds, megabytes = fastest(f"x = bs.simulate.ARMA(0.5)({n}, 1)", code, n)
-            row.append(f"{1e9 * seconds / n / count:.1f}")
-            memory.append(f"{megabytes:.0f}")
-        rows.append([*row, *memory[-2:]])
-    write_table("growth", ["Call", "n = 10³", "10⁴", "10⁵", "10⁶", "MB at 10⁵", "MB at 10⁶"], rows)
+        counts = [min((at_longest + 1) * factor, 10_000) - 1 for factor in (250, 25, 4, 1)]
+        timers = [
+            timed(
+                partial(
+                    eval,
+                    f"bs.{call[:-1]}, n_resamples={count}, workers=1)",
+                    {"bs": bs, "x": NOISE(n, 1)},
+                )
+            )
+            for n, count in zip(LENGTHS, counts, strict=True)
+        ]
+        costs = 1e9 * np.array(race(*timers, rounds=3)) / LENGTHS / counts
+        rows.append([f"`{call}`", *(f"{cost:.3g}" for cost in costs)])
+    write_table("growth", ["Call", "n = 10³", "10⁴", "10⁵", "10⁶"], rows)
 
 
 def segment_growth() -> None:
     rows = []
-    for name, every in [("No change", "n"), ("A change every 100 values", "100")]:
-        setup = "n = {}; x = bs.simulate.ARMA()(n, 1); " + f"x.reshape(-1, {every})[1::2] += 2"
-        code = "bs.segment(x, rng=1, workers=1)"
-        times, sizes = zip(*(fastest(setup.format(n), code, n) for n in LENGTHS), strict=True)
-        rows += [
-            [f"{name}: seconds", *(f"{t:.3g}" for t in times)],
-            [f"{name}: MB", *(f"{s:.1f}" for s in sizes)],
-        ]
+    for name, length in [
+        ("No change", 1.0),
+        ("9 changes", 0.1),
+        ("A change every 100 values", 100),
+    ]:
+        timers = []
+        for n in LENGTHS:
+            x = bs.simulate.ARMA()(n, 1)
+            x.reshape(-1, length if length > 1 else round(length * n))[1::2] += 2
+            timers.append(timed(partial(bs.segment, x, rng=1, workers=1)))
+        rows.append([name, *map(duration, race(*timers, rounds=3))])
     write_table("segment-growth", ["`segment(x)`", "n = 10³", "10⁴", "10⁵", "10⁶"], rows)
-
-
-def bare_parts() -> None:
-    x = NOISE(1000, 1)
-    rows = []
-    for method in (
-        bs.Permutation(),
-        bs.Bootstrap(),
-        bs.BlockBootstrap(10),
-        bs.BlockPermutation(10),
-        bs.Frequency(),
-        bs.Sieve(2),
-    ):
-        draw = partial(
-            core.draw_resamples,
-            x[None],
-            for_core(method),
-            1000,
-            Run(n_resamples=9999, details=False).for_core(),
-        )
-        bare, whole = race(
-            timed(draw), timed(partial(bs.cusum_test, x, method=method, workers=1)), rounds=15
-        )
-        rows.append([method.name, f"{100 * bare:.2f}", f"{100 * whole:.2f}", f"{whole / bare:.2f}"])
-    write_table("bare-parts", ["Method", "Resampler alone", "`cusum_test`", "Ratio"], rows)
 
 
 def cliffs() -> None:
@@ -174,7 +149,6 @@ def interrupts() -> None:
 
 def main() -> None:
     interrupts()
-    bare_parts()
     cliffs()
     growth()
     segment_growth()

@@ -3,23 +3,24 @@
 import os
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
 from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+import fastcpd
 import numpy as np
 import pyhomogeneity
 import ruptures
-from skchange.detectors import MovingWindow
+from skchange.detectors import FPOP, MovingWindow, SeededBinarySegmentation
 
 import breakstat as bs
 
 from . import peers
 from .models import THESIS, muhsal_model
 from .report import write_table
-from .timing import Timer, duration, on_two_threads, race, timed
+from .timing import Timer, duration, on_two_threads, race, race_briefly, timed
 
 Call = Callable[..., object]
 
@@ -48,72 +49,47 @@ def mosum_timer() -> Timer:
     return lambda: float(subprocess.check_output([python, "-I", "-c", code]))
 
 
-def duration_of(timer: Timer) -> float:
-    """What one turn takes, which for a scaled timer is less than it reports."""
-    return timed(timer)()
-
-
 class Contest(NamedTuple):
     name: str
     call: Call
-    cells: int
-    """Values times resamples."""
     peer: str
     timer: Timer
-    target: int | None
 
     def row(self) -> list[object]:
-        ours = timed(partial(self.call, workers=1)), on_two_threads(self.call)
-        one, two, theirs = race(*ours, self.timer, rounds=11 if duration_of(self.timer) < 2 else 3)
-        rates = [f"{1e9 * one / self.cells:.1f}", f"{one / two:.2f}"] if self.cells else ["", ""]
-        return [
-            self.name,
-            duration(one),
-            *rates,
-            self.peer,
-            f"{theirs / one:.3g}",
-            self.target or "",
-        ]
+        ours, theirs = race_briefly(timed(partial(self.call, workers=1)), self.timer)
+        return [self.name, self.peer, f"{theirs / ours:.3g}"]
 
 
 def _mean_contests() -> Iterator[Contest]:
-    def contest(name: str, call: Call, peer: str, theirs: Call, target: int | None) -> Contest:
-        return Contest(name, call, 9999 * len(X), peer, scaled(theirs, 2000, 9999), target)
+    def contest(name: str, call: Call, peer: str, theirs: Call) -> Contest:
+        return Contest(name, call, peer, scaled(theirs, 2000, 9999))
 
     def homogeneity(x: np.ndarray, count: int) -> object:
         return pyhomogeneity.buishand_q_test(x, sim=count)
 
-    for name, method, peer, theirs, target in [
-        ("permutation", bs.Permutation(), "SciPy", peers.scipy_permutation, 15),
-        ("blocks of 10", BLOCKS, "arch", peers.arch_block, 80),
-        ("frequency", bs.Frequency(), "NumPy", peers.numpy_frequency, 10),
-        ("sieve", bs.Sieve(), "NumPy", peers.numpy_sieve, 10),
-        ("bootstrap", bs.Bootstrap(), "pyHomogeneity", homogeneity, None),
+    for name, method, peer, theirs in [
+        ("permutation", bs.Permutation(), "SciPy", peers.scipy_permutation),
+        ("blocks of 10", BLOCKS, "arch", peers.arch_block),
+        ("frequency", bs.Frequency(), "NumPy", peers.numpy_frequency),
+        ("sieve", bs.Sieve(), "NumPy", peers.numpy_sieve),
+        ("bootstrap", bs.Bootstrap(), "pyHomogeneity", homogeneity),
     ]:
         call = partial(bs.cusum_test, X, method=method)
-        yield contest(f"`cusum_test`, {name}", call, peer, partial(theirs, X), target)
+        yield contest(f"`cusum_test`, {name}", call, peer, partial(theirs, X))
     stepped = X + 2 * (np.arange(1000) >= 400)
     locate, by_arch = partial(bs.locate_change, stepped), partial(peers.arch_interval, stepped)
-    yield contest(
-        "`locate_change`, blocks of 10", partial(locate, method=BLOCKS), "arch", by_arch, 50
-    )
+    yield contest("`locate_change`, blocks of 10", partial(locate, method=BLOCKS), "arch", by_arch)
     mosum = partial(bs.mosum_test, X, 50, method="permutation")
     by_numpy = partial(peers.numpy_mosum, X, 50)
-    yield contest("`mosum_test`, permutation, G = 50", mosum, "NumPy", by_numpy, 8)
+    yield contest("`mosum_test`, permutation, G = 50", mosum, "NumPy", by_numpy)
 
 
 def _segment_contests() -> Iterator[Contest]:
     million = np.random.default_rng(1).normal(size=10**6)
     scan = partial(bs.segment, million, bandwidth=1000, method="asymptotic", confidence_level=None)
-    yield Contest("`segment`, asymptotic, G = 1,000, n = 10⁶", scan, 0, "mosum", mosum_timer(), 10)
+    yield Contest("`segment`, asymptotic, G = 1,000, n = 10⁶", scan, "mosum", mosum_timer())
     windows = timed(lambda: MovingWindow(bandwidth=1000).fit_predict(million[:, None]))
-    yield Contest("the same", scan, 0, "skchange", windows, None)
-
-    n = 10**5
-    x = million[:n] + 2 * (np.arange(n) // 10**4 % 2)
-    kernel = timed(lambda: ruptures.KernelCPD("linear").fit_predict(x, pen=2 * np.log(n)))
-    name = "`segment`, n = 10⁵, 9 changes"
-    yield Contest(name, partial(bs.segment, x), 999 * n, "ruptures", kernel, 5)
+    yield Contest("The same", scan, "skchange", windows)
 
 
 def _other_contests() -> Iterator[Contest]:
@@ -121,21 +97,47 @@ def _other_contests() -> Iterator[Contest]:
     call: Call = partial(bs.autoregression_test, eeg, n_resamples=1000, **THESIS)
     timer = timed(partial(peers.numpy_pair_bootstrap, eeg, 6, 1000))
     name = "`autoregression_test`, 512 × 12, 1,000 resamples"
-    yield Contest(name, call, 1000 * 512, "NumPy", timer, 10)
-    for n, length, target, run in [(1000, 10, 25, 200), (10_000, 25, 80, 3)]:
+    yield Contest(name, call, "NumPy", timer)
+    for n, length, run in [(1000, 10, 200), (10_000, 25, 3)]:
         x = NOISE(n, 1)
         table = peers.block_sums(x, length)
         test = partial(bs.distribution_test, x, method=bs.BlockBootstrap(length), n_resamples=999)
         for kind in ("cvm", "ks"):
             timer = scaled(partial(peers.numpy_distribution, table, length, kind), run, 999)
             name = f"`distribution_test`, {kind}, n = {n:,}, blocks of {length}, 999 resamples"
-            yield Contest(name, partial(test, statistic=kind), 999 * n, "NumPy", timer, target)
+            yield Contest(name, partial(test, statistic=kind), "NumPy", timer)
 
 
 def against_peers() -> None:
     contests = chain(_mean_contests(), _segment_contests(), _other_contests())
-    ours = ["Call", "Time", "ns per value and resample", "Two-thread gain"]
-    write_table("speed", [*ours, "Peer", "Times faster", "Target"], [c.row() for c in contests])
+    write_table("speed", ["Call", "Peer", "Times faster"], [c.row() for c in contests])
+
+
+_SEGMENTERS: dict[str, Callable[[np.ndarray], Sized]] = {
+    "`segment`": lambda x: bs.segment(x, rng=1, workers=1).changes,
+    "`segment`, asymptotic": lambda x: bs.segment(x, method="asymptotic", workers=1).changes,
+    "fastcpd, `detect_mean`": lambda x: fastcpd.detect_mean(x).cp_set,
+    **{
+        f"skchange, `{kind.__name__}`": lambda x, kind=kind: kind().fit_predict(x[:, None])
+        for kind in (MovingWindow, SeededBinarySegmentation, FPOP)
+    },
+    "ruptures, `KernelCPD`": lambda x: ruptures.KernelCPD("linear").fit_predict(
+        x, pen=2 * np.log(len(x))
+    )[:-1],
+}
+
+
+def segmenters() -> None:
+    columns = {}
+    for n, count in [(1000, 3), (10**5, 9), (10**5, 999)]:
+        x = np.random.default_rng(1).normal(size=n)
+        x.reshape(count + 1, -1)[1::2] += 2
+        found = [len(find(x)) for find in _SEGMENTERS.values()]
+        times = race_briefly(*(timed(partial(find, x)) for find in _SEGMENTERS.values()))
+        columns[f"n = {n:,}, {count} changes"] = [
+            f"{duration(time)} ({k})" for time, k in zip(times, found, strict=True)
+        ]
+    write_table("segmenters", ["Tool", *columns], zip(_SEGMENTERS, *columns.values(), strict=True))
 
 
 def among_ourselves() -> None:
@@ -147,12 +149,11 @@ def among_ourselves() -> None:
     uniform, *others = race(*(timed(partial(mosum, 50, kernel=name)) for name in kernels))
     widths = race(*(timed(partial(mosum, width, kernel="arch")) for width in (5, 50, 400)))
     rows = [
-        ["Two-thread gain of `batch`, 10,000 series of 80", f"{one / two:.2f}", "1.8"],
-        ["Slowest kernel over the uniform one", f"{max(others) / uniform:.2f}", "at most 2"],
+        ["Two-thread gain of `batch`, 10,000 series of 80", f"{one / two:.2f}"],
+        ["Slowest kernel over the uniform one", f"{max(others) / uniform:.2f}"],
         [
             "Slowest over fastest of the bandwidths 5, 50 and 400",
             f"{max(widths) / min(widths):.2f}",
-            "",
         ],
     ]
 
@@ -168,7 +169,6 @@ def among_ourselves() -> None:
             [
                 f"M3 over M1 and M4 over M2, `search={search}`",
                 f"{m3 / m1:.1f} and {m4 / m2:.1f}",
-                "at most 4",
             ]
         )
     options |= {"search": (250, 490), "baseline": 250, "workers": 2}
@@ -179,12 +179,12 @@ def among_ourselves() -> None:
         [
             "The thesis's study: 252 trials, M1 to M4, 1,000 resamples, two threads",
             duration(whole()),
-            "",
         ]
     )
-    write_table("other-speed", ["Measure", "Value", "Target"], rows)
+    write_table("other-speed", ["Measure", "Value"], rows)
 
 
 def main() -> None:
     against_peers()
+    segmenters()
     among_ourselves()

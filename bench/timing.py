@@ -36,14 +36,27 @@ def on_two_threads(call: Callable[..., object]) -> Timer:
     return timer
 
 
+def _fastest_round(rounds: list[list[float]]) -> list[float]:
+    times = np.array(rounds)
+    paces = np.exp(np.log(times).mean(axis=1, keepdims=True))
+    return list(np.median(times / paces, axis=0) * paces.min())
+
+
 def race(*timers: Timer, rounds: int = 11) -> list[float]:
     """The time of each in the machine's fastest round.
 
     They take turns, so that all meet the same conditions. Their ratios are medians over the rounds.
     """
-    times = np.array([[timer() for timer in timers] for _ in range(rounds)])
-    paces = np.exp(np.log(times).mean(axis=1, keepdims=True))
-    return list(np.median(times / paces, axis=0) * paces.min())
+    return _fastest_round([[timer() for timer in timers] for _ in range(rounds)])
+
+
+def race_briefly(*timers: Timer) -> list[float]:
+    """The same with nine rounds, or with as few as three once they have taken a quarter minute."""
+    rounds: list[list[float]] = []
+    started = time.monotonic()
+    while len(rounds) < (9 if time.monotonic() - started < 15 else 3):
+        rounds.append([timer() for timer in timers])
+    return _fastest_round(rounds)
 
 
 def duration(seconds: float) -> str:

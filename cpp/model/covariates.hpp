@@ -23,6 +23,10 @@ class Covariates {
 
   // For each row of the input.
   Values all_times() const;
+  double time_of_row(Index row) const {
+    return influences_.times.empty() ? static_cast<double>(row) : influences_.times[row];
+  }
+  Index input_rows() const { return influences_.times.empty() ? n_ : length_of(influences_.times); }
 
   const std::vector<Standardised>& scaled_regressors() const { return regressors_; }
   Regressors regressors() const;

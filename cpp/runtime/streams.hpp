@@ -144,7 +144,8 @@ class FloatStreams {
         const Index end = std::min(start + kHalf, values.size());
 #pragma GCC unroll 4
         for (Index t = start; t < end; ++t, bits += bits) {
-          use(t, Floats(values[t]) ^ xsimd::bitwise_cast<float>(bits & sign_bit));
+          use(t, xsimd::bitwise_cast<float>(xsimd::bitwise_cast<std::uint32_t>(Floats(values[t])) ^
+                                            (bits & sign_bit)));
         }
         start = end;
       }

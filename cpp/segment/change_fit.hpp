@@ -21,6 +21,9 @@ struct Doubt {
   double levels_per_slow_column = 0;  // Of the background.
 };
 
+// Beyond this length, the search for the best place of a change does not try every location.
+constexpr Index kLongStretch = 4096;
+
 class ChangeFit : public Model {
  public:
   View<Index> changes() const final { return changes_; }

@@ -20,7 +20,7 @@ struct Description {
   Values sizes;   // How far the fits on both sides part.
   // Only with the details. The first two have a value for each row of the input.
   Values fitted;
-  Values seasonal;
+  Values seasonal;  // Empty without a season.
   Values spreads;
 };
 

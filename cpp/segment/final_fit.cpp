@@ -153,34 +153,44 @@ Description FinalFit::describe(const Sketch& sketch, bool details) const {
   return found;
 }
 
-void FinalFit::add_details(const Sketch& sketch, Description& description) const {
+Values FinalFit::fit_season() const {
+  if (season_.frequencies.empty()) return {};
   const Values times = covariates_.all_times();
-  const Index rows = length_of(times);
-  Values& seasonal = description.seasonal = zeros(rows);
+  Values seasonal = zeros(length_of(times));
   for (Index h = 0; h < length_of(season_.frequencies); ++h) {
     const Regressors waves = wave_columns({&season_.frequencies[h], 1}, times);
-    for (Index t = 0; t < rows; ++t)
+    for (Index t = 0; t < length_of(times); ++t)
       seasonal[t] += data_.unit * (shared_[2 * h] * waves[0][t] + shared_[2 * h + 1] * waves[1][t]);
   }
+  return seasonal;
+}
 
+void FinalFit::add_details(const Sketch& sketch, Description& description) const {
+  const Values& seasonal = description.seasonal = fit_season();
   const Regressors& regressors = covariates_.influences().regressors;
   const Index count = length_of(regressors);
   Values& fitted = description.fitted;
-  reserve_long(fitted, rows);
+  reserve_long(fitted, covariates_.input_rows());
   Index j = 0;
   for_each_segment(sketch.changes, rest().size(), [&](Index from, Index to) {
-    const double origin = times[start_of(sketch, j)];
-    extend(fitted, to == rest().size() ? rows : start_of(sketch, j + 1), [&](Index t) {
-      double value =
-          description.levels[j] + description.slopes[j] * (times[t] - origin) + seasonal[t];
-      for (Index i = 0; i < count; ++i) {
-        const double coefficient = description.coefficients[j * count + i];
-        if (std::isnan(coefficient)) continue;
-        value += coefficient * (regressors[i][t] - covariates_.scaled_regressors()[i].centre);
-      }
-      return value;
-    });
-    const double squares = data_.constant() ? 0 : sum_over(from, to, [&](Index t) {
+    const Index start = start_of(sketch, j);
+    const Index end = to == rest().size() ? covariates_.input_rows() : start_of(sketch, j + 1);
+    const auto add = [&](const auto& term) {
+      for (Index t = start; t < end; ++t) fitted[t] += term(t);
+    };
+    extend(fitted, end, [level = description.levels[j]](Index /*t*/) { return level; });
+    if (const double slope = description.slopes[j]; slope != 0)
+      add([&](Index t) {
+        return slope * (covariates_.time_of_row(t) - covariates_.time_of_row(start));
+      });
+    if (!seasonal.empty()) add([&](Index t) { return seasonal[t]; });
+    for (Index i = 0; i < count; ++i) {
+      const double coefficient = description.coefficients[j * count + i];
+      const double centre = covariates_.scaled_regressors()[i].centre;
+      if (!std::isnan(coefficient))
+        add([&](Index t) { return coefficient * (regressors[i][t] - centre); });
+    }
+    const double squares = data_.constant() ? 0 : sum_along(from, to, [&](Index t) {
       return square(data_.values[t] -
                     half_difference(fitted[covariates_.row(t)], data_.centre) / data_.unit * 2);
     });

@@ -33,6 +33,7 @@ class FinalFit {
   Description describe_steps(const Sketch& sketch) const;
   Description describe_lines(const Sketch& sketch) const;
   Description describe_coefficients(const Sketch& sketch) const;
+  Values fit_season() const;
   void add_details(const Sketch& sketch, Description& description) const;
   View<double> rest() const { return shared_.empty() ? data_.values : rest_; }
   Index start_of(const Sketch& sketch, Index segment) const;

@@ -39,7 +39,7 @@ class ShiftCost {
   }
 
   // Calls visit(k, rise in the sum of squared innovations) for each k from `change` to `limit`, the
-  // former left out, as a jump of this size moves there.
+  // former left out, as a jump of this size moves there. It stops once that returns false.
   template <class T, class Visit>
   void walk(View<T> gradient, Index change, Index limit, double jump, const Visit& visit) const {
     const Index direction = limit > change ? 1 : -1;
@@ -49,7 +49,7 @@ class ShiftCost {
       const Index k = change + direction * (moved + 1);
       rise += gradient[direction > 0 ? k - 1 : k] * pull +
               square(jump) * growth_[std::min(moved, order())];
-      visit(k, rise);
+      if (!visit(k, rise)) return;
     }
   }
 

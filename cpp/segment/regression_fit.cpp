@@ -91,9 +91,8 @@ Index RegressionFit<Profile>::best_place(Index from, Index to, Index fallback) c
   if constexpr (std::is_same_v<Profile, LineProfile>) {
     // The gain rises towards a change from both sides. So a long stretch is sampled first, at
     // places that include the present one.
-    constexpr Index kLongest = 4096;
     constexpr Index kSamples = 512;
-    if (const Index step = (to - from) / kSamples; to - from > kLongest) {
+    if (const Index step = (to - from) / kSamples; to - from > kLongStretch) {
       const auto at = [&](Places places) {
         return Profile(*regressors_, from, to, profile_variance(), places);
       };

@@ -103,15 +103,14 @@ Indices find_candidates(const ContrastScorer& scorer, const ScanGrid& grid, doub
         const bool is_near = std::abs(high[j].at - k) <= kNeighbours * ScanGrid::stride(width);
         if (is_near && high[j].score > score + kTiedScores) is_peak = false;
       }
-      if (is_peak) candidates.push_back(best_split(scorer.sums(), k - width, k + width, k));
+      if (is_peak) candidates.push_back(best_split(scorer.sums(), k - width, k + width, k, true));
     }
   }
   for (const Contrast& contrast : grid.ends()) {
     if (scorer.score(contrast) <= floor) continue;
     poll_interrupt();
-    candidates.push_back(best_split(scorer.sums(), contrast.from, contrast.to, contrast.at));
+    candidates.push_back(best_split(scorer.sums(), contrast.from, contrast.to, contrast.at, true));
   }
-
   return candidates;
 }
 

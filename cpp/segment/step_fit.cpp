@@ -5,9 +5,9 @@
 
 namespace breakstat {
 
-Index best_split(View<double> sums, Index from, Index to, Index fallback) {
-  const double level = (sums[to] - sums[from]) / static_cast<double>(to - from);
+Index best_split(View<double> sums, Index from, Index to, Index fallback, bool roughly) {
   const auto length = static_cast<double>(to - from);
+  const double level = (sums[to] - sums[from]) / length;
   const auto excess = [&](auto sum, auto left, double bar) {
     return square(sum - sums[from] - left * level) - left * (length - left) * bar;
   };
@@ -15,14 +15,23 @@ Index best_split(View<double> sums, Index from, Index to, Index fallback) {
     const auto left = static_cast<double>(k - from);
     return excess(sums[k], left, 0) / (left * (length - left));
   };
-  const Index first = from + kShortestSegment;
-  const Index last = to - kShortestSegment;
+  Index first = from + kShortestSegment;
+  Index last = to - kShortestSegment;
+
   // The best of a few samples is nearly the best, and then few others have to be looked at closely.
   constexpr double kTied = 1e-9;
+  const Index step = std::max<Index>(static_cast<Index>(sqrt(length)) / 2, 2 * kLanes);
   double bar = 0;
-  const Index step = std::max<Index>(static_cast<Index>(sqrt(length)), 2 * kLanes);
-  for (Index k = first + step / 2; k <= last; k += step)
-    bar = larger(bar, gain(k) * (1 - 1000 * kTied));
+  Index sample = first;
+  for (Index k = first + step / 2; k <= last; k += step) {
+    if (gain(k) * (1 - 1000 * kTied) <= bar) continue;
+    bar = gain(sample = k) * (1 - 1000 * kTied);
+  }
+  if (roughly && to - from > kLongStretch) {
+    first = std::max(first, sample - 4 * step);
+    last = std::min(last, sample + 4 * step);
+  }
+
   const Lanes offsets = from_lanes([](Index lane) { return lane; });
   for (Index k = first; k <= last;) {
     for (Lanes left = offsets + static_cast<double>(k - from);
@@ -88,9 +97,13 @@ void StepFit::move_changes() {
     const double jump = means[j + 1] - means[j];
     double least = 0;
     const auto consider = [&](Index k, double rise) {
-      if (rise > least - 1e-6 * square(jump)) return;
-      least = rise;
-      changes_[j] = k;
+      if (rise <= least - 1e-6 * square(jump)) {
+        least = rise;
+        changes_[j] = k;
+      }
+      constexpr double kHopeless = 1000;  // Variances, which noise does not win back.
+      return std::abs(k - changes_[j]) < kLongStretch / 2 ||
+             rise < least + kHopeless * model_.innovation_variance();
     };
     const Index lowest = std::max(contrast.from, previous) + kShortestSegment;
     cost.walk<double>(gradient, contrast.at, std::min(lowest, contrast.at), jump, consider);

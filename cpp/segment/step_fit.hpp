@@ -33,7 +33,8 @@ class StepFit final : public ChangeFit {
 };
 
 // The least-squares split of x[from ... to), given the running sums of x. It leaves a segment on
-// both sides, or is `fallback` where there is no room for that.
-Index best_split(View<double> sums, Index from, Index to, Index fallback);
+// both sides, or is `fallback` where there is no room for that. `roughly` only samples a long
+// stretch, and searches around the best sample.
+Index best_split(View<double> sums, Index from, Index to, Index fallback, bool roughly = false);
 
 }  // namespace breakstat

@@ -1,7 +1,7 @@
 """Opens what earlier releases pickled. tests/data has samples from each of them.
 
 Version 0 is that of release 0.1.0, which named private modules and held private objects. Version 1
-names only public classes, and holds plain data. Version 2 adds the segments and the residuals to a
+names only public classes, and holds plain data. Version 2 adds the segments and the season to a
 segmentation.
 """
 
@@ -233,7 +233,7 @@ def _complete_segmentation(state: State) -> None:
         )
         for (start, end), spread in zip(itertools.pairwise(edges), spreads, strict=True)
     )
-    state.update(segments=segments, residuals=residuals, seasonal=np.zeros(len(values)))
+    state.update(segments=segments, seasonal=np.zeros(len(values)))
     state.update(trend="none", period=None, coefficients=None)
 
 

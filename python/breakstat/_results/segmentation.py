@@ -78,7 +78,6 @@ class Segmentation(Result):
     method: Method
     fitted: FloatArray = bulky()
     seasonal: FloatArray = bulky()
-    residuals: FloatArray = bulky()
     path: FloatArray = bulky()
     null_distribution: FloatArray | None = bulky()
     _series: Series = hidden()
@@ -87,6 +86,11 @@ class Segmentation(Result):
     _close_call: bool = hidden(False)
     _filtered_out: int = hidden(0)
     _records = (("_series", Series),)
+
+    @property
+    def residuals(self) -> FloatArray:
+        with np.errstate(over="ignore"):
+            return self._series.values - self.fitted
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per change. Where the input has an index, its labels are added."""
@@ -217,8 +221,6 @@ def build_segmentation(
     edges = [0, *locations.tolist(), len(series.values)]
     fixed = name_coefficients(() if in_coefficients else names, fit.coefficients) or None
     trend = _describe_trend(found, fit.slopes.tolist(), series)
-    with np.errstate(over="ignore"):
-        residuals = series.values - fit.fitted
     return Segmentation(
         locations=locations,
         changes=tuple(
@@ -235,9 +237,8 @@ def build_segmentation(
         confidence_level=level,
         bandwidths=tuple(found.bandwidths.tolist()),
         method=with_tuning(method, found.tuning),
-        fitted=fit.fitted.copy(),
-        seasonal=fit.seasonal,
-        residuals=residuals,
+        fitted=fit.fitted,
+        seasonal=fit.seasonal if fit.seasonal.size else np.zeros(len(series.values)),
         path=series.spread(found.path),
         null_distribution=found.null_distribution if found.null_distribution.size else None,
         _series=series,
