@@ -15,11 +15,14 @@ _METHODS = {
     partial(bs.locate_change, interval="profile"): ["block", "asymptotic"],
     partial(bs.mosum_test, bandwidth=10): [*IN_TIME, "asymptotic"],
     partial(bs.mosum_test, bandwidth=0.2, kernel="epanechnikov", scores="huber"): ["permutation"],
+    partial(bs.cusum_test, scores="rank"): ["sieve"],
+    partial(bs.segment, scores="huber"): ["sieve"],
     partial(bs.segment): [*IN_TIME, "asymptotic"],
     partial(bs.segment, bandwidth=10): [*IN_TIME, "asymptotic"],
     partial(bs.distribution_test): IN_TIME,
     partial(bs.distribution_test, statistic="ks"): IN_TIME,
     partial(bs.autoregression_test): ["bootstrap", "block", "asymptotic"],
+    partial(bs.autoregression_test, order="bic", tested_lags=[2]): ["bootstrap"],
     partial(bs.autoregression_test, order=2, alternative="epidemic", covariance="long-run"): [
         "block"
     ],

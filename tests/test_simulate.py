@@ -142,3 +142,13 @@ def test_markov_switching_starts_in_the_law_of_the_mixture():
 def test_a_model_that_overflows_warns():
     with pytest.warns(UserWarning, match="explodes"):
         GARCH(1, 0.5, 0.4, innovations="cauchy")(3000, 1)
+
+
+@pytest.mark.parametrize(
+    ("place", "shared"), [("inside", [2 / 0.64, 1.2 / 0.64]), ("after", [2, 0])]
+)
+def test_common_term_has_memory_only_inside_the_recursion(place, shared):
+    model = Channels(ARMA(0.6), 2, common_variance=2, common_term=place)
+    first, second = model(200_000, rng=1).T
+    products = [np.mean(first * second), np.mean(first[1:] * second[:-1])]
+    np.testing.assert_allclose(products, shared, atol=0.07)

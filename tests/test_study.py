@@ -192,6 +192,8 @@ def test_each_plot_draws_what_the_summary_says():
     assert result.plot_coverage().lines[0].get_ydata()[4] == pytest.approx(
         1 - summary.coverage["jump", "locate"]
     )
+    _, lower, upper = result.plot_length(model="jump", quartiles=True).lines[:3]
+    assert (lower.get_ydata() <= upper.get_ydata()).all()
     assert result.plot_length(model="jump").lines[0].get_ydata()[4] == pytest.approx(
         summary.interval_length["jump", "locate"]
     )

@@ -20,7 +20,12 @@ void bind_autoregression(py::module_& module) {
               Field{"tested_lags", &OrderPlan::tested_lags}, Field{"first", &OrderPlan::first},
               Field{"last", &OrderPlan::last}, Field{"baseline", &OrderPlan::baseline},
               Field{"weights", &OrderPlan::weights}, Field{"limit", &OrderPlan::limit});
+  bind_struct(module, "ScoreMatrices", Field{"full", &ScoreMatrices::full},
+              Field{"covariance", &ScoreMatrices::covariance},
+              Field{"weight", &ScoreMatrices::weight});
   bind_run(bind_struct(module, "AutoregressionPlan", Field{"orders", &AutoregressionPlan::orders},
+                       Field{"by_bic", &AutoregressionPlan::by_bic},
+                       Field{"matrices", &AutoregressionPlan::matrices},
                        Field{"functional", &AutoregressionPlan::functional},
                        Field{"epidemic", &AutoregressionPlan::epidemic},
                        Field{"long_run", &AutoregressionPlan::long_run},

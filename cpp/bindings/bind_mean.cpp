@@ -4,14 +4,25 @@
 namespace breakstat::bindings {
 
 void bind_mean(py::module_& module) {
+  bind_enum<Scores>(module, "Scores",
+                    {{"NONE", Scores::kNone},
+                     {"RANK", Scores::kRank},
+                     {"NORMAL", Scores::kNormal},
+                     {"SIGN", Scores::kSign},
+                     {"HUBER", Scores::kHuber},
+                     {"OF_RANKS", Scores::kOfRanks},
+                     {"OF_RESIDUALS", Scores::kOfResiduals}});
+  bind_struct(module, "ScoreFunction", Field{"kind", &ScoreFunction::kind},
+              Field{"table", &ScoreFunction::table});
   bind_enum<CusumKind>(
       module, "CusumKind",
       {{"MAX", CusumKind::kMax}, {"SUM", CusumKind::kSum}, {"RANGE", CusumKind::kRange}});
   bind_run(
       py::class_<CusumPlan>(module, "CusumPlan")
-          .def(py::init<Index, CusumKind, Weight, double, VarianceChoice, Method, Influences>(),
+          .def(py::init<Index, CusumKind, Weight, double, VarianceChoice, Method, Influences,
+                        ScoreFunction>(),
                py::kw_only(), py::arg("n"), py::arg("kind"), py::arg("weight"), py::arg("trim"),
-               py::arg("variance"), py::arg("method"), py::arg("influences"))
+               py::arg("variance"), py::arg("method"), py::arg("influences"), py::arg("scores"))
           .def_readonly("limit", &CusumPlan::limit),
       &Engine::cusum);
 
@@ -24,6 +35,13 @@ void bind_mean(py::module_& module) {
       bind_struct(module, "VariancePlan", Field{"estimator", &VariancePlan::estimator},
                   Field{"lags", &VariancePlan::lags}, Field{"changes", &VariancePlan::changes}),
       &Engine::variance);
+
+  module.def(
+      "autocorrelations",
+      [](const Values& series, Index lags) {
+        return call(py::none(), &Engine::correlations, series, lags);
+      },
+      py::arg("series"), py::arg("lags"));
 
   py::class_<LocateOutcome, Outcome>(module, "LocateOutcome")
       .def_readonly("location", &LocateOutcome::location)

@@ -4,12 +4,6 @@
 namespace breakstat::bindings {
 
 void bind_mosum(py::module_& module) {
-  bind_enum<Scores>(module, "Scores",
-                    {{"NONE", Scores::kNone},
-                     {"RANK", Scores::kRank},
-                     {"NORMAL", Scores::kNormal},
-                     {"SIGN", Scores::kSign},
-                     {"HUBER", Scores::kHuber}});
   bind_enum<Side>(module, "Side",
                   {{"BOTH", Side::kBoth},
                    {"LEFT", Side::kLeft},
@@ -27,15 +21,22 @@ void bind_mosum(py::module_& module) {
                                   {"KNOWN", MosumVariance::Kind::kKnown}});
   bind_struct(module, "Kernel", Field{"weights", &Kernel::weights},
               Field{"polynomial", &Kernel::polynomial});
-  bind_struct(module, "MosumVariance", Field{"kind", &MosumVariance::kind},
+  bind_record(module, "MosumVariance", Field{"kind", &MosumVariance::kind},
               Field{"side", &MosumVariance::side}, Field{"window", &MosumVariance::window},
               Field{"lags", &MosumVariance::lags}, Field{"known", &MosumVariance::known});
   bind_run(bind_struct(module, "MosumPlan", Field{"kernel", &MosumPlan::kernel},
                        Field{"variance", &MosumPlan::variance}, Field{"scores", &MosumPlan::scores},
                        Field{"method", &MosumPlan::method}, Field{"limit", &MosumPlan::limit},
                        Field{"influences", &MosumPlan::influences})
-               .def_readonly("limit", &MosumPlan::limit),
+               .def_readonly("limit", &MosumPlan::limit)
+               .def_readonly("variance", &MosumPlan::variance),
            &Engine::mosum);
+  module.def(
+      "local_variances",
+      [](const Values& series, const MosumVariance& options, Index bandwidth) {
+        return call(py::none(), &Engine::local, series, options, bandwidth);
+      },
+      py::arg("series"), py::arg("options"), py::arg("bandwidth"));
 }
 
 void bind_segment(py::module_& module) {
@@ -78,7 +79,8 @@ void bind_segment(py::module_& module) {
                   Field{"confidence_level", &MultiscalePlan::confidence_level},
                   Field{"filters", &MultiscalePlan::filters},
                   Field{"influences", &MultiscalePlan::influences},
-                  Field{"in_coefficients", &MultiscalePlan::in_coefficients}),
+                  Field{"in_coefficients", &MultiscalePlan::in_coefficients},
+                  Field{"scores", &MultiscalePlan::scores}),
       &Engine::multiscale);
 }
 

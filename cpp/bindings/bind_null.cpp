@@ -18,7 +18,9 @@ void bind_methods(py::module_& module) {
   bind_struct(module, "Method", Field{"scheme", &Method::scheme}, Field{"order", &Method::order},
               Field{"wild", &Method::wild}, Field{"length", &Method::length},
               Field{"circular", &Method::circular}, Field{"overlapping", &Method::overlapping},
-              Field{"replace", &Method::replace}, Field{"keep", &Method::keep});
+              Field{"replace", &Method::replace}, Field{"keep", &Method::keep},
+              Field{"gamma", &Method::gamma}, Field{"select", &Method::select},
+              Field{"centre", &Method::centre}, Field{"middle", &Method::middle});
   bind_enum<Estimator>(module, "Estimator",
                        {{"AUTOREGRESSION", Estimator::kAutoregression},
                         {"BARTLETT", Estimator::kBartlett},
@@ -55,7 +57,8 @@ void bind_limits(py::module_& module) {
               Field{"weights", &Limit::weights}, Field{"sum", &Limit::sum},
               Field{"dimensions", &Limit::dimensions}, Field{"epidemic", &Limit::epidemic},
               Field{"squared", &Limit::squared}, Field{"detrended", &Limit::detrended},
-              Field{"grid_step", &Limit::grid_step})
+              Field{"grid_step", &Limit::grid_step}, Field{"spreads", &Limit::spreads},
+              Field{"unit", &Limit::unit})
       .def(
           "critical_value",
           [](const Limit& limit, double alpha) {

@@ -70,6 +70,8 @@ void bind_outcome_bases(py::module_& module) {
       .def_readonly("statistic", &TestOutcome::statistic)
       .def_readonly("pvalue", &TestOutcome::pvalue)
       .def_readonly("location", &TestOutcome::location)
+      .def_readonly("residuals", &TestOutcome::residuals)
+      .def_readonly("scanned", &TestOutcome::scanned)
       .def_readonly("path", &TestOutcome::path)
       .def_readonly("null_distribution", &TestOutcome::null_distribution);
   bind_outcomes<TestOutcome>(module, "TestOutcomes", [](auto& columns) {

@@ -23,7 +23,8 @@ void bind_simulate(py::module_& module) {
               Field{"length", &Layout::length}, Field{"changes", &Layout::changes},
               Field{"chain", &Layout::chain}, Field{"restart", &Layout::restart},
               Field{"channels", &Layout::channels},
-              Field{"common_deviation", &Layout::common_deviation}, Field{"added", &Layout::added})
+              Field{"common_deviation", &Layout::common_deviation},
+              Field{"common_after", &Layout::common_after}, Field{"added", &Layout::added})
       .def(
           "simulate",
           [](const Layout& layout, const Run& run) {

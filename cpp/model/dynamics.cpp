@@ -20,11 +20,12 @@ Dynamics::Dynamics(const Panel& panel, Index j, const Settings& settings)
       row_numbers_(tabulate(estimation_rows(), [](Index i) { return static_cast<double>(i); })) {
   for (Index c = 0; c < panel.channels; ++c) {
     poll_interrupt();
-    Channel channel{standardise(panel.series(j, c)).values, zeros(n_), {}};
+    Standardised data = standardise(panel.series(j, c));
+    Channel channel{std::move(data.values), data.unit, zeros(n_), {}};
     regression(channel).fit(0, n_, channel.residuals);
     // A constant or perfectly predictable channel shows no change, and drops out.
     if (is_exact(channel.residuals)) channel.residuals.assign(n_, 0.0);
-    const Matrix terms = scores(channel, n_);
+    const Matrix terms = scores({&channel, 1}, n_);
     const double scale = 1 / sqrt(static_cast<double>(n_));
     Eigen::RowVectorXd sum = terms.topRows(settings.first - 1).colwise().sum();
     channel.sums = tabulate_rows<Points>(
@@ -56,11 +57,16 @@ Index Dynamics::fit_regimes(View<Index> changes) {
   return -1;
 }
 
-Matrix Dynamics::scores(const Channel& channel, Index rows) const {
-  const Regression past = regression(channel);
-  return tabulate_rows<Matrix>(rows, lags(), [&](Index i, auto row) {
-    for (Index a = 0; a < lags(); ++a) row[a] = past.lagged(a + 1)[i] * channel.residuals[i];
-  });
+Matrix Dynamics::scores(View<Channel> channels, Index rows) const {
+  Matrix terms(rows, channels.size() * lags());
+  advise_huge_pages(terms.data(), terms.size() * sizeof(double));
+  for (Index column = 0; column < terms.cols(); ++column) {
+    poll_interrupt_if_long(rows);
+    const Channel& channel = channels[column / lags()];
+    const View<double> past = tested(channel, column % lags());
+    for (Index i = 0; i < rows; ++i) terms(i, column) = past[i] * channel.residuals[i];
+  }
+  return terms;
 }
 
 // The regimes before and after a change count half each, whatever their lengths, and so do those
@@ -71,30 +77,64 @@ double Dynamics::weight_of_regime(Index from, Index to) const {
   return 0.5 * static_cast<double>(to - from) / static_cast<double>(n_ - cuts_[1] + cuts_[0]);
 }
 
-// C-hat or S-hat of section 2.1.5.
-Matrix Dynamics::covariance(const Channel& channel) const {
-  if (settings_.long_run) return long_run_covariance(scores(channel, estimation_rows()));
-  Matrix moments = Matrix::Zero(lags(), lags());
-  for_each_segment(cuts_, estimation_rows(), [&](Index from, Index to) {
-    moments += regression(channel).products(from, to, lags()).bottomRightCorner(lags(), lags()) *
-               (weight_of_regime(from, to) / static_cast<double>(to - from));
-  });
-  return moments * autocovariance(View<double>(channel.residuals).first(estimation_rows()), 0);
+Matrix Dynamics::covariance(Index first_channel, Index count) const {
+  const View<Channel> some = View<Channel>(channels_).slice(first_channel, first_channel + count);
+  const Index rows = estimation_rows();
+  if (settings_.long_run) return long_run_covariance(scores(some, rows));
+
+  // The covariance of two channels' residuals times that of their lags.
+  Matrix estimate(count * lags(), count * lags());
+  for (Index a = 0; a < estimate.rows(); ++a) {
+    poll_interrupt_if_long(rows * a);
+    const Channel& one = some[a / lags()];
+    double errors = 0;
+    for (Index b = 0; b <= a; ++b) {
+      const Channel& other = some[b / lags()];
+      if (b % lags() == 0)
+        errors =
+            dot(one.residuals.data(), other.residuals.data(), rows) / static_cast<double>(rows);
+      double moment = 0;
+      for_each_segment(cuts_, rows, [&](Index from, Index to) {
+        poll_interrupt_if_long(to - from);
+        moment += dot(&tested(one, a % lags())[from], &tested(other, b % lags())[from], to - from) *
+                  (weight_of_regime(from, to) / static_cast<double>(to - from));
+      });
+      estimate(a, b) = estimate(b, a) = errors * moment;
+    }
+  }
+  return estimate;
 }
 
-Points Dynamics::whitened_sums() const {
-  std::vector<Matrix> roots;
-  for (const Channel& channel : channels_) {
-    poll_interrupt();
-    roots.push_back(inverse_root(covariance(channel)));
-  }
+Vector Dynamics::units() const {
+  return Vector::NullaryExpr(channels() * lags(),
+                             [&](Index a) { return square(channels_[a / lags()].unit); });
+}
+
+Points Dynamics::whitened_sums(const std::vector<Matrix>& roots) const {
+  const Index width = roots[0].cols();
   return tabulate_rows<Points>(
       channels_[0].sums.rows(), channels() * lags(), [&](Index k, auto row) {
-        if (k % 64 == 63 && channels() * lags() * lags() > 1024) poll_interrupt();
+        if (k % 64 == 63 && channels() * lags() * width > 1024) poll_interrupt();
+        row.setZero();
         for (Index c = 0; c < channels(); ++c) {
-          row.segment(c * lags(), lags()) = channels_[c].sums.row(k).lazyProduct(roots[c]);
+          const Index block = c * lags() / width;
+          row.segment(block * width, width) += channels_[c].sums.row(k).lazyProduct(
+              roots[block].middleRows(c * lags() % width, lags()));
         }
       });
+}
+
+Values Dynamics::reported_residuals() const {
+  const Index length = settings_.order + n_;
+  Values all;
+  reserve_long(all, channels() * length);
+  for (const Channel& channel : channels_) {
+    extend(all, length_of(all) + length, [&, first = length_of(all) + settings_.order](Index t) {
+      const bool is_fitted = t >= first && t < first + estimation_rows();
+      return is_fitted ? channel.residuals[t - first] * channel.unit : std::nan("");
+    });
+  }
+  return all;
 }
 
 PairTables Dynamics::pair_tables() const {
@@ -105,7 +145,7 @@ PairTables Dynamics::pair_tables() const {
     for (Index i = 0; i < estimation_rows(); ++i) {
       if (i % kLongSeries == 0) poll_interrupt();
       table.push_back(channel.residuals[i]);
-      for (Index lag = 1; lag <= lags(); ++lag) table.push_back(regression(channel).lagged(lag)[i]);
+      for (Index a = 0; a < lags(); ++a) table.push_back(tested(channel, a)[i]);
     }
   }
   return tables;
@@ -115,7 +155,7 @@ PairTables Dynamics::pair_tables() const {
 Index Dynamics::choose_block_length() const {
   Index total = 0;
   for (const Channel& channel : channels_) {
-    const Matrix terms = scores(channel, estimation_rows());
+    const Matrix terms = scores({&channel, 1}, estimation_rows());
     for (Index a = 0; a < lags(); ++a) {
       total += automatic_block_length(standardise({terms.col(a).data(), terms.rows()}).values);
     }
@@ -124,17 +164,19 @@ Index Dynamics::choose_block_length() const {
   return (total + count / 2) / count;
 }
 
-Index choose_regression_order(const Panel& panel, Index j, Index highest) {
+Index choose_regression_order(const Panel& panel, Index j, Index length, Index highest,
+                              bool by_bic) {
   constexpr double kPerfectFit = 1e-12;  // Below this, rounding would choose the order.
-  const auto rows = static_cast<double>(panel.length - highest);
+  const auto rows = static_cast<double>(length - highest);
+  const double price = by_bic ? std::log(rows) : 2;
   Values criterion(highest + 1);
   for (Index c = 0; c < panel.channels; ++c) {
     poll_interrupt();
-    const Values channel = standardise(panel.series(j, c)).values;
+    const Values channel = standardise(panel.series(j, c).first(length)).values;
     const Values sums = Regression(channel, highest).residual_sums();
     for (Index p = 1; p <= highest; ++p) {
       criterion[p] +=
-          rows * std::log(larger(sums[p] / rows, kPerfectFit)) + 2 * static_cast<double>(p);
+          rows * std::log(larger(sums[p] / rows, kPerfectFit)) + price * static_cast<double>(p);
     }
   }
   return std::min_element(criterion.begin() + 1, criterion.end()) - criterion.begin();

@@ -32,7 +32,7 @@ class Dynamics final : public Model {
  public:
   struct Settings {
     Index order = 1;
-    Index tested_lags = 1;
+    Indices tested_lags;
     Index first = 1;  // The search window.
     Index last = 1;
     Index baseline = 0;     // The rows that the covariance comes from, or 0 for all.
@@ -50,8 +50,19 @@ class Dynamics final : public Model {
   // resamples. Returns a channel that gives the baseline nothing to estimate from, or -1.
   Index fit_regimes(View<Index> changes);
 
-  // H^(1/2) Z_k / sqrt(n) for each k of the window, with H from the latest fit.
-  Points whitened_sums() const;
+  // C-hat or S-hat of section 2.1.5 from the latest fit, for the scores of `count` channels
+  // together.
+  Matrix covariance(Index first_channel, Index count) const;
+
+  // For each score, its size in the unit of the data.
+  Vector units() const;
+
+  // H^(1/2) Z_k / sqrt(n) for each k of the window. The root is given as its blocks on the
+  // diagonal, one for each channel or one for all.
+  Points whitened_sums(const std::vector<Matrix>& roots) const;
+
+  // Those of the latest fit, in the unit and the places of the data, and NaN elsewhere.
+  Values reported_residuals() const;
 
   PairTables pair_tables() const;
 
@@ -63,15 +74,18 @@ class Dynamics final : public Model {
  private:
   struct Channel {
     Values values;
+    double unit;
     Values residuals;  // Of the latest fit.
     Points sums;       // Z_k / sqrt(n) without a change, for each k of the window.
   };
 
-  Index lags() const { return settings_.tested_lags; }
+  Index lags() const { return length_of(settings_.tested_lags); }
   Index estimation_rows() const { return settings_.baseline > 0 ? settings_.baseline : n_; }
   Regression regression(const Channel& channel) const { return {channel.values, settings_.order}; }
-  Matrix scores(const Channel& channel, Index rows) const;
-  Matrix covariance(const Channel& channel) const;
+  View<double> tested(const Channel& channel, Index a) const {
+    return regression(channel).lagged(settings_.tested_lags[a]);
+  }
+  Matrix scores(View<Channel> channels, Index rows) const;
   double weight_of_regime(Index from, Index to) const;
 
   Settings settings_;
@@ -81,7 +95,9 @@ class Dynamics final : public Model {
   Values row_numbers_;
 };
 
-// For series j the order from 1 to `highest` with the least AIC, summed over the channels.
-Index choose_regression_order(const Panel& panel, Index j, Index highest);
+// The order from 1 to `highest` that suits the first `length` values of series j best: by AIC or
+// BIC, summed over the channels (section 4.2).
+Index choose_regression_order(const Panel& panel, Index j, Index length, Index highest,
+                              bool by_bic);
 
 }  // namespace breakstat

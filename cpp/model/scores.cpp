@@ -10,10 +10,18 @@ namespace {
 
 constexpr double kHuberBound = 1.345;  // In deviations: 95% efficient for normal noise.
 
-Values robust_scores(View<double> x, bool huber) {
+// Between the points of a table it is linear.
+double look_up(View<double> table, double residual) {
+  const double squeezed = std::copysign(1 - 1 / (1 + abs(residual)), residual);
+  const double place = 0.5 * (1 + squeezed) * static_cast<double>(table.size() - 1);
+  const Index below = std::min(static_cast<Index>(place), table.size() - 2);
+  return table[below] + (place - static_cast<double>(below)) * (table[below + 1] - table[below]);
+}
+
+Values residual_scores(View<double> x, const ScoreFunction& function) {
   Values scores = copy_of(x);
   const double centre = median(scores);
-  if (!huber) {
+  if (function.kind == Scores::kSign) {
     for (double& value : scores) value = value == centre ? 0 : std::copysign(1.0, value - centre);
     return scores;
   }
@@ -21,9 +29,12 @@ Values robust_scores(View<double> x, bool huber) {
   for (double& value : scores) distances.push_back(abs(value = half_difference(value, centre)));
   // Where most values are equal, the median distance is 0 and the mean one has to serve.
   const double typical = median(distances);
-  const double bound =
-      kHuberBound * kQuartileToDeviation * (typical > 0 ? typical : mean<double>(distances));
-  for (double& value : scores) value = std::clamp(value, -bound, bound);
+  const double deviation = kQuartileToDeviation * (typical > 0 ? typical : mean<double>(distances));
+  for (double& value : scores) {
+    value = function.kind == Scores::kHuber
+                ? std::clamp(value, -kHuberBound * deviation, kHuberBound * deviation)
+                : look_up(function.table, value == 0 ? 0 : value / deviation);
+  }
   return scores;
 }
 
@@ -38,13 +49,14 @@ Indices sort_order(View<double> x) {
   return order;
 }
 
-Values rank_scores(View<double> x, const Indices& order, Scores kind) {
+Values rank_scores(View<double> x, const Indices& order, Scores kind, View<double> table) {
   const auto n = static_cast<double>(x.size());
   Values scores;
   resize_interruptibly(scores, x.size());
   for_each_tie(x, order, [&](Index from, Index to) {
     const double sum = sum_over(from, to, [&](Index i) {
       if (i % kLongSeries == 0) poll_interrupt();
+      if (kind == Scores::kOfRanks) return table[i];
       const auto rank = static_cast<double>(i + 1);
       return kind == Scores::kNormal ? normal_quantile(rank / (n + 1)) : rank;
     });
@@ -53,12 +65,12 @@ Values rank_scores(View<double> x, const Indices& order, Scores kind) {
   return scores;
 }
 
-Values apply_scores(View<double> x, Scores scores) {
-  if (scores == Scores::kNone) return copy_of(x);
-  if (scores == Scores::kRank || scores == Scores::kNormal) {
-    return rank_scores(x, sort_order(x), scores);
-  }
-  return robust_scores(x, scores == Scores::kHuber);
+Values apply_scores(View<double> x, const ScoreFunction& scores) {
+  const Scores kind = scores.kind;
+  if (kind == Scores::kNone) return copy_of(x);
+  if (kind == Scores::kRank || kind == Scores::kNormal || kind == Scores::kOfRanks)
+    return rank_scores(x, sort_order(x), kind, scores.table);
+  return residual_scores(x, scores);
 }
 
 }  // namespace breakstat

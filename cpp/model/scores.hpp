@@ -5,16 +5,25 @@
 
 namespace breakstat {
 
-enum class Scores : std::uint8_t { kNone, kRank, kNormal, kSign, kHuber };
+enum class Scores : std::uint8_t { kNone, kRank, kNormal, kSign, kHuber, kOfRanks, kOfResiduals };
+
+struct ScoreFunction {
+  Scores kind = Scores::kNone;
+  // A user's own. `kOfRanks` has the score of each rank. `kOfResiduals` has those of robustly
+  // standardised residuals z, at even steps of z / (1 + |z|) from -1 to 1.
+  Values table;
+
+  bool given() const { return kind != Scores::kNone; }
+};
 
 // Hušková and Slabý (2001), Remark 2.2 and (21). Tied values share the mean of their scores.
-Values apply_scores(View<double> x, Scores scores);
+Values apply_scores(View<double> x, const ScoreFunction& scores);
 
 // The positions of the values, from the smallest value to the largest.
 Indices sort_order(View<double> x);
 
-// The ranks or their normal scores, given that order.
-Values rank_scores(View<double> x, const Indices& order, Scores kind);
+// The ranks or their scores, given that order.
+Values rank_scores(View<double> x, const Indices& order, Scores kind, View<double> table = {});
 
 // Calls visit(from, to) for each run of equal values in that order.
 template <class Visit>

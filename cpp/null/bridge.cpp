@@ -57,27 +57,48 @@ void detrend(Span<Lanes> bridge, View<double> times, Lanes normal) {
   for (Index i = 0; i < times.size(); ++i) bridge[i] -= integral * (6 * times[i] * (1 - times[i]));
 }
 
+// What each point of a limit stands for.
+struct Grid {
+  Values widths;  // Of the trapezoid rule.
+  Values overshoots;
+
+  explicit Grid(const Limit& limit) : widths(limit.times.size()), overshoots(limit.times.size()) {
+    const Values& times = limit.times;
+    const Index points = length_of(times);
+    for (Index i = 0; i < points; ++i) {
+      const Index before = std::max<Index>(i - 1, 0);
+      const Index after = std::min(i + 1, points - 1);
+      widths[i] = 0.5 * (times[after] - times[before]);
+      overshoots[i] =
+          kOvershoot * (sqrt(2 * widths[i] / larger(static_cast<double>(after - before), 1.0)) -
+                        sqrt(limit.grid_step));
+    }
+
+    // At its peak the norm moves with about this spread, since the wider bridges lie farther out.
+    if (const Values& spreads = limit.spreads; !spreads.empty()) {
+      const double typical =
+          sqrt(sum_over(0, limit.dimensions, [&](Index d) { return std::pow(spreads[d], 4); }) /
+               sum_of_squares<double>(spreads, 0));
+      for (double& overshoot : overshoots) overshoot *= typical;
+    }
+  }
+};
+
 Values simulate_bridge(const Limit& limit, Index threads) {
   const Values& times = limit.times;
   const Index points = length_of(times);
   const Index dimensions = limit.dimensions;
-  Values widths(points);  // Of the trapezoid rule.
-  Values overshoots(points);
-  for (Index i = 0; i < points; ++i) {
-    const Index before = std::max<Index>(i - 1, 0);
-    const Index after = std::min(i + 1, points - 1);
-    widths[i] = 0.5 * (times[after] - times[before]);
-    overshoots[i] =
-        kOvershoot * (sqrt(2 * widths[i] / larger(static_cast<double>(after - before), 1.0)) -
-                      sqrt(limit.grid_step));
-  }
-
+  const Grid grid(limit);
+  const Values& widths = grid.widths;
+  const Values& overshoots = grid.overshoots;
   const Bridges bridges(times, dimensions);
   const double span = times[points - 1] - times[0];
   const auto statistic = [&, diameter = Diameter()](Span<Lanes> normals) mutable {
     const Span<Lanes> values = normals.first(points * dimensions);
     bridges.build(values);
     if (limit.detrended) detrend(values, times, normals[points]);
+    for (Index at = 0; at < values.size() && !limit.spreads.empty(); ++at)
+      values[at] *= limit.spreads[at % dimensions];
     if (limit.epidemic) {
       if (!limit.sum) {
         return sqrt(diameter.squared<Lanes>(values, dimensions)) + 2 * overshoots[0];
@@ -116,7 +137,7 @@ class SampleCache {
   Sample find(const Limit& limit) {
     const std::scoped_lock lock(mutex_);
     const auto key = [](const Limit& l) {
-      return std::tie(l.sum, l.dimensions, l.epidemic, l.detrended, l.grid_step, l.times,
+      return std::tie(l.sum, l.dimensions, l.epidemic, l.detrended, l.grid_step, l.spreads, l.times,
                       l.weights);
     };
     for (const auto& [known, sample] : entries_) {

@@ -39,7 +39,7 @@ Index resamples_needed(double alpha) {
 }
 
 NullLaw::NullLaw(const Limit& limit, Index threads)
-    : tail_(closed_form(limit)), squared_(limit.squared) {
+    : tail_(closed_form(limit)), squared_(limit.squared), unit_(limit.unit) {
   if (!tail_) sorted_ = bridge_sample(limit, threads);
 }
 
@@ -51,7 +51,7 @@ void NullLaw::sort() {
 }
 
 double NullLaw::pvalue(double statistic) const {
-  const double value = squared_ ? std::sqrt(statistic) : statistic;
+  const double value = squared_ ? std::sqrt(statistic / unit_) : statistic / unit_;
   if (tail_) return tail_(value);
   const auto is_below = [cutoff = value - ties_.margin(value)](double draw) {
     return !(draw >= cutoff);
@@ -66,7 +66,7 @@ double NullLaw::critical_value(double alpha) const {
   Values draws = sorted_ ? *sorted_ : draws_;
   const double value =
       tail_ ? invert_tail(tail_, alpha, lowest_) : upper_quantile<double>(draws, alpha);
-  return squared_ ? value * value : value;
+  return unit_ * (squared_ ? value * value : value);
 }
 
 }  // namespace breakstat

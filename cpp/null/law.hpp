@@ -67,6 +67,7 @@ class NullLaw {
   Tail tail_;
   double lowest_ = 0;  // Of the statistic.
   bool squared_ = false;
+  double unit_ = 1;
 };
 
 }  // namespace breakstat

@@ -42,6 +42,8 @@ struct Limit {
   bool detrended =
       false;  // Whether the one bridge comes from residuals around a line (MacNeill 1978).
   double grid_step = 0;  // The supremum is that over a grid with this step.
+  Values spreads{};      // The standard deviation of each bridge, unless all are 1.
+  double unit = 1;       // The statistic is this multiple of all that.
 };
 
 // For the largest norm of a standardised bridge of n steps in that many dimensions (Darling and

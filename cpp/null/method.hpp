@@ -25,8 +25,13 @@ struct Method {
   std::optional<Index> length{};
   bool circular = true;
   bool overlapping = true;
+  // The rest belongs to the frequency method.
   bool replace = false;
   std::optional<Index> keep{};
+  double gamma = 0;
+  Indices select{};
+  bool centre = true;
+  bool middle = false;
 
   bool resamples() const { return scheme != Scheme::kAsymptotic; }
   bool fits_autoregression() const { return scheme == Scheme::kSieve; }

@@ -1,5 +1,7 @@
 #include "null/null_model.hpp"
 
+#include "noise/whitening.hpp"
+
 namespace breakstat {
 namespace {
 
@@ -45,7 +47,8 @@ ResamplerPtr NullModel::make_resampler(const Model& model, Index size) {
     case Scheme::kBlockPermutation:
       return make_block_permutation(model.pool(), tuning_);
     case Scheme::kFrequency:
-      return make_frequency(model.residuals(), method_.replace, method_.keep.value_or(size));
+      return make_frequency(model.residuals(), {method_.replace, method_.keep.value_or(size),
+                                                method_.select, method_.centre, method_.middle});
     case Scheme::kSieve: {
       const bool wild = method_.wild.value_or(model.prefers_signs());
       NoiseModel noise = model.autoregression({tuning_, !method_.order, wild, background_});
@@ -57,6 +60,15 @@ ResamplerPtr NullModel::make_resampler(const Model& model, Index size) {
       break;
   }
   return nullptr;
+}
+
+Values NullModel::innovations(double unit) const {
+  if (!is(Scheme::kSieve)) return {};
+  Values errors =
+      whitened(model_->residuals(), fit_burg(model_->residuals(), tuning_).coefficients());
+  for (Index t = 0; t < length_of(errors); ++t)
+    errors[t] = t < tuning_ ? std::nan("") : errors[t] * unit;
+  return errors;
 }
 
 Method NullModel::with_replacement() const {

@@ -42,6 +42,10 @@ class NullModel {
   // The order or the block length, or -1.
   Index tuning() const { return tuning_; }
 
+  // For a check of a sieve: what an autoregression of its order leaves of the model's residuals,
+  // times this unit. The first few are NaN. Other methods give nothing.
+  Values innovations(double unit) const;
+
   // This method with its block length fixed, for resamples of any size.
   Method with_replacement() const;
 

@@ -2,6 +2,7 @@
 // and 3.
 #pragma once
 
+#include "model/score_matrices.hpp"
 #include "null/limit.hpp"
 #include "null/method.hpp"
 #include "procedure/outcome.hpp"
@@ -13,7 +14,7 @@ namespace breakstat {
 // order + k.
 struct OrderPlan {
   Index order = 1;
-  Index tested_lags = 1;
+  Indices tested_lags;
   Index first = 1;  // The search window.
   Index last = 1;
   Index baseline = 0;  // The rows that the covariance comes from; 0 splits at the estimated change.
@@ -22,12 +23,14 @@ struct OrderPlan {
 };
 
 struct AutoregressionPlan {
-  std::vector<OrderPlan> orders;  // Consecutive ones, among which AIC chooses.
+  std::vector<OrderPlan> orders;  // Consecutive ones, among which AIC chooses,
+  bool by_bic = false;            // or BIC.
   Functional functional = Functional::kMax;
   bool epidemic = false;
   bool long_run = false;
   bool steep = false;         // Whether the weight stresses the ends about as gamma = 1/2 does.
   bool standardised = false;  // Whether it is exactly that, for the maximum over all rows.
+  ScoreMatrices matrices;
   Method method;
 };
 
@@ -35,6 +38,7 @@ struct AutoregressionOutcome : TestOutcome {
   Index order = 0;
   Index end = -1;
   Values shares;               // Of the statistic, for each channel.
+  Values bridges;              // The variance of each in the limit.
   std::optional<Limit> limit;  // Only with the details.
 };
 

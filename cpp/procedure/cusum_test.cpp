@@ -4,7 +4,7 @@
 #include "null/null_model.hpp"
 #include "procedure/reporting.hpp"
 #include "segment/pilot.hpp"
-#include "statistic/cusum.hpp"
+#include "statistic/location.hpp"
 
 namespace breakstat {
 namespace {
@@ -33,11 +33,14 @@ Limit cusum_limit(Index n, CusumKind kind, const Weight& weight, double trim, bo
 }  // namespace
 
 CusumPlan::CusumPlan(Index n, CusumKind kind, const Weight& weight, double trim,
-                     const VarianceChoice& choice, const Method& chosen, Influences known)
+                     const VarianceChoice& choice, const Method& chosen, Influences known,
+                     ScoreFunction function)
     : design{kind, trimmed_weights(weight, trim, n), {}},
       variance(choice),
       method(chosen),
-      influences(std::move(known)) {
+      influences(std::move(known)),
+      scores(std::move(function)) {
+  if (method.gamma > 0) split_weights = location_weights(n, method.gamma);
   if (method.keep) design.resample_weights = trimmed_weights(weight, trim, *method.keep);
   if (!method.resamples())
     limit = cusum_limit(n, kind, weight, trim, influences.trend == Trend::kSteady);
@@ -49,8 +52,9 @@ std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumPlan& plan, c
     Standardised data = standardise(panel.series(j));
     const Setting setting(plan.influences, data, job.kept);
     const Background background = setting.background();
+    if (plan.scores.given()) data = score_series(panel.series(j), background, plan.scores);
     data = background.remove_from(std::move(data));
-    const DoubtedStep step(data.values, data.tolerance, background);
+    const DoubtedStep step(data.values, data.tolerance, background, plan.split_weights);
     // A sieve would take further changes for persistent noise, in which none of them stands out.
     const auto several =
         plan.method.fits_autoregression()
@@ -65,6 +69,7 @@ std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumPlan& plan, c
     TestOutcome outcome;
     outcome.location = first_largest(verdict.path, data.tolerance);
     outcome.tuning = null.tuning();
+    if (job.details) outcome.residuals = null.innovations(data.unit);
     data = background.remove_from(std::move(data), model.changes());
     record_season(setting, data, job.details, outcome);
     outcome.drift = diagnose_drift(data.values, model.changes());

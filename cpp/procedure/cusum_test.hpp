@@ -1,6 +1,7 @@
 // The test for one change in the mean: Kirch (2008).
 #pragma once
 
+#include "model/scores.hpp"
 #include "null/limit.hpp"
 #include "null/method.hpp"
 #include "procedure/outcome.hpp"
@@ -12,12 +13,15 @@ namespace breakstat {
 // The options for series of n values.
 struct CusumPlan {
   CusumPlan(Index n, CusumKind kind, const Weight& weight, double trim,
-            const VarianceChoice& choice, const Method& chosen, Influences known);
+            const VarianceChoice& choice, const Method& chosen, Influences known,
+            ScoreFunction function);
 
   CusumDesign design;
   VarianceChoice variance;
   Method method;
   Influences influences;
+  ScoreFunction scores;
+  Values split_weights;  // For the first step of the frequency method, unless they are even.
   std::optional<Limit> limit;
 };
 

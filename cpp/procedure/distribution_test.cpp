@@ -34,6 +34,7 @@ std::vector<TestOutcome> distribution_test(const Panel& panel, const Distributio
     TestOutcome outcome;
     outcome.location = first_largest(verdict.path, kRankTolerance);
     outcome.tuning = null.tuning();
+    if (job.details) outcome.residuals = null.innovations(1);
     outcome.drift = diagnose_drift(model.ranks().values, {});
     outcome.further_change =
         job.details && has_further_change(model.step().scores(), model.step().location());

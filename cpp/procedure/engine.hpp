@@ -34,6 +34,8 @@ struct Engine {
   decltype(&cusum_test) cusum = cusum_test;
   decltype(&locate_change) locate = locate_change;
   decltype(&estimate_variance) variance = estimate_variance;
+  decltype(&autocorrelations) correlations = autocorrelations;
+  decltype(&local_variances) local = local_variances;
   decltype(&mosum_test) mosum = mosum_test;
   decltype(&segment_at_bandwidth) one_bandwidth = segment_at_bandwidth;
   decltype(&segment) multiscale = segment;

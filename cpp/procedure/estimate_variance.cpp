@@ -21,4 +21,9 @@ std::vector<VarianceOutcome> estimate_variance(const Panel& panel, const Varianc
   });
 }
 
+Values autocorrelations(View<double> series, Index lags) {
+  const Standardised data = standardise(series);
+  return tabulate(lags + 1, [&](Index lag) { return autocovariance(data.values, lag); });
+}
+
 }  // namespace breakstat

@@ -22,4 +22,7 @@ struct VarianceOutcome : Outcome {
 std::vector<VarianceOutcome> estimate_variance(const Panel& panel, const VariancePlan& plan,
                                                const Run& run);
 
+// At the lags 0 ... `lags`. Those of a constant series are 0.
+Values autocorrelations(View<double> series, Index lags);
+
 }  // namespace breakstat

@@ -42,7 +42,7 @@ Studentisers MosumScan::choose_studentisers(const NullModel& null, const Standar
     return null.known_variance(data.rescale_variance(variance.known[0]));
   // Scores have the divisor n - 1, as in (22).
   const auto n = static_cast<double>(data.values.size());
-  return null.sample_variance(plan_.scores == Scores::kNone ? 1 : n / (n - 1));
+  return null.sample_variance(plan_.scores.given() ? n / (n - 1) : 1);
 }
 
 Misfit MosumScan::misfit(const Standardised& data, Indices changes) const {
@@ -68,8 +68,16 @@ Misfit MosumScan::misfit(const Standardised& data, Indices changes) const {
   return diagnose_misfit(plan_.method, allowance, x, changes);
 }
 
+void MosumScan::record_scanned(const Standardised& data, const Background& background,
+                               TestOutcome& outcome) const {
+  if (plan_.variance.kind != VarianceKind::kLocal || (background.empty() && !plan_.scores.given()))
+    return;
+  outcome.scanned =
+      tabulate(length_of(data.values), [&](Index t) { return data.values[t] * data.unit; });
+}
+
 MosumScan::Found MosumScan::run(const Standardised& data, const Background& background,
-                                const Job& job) const {
+                                const Job& job, bool with_residuals) const {
   const std::unique_ptr<Model> model = fit_model(data, background);
   const NullModel null(plan_.method, {model.get()}, length_of(data.values), limit_, background);
   const Values& known = plan_.variance.known;
@@ -78,8 +86,13 @@ MosumScan::Found MosumScan::run(const Standardised& data, const Background& back
   const MosumDesign design{sums_, plan_.variance, covariance_weights_, rescaled};
   auto verdict =
       null.test<Mosum>(design, data.values, data.tolerance, choose_studentisers(null, data), job);
-  return {std::move(verdict.path), verdict.statistic, verdict.pvalue,
-          std::move(verdict.law),  null.tuning(),     null.with_replacement()};
+  return {std::move(verdict.path),
+          verdict.statistic,
+          verdict.pvalue,
+          std::move(verdict.law),
+          null.tuning(),
+          null.with_replacement(),
+          with_residuals ? null.innovations(data.unit) : Values()};
 }
 
 }  // namespace breakstat

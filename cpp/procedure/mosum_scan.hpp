@@ -16,6 +16,7 @@ class MosumScan {
     NullLaw law;
     Index tuning = -1;
     Method with_replacement;
+    Values residuals;
   };
 
   MosumScan(const MosumPlan& plan, Index n);
@@ -25,7 +26,11 @@ class MosumScan {
   Misfit misfit(const Standardised& data, Indices changes) const;
 
   // The background is out of the data already.
-  Found run(const Standardised& data, const Background& background, const Job& job) const;
+  Found run(const Standardised& data, const Background& background, const Job& job,
+            bool with_residuals = false) const;
+
+  void record_scanned(const Standardised& data, const Background& background,
+                      TestOutcome& outcome) const;
 
  private:
   std::unique_ptr<Model> fit_model(const Standardised& data, const Background& background) const;

@@ -1,6 +1,5 @@
 #include "procedure/mosum_test.hpp"
 
-#include "model/outliers.hpp"
 #include "procedure/mosum_scan.hpp"
 #include "procedure/reporting.hpp"
 #include "segment/rules.hpp"
@@ -16,13 +15,6 @@ Indices clear_peaks(const MosumScan::Found& found, Index bandwidth, double toler
   return apply_rule({Rule::Kind::kEta, 1}, found.path, bandwidth, bar, tolerance);
 }
 
-// Outliers would distort the fit of a background, and so the scores of all values.
-Standardised score_series(View<double> series, const Background& background, Scores scores) {
-  if (background.empty()) return standardise(apply_scores(series, scores));
-  const Standardised left = level_out(remove_spikes(series, background), background);
-  return level_out(standardise(apply_scores(left.values, scores)), background);
-}
-
 }  // namespace
 
 std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, const Run& run) {
@@ -32,18 +24,20 @@ std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, c
     Standardised data = standardise(series);
     const Setting setting(plan.influences, data, job.kept);
     const Background background = setting.background();
-    data = plan.scores == Scores::kNone ? level_out(std::move(data), background)
-                                        : score_series(series, background, plan.scores);
-    MosumScan::Found found = scan.run(data, background, job);
+    data = plan.scores.given() ? score_series(series, background, plan.scores)
+                               : level_out(std::move(data), background);
+    MosumScan::Found found = scan.run(data, background, job, job.details);
 
     TestOutcome outcome;
     outcome.location = first_reaching(found.path, found.statistic, data.tolerance);
     outcome.tuning = found.tuning;
+    outcome.residuals = std::move(found.residuals);
     const Indices peaks = clear_peaks(found, scan.sums().bandwidth(), data.tolerance);
     outcome.drift = diagnose_drift(data.values, peaks);
     if (job.details)
       outcome.misfit = scan.misfit(data, peaks.empty() ? Indices{outcome.location} : peaks);
     outcome.limit_is_liberal = scan.limit_is_liberal();
+    if (job.details) scan.record_scanned(data, background, outcome);
     outcome.record(found, job.details);
     record_season(setting, data, job.details, outcome);
     if (job.details && !background.empty()) {
@@ -53,6 +47,19 @@ std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, c
     }
     return outcome;
   });
+}
+
+Values local_variances(View<double> series, const MosumVariance& options, Index bandwidth) {
+  const Standardised data = standardise(series);
+  LocalVariance<double> local(options, bandwidth);
+  local.estimate(data.values);
+  Values path = undefined_path(series.size());
+  local.with_estimates([&](auto variance_at) {
+    for (Index k = bandwidth; k + bandwidth <= series.size(); ++k)
+      path[k] = variance_at(k) <= kVarianceFloor ? 0 : variance_at(k) * data.unit * data.unit;
+    return 0.0;
+  });
+  return path;
 }
 
 }  // namespace breakstat

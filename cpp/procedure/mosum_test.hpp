@@ -15,12 +15,15 @@ namespace breakstat {
 struct MosumPlan {
   Kernel kernel;
   MosumVariance variance;
-  Scores scores = Scores::kNone;
+  ScoreFunction scores;
   Method method;
   std::optional<Limit> limit;
   Influences influences;
 };
 
 std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, const Run& run);
+
+// The local variance that a scan divides by, at the locations 0 ... n.
+Values local_variances(View<double> series, const MosumVariance& options, Index bandwidth);
 
 }  // namespace breakstat

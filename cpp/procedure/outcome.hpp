@@ -34,6 +34,9 @@ struct TestOutcome : Outcome {
   // The details. A batch goes without, so that its memory does not grow with the resamples.
   Values path;
   Values null_distribution;
+  Values
+      residuals;   // Of any autoregression, for one channel after another. NaN where there is none.
+  Values scanned;  // What local variances come from, unless that is the series itself.
 
   template <class Verdict>
   void record(Verdict& verdict, bool details) {

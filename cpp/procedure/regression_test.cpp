@@ -121,6 +121,7 @@ RegressionOutcome test_regression(View<double> series, const RegressionPlan& pla
   outcome.after = regression.fit(outcome.location, n, std::nan(""));
   outcome.record(verdict, job.details);
   if (job.details) {
+    outcome.residuals = null.innovations(regression.y().unit * sqrt(variance));
     const Indices change{outcome.location};
     const Values left = remove_fits(regression.columns(), residuals, change);
     outcome.misfit = diagnose_misfit(plan.method, {}, left, {});

@@ -38,7 +38,12 @@ std::vector<SegmentOutcome> segment(const Panel& panel, const MultiscalePlan& pl
   return for_each_series(run, [&](Index j, const Job& job) {
     const Standardised data = standardise(panel.series(j));
     const Setting setting(plan.influences, data, job.kept);
-    const SearchTask task{panel.series(j), setting, grid, plan, job};
+    const Values scores =
+        plan.scores.given()
+            ? score_series(panel.series(j), setting.background(), plan.scores).values
+            : Values();
+    const SearchTask task{scores.empty() ? panel.series(j) : View<double>(scores), setting, grid,
+                          plan, job};
     Sketch sketch{plan.influences.trend, {}, {}, plan.in_coefficients};
     SegmentOutcome outcome = search(task, sketch);
     sketch.changes = outcome.locations;

@@ -25,6 +25,7 @@ struct MultiscalePlan {
   Filters filters;
   Influences influences;
   bool in_coefficients = false;  // Whether those of the regressors change too.
+  ScoreFunction scores;          // Only for steps.
 };
 
 struct SegmentOutcome : TestOutcome {

@@ -32,9 +32,13 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     const Standardised given = standardise(panel.series(j));
     const Setting setting(plan.scan.influences, given, job.kept);
     const Background background = setting.background();
-    const Standardised levelled =
-        background.empty() ? Standardised() : level_out(given, background);
-    const Standardised& data = background.empty() ? given : levelled;
+    std::optional<Standardised> altered;
+    if (plan.scan.scores.given()) {
+      altered = score_series(panel.series(j), background, plan.scan.scores);
+    } else if (!background.empty()) {
+      altered = level_out(given, background);
+    }
+    const Standardised& data = altered ? *altered : given;
     MosumScan::Found found = scan.run(data, background, job.stage(0, kScanShare));
     found.law.sort();
 
@@ -61,6 +65,7 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     record_season(setting, data, job.details, outcome);
     conclude(given, setting, {plan.scan.influences.trend, outcome.locations}, plan.filters,
              noise_orders(plan.scan.method, panel.length), job.details, outcome);
+    if (job.details) scan.record_scanned(data, background, outcome);
     outcome.record(found, job.details);
     return outcome;
   });

@@ -16,63 +16,73 @@ Transform plan_for(Index n) {
   return last.second;
 }
 
-// The mean is dropped, and for even n the middle term. The others are centred and scaled.
-Values fourier_coefficients(Values residuals) {
-  const auto n = static_cast<double>(residuals.size());
-  const Index count = (length_of(residuals) - 1) / 2 * 2;
-  plan_for<RealFft>(length_of(residuals)).forward(residuals);
-  residuals.erase(residuals.begin());
-  residuals.resize(count);
+// The Fourier coefficients of the residuals, without their mean and scaled.
+struct Spectrum : FrequencyOptions {
+  Index n;
+  Values drawn;     // From these each resample draws.
+  double last = 0;  // For even n, the middle term.
 
-  const double centre = mean<double>(residuals);
-  const double variance =
-      2 * sum_of_squares<double>(residuals, centre) / (n * static_cast<double>(count));
-  const double factor = 1 / (n * sqrt(larger(variance, kVarianceFloor)));
-  for (double& coefficient : residuals) coefficient = (coefficient - centre) * factor;
-  return residuals;
-}
+  Spectrum(Values residuals, FrequencyOptions options)
+      : FrequencyOptions(std::move(options)), n(length_of(residuals)) {
+    plan_for<RealFft>(n).forward(residuals);
+    if (middle && n % 2 == 0) last = residuals.back();
+    drawn = std::move(residuals);
+    drawn.erase(drawn.begin());
+    drawn.resize((n - 1) / 2 * 2);
 
-template <class Sink>
-void draw_coefficients(Streams& streams, bool replace, const Sink& sink) {
-  const Index count = sink.source.size();
-  if (replace) return WithReplacement{count}(streams, count, sink);
-  Shuffle()(streams, count, sink);
-}
+    const double average = mean<double>(drawn);
+    const double variance =
+        2 * sum_of_squares<double>(drawn, average) / static_cast<double>(n * length_of(drawn));
+    const double factor = 1 / (static_cast<double>(n) * sqrt(larger(variance, kVarianceFloor)));
+    for (double& coefficient : drawn) coefficient = (coefficient - (centre ? average : 0)) * factor;
+    last *= factor;
+  }
+
+  template <class Sink>
+  void draw(Streams& streams, const Sink& sink) const {
+    if (replace) return WithReplacement{length_of(drawn)}(streams, length_of(drawn), sink);
+    Shuffle()(streams, length_of(drawn), sink);
+  }
+};
 
 // The transform needs whole resamples, so it works on rows, which may be narrower than `Floats`.
 class FrequencyFloats final : public FloatDraws {
  public:
-  FrequencyFloats(View<double> coefficients, bool replace, Index n, Index keep)
-      : coefficients_(coefficients.begin(), coefficients.end()),
-        replace_(replace),
-        n_(n),
-        keep_(keep),
-        fft_(plan_for<FloatFft>(n)) {}
+  explicit FrequencyFloats(const Spectrum& spectrum)
+      : spectrum_(spectrum),
+        drawn_(spectrum.drawn.begin(), spectrum.drawn.end()),
+        fft_(plan_for<FloatFft>(spectrum.n)) {}
 
   Reel<Floats> draw(Key series, Index first) override {
-    resize_interruptibly(rows_, n_);
-    rows_.front() = rows_.back() = 0.0F;
+    resize_interruptibly(rows_, spectrum_.n);
+    rows_.front() = 0.0F;
+    rows_.back() = static_cast<float>(spectrum_.last);
     for (Index lane = 0; lane < kWidth<Row<float>>; lane += kLanes) {
       Streams streams(series, first + lane);
-      draw_coefficients(streams, replace_,
-                        GatherFloats{coefficients_, Span<Row<float>>(rows_).slice(1, n_), lane});
+      spectrum_.draw(streams,
+                     GatherFloats{drawn_, Span<Row<float>>(rows_).slice(1, spectrum_.n), lane});
     }
     fft_.backward(rows_);
-    if (keep_ <= kTileRows<Floats>) return stretch(0);
-    return {keep_, [this](Index from) { return stretch(from); }};
+    if (spectrum_.keep <= kTileRows<Floats>) return stretch(0);
+    return {spectrum_.keep, [this](Index from) { return stretch(from); }};
   }
 
  private:
   View<Floats> stretch(Index from) {
-    tile_.resize(std::min(kTileRows<Floats>, keep_ - from));
-    for (Index t = 0; t < length_of(tile_); ++t) tile_[t] = widen(rows_[from + t]);
-    return tile_;
+    const Index count = std::min(kTileRows<Floats>, spectrum_.keep - from);
+    if (count > length_of(tile_)) tile_.resize(count);
+    const Span<Floats> tile(tile_.data(), count);
+    const View<Row<float>> rows = rows_;
+    if (const View<Index> select = spectrum_.select; select.empty()) {
+      for (Index t = 0; t < count; ++t) tile[t] = widen(rows[from + t]);
+    } else {
+      for (Index t = 0; t < count; ++t) tile[t] = widen(rows[select[from + t]]);
+    }
+    return tile;
   }
 
-  std::vector<float> coefficients_;
-  bool replace_;
-  Index n_;
-  Index keep_;
+  const Spectrum& spectrum_;
+  std::vector<float> drawn_;
   FloatFft fft_;
   std::vector<Row<float>> rows_;
   std::vector<Floats> tile_;
@@ -80,36 +90,36 @@ class FrequencyFloats final : public FloatDraws {
 
 class Frequency final : public Resampler {
  public:
-  Frequency(View<double> residuals, bool replace, Index keep)
-      : Resampler(keep),
-        n_(residuals.size()),
-        coefficients_(fourier_coefficients(copy_of(residuals))),
-        replace_(replace) {}
+  explicit Frequency(Spectrum spectrum)
+      : Resampler(spectrum.keep), spectrum_(std::move(spectrum)) {}
 
-  Index spare_rows() const override { return n_ - size(); }
+  Index spare_rows() const override {
+    return spectrum_.n - (spectrum_.select.empty() ? size() : 0);
+  }
 
   void fill(Streams& streams, Span<Lanes> out) const override {
-    out[0] = out[n_ - 1] = 0.0;
-    draw_coefficients(streams, replace_, Gather{coefficients_, out.slice(1, n_)});
-    plan_for<RealFft>(n_).backward(out);
+    const Span<Lanes> whole = out.slice(out.size() - spectrum_.n, out.size());
+    whole[0] = 0.0;
+    whole[spectrum_.n - 1] = spectrum_.last;
+    spectrum_.draw(streams, Gather{spectrum_.drawn, whole.slice(1, spectrum_.n)});
+    plan_for<RealFft>(spectrum_.n).backward(whole);
+    for (Index t = 0; t < length_of(spectrum_.select); ++t) out[t] = whole[spectrum_.select[t]];
   }
 
   Index float_lanes() const override { return kWidth<Row<float>>; }
 
   std::unique_ptr<FloatDraws> in_floats() const override {
-    return std::make_unique<FrequencyFloats>(coefficients_, replace_, n_, size());
+    return std::make_unique<FrequencyFloats>(spectrum_);
   }
 
  private:
-  Index n_;
-  Values coefficients_;
-  bool replace_;
+  Spectrum spectrum_;
 };
 
 }  // namespace
 
-ResamplerPtr make_frequency(View<double> residuals, bool replace, Index keep) {
-  return std::make_unique<Frequency>(residuals, replace, keep);
+ResamplerPtr make_frequency(View<double> residuals, FrequencyOptions options) {
+  return std::make_unique<Frequency>(Spectrum(copy_of(residuals), std::move(options)));
 }
 
 }  // namespace breakstat

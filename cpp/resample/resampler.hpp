@@ -54,9 +54,17 @@ ResamplerPtr make_sieve(NoiseModel model, Index size);
 ResamplerPtr make_gaussian(Index size);
 ResamplerPtr make_copula(Values reflections, View<double> sorted);
 
-// The first `keep` values of each resample, divided by the sigma-hat of Theorem 4.1 in Kirch
-// (2008).
-ResamplerPtr make_frequency(View<double> residuals, bool replace, Index keep);
+// Kirch (2008), section 3.
+struct FrequencyOptions {
+  bool replace;
+  Index keep;      // N
+  Indices select;  // Beta: which values those are, unless they are the first.
+  bool centre;     // Remark 3.2: whether the coefficients are centred,
+  bool middle;     // and whether the middle term stays as it is.
+};
+
+// Each resample is divided by the sigma-hat of Theorem 4.1.
+ResamplerPtr make_frequency(View<double> residuals, FrequencyOptions options);
 
 // One resampler of the same kind for each channel. All get the same draws, which keeps the
 // dependence between them, and their resamples follow one another.

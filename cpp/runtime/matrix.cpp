@@ -46,6 +46,10 @@ Matrix map_eigenvalues(const Matrix& matrix,
       .lazyProduct(solver.eigenvectors().transpose());
 }
 
+Vector eigenvalues(const Matrix& matrix) {
+  return Eigen::SelfAdjointEigenSolver<Matrix>(matrix).eigenvalues();
+}
+
 Matrix inverse_root(const Matrix& covariance) {
   return map_eigenvalues(covariance, [](double value, double largest) {
     return value > std::max(1e-13 * largest, 1e-60) ? 1 / std::sqrt(value) : 0;

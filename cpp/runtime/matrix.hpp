@@ -39,6 +39,9 @@ inline LeastSquares solve_normal_equations(Matrix a, const Vector& b) {
 // Applies a function to the eigenvalues of a symmetric matrix, which it gets with their largest.
 Matrix map_eigenvalues(const Matrix& matrix, const std::function<double(double, double)>& function);
 
+// Of a symmetric matrix, from the smallest to the largest.
+Vector eigenvalues(const Matrix& matrix);
+
 // W with W^T W = the inverse of a covariance. Directions without variance get no weight.
 Matrix inverse_root(const Matrix& covariance);
 

@@ -65,6 +65,39 @@ double effective_length(View<double> residuals, OrderRange orders) {
          Whitener(residuals, orders).long_run_variance();
 }
 
+// A rough look that spares most long series the search for lines. No stair of a staircase is so
+// steep without a clear tilt beside it, and a bend would show in the scan of the residuals.
+bool leaves_nothing_for_lines(const StepFit& steps, const Regressors& times) {
+  constexpr double kSteep = 15;
+  const Values scores = steps.scores();
+  if (steps.n() <= kLongStretch ||
+      std::any_of(scores.begin(), scores.end(), [](double score) { return score < kSteep; }))
+    return false;
+
+  const View<double> residuals = steps.residuals();
+  double own_slopes = 0;
+  double moment = 0;
+  double products = 0;
+  for_each_segment(steps.changes(), steps.n(), [&](Index from, Index to) {
+    const Stretch<1> line(times, residuals, from, to);
+    own_slopes += line.slopes[0] * line.moments[0];
+    moment += line.moments[0];
+    products += line.products(0, 0);
+  });
+  constexpr double kChanceSlope = 5;  // Well below what a first slope costs.
+  const double variance = steps.model().long_run_variance();
+  const auto segments = static_cast<double>(scores.size() + 1);
+  if (square(moment) > kChanceSlope * variance * products ||
+      own_slopes > (segments + 3 * sqrt(2 * segments)) * variance)
+    return false;
+
+  constexpr double kChanceScore = 1.5;
+  ContrastScorer scorer;
+  scorer.set_series(residuals);
+  scorer.set_noise(residuals, steps.model());
+  return scorer.scan({steps.n(), ScanGrid::default_bandwidths(steps.n())}) < kChanceScore;
+}
+
 // The deviance of each reading, and for the two rivals also that plus their prices.
 struct Contest {
   double flat, steps, lines;
@@ -119,8 +152,9 @@ bool wanders(View<double> around_level, View<double> around_lines, OrderRange or
 
 Reading choose_reading(View<double> x, const StepFit& steps, const Covariates& covariates,
                        const Background& background, OrderRange orders, bool allows_lines) {
-  const Steps level(x, {}, background);
   const Regressors times{covariates.times()};
+  if (leaves_nothing_for_lines(steps, times)) return {Trend::kNone, false};
+  const Steps level(x, {}, background);
   const LineFit lines = allows_lines ? keep_beyond_doubt(fit_pilot<LineProfile>(
                                            x, times, steps.locations(), orders, background))
                                      : LineFit(x, times, {}, orders, background);

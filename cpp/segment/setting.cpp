@@ -209,4 +209,12 @@ Standardised level_out(Standardised data, const Background& background) {
       std::move(data), keep_beyond_doubt(fit_pilot(cleaned.values, orders, background)).changes());
 }
 
+// Outliers would distort the fit of a background, and so the scores of all values.
+Standardised score_series(View<double> series, const Background& background,
+                          const ScoreFunction& scores) {
+  if (background.empty()) return standardise(apply_scores(series, scores));
+  const Standardised left = level_out(remove_spikes(series, background), background);
+  return level_out(standardise(apply_scores(left.values, scores)), background);
+}
+
 }  // namespace breakstat

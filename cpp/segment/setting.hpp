@@ -3,6 +3,7 @@
 
 #include "model/background.hpp"
 #include "model/covariates.hpp"
+#include "model/scores.hpp"
 
 namespace breakstat {
 
@@ -24,5 +25,9 @@ struct Setting {
 
 // The series without the background, which is fitted together with any clear changes.
 Standardised level_out(Standardised data, const Background& background);
+
+// The scores of a series without its background.
+Standardised score_series(View<double> series, const Background& background,
+                          const ScoreFunction& scores);
 
 }  // namespace breakstat

@@ -86,7 +86,8 @@ class Channel {
  public:
   // Every channel of a series has its own copy of the same `shared` stream.
   Channel(const Layout& layout, Index memory, Stream own, Stream shared)
-      : common_(layout.common_deviation),
+      : common_(layout.common_after ? 0 : layout.common_deviation),
+        common_after_(layout.common_after ? layout.common_deviation : 0),
         values_(memory),
         errors_(memory),
         own_(own),
@@ -109,8 +110,10 @@ class Channel {
       const Index count = std::min(steps - from, History::kBlock);
       draw_errors(regime, count);
       filter(regime, count);
-      for (Index t = 0; t < count && out != nullptr; ++t)
-        out[from + t] = regime.mean + regime.scale * values_.block()[t];
+      for (Index t = 0; t < count && out != nullptr; ++t) {
+        const double common = common_after_ > 0 ? common_after_ * draw_normal(shared_) : 0;
+        out[from + t] = regime.mean + regime.scale * (values_.block()[t] + common);
+      }
       values_.pass(count);
       errors_.pass(count);
     }
@@ -150,6 +153,7 @@ class Channel {
   }
 
   double common_;
+  double common_after_;
   History values_;
   History errors_;
   double variance_ = 1;

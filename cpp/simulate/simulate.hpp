@@ -37,6 +37,7 @@ struct Layout {
   bool restart = false;  // Whether a new regime starts in its own stationary law.
   Index channels = 1;
   double common_deviation = 0;  // Of a normal innovation that all channels share.
+  bool common_after = false;    // Whether that is added to y after the recursion instead.
   Values added;                 // To every channel, such as a trend and a season. It may be empty.
 };
 

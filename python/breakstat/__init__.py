@@ -31,9 +31,14 @@ period
     data support. It looks only under the default method.
 regressors
     Known influences whose effects stay fixed: a column, or an array or a frame of them.
+scores
+    Not in `locate_change`. What stands in for each value, so that outliers count for little:
+    "rank", "normal", "sign" or "huber"; a function of rank / (n + 1), whose scores tied values
+    share; or `MScores(psi)` for a function of the standardised value.
 """
 
 from . import _migrations, _storage, datasets, simulate
+from ._batch.by_channel import ChannelTable, batch_by_channel
 from ._batch.result import BatchResult
 from ._batch.runner import batch
 from ._options.methods import (
@@ -46,6 +51,7 @@ from ._options.methods import (
     Sieve,
 )
 from ._options.mosum import EpsilonRule, EtaRule, LocalLongRunVariance
+from ._options.scores import MScores
 from ._procedures.autoregression import autoregression_test
 from ._procedures.cusum import cusum_test
 from ._procedures.distribution import distribution_test
@@ -74,11 +80,13 @@ __all__ = [
     "BreakstatWarning",
     "Change",
     "ChangeTest",
+    "ChannelTable",
     "CheckpointError",
     "EpsilonRule",
     "EtaRule",
     "Frequency",
     "LocalLongRunVariance",
+    "MScores",
     "Permutation",
     "Segment",
     "SegmentChange",
@@ -88,6 +96,7 @@ __all__ = [
     "__version__",
     "autoregression_test",
     "batch",
+    "batch_by_channel",
     "cusum_test",
     "datasets",
     "distribution_test",

@@ -50,6 +50,10 @@ class Method:
         overlapping: bool = True,
         replace: bool = False,
         keep: int | None = None,
+        gamma: float = 0.0,
+        select: numpy.typing.ArrayLike = ...,
+        centre: bool = True,
+        middle: bool = False,
     ) -> None: ...
 
 class Estimator(enum.Enum):
@@ -106,6 +110,8 @@ class Limit:
         squared: bool = False,
         detrended: bool = False,
         grid_step: float = 0.0,
+        spreads: numpy.typing.ArrayLike = ...,
+        unit: float = 1.0,
     ) -> None: ...
     def critical_value(self, alpha: float) -> float: ...
     def sorted_sample(self) -> numpy.typing.NDArray[numpy.float64]: ...
@@ -124,11 +130,15 @@ class Limit:
     @property
     def shift(self) -> float: ...
     @property
+    def spreads(self) -> numpy.typing.NDArray[numpy.float64]: ...
+    @property
     def squared(self) -> bool: ...
     @property
     def sum(self) -> bool: ...
     @property
     def times(self) -> numpy.typing.NDArray[numpy.float64]: ...
+    @property
+    def unit(self) -> float: ...
     @property
     def weights(self) -> numpy.typing.NDArray[numpy.float64]: ...
 
@@ -243,11 +253,27 @@ class TestOutcome(Outcome):
     @property
     def pvalue(self) -> float: ...
     @property
+    def residuals(self) -> numpy.typing.NDArray[numpy.float64]: ...
+    @property
+    def scanned(self) -> numpy.typing.NDArray[numpy.float64]: ...
+    @property
     def statistic(self) -> float: ...
 
 class TestOutcomes:
     def columns(self) -> dict[str, typing.Any]: ...
     def first(self) -> TestOutcome: ...
+
+class Scores(enum.Enum):
+    HUBER = ...
+    NONE = ...
+    NORMAL = ...
+    OF_RANKS = ...
+    OF_RESIDUALS = ...
+    RANK = ...
+    SIGN = ...
+
+class ScoreFunction:
+    def __init__(self, *, kind: Scores = ..., table: numpy.typing.ArrayLike = ...) -> None: ...
 
 class CusumKind(enum.Enum):
     MAX = ...
@@ -265,6 +291,7 @@ class CusumPlan:
         variance: VarianceChoice,
         method: Method,
         influences: Influences,
+        scores: ScoreFunction,
     ) -> None: ...
     def run(
         self,
@@ -336,13 +363,6 @@ class LocatePlan:
         progress: collections.abc.Callable[[float], None] | None,
     ) -> LocateOutcomes: ...
 
-class Scores(enum.Enum):
-    HUBER = ...
-    NONE = ...
-    NORMAL = ...
-    RANK = ...
-    SIGN = ...
-
 class Side(enum.Enum):
     BOTH = ...
     LEFT = ...
@@ -376,6 +396,16 @@ class MosumVariance:
         lags: int = 0,
         known: numpy.typing.ArrayLike = ...,
     ) -> None: ...
+    @property
+    def kind(self) -> VarianceKind: ...
+    @property
+    def known(self) -> numpy.typing.NDArray[numpy.float64]: ...
+    @property
+    def lags(self) -> int: ...
+    @property
+    def side(self) -> Side: ...
+    @property
+    def window(self) -> LagWindow: ...
 
 class MosumPlan:
     def __init__(
@@ -383,7 +413,7 @@ class MosumPlan:
         *,
         kernel: Kernel = ...,
         variance: MosumVariance = ...,
-        scores: Scores = ...,
+        scores: ScoreFunction = ...,
         method: Method = ...,
         limit: Limit | None = None,
         influences: Influences = ...,
@@ -396,6 +426,8 @@ class MosumPlan:
     ) -> TestOutcomes: ...
     @property
     def limit(self) -> Limit | None: ...
+    @property
+    def variance(self) -> MosumVariance: ...
 
 class SegmentOutcome(TestOutcome):
     @property
@@ -468,6 +500,7 @@ class MultiscalePlan:
         filters: Filters = ...,
         influences: Influences = ...,
         in_coefficients: bool = False,
+        scores: ScoreFunction = ...,
     ) -> None: ...
     def run(
         self,
@@ -534,7 +567,7 @@ class OrderPlan:
         self,
         *,
         order: int = 1,
-        tested_lags: int = 1,
+        tested_lags: numpy.typing.ArrayLike = ...,
         first: int = 1,
         last: int = 1,
         baseline: int = 0,
@@ -542,11 +575,22 @@ class OrderPlan:
         limit: Limit | None = None,
     ) -> None: ...
 
+class ScoreMatrices:
+    def __init__(
+        self,
+        *,
+        full: bool = False,
+        covariance: numpy.typing.ArrayLike = ...,
+        weight: numpy.typing.ArrayLike = ...,
+    ) -> None: ...
+
 class AutoregressionPlan:
     def __init__(
         self,
         *,
         orders: collections.abc.Sequence[OrderPlan] = [],
+        by_bic: bool = False,
+        matrices: ScoreMatrices = ...,
         functional: Functional = ...,
         epidemic: bool = False,
         long_run: bool = False,
@@ -604,10 +648,14 @@ class Layout:
         restart: bool = False,
         channels: int = 1,
         common_deviation: float = 0.0,
+        common_after: bool = False,
         added: numpy.typing.ArrayLike = ...,
     ) -> None: ...
     def simulate(self, run: Run) -> Simulation: ...
 
+def autocorrelations(
+    series: numpy.typing.ArrayLike, lags: int
+) -> numpy.typing.NDArray[numpy.float64]: ...
 def bridge_limit(
     weight: Weight,
     n: int,
@@ -624,6 +672,9 @@ def draw_resamples(
     run: Run,
 ) -> numpy.typing.NDArray[numpy.float64]: ...
 def lane_count() -> int: ...
+def local_variances(
+    series: numpy.typing.ArrayLike, options: MosumVariance, bandwidth: int
+) -> numpy.typing.NDArray[numpy.float64]: ...
 def mosum_limit(kernel: numpy.typing.ArrayLike, ratio: float) -> Limit: ...
 def openmp_threads() -> int: ...
 def pooled_pvalues(

@@ -57,10 +57,10 @@ def flat_top_covariance(scores):
     return gamma[0] @ (vectors * np.maximum(values, 1 / np.log(n))) @ vectors.T @ gamma[0]
 
 
-def table(sums, matrices, window, weight, epidemic):
+def table(sums, h, window, weight, epidemic):
     """The quadratic form over the window: a vector, or for an epidemic all pairs."""
     n = len(sums)
-    z, h = sums[window - 1], linalg.block_diag(*map(np.linalg.inv, matrices))
+    z = sums[window - 1]
     if epidemic:
         gaps = z[None] - z[:, None]
         return np.triu(np.einsum("ijk,kl,ijl->ij", gaps, h, gaps, optimize=True)) / n
@@ -71,70 +71,107 @@ def condense(values, n, statistic):
     return values.max() if statistic == "max" else values.sum() / n**values.ndim
 
 
+def best_order(x, highest, criterion):
+    """Section 4.2, with all orders fitted to the same rows, and summed over the channels."""
+    rows = len(x) - highest
+    price = np.log(rows) if criterion == "bic" else 2
+
+    def value(order):
+        fits = (design(y, highest) for y in x.T)
+        errors = [residuals(past[:, :order], target) for past, target in fits]
+        return np.sum(rows * np.log(np.mean(np.square(errors), axis=1)) + price * order)
+
+    return min(range(1, highest + 1), key=value)
+
+
+def scores_of(past, errors):
+    """`past` has the tested lags of one channel after another."""
+    return past * np.repeat(errors, past.shape[1] // errors.shape[1], axis=1)
+
+
+def parametric(past, errors, inside=None):
+    """C-hat, in which the rows inside and outside count half each."""
+    inside = np.ones(len(past), bool) if inside is None else inside
+    moments = [past[part].T @ past[part] / part.sum() for part in (inside, ~inside) if part.any()]
+    lags = past.shape[1] // errors.shape[1]
+    return np.mean(moments, axis=0) * np.kron(
+        errors.T @ errors / len(errors), np.ones((lags, lags))
+    )
+
+
 class Test:
     __test__ = False
 
     def __init__(
-        self, x, order, tested_lags, alternative, statistic, covariance, baseline, search, weight
+        self,
+        x,
+        order,
+        tested_lags,
+        alternative,
+        statistic,
+        covariance,
+        baseline,
+        search,
+        weight,
+        weight_matrix=None,
     ):
         self.n = n = len(x) - order
-        self.statistic, self.covariance = statistic, covariance
+        self.statistic, self.covariance, self.weight_matrix = statistic, covariance, weight_matrix
         epidemic = alternative == "epidemic"
         low, high = search or (order + 1, len(x) - 1 + epidemic)
         window = np.arange(low, high + 1) - order
         self.table = lambda *a: table(*a, window, weight or np.ones_like, epidemic)
         fits = [design(y, order) for y in x.T]
-        tested = [past[:, :tested_lags] for past, _ in fits]
-        sums = np.cumsum(
-            np.hstack([a * residuals(*f)[:, None] for a, f in zip(tested, fits, strict=True)]), 0
+        columns = (
+            np.arange(tested_lags) if np.isscalar(tested_lags) else np.subtract(tested_lags, 1)
         )
+        tested = np.hstack([past[:, columns] for past, _ in fits])
+        errors = np.column_stack([residuals(*fit) for fit in fits])
+        sums = np.cumsum(scores_of(tested, errors), 0)
 
         def locate(values):
             return window[np.array(np.unravel_index(np.argmax(values), values.shape))]
 
         rows, cuts = (baseline or len(x)) - order, []
         if baseline is None:
-            errors = [residuals(*f) for f in fits]
-            unsplit = [
-                a.T @ a * np.mean(e**2)
-                if covariance == "parametric"
-                else flat_top_covariance(a * e[:, None])
-                for a, e in zip(tested, errors, strict=True)
-            ]
-            for cut in locate(self.table(sums, unsplit)):
+            for cut in locate(self.table(sums, self.weighting(tested, errors))):
                 if max([0, *cuts]) + 3 * order < cut < n - 3 * order:
                     cuts.append(cut)
         inside = np.searchsorted(cuts, np.arange(rows), "right") == 1
-        self.pairs = [
-            (a[:rows], residuals(past[:rows], target[:rows], cuts))
-            for a, (past, target) in zip(tested, fits, strict=True)
-        ]
-        matrices = []
-        for a, errors in self.pairs:
-            moments = [a[part].T @ a[part] / part.sum() for part in (inside, ~inside) if part.any()]
-            parametric = np.mean(moments, axis=0) * np.mean(errors**2)
-            matrices.append(
-                parametric
-                if covariance == "parametric"
-                else flat_top_covariance(a * errors[:, None])
-            )
-        self.values = self.table(sums, matrices)
+        self.past = tested[:rows]
+        self.errors = np.column_stack([residuals(a[:rows], b[:rows], cuts) for a, b in fits])
+        self.spread = self.estimate(self.past, self.errors, inside)
+        self.h = self.weighting(self.past, self.errors, inside)
+        self.values = self.table(sums, self.h)
         self.value = condense(self.values, n, statistic)
         self.locations = (order + locate(self.values)).tolist()
 
+    def estimate(self, past, errors, inside=None, long_run=flat_top_covariance):
+        """The covariance of all scores: section 2.2.5."""
+        if not isinstance(self.covariance, str):
+            return np.kron(np.eye(past.shape[1] // len(self.covariance)), self.covariance)
+        count = 1 if self.covariance.endswith("full") else errors.shape[1]
+        parts = zip(np.hsplit(past, count), np.hsplit(errors, count), strict=True)
+        if self.covariance.startswith("parametric"):
+            return linalg.block_diag(*(parametric(a, e, inside) for a, e in parts))
+        return linalg.block_diag(*(long_run(scores_of(a, e)) for a, e in parts))
+
+    def weighting(self, past, *others, **options):
+        if self.weight_matrix is None:
+            return np.linalg.inv(self.estimate(past, *others, **options))
+        return np.kron(np.eye(past.shape[1] // len(self.weight_matrix)), self.weight_matrix)
+
     def resampled(self, drawn, block_length):
         """Steps (3) and (4) of section 3.2 for the drawn row numbers."""
-        scores, matrices = [], []
-        for past, errors in self.pairs:
-            rows = len(errors)
-            a, e = past[drawn], errors[drawn]
-            scores.append(a * e[:, None])
-            blocks = np.add.reduceat(scores[-1][:rows], np.arange(0, rows, block_length))
-            parametric = np.mean(e[:rows] ** 2) * a[:rows].T @ a[:rows]
-            matrices.append(
-                (parametric if self.covariance == "parametric" else blocks.T @ blocks) / rows
-            )
-        scores = np.hstack(scores)
+        rows = len(self.errors)
+
+        def from_blocks(scores):
+            blocks = np.add.reduceat(scores, np.arange(0, rows, block_length))
+            return blocks.T @ blocks / rows
+
+        past, errors = self.past[drawn], self.errors[drawn]
+        h = self.weighting(past[:rows], errors[:rows], long_run=from_blocks)
+        scores = scores_of(past, errors)
         return condense(
-            self.table(np.cumsum(scores - scores.mean(0), 0), matrices), self.n, self.statistic
+            self.table(np.cumsum(scores - scores.mean(0), 0), h), self.n, self.statistic
         )

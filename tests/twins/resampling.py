@@ -37,6 +37,17 @@ def frequency(x, rng, replace=False):
     return np.fft.ifft(omega).real * np.sqrt(n) / np.sqrt(2 * np.mean(g**2))
 
 
+def frequency_resample(x, order, centre, middle):
+    """(3.3) and Remark 3.2, with the coefficients in this order."""
+    n, spectrum = len(x), np.fft.rfft(x) / np.sqrt(len(x))
+    g = spectrum[1 : (n + 1) // 2].view(float)
+    omega = np.zeros_like(spectrum)
+    omega[1 : (n + 1) // 2] = (g[order] - centre * g.mean()).view(complex)
+    if middle and n % 2 == 0:
+        omega[-1] = spectrum[-1]
+    return np.fft.irfft(omega, n) * np.sqrt(n) / np.sqrt(2 * g.var())
+
+
 def burg(x, order):
     """The polynomial 1 - a_1 z - ... - a_p z^p."""
     polynomial = np.ones(1)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._input import Table, read_table
 from .._options.curves import Recorder
-from .._procedures.registry import PROCEDURES, find_procedure
+from .._procedures.registry import PROCEDURES, Keywords, Procedure, find_procedure
 from .._results.cautions import DRIFT_NAMES
 from .._runtime.backend import core
 from .._runtime.progress import Progress
@@ -86,15 +86,23 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
     >>> np.flatnonzero(result.adjusted_pvalue <= 0.05)
     array([3])
     """
+    ours, own, shared = read_call(procedure, keywords)
+    return run_batch(ours, own, shared, read_table(data, shared["nan_policy"], ours.channels))
+
+
+def read_call(procedure: object, keywords: Keywords) -> tuple[Procedure, Keywords, Keywords]:
+    """The procedure, its own keywords and the shared ones."""
     known = find_procedure(procedure)
     if known is None:
         names = ", ".join(PROCEDURES)
         raise TypeError(f"procedure={procedure!r} is not one of breakstat's; use one of {names}.")
     ours, bound = known
-    own, shared = ours.split({**bound, **keywords})
+    return ours, *ours.split({**bound, **keywords})
+
+
+def run_batch(ours: Procedure, own: Keywords, shared: Keywords, table: Table) -> BatchResult:
     own = {name: Recorder(value) if callable(value) else value for name, value in own.items()}
     bar = Progress(shared["progress"])
-    table = read_table(data, shared["nan_policy"], ours.channels)
     plan = ours.planner(table.outline(), **own)
     run = plan.prepare(shared["n_resamples"], shared["rng"], shared["workers"])
     groups = plan_groups(ours, own, table, plan)

@@ -92,6 +92,16 @@ class Series:
             return None
         return self.last_before(low), self.label(self.latest_location(high) - 1)
 
+    def restore(self, values: FloatArray) -> FloatArray:
+        """The core's values, channel after channel, shaped as the input, with NaN in its gaps."""
+        values = values.reshape(self.shape, order="F")
+        if self.kept is not None:
+            full = np.full(self.values.shape, np.nan)
+            full[self.kept] = values
+            values = full
+        values.setflags(write=False)
+        return values
+
     def spread(self, path: FloatArray) -> FloatArray:
         """A path over the locations 0 ... n, with NaN at those that omitting took away."""
         if self.kept is not None:

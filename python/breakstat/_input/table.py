@@ -38,6 +38,16 @@ class Table:
         """One that stands for all those without missing values."""
         return Series(self.values[..., 0], self.labels, None, self.channel_names)
 
+    def by_channel(self, nan_policy: str) -> "Table":
+        """Each channel of each series on its own. The channels of a series follow one another."""
+        n, channels, _ = self.values.shape
+        values = self.values.reshape(n, -1, order="F")
+        kept, errors = _find_gaps(values, nan_policy)
+        for j, reason in self.errors.items():
+            if np.isfinite(self.values[..., j]).all():  # It did not hold numbers.
+                errors |= dict.fromkeys(range(j * channels, (j + 1) * channels), reason)
+        return Table(values, self.labels, None, None, kept, errors)
+
     def for_core(self, members: IntArray) -> FloatArray:
         """One group, with the series first and time last."""
         if members[0] in self.kept:

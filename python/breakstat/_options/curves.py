@@ -1,4 +1,4 @@
-"""A user's weight or kernel."""
+"""A user's weight, kernel or score function."""
 
 from functools import partial
 from typing import Any
@@ -10,10 +10,10 @@ from .._runtime.backend import core
 from .._types import Curve, FloatArray
 
 
-def evaluate(name: str, function: Curve, points: FloatArray) -> FloatArray:
-    """Evaluate a user's weight or kernel, whether it takes arrays or single numbers."""
+def evaluate(name: str, function: Curve, points: FloatArray, signed: bool = False) -> FloatArray:
+    """Evaluate a user's function, whether it takes arrays or single numbers."""
     if not callable(function):
-        raise TypeError(f"{name}={function!r} must be a function of t in (0, 1).")
+        raise TypeError(f"{name}={function!r} must be a function of one number.")
     with np.errstate(all="ignore"):
         try:
             values = np.broadcast_to(function(points.copy()), points.shape)
@@ -21,11 +21,12 @@ def evaluate(name: str, function: Curve, points: FloatArray) -> FloatArray:
             values = np.array([function(float(t)) for t in points])
     if values.dtype.kind not in "biuf" or values.shape != points.shape:
         raise TypeError(f"{name} must return one real number for each t.")
-    bad = np.flatnonzero(~((values >= 0) & (values <= np.float64(1e50))))
+    largest = np.float64(1e50)
+    bad = np.flatnonzero(~((values >= (-largest if signed else 0)) & (values <= largest)))
     if bad.size:
         raise ValueError(
-            f"{name}({points[bad[0]]:g}) is {values[bad[0]]}; it must be finite (at most 1e50) "
-            "and not negative."
+            f"{name}({points[bad[0]]:g}) is {values[bad[0]]}; it must be finite (at most 1e50)"
+            + ("." if signed else " and not negative.")
         )
     return values.astype(np.float64)
 

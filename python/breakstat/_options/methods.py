@@ -1,7 +1,9 @@
 """The ways to find a null distribution."""
 
-from collections.abc import Collection, Sized
-from dataclasses import dataclass, field, fields, replace
+import reprlib
+from collections.abc import Callable, Collection, Iterable, Sequence, Sized
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from itertools import islice
 from typing import ClassVar, TypeAlias
 
 from .. import _checks
@@ -85,18 +87,60 @@ class BlockPermutation(Stored):
 class Frequency(Stored):
     """Resample the Fourier coefficients of the residuals (Kirch 2008). Assumes a linear process.
 
-    `replace` draws them with replacement. `keep` is the paper's N: the statistic sees only that
-    many values of each resample. None keeps all.
+    Attributes
+    ----------
+    replace
+        Draw them with replacement.
+    keep
+        The paper's N: the statistic sees only that many values of each resample. None keeps all.
+    select
+        The paper's beta: the positions of those values, counted from 0, or a function that gives
+        the position for each of 0 ... `keep` - 1. None takes the first ones.
+    gamma
+        From 0 to 0.5, as in `locate_change`: for the change that the residuals leave out, (3.2).
+    centre, middle
+        Remark 3.2: whether the coefficients are centred, and whether for even n the middle one
+        stays as it is and is not set to 0.
     """
 
     name: ClassVar[str] = "frequency"
     replace: bool = False
     keep: int | None = None
+    _: KW_ONLY
+    select: Sequence[int] | Callable[[int], int] | None = None
+    gamma: float = 0.0
+    centre: bool = True
+    middle: bool = False
 
     def __post_init__(self) -> None:
-        _checks.flag("replace", self.replace)
+        for name in ("replace", "centre", "middle"):
+            _checks.flag(name, getattr(self, name))
+        _checks.number("gamma", self.gamma, 0, 0.5)
         if self.keep is not None:
             _checks.integer("keep", self.keep, 2)
+        if self.select is not None:
+            positions = _check_selection(self.select, self.keep)
+            vars(self).update(select=positions, keep=len(positions))
+
+    @property
+    def _positions(self) -> tuple[int, ...]:
+        return self.select if isinstance(self.select, tuple) else ()
+
+
+def _check_selection(select: object, keep: int | None) -> tuple[int, ...]:
+    most = _checks.MAX_FFT_LENGTH
+    if callable(select):
+        if keep is None:
+            raise ValueError("select is a function, so keep must say how many values it selects.")
+        select = map(select, range(_checks.integer("keep", keep, 2, most)))
+    if not isinstance(select, Iterable):
+        raise TypeError(f"select={select!r} must be a list of positions, or a function.")
+    positions = tuple(_checks.integer("select", at, 0, most) for at in islice(select, most + 1))
+    if len(set(positions)) < max(len(positions), 2):
+        raise ValueError("select must give at least two positions, and none of them twice.")
+    if keep not in (None, len(positions)):
+        raise ValueError(f"select has {len(positions)} positions, but keep={keep}; leave keep out.")
+    return positions
 
 
 @dataclass(frozen=True)
@@ -142,6 +186,7 @@ def resolve_method(method: object, n: int, allowed: Collection[str] = _DEFAULTS)
         _checks.fits("block length", method.length, n // 2, n)
     elif isinstance(method, Frequency):
         _checks.fits("keep", method.keep, n, n)
+        _checks.fits("select", max(method._positions, default=None), n - 1, n)
         _checks.length(n, 3, _checks.MAX_FFT_LENGTH, "method='frequency'")
     return method
 
@@ -169,7 +214,15 @@ def for_core(method: Method) -> core.Method:
         case BlockPermutation(length):
             return core.Method(scheme=scheme, length=length)
         case Frequency():
-            return core.Method(scheme=scheme, replace=method.replace, keep=method.keep)
+            return core.Method(
+                scheme=scheme,
+                replace=method.replace,
+                keep=method.keep,
+                select=method._positions,
+                gamma=method.gamma,
+                centre=method.centre,
+                middle=method.middle,
+            )
     return core.Method(scheme=scheme)
 
 
@@ -190,7 +243,11 @@ def options_of(method: Method) -> dict[str, object]:
 
 def describe_method(method: Method, resampled: Sized | None) -> str:
     usual = options_of(_DEFAULTS[method.name])
-    options = [f"{key}={value}" for key, value in options_of(method).items() if value != usual[key]]
+    options = [
+        f"{key}={reprlib.repr(value) if isinstance(value, tuple) else value}"
+        for key, value in options_of(method).items()
+        if value != usual[key]
+    ]
     text = f"{method.name} ({', '.join(options)})" if options else method.name
     count = 0 if resampled is None else len(resampled)
     return f"{text}, {count:,} resamples" if count else text

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -38,6 +38,29 @@ class LocalLongRunVariance(Stored):
         _checks.one_of("side", self.side, SIDES)
         if self.lags is not None:
             _checks.integer("lags", self.lags, 1, _checks.MAX_ORDER)
+
+
+LocalWindows: TypeAlias = tuple[LocalLongRunVariance, int]
+"""An estimator with its bandwidth."""
+
+
+def local_for_core(estimator: LocalLongRunVariance, bandwidth: int) -> core.MosumVariance:
+    usual = math.ceil(bandwidth ** (1 / 3)) * (2 if estimator.window == "flat-top" else 1)
+    return core.MosumVariance(
+        kind=core.VarianceKind.LOCAL,
+        side=SIDES[estimator.side],
+        window=WINDOWS[estimator.window],
+        lags=estimator.lags or min(usual, bandwidth),
+    )
+
+
+def local_windows(variance: core.MosumVariance, bandwidth: int) -> LocalWindows | None:
+    """The other way, for a result to keep. None if the variance is not local."""
+    if variance.kind != core.VarianceKind.LOCAL:
+        return None
+    window: Any = "flat-top" if variance.window == core.LagWindow.FLAT_TOP else "bartlett"
+    side: Any = variance.side.name.lower()
+    return LocalLongRunVariance(window, max(variance.lags, 1), side), bandwidth
 
 
 @dataclass(frozen=True)

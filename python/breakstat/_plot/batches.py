@@ -23,18 +23,46 @@ def _kernels(sample: IntArray, grid: NDArray[Any]) -> tuple[FloatArray, IntArray
     return bells / (width * np.sqrt(2 * np.pi)), which
 
 
+def _density(locations: IntArray, n: int) -> tuple[IntArray, FloatArray]:
+    """A grid of locations, and the density there."""
+    grid = np.arange(0, n + 1, 1 + n // 600)
+    if not len(locations):
+        return grid, np.zeros(len(grid))
+    bells, which = _kernels(locations, grid)
+    return grid, np.bincount(which) @ bells / len(locations)
+
+
+def _draw_curve(ax: "Axes", times: NDArray[Any], heights: FloatArray, floor: float = 0) -> None:
+    ax.fill_between(times, floor + heights, floor, color=canvas.PATH, alpha=0.2)
+    ax.plot(times, floor + heights, color=canvas.PATH)
+
+
 def plot_density(ax: "Axes | None", labels: Any, n: int, locations: IntArray, title: str) -> "Axes":
     ax = canvas.get_axes(ax, (7.0, 3.6))
     axis = TimeAxis(ax, labels, n)
-    grid = np.arange(0, n + 1, 1 + n // 600)
-    density = np.zeros(len(grid))
+    grid, density = _density(locations, n)
     if len(locations):
-        bells, which = _kernels(locations, grid)
-        density = np.bincount(which) @ bells / len(locations)
         ax.plot(axis.locations[locations], 0 * locations, "|", color=canvas.CHANGE, clip_on=False)
-    ax.fill_between(axis.locations[grid], density, color=canvas.PATH, alpha=0.2)
-    ax.plot(axis.locations[grid], density, color=canvas.PATH)
+    _draw_curve(ax, axis.locations[grid], density)
     ax.set(ylabel="density of changes", ylim=(0, None))
+    axis.label(ax)
+    canvas.set_title(ax, title)
+    return ax
+
+
+def plot_densities(
+    ax: "Axes | None", labels: Any, n: int, channels: dict[str, IntArray], title: str
+) -> "Axes":
+    """One below another, each with an area in proportion to its number of changes."""
+    ax = canvas.get_axes(ax, (7.0, 4.8))
+    axis = TimeAxis(ax, labels, n)
+    curves = [(*_density(locations, n), len(locations)) for locations in channels.values()]
+    highest = max(count * density.max() for _, density, count in curves) or 1
+    for row, (grid, density, count) in enumerate(curves):
+        _draw_curve(ax, axis.locations[grid], 0.95 * count * density / highest, -row)
+    step = 1 + len(channels) // 25
+    ax.set_yticks(-np.arange(len(channels))[::step], list(channels)[::step], fontsize="small")
+    ax.set_ylabel("channel (changes)")
     axis.label(ax)
     canvas.set_title(ax, title)
     return ax

@@ -1,7 +1,7 @@
 """Curves for the cases of a simulation study."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Line: TypeAlias = tuple[ArrayLike, ArrayLike]
+"""The heights may have further rows, which are drawn thin."""
 _STYLES = ("-", "--", "-.", ":")
 
 
@@ -26,11 +27,15 @@ def plot_curves(
     varying = [i for i in range(3) if len({case[i] for case in lines}) > 1] or [0]
     colours = list(dict.fromkeys((model, n) for model, _, n in lines))
     styles = list(dict.fromkeys(procedure for _, procedure, _ in lines))
-    for (model, procedure, n), line in lines.items():
+    for (model, procedure, n), (across, heights) in lines.items():
         name = ", ".join((model, procedure, f"n = {n}")[i] for i in varying)
         style = styles.index(procedure)
         colour = colours.index((model, n)) if len(colours) > 1 else style
-        ax.plot(*line, label=name, color=f"C{colour % 10}", linestyle=_STYLES[style % 4])
+        look: dict[str, Any] = {"color": f"C{colour % 10}", "linestyle": _STYLES[style % 4]}
+        main, *others = np.atleast_2d(heights)
+        ax.plot(across, main, label=name, **look)
+        for other in others:
+            ax.plot(across, other, linewidth=0.6, **look)
     if diagonal:
         start = float(np.min(next(iter(lines.values()))[0]))
         ax.axline((start, start), slope=1, color=canvas.DATA, linewidth=0.8, zorder=0)

@@ -1,6 +1,7 @@
 """Tests for a change in the dynamics of one or many channels."""
 
 import math
+from collections.abc import Iterable, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -18,6 +19,7 @@ from .._options.methods import (
     for_core,
     resolve_method,
 )
+from .._options.score_matrices import Covariance, ScoreMatrices, check_matrices
 from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
@@ -38,7 +40,8 @@ class _Options:
 
     length: int
     channels: int
-    tested_lags: int | None
+    tested_lags: tuple[int, ...] | None
+    matrices: ScoreMatrices
     epidemic: bool
     functional: core.Functional
     weight: core.Weight
@@ -72,9 +75,12 @@ class _Options:
 
     def plan(self, order: int) -> core.OrderPlan:
         _checks.fits("order", order, (self.length - 1) // 4, self.length)
-        lags = self.tested_lags or order
-        if lags > order:
-            raise ValueError(f"tested_lags={lags} exceeds order={order}; use at most the order.")
+        tested = self.tested_lags or range(1, order + 1)
+        if max(tested) > order:
+            raise ValueError(
+                f"tested_lags={max(tested)} exceeds order={order}; use at most the order."
+            )
+        lags = len(tested)
         if max(self.length, 512) * self.channels * lags > MAX_SCORES:
             raise ValueError(
                 f"{self.length:,} values of {self.channels} channels with {lags} tested lags are "
@@ -86,13 +92,14 @@ class _Options:
                 f"use at least {max(4 * order + 1, 8)}."
             )
         rows = (self.baseline or self.length) - order
+        self.matrices.check_size(self.channels * lags, rows)
         if isinstance(self.method, BlockBootstrap):
             _checks.fits("block length", self.method.length, rows // 2, rows)
         first, last = self.window(order)
         n = self.length - order
         return core.OrderPlan(
             order=order,
-            tested_lags=lags,
+            tested_lags=tested,
             first=first,
             last=last,
             baseline=rows if self.baseline else 0,
@@ -101,10 +108,12 @@ class _Options:
         )
 
     def candidates(self) -> list[core.OrderPlan]:
-        """The orders that AIC may choose."""
-        _checks.fits("tested_lags", self.tested_lags, (self.length - 1) // 4, self.length)
-        lowest = self.tested_lags or 1
-        highest = min(int(math.cbrt(self.length + 0.5)) + 1, _HIGHEST_CHOSEN_ORDER)
+        """The orders that a criterion may choose."""
+        lowest = max(self.tested_lags or [1])
+        _checks.fits("tested_lags", lowest, (self.length - 1) // 4, self.length)
+        highest = min(
+            int(math.cbrt((self.baseline or self.length) + 0.5)) + 1, _HIGHEST_CHOSEN_ORDER
+        )
         plans = [self.plan(lowest)]
         with suppress(ValueError):  # The other options leave no room for a higher order.
             for order in range(lowest + 1, highest + 1):
@@ -148,6 +157,22 @@ def _optional_count(name: str, value: object, most: int | None = None) -> int | 
     return None if value is None else _checks.integer(name, value, 1, most)
 
 
+def _check_tested_lags(lags: object) -> tuple[int, ...] | None:
+    if isinstance(lags, np.ndarray):
+        lags = lags.tolist()
+    if not isinstance(lags, Iterable) or isinstance(lags, str):
+        count = _optional_count("tested_lags", lags, MAX_ORDER)
+        return tuple(range(1, count + 1)) if count else None
+    checked: list[int] = []
+    for lag in lags:
+        if _checks.integer("tested_lags", lag, 1, MAX_ORDER) in checked:
+            raise ValueError(f"tested_lags has the lag {lag} twice; give each once.")
+        checked.append(int(lag))
+    if not checked:
+        raise ValueError("tested_lags is empty; give some lags, or None for all.")
+    return tuple(sorted(checked) if isinstance(lags, Set) else checked)
+
+
 def plan_autoregression(
     series: Series,
     order: object,
@@ -158,16 +183,25 @@ def plan_autoregression(
     weight: Curve | None,
     search: object,
     covariance: object,
+    weight_matrix: object,
     baseline: object,
     method: object,
 ) -> Plan[core.AutoregressionOutcome, ChangeTest]:
     n, channels = (*series.shape, 1)[:2]
     _checks.length(n, 8)
     _checks.integer("the number of channels", channels, 1)
+    criterion = (
+        _checks.one_of("order", order, ("aic", "bic"), "a number")
+        if isinstance(order, str)
+        else None
+    )
+    fixed = None if criterion else _optional_count("order", order, MAX_ORDER)
+    lags = _check_tested_lags(tested_lags)
     options = _Options(
         n,
         channels,
-        _optional_count("tested_lags", tested_lags, MAX_ORDER),
+        lags,
+        check_matrices(covariance, weight_matrix, len(lags) if lags else fixed, channels),
         _checks.one_of("alternative", alternative, ("single", "epidemic")) == "epidemic",
         _checks.choice("statistic", statistic, _FUNCTIONALS),
         check_weight(gamma, weight),
@@ -181,12 +215,13 @@ def plan_autoregression(
             "gamma and weight do not apply to alternative='epidemic'; leave them out, and limit "
             "the locations with search."
         )
-    fixed = _optional_count("order", order, MAX_ORDER)
     plan = core.AutoregressionPlan(
         orders=[options.plan(fixed)] if fixed else options.candidates(),
+        by_bic=criterion == "bic",
+        matrices=options.matrices.in_core,
         functional=options.functional,
         epidemic=options.epidemic,
-        long_run=_checks.one_of("covariance", covariance, ("parametric", "long-run")) == "long-run",
+        long_run=options.matrices.long_run,
         steep=options.weight.gamma > _STEEP_GAMMA and options.functional is core.Functional.MAX,
         standardised=options.is_standardised,
         method=for_core(options.method),
@@ -212,15 +247,16 @@ def _restate_positions(
 @planned_by(plan_autoregression, channels=True, restate=_restate_positions)
 def autoregression_test(
     x: ArrayLike,
-    order: int | None = None,
+    order: int | Literal["aic", "bic"] | None = None,
     *,
-    tested_lags: int | None = None,
+    tested_lags: int | Iterable[int] | None = None,
     alternative: Literal["single", "epidemic"] = "single",
     statistic: Literal["max", "sum"] = "max",
     gamma: float = 0.0,
     weight: Curve | None = None,
     search: tuple[int, int] | None = None,
-    covariance: Literal["parametric", "long-run"] = "parametric",
+    covariance: Covariance = "parametric",
+    weight_matrix: ArrayLike | None = None,
     baseline: int | None = None,
     method: Method | str = "bootstrap",
     n_resamples: int = 9999,
@@ -238,9 +274,11 @@ def autoregression_test(
     x
         Of shape (n,) or (n, channels).
     order
-        The order of the autoregression. None chooses it by AIC.
+        The order of the autoregression, or the criterion that chooses it: "aic", as None does, or
+        "bic". With a `baseline`, it is chosen on that alone.
     tested_lags
-        Only the first so many lags are tested. None tests all.
+        The lags whose coefficients are tested, such as [1, 12], or a number for the first so many.
+        None tests all.
     alternative
         "single" is one lasting change. "epidemic" is a change that is later undone.
     statistic
@@ -250,13 +288,18 @@ def autoregression_test(
     search
         The lowest and the highest location to consider.
     covariance
-        "parametric" takes the model to be right. "long-run" allows for dependent scores.
+        That of the scores. "parametric" takes the model to be right, and "long-run" allows for
+        dependent scores. Both are estimated for each channel alone; "parametric-full" and
+        "long-run-full" estimate them across the channels. Or it is known, as a matrix.
+    weight_matrix
+        The H of the statistic. None inverts the covariance. A matrix here or in `covariance` has a
+        row for each tested lag, and then serves every channel, or for each lag of each channel.
     baseline
         Estimate the covariance from `x[:baseline]`, which is known to hold no change. None splits
         the series at the estimated change.
     method
         "bootstrap" or "block" draw the same times for all channels, and so allow dependence between
-        them. "asymptotic" assumes independent channels.
+        them. "asymptotic" assumes independent channels, unless the covariance covers them all.
     n_resamples, rng, workers, nan_policy, progress
         See `help(breakstat)`.
 
@@ -281,6 +324,7 @@ def autoregression_test(
         weight,
         search,
         covariance,
+        weight_matrix,
         baseline,
         method,
     )

@@ -17,6 +17,7 @@ from .._options.methods import (
     for_core,
     resolve_method,
 )
+from .._options.scores import Scores, check_scores
 from .._options.variance import Estimator, check_variance_choice
 from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
@@ -50,6 +51,7 @@ def plan_cusum(
     trim: object,
     weight: Curve | None,
     long_run_variance: object,
+    scores: object,
     trend: object,
     period: object,
     regressors: object,
@@ -75,6 +77,7 @@ def plan_cusum(
         variance=check_variance_choice(long_run_variance),
         method=for_core(chosen),
         influences=influences.in_core,
+        scores=check_scores(scores, n, _checks.is_number(long_run_variance)),
     )
     if statistic == "range" and (gamma or trim or weight):
         raise ValueError(
@@ -95,6 +98,7 @@ def cusum_test(
     trim: float = 0.0,
     weight: Curve | None = None,
     long_run_variance: Estimator | float | None = None,
+    scores: Scores | None = None,
     trend: Literal["none", "steady"] = "none",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
@@ -123,6 +127,8 @@ def cusum_test(
         A function of t = k / n that multiplies the path, in place of `gamma`.
     long_run_variance
         A known value, the name of an estimator, or None for what suits the method.
+    scores
+        Test scores that resist outliers in place of the values; see `help(breakstat)`.
     trend, period, regressors
         A line, a season and known influences to allow for; see `help(breakstat)`.
     method
@@ -139,6 +145,16 @@ def cusum_test(
     """
     series = read_series(x, nan_policy)
     plan = plan_cusum(
-        series, statistic, gamma, trim, weight, long_run_variance, trend, period, regressors, method
+        series,
+        statistic,
+        gamma,
+        trim,
+        weight,
+        long_run_variance,
+        scores,
+        trend,
+        period,
+        regressors,
+        method,
     )
     return plan.analyse(series, n_resamples, rng, workers, progress)

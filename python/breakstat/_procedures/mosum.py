@@ -22,10 +22,12 @@ from .._options.methods import (
 )
 from .._options.mosum import (
     SIDES,
-    WINDOWS,
     LocalLongRunVariance,
     check_bandwidth,
+    local_for_core,
+    local_windows,
 )
+from .._options.scores import Scores, check_scores
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
 from .._types import Curve, FloatArray, NanPolicy, Seed
@@ -50,12 +52,6 @@ _POLYNOMIALS = {
     "square": (0, 0, 1),
 }
 _VARIANCES = ("global", "local", "left", "right", "min", "max")
-_SCORES = {
-    "rank": core.Scores.RANK,
-    "normal": core.Scores.NORMAL,
-    "sign": core.Scores.SIGN,
-    "huber": core.Scores.HUBER,
-}
 _KERNEL_POINTS = 2049  # For the integrals in the limit.
 
 
@@ -93,13 +89,7 @@ def _read_variance(variance: object, n: int, bandwidth: int) -> core.MosumVarian
         return core.MosumVariance(kind=kinds.MODEL)
     if isinstance(variance, LocalLongRunVariance):
         _checks.fits("lags", variance.lags, bandwidth, n)
-        usual = math.ceil(bandwidth ** (1 / 3)) * (2 if variance.window == "flat-top" else 1)
-        return core.MosumVariance(
-            kind=kinds.LOCAL,
-            side=SIDES[variance.side],
-            window=WINDOWS[variance.window],
-            lags=variance.lags or min(usual, bandwidth),
-        )
+        return local_for_core(variance, bandwidth)
     if not isinstance(variance, str):
         return core.MosumVariance(kind=kinds.KNOWN, known=_known_variances(variance, n, bandwidth))
     name = _checks.one_of("variance", variance, _VARIANCES, "numbers, or a LocalLongRunVariance")
@@ -118,16 +108,11 @@ def plan_scan(
     influences: Influences,
 ) -> core.MosumPlan:
     """`if_independent` is the variance that None stands for under permutation and bootstrap."""
-    kind = core.Scores.NONE if scores is None else _checks.choice("scores", scores, _SCORES)
     if variance is None:
         usual = {"permutation": if_independent, "bootstrap": if_independent, "asymptotic": "local"}
         variance = usual.get(method.name)
     scaling = _read_variance(variance, n, width)
-    if scores is not None and not isinstance(variance, str | LocalLongRunVariance | None):
-        raise ValueError(
-            f"scores={scores!r} have their own variance, so a known one does not apply; "
-            "use an estimator such as variance='global'."
-        )
+    scoring = check_scores(scores, n, scaling.kind == core.VarianceKind.KNOWN)
 
     function, polynomial = _read_kernel(kernel)
     if not polynomial:
@@ -143,7 +128,7 @@ def plan_scan(
     return core.MosumPlan(
         kernel=core.Kernel(weights=weights, polynomial=polynomial),
         variance=scaling,
-        scores=kind,
+        scores=scoring,
         method=for_core(method),
         limit=limit,
         influences=influences.in_core,
@@ -168,9 +153,11 @@ def plan_mosum(
     plan = plan_scan(n, width, kernel, variance, scores, chosen, "global", influences)
     title = f"Moving-sum test for changes in the mean, bandwidth {width}"
     presentation = Presentation(title, picture="series")
-    return Plan(
-        plan, chosen, partial(build_test, chosen, presentation, plan.limit, names=influences.names)
+    local = local_windows(plan.variance, width)
+    build = partial(
+        build_test, chosen, presentation, plan.limit, names=influences.names, local=local
     )
+    return Plan(plan, chosen, build)
 
 
 def omit_from_variance(series: Series, variance: Any, **others: object) -> dict[str, Any]:
@@ -190,7 +177,7 @@ def mosum_test(
     *,
     kernel: Kernel = "uniform",
     variance: Variance | None = None,
-    scores: Literal["rank", "normal", "sign", "huber"] | None = None,
+    scores: Scores | None = None,
     trend: Literal["none", "steady"] = "none",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
@@ -217,7 +204,7 @@ def mosum_test(
         k-th value belongs to location k. None uses a fitted autoregression with the sieve and the
         block methods, "global" with permutation and bootstrap, and "local" with the limit.
     scores
-        Replace the values by scores that resist outliers.
+        Test scores that resist outliers in place of the values; see `help(breakstat)`.
     trend, period, regressors
         A line, a season and known influences to allow for; see `help(breakstat)`.
     method

@@ -12,7 +12,8 @@ from .. import _checks
 from .._input import Series, read_series
 from .._options.influences import TRENDS, Influences, Period, check_influences
 from .._options.methods import WITHOUT_FREQUENCY, Method, Sieve, for_core, resolve_method
-from .._options.mosum import EpsilonRule, EtaRule, check_bandwidth
+from .._options.mosum import EpsilonRule, EtaRule, check_bandwidth, local_windows
+from .._options.scores import Scores, check_scores
 from .._results.segmentation import Request, Segmentation, build_segmentation
 from .._runtime.backend import core
 from .._types import NanPolicy, Seed
@@ -62,6 +63,7 @@ def _check_regression_search(
     influences: Influences,
     trend: object,
     widths: tuple[int, ...] | None,
+    scores: object,
 ) -> None:
     """For lines and coefficients. `widths` is None for a single bandwidth."""
     option = "changes_in='coefficients'" if in_coefficients else "trend='piecewise'"
@@ -71,6 +73,10 @@ def _check_regression_search(
         raise ValueError(
             f"trend='piecewise' does not apply to {option}; for a slope that changes with the "
             "coefficients, add time to the regressors."
+        )
+    if scores is not None:
+        raise ValueError(
+            f"scores do not apply to {option}, since they bend a line; leave them out."
         )
     if widths is None:
         raise ValueError(f"{option} does not apply to a single bandwidth; give a list, or none.")
@@ -98,6 +104,7 @@ def plan_segment(
     trend: object,
     period: object,
     regressors: object,
+    scores: object,
     min_length: object,
     min_jump: object,
     min_share: object,
@@ -125,17 +132,19 @@ def plan_segment(
     widths: tuple[int, ...] | None = () if bandwidth is None else None
     if isinstance(bandwidth, Iterable) and not isinstance(bandwidth, str):
         widths = _check_bandwidths(bandwidth, n)
-    if in_coefficients and isinstance(trend, str) and trend == "auto":
+    if (in_coefficients or scores is not None) and isinstance(trend, str) and trend == "auto":
         trend = "none"
     may_choose = isinstance(chosen, Sieve) and widths is not None
     influences = check_influences(series, trend, period, regressors, may_choose, TRENDS)
     if in_coefficients or trend == "piecewise":
-        _check_regression_search(n, in_coefficients, influences, trend, widths)
+        _check_regression_search(n, in_coefficients, influences, trend, widths, scores)
 
+    local = None
     plan: core.BandwidthPlan | core.MultiscalePlan
     if widths is None:
         width = check_bandwidth(bandwidth, n)
-        scan = plan_scan(n, width, kernel, variance, None, chosen, "local", influences)
+        scan = plan_scan(n, width, kernel, variance, scores, chosen, "local", influences)
+        local = local_windows(scan.variance, width)
         plan = core.BandwidthPlan(
             scan=scan, rule=_read_rule(rule), alpha=size, confidence_level=level, filters=filters
         )
@@ -149,9 +158,10 @@ def plan_segment(
             filters=filters,
             influences=influences.in_core,
             in_coefficients=in_coefficients,
+            scores=check_scores(scores, n),
         )
     unused = () if level else ("intervals", "simultaneous_intervals")
-    request = Request(chosen, size, level, influences.names, in_coefficients)
+    request = Request(chosen, size, level, influences.names, in_coefficients, local)
     return Plan(plan, chosen, partial(build_segmentation, request), unused, size)
 
 
@@ -163,6 +173,7 @@ def segment(
     trend: Literal["auto", "none", "steady", "piecewise"] = "auto",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
+    scores: Scores | None = None,
     min_length: int | None = None,
     min_jump: float | None = None,
     min_share: float | None = None,
@@ -191,9 +202,13 @@ def segment(
     trend
         "none" looks for steps, "steady" for steps on one slope, and "piecewise" for bends and jumps
         of a line. "auto" keeps to steps unless lines explain the series clearly better. It looks
-        only under the default method, without a single `bandwidth`, and for changes in the mean.
+        only under the default method, for changes in the mean, and without `scores` or a single
+        `bandwidth`.
     period, regressors
         A season and known influences to allow for; see `help(breakstat)`.
+    scores
+        Search scores that resist outliers in place of the values; see `help(breakstat)`. The levels
+        and jumps are still those of the values.
     min_length, min_jump, min_share, max_changes
         Of the significant changes, keep only those with this many values on both sides, this large
         a jump, or this `share`; or only so many. The weakest go first; the rest is fitted again.
@@ -232,6 +247,7 @@ def segment(
         trend,
         period,
         regressors,
+        scores,
         min_length,
         min_jump,
         min_share,

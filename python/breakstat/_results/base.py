@@ -28,7 +28,7 @@ def _plain(value: Any) -> Any:
         return value.to_dict()
     if isinstance(value, Method):
         options = options_of(value).items()
-        return {"name": value.name, **{key: np.asarray(item).item() for key, item in options}}
+        return {"name": value.name, **{key: np.asarray(item).tolist() for key, item in options}}
     if isinstance(value, np.ndarray):
         return value.tolist()
     if isinstance(value, dict):

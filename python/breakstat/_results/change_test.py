@@ -3,15 +3,20 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from .. import _checks
 from .._input import Series
-from .._options.methods import Method, describe_method, with_tuning
+from .._options.methods import Method, Sieve, describe_method, with_tuning
+from .._options.mosum import LocalWindows
+from .._plot.checks import plot_autocorrelations
 from .._plot.tests import Evidence, Picture, Summary, plot_test
 from .._runtime.backend import core
 from .._types import FloatArray
 from .background import background_fields, compare_coefficients, list_briefly
-from .base import Result, bulky, fields_of, format_location, format_pvalue, hidden
+from .base import bulky, fields_of, format_location, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
+from .local_variance import ScanResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +29,7 @@ class Presentation(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ChangeTest(Result):
+class ChangeTest(ScanResult):
     """The result of a test for a change.
 
     Attributes
@@ -47,6 +52,10 @@ class ChangeTest(Result):
     order, channel_shares
         For `autoregression_test`: the order of the model, and each channel's share of the
         statistic by its name or number.
+    residuals
+        What the autoregression leaves of each observation, or of its score, beside the change. The
+        first few are NaN. For `autoregression_test`, and under the sieve for `cusum_test` and
+        `mosum_test`; otherwise None. With a baseline, only that has residuals.
     period, slope, coefficients
         The season, the steady trend's rise in one step of time, and each regressor's effect by its
         name, as they were fitted beside the change. None where there was none.
@@ -73,7 +82,7 @@ class ChangeTest(Result):
     coefficients_after: dict[Any, float] | None = None
     path: FloatArray = bulky()
     null_distribution: FloatArray | None = bulky()
-    _series: Series = hidden()
+    residuals: FloatArray | None = hidden(None)
     _presentation: Presentation = hidden()
     _limit: dict[str, Any] | None = hidden()
     """The fields of the core's `Limit`, with the law by its name."""
@@ -101,6 +110,31 @@ class ChangeTest(Result):
         heading = f"{title}: {format_pvalue(self.pvalue)}"
         return plot_test(
             ax, self._series, picture, evidence, changes, self.pvalue <= 0.05, heading, self._fitted
+        )
+
+    def plot_residuals(self, ax: "Axes | None" = None, *, lags: int | None = None) -> "Axes":
+        """Draw the autocorrelation of `residuals`. A good fit leaves about 95% in the band."""
+        if self.residuals is None:
+            raise ValueError(
+                "This result has no residuals. They come from autoregression_test, and from "
+                "cusum_test and mosum_test with method='sieve'."
+            )
+        table = self.residuals.reshape(len(self.residuals), -1)
+        table = table[~np.isnan(table[:, 0])]
+        count = len(table)
+        most = (
+            min(count // 4 + 1, 30)
+            if lags is None
+            else _checks.integer("lags", lags, 1, _checks.MAX_ORDER)
+        )
+        _checks.fits("lags", most, count - 1, count)
+        channels = {
+            str(self._series.channel_name(c)): core.autocorrelations(column, most)[1:]
+            for c, column in enumerate(table.T)
+        }
+        order = self.method.order if isinstance(self.method, Sieve) else self.order
+        return plot_autocorrelations(
+            ax, channels, count, f"Residuals of an autoregression of order {order}"
         )
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
@@ -138,7 +172,9 @@ def _channel_rows(shares: dict[Any, float]) -> list[tuple[str, str]]:
         listed = ", ".join(f"{name}: {shares[name]:.0%}" for name in largest)
         rows.append(("Channels", listed + ", ..." * (len(shares) > 4)))
     if silent := [repr(name) for name, share in shares.items() if share == 0]:
-        rows.append(("Left out", f"constant or perfectly predictable: channel {', '.join(silent)}"))
+        rows.append(
+            ("Left out", f"constant, predictable or without weight: channel {', '.join(silent)}")
+        )
     return rows
 
 
@@ -158,6 +194,7 @@ def build_test(
     found: core.TestOutcome,
     series: Series,
     names: tuple[Any, ...] = (),
+    local: LocalWindows | None = None,
     **findings: Any,
 ) -> ChangeTest:
     """`names` are those of the regressors. `findings` stand in place of a background's."""
@@ -170,7 +207,10 @@ def build_test(
         method=with_tuning(method, found.tuning),
         path=series.spread(found.path),
         null_distribution=None if limit else found.null_distribution,
+        residuals=series.restore(found.residuals) if found.residuals.size else None,
         _series=series,
+        _local=local,
+        _scanned=found.scanned if found.scanned.size else None,
         _presentation=presentation,
         _limit=_plain_limit(limit) if limit else None,
         _cautions=cautions(found, series.shape[0], found.pvalue <= 0.05, found.location),

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._input import Series
 from .._options.methods import Method, describe_method, with_tuning
+from .._options.mosum import LocalWindows
 from .._plot.changes import Fit, plot_segmentation
 from .._runtime.backend import core
 from .._runtime.extras import import_extra
@@ -21,8 +22,9 @@ from .background import (
     name_coefficients,
     period_of,
 )
-from .base import Result, bulky, format_pvalue, hidden
+from .base import bulky, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
+from .local_variance import ScanResult
 from .segments import Segment, SegmentChange, build_change, build_segments
 
 if TYPE_CHECKING:
@@ -33,7 +35,7 @@ _MOST_LISTED = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Segmentation(Result):
+class Segmentation(ScanResult):
     """All changes of a series. With none found, `locations` and `changes` are empty.
 
     Attributes
@@ -80,7 +82,6 @@ class Segmentation(Result):
     seasonal: FloatArray = bulky()
     path: FloatArray = bulky()
     null_distribution: FloatArray | None = bulky()
-    _series: Series = hidden()
     _cautions: tuple[str, ...] = hidden()
     _background: str = hidden("")
     _close_call: bool = hidden(False)
@@ -210,12 +211,13 @@ class Request(NamedTuple):
     names: tuple[Any, ...]
     """Of the regressors."""
     in_coefficients: bool
+    local: LocalWindows | None
 
 
 def build_segmentation(
     request: Request, found: core.SegmentOutcome, series: Series
 ) -> Segmentation:
-    method, alpha, level, names, in_coefficients = request
+    method, alpha, level, names, in_coefficients, local = request
     fit, locations = found.description, series.location(found.locations)
     assert fit is not None
     edges = [0, *locations.tolist(), len(series.values)]
@@ -242,6 +244,8 @@ def build_segmentation(
         path=series.spread(found.path),
         null_distribution=found.null_distribution if found.null_distribution.size else None,
         _series=series,
+        _local=local,
+        _scanned=found.scanned if found.scanned.size else None,
         _cautions=cautions(found, series.shape[0], len(locations) > 0),
         _background=describe_background(found, series, trend, fixed),
         _close_call=found.close_call,

@@ -46,6 +46,8 @@ def misses(columns: Columns) -> Line | None:
     return None if covered is None else (ALPHAS, 1 - covered.mean(axis=0))
 
 
-def lengths(columns: Columns) -> Line | None:
-    found = _column(columns, "length_by_level")
-    return None if found is None else (ALPHAS, found.mean(axis=0))
+def lengths(columns: Columns, quartiles: bool) -> Line | None:
+    if (found := _column(columns, "length_by_level")) is None:
+        return None
+    bounds = np.percentile(found, [25, 75] if quartiles else [], axis=0)
+    return ALPHAS, [found.mean(axis=0), *bounds]

@@ -146,9 +146,14 @@ class StudyResult(Result):
         labels = ("1 - confidence level", "share that miss the change")
         return plot_curves(ax, lines, labels, diagonal=True)
 
-    def plot_length(self, ax: "Axes | None" = None, **which: Any) -> "Axes":
-        """Draw their CoIL plot: the mean length of the intervals at each level."""
-        lines = self._lines(which, lambda _, columns: curves.lengths(columns), "locate_change")
+    def plot_length(
+        self, ax: "Axes | None" = None, *, quartiles: bool = False, **which: Any
+    ) -> "Axes":
+        """Draw their CoIL plot: the mean length of the intervals, and perhaps its `quartiles`."""
+        _checks.flag("quartiles", quartiles)
+        lines = self._lines(
+            which, lambda _, columns: curves.lengths(columns, quartiles), "locate_change"
+        )
         labels = ("1 - confidence level", "mean length of the interval")
         return plot_curves(ax, lines, labels, diagonal=False)
 

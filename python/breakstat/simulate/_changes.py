@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -45,24 +46,31 @@ class MarkovSwitching(Model):
 class Channels(Model):
     """`count` channels of a model, which change at the same times: Muhsal (2013), section 3.4.
 
-    They are independent, but for a normal term of variance `common_variance` that enters the
-    recursion of all of them.
+    They are independent, but for a shared normal term of variance `common_variance`. `common_term`
+    puts it "inside" the recursion, as an innovation, or adds it "after" that, as noise of
+    measurement. Either way the model's `scale` multiplies it.
     """
 
     model: Model
     count: int
     _: KW_ONLY
     common_variance: float = 0.0
+    common_term: Literal["inside", "after"] = "inside"
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, Model) or isinstance(self.model, Channels):
             raise TypeError(f"model={self.model!r} must be a model of one channel.")
         _checks.integer("count", self.count, 1, 100_000)
         _checks.number("common_variance", self.common_variance, 0, math.inf, "[)")
+        _checks.one_of("common_term", self.common_term, ("inside", "after"))
 
     def _own_length(self) -> int | None:
         return self.model._own_length()
 
     def _layout(self, n: int) -> Layout:
         deviation = math.sqrt(self.common_variance)
-        return self.model._layout(n)._replace(channels=self.count, common_deviation=deviation)
+        return self.model._layout(n)._replace(
+            channels=self.count,
+            common_deviation=deviation,
+            common_after=self.common_term == "after",
+        )

@@ -37,6 +37,7 @@ class Layout(NamedTuple):
     restart: bool = False
     channels: int | None = None
     common_deviation: float = 0.0
+    common_after: bool = False
     added: FloatArray | None = None
     """To every series and channel."""
     bends: tuple[int, ...] = ()
@@ -60,6 +61,7 @@ class Layout(NamedTuple):
             restart=self.restart,
             channels=self.channels or 1,
             common_deviation=self.common_deviation,
+            common_after=self.common_after,
             added=[] if self.added is None else self.added,
         ).simulate(run.for_core())
         values, counts, changes = found.values, found.counts, found.changes

@@ -1,0 +1,159 @@
+"""Every channel of every trial on its own: Muhsal (2013), section 4.3."""
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _checks
+from .._input import read_table
+from .._plot.batches import plot_densities
+from .._results.base import Result, hidden
+from .._runtime.extras import import_extra
+from .._types import FloatArray, IntArray
+from .result import BatchResult
+from .runner import adjust_pvalues, read_call, run_batch
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+_MOST_LISTED = 16
+
+
+def _share(pvalues: FloatArray, alpha: float) -> FloatArray:
+    """Along the last axis, of those that are not NaN."""
+    with np.errstate(invalid="ignore"):
+        return np.asarray((pvalues <= alpha).sum(axis=-1) / (~np.isnan(pvalues)).sum(axis=-1))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ChannelTable(Result):
+    """A test of each channel in each trial.
+
+    Attributes
+    ----------
+    pvalue, location
+        Of shape (channels, trials). A test that failed has NaN and -1.
+    adjusted_pvalue
+        Adjusted for the false discovery rate among the channels of each trial.
+    channels, trials
+        Their names, or their numbers.
+    together
+        For `autoregression_test`: the batch that tests all channels of each trial together.
+
+    `result[channel, trial]` is the full result of one test, by positions.
+    """
+
+    channels: tuple[Any, ...]
+    trials: tuple[Any, ...]
+    pvalue: FloatArray
+    adjusted_pvalue: FloatArray
+    location: IntArray
+    together: BatchResult | None
+    _each: BatchResult = hidden()
+
+    def __getitem__(self, position: tuple[int, int]) -> Any:
+        if not isinstance(position, tuple) or len(position) != 2:
+            raise TypeError(f"{position!r} must be a pair: result[channel, trial].")
+        numbers = np.arange(self.pvalue.size).reshape(self.pvalue.shape, order="F")
+        return self._each[int(numbers[tuple(map(operator.index, position))])]
+
+    def summary(self, alpha: float = 0.05) -> "pd.DataFrame":
+        """For each channel, the share of the trials with a change: the thesis's Tables 4.2 to 4.7.
+
+        `uncorrected` counts the p-values up to `alpha`, and `fdr` the adjusted ones.
+        """
+        names, uncorrected, fdr = zip(
+            *self._shares(_checks.probability("alpha", alpha)), strict=True
+        )
+        pandas = import_extra("pandas", "frame")
+        frame: pd.DataFrame = pandas.DataFrame(
+            {"uncorrected": uncorrected, "fdr": fdr}, index=pandas.Index(names, name="channel")
+        )
+        return frame
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each channel of each trial, with all findings."""
+        frame = self._each.to_frame()
+        frame["adjusted_pvalue"] = self.adjusted_pvalue.ravel(order="F")
+        frame.index = import_extra("pandas", "frame").MultiIndex.from_product(
+            [self.trials, self.channels], names=["trial", "channel"]
+        )
+        return frame
+
+    def plot(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+        """Draw each channel's density of the changes whose adjusted p-value is <= `alpha`."""
+        chosen = self.adjusted_pvalue <= _checks.number("alpha", alpha, 0, 1, "(]")
+        found = {
+            f"{name} ({kept.sum()})": locations[kept]
+            for name, locations, kept in zip(self.channels, self.location, chosen, strict=True)
+        }
+        table, title = self._each._table, f"Changes in each channel, in {len(self.trials):,} trials"
+        return plot_densities(ax, table.labels, len(table.values), found, title)
+
+    def _shares(self, alpha: float) -> list[tuple[Any, float, float]]:
+        shares = (_share(p, alpha).tolist() for p in (self.pvalue, self.adjusted_pvalue))
+        rows = list(zip(self.channels, *shares, strict=True))
+        if self.together is not None:  # With one test in a trial there is nothing to adjust.
+            share = float(_share(self.together.pvalue, alpha))
+            rows.append(("together", share, share))
+        return rows
+
+    def _report(self) -> tuple[str, list[tuple[str, str]]]:
+        rows = [(str(name), f"{raw:<9.0%}  {fdr:.0%}") for name, raw, fdr in self._shares(0.05)]
+        if len(self.channels) > _MOST_LISTED:
+            rows[_MOST_LISTED : len(self.channels)] = [("...", "see summary()")]
+        title = f"Share of {len(self.trials):,} trials with a change, by {self._each._title}"
+        return title, [("Channel", "p <= 0.05  at a false discovery rate of 5%"), *rows]
+
+
+def batch_by_channel(
+    procedure: Callable[..., Any], data: ArrayLike, **keywords: Any
+) -> ChannelTable:
+    """Test each channel of each trial on its own, and control false discoveries within each trial.
+
+    Parameters
+    ----------
+    procedure
+        One of breakstat's tests, or a `functools.partial` of one.
+    data
+        Of shape (n, channels, trials).
+    **keywords
+        The test's keywords.
+
+    Examples
+    --------
+    >>> data = np.random.default_rng(1).normal(size=(100, 3, 20))
+    >>> data[50:, 1] += 2
+    >>> result = bs.batch_by_channel(bs.cusum_test, data, rng=1)
+    >>> float(result.summary().fdr[1])
+    1.0
+    """
+    ours, own, shared = read_call(procedure, keywords)
+    if not ours.is_test:
+        raise ValueError(f"procedure={ours.name} is not a test; use one, or breakstat.batch.")
+    table = read_table(data, shared["nan_policy"], channels=True)
+    if table.values.ndim != 3:
+        raise ValueError(
+            f"data has shape {table.values.shape}; use (n, channels, trials), or for the channels "
+            "of one trial breakstat.batch."
+        )
+    each = run_batch(ours, own, shared, table.by_channel(shared["nan_policy"]))
+
+    def arranged(column: NDArray[Any]) -> NDArray[Any]:
+        return column.reshape(table.values.shape[1:], order="F")
+
+    pvalue, outline = arranged(each.pvalue), table.outline()
+    return ChannelTable(
+        channels=tuple(map(outline.channel_name, range(len(pvalue)))),
+        trials=table.names or tuple(range(len(table))),
+        pvalue=pvalue,
+        adjusted_pvalue=np.apply_along_axis(adjust_pvalues, 0, pvalue),
+        location=arranged(each.location),
+        together=run_batch(ours, own, shared, table) if ours.channels else None,
+        _each=each,
+    )
