@@ -267,3 +267,12 @@ def test_a_study_judges_a_bend():
     found = bs.study(models, {"default": bs.segment}, n=200, n_repetitions=20, rng=1).to_frame()
     assert_rate(found.right_number, 0.9, 1)
     assert found.location_error.median() < 5
+
+
+@pytest.mark.parametrize(("rise", "trend"), [(0, "none"), (1, "piecewise")])
+def test_a_gentle_slope_is_seen_beside_the_clear_steps_of_a_long_series(rise, trend):
+    t = np.arange(20_000) / 20_000
+    x = bs.simulate.ARMA(0.3)(len(t), rng=1) + 3 * (np.floor(4 * t) % 2) + rise * t
+    result = bs.segment(x, n_resamples=99, confidence_level=None, rng=1)
+    assert result.trend == trend
+    np.testing.assert_allclose(result.locations, [5000, 10_000, 15_000], atol=3)

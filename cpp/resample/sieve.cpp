@@ -1,5 +1,7 @@
 // The autoregressive sieve bootstrap of Bühlmann (1997), and its form with random signs: the
 // recursive wild bootstrap of Gonçalves and Kilian (2004).
+#include <mutex>
+
 #include "resample/draws.hpp"
 #include "resample/resampler.hpp"
 
@@ -154,11 +156,7 @@ bool suits_floats(const NoiseModel& model) {
 class Sieve final : public Resampler {
  public:
   Sieve(NoiseModel model, Index size)
-      : Resampler(size), recursion_(model), model_(std::move(model)) {
-    if (!suits_floats(model_)) return;
-    rounded_.assign(model_.innovations.begin(), model_.innovations.end());
-    if (size > kLongestStored) shares_ = recursion_.shares_of_sum(model_.innovations);
-  }
+      : Resampler(size), recursion_(model), model_(std::move(model)) {}
 
   void fill(Streams& streams, Span<Lanes> out) const override {
     const View<double> pool = model_.innovations;
@@ -185,17 +183,24 @@ class Sieve final : public Resampler {
     recursion_.extend(out.data() + head, [&](auto step) { draw(head, out.size(), step); });
   }
 
-  Index float_lanes() const override { return rounded_.empty() ? 0 : kWidth<Floats>; }
+  Index float_lanes() const override { return suits_floats(model_) ? kWidth<Floats> : 0; }
 
+  // Many statistics never ask for these, so the first thread that does prepares them.
   std::unique_ptr<FloatDraws> in_floats() const override {
+    const std::scoped_lock lock(mutex_);
+    if (rounded_.empty()) {
+      if (size() > kLongestStored) shares_ = recursion_.shares_of_sum(model_.innovations);
+      rounded_.assign(model_.innovations.begin(), model_.innovations.end());
+    }
     return std::make_unique<SignedFloats>(recursion_, rounded_, shares_);
   }
 
  private:
   Recursion recursion_;
   NoiseModel model_;
-  std::vector<float> rounded_;
-  std::vector<float> shares_;
+  mutable std::mutex mutex_;
+  mutable std::vector<float> rounded_;
+  mutable std::vector<float> shares_;
 };
 
 }  // namespace
