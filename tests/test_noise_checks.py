@@ -35,7 +35,9 @@ def test_local_variance_equals_the_twin(x, procedure, side):
 
 
 @pytest.mark.parametrize(
-    "options", [{"scores": "rank"}, {"period": 12}, {"trend": "steady"}], ids=str
+    "options",
+    [{"scores": "rank"}, {"scores": "huber"}, {"period": 12}, {"trend": "steady"}],
+    ids=str,
 )
 def test_local_variance_is_that_of_what_was_scanned(x, options):
     result = bs.mosum_test(x, 30, variance="local", method="asymptotic", **options)
@@ -51,7 +53,8 @@ def test_local_variance_is_that_of_what_was_scanned(x, options):
     np.testing.assert_allclose(moved.local_variance, result.local_variance, rtol=0.1)
     if "scores" in options:
         np.testing.assert_allclose(
-            result.local_variance[30:-30], twin.local_variance(twin.scores(x, "rank"), 30)
+            result.local_variance[30:-30],
+            twin.local_variance(twin.scores(x, options["scores"]), 30),
         )
 
 

@@ -93,6 +93,24 @@ def test_full_covariance_gives_the_limit_its_level_on_dependent_channels():
     assert apart.mean() > 0.1
 
 
+def test_a_known_covariance_is_inverted_whatever_the_units(x):
+    x = x * [1, 1e4, 1e-4]
+    known, weighted = (
+        bs.autoregression_test(x, 1, n_resamples=1, **{name: np.eye(3)})
+        for name in ("covariance", "weight_matrix")
+    )
+    assert known.statistic == pytest.approx(weighted.statistic)
+
+
+def test_report_cautions_where_a_long_run_covariance_has_too_few_values():
+    model = bs.simulate.Channels(bs.simulate.ARMA(0.3).with_change(0.5, ar=-0.4), 3)
+    for covariance, expected in [("long-run", False), ("long-run-full", True)]:
+        result = bs.autoregression_test(
+            model(600, rng=1), 1, covariance=covariance, n_resamples=99, rng=1
+        )
+        assert ("fewer than 1,200 values" in repr(result)) == expected
+
+
 def test_a_seasonal_lag_can_be_tested_alone():
     model = bs.simulate.ARMA([0.3]).with_change(0.5, ar=[0.3, *[0] * 10, 0.35])
     x = model(1200, rng=1)
@@ -116,6 +134,8 @@ def test_a_seasonal_lag_can_be_tested_alone():
         ([[1, np.nan], [np.nan, 1]], "must be finite"),
         (np.zeros((2, 2)), "zero everywhere"),
         (1e200 * np.eye(2), "far from the scale"),
+        (1e-200 * np.eye(2), "far from the scale"),
+        ([[1, 2], [3]], "rows of different lengths"),
     ],
 )
 def test_bad_matrix_is_refused(x, name, matrix, message):

@@ -61,7 +61,22 @@ def test_segment_reports_the_levels_of_the_values(x):
     result = bs.segment(x, scores="rank", rng=1)
     (change,) = result.changes
     assert change.interval[0] <= 120 <= change.interval[1]
-    assert change.mean_after == pytest.approx(x[change.location :].mean())
+    assert change.jump == pytest.approx(2.5, abs=0.6)
+
+
+@pytest.mark.parametrize("options", [{}, {"bandwidth": 20}, {"period": 12}], ids=str)
+def test_an_outlier_spoils_neither_the_jump_nor_the_filters(options, rng):
+    x = 50 + rng.normal(size=200) + 3 * (np.arange(200) >= 100)
+    x[20] = 1e6
+    (change,) = bs.segment(x, scores="rank", min_jump=1, min_share=0.1, rng=1, **options).changes
+    assert (change.mean_before, change.mean_after) == pytest.approx((50, 53), abs=0.4)
+
+
+@ignore_drift
+@pytest.mark.parametrize("scores", [lambda u: (u - 0.5) ** 2, bs.MScores(np.abs)])
+def test_scores_that_differ_only_by_rounding_show_no_change(scores):
+    for half in (20, 25, 30, 40, 100):
+        assert bs.cusum_test(np.repeat([0, 1], half), scores=scores, n_resamples=19).pvalue == 1
 
 
 @ignore_drift

@@ -106,8 +106,10 @@ Matrix Dynamics::covariance(Index first_channel, Index count) const {
 }
 
 Vector Dynamics::units() const {
-  return Vector::NullaryExpr(channels() * lags(),
-                             [&](Index a) { return square(channels_[a / lags()].unit); });
+  return Vector::NullaryExpr(channels() * lags(), [&](Index a) {
+    const double unit = channels_[a / lags()].unit;
+    return unit > 0 ? larger(square(unit), std::numeric_limits<double>::min()) : 0;
+  });
 }
 
 Points Dynamics::whitened_sums(const std::vector<Matrix>& roots) const {

@@ -104,7 +104,8 @@ Values remove_spikes(View<double> x) {
 Standardised remove_spikes(View<double> x, const Background& background) {
   if (background.empty()) return standardise(remove_spikes(x));
   // Spikes and steps would distort the fit, and then pass that on. So it gets a new level at each.
-  Values data = standardise(x).values;
+  Standardised given = standardise(x);
+  Values& data = given.values;
   Values left = background.adjust(data, {}).values;
   for (int pass = 0; pass < 2; ++pass) {
     const Indices leaps = find_leaps(left);
@@ -113,7 +114,10 @@ Standardised remove_spikes(View<double> x, const Background& background) {
   }
   const Values cleaned = remove_spikes(left);
   for (Index t = 0; t < x.size(); ++t) data[t] += cleaned[t] - left[t];
-  return standardise(data);
+  Standardised result = standardise(data);
+  result.centre = given.centre + given.unit * result.centre;
+  result.unit *= given.unit;
+  return result;
 }
 
 Values winsorise(View<double> x) {

@@ -31,11 +31,19 @@ Values residual_scores(View<double> x, const ScoreFunction& function) {
   const double typical = median(distances);
   const double deviation = kQuartileToDeviation * (typical > 0 ? typical : mean<double>(distances));
   for (double& value : scores) {
-    value = function.kind == Scores::kHuber
-                ? std::clamp(value, -kHuberBound * deviation, kHuberBound * deviation)
-                : look_up(function.table, value == 0 ? 0 : value / deviation);
+    const double z = value == 0 ? 0 : value / deviation;
+    value = function.kind == Scores::kHuber ? std::clamp(z, -kHuberBound, kHuberBound)
+                                            : look_up(function.table, z);
   }
   return scores;
+}
+
+// A symmetric function can give different values the same score, but for rounding.
+void level_if_equal(Values& scores, View<double> yardstick) {
+  constexpr double kRounding = 1e-12;
+  const auto [low, high] = value_range(scores);
+  const auto [least, most] = value_range(yardstick);
+  if (high - low <= kRounding * larger(-least, most)) scores.assign(scores.size(), low);
 }
 
 }  // namespace
@@ -68,9 +76,11 @@ Values rank_scores(View<double> x, const Indices& order, Scores kind, View<doubl
 Values apply_scores(View<double> x, const ScoreFunction& scores) {
   const Scores kind = scores.kind;
   if (kind == Scores::kNone) return copy_of(x);
-  if (kind == Scores::kRank || kind == Scores::kNormal || kind == Scores::kOfRanks)
-    return rank_scores(x, sort_order(x), kind, scores.table);
-  return residual_scores(x, scores);
+  const bool by_rank = kind == Scores::kRank || kind == Scores::kNormal || kind == Scores::kOfRanks;
+  Values found =
+      by_rank ? rank_scores(x, sort_order(x), kind, scores.table) : residual_scores(x, scores);
+  if (!scores.table.empty()) level_if_equal(found, by_rank ? scores.table : found);
+  return found;
 }
 
 }  // namespace breakstat

@@ -23,7 +23,9 @@ std::vector<Matrix> standardised_blocks(const Dynamics& model, const Values& ent
     const auto own = factors.segment(first, given.rows()).asDiagonal();
     const Matrix& block = blocks.emplace_back(own * given * own);
     constexpr double kLargest = 1e50;
-    if (!(block.array().abs() < kLargest).all()) {
+    const auto is_lost = given.diagonal().array() > 0 && own.diagonal().array() > 0 &&
+                         block.diagonal().array() < 1 / kLargest;
+    if (!(block.array().abs() < kLargest).all() || is_lost.any()) {
       throw std::invalid_argument(
           "covariance or weight_matrix is far from the scale of the scores, whose covariance has "
           "the "
@@ -43,6 +45,22 @@ std::vector<Matrix> covariances(const Dynamics& model, const ScoreMatrices& matr
   });
 }
 
+Matrix root_of(const Matrix& weight) {
+  return map_eigenvalues(weight,
+                         [](double value, double /*largest*/) { return sqrt(larger(value, 0.0)); });
+}
+
+// A given covariance may make one channel far smaller than another, and that is no singularity.
+Matrix inverse_of(const Matrix& covariance) {
+  const Vector factors = covariance.diagonal().unaryExpr(
+      [](double variance) { return variance > 0 ? 1 / sqrt(variance) : 0.0; });
+  const auto scaled = [&](const Matrix& matrix) -> Matrix {
+    return factors.asDiagonal() * matrix * factors.asDiagonal();
+  };
+  const Matrix root = inverse_root(scaled(covariance));
+  return scaled(sandwich(root, Matrix::Identity(root.rows(), root.rows())));
+}
+
 Matrix joined(const std::vector<Matrix>& blocks) {
   const Index width = blocks[0].rows();
   Matrix whole = Matrix::Zero(width * length_of(blocks), width * length_of(blocks));
@@ -60,11 +78,9 @@ std::vector<Matrix> weight_roots(const Dynamics& model, const ScoreMatrices& mat
                : covariances(model, matrices);
   for (Matrix& block : blocks) {
     poll_interrupt();
-    block =
-        is_given
-            ? map_eigenvalues(
-                  block, [](double value, double /*largest*/) { return sqrt(larger(value, 0.0)); })
-            : inverse_root(block);
+    block = is_given                ? root_of(block)
+            : matrices.fix_weight() ? root_of(inverse_of(block))
+                                    : inverse_root(block);
   }
   return blocks;
 }

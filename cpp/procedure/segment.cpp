@@ -1,5 +1,6 @@
 #include "procedure/segment.hpp"
 
+#include "model/outliers.hpp"
 #include "procedure/segment_search.hpp"
 #include "segment/reading.hpp"
 
@@ -36,7 +37,7 @@ std::vector<SegmentOutcome> segment(const Panel& panel, const MultiscalePlan& pl
                                         ? ScanGrid::default_bandwidths(panel.length)
                                         : plan.bandwidths);
   return for_each_series(run, [&](Index j, const Job& job) {
-    const Standardised data = standardise(panel.series(j));
+    Standardised data = standardise(panel.series(j));
     const Setting setting(plan.influences, data, job.kept);
     const Values scores =
         plan.scores.given()
@@ -47,6 +48,7 @@ std::vector<SegmentOutcome> segment(const Panel& panel, const MultiscalePlan& pl
     Sketch sketch{plan.influences.trend, {}, {}, plan.in_coefficients};
     SegmentOutcome outcome = search(task, sketch);
     sketch.changes = outcome.locations;
+    if (plan.scores.given()) data = remove_spikes(panel.series(j), setting.background());
     conclude(data, setting, std::move(sketch), plan.filters, task.orders, job.details, outcome);
     return outcome;
   });

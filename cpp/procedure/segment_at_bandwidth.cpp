@@ -1,4 +1,5 @@
 // Muhsal (2013), section 5.3.2.
+#include "model/outliers.hpp"
 #include "procedure/mosum_scan.hpp"
 #include "procedure/segmentation.hpp"
 
@@ -29,7 +30,7 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
   const MosumScan scan(plan.scan, panel.length);
   const Index bandwidth = scan.sums().bandwidth();
   return for_each_series(run, [&](Index j, const Job& job) {
-    const Standardised given = standardise(panel.series(j));
+    Standardised given = standardise(panel.series(j));
     const Setting setting(plan.scan.influences, given, job.kept);
     const Background background = setting.background();
     std::optional<Standardised> altered;
@@ -63,6 +64,7 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     if (job.details) outcome.misfit = scan.misfit(data, outcome.locations);
     outcome.limit_is_liberal = scan.limit_is_liberal();
     record_season(setting, data, job.details, outcome);
+    if (plan.scan.scores.given()) given = remove_spikes(panel.series(j), background);
     conclude(given, setting, {plan.scan.influences.trend, outcome.locations}, plan.filters,
              noise_orders(plan.scan.method, panel.length), job.details, outcome);
     if (job.details) scan.record_scanned(data, background, outcome);

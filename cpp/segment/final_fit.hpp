@@ -1,4 +1,4 @@
-// Fits everything that was found to the series as it was given, outliers included.
+// Fits everything that was found to the series. Unless scores were searched, it has its outliers.
 #pragma once
 
 #include <optional>

@@ -15,6 +15,8 @@ class Correction(NamedTuple):
     """None stands for all."""
     keyword: str | None = None
     """One that must be given too."""
+    without: str | None = None
+    """One that must be left out."""
 
     def applies_to(self, procedure: str, keywords: Mapping[str, Any]) -> bool:
         method = getattr(keywords.get("method"), "name", keywords.get("method"))
@@ -22,6 +24,7 @@ class Correction(NamedTuple):
             procedure == self.procedure
             and (self.methods is None or method in self.methods)
             and (self.keyword is None or keywords.get(self.keyword) is not None)
+            and (self.without is None or keywords.get(self.without) is None)
         )
 
 
@@ -33,6 +36,7 @@ _CORRECTIONS = (
     Correction("0.2.0", "mosum_test", keyword="variance"),
     Correction("0.2.0", "segment"),
     Correction("0.2.0", "distribution_test", ("sieve",)),
+    Correction("0.2.0", "autoregression_test", keyword="baseline", without="order"),
 )
 
 

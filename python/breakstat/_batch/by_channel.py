@@ -123,7 +123,7 @@ def batch_by_channel(
     data
         Of shape (n, channels, trials).
     **keywords
-        The test's keywords.
+        The test's keywords. A matrix among them must be one for a single channel.
 
     Examples
     --------
@@ -131,7 +131,7 @@ def batch_by_channel(
     >>> data[50:, 1] += 2
     >>> result = bs.batch_by_channel(bs.cusum_test, data, rng=1)
     >>> float(result.summary().fdr[1])
-    1.0
+    0.95
     """
     ours, own, shared = read_call(procedure, keywords)
     if not ours.is_test:

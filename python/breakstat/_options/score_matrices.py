@@ -23,6 +23,8 @@ _ROUNDING = 1e-8
 def _check_matrix(name: str, given: object, lags: int | None, channels: int) -> FloatArray:
     if lags is None:
         raise ValueError(f"{name} needs to know which lags it is for; give order or tested_lags.")
+    if isinstance(given, list | tuple) and len({np.size(row) for row in given}) > 1:
+        raise ValueError(f"{name} has rows of different lengths; it must be square.")
     matrix = read_numbers([[given]] if _checks.is_number(given) else given, name, MAX_SIZE)
     if matrix.shape not in ((lags, lags), (channels * lags,) * 2):
         wanted = f"({lags}, {lags}) for the tested lags"

@@ -52,11 +52,11 @@ def check_scores(scores: object, n: int, known_variance: bool = False) -> core.S
         return core.ScoreFunction()
     if isinstance(scores, MScores):
         function = core.ScoreFunction(kind=core.Scores.OF_RESIDUALS, table=scores._table)
-    elif callable(scores):
+    elif callable(scores) and scores is not MScores:
         table = _tabulate("scores", scores, np.arange(1, n + 1) / (n + 1))
         function = core.ScoreFunction(kind=core.Scores.OF_RANKS, table=table)
     else:
-        others = "a function of rank / (n + 1), or an MScores"
+        others = "a function of rank / (n + 1), or MScores(psi)"
         function = core.ScoreFunction(kind=_checks.choice("scores", scores, _NAMED, others))
     if known_variance:
         raise ValueError(

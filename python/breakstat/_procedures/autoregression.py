@@ -31,6 +31,7 @@ MAX_ORDER = 100
 MAX_SCORES = 20_000_000
 _HIGHEST_CHOSEN_ORDER = 16
 _STEEP_GAMMA = 0.4  # From about here on, the maximum tends to lie next to an end.
+_ROWS_PER_SCORE = 400  # With fewer, a long-run covariance makes a test reject over about 8%.
 _FUNCTIONALS = {"max": core.Functional.MAX, "sum": core.Functional.SUM}
 
 
@@ -120,6 +121,20 @@ class _Options:
                 plans.append(self.plan(order))
         return plans
 
+    def cautions(self, found: core.AutoregressionOutcome) -> tuple[str, ...]:
+        lags = len(self.tested_lags or range(found.order))
+        needed = _ROWS_PER_SCORE * lags * (self.channels if self.matrices.full else 1)
+        if (
+            self.matrices.long_run
+            and found.pvalue <= 0.05
+            and (self.baseline or self.length) < needed
+        ):
+            return (
+                f"from fewer than {needed:,} values, this long-run covariance makes the test "
+                "reject too often; use a parametric one",
+            )
+        return ()
+
     def build(self, found: core.AutoregressionOutcome, series: Series) -> ChangeTest:
         kind = "an epidemic" if self.epidemic else "a"
         title = f"Test for {kind} change in an autoregression of order {found.order}"
@@ -129,7 +144,8 @@ class _Options:
             self.method, Presentation(title, summary, "series"), found.limit, found, series
         )
         shares = {series.channel_name(c): share for c, share in enumerate(found.shares.tolist())}
-        test = replace(test, order=found.order, channel_shares=shares)
+        notes = test._cautions + self.cautions(found)
+        test = replace(test, order=found.order, channel_shares=shares, _cautions=notes)
         if not self.epidemic:
             return test
         return replace(

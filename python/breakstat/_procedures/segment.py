@@ -208,7 +208,7 @@ def segment(
         A season and known influences to allow for; see `help(breakstat)`.
     scores
         Search scores that resist outliers in place of the values; see `help(breakstat)`. The levels
-        and jumps are still those of the values.
+        and jumps are then those of the values without their isolated outliers.
     min_length, min_jump, min_share, max_changes
         Of the significant changes, keep only those with this many values on both sides, this large
         a jump, or this `share`; or only so many. The weakest go first; the rest is fitted again.

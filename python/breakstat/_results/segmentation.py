@@ -240,7 +240,7 @@ def build_segmentation(
         bandwidths=tuple(found.bandwidths.tolist()),
         method=with_tuning(method, found.tuning),
         fitted=fit.fitted,
-        seasonal=fit.seasonal if fit.seasonal.size else np.zeros(len(series.values)),
+        seasonal=fit.seasonal if fit.seasonal.size else np.broadcast_to(0.0, len(series.values)),
         path=series.spread(found.path),
         null_distribution=found.null_distribution if found.null_distribution.size else None,
         _series=series,
