@@ -22,8 +22,8 @@ PUBLISHED = {
 }
 
 
-def joined(before: ARMA | GARCH, after: ARMA | GARCH) -> Model:
-    return Piecewise([before, after], [0.5], restart=True)
+def joined(before: ARMA | GARCH, after: ARMA | GARCH, at: float = 0.5) -> Model:
+    return Piecewise([before, after], [at], restart=True)
 
 
 def rates(models: dict[str, Model], n: int, length: int, count: int, resamples: int) -> list[str]:
@@ -35,16 +35,22 @@ def rates(models: dict[str, Model], n: int, length: int, count: int, resamples: 
 
 
 def tables() -> None:
-    models = {}
-    for kind, rho in PUBLISHED:
-        after = (
-            ARMA(rho, mean=0.5 / (1 - rho)) if kind == "Mean" else ARMA(rho, innovations="cauchy")
-        )
-        models[f"{kind}, ρ = {rho}"] = ARMA(rho) if kind == "Size" else joined(ARMA(rho), after)
+    models, published = {}, []
+    for (kind, rho), figures in PUBLISHED.items():
+        noise = ARMA(rho)
+        kinds = {
+            "Size": {"Size": noise},
+            "Mean": {
+                f"Shift of {d}": joined(noise, ARMA(rho, mean=d / (1 - rho))) for d in (0.5, 0.6)
+            },
+            "Normal to Cauchy": {kind: joined(noise, ARMA(rho, innovations="cauchy"))},
+        }
+        for name, model in kinds[kind].items():
+            models[f"{name}, ρ = {rho}"] = model
+            published.append(figures)
     five, ten = (rates(models, 200, length, 1000, 499) for length in (5, 10))
     rows = [
-        [name, a, p[0], b, p[1]]
-        for name, a, b, p in zip(models, five, ten, PUBLISHED.values(), strict=True)
+        [name, a, p[0], b, p[1]] for name, a, b, p in zip(models, five, ten, published, strict=True)
     ]
     write_table("el-ktaibi-tables", ["", "Blocks of 5", "Paper", "Blocks of 10", "Paper"], rows)
 
@@ -69,6 +75,22 @@ def examples() -> None:
     write_table("el-ktaibi-examples", ["", "KS / CvM"], zip(linear | arch, found, strict=True))
 
 
+def converging() -> None:
+    models = {}
+    for number, law, shift, scale in [(1, "normal", 0.2, 1.4), (2, "cauchy", 0.4, 1.6)]:
+        noise = partial(ARMA, 0.5, innovations=law)
+        models |= {
+            f"Example {number}, no change": noise(),
+            f"Example {number}, innovations shifted by {shift}": joined(
+                noise(), noise(mean=2 * shift), 0.08
+            ),
+            f"Example {number}, scale × {scale}": joined(noise(), noise(scale=scale), 0.08),
+        }
+    found = rates(models, 15_000, 15, 200, 99)
+    write_table("el-ktaibi-converging", ["", "KS / CvM"], zip(models, found, strict=True))
+
+
 def main() -> None:
     tables()
     examples()
+    converging()

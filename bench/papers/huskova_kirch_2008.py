@@ -3,11 +3,26 @@
 from functools import partial
 
 import matplotlib.pyplot as plt
+import numpy as np
 
 import breakstat as bs
+from breakstat._core import ArgmaxLimit
 
 from ..estimate import SEED
 from ..report import percent, save_picture, write_table
+
+
+def unrounded(model: bs.simulate.Model, gamma: float, m: int) -> str:
+    """The asymptotic interval as the paper has it, with ends that are neither rounded nor cut."""
+    ends = []
+    for x in model.sample(80, n_series=1000, rng=SEED).values.T:
+        found = bs.locate_change(x, gamma=gamma, method="asymptotic")
+        share = found.location / len(x)
+        left = (1 - share) * (1 - gamma) + share * gamma
+        points = [ArgmaxLimit(a, 1 - a).upper_point(0.025) for a in (left, 1 - left)]
+        ends.append(found.location + found._basis["scale"] * np.multiply(points, [-1, 1]))
+    low, high = np.transpose(ends)
+    return f"{percent(np.mean((low <= m) & (m <= high)))} ({np.mean(high - low):.0f})"
 
 
 def main() -> None:
@@ -30,11 +45,17 @@ def main() -> None:
             cells = [
                 f"{percent(row.coverage)} ({row.interval_length:.0f})" for row in part.itertuples()
             ]
-            rows.append([f"γ = {gamma}, m = {m}, ρ = {rho}, {name}", *cells])
+            rows.append(
+                [
+                    f"γ = {gamma}, m = {m}, ρ = {rho}, {name}",
+                    unrounded(models[name], gamma, m),
+                    *cells,
+                ]
+            )
     for name, above, below in zip(models, *axes, strict=True):
         result.plot_coverage(above, model=name).set_title(name)
         above.get_legend().remove()
         result.plot_length(below, model=name).get_legend().remove()
     figure.legend(*above.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     save_picture("huskova-kirch", figure)
-    write_table("huskova-kirch", ["Setting", *intervals], rows)
+    write_table("huskova-kirch", ["Setting", "unrounded", *intervals], rows)

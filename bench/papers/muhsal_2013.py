@@ -1,13 +1,20 @@
 """Muhsal (2013): size and power in chapter 3, and the variance estimators of chapter 7."""
 
+from dataclasses import replace
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 import breakstat as bs
-from breakstat.simulate import ARMA, Piecewise
+from breakstat.simulate import ARMA, Model, Piecewise
 
-from ..estimate import estimate, rejections
+from ..estimate import SEED, rejections
 from ..models import EPIDEMIC, SINGLE, THESIS, TWELVE_CHANNELS, muhsal_model
 from ..report import percent, write_table
+
+APART = [125, 250, 375]
+THESIS_TEST = partial(bs.autoregression_test, method="asymptotic", baseline=250, **THESIS)
 
 
 def chapter_3() -> None:
@@ -42,33 +49,136 @@ def chapter_3() -> None:
     write_table("autoregression", ["Model", *tests], rows)
 
 
-def chapter_7() -> None:
-    def steps(means: list[int], variances: list[int], at: list[int]) -> Piecewise:
-        return Piecewise(
-            [ARMA(mean=m, scale=v**0.5) for m, v in zip(means, variances, strict=True)], at
-        )
+def size_and_power(
+    calm: dict[str, Model], changed: dict[str, Model], tests: dict[str, Any], count: int
+) -> list[list[str]]:
+    sizes, powers = (rejections(models, tests, 512, count) for models in (calm, changed))
+    return [
+        [name, *(f"{percent(sizes[t][name])} ({percent(powers[t][name], 0)})" for t in tests)]
+        for name in calm
+    ]
 
-    apart, close = [125, 250, 375], [200, 250, 320]
-    models = {
-        "Means 1, 3, 5, 3": steps([1, 3, 5, 3], [1] * 4, apart),
-        "The same, close together": steps([1, 3, 5, 3], [1] * 4, close),
-        "Variances 5, 1, 5, 1": steps([1, 3, 5, 3], [5, 1, 5, 1], apart),
-        "Those, with means 1, 3, 4, 3": steps([1, 3, 4, 3], [5, 1, 5, 1], apart),
+
+def orders() -> None:
+    """Section 3.1."""
+    weak, strong = (-0.1, 0.1, 0, 0, -0.1, -0.1), (-0.1, 0.1, 0, 0.2, -0.3, -0.2)
+    coefficients = {
+        "AR1": (weak, (-0.4, *weak[1:])),
+        "AR2": (strong, (-0.2, 0.3, *strong[2:])),
+        "AR3": (strong, (-0.1, 0.2, 0, 0.4, -0.1, -0.2)),
     }
-    choices = [(25, "global"), (25, "local"), (50, "local"), (75, "local"), (50, "min")]
-    scans = {
-        f"G = {g}, {v}": partial(bs.segment, bandwidth=g, variance=v, method="asymptotic")
-        for g, v in choices
+    calm = {name: ARMA(before) for name, (before, _) in coefficients.items()}
+    changed = {
+        name: ARMA(before).with_change(330, ar=after)
+        for name, (before, after) in coefficients.items()
     }
-    scans["Our default"] = partial(bs.segment, n_resamples=199, confidence_level=None)
-    right = estimate(models, scans, 500, 1000)("right_number")
-    write_table(
-        "muhsal-7",
-        ["Series", *scans],
-        [[name, *(percent(v, 0) for v in row)] for name, row in right.iterrows()],
+    tests = {
+        "p = 6, p′ = 2": THESIS_TEST,
+        "p = 6, p′ = 6": partial(THESIS_TEST, tested_lags=6),
+        "p = 2, Ĉ": partial(THESIS_TEST, order=2),
+        "p = 2, Ŝ": partial(THESIS_TEST, order=2, covariance="long-run"),
+    }
+    write_table("muhsal-orders", ["Model", *tests], size_and_power(calm, changed, tests, 4000))
+
+
+def dependence() -> None:
+    """Section 3.4."""
+    rows = []
+    for name in ("ARMAZ5", "ARMA6Z"):
+        test = (
+            THESIS_TEST
+            if name in SINGLE
+            else partial(THESIS_TEST, alternative="epidemic", weight=None)
+        )
+        forms = {
+            "Independent": {"common_variance": 0},
+            "Common term inside": {},
+            "Common term after": {"common_term": "after"},
+        }
+        calm, changed = (
+            {
+                label: replace(muhsal_model(name, is_changed), **form)
+                for label, form in forms.items()
+            }
+            for is_changed in (False, True)
+        )
+        rows.append([name, *(cell for _, cell in size_and_power(calm, changed, {"": test}, 2000))])
+    write_table("muhsal-dependence", ["Model", *forms], rows)
+
+
+def steps(
+    means: list[int], at: list[int], variances: tuple[int, ...] = (1, 1, 1, 1), **law: Any
+) -> Piecewise:
+    regimes = zip(means, variances, strict=True)
+    return Piecewise(
+        [ARMA(mean=mean, scale=variance**0.5, **law) for mean, variance in regimes], at
     )
 
 
+def found_in_place(model: Piecewise, **options: Any) -> str:
+    """How often each change is found within 10 of its place, and no other."""
+    values = model.sample(500, n_series=1000, rng=SEED).values
+    method = "asymptotic" if options else "sieve"
+    found = bs.batch(
+        bs.segment,
+        values,
+        method=method,
+        n_resamples=199,
+        confidence_level=None,
+        rng=SEED,
+        **options,
+    )
+    right = [
+        len(at) == len(model.at) and np.abs(at - model.at).max() <= 10 for at in found.locations
+    ]
+    return percent(np.mean(right), 0)
+
+
+def bandwidths() -> None:
+    close, widths = [200, 250, 320], (25, 40, 50, 75, 100)
+    models = {
+        "Means 1, 3, 5, 3, far apart": steps([1, 3, 5, 3], APART),
+        "Means 1, 3, 5, 3": steps([1, 3, 5, 3], close),
+        "Means 1, 3, 1, 3": steps([1, 3, 1, 3], close),
+        "Those, in t₃ noise": steps([1, 3, 1, 3], close, (3, 3, 3, 3), innovations="t", df=3),
+    }
+    rows = [
+        [
+            name,
+            found_in_place(model, bandwidth=25, variance=model.regimes[0].scale ** 2),
+            found_in_place(model, bandwidth=25, variance="global"),
+            *(found_in_place(model, bandwidth=width, variance="local") for width in widths),
+            found_in_place(model),
+        ]
+        for name, model in models.items()
+    ]
+    header = ["Series", "G = 25, known σ", "G = 25, global", *(f"G = {g}" for g in widths)]
+    write_table("muhsal-bandwidths", [*header, "Our default"], rows)
+
+
+def variances() -> None:
+    models = {
+        "2, 4; 1, 5": steps([2, 4], [250], (1, 5)),
+        "2, 4; 5, 1": steps([2, 4], [250], (5, 1)),
+        "1, 3, 5, 3; 3, 1, 3, 1": steps([1, 3, 5, 3], APART, (3, 1, 3, 1)),
+        "1, 3, 5, 3; 5, 1, 5, 1": steps([1, 3, 5, 3], APART, (5, 1, 5, 1)),
+        "1, 3, 4, 3; 5, 1, 5, 1": steps([1, 3, 4, 3], APART, (5, 1, 5, 1)),
+    }
+    sides = ("local", "left", "right", "min")
+    rows = [
+        [
+            name,
+            *(found_in_place(model, bandwidth=40, variance=side) for side in sides),
+            found_in_place(model),
+        ]
+        for name, model in models.items()
+    ]
+    write_table("muhsal-variances", ["Means; variances", *sides, "Our default"], rows)
+
+
 def main() -> None:
+    orders()
     chapter_3()
-    chapter_7()
+    dependence()
+    bandwidths()
+    variances()
