@@ -17,6 +17,7 @@ from scipy import stats
 
 import breakstat as bs
 from breakstat._study import checkpoint
+from breakstat._study.chunk import ChunkWork
 from breakstat._study.fingerprint import digest
 from studies import MODELS, NOISE, PROCEDURES, deadly_study, small_study
 from support import python_command
@@ -39,6 +40,25 @@ def assert_refused(folder, message, **options):
 def folder(tmp_path):
     small_study(checkpoint=tmp_path)
     return tmp_path
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_ctrl_c_keeps_every_chunk_that_was_analysed(tmp_path, workers, monkeypatch):
+    analysed, analyse = [], ChunkWork.analyse
+
+    def stop_at_the_fourth(work, progress):
+        analysed.append(work.chunk)
+        if len(analysed) == 4:
+            raise KeyboardInterrupt
+        analyse(work, progress)
+
+    run = partial(small_study, checkpoint=tmp_path, chunk_size=6, workers=workers)
+    expected = small_study()
+    monkeypatch.setattr(ChunkWork, "analyse", stop_at_the_fourth)
+    with pytest.raises(KeyboardInterrupt):
+        run()
+    assert run() == expected
+    assert len(analysed) == 8 + 1
 
 
 def test_a_killed_study_resumes_to_the_result_of_an_undisturbed_one(tmp_path):

@@ -46,7 +46,7 @@ def test_links_lead_somewhere_and_tables_are_filled(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [
-                re.sub("[,.]", "", heading.lower()).replace(" ", "-") for heading in headings
+                re.sub("[,.()]", "", heading.lower()).replace(" ", "-") for heading in headings
             ]
 
 

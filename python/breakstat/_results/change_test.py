@@ -173,7 +173,10 @@ def _channel_rows(shares: dict[Any, float]) -> list[tuple[str, str]]:
         rows.append(("Channels", listed + ", ..." * (len(shares) > 4)))
     if silent := [repr(name) for name, share in shares.items() if share == 0]:
         rows.append(
-            ("Left out", f"constant, predictable or without weight: channel {', '.join(silent)}")
+            (
+                "Left out",
+                f"weightless, constant or perfectly predictable: channel {', '.join(silent)}",
+            )
         )
     return rows
 
