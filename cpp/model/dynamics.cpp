@@ -90,9 +90,10 @@ Matrix Dynamics::covariance(Index first_channel, Index count) const {
     double errors = 0;
     for (Index b = 0; b <= a; ++b) {
       const Channel& other = some[b / lags()];
-      if (b % lags() == 0)
+      if (b % lags() == 0) {
         errors =
             dot(one.residuals.data(), other.residuals.data(), rows) / static_cast<double>(rows);
+      }
       double moment = 0;
       for_each_segment(cuts_, rows, [&](Index from, Index to) {
         poll_interrupt_if_long(to - from);

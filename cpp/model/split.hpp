@@ -97,9 +97,10 @@ class SplitRemover {
     T rows_left = location_ - static_cast<double>(from);
     Index t = 0;
     for (; t + 4 <= rows.size(); t += 4, rows_left -= 4.0) {
-      for (Index j = 0; j < 4; ++j)
+      for (Index j = 0; j < 4; ++j) {
         residuals[t + j] =
             rows[t + j] - choose(T(static_cast<double>(j)) < rows_left, before, after);
+      }
     }
     for (; t < rows.size(); ++t, rows_left -= 1.0)
       residuals[t] = rows[t] - choose(T(0.0) < rows_left, before, after);

@@ -22,7 +22,7 @@ Index partition(Span<double> values, Test passes) {
 // after Floyd and Rivest (1975).
 double choose_pivot(View<double> values, Index rank) {
   constexpr Index kMostSampled = 255;
-  const Index count = std::min(values.size() / 16, kMostSampled) | 3;
+  const Index count = std::min(values.size() / 16, kMostSampled) / 4 * 4 + 3;
   std::array<double, kMostSampled> sample;
   for (Index i = 0; i < count; ++i) sample[i] = values[(2 * i + 1) * values.size() / (2 * count)];
   const Index inwards = (count / 32 + 1) * (2 * rank < values.size() ? 1 : -1);

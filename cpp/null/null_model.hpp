@@ -92,9 +92,10 @@ class NullModel {
       return GroupStatistic(Statistic<Lanes>(design, studentiser, ties.tolerance));
     };
     if constexpr (std::is_invocable_v<Statistic<Lanes>, Reel<Lanes>>) {
-      if (suits_floats(ties, job))
+      if (suits_floats(ties, job)) {
         return law_in_floats(observed, ties, Statistic<Floats>(design, studentiser, ties.tolerance),
                              in_doubles, job);
+      }
     }
     return law_for(observed, ties, in_doubles(), job);
   }

@@ -186,23 +186,22 @@ auto sum_over(Index from, Index to, const Term& term) {
 // the same bits at any width.
 template <class Term>
 double sum_along(Index from, Index to, const Term& term) {
-  constexpr int kRun = 4;
+  constexpr Index kRun = 4;
   std::array<double, kRun> a{};
   std::array<double, kRun> b{};
   std::array<double, kRun> c{};
   std::array<double, kRun> d{};
-  const auto add = [&](std::array<double, kRun>& chains) {
+  const auto add = [&](std::array<double, kRun>& chains, Index first) {
 #pragma omp simd
-    for (int j = 0; j < kRun; ++j) chains[j] += term(from + j);
-    from += kRun;
+    for (int j = 0; j < kRun; ++j) chains[j] += term(first + j);
   };
-  while (from + Index{4} * kRun <= to) {
-    add(a);
-    add(b);
-    add(c);
-    add(d);
+  for (; from + 4 * kRun <= to; from += 4 * kRun) {
+    add(a, from);
+    add(b, from + kRun);
+    add(c, from + 2 * kRun);
+    add(d, from + 3 * kRun);
   }
-  while (from + kRun <= to) add(a);
+  for (; from + kRun <= to; from += kRun) add(a, from);
   for (int j = 0; j < kRun; ++j) a[j] = (a[j] + b[j]) + (c[j] + d[j]);
   for (; from < to; ++from) a[0] += term(from);
   return (a[0] + a[2]) + (a[1] + a[3]);

@@ -179,10 +179,11 @@ void FinalFit::add_details(const Sketch& sketch, Description& description) const
       for (Index t = start; t < end; ++t) fitted[t] += term(t);
     };
     extend(fitted, end, [level = description.levels[j]](Index /*t*/) { return level; });
-    if (const double slope = description.slopes[j]; slope != 0)
+    if (const double slope = description.slopes[j]; slope != 0) {
       add([&](Index t) {
         return slope * (covariates_.time_of_row(t) - covariates_.time_of_row(start));
       });
+    }
     if (!seasonal.empty()) add([&](Index t) { return seasonal[t]; });
     for (Index i = 0; i < count; ++i) {
       const double coefficient = description.coefficients[j * count + i];

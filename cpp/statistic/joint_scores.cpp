@@ -34,9 +34,10 @@ void JointScores::draw(View<Lanes> rows) {
     add_outer_product(covariance_.data(), past.data(), size);
   }
   for (Index a = 0; a < size && is_parametric; ++a) {
-    for (Index b = 0; b <= a; ++b)
+    for (Index b = 0; b <= a; ++b) {
       covariance_[triangle(a) + b] *=
           errors[triangle(a / lags) + b / lags] / static_cast<double>(design_.estimation_rows);
+    }
   }
 }
 
