@@ -153,8 +153,22 @@ def distribution() -> None:
     )
 
 
+def scores() -> None:
+    calls = {"`cusum_test`": bs.cusum_test, "`segment`": partial(bs.segment, confidence_level=None)}
+    names = ("rank", "huber", "sign")
+    tests = {
+        f"{label}, {name}": partial(call, scores=name, n_resamples=99)
+        for label, call in calls.items()
+        for name in names
+    }
+    rates = estimate(PANEL, tests, 200, 1500)("rejection_rate")
+    rows = [[f"`{noise}`", *map(percent, row)] for noise, row in rates.iterrows()]
+    write_table("scores", ["Noise", *tests], rows)
+
+
 def main() -> None:
     cusum()
     locate()
     segment()
     distribution()
+    scores()

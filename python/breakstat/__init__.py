@@ -34,7 +34,8 @@ regressors
 scores
     Not in `locate_change`. What stands in for each value, so that outliers count for little:
     "rank", "normal", "sign" or "huber"; a function of rank / (n + 1), whose scores tied values
-    share; or `MScores(psi)` for a function of the standardised value.
+    share; or `MScores(psi)` for a function of the standardised value. Avoid "sign" in
+    strongly autocorrelated noise, where it rejects far too often.
 """
 
 from . import _migrations, _storage, datasets, simulate
