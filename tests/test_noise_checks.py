@@ -8,6 +8,7 @@ import pytest
 
 import breakstat as bs
 from twins import mosum as twin
+from twins.noise import arma
 from twins.resampling import burg
 
 
@@ -73,6 +74,15 @@ def test_residuals_of_the_sieve_are_its_innovations(x):
     np.testing.assert_allclose(
         result.residuals[2:], np.convolve(around, burg(around, 2), "valid"), atol=1e-8
     )
+
+
+def test_regression_and_distribution_tests_have_residuals_too(rng):
+    innovations, known = 3 * rng.normal(size=900), rng.normal(size=600)
+    x = arma(innovations, [0.6])
+    fitted = bs.regression_test(x + 5 * known, known, n_resamples=9).residuals
+    assert np.nanstd(fitted - innovations[-600:]) < 0.2 * innovations.std()
+    scored = bs.distribution_test(x, n_resamples=9).residuals
+    assert np.corrcoef(scored[50:], innovations[-550:])[0, 1] > 0.95
 
 
 def test_plot_shows_an_order_that_is_too_low():

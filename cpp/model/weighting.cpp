@@ -28,8 +28,7 @@ std::vector<Matrix> standardised_blocks(const Dynamics& model, const Values& ent
     if (!(block.array().abs() < kLargest).all() || is_lost.any()) {
       throw std::invalid_argument(
           "covariance or weight_matrix is far from the scale of the scores, whose covariance has "
-          "the "
-          "unit of x to the fourth power; rescale x or the matrix.");
+          "the unit of x to the fourth power; rescale x or the matrix.");
     }
   }
   return blocks;

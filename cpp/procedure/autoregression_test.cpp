@@ -99,7 +99,7 @@ AutoregressionOutcome test_dynamics(const Panel& panel, Index j, const Autoregre
 constexpr Index kMostStandardisedDimensions = 2;
 
 // The bridges of a limit. Their variances are rounded, so that like series share one simulation.
-// That keeps their sum, and moves a p-value by less than the simulation's own error.
+// Their sum is kept.
 struct BridgeSet {
   Index count = 1;
   Values spreads;

@@ -54,8 +54,8 @@ class ChangeTest(ScanResult):
         statistic by its name or number.
     residuals
         What the autoregression leaves of each observation, or of its score, beside the change. The
-        first few are NaN. For `autoregression_test`, and under the sieve for `cusum_test` and
-        `mosum_test`; otherwise None. With a baseline, only that has residuals.
+        first few are NaN. For `autoregression_test`, and for the other tests under the sieve;
+        otherwise None. With a baseline, only that has residuals.
     period, slope, coefficients
         The season, the steady trend's rise in one step of time, and each regressor's effect by its
         name, as they were fitted beside the change. None where there was none.
@@ -117,7 +117,7 @@ class ChangeTest(ScanResult):
         if self.residuals is None:
             raise ValueError(
                 "This result has no residuals. They come from autoregression_test, and from "
-                "cusum_test and mosum_test with method='sieve'."
+                "the other tests with method='sieve'."
             )
         table = self.residuals.reshape(len(self.residuals), -1)
         table = table[~np.isnan(table[:, 0])]
