@@ -74,8 +74,8 @@ def test_wrong_calls_are_refused(data):
         bs.batch(np.mean, data)
     with pytest.raises(TypeError, match=r"cusum_test.*'gama'"):
         bs.batch(bs.cusum_test, data, gama=0.2)
-    with pytest.raises(ValueError, match=r"use \(n, series\)"):
-        bs.batch(bs.cusum_test, data[..., None])
+    with pytest.raises(ValueError, match=r"\(n, channels, series\)"):
+        bs.batch(bs.cusum_test, data, pool=True)
 
 
 def test_an_iterator_serves_every_series(rng):

@@ -124,11 +124,11 @@ def test_new_pickles_name_only_public_classes_and_carry_a_version():
     for name in BATCHES:
         assert numbers_of(copies[name][0]) == numbers_of(fresh[name.removeprefix("batch-")])
     for name in ("cusum", "study", "Permutation", "ARMA"):
-        assert fresh[name].__getstate__()["_version"] == 2
+        assert fresh[name].__getstate__()["_version"] == 3
 
 
 def test_a_pickle_of_a_later_version_is_refused():
-    later = pickle.dumps(bs.Sieve(), protocol=0).replace(b"I2\n", b"I99\n")
+    later = pickle.dumps(bs.Sieve(), protocol=0).replace(b"I3\n", b"I99\n")
     with pytest.raises(pickle.UnpicklingError, match=r"newer version 99.*upgrade"):
         pickle.loads(later)
 

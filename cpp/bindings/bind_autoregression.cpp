@@ -7,7 +7,6 @@ void bind_autoregression(py::module_& module) {
   py::class_<AutoregressionOutcome, TestOutcome>(module, "AutoregressionOutcome")
       .def_readonly("order", &AutoregressionOutcome::order)
       .def_readonly("end", &AutoregressionOutcome::end)
-      .def_readonly("shares", &AutoregressionOutcome::shares)
       .def_readonly("limit", &AutoregressionOutcome::limit);
   bind_outcomes<AutoregressionOutcome>(module, "AutoregressionOutcomes", [](auto& columns) {
     columns.add_test()

@@ -17,14 +17,14 @@ void bind_mean(py::module_& module) {
   bind_enum<CusumKind>(
       module, "CusumKind",
       {{"MAX", CusumKind::kMax}, {"SUM", CusumKind::kSum}, {"RANGE", CusumKind::kRange}});
-  bind_run(
-      py::class_<CusumPlan>(module, "CusumPlan")
-          .def(py::init<Index, CusumKind, Weight, double, VarianceChoice, Method, Influences,
-                        ScoreFunction>(),
-               py::kw_only(), py::arg("n"), py::arg("kind"), py::arg("weight"), py::arg("trim"),
-               py::arg("variance"), py::arg("method"), py::arg("influences"), py::arg("scores"))
-          .def_readonly("limit", &CusumPlan::limit),
-      &Engine::cusum);
+  bind_run(py::class_<CusumPlan>(module, "CusumPlan")
+               .def(py::init<Index, CusumKind, Weight, double, VarianceChoice, Method, Influences,
+                             ScoreFunction, Aspect>(),
+                    py::kw_only(), py::arg("n"), py::arg("kind"), py::arg("weight"),
+                    py::arg("trim"), py::arg("variance"), py::arg("method"), py::arg("influences"),
+                    py::arg("scores"), py::arg("aspect"))
+               .def_readonly("limit", &CusumPlan::limit),
+           &Engine::cusum);
 
   py::class_<VarianceOutcome, Outcome>(module, "VarianceOutcome")
       .def_readonly("variance", &VarianceOutcome::variance);
@@ -45,19 +45,20 @@ void bind_mean(py::module_& module) {
 
   py::class_<LocateOutcome, Outcome>(module, "LocateOutcome")
       .def_readonly("location", &LocateOutcome::location)
-      .def_readonly("mean_before", &LocateOutcome::mean_before)
-      .def_readonly("mean_after", &LocateOutcome::mean_after)
-      .def_readonly("jump", &LocateOutcome::jump)
+      .def_readonly("means_before", &LocateOutcome::means_before)
+      .def_readonly("means_after", &LocateOutcome::means_after)
+      .def_readonly("jumps", &LocateOutcome::jumps)
       .def_readonly("evident", &LocateOutcome::evident)
       .def_readonly("interval", &LocateOutcome::interval)
       .def_readonly("basis", &LocateOutcome::basis);
   bind_outcomes<LocateOutcome>(module, "LocateOutcomes", [](auto& columns) {
     columns.add("location", &LocateOutcome::location)
         .add("interval", &LocateOutcome::interval)
-        .add("jump", &LocateOutcome::jump)
-        .add("mean_before", &LocateOutcome::mean_before)
-        .add("mean_after", &LocateOutcome::mean_after)
+        .add_table("jump", &LocateOutcome::jumps)
+        .add_table("mean_before", &LocateOutcome::means_before)
+        .add_table("mean_after", &LocateOutcome::means_after)
         .add_period()
+        .add_table("channel_shares", &Outcome::shares)
         .add_table("further_intervals", &LocateOutcome::further_intervals);
   });
   bind_run(

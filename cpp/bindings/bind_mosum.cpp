@@ -45,7 +45,7 @@ void bind_segment(py::module_& module) {
       .def_readonly("bandwidths", &SegmentOutcome::bandwidths)
       .def_readonly("locations", &SegmentOutcome::locations)
       .def_readonly("pvalues", &SegmentOutcome::pvalues)
-      .def_readonly("trend", &SegmentOutcome::trend)
+      .def_readonly("order", &SegmentOutcome::order)
       .def_readonly("close_call", &SegmentOutcome::close_call)
       .def_readonly("wanders", &SegmentOutcome::wanders)
       .def_readonly("filtered_out", &SegmentOutcome::filtered_out)
@@ -59,6 +59,7 @@ void bind_segment(py::module_& module) {
         .add("trend", &SegmentOutcome::trend)
         .add_period()
         .add("locations", &SegmentOutcome::locations)
+        .add("channel_shares", &Outcome::shares)
         .add("intervals", &SegmentOutcome::intervals)
         .add("simultaneous_intervals", &SegmentOutcome::simultaneous_intervals);
   });
@@ -79,7 +80,7 @@ void bind_segment(py::module_& module) {
                   Field{"confidence_level", &MultiscalePlan::confidence_level},
                   Field{"filters", &MultiscalePlan::filters},
                   Field{"influences", &MultiscalePlan::influences},
-                  Field{"in_coefficients", &MultiscalePlan::in_coefficients},
+                  Field{"aspect", &MultiscalePlan::aspect}, Field{"order", &MultiscalePlan::order},
                   Field{"scores", &MultiscalePlan::scores}),
       &Engine::multiscale);
 }

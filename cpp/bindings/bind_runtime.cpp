@@ -22,7 +22,8 @@ void bind_runtime(py::module_& module) {
   bind_struct(module, "Run", Field{"key", &Run::key}, Field{"series_numbers", &Run::series_numbers},
               Field{"resamples", &Run::resamples}, Field{"threads", &Run::threads},
               Field{"stop_above", &Run::stop_above}, Field{"details", &Run::details},
-              Field{"kept", &Run::kept}, Field{"doubles_only", &Run::doubles_only});
+              Field{"kept", &Run::kept}, Field{"sizes", &Run::sizes},
+              Field{"doubles_only", &Run::doubles_only});
 }
 
 void bind_outcome_bases(py::module_& module) {
@@ -39,6 +40,13 @@ void bind_outcome_bases(py::module_& module) {
                     {"NONE", Trend::kNone},
                     {"STEADY", Trend::kSteady},
                     {"PIECEWISE", Trend::kPiecewise}});
+  bind_enum<Aspect>(module, "Aspect",
+                    {{"MEAN", Aspect::kMean},
+                     {"COEFFICIENTS", Aspect::kCoefficients},
+                     {"VARIANCE", Aspect::kVariance},
+                     {"MEAN_AND_VARIANCE", Aspect::kMeanAndVariance},
+                     {"DISTRIBUTION", Aspect::kDistribution},
+                     {"AUTOREGRESSION", Aspect::kAutoregression}});
   bind_struct(module, "Influences", Field{"trend", &Influences::trend},
               Field{"times", &Influences::times}, Field{"periods", &Influences::periods},
               Field{"periods_in_doubt", &Influences::periods_in_doubt},
@@ -53,7 +61,8 @@ void bind_outcome_bases(py::module_& module) {
       .def_readonly("shares", &Description::shares)
       .def_readonly("fitted", &Description::fitted)
       .def_readonly("seasonal", &Description::seasonal)
-      .def_readonly("spreads", &Description::spreads);
+      .def_readonly("spreads", &Description::spreads)
+      .def_readonly("autoregressions", &Description::autoregressions);
   py::class_<Outcome>(module, "Outcome")
       .def_readonly("tuning", &Outcome::tuning)
       .def_readonly("drift", &Outcome::drift)
@@ -62,6 +71,11 @@ void bind_outcome_bases(py::module_& module) {
       .def_readonly("limit_is_liberal", &Outcome::limit_is_liberal)
       .def_readonly("faulty_channel", &Outcome::faulty_channel)
       .def_readonly("periods", &Outcome::periods)
+      .def_readonly("weighted", &Outcome::weighted)
+      .def_readonly("shares", &Outcome::shares)
+      .def_readonly("trend", &Outcome::trend)
+      .def_readonly("changes_in_mean", &Outcome::changes_in_mean)
+      .def_readonly("clusters", &Outcome::clusters)
       .def_readonly("cycle", &Outcome::cycle)
       .def_property_readonly("description", [](const Outcome& outcome) {
         return outcome.description ? std::optional(outcome.description.get()) : std::nullopt;
@@ -70,12 +84,17 @@ void bind_outcome_bases(py::module_& module) {
       .def_readonly("statistic", &TestOutcome::statistic)
       .def_readonly("pvalue", &TestOutcome::pvalue)
       .def_readonly("location", &TestOutcome::location)
+      .def_readonly("ratios", &TestOutcome::ratios)
       .def_readonly("residuals", &TestOutcome::residuals)
       .def_readonly("scanned", &TestOutcome::scanned)
       .def_readonly("path", &TestOutcome::path)
       .def_readonly("null_distribution", &TestOutcome::null_distribution);
   bind_outcomes<TestOutcome>(module, "TestOutcomes", [](auto& columns) {
-    columns.add_test().add("location", &TestOutcome::location).add_period();
+    columns.add_test()
+        .add("location", &TestOutcome::location)
+        .add_period()
+        .add_table("ratio", &TestOutcome::ratios)
+        .add_table("channel_shares", &Outcome::shares);
   });
 }
 

@@ -8,7 +8,9 @@ void bind_simulate(py::module_& module) {
                          {{"NORMAL", Innovations::kNormal},
                           {"LAPLACE", Innovations::kLaplace},
                           {"STUDENT", Innovations::kStudent},
-                          {"CAUCHY", Innovations::kCauchy}});
+                          {"CAUCHY", Innovations::kCauchy},
+                          {"UNIFORM", Innovations::kUniform},
+                          {"EXPONENTIAL", Innovations::kExponential}});
   bind_struct(module, "Regime", Field{"ar", &Regime::ar}, Field{"ar_above", &Regime::ar_above},
               Field{"threshold", &Regime::threshold}, Field{"ma", &Regime::ma},
               Field{"omega", &Regime::omega}, Field{"alpha", &Regime::alpha},
@@ -22,9 +24,10 @@ void bind_simulate(py::module_& module) {
   bind_struct(module, "Layout", Field{"regimes", &Layout::regimes},
               Field{"length", &Layout::length}, Field{"changes", &Layout::changes},
               Field{"chain", &Layout::chain}, Field{"restart", &Layout::restart},
-              Field{"channels", &Layout::channels},
+              Field{"channels", &Layout::channels}, Field{"changing", &Layout::changing},
               Field{"common_deviation", &Layout::common_deviation},
-              Field{"common_after", &Layout::common_after}, Field{"added", &Layout::added})
+              Field{"common_after", &Layout::common_after}, Field{"added", &Layout::added},
+              Field{"trials", &Layout::trials})
       .def(
           "simulate",
           [](const Layout& layout, const Run& run) {

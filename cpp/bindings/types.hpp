@@ -74,12 +74,14 @@ class ColumnWriter {
     return *this;
   }
 
-  template <class T>
-  ColumnWriter& add_table(const char* name, std::vector<T> Kind::* field) {
+  // A table without any columns is left out.
+  template <class T, class Owner>
+  ColumnWriter& add_table(const char* name, std::vector<T> Owner::* field) {
     std::vector<T> cells;
     for (const Kind& outcome : all_)
       cells.insert(cells.end(), (outcome.*field).begin(), (outcome.*field).end());
     const Index width = all_.empty() ? 1 : length_of(all_[0].*field);
+    if (width == 0) return *this;
     py::array table = py::cast(std::move(cells));
     Indices shape{length_of(all_), width};
     if (table.ndim() > 1) shape.push_back(table.shape(1));
@@ -142,6 +144,7 @@ void bind_segment(py::module_& module);
 void bind_regression(py::module_& module);
 void bind_distribution(py::module_& module);
 void bind_autoregression(py::module_& module);
+void bind_monitor(py::module_& module);
 void bind_simulate(py::module_& module);
 
 }  // namespace breakstat::bindings

@@ -13,13 +13,15 @@ double norm_of(View<double> x) { return sqrt(dot(x.data(), x.data(), x.size()));
 
 }  // namespace
 
-Background::Background(Regressors columns, bool has_level) {
+Background::Background(Regressors columns, bool has_level, Sizes sizes) : sizes_(std::move(sizes)) {
   for (Values& column : columns) {
+    if (!sizes_.even()) column = sizes_.times_roots(column);
     const auto n = static_cast<double>(column.size());
     // Gram and Schmidt's method needs a second pass where the first cancels much.
     for (int pass = 0; pass < 2; ++pass) {
       const double before = norm_of(column);
-      if (has_level) subtract_mean<double>(column);
+      if (has_level && sizes_.even()) subtract_mean<double>(column);
+      if (has_level && !sizes_.even()) remove_steps(column, {}, column, sizes_);
       project<double>(column);
       if (norm_of(column) > before / 2) break;
     }
@@ -28,7 +30,8 @@ Background::Background(Regressors columns, bool has_level) {
     if (norm <= kCollinear * sqrt(n)) continue;
     for (double& value : column) value /= norm;
     Values& sums = sums_.emplace_back(zeros(length_of(column) + 1));
-    std::partial_sum(column.begin(), column.end(), sums.begin() + 1);
+    for (Index t = 0; t < length_of(column); ++t)
+      sums[t + 1] = sums[t] + column[t] * sizes_.root(t);
     constexpr double kMemory = 32;  // Values over which a slow column stays about the same.
     slow_columns_ += std::pow(larger(n * autocovariance(column, 1), 0.0), kMemory);
     basis_.push_back(std::move(column));
@@ -39,7 +42,8 @@ Background::Background(Regressors columns, bool has_level) {
   shares_ = tabulate(n + 1, [&](Index k) {
     double mimicked = 0;
     for (const Values& sums : sums_) mimicked += square(sums[k]);
-    const double whole = larger(static_cast<double>(k * (n - k)), 1.0) / static_cast<double>(n);
+    const double product = k == 0 || k == n ? 1 : sizes_.worth(0, k) * sizes_.worth(k, n);
+    const double whole = product / static_cast<double>(n);
     constexpr double kNothing = 1e-9;
     return 1 - mimicked / whole > kNothing ? 1 - mimicked / whole : HUGE_VAL;
   });
@@ -49,14 +53,16 @@ Background::Adjusted Background::adjust(View<double> x, View<Index> changes,
                                         const Regressors& own) const {
   Adjusted adjusted{copy_of(x), {}};
   if (empty()) return adjusted;
-  SharedFit fit = fit_orthonormal(x, basis_, own, changes);
+  SharedFit fit = fit_orthonormal(x, basis_, own, changes, sizes_);
   fit.subtract(basis_, adjusted.values);
   adjusted.products = std::move(fit.products);
 
   // What is left of an exact fit is rounding error, which must not pass for noise.
-  if (own.empty() && autocovariance(remove_steps(adjusted.values, changes), 0) < kExactFit) {
-    for_each_segment(changes, x.size(), [&values = adjusted.values](Index from, Index to) {
-      std::fill(values.begin() + from, values.begin() + to, values[from]);
+  if (own.empty() &&
+      autocovariance(remove_steps(adjusted.values, changes, sizes_), 0) < kExactFit) {
+    for_each_segment(changes, x.size(), [&, &values = adjusted.values](Index from, Index to) {
+      const double level = values[from] / sizes_.root(from);
+      for (Index t = from; t < to; ++t) values[t] = level * sizes_.root(t);
     });
   }
   return adjusted;
@@ -64,18 +70,13 @@ Background::Adjusted Background::adjust(View<double> x, View<Index> changes,
 
 Standardised Background::remove_from(Standardised data, View<Index> changes) const {
   if (empty() || data.constant()) return data;
-  Standardised left = standardise(adjust(data.values, changes).values);
-  left.tolerance =
-      left.constant() ? 0 : smaller(data.tolerance / smaller(left.unit, 1.0), kCoarsestTie);
-  left.centre = data.centre + data.unit * left.centre;
-  left.unit *= data.unit;
-  return left;
+  return data.followed_by(sizes_.standardise(adjust(data.values, changes).values));
 }
 
 double Background::inflation(const Products& products, Index from, Index at, Index to) const {
   if (empty()) return 1;
-  const auto left = static_cast<double>(at - from);
-  const auto right = static_cast<double>(to - at);
+  const double left = sizes_.worth(from, at);
+  const double right = sizes_.worth(at, to);
   Vector difference(length_of(sums_));
   for (Index j = 0; j < difference.size(); ++j) {
     difference[j] = (sums_[j][to] - sums_[j][at]) / right - (sums_[j][at] - sums_[j][from]) / left;

@@ -2,7 +2,7 @@
 // coefficients stay fixed. It is fitted to the data, and again to each resample.
 #pragma once
 
-#include "model/standardise.hpp"
+#include "model/sizes.hpp"
 #include "noise/autocovariance.hpp"
 #include "runtime/matrix.hpp"
 
@@ -13,8 +13,10 @@ class Background {
   Background() = default;
 
   // The columns must be of about unit size. One that a level and those before it explain is left
-  // out.
-  explicit Background(Regressors columns, bool has_level = true);
+  // out. With uneven sizes, it is for series that are multiplied by their roots.
+  explicit Background(Regressors columns, bool has_level = true, Sizes sizes = {});
+
+  const Sizes& sizes() const { return sizes_; }
 
   bool empty() const { return basis_.empty(); }
   Index size() const { return length_of(basis_); }
@@ -81,7 +83,7 @@ class Background {
   // infinite where nothing is left, so that dividing by it gives such a step no weight.
   double share_of_step(Index k) const { return empty() ? 1 : shares_[k]; }
 
-  // The sum of the first k values of a column.
+  // The sum of the first k values of a column, times the roots of the sizes.
   double running_sum(Index column, Index k) const { return sums_[column][k]; }
 
   // The factor by which the error of the fit raises the variance of the difference between the
@@ -107,6 +109,7 @@ class Background {
     }
   }
 
+  Sizes sizes_;
   Regressors basis_;  // Centred and orthonormal.
   Regressors sums_;   // Their running sums.
   Values shares_;

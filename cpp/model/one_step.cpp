@@ -94,7 +94,6 @@ NoiseModel DoubtedStep::autoregression(const SieveChoice& sieve) const {
 ShrunkenStep::ShrunkenStep(const OneStep& fit, double jump, double long_run_variance,
                            const Background& background)
     : residuals_(fit.residuals()) {
-  constexpr double kChanceFit = 7;  // About the largest V / tau^2 of pure noise.
   const Index n = residuals_.size();
   const double information = smaller(background.share_of_step(fit.location()), 1.0) *
                              static_cast<double>(fit.location() * (n - fit.location())) /

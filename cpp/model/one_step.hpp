@@ -11,7 +11,12 @@ class OneStep : public Steps {
   // The background is out of them already.
   OneStep(View<double> scores, double tolerance, const Background& background,
           View<double> weights = {})
-      : Steps(scores, {estimate_change(scores, tolerance, weights)}, background) {}
+      : Steps(scores,
+              {estimate_change(background.sizes().even()
+                                   ? scores
+                                   : View<double>(background.sizes().times_roots(scores)),
+                               tolerance, weights)},
+              background) {}
 
   // An estimate moves with the few values next to it, and signs would hide their skew.
   bool prefers_signs() const override { return false; }
@@ -43,6 +48,8 @@ class DoubtedStep final : public OneStep {
   bool prefers_signs() const override { return true; }
   NoiseModel autoregression(const SieveChoice& sieve) const override;
 };
+
+constexpr double kChanceFit = 7;  // About the largest V / tau^2 of pure noise.
 
 // For an interval: the best of many splits takes some of the noise for a step, so its jump is too
 // large, and its residuals too little persistent. That much of the fit goes back to the noise.

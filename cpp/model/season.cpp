@@ -126,6 +126,17 @@ Values on_grid(View<double> x, View<double> times) {
 
 }  // namespace
 
+void Season::merge(const Season& other) {
+  for (const auto field : {&Season::periods, &Season::frequencies}) {
+    Values& all = this->*field;
+    all.insert(all.end(), (other.*field).begin(), (other.*field).end());
+    std::sort(all.begin(), all.end());
+    all.erase(
+        std::unique(all.begin(), all.end(), [](double a, double b) { return b - a < 1e-9 * b; }),
+        all.end());
+  }
+}
+
 Regressors wave_columns(View<double> frequencies, View<double> times) {
   Regressors columns;
   for (const double frequency : frequencies) {

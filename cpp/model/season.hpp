@@ -10,6 +10,9 @@ namespace breakstat {
 struct Season {
   Values periods;
   Values frequencies;  // Of the harmonics, in cycles for each step of time.
+
+  // Adds what only the other has.
+  void merge(const Season& other);
 };
 
 // A cosine and a sine for each frequency.

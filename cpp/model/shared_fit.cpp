@@ -26,12 +26,12 @@ void subtract_product(const Vector& a, const Vector& b, Matrix& products) {
 }
 
 // Takes from the products of the targets what a stretch's level and own columns explain.
-void partial_out(const Targets& targets, const Regressors& own, Index from, Index to,
-                 Matrix& products) {
+void partial_out(const Targets& targets, const Regressors& own, const Sizes& sizes, Index from,
+                 Index to, Matrix& products) {
   const Index count = length_of(targets);
   Vector means(count);
-  for (Index j = 0; j < count; ++j) means[j] = mean_of_stretch(targets[j], from, to);
-  subtract_product(static_cast<double>(to - from) * means, means, products);
+  for (Index j = 0; j < count; ++j) means[j] = sizes.level(targets[j], from, to);
+  subtract_product(sizes.worth(from, to) * means, means, products);
   poll_interrupt_if_long((to - from + count) * count);
   if (own.empty()) return;
 
@@ -69,7 +69,7 @@ void SharedFit::subtract(const Regressors& shared, Span<double> y) const {
 }
 
 SharedFit fit_orthonormal(View<double> y, const Regressors& shared, const Regressors& own,
-                          View<Index> changes) {
+                          View<Index> changes, const Sizes& sizes) {
   const Index count = length_of(shared);
   const Targets targets = join_targets(shared, y);
   Matrix products = Matrix::Identity(count + 1, count + 1);
@@ -77,13 +77,14 @@ SharedFit fit_orthonormal(View<double> y, const Regressors& shared, const Regres
     poll_interrupt_if_long(y.size());
     products(count, j) = dot(shared[j].data(), y.data(), y.size());
   }
-  for_each_segment(changes, y.size(),
-                   [&](Index from, Index to) { partial_out(targets, own, from, to, products); });
+  for_each_segment(changes, y.size(), [&](Index from, Index to) {
+    partial_out(targets, own, sizes, from, to, products);
+  });
   return solve_shared(products, 1);
 }
 
 SharedFit fit_generalised(View<double> y, Regressors shared, Regressors own, View<Index> changes,
-                          View<double> filter) {
+                          View<double> filter, const Sizes& sizes) {
   shared.push_back(copy_of(y));
   for (Values& column : own) whiten<double>(column, filter);
   for (Values& column : shared) {
@@ -103,7 +104,8 @@ SharedFit fit_generalised(View<double> y, Regressors shared, Regressors own, Vie
   }
   const double scale = products.diagonal().head(count - 1).maxCoeff();
   for_each_segment(changes, y.size(), [&](Index from, Index to) {
-    if (from + filter.size() < to) partial_out(targets, own, from + filter.size(), to, products);
+    if (from + filter.size() < to)
+      partial_out(targets, own, sizes, from + filter.size(), to, products);
   });
   return solve_shared(products, scale);
 }

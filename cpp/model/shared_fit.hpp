@@ -2,8 +2,7 @@
 // coefficients of some other columns (Frisch and Waugh 1933).
 #pragma once
 
-#include "runtime/matrix.hpp"
-#include "runtime/span.hpp"
+#include "model/sizes.hpp"
 
 namespace breakstat {
 
@@ -15,13 +14,14 @@ struct SharedFit {
   void subtract(const Regressors& shared, Span<double> y) const;
 };
 
-// For shared columns that are orthonormal.
+// For shared columns that are orthonormal. Uneven sizes go without own columns and without a
+// filter.
 SharedFit fit_orthonormal(View<double> y, const Regressors& shared, const Regressors& own,
-                          View<Index> changes);
+                          View<Index> changes, const Sizes& sizes);
 
 // Generalised least squares, under an autoregression with these coefficients. The first values of
 // each segment only start its filter.
 SharedFit fit_generalised(View<double> y, Regressors shared, Regressors own, View<Index> changes,
-                          View<double> filter);
+                          View<double> filter, const Sizes& sizes = kEvenSizes);
 
 }  // namespace breakstat

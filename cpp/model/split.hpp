@@ -82,8 +82,10 @@ class SplitRemover {
     };
     T sum = split.partial_sum;
     if (!background.empty()) sum /= at_split([&](Index k) { return background.share_of_step(k); });
-    before_ = centre + sum / location_;
-    after_ = centre - sum / (static_cast<double>(n) - location_);
+    const Sizes& sizes = background.sizes();
+    const T left = sizes.even() ? location_ : at_split([&](Index k) { return sizes.worth(0, k); });
+    before_ = centre + sum / left;
+    after_ = centre - sum / larger(static_cast<double>(n) - left, T(1e-6));
     for (Index j = 0; j < background.size(); ++j) {
       mimicked_.push_back((before_ - after_) *
                           at_split([&](Index k) { return background.running_sum(j, k); }));
@@ -96,6 +98,10 @@ class SplitRemover {
     const T after = after_;
     T rows_left = location_ - static_cast<double>(from);
     Index t = 0;
+    if (const View<double> roots = background_.sizes().roots(); !roots.empty()) {
+      for (; t < rows.size(); ++t, rows_left -= 1.0)
+        residuals[t] = rows[t] - choose(T(0.0) < rows_left, before, after) * roots[from + t];
+    }
     for (; t + 4 <= rows.size(); t += 4, rows_left -= 4.0) {
       for (Index j = 0; j < 4; ++j) {
         residuals[t + j] =

@@ -12,6 +12,13 @@ double Standardised::rescale_variance(double variance) const {
   return constant() ? 1 : std::clamp(variance / unit / unit, 1e-200, 1e200);
 }
 
+Standardised Standardised::followed_by(Standardised next) const {
+  next.tolerance = next.constant() ? 0 : smaller(tolerance / smaller(next.unit, 1.0), kCoarsestTie);
+  next.centre = centre + unit * next.centre;
+  next.unit *= unit;
+  return next;
+}
+
 Standardised standardise(View<double> series) {
   const Index n = series.size();
   poll_interrupt_if_long(n);

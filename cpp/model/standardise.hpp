@@ -19,6 +19,8 @@ struct Standardised {
   // Whether the values may be little more than the rounding error of the input.
   bool is_rounding() const { return tolerance >= kCoarsestTie; }
 
+  // For `next`, which was made of these values: the same in terms of the data.
+  Standardised followed_by(Standardised next) const;
   // A variance in the unit of the data, on the scale of `values`.
   double rescale_variance(double variance) const;
 };

@@ -11,34 +11,38 @@ Index estimate_change(View<double> x, double tolerance, View<double> weights) {
   return static_cast<Index>(split.location);
 }
 
-Values segment_means(View<double> x, View<Index> changes) {
+Values segment_means(View<double> x, View<Index> changes, const Sizes& sizes) {
   Values means;
   for_each_segment(changes, x.size(),
-                   [&](Index from, Index to) { means.push_back(mean_of_stretch(x, from, to)); });
+                   [&](Index from, Index to) { means.push_back(sizes.level(x, from, to)); });
   return means;
 }
 
-void remove_steps(View<double> x, View<Index> changes, Span<double> residuals) {
+void remove_steps(View<double> x, View<Index> changes, Span<double> residuals, const Sizes& sizes) {
   poll_interrupt_if_long(x.size());
-  for_each_segment(changes, x.size(), [=](Index from, Index to) {
-    const double level = mean_of_stretch(x, from, to);
-    for (Index t = from; t < to; ++t) residuals[t] = x[t] - level;
+  for_each_segment(changes, x.size(), [&, roots = sizes.roots()](Index from, Index to) {
+    const double level = sizes.level(x, from, to);
+    if (roots.empty()) {
+      for (Index t = from; t < to; ++t) residuals[t] = x[t] - level;
+    } else {
+      for (Index t = from; t < to; ++t) residuals[t] = x[t] - level * roots[t];
+    }
   });
 }
 
-Values remove_steps(View<double> x, View<Index> changes) {
+Values remove_steps(View<double> x, View<Index> changes, const Sizes& sizes) {
   Values residuals;
   resize_interruptibly(residuals, x.size());
-  remove_steps(x, changes, residuals);
+  remove_steps(x, changes, residuals, sizes);
   return residuals;
 }
 
 Steps::Steps(View<double> scores, Indices changes, const Background& background)
     : scores_(scores),
       changes_(std::move(changes)),
-      residuals_(background.empty()
-                     ? remove_steps(scores, changes_)
-                     : remove_steps(background.adjust(scores, changes_).values, changes_)) {}
+      residuals_(remove_steps(
+          background.empty() ? scores : View<double>(background.adjust(scores, changes_).values),
+          changes_, background.sizes())) {}
 
 Index first_reaching(View<double> path, double largest, double tolerance) {
   const double margin = 1 - tie_margin(tolerance, path.size());

@@ -9,9 +9,9 @@ namespace breakstat {
 // The location of the largest |S_k|, or of the largest weights[k] |S_k|.
 Index estimate_change(View<double> x, double tolerance, View<double> weights = {});
 
-Values segment_means(View<double> x, View<Index> changes);
-Values remove_steps(View<double> x, View<Index> changes);
-void remove_steps(View<double> x, View<Index> changes, Span<double> residuals);
+Values segment_means(View<double> x, View<Index> changes, const Sizes& sizes = kEvenSizes);
+Values remove_steps(View<double> x, View<Index> changes, const Sizes& sizes = kEvenSizes);
+void remove_steps(View<double> x, View<Index> changes, Span<double> residuals, const Sizes& sizes);
 
 // The noise within this many values of a change tells how loud it is there, to about a fifth.
 constexpr Index kNearChange = 25;

@@ -131,6 +131,9 @@ struct NoiseModel {
   // Whether there is one for each value of the series, to stay in its place and get a random sign.
   // Otherwise they are centred, and drawn with replacement.
   bool wild = false;
+  // The first values take their signs from a word of their own. Channels that share their signs
+  // need as many of them, and so at least their highest order here.
+  Index head = 0;
 
   Values coefficients() const;
   double long_run_variance() const;

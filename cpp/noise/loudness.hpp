@@ -62,9 +62,21 @@ class Energies {
   }
 
   // Those of an autoregression with these coefficients.
-  void measure(View<T> series, View<double> coefficients) {
+  template <class Coefficient>
+  void measure(View<T> series, View<Coefficient> coefficients) {
     write_innovations(series, coefficients, make_room(series.size()));
     add_up();
+  }
+
+  // Adds those of one more channel, relative to their mean.
+  void pool(const Loudness<InRow<T>>& channel) {
+    if (channel.energy.totals == nullptr) return;
+    if (totals_.empty()) usual_ = T(0.0);
+    totals_.resize(channel.n + 1, T(0.0));
+    const T scale = 1.0 / channel.usual;
+    for (Index k = 0; k <= channel.n; ++k)
+      totals_[k] = mul_add(channel.energy(k), scale, totals_[k]);
+    usual_ += 1.0;
   }
 
   // From now on the noise counts as even.

@@ -1,5 +1,7 @@
 #include "null/null_model.hpp"
 
+#include "model/one_step.hpp"
+#include "noise/clustering.hpp"
 #include "noise/whitening.hpp"
 
 namespace breakstat {
@@ -18,24 +20,51 @@ IsEnough stop_early(double cutoff, const Job& job) {
 
 }  // namespace
 
-NullModel::NullModel(const Method& method, const std::vector<const Model*>& channels, Index size,
-                     NullLaw limit, const Background& background)
-    : method_(method), model_(channels[0]), limit_(std::move(limit)), background_(background) {
+NullModel::NullModel(const Method& method, const Model& model, Index size, NullLaw limit,
+                     const Background& background, const SieveExtras& extras)
+    : method_(method), model_(&model), limit_(std::move(limit)), background_(background) {
   if (!method.resamples()) return;
-  // Channels share their draws, so all get the longest memory that any of them needs.
-  for (const Model* model : channels) {
-    if (is(Scheme::kSieve))
-      tuning_ = std::max(tuning_, method.order ? *method.order : model->choose_order());
-    if (uses_blocks())
-      tuning_ = std::max(tuning_, method.length ? *method.length : model->choose_block_length());
-  }
-  std::vector<ResamplerPtr> resamplers(channels.size());
-  for (Index c = length_of(channels) - 1; c >= 0; --c)
-    resamplers[c] = remove_background(make_resampler(*channels[c], size), background);
-  resampler_ = share_draws(std::move(resamplers));
+  if (is(Scheme::kSieve)) tuning_ = method.order ? *method.order : model.choose_order();
+  if (uses_blocks()) tuning_ = method.length ? *method.length : model.choose_block_length();
+  resampler_ = remove_background(make_resampler(model, size, extras), background);
 }
 
-ResamplerPtr NullModel::make_resampler(const Model& model, Index size) {
+std::vector<NullModel> NullModel::for_channels(Method method,
+                                               const std::vector<NullSource>& sources, Index size,
+                                               const NullLaw& limit) {
+  // Signs leave each channel its own order. Blocks are as long as any channel needs them.
+  const bool chooses_length = !method.length && (method.scheme == Scheme::kBlock ||
+                                                 method.scheme == Scheme::kBlockPermutation);
+  Index head = 0;
+  for (const NullSource& source : sources) {
+    if (chooses_length)
+      method.length = std::max(method.length.value_or(1), source.model->choose_block_length());
+    if (source.clustering > 0) head = lags_for_clustering(size);
+  }
+  head =
+      std::max({head, order_range(size, method.order.value_or(-1)).highest, kLeastLagsAroundStep});
+  std::vector<NullModel> channels;
+  channels.reserve(sources.size());
+  for (const auto& [model, background, clustering] : sources) {
+    poll_interrupt();
+    channels.emplace_back(method, *model, size, limit, *background,
+                          SieveExtras{clustering, sources.size() > 1 ? head : 0});
+  }
+  return channels;
+}
+
+NullModel NullModel::join(std::vector<NullModel> channels) {
+  NullModel& joint = channels[0];
+  std::vector<ResamplerPtr> resamplers;
+  for (NullModel& channel : channels) {
+    joint.tuning_ = std::max(joint.tuning_, channel.tuning_);
+    resamplers.push_back(std::move(channel.resampler_));
+  }
+  joint.resampler_ = share_draws(std::move(resamplers));
+  return std::move(joint);
+}
+
+ResamplerPtr NullModel::make_resampler(const Model& model, Index size, const SieveExtras& extras) {
   switch (method_.scheme) {
     case Scheme::kPermutation:
       return make_permutation(model.pool());
@@ -52,6 +81,8 @@ ResamplerPtr NullModel::make_resampler(const Model& model, Index size) {
     case Scheme::kSieve: {
       const bool wild = method_.wild.value_or(model.prefers_signs());
       NoiseModel noise = model.autoregression({tuning_, !method_.order, wild, background_});
+      lengthen_memory(noise, extras.clustering);
+      noise.head = extras.head;
       sieve_variance_ = noise.long_run_variance();
       if (model.marginal().empty()) return make_sieve(std::move(noise), size);
       return make_copula(std::move(noise.reflections), model.marginal());
@@ -131,6 +162,7 @@ Studentisers NullModel::long_run_variance(const Standardised& scores,
     const Studentisers known = known_variance(scores.rescale_variance(*choice.known));
     own = {known.data, is(Scheme::kSieve) ? known.resamples : own.resamples};
   }
+  own.data.background = own.resamples.background = &background_;
   return own;
 }
 

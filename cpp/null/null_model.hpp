@@ -13,9 +13,15 @@ namespace breakstat {
 // In a resample, AIC seldom goes more than this far past the order that made it.
 constexpr Index kSpareLags = 3;
 
-struct Studentisers {
-  Studentiser data;
-  Studentiser resamples;
+struct SieveExtras {
+  double clustering = 0;  // For `lengthen_memory`.
+  Index head = 0;         // As in `NoiseModel`.
+};
+
+struct NullSource {
+  const Model* model;
+  const Background* background = &kNoBackground;
+  double clustering = 0;
 };
 
 // What a test finds. `reader` is the statistic that read the data.
@@ -31,10 +37,16 @@ struct Verdict {
 class NullModel {
  public:
   // The one place where a method becomes a null model. It chooses the order or the block length,
-  // and draws resamples of this size, with the same draws for all channels. The asymptotic method
-  // has only the limit. A background is taken out of each resample, as it was out of the data.
-  NullModel(const Method& method, const std::vector<const Model*>& channels, Index size,
-            NullLaw limit = {}, const Background& background = kNoBackground);
+  // and draws resamples of this size. The asymptotic method has only the limit. A background is
+  // taken out of each resample, as it was out of the data.
+  NullModel(const Method& method, const Model& model, Index size, NullLaw limit = {},
+            const Background& background = kNoBackground, const SieveExtras& extras = {});
+
+  // One for each channel, such that they can be joined.
+  static std::vector<NullModel> for_channels(Method method, const std::vector<NullSource>& sources,
+                                             Index size, const NullLaw& limit = {});
+  // All channels get the same draws, and follow one another in a resample.
+  static NullModel join(std::vector<NullModel> channels);
 
   // Null for the asymptotic method.
   const Resampler* resampler() const { return resampler_.get(); }
@@ -107,12 +119,13 @@ class NullModel {
   bool is(Scheme scheme) const { return method_.scheme == scheme; }
   bool uses_blocks() const { return is(Scheme::kBlock) || is(Scheme::kBlockPermutation); }
   bool only_shuffles() const {
-    return (is(Scheme::kPermutation) || is(Scheme::kBlockPermutation)) && background_.empty();
+    return (is(Scheme::kPermutation) || is(Scheme::kBlockPermutation)) && background_.empty() &&
+           background_.sizes().even();
   }
-  ResamplerPtr make_resampler(const Model& model, Index size);
+  ResamplerPtr make_resampler(const Model& model, Index size, const SieveExtras& extras);
 
   Method method_;
-  const Model* model_;  // The first channel.
+  const Model* model_;
   NullLaw limit_;
   const Background& background_;
   Index tuning_ = -1;

@@ -82,7 +82,7 @@ AutoregressionOutcome test_dynamics(const Panel& panel, Index j, const Autoregre
     std::copy(values.begin(), values.end(), &outcome.path[offset]);
   }
   if (!fixed.limit) {
-    const NullModel null(plan.method, {&model}, model.rows());
+    const NullModel null(plan.method, model, model.rows());
     NullLaw law = pair_bootstrap(model, null, plan, fixed, outcome.statistic, job);
     outcome.tuning = null.tuning();
     outcome.pvalue = law.pvalue(outcome.statistic);

@@ -37,7 +37,6 @@ struct AutoregressionPlan {
 struct AutoregressionOutcome : TestOutcome {
   Index order = 0;
   Index end = -1;
-  Values shares;               // Of the statistic, for each channel.
   Values bridges;              // The variance of each in the limit.
   std::optional<Limit> limit;  // Only with the details.
 };

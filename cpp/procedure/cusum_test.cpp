@@ -1,10 +1,8 @@
 #include "procedure/cusum_test.hpp"
 
-#include "model/one_step.hpp"
-#include "null/null_model.hpp"
 #include "procedure/reporting.hpp"
-#include "segment/pilot.hpp"
 #include "statistic/location.hpp"
+#include "statistic/pooled_cusum.hpp"
 
 namespace breakstat {
 namespace {
@@ -30,62 +28,118 @@ Limit cusum_limit(Index n, CusumKind kind, const Weight& weight, double trim, bo
   return limit;
 }
 
+TestOutcome test_channel(const Channel& channel, const CusumPlan& plan, const NullLaw& limit,
+                         const Job& job) {
+  const Standardised& data = channel.data;
+  const NullModel null(plan.method, channel.model(), length_of(data.values), limit,
+                       channel.background, {channel.source().clustering});
+  auto verdict = null.test<Cusum>(plan.design, data.values, data.tolerance,
+                                  null.long_run_variance(data, plan.variance), job);
+  TestOutcome outcome;
+  outcome.location = first_largest(verdict.path, data.tolerance);
+  outcome.tuning = null.tuning();
+  if (job.details) outcome.residuals = null.innovations(data.unit);
+  outcome.record(verdict, job.details);
+  return outcome;
+}
+
+TestOutcome test_together(const Pool& pool, const CusumPlan& plan, const Job& job) {
+  std::vector<NullModel> channels = pool.null_models(plan.method);
+  PooledCusumDesign design{plan.design, {}, pool.bias()};
+  for (Index c = 0; c < pool.size(); ++c)
+    design.channels.push_back(channels[c].long_run_variance(pool[c].data));
+  const NullModel null = NullModel::join(std::move(channels));
+  auto verdict = null.test<PooledCusum>(design, pool.scores(), pool.tolerance(), {}, job);
+
+  TestOutcome outcome;
+  outcome.location = first_largest(verdict.path, pool.tolerance());
+  outcome.tuning = null.tuning();
+  const PooledCusum<double>& cusum = verdict.reader;
+  outcome.shares = pool.shares(
+      tabulate(pool.size(),
+               [&](Index c) { return cusum.size_at(pool[c].scores(), c, outcome.location); }),
+      tabulate(pool.size(), [&](Index c) { return cusum.variance(c); }));
+  outcome.record(verdict, job.details);
+  return outcome;
+}
+
+// For several channels, or for the variance.
+TestOutcome test_tracks(const Tracks& tracks, const CusumPlan& plan, const NullLaw& limit,
+                        const Job& job) {
+  const Pool pool(tracks, job.kept, [&](Channel& channel) { channel.fit_one_change(plan.method); });
+  const bool is_single = tracks.inputs() == 1;
+  TestOutcome outcome =
+      is_single ? test_channel(pool[0], plan, limit, job) : test_together(pool, plan, job);
+
+  const Indices change{outcome.location};
+  record_pool(tracks, pool, outcome);
+  if (plan.aspect == Aspect::kVariance) outcome.ratios = tracks.ratios(outcome.location);
+  if (outcome.pvalue <= kShownLevel)
+    outcome.drift = drift_of_leader(tracks, outcome.shares, change);
+  if (!job.details) return outcome;
+  outcome.misfit = misfit_of_pool(pool, plan.method, {}, change);
+  if (is_single) {
+    outcome.further_change = has_further_change(pool[0].scores(), pool[0].step->location());
+    outcome.description = std::make_shared<const Description>(tracks.describe(change, true));
+  }
+  return outcome;
+}
+
+TestOutcome test_mean(View<double> series, const CusumPlan& plan, const NullLaw& limit,
+                      const Job& job) {
+  Channel channel({series, &plan.influences, plan.influences.trend == Trend::kSteady, job.sizes},
+                  job.kept);
+  channel.fit_one_change(plan.method, plan.split_weights, plan.scores);
+  TestOutcome outcome = test_channel(channel, plan, limit, job);
+
+  const Setting& setting = channel.setting;
+  const View<Index> changes = channel.model().changes();
+  // A variance that the user gives or names is meant to allow for the dependence.
+  const bool may_misfit =
+      !plan.variance.known && !(plan.variance.estimator && plan.method.assumes_independence());
+  outcome.weighted = !setting.sizes.even();
+  Standardised left = channel.background.remove_from(std::move(channel.data), changes);
+  if (job.details && may_misfit) {
+    outcome.misfit = outcome.weighted
+                         ? diagnose_misfit(plan.method, {}, channel.model().residuals(), {})
+                         : diagnose_misfit(plan.method, {}, left.values, changes);
+  }
+  if (outcome.weighted) left = setting.background().remove_from(standardise(series), changes);
+  record_season(setting, left, job.details, outcome);
+  outcome.drift = diagnose_drift(left.values, changes);
+  outcome.further_change = job.details && has_further_change(left.values, channel.step->location());
+  if (job.details && (!channel.background.empty() || outcome.weighted)) {
+    const Indices shown(outcome.pvalue <= kShownLevel ? 1 : 0, outcome.location);
+    record_fit(series, setting, shown, noise_orders(plan.method, series.size()), true, outcome);
+  }
+  return outcome;
+}
+
 }  // namespace
 
 CusumPlan::CusumPlan(Index n, CusumKind kind, const Weight& weight, double trim,
                      const VarianceChoice& choice, const Method& chosen, Influences known,
-                     ScoreFunction function)
+                     ScoreFunction function, Aspect changes_in)
     : design{kind, trimmed_weights(weight, trim, n), {}},
       variance(choice),
       method(chosen),
       influences(std::move(known)),
-      scores(std::move(function)) {
+      scores(std::move(function)),
+      aspect(changes_in) {
   if (method.gamma > 0) split_weights = location_weights(n, method.gamma);
   if (method.keep) design.resample_weights = trimmed_weights(weight, trim, *method.keep);
   if (!method.resamples())
-    limit = cusum_limit(n, kind, weight, trim, influences.trend == Trend::kSteady);
+    limit = cusum_limit(n, kind, weight, trim,
+                        aspect == Aspect::kMean && influences.trend == Trend::kSteady);
 }
 
 std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumPlan& plan, const Run& run) {
   const NullLaw limit = plan.limit ? NullLaw(*plan.limit, run.threads) : NullLaw();
   return for_each_series(run, [&](Index j, const Job& job) {
-    Standardised data = standardise(panel.series(j));
-    const Setting setting(plan.influences, data, job.kept);
-    const Background background = setting.background();
-    if (plan.scores.given()) data = score_series(panel.series(j), background, plan.scores);
-    data = background.remove_from(std::move(data));
-    const DoubtedStep step(data.values, data.tolerance, background, plan.split_weights);
-    // A sieve would take further changes for persistent noise, in which none of them stands out.
-    const auto several =
-        plan.method.fits_autoregression()
-            ? fit_clear_changes(step, order_range(panel.length, plan.method.order.value_or(-1)),
-                                background)
-            : std::nullopt;
-    const Model& model = several ? static_cast<const Model&>(*several) : step;
-    const NullModel null(plan.method, {&model}, panel.length, limit, background);
-    auto verdict = null.test<Cusum>(plan.design, data.values, data.tolerance,
-                                    null.long_run_variance(data, plan.variance), job);
-
-    TestOutcome outcome;
-    outcome.location = first_largest(verdict.path, data.tolerance);
-    outcome.tuning = null.tuning();
-    if (job.details) outcome.residuals = null.innovations(data.unit);
-    data = background.remove_from(std::move(data), model.changes());
-    record_season(setting, data, job.details, outcome);
-    outcome.drift = diagnose_drift(data.values, model.changes());
-    outcome.further_change = job.details && has_further_change(data.values, step.location());
-    // A variance that the user gives or names is meant to allow for the dependence.
-    if (job.details && !plan.variance.known &&
-        !(plan.variance.estimator && plan.method.assumes_independence())) {
-      outcome.misfit = diagnose_misfit(plan.method, {}, data.values, model.changes());
-    }
-    outcome.record(verdict, job.details);
-    if (job.details && !background.empty()) {
-      const Indices shown(outcome.pvalue <= kShownLevel ? 1 : 0, outcome.location);
-      record_fit(panel.series(j), setting, shown, noise_orders(plan.method, panel.length), true,
-                 outcome);
-    }
-    return outcome;
+    if (plan.aspect == Aspect::kMean && panel.channels == 1)
+      return test_mean(panel.series(j), plan, limit, job);
+    return test_tracks({panel, j, {plan.aspect, plan.influences, plan.method, plan.scores}, job},
+                       plan, limit, job);
   });
 }
 

@@ -1,6 +1,7 @@
-// The test for one change in the mean: Kirch (2008).
+// The test for one change in the mean, of a series or of the scores of its spread: Kirch (2008).
 #pragma once
 
+#include "model/aspect.hpp"
 #include "model/scores.hpp"
 #include "null/limit.hpp"
 #include "null/method.hpp"
@@ -14,13 +15,14 @@ namespace breakstat {
 struct CusumPlan {
   CusumPlan(Index n, CusumKind kind, const Weight& weight, double trim,
             const VarianceChoice& choice, const Method& chosen, Influences known,
-            ScoreFunction function);
+            ScoreFunction function, Aspect changes_in);
 
   CusumDesign design;
   VarianceChoice variance;
   Method method;
   Influences influences;
   ScoreFunction scores;
+  Aspect aspect;
   Values split_weights;  // For the first step of the frequency method, unless they are even.
   std::optional<Limit> limit;
 };

@@ -24,7 +24,7 @@ std::vector<TestOutcome> distribution_test(const Panel& panel, const Distributio
     // simulated from the same seed has drawn its normal values from the job's own streams.
     const bool is_gaussian = plan.method.fits_autoregression();
     const Ranks model(panel.series(j), is_gaussian ? Scores::kNormal : Scores::kRank);
-    const NullModel null(plan.method, {&model}, panel.length);
+    const NullModel null(plan.method, model, panel.length);
     const EmpiricalDesign design{model.distribution(), plan.functional};
     auto verdict =
         null.test<EmpiricalProcess>(design, model.pool(), kRankTolerance,

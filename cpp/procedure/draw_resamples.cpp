@@ -8,9 +8,10 @@ namespace breakstat {
 
 Values draw_resamples(const Panel& panel, const Method& method, Index size, const Run& run) {
   std::deque<NoChange> models;
-  std::vector<const Model*> channels(panel.channels);
-  for (Index c = 0; c < panel.channels; ++c) channels[c] = &models.emplace_back(panel.series(0, c));
-  const NullModel null(method, channels, size);
+  std::vector<NullSource> sources;
+  for (Index c = 0; c < panel.channels; ++c)
+    sources.push_back({&models.emplace_back(panel.series(0, c))});
+  const NullModel null = NullModel::join(NullModel::for_channels(method, sources, size));
   const Index n = null.resampler()->size();
   Values rows(run.resamples * n);
   const Job job{run.key.child(run.series_numbers[0]), run.resamples, run.threads};

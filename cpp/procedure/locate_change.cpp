@@ -2,6 +2,7 @@
 
 #include "model/one_step.hpp"
 #include "null/null_model.hpp"
+#include "pool/pooled_intervals.hpp"
 #include "procedure/reporting.hpp"
 #include "runtime/sort.hpp"
 #include "statistic/location.hpp"
@@ -28,6 +29,56 @@ bool is_evident(View<double> x, View<double> weights, double variance) {
       PartialSums<double>(x, 0).largest(n - 1, weighted_by(weights)) / sqrt(variance);
   return smaller(kolmogorov_tail(central), NullLaw(darling_erdos(n, 1), 1).pvalue(anywhere)) <=
          kLevel;
+}
+
+void record_intervals(IntervalBasis basis, const LocatePlan& plan, const Job& job,
+                      LocateOutcome& outcome) {
+  outcome.interval = confidence_interval(basis, plan.levels[0]);
+  for (Index i = 1; i < length_of(plan.levels); ++i)
+    outcome.further_intervals.push_back(confidence_interval(basis, plan.levels[i]));
+  if (job.details) outcome.basis = std::move(basis);
+}
+
+void record_means(LocateOutcome& outcome) {
+  outcome.means_before = outcome.description->before;
+  outcome.jumps = outcome.means_after = outcome.description->after;
+  for (Index c = 0; c < length_of(outcome.jumps); ++c) outcome.jumps[c] -= outcome.means_before[c];
+}
+
+// For several channels, or for uneven sample sizes.
+LocateOutcome locate_together(const Tracks& tracks, const LocatePlan& plan, const Job& job) {
+  const Pool pool(tracks, job.kept, [&](Channel& channel) {
+    channel.fit_many_changes(plan.method, tracks.inputs());
+  });
+  PooledFit fit(pool);
+  const Index n = fit.n();
+  // A background may mimic much of a step, which only the whole evidence allows for.
+  BestPlace first{0, n, n / 2};
+  for (Index k = kShortestSegment; k <= n - kShortestSegment; ++k) {
+    if (k % 64 == 0) poll_interrupt();
+    first.consider(k, fit.weigh({0, k, n}).size - kLowestScore);
+  }
+  fit.assign({first.at});
+  fit.doubt({kChanceFit});
+  fit.refine();
+  fit.refit();
+
+  LocateOutcome outcome;
+  outcome.location = fit.changes()[0];
+  constexpr double kFaintEvidence = 0.1;  // As a p-value.
+  outcome.evident =
+      NullLaw(darling_erdos(n, 1), 1).pvalue(fit.weigh(fit.contrast_of(0)).size) <= kFaintEvidence;
+  auto [basis, tuning] = profile_basis(fit, plan.method, job);
+  if (!outcome.evident) basis.profile = zeros(n + 1);
+  record_intervals(std::move(basis), plan, job, outcome);
+  outcome.tuning = tuning;
+  outcome.shares = fit.channel_shares(fit.contrast_of(0));
+  record_pool(tracks, pool, outcome);
+  if (outcome.evident) outcome.drift = drift_of_leader(tracks, outcome.shares, fit.changes());
+  outcome.description =
+      std::make_shared<const Description>(tracks.describe(fit.locations(), job.details));
+  record_means(outcome);
+  return outcome;
 }
 
 // Of the estimator, and of the likelihood.
@@ -61,9 +112,9 @@ struct Locator {
 
     LocateOutcome outcome;
     outcome.location = step.location;
-    outcome.mean_before = data.centre + data.unit * means[0];
-    outcome.mean_after = data.centre + data.unit * means[1];
-    outcome.jump = data.unit * step.jump;
+    outcome.means_before = {data.centre + data.unit * means[0]};
+    outcome.means_after = {data.centre + data.unit * means[1]};
+    outcome.jumps = {data.unit * step.jump};
     outcome.evident = is_evident(
         data.values, likelihood_weights,
         variance_by({Estimator::kAutoregression, plan.method.assumes_independence() ? 0 : -1}) *
@@ -85,11 +136,7 @@ struct Locator {
               : resample_location(fit, step, data.tolerance, job);
       sort_interruptibly(basis.sample);
     }
-    outcome.interval = confidence_interval(basis, plan.levels[0]);
-    for (Index i = 1; i < length_of(plan.levels); ++i) {
-      outcome.further_intervals.push_back(confidence_interval(basis, plan.levels[i]));
-    }
-    if (job.details) outcome.basis = std::move(basis);
+    record_intervals(std::move(basis), plan, job, outcome);
     return outcome;
   }
 
@@ -103,7 +150,7 @@ struct Locator {
   // Section 3: the fitted step plus resampled residuals, and the estimate again.
   std::pair<Values, Index> resample_location(const OneStep& fit, Step step, double tolerance,
                                              const Job& job) const {
-    const NullModel null(plan.method, {&fit}, n, {}, background);
+    const NullModel null(plan.method, fit, n, {}, background);
     const ResampledLocation location{step, estimator_weights, tolerance};
     return {resample_statistic(*null.resampler(), location, job), null.tuning()};
   }
@@ -113,7 +160,7 @@ struct Locator {
                                             double loudness, double tolerance,
                                             const Job& job) const {
     const ShrunkenStep model(fit, step.jump, variance, background);
-    const NullModel null(plan.method, {&model}, n, {}, background);
+    const NullModel null(plan.method, model, n, {}, background);
     const auto [estimator, lags] = choose_estimator(plan, n);
     const Step lowered{step.location, model.jump() / sqrt(loudness), &background};
     const ResampledProfile profile(
@@ -131,6 +178,9 @@ std::vector<LocateOutcome> locate_change(const Panel& panel, const LocatePlan& p
   const Index n = panel.length;
   const Weights plain{location_weights(n, plan.gamma), location_weights(n, 0.5)};
   return for_each_series(run, [&](Index j, const Job& job) {
+    if (panel.channels > 1 || !Sizes(job.sizes).even())
+      return locate_together({panel, j, {Aspect::kMean, plan.influences, plan.method}, job}, plan,
+                             job);
     Standardised data = standardise(panel.series(j));
     const Setting setting(plan.influences, data, job.kept);
     const Background background = setting.background();
@@ -151,9 +201,7 @@ std::vector<LocateOutcome> locate_change(const Panel& panel, const LocatePlan& p
     if (!background.empty()) {
       record_fit(panel.series(j), setting, change, noise_orders(plan.method, n), job.details,
                  outcome);
-      outcome.mean_before = outcome.description->before[0];
-      outcome.mean_after = outcome.description->after[0];
-      outcome.jump = outcome.mean_after - outcome.mean_before;
+      record_means(outcome);
     }
     return outcome;
   });

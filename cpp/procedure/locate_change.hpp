@@ -19,9 +19,9 @@ struct LocatePlan {
 
 struct LocateOutcome : Outcome {
   Index location = 0;
-  double mean_before = 0;
-  double mean_after = 0;
-  double jump = 0;
+  Values means_before;  // For each channel.
+  Values means_after;
+  Values jumps;
   bool evident = false;  // Whether there is evidence of a change at all.
   Interval interval;
   std::vector<Interval> further_intervals;

@@ -79,7 +79,7 @@ void MosumScan::record_scanned(const Standardised& data, const Background& backg
 MosumScan::Found MosumScan::run(const Standardised& data, const Background& background,
                                 const Job& job, bool with_residuals) const {
   const std::unique_ptr<Model> model = fit_model(data, background);
-  const NullModel null(plan_.method, {model.get()}, length_of(data.values), limit_, background);
+  const NullModel null(plan_.method, *model, length_of(data.values), limit_, background);
   const Values& known = plan_.variance.known;
   const Values rescaled = tabulate(known.size() > 1 ? length_of(known) : 0,
                                    [&](Index k) { return data.rescale_variance(known[k]); });

@@ -22,15 +22,20 @@ std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, c
   return for_each_series(run, [&](Index j, const Job& job) {
     const View<double> series = panel.series(j);
     Standardised data = standardise(series);
-    const Setting setting(plan.influences, data, job.kept);
+    const Setting setting(plan.influences, data, job.kept, job.sizes);
     const Background background = setting.background();
-    data = plan.scores.given() ? score_series(series, background, plan.scores)
-                               : level_out(std::move(data), background);
+    if (plan.scores.given()) {
+      data = score_series(series, background, plan.scores);
+    } else {
+      data =
+          setting.sizes.even() ? level_out(std::move(data), background) : level_out(data, setting);
+    }
     MosumScan::Found found = scan.run(data, background, job, job.details);
 
     TestOutcome outcome;
     outcome.location = first_reaching(found.path, found.statistic, data.tolerance);
     outcome.tuning = found.tuning;
+    outcome.weighted = !setting.sizes.even();
     outcome.residuals = std::move(found.residuals);
     const Indices peaks = clear_peaks(found, scan.sums().bandwidth(), data.tolerance);
     outcome.drift = diagnose_drift(data.values, peaks);
@@ -40,7 +45,7 @@ std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, c
     if (job.details) scan.record_scanned(data, background, outcome);
     outcome.record(found, job.details);
     record_season(setting, data, job.details, outcome);
-    if (job.details && !background.empty()) {
+    if (job.details && (!background.empty() || outcome.weighted)) {
       const Indices shown =
           peaks.empty() ? Indices(outcome.pvalue <= kShownLevel ? 1 : 0, outcome.location) : peaks;
       record_fit(series, setting, shown, noise_orders(plan.method, panel.length), true, outcome);

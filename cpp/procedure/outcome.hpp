@@ -20,6 +20,12 @@ struct Outcome {
   bool limit_is_liberal = false;
   Index faulty_channel = -1;  // One that keeps the series from being analysed.
   Values periods;             // Of the season that was fitted.
+  bool weighted = false;      // Whether uneven sample sizes were used.
+  Values shares;              // Of each channel, for one change after another.
+  // Where channels are pooled, or the noise is looked at.
+  Trend trend = Trend::kNone;
+  Index changes_in_mean = 0;  // That were only allowed for.
+  bool clusters = false;
   // Only with the details: the length of a cycle that was not, and the whole fit. A test has that
   // only where there is a background.
   double cycle = 0;
@@ -31,6 +37,7 @@ struct TestOutcome : Outcome {
   double pvalue = 1;
   Index location = 0;
   double first_draw = std::nan("");  // The statistic of the first resample, for a study to pool.
+  Values ratios;                     // Of the spreads, for each channel.
   // The details. A batch goes without, so that its memory does not grow with the resamples.
   Values path;
   Values null_distribution;

@@ -103,7 +103,7 @@ RegressionOutcome test_regression(View<double> series, const RegressionPlan& pla
       smaller(regression.y().tolerance / sqrt(larger(variance, kExactFit)), kCoarsestTie);
 
   const std::unique_ptr<Model> errors = fit_errors(residuals, regression.columns(), plan.method);
-  const NullModel null(plan.method, {errors.get()}, n, limit, whole);
+  const NullModel null(plan.method, *errors, n, limit, whole);
   const Index order = plan.method.fits_autoregression() ? null.tuning() : 0;
   const Values filter = fit_burg(errors->residuals(), order).coefficients();
   const ChowDesign design{

@@ -1,6 +1,7 @@
 // What the procedures for the mean report of the background.
 #pragma once
 
+#include "pool/pool.hpp"
 #include "procedure/outcome.hpp"
 #include "segment/final_fit.hpp"
 
@@ -23,6 +24,36 @@ inline void record_fit(View<double> series, const Setting& setting, const Indice
   const Sketch sketch{setting.covariates.influences().trend, changes};
   outcome.description = std::make_shared<const Description>(
       FinalFit(data, setting, sketch, orders).describe(sketch, details));
+}
+
+// For channels that were pooled, or scores of the noise.
+inline void record_pool(const Tracks& tracks, const Pool& pool, Outcome& outcome) {
+  outcome.periods = pool.periods();
+  outcome.trend = tracks.trend();
+  outcome.changes_in_mean = tracks.changes_in_mean();
+  outcome.clusters = pool.clusters();
+  for (Index c = 0; c < pool.size(); ++c) outcome.weighted |= !pool[c].setting.sizes.even();
+}
+
+// That of the channel with the largest share in the first change.
+inline Drift drift_of_leader(const Tracks& tracks, View<double> shares, View<Index> changes) {
+  const Index leader =
+      shares.empty()
+          ? 0
+          : std::max_element(shares.begin(), shares.begin() + tracks.inputs()) - shares.begin();
+  return tracks.drift(leader, changes);
+}
+
+// Among many channels, one would look bad by chance. So a few stand for all.
+inline Misfit misfit_of_pool(const Pool& pool, const Method& method, Allowance allowance,
+                             View<Index> changes) {
+  constexpr Index kLookedAt = 8;
+  for (Index c = 0; c < std::min(pool.size(), kLookedAt); ++c) {
+    allowance.uneven_spread = pool[c].track.may_cluster;
+    const Misfit misfit = diagnose_misfit(method, allowance, pool[c].scores(), changes);
+    if (misfit != Misfit::kNone) return misfit;
+  }
+  return Misfit::kNone;
 }
 
 // A plot shows a change only at this level.

@@ -1,11 +1,17 @@
 #include "procedure/segment.hpp"
 
-#include "model/outliers.hpp"
 #include "procedure/segment_search.hpp"
 #include "segment/reading.hpp"
 
 namespace breakstat {
 namespace {
+
+Reading read(const SearchTask& task, const StepPilot& pilot) {
+  const bool allows_lines =
+      has_room_for_lines(task.grid.n()) && task.grid.bandwidths().back() >= shortest_regression(1);
+  return choose_reading(pilot.data.values, pilot.fit, task.setting.covariates, pilot.background,
+                        task.orders.value_or(OrderRange{}), allows_lines);
+}
 
 // The reading is chosen first, and then searched just as if the user had named it.
 SegmentOutcome search(const SearchTask& task, Sketch& sketch) {
@@ -14,11 +20,7 @@ SegmentOutcome search(const SearchTask& task, Sketch& sketch) {
   std::optional<StepPilot> pilot(std::in_place, task, sketch.trend == Trend::kSteady);
   if (sketch.trend != Trend::kAuto) return search_steps(task, *pilot);
 
-  const bool allows_lines = task.grid.n() >= 3 * shortest_regression(1) &&
-                            task.grid.bandwidths().back() >= shortest_regression(1);
-  const Reading reading =
-      choose_reading(pilot->data.values, pilot->fit, task.setting.covariates, pilot->background,
-                     task.orders.value_or(OrderRange{}), allows_lines);
+  const Reading reading = read(task, *pilot);
   sketch.trend = reading.trend;
   if (reading.trend != Trend::kNone) pilot.reset();
   SegmentOutcome outcome = pilot ? search_steps(task, *pilot) : search(task, sketch);
@@ -37,6 +39,14 @@ std::vector<SegmentOutcome> segment(const Panel& panel, const MultiscalePlan& pl
                                         ? ScanGrid::default_bandwidths(panel.length)
                                         : plan.bandwidths);
   return for_each_series(run, [&](Index j, const Job& job) {
+    const auto search_under = [&](const Influences& influences) {
+      const Question question{plan.aspect, influences, plan.method, plan.scores, plan.order};
+      return search_tracks({panel, j, question, job}, grid, plan, job);
+    };
+    const bool in_coefficients = plan.aspect == Aspect::kCoefficients;
+    if (panel.channels > 1 || (plan.aspect != Aspect::kMean && !in_coefficients))
+      return search_under(plan.influences);
+
     Standardised data = standardise(panel.series(j));
     const Setting setting(plan.influences, data, job.kept);
     const Values scores =
@@ -45,11 +55,17 @@ std::vector<SegmentOutcome> segment(const Panel& panel, const MultiscalePlan& pl
             : Values();
     const SearchTask task{scores.empty() ? panel.series(j) : View<double>(scores), setting, grid,
                           plan, job};
-    Sketch sketch{plan.influences.trend, {}, {}, plan.in_coefficients};
+    Sketch sketch{plan.influences.trend, {}, {}, in_coefficients};
+    // Sample sizes weigh steps, and not lines.
+    if (!Sizes(job.sizes).even()) {
+      Influences chosen = plan.influences;
+      if (chosen.trend == Trend::kAuto) chosen.trend = read(task, {task, false}).trend;
+      if (chosen.trend != Trend::kPiecewise) return search_under(chosen);
+    }
     SegmentOutcome outcome = search(task, sketch);
     sketch.changes = outcome.locations;
-    if (plan.scores.given()) data = remove_spikes(panel.series(j), setting.background());
-    conclude(data, setting, std::move(sketch), plan.filters, task.orders, job.details, outcome);
+    conclude(panel.series(j), std::move(data), plan.scores.given(), setting, sketch, plan.filters,
+             task.orders, job.details, outcome);
     return outcome;
   });
 }

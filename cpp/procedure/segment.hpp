@@ -1,6 +1,7 @@
-// All changes in the mean, in a line, or in the coefficients of a regression.
+// All changes in the mean, in a line, in the coefficients of a regression, or in the noise.
 #pragma once
 
+#include "model/aspect.hpp"
 #include "null/interval.hpp"
 #include "procedure/mosum_test.hpp"
 #include "segment/filters.hpp"
@@ -24,8 +25,9 @@ struct MultiscalePlan {
   std::optional<double> confidence_level;
   Filters filters;
   Influences influences;
-  bool in_coefficients = false;  // Whether those of the regressors change too.
-  ScoreFunction scores;          // Only for steps.
+  Aspect aspect = Aspect::kMean;
+  std::optional<Index> order;  // Of an autoregression that changes.
+  ScoreFunction scores;        // Only for steps.
 };
 
 struct SegmentOutcome : TestOutcome {
@@ -35,7 +37,7 @@ struct SegmentOutcome : TestOutcome {
   Values pvalues;
   std::vector<Interval> intervals;
   std::vector<Interval> simultaneous_intervals;
-  Trend trend = Trend::kNone;
+  Index order = 0;          // Of an autoregression that changes.
   bool close_call = false;  // Between steps and lines.
   bool wanders = false;     // Whether the noise around lines is like a random walk.
   Index filtered_out = 0;

@@ -1,5 +1,4 @@
 // Muhsal (2013), section 5.3.2.
-#include "model/outliers.hpp"
 #include "procedure/mosum_scan.hpp"
 #include "procedure/segmentation.hpp"
 
@@ -64,10 +63,10 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     if (job.details) outcome.misfit = scan.misfit(data, outcome.locations);
     outcome.limit_is_liberal = scan.limit_is_liberal();
     record_season(setting, data, job.details, outcome);
-    if (plan.scan.scores.given()) given = remove_spikes(panel.series(j), background);
-    conclude(given, setting, {plan.scan.influences.trend, outcome.locations}, plan.filters,
-             noise_orders(plan.scan.method, panel.length), job.details, outcome);
     if (job.details) scan.record_scanned(data, background, outcome);
+    conclude(panel.series(j), std::move(given), plan.scan.scores.given(), setting,
+             {plan.scan.influences.trend, outcome.locations}, plan.filters,
+             noise_orders(plan.scan.method, panel.length), job.details, outcome);
     outcome.record(found, job.details);
     return outcome;
   });

@@ -48,15 +48,15 @@ SegmentOutcome search_regression(const SearchTask& task, const Standardised& cle
                                                : remove_fits(regressors, wary.series(), {});
   const Standardised unexplained = whole.remove_from(cleaned);
   const double tolerance = unexplained.tolerance;
-  const NullModel null(task.plan.method, {&wary}, task.grid.n(), windows_limit(windows), whole);
+  const NullModel null(task.plan.method, wary, task.grid.n(), windows_limit(windows), whole);
   auto verdict =
       null.test<RegressionScan>(windows, scores, tolerance, {}, job.stage(0, kScanShare));
 
   // Which ones, and where?
-  SegmentOutcome outcome = task.select(fit, verdict, null, tolerance, [&](double floor) {
-    return find_candidates(windows, verdict.path, fit, floor);
+  SegmentOutcome outcome = select(task.plan, job, fit, verdict, null, tolerance, [&](double floor) {
+    return find_candidates(windows.contrasts(), verdict.path, fit, floor);
   });
-  if (job.details) verdict.path = regression_path(windows, verdict.path, task.grid.n());
+  if (job.details) verdict.path = path_through(windows.contrasts(), verdict.path, task.grid.n());
   outcome.record(verdict, job.details);
   outcome.bandwidths = windows.bandwidths();
 

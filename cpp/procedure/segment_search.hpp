@@ -14,30 +14,33 @@ struct SearchTask {
   const MultiscalePlan& plan;
   const Job& job;
   std::optional<OrderRange> orders = noise_orders(plan.method, grid.n());
-
-  // The common end of the searches: from the law of the scan to the changes of `fit`, and their
-  // intervals. `candidates` takes the score that they need.
-  template <class Fit, class Verdict, class Candidates>
-  SegmentOutcome select(Fit& fit, Verdict& verdict, const NullModel& null, double tolerance,
-                        const Candidates& candidates) const {
-    verdict.law.sort();
-    SegmentOutcome outcome;
-    outcome.threshold = verdict.law.critical_value(plan.alpha);
-    outcome.tuning = null.tuning();
-    if (verdict.pvalue > plan.alpha) return outcome;
-
-    const double bar = bar_above(outcome.threshold, tolerance);
-    select_changes(fit, candidates(bar - kBenefitOfDoubt), bar);
-    outcome.locations = fit.locations();
-    for (const double score : fit.scores()) outcome.pvalues.push_back(verdict.law.pvalue(score));
-    if (plan.confidence_level && !outcome.locations.empty()) {
-      record_intervals(profile_intervals(fit, null.with_replacement(), *plan.confidence_level,
-                                         job.stage(1, 1 - kScanShare)),
-                       outcome);
-    }
-    return outcome;
-  }
 };
+
+// The common end of the searches: from the law of the scan to the changes of `fit`, and their
+// intervals. `candidates` takes the score that they need.
+template <class Fit, class Verdict, class Candidates>
+SegmentOutcome select(const MultiscalePlan& plan, const Job& job, Fit& fit, Verdict& verdict,
+                      const NullModel& null, double tolerance, const Candidates& candidates) {
+  verdict.law.sort();
+  SegmentOutcome outcome;
+  outcome.threshold = verdict.law.critical_value(plan.alpha);
+  outcome.tuning = null.tuning();
+  if (verdict.pvalue > plan.alpha) return outcome;
+
+  const double bar = bar_above(outcome.threshold, tolerance);
+  select_changes(fit, candidates(bar - kBenefitOfDoubt), bar);
+  outcome.locations = fit.locations();
+  for (const double score : fit.scores()) outcome.pvalues.push_back(verdict.law.pvalue(score));
+  if (plan.confidence_level && !outcome.locations.empty()) {
+    record_intervals(profile_intervals(fit, null.with_replacement(), *plan.confidence_level,
+                                       job.stage(1, 1 - kScanShare)),
+                     outcome);
+  }
+  return outcome;
+}
+
+// For a scan of the noise around this fit. The resamples try a few more lags than it has.
+Studentisers scan_studentisers(const NullModel& null, const Model& pilot);
 
 // A series without its spikes, and its pilot. It refers to itself, and so stays where it is made.
 struct StepPilot {
@@ -51,6 +54,10 @@ struct StepPilot {
 };
 
 SegmentOutcome search_steps(const SearchTask& task, StepPilot& pilot);
+
+// For several channels, for scores of the noise, and for uneven sample sizes. It concludes too.
+SegmentOutcome search_tracks(const Tracks& tracks, const ScanGrid& grid, const MultiscalePlan& plan,
+                             const Job& job);
 
 // These two fill in what the sketch lacks but the locations.
 SegmentOutcome search_lines(const SearchTask& task, Sketch& sketch);

@@ -22,14 +22,6 @@ NullLaw multiscale_limit(const ScanGrid& grid) {
   return {tail, kLowestScore};
 }
 
-Studentisers scan_studentisers(const NullModel& null, const Model& pilot) {
-  const Index order = pilot.choose_order();
-  Studentisers fitted = null.fitted_variance();
-  fitted.data.orders = {order, order};
-  fitted.resamples.orders.highest = std::min(fitted.resamples.orders.highest, order + kSpareLags);
-  return fitted;
-}
-
 // What the test for any change reads.
 struct Tested {
   Values own;
@@ -60,6 +52,14 @@ Tested around_clear_changes(const StepPilot& pilot) {
 
 }  // namespace
 
+Studentisers scan_studentisers(const NullModel& null, const Model& pilot) {
+  const Index order = pilot.choose_order();
+  Studentisers fitted = null.fitted_variance();
+  fitted.data.orders = {order, order};
+  fitted.resamples.orders.highest = std::min(fitted.resamples.orders.highest, order + kSpareLags);
+  return fitted;
+}
+
 StepPilot::StepPilot(const SearchTask& task, bool with_line)
     : background(task.setting.background(with_line)),
       data(remove_spikes(task.series, background)),
@@ -74,7 +74,7 @@ SegmentOutcome search_steps(const SearchTask& task, StepPilot& pilot) {
   // Is there any change?
   const Tested tested =
       task.orders ? around_clear_changes(pilot) : untouched_by_order(task.series, background);
-  const NullModel null(task.plan.method, {tested.model.get()}, grid.n(), multiscale_limit(grid),
+  const NullModel null(task.plan.method, *tested.model, grid.n(), multiscale_limit(grid),
                        background);
   auto verdict =
       null.test<Multiscale>(grid, tested.scores, tested.tolerance,
@@ -85,8 +85,8 @@ SegmentOutcome search_steps(const SearchTask& task, StepPilot& pilot) {
 
   // Which ones, and where?
   SegmentOutcome outcome =
-      task.select(pilot.fit, verdict, null, pilot.data.tolerance,
-                  [&](double floor) { return find_candidates(scorer, grid, floor); });
+      select(task.plan, job, pilot.fit, verdict, null, pilot.data.tolerance,
+             [&](double floor) { return find_candidates(scorer, grid, floor); });
   outcome.record(verdict, job.details);
   outcome.bandwidths = grid.bandwidths();
 

@@ -1,5 +1,7 @@
 #include "procedure/segmentation.hpp"
 
+#include "model/outliers.hpp"
+
 namespace breakstat {
 namespace {
 
@@ -19,28 +21,32 @@ void erase_at(std::vector<T>& items, const Indices& increasing) {
 
 }  // namespace
 
-void conclude(const Standardised& data, const Setting& setting, Sketch sketch,
-              const Filters& filters, std::optional<OrderRange> orders, bool details,
-              SegmentOutcome& outcome) {
-  outcome.trend = sketch.trend;
-  if (details || filters.any()) {
-    const FinalFit fit(data, setting, sketch, orders);
-    while (filters.any()) {
-      poll_interrupt();
-      const Indices dropped =
-          filters.next_to_drop(sketch.changes, length_of(data.values), fit.describe(sketch, false));
-      if (dropped.empty()) break;
-      outcome.filtered_out += length_of(dropped);
-      erase_at(sketch.changes, dropped);
-      erase_at(sketch.turns, dropped);
-      erase_at(outcome.pvalues, dropped);
-      erase_at(outcome.intervals, dropped);
-      erase_at(outcome.simultaneous_intervals, dropped);
-    }
-    if (details)
-      outcome.description = std::make_shared<const Description>(fit.describe(sketch, true));
+void conclude(const std::function<Description(const Sketch&, bool details)>& describe, Index n,
+              Sketch sketch, const Filters& filters, bool details, SegmentOutcome& outcome) {
+  while (filters.any()) {
+    poll_interrupt();
+    const Indices dropped = filters.next_to_drop(sketch.changes, n, describe(sketch, false));
+    if (dropped.empty()) break;
+    outcome.filtered_out += length_of(dropped);
+    erase_at(sketch.changes, dropped);
+    erase_at(sketch.turns, dropped);
+    erase_at(outcome.pvalues, dropped);
+    erase_at(outcome.intervals, dropped);
+    erase_at(outcome.simultaneous_intervals, dropped);
   }
+  if (details) outcome.description = std::make_shared<const Description>(describe(sketch, true));
   outcome.locations = std::move(sketch.changes);
+}
+
+void conclude(View<double> series, Standardised data, bool searched_scores, const Setting& setting,
+              const Sketch& sketch, const Filters& filters, std::optional<OrderRange> orders,
+              bool details, SegmentOutcome& outcome) {
+  outcome.trend = sketch.trend;
+  if (!details && !filters.any()) return;
+  if (searched_scores) data = remove_spikes(series, setting.background());
+  const FinalFit fit(data, setting, sketch, orders);
+  conclude([&](const Sketch& left, bool whole) { return fit.describe(left, whole); }, series.size(),
+           sketch, filters, details, outcome);
 }
 
 }  // namespace breakstat

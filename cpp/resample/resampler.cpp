@@ -32,6 +32,29 @@ class Gaussian final : public Resampler {
   void fill(Streams& streams, Span<Lanes> out) const override { fill_normal(streams, out); }
 };
 
+// Holds one channel at a time, so that its memory stays in the cache however many there are.
+class SharedFloats final : public FloatDraws {
+ public:
+  explicit SharedFloats(const std::vector<ResamplerPtr>& channels) : channels_(channels) {}
+
+  Reel<Floats> draw(Key series, Index first) override {
+    const Index n = channels_[0]->size();
+    return {n * length_of(channels_), [this, series, first, n](Index from) {
+              if (from % n == 0) {
+                draws_.reset();
+                draws_ = channels_[from / n]->in_floats();
+                reel_.emplace(draws_->draw(series, first));
+              }
+              return reel_->stretch(from % n);  // NOLINT(bugprone-unchecked-optional-access)
+            }};
+  }
+
+ private:
+  const std::vector<ResamplerPtr>& channels_;
+  std::unique_ptr<FloatDraws> draws_;
+  std::optional<Reel<Floats>> reel_;
+};
+
 class SharedDraws final : public Resampler {
  public:
   explicit SharedDraws(std::vector<ResamplerPtr> channels)
@@ -46,6 +69,16 @@ class SharedDraws final : public Resampler {
       channel->fill(replayed, out.slice(from, from + channel->size() + spare_rows()));
       from += channel->size();
     }
+  }
+
+  Index float_lanes() const override {
+    Index lanes = kWidth<Floats>;
+    for (const ResamplerPtr& channel : channels_) lanes = std::min(lanes, channel->float_lanes());
+    return lanes;
+  }
+
+  std::unique_ptr<FloatDraws> in_floats() const override {
+    return std::make_unique<SharedFloats>(channels_);
   }
 
  private:

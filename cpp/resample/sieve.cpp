@@ -14,7 +14,8 @@ class Recursion {
   explicit Recursion(const NoiseModel& model)
       : reflections_(model.reflections),
         coefficients_(model.coefficients()),
-        widening_(order(), 1.0) {
+        widening_(order(), 1.0),
+        head_(std::max(order(), model.head)) {
     // Value t < p is predicted from the t values before it, and its innovation is widened to that
     // predictor's error. The series then has its stationary covariances without a burn-in.
     if (model.wild) return;  // Its first innovations are those errors already.
@@ -28,7 +29,7 @@ class Recursion {
   Index order() const { return length_of(coefficients_); }
 
   // The values that `start` takes. Their number is even, because a random word gives two indices.
-  Index head(Index size) const { return std::min(order() + order() % 2, size); }
+  Index head(Index size) const { return std::min(head_ + head_ % 2, size); }
 
   // Replaces the first innovations by their values.
   template <class T>
@@ -37,9 +38,10 @@ class Recursion {
     x[0] *= widening_[0];
     Values predictor(order());
     for (Index t = 1; t < x.size(); ++t) {
-      raise_order(predictor, t, reflections_[t - 1]);
+      if (t <= order()) raise_order(predictor, t, reflections_[t - 1]);
       if (t < order()) x[t] *= widening_[t];
-      for (Index j = 1; j <= t; ++j) x[t] = mul_add(T(predictor[j - 1]), x[t - j], x[t]);
+      for (Index j = 1; j <= std::min(t, order()); ++j)
+        x[t] = mul_add(T(predictor[j - 1]), x[t - j], x[t]);
     }
   }
 
@@ -87,6 +89,7 @@ class Recursion {
   Values reflections_;
   Values coefficients_;
   Values widening_;
+  Index head_;
 };
 
 // Up to here a group stays in the second-level cache, and reading it costs less than drawing it.
@@ -156,7 +159,10 @@ bool suits_floats(const NoiseModel& model) {
 class Sieve final : public Resampler {
  public:
   Sieve(NoiseModel model, Index size)
-      : Resampler(size), recursion_(model), model_(std::move(model)) {}
+      : Resampler(size),
+        recursion_(model),
+        model_(std::move(model)),
+        suits_floats_(suits_floats(model_)) {}
 
   void fill(Streams& streams, Span<Lanes> out) const override {
     const View<double> pool = model_.innovations;
@@ -183,7 +189,7 @@ class Sieve final : public Resampler {
     recursion_.extend(out.data() + head, [&](auto step) { draw(head, out.size(), step); });
   }
 
-  Index float_lanes() const override { return suits_floats(model_) ? kWidth<Floats> : 0; }
+  Index float_lanes() const override { return suits_floats_ ? kWidth<Floats> : 0; }
 
   // Many statistics never ask for these, so the first thread that does prepares them.
   std::unique_ptr<FloatDraws> in_floats() const override {
@@ -198,6 +204,7 @@ class Sieve final : public Resampler {
  private:
   Recursion recursion_;
   NoiseModel model_;
+  bool suits_floats_;
   mutable std::mutex mutex_;
   mutable std::vector<float> rounded_;
   mutable std::vector<float> shares_;

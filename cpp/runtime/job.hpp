@@ -15,6 +15,7 @@ struct Run {
   double stop_above = 1;  // Resampling ends once the p-value must exceed this.
   bool details = false;   // Whether to keep paths and null distributions.
   Indices kept;           // For each series in turn, the rows of the input that were not omitted.
+  Values sizes;           // The sample size behind each value of the panel, if there are any.
   bool doubles_only = false;  // To check the resamples in single precision against.
 };
 
@@ -27,6 +28,12 @@ struct Job {
   double share = 1;    // Of the whole call, for the progress bar.
   View<Index> kept{};  // Empty where the series has all its rows.
   bool doubles_only = false;
+  View<double> sizes{};
+
+  // Those of one channel of n values.
+  View<double> sizes_of(Index channel, Index n) const {
+    return sizes.empty() ? sizes : sizes.slice(channel * n, (channel + 1) * n);
+  }
 
   // One stage of a job that resamples more than once.
   Job stage(Index number, double fraction) const {
@@ -45,6 +52,7 @@ auto for_each_series(const Run& run, const Analyse& analyse) {
       count >= kSeriesToShare * run.threads || run.resamples == 0 || run.stop_above < 1;
   const double share = 1 / static_cast<double>(count);
   const Index rows = length_of(run.kept) / std::max<Index>(count, 1);
+  const Index sized = length_of(run.sizes) / std::max<Index>(count, 1);
   std::vector<decltype(analyse(0, Job()))> outcomes(count);
 
   // Many chunks balance the threads, and a few series in each spare them the shared counter.
@@ -62,6 +70,7 @@ auto for_each_series(const Run& run, const Analyse& analyse) {
         poll_interrupt();
         job.key = run.key.child(run.series_numbers[j]);
         job.kept = View<Index>(run.kept).slice(j * rows, (j + 1) * rows);
+        job.sizes = View<double>(run.sizes).slice(j * sized, (j + 1) * sized);
         outcomes[j] = analyse(j, job);
       }
       if (counted_whole) report_progress(share * static_cast<double>(to - from));

@@ -44,6 +44,7 @@ template <class T>
 constexpr bool kIsData = std::is_same_v<T, double>;
 
 using std::abs;
+using std::log;
 using std::sqrt;
 
 inline double larger(double a, double b) { return a < b ? b : a; }

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "runtime/lanes.hpp"
+#include "runtime/memory.hpp"
 
 namespace breakstat {
 
@@ -61,6 +62,25 @@ class Reel {
   View<T> stored_;
   Source source_;
   std::optional<T> mean_;
+};
+
+// Gives the channels that follow one another on a reel, each in one piece.
+template <class T>
+class ChannelReader {
+ public:
+  // They must be asked for in turn. One lasts until the next.
+  View<T> operator()(const Reel<T>& x, Index channel, Index n) {
+    View<T> rows = x.stretch(channel * n);
+    if (rows.size() >= n) return rows.first(n);
+    resize_interruptibly(whole_, n);
+    for (Index t = 0;; rows = x.stretch(channel * n + t)) {
+      std::copy(rows.begin(), rows.end(), whole_.begin() + t);
+      if ((t += rows.size()) == n) return whole_;
+    }
+  }
+
+ private:
+  std::vector<T> whole_;
 };
 
 // A stretch of a series with the values that came before it, which are 0 before the start.

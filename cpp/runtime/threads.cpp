@@ -15,7 +15,7 @@ namespace {
 struct Team {
   const std::function<void()>& work;
   Watchdog* watchdog = Watchdog::current();
-  // The pool's mutex guards the rest.
+  // The crew's mutex guards the rest.
   Index busy = 0;
   std::condition_variable finished{};
   std::exception_ptr failure{};
@@ -23,7 +23,7 @@ struct Team {
 
 // Threads that wait for a seat in a team. They are not OpenMP's, because GNU OpenMP ends the
 // process when it cannot start a thread, and hangs in a child that was forked after it had run.
-class Pool {
+class Crew {
  public:
   void run(Team& team, Index helpers) {
     offer_seats(team, helpers);
@@ -97,7 +97,7 @@ void run_team(Index threads, const std::function<void()>& work) {
   constexpr Index kMostThreadsPerCore = 4;  // More would only take memory.
   if (threads <= 1) return work();
   Team team{work};
-  of_this_process<Pool>().run(team, std::min(threads, kMostThreadsPerCore * usable_cores()) - 1);
+  of_this_process<Crew>().run(team, std::min(threads, kMostThreadsPerCore * usable_cores()) - 1);
   if (team.failure) std::rethrow_exception(team.failure);
 }
 

@@ -21,14 +21,18 @@ void ChangeFit::doubt(const Doubt& doubt) {
   refit();
 }
 
-void ChangeFit::start_from(const Indices& changes) {
+void ChangeFit::assign(const Indices& changes) {
   changes_.clear();
   add(changes);
+}
+
+void ChangeFit::start_from(const Indices& changes) {
+  assign(changes);
   refit();
 }
 
 void ChangeFit::refit_background() {
-  if (background_->empty() || background_fitted_ == changes_) return;
+  if (!has_background() || background_fitted_ == changes_) return;
   fit_background();
   background_fitted_ = changes_;
   noise_fitted_.reset();

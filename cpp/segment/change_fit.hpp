@@ -24,11 +24,28 @@ struct Doubt {
 // Beyond this length, the search for the best place of a change does not try every location.
 constexpr Index kLongStretch = 4096;
 
+// Follows the gains of the locations in a stretch, for the first best one that leaves two segments.
+struct BestPlace {
+  Index from;
+  Index to;
+  Index at;
+  Index shortest = kShortestSegment;
+  double gain = 0;
+
+  void consider(Index k, double other) {
+    constexpr double kTied = 1e-12;
+    if (std::min(k - from, to - k) < shortest || other * (1 - kTied) <= gain) return;
+    gain = other;
+    at = k;
+  }
+};
+
 class ChangeFit : public Model {
  public:
   View<Index> changes() const final { return changes_; }
   const Indices& locations() const { return changes_; }
   View<double> residuals() const final { return residuals_; }
+  const Background& background() const { return *background_; }
   Index n() const { return x_.size(); }
 
   // The series without its background.
@@ -54,7 +71,8 @@ class ChangeFit : public Model {
   // The best place for a change between `from` and `to`, or `fallback` where there is no room.
   virtual Index best_place(Index from, Index to, Index fallback) const = 0;
 
-  // The next five edit the changes, and leave the rest as it is until `refit`.
+  // The next six edit the changes, and leave the rest as it is until `refit`.
+  void assign(const Indices& changes);
 
   void add(const Indices& changes);
 
@@ -81,18 +99,20 @@ class ChangeFit : public Model {
   // From now on the changes have to overcome this. It refits.
   void doubt(const Doubt& doubt);
 
- protected:
   struct Evidence {
     double
         size;  // In standard deviations of the noise there. It is -infinity without any difference.
     double loudness;
   };
 
+  virtual Evidence weigh(const Contrast& contrast) const = 0;
+
+ protected:
   // `x` is standardised.
   ChangeFit(View<double> x, const Background& background, Index shortest)
       : x_(x), background_(&background), shortest_(shortest) {}
 
-  virtual Evidence weigh(const Contrast& contrast) const = 0;
+  virtual bool has_background() const { return !background_->empty(); }
   virtual void move_changes();
   virtual void fit_background() = 0;
   virtual void fit_noise() = 0;
@@ -110,12 +130,12 @@ class ChangeFit : public Model {
   Indices changes_;
   Values adjusted_;
   Values residuals_;
+  Doubt doubt_;
 
  private:
   void remove_weakest(double threshold, Index keep, bool penalised);
   double strength(const Contrast& contrast) const;
 
-  Doubt doubt_;
   // Changes for which that work has been done, and would give the same again.
   std::optional<Indices> background_fitted_;
   std::optional<Indices> noise_fitted_;

@@ -5,6 +5,7 @@
 
 namespace breakstat {
 
+// With several channels each field has one after another, but `shares` and `sizes` are for all.
 // Levels leave out the season, and have the regressors at their means. The coefficient of a
 // regressor that does not vary within a segment is NaN.
 struct Description {
@@ -22,6 +23,7 @@ struct Description {
   Values fitted;
   Values seasonal;  // Empty without a season.
   Values spreads;
+  Values autoregressions;  // Where those change: the coefficients of one segment after another.
 };
 
 }  // namespace breakstat

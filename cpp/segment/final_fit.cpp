@@ -9,9 +9,34 @@ namespace breakstat {
 
 FinalFit::FinalFit(const Standardised& data, const Setting& setting, const Sketch& sketch,
                    std::optional<OrderRange> orders)
-    : data_(data), covariates_(setting.covariates), season_(setting.season) {
-  if (!season_.frequencies.empty() || !covariates_.scaled_regressors().empty())
-    shared_ = fit_shared(sketch, orders);
+    : data_(data),
+      covariates_(setting.covariates),
+      season_(setting.season),
+      sizes_(setting.sizes),
+      shares_line_(sketch.trend == Trend::kSteady && (sketch.in_coefficients || !sizes_.even())) {
+  if (season_.frequencies.empty() && covariates_.scaled_regressors().empty() && !shares_line_)
+    return;
+  shared_ = sizes_.even() ? fit_shared(sketch, orders) : fit_weighted(sketch);
+  if (!shares_line_) return;
+  // It was fitted to standardised times.
+  const Standardised times = standardise(covariates_.times());
+  slope_ = shared_.back() / times.unit;
+  middle_ = times.centre;
+}
+
+Values FinalFit::fit_weighted(const Sketch& sketch) {
+  const Regressors shared = covariates_.columns(season_, true, shares_line_);
+  Regressors weighted;
+  for (const Values& column : shared) weighted.push_back(sizes_.times_roots(column));
+  const SharedFit fit = fit_generalised(sizes_.times_roots(data_.values), std::move(weighted), {},
+                                        sketch.changes, {}, sizes_);
+  rest_ = data_.values;
+  fit.subtract(shared, rest_);
+  return {fit.coefficients.data(), fit.coefficients.data() + shared.size()};
+}
+
+double FinalFit::shared_line(Index row) const {
+  return slope_ * (covariates_.time_of_row(row) - middle_);
 }
 
 Values FinalFit::fit_shared(const Sketch& sketch, std::optional<OrderRange> orders) {
@@ -35,7 +60,7 @@ Values FinalFit::fit_shared(const Sketch& sketch, std::optional<OrderRange> orde
     const Whitener noise(residuals, {0, std::min(longest, orders->highest)});
     fit = fit_generalised(data_.values, shared, own, sketch.changes, noise.coefficients);
   }
-  if (is_steady && !sketch.in_coefficients) shared.pop_back();
+  if (is_steady && !shares_line_) shared.pop_back();
   subtract();
   return {fit.coefficients.data(), fit.coefficients.data() + shared.size()};
 }
@@ -45,18 +70,26 @@ Index FinalFit::start_of(const Sketch& sketch, Index segment) const {
 }
 
 Description FinalFit::describe_steps(const Sketch& sketch) const {
+  const Values means = segment_means(
+      sizes_.even() ? rest() : View<double>(sizes_.times_roots(rest())), sketch.changes, sizes_);
   Description found;
-  found.levels = segment_means(rest(), sketch.changes);
-  found.slopes.resize(found.levels.size());
-  found.before.assign(found.levels.begin(), found.levels.end() - 1);
-  found.after.assign(found.levels.begin() + 1, found.levels.end());
+  found.slopes.assign(means.size(), slope_);
   Values lengths;
   for_each_segment(sketch.changes, rest().size(), [&](Index from, Index to) {
-    lengths.push_back(static_cast<double>(to - from));
+    const Index j = length_of(lengths);
+    found.levels.push_back(means[j] + shared_line(start_of(sketch, j)));
+    lengths.push_back(sizes_.worth(from, to));
   });
+  // Shares are those of the weighted sum of squares.
+  const double variance =
+      sizes_.even() ? 1 : square(sizes_.standardise(sizes_.times_roots(data_.values)).unit);
   for (Index j = 0; j < length_of(sketch.changes); ++j) {
-    found.sizes.push_back(abs(found.after[j] - found.before[j]));
-    found.shares.push_back(square(found.sizes[j]) / (1 / lengths[j] + 1 / lengths[j + 1]));
+    const double line = shared_line(covariates_.row(sketch.changes[j]));
+    found.before.push_back(means[j] + line);
+    found.after.push_back(means[j + 1] + line);
+    found.sizes.push_back(abs(means[j + 1] - means[j]));
+    found.shares.push_back(square(found.sizes[j]) / (1 / lengths[j] + 1 / lengths[j + 1]) /
+                           larger(variance, kVarianceFloor));
   }
   return found;
 }
@@ -95,19 +128,13 @@ Description FinalFit::describe_coefficients(const Sketch& sketch) const {
   for_each_segment(sketch.changes, rest().size(),
                    [&](Index from, Index to) { fits.emplace_back(regressors, rest(), from, to); });
 
-  // A steady trend was fitted to standardised times.
-  const Standardised times = standardise(covariates_.times());
-  const Values all_times = covariates_.all_times();
-  const double slope = sketch.trend == Trend::kSteady ? shared_.back() / times.unit : 0;
   const auto level_at = [&](Index j, Index row) {
-    return fits[j].at(Vector::Zero(length_of(regressors))) +
-           slope * (all_times[row] - times.centre);
+    return fits[j].at(Vector::Zero(length_of(regressors))) + shared_line(row);
   };
-
   Description found;
   for (Index j = 0; j < length_of(fits); ++j) {
     found.levels.push_back(level_at(j, start_of(sketch, j)));
-    found.slopes.push_back(slope);
+    found.slopes.push_back(slope_);
     for (Index i = 0; i < length_of(regressors); ++i) {
       found.coefficients.push_back(fits[j].products(i, i) == 0 ? std::nan("") : fits[j].slopes[i]);
     }
@@ -123,9 +150,9 @@ Description FinalFit::describe_coefficients(const Sketch& sketch) const {
 }
 
 Description FinalFit::describe(const Sketch& sketch, bool details) const {
-  Description found = sketch.in_coefficients         ? describe_coefficients(sketch)
-                      : sketch.trend == Trend::kNone ? describe_steps(sketch)
-                                                     : describe_lines(sketch);
+  Description found = sketch.in_coefficients                         ? describe_coefficients(sketch)
+                      : sketch.trend == Trend::kNone || shares_line_ ? describe_steps(sketch)
+                                                                     : describe_lines(sketch);
 
   // From here on, in the unit of the data.
   for (Values* levels : {&found.levels, &found.before, &found.after}) {

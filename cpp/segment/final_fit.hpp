@@ -21,7 +21,7 @@ struct Sketch {
 class FinalFit {
  public:
   // Fits the season, the fixed regressors and the noise together. Without `orders` the noise is
-  // taken to be independent.
+  // taken to be independent, as it is under uneven sample sizes. Those go only with steps.
   FinalFit(const Standardised& data, const Setting& setting, const Sketch& sketch,
            std::optional<OrderRange> orders);
 
@@ -33,6 +33,8 @@ class FinalFit {
   Description describe_steps(const Sketch& sketch) const;
   Description describe_lines(const Sketch& sketch) const;
   Description describe_coefficients(const Sketch& sketch) const;
+  Values fit_weighted(const Sketch& sketch);
+  double shared_line(Index row) const;
   Values fit_season() const;
   void add_details(const Sketch& sketch, Description& description) const;
   View<double> rest() const { return shared_.empty() ? data_.values : rest_; }
@@ -41,8 +43,12 @@ class FinalFit {
   const Standardised& data_;
   const Covariates& covariates_;
   const Season& season_;
-  Values rest_;    // The data without what all segments share, but for the slope of lines.
-  Values shared_;  // The coefficients of `Covariates::columns`.
+  const Sizes& sizes_;
+  bool shares_line_;  // Whether a steady trend is among the shared columns.
+  double slope_ = 0;
+  double middle_ = 0;  // The time at which that line is 0.
+  Values rest_;        // The data without what all segments share, but for the slope of lines.
+  Values shared_;      // The coefficients of `Covariates::columns`.
 };
 
 }  // namespace breakstat

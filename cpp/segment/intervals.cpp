@@ -3,6 +3,7 @@
 #include "model/steps.hpp"
 #include "null/argmax.hpp"
 #include "null/null_model.hpp"
+#include "segment/cutoffs.hpp"
 #include "segment/likelihood.hpp"
 
 namespace breakstat {
@@ -60,76 +61,10 @@ std::vector<Site> pack_sites(std::vector<Site> sites, double long_run_variance, 
   return sites;
 }
 
-// The estimates are asymptotically independent.
-double level_for_each(double level, Index count) {
-  return smaller(std::pow(level, 1 / static_cast<double>(count)), 1 - 1e-15);
-}
-
-struct Cutoffs {
-  Values pointwise;
-  double simultaneous = 0;
-};
-
-// For each change, the quantile of how much better than the true location the best one fits; and
-// the quantile of the largest of these. `measure(noise, report)` reports that gap for each change
-// in turn.
-template <class Measure>
-Cutoffs resample_cutoffs(const Resampler& resampler, Index count, double level, const Job& job,
-                         const Measure& prototype) {
-  const Index draws = job.resamples;
-  std::vector<float> gaps((count + 1) *
-                          draws);  // A row for each change, and one for their largest.
-  for_each_group(resampler, job,
-                 [&, measure = prototype](Span<Lanes> noise, Index first, Index lanes) mutable {
-                   Index row = 0;
-                   Lanes largest(0.0);
-                   const auto report = [&](Lanes gap) {
-                     largest = larger(largest, gap);
-                     for (Index lane = 0; lane < lanes; ++lane) {
-                       gaps[row * draws + first + lane] = static_cast<float>(lane_of(gap, lane));
-                     }
-                     ++row;
-                   };
-                   measure(noise, report);
-                   report(largest);
-                 });
-
-  // A change is found more often where its jump looks large and its noise small, and resamples of
-  // that fit stray too little. So no cutoff lies below the limit for one side alone.
-  const auto quantile = [&](Index row, double each) {
-    poll_interrupt();
-    return larger(
-        upper_quantile(Span<float>(gaps).slice(row * draws, (row + 1) * draws), 1 - level),
-        -2 * std::log(1 - each));
-  };
-  Cutoffs cutoffs{Values(count), quantile(count, level_for_each(level, count))};
-  for (Index j = 0; j < count; ++j) cutoffs.pointwise[j] = quantile(j, level);
-  return cutoffs;
-}
-
-Cutoffs limit_cutoffs(Index count, double level) {
-  return {Values(count, likelihood_ratio_quantile(level)),
-          likelihood_ratio_quantile(level_for_each(level, count))};
-}
-
-// Follows a profile's gains, to tell how far the best lies above that at the true location.
-struct Shortfall {
-  Index truth;
-  Lanes best{0.0};
-  Lanes at_truth{0.0};
-
-  auto visitor() {
-    return [this](Index k, Lanes gain) {
-      best = larger(best, gain);
-      if (k == truth) at_truth = gain;
-    };
-  }
-};
-
 Cutoffs step_cutoffs(const std::vector<Site>& sites, const StepFit& fit, const ShiftCost& cost,
                      const Method& method, double level, const Job& job) {
   const auto packed = pack_sites(sites, fit.model().long_run_variance(), cost.order());
-  const NullModel null(method, {&fit}, packed.back().highest + cost.order() + 1);
+  const NullModel null(method, fit, packed.back().highest + cost.order() + 1);
   const double inverse = 1 / fit.model().innovation_variance();
   std::vector<StepProfile> profiles;
   profiles.reserve(packed.size());
@@ -144,18 +79,6 @@ Cutoffs step_cutoffs(const std::vector<Site>& sites, const StepFit& fit, const S
                               report((shortfall.best - shortfall.at_truth) * inverse);
                             }
                           });
-}
-
-// Adds the intervals of change j. `losses` are the negative gains from the lowest location on, in
-// this variance.
-void add_intervals(View<double> losses, Interval range, Index at, double variance,
-                   const Cutoffs& cutoffs, ChangeIntervals& intervals) {
-  const auto within = [&, least = value_range(losses).first](double cutoff) {
-    constexpr double kRoundingOfFloat = 1e-4;
-    return profile_interval(losses, range, at, least + (cutoff + kRoundingOfFloat) * variance);
-  };
-  intervals.pointwise.push_back(within(cutoffs.pointwise[intervals.pointwise.size()]));
-  intervals.simultaneous.push_back(within(cutoffs.simultaneous));
 }
 
 }  // namespace
@@ -201,7 +124,7 @@ ChangeIntervals profile_intervals(const RegressionFit<Profile>& fit, const Metho
 
   Cutoffs cutoffs = limit_cutoffs(count, level);
   if (method.resamples()) {
-    const NullModel null(method, {&fit}, fit.n());
+    const NullModel null(method, fit, fit.n());
     const Values signal =
         tabulate(fit.n(), [&](Index t) { return fit.series()[t] - fit.residuals()[t]; });
     const auto measure = [&, scratch = std::vector<Lanes>()](Span<Lanes> y,

@@ -131,17 +131,24 @@ template LineFit fit_pilot(View<double>, const Regressors&, const Indices&, Orde
 template CoefficientFit fit_pilot(View<double>, const Regressors&, const Indices&, OrderRange,
                                   const Background&);
 
-void drop_doubtful(ChangeFit& pilot) {
+void drop_doubtful(ChangeFit& pilot, Index channels) {
   if (pilot.changes().empty()) return;
   // With K changes, each needs a squared size of this times log(n / K). At 4, persistent noise is
   // rejected 8% of the time; at 5, dense true changes begin to go.
   constexpr double kLogarithms = 4.5;
   constexpr Doubt kWary{0, 1, 1, 4};
   pilot.doubt(kWary);
+  // Of many channels, one would have such a change by chance.
+  constexpr double kPerLogarithm = 4;
+  const double handicap = kPerLogarithm * std::log(static_cast<double>(channels));
   const auto n = static_cast<double>(pilot.n());
   for (Index count = 0; count != pilot.changes().size() && !pilot.changes().empty();) {
     count = pilot.changes().size();
-    pilot.prune_by_size(sqrt(kLogarithms * std::log(n / static_cast<double>(count))));
+    const double usual = kLogarithms * std::log(n / static_cast<double>(count));
+    // So far out in the tail, a size has Student's law, with about a segment's degrees of freedom.
+    const double freedom = n / static_cast<double>(count + 1);
+    pilot.prune_by_size(
+        sqrt(usual + freedom * std::exp(usual / freedom) * std::expm1(handicap / freedom)));
     if (count != pilot.changes().size()) pilot.refit();
   }
 }

@@ -15,13 +15,14 @@ template <class Profile>
 RegressionFit<Profile> fit_pilot(View<double> x, const Regressors& regressors, const Indices& hints,
                                  OrderRange orders, const Background& background);
 
-void drop_doubtful(ChangeFit& pilot);
+void drop_doubtful(ChangeFit& pilot, Index channels);
 
 // Only those of its changes that noise next to never shows. A test fits its noise model around
-// these: with a false one taken out, it would be sure to reject.
+// these: with a false one taken out, it would be sure to reject. Noise has a chance for that in
+// each of the channels that are tested together.
 template <class Fit>
-Fit keep_beyond_doubt(Fit pilot) {
-  drop_doubtful(pilot);
+Fit keep_beyond_doubt(Fit pilot, Index channels = 1) {
+  drop_doubtful(pilot, channels);
   return pilot;
 }
 

@@ -10,7 +10,7 @@ namespace {
 
 // This lies below a pilot's price, since the question here is not whether the series changes but
 // how. Where changes are dense, each has few places to choose from.
-double price_of_change(Index n, Index count) {
+double price_in_contest(Index n, Index count) {
   constexpr double kLeast = 6;  // Below that, a staircase would pay on any short line.
   return larger(3 * std::log(static_cast<double>(n) / static_cast<double>(count)) - 1, kLeast);
 }
@@ -127,7 +127,7 @@ Contest hold_contest(const Steps& level, const StepFit& pilot, const LineFit& li
   const Index turn_count = length_of(turns);
   const Index fewest = contest.needs_slopes ? std::min(step_count, turn_count) : step_count;
   const double each =
-      0.5 * (price_of_change(pilot.n(), step_count) + price_of_change(pilot.n(), fewest));
+      0.5 * (price_in_contest(pilot.n(), step_count) + price_in_contest(pilot.n(), fewest));
   constexpr double kChanceTilt = 2;
   const double tilt = pilot.changes().empty() ? 0 : contest.steps - deviance(after_tilting(pilot));
   contest.cost_of_steps =

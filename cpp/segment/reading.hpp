@@ -11,6 +11,8 @@ struct Reading {
   bool close_call = false;  // Whether steps and lines fit about equally well.
 };
 
+inline bool has_room_for_lines(Index n) { return n >= 3 * shortest_regression(1); }
+
 // `steps` is the pilot of the standardised series `x`. Lines need the scan to have room for them.
 Reading choose_reading(View<double> x, const StepFit& steps, const Covariates& covariates,
                        const Background& background, OrderRange orders, bool allows_lines);

@@ -77,16 +77,10 @@ template <class Profile>
 Index RegressionFit<Profile>::best_place(Index from, Index to, Index fallback) const {
   if (to - from < 2 * shortest_) return fallback;
   const auto best_of = [&](const Profile& places) {
-    Index found = fallback;
-    double best = 0;
+    BestPlace best{from, to, fallback, shortest_};
     Values scratch;
-    places.walk(profile_series(), scratch, [&](Index k, double gain) {
-      constexpr double kTied = 1e-12;
-      if (std::min(k - from, to - k) < shortest_ || gain * (1 - kTied) <= best) return;
-      best = gain;
-      found = k;
-    });
-    return found;
+    places.walk(profile_series(), scratch, [&](Index k, double gain) { best.consider(k, gain); });
+    return best.at;
   };
   if constexpr (std::is_same_v<Profile, LineProfile>) {
     // The gain rises towards a change from both sides. So a long stretch is sampled first, at

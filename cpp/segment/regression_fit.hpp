@@ -34,9 +34,9 @@ class RegressionFit final : public ChangeFit {
   bool independent() const override { return orders_.highest == 0; }
   Index choose_order() const override { return noise_.order(); }
   Index best_place(Index from, Index to, Index fallback) const override;
+  Evidence weigh(const Contrast& contrast) const override;
 
  private:
-  Evidence weigh(const Contrast& contrast) const override;
   void fit_background() override;
   void fit_noise() override;
 

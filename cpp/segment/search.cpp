@@ -114,9 +114,8 @@ Indices find_candidates(const ContrastScorer& scorer, const ScanGrid& grid, doub
   return candidates;
 }
 
-Indices find_candidates(const RegressionWindows& windows, View<double> scores, const ChangeFit& fit,
+Indices find_candidates(View<Contrast> contrasts, View<double> scores, const ChangeFit& fit,
                         double floor) {
-  const std::vector<Contrast>& contrasts = windows.contrasts();
   Indices candidates;
   for (Index i = 0; i < scores.size(); ++i) {
     bool is_peak = scores[i] > floor;
@@ -145,6 +144,32 @@ Values scan_path(const ContrastScorer& scorer, const ScanGrid& grid) {
   }
   for (const Sweep<double>& sweep : sweeps) raise_ends(scorer, grid, sweep.width, path);
   for (double& score : path) score = score == -HUGE_VAL ? std::nan("") : score;
+  return path;
+}
+
+Values path_through(View<Contrast> contrasts, View<double> scores, Index n) {
+  Values path = undefined_path(n);
+  for (Index i = 0; i < scores.size(); ++i) {
+    poll_interrupt_if_long(contrasts[i].left());
+    const Index next = i + 1 < scores.size() && contrasts[i].is_like(contrasts[i + 1]) ? i + 1 : i;
+    const Index steps = std::max<Index>(contrasts[next].at - contrasts[i].at, 1);
+    for (Index step = 0; step < steps; ++step) {
+      const double score = scores[i] + (scores[next] - scores[i]) * static_cast<double>(step) /
+                                           static_cast<double>(steps);
+      double& highest = path[contrasts[i].at + step];
+      highest = highest >= score ? highest : score;
+    }
+  }
+
+  // Near the ends the points are far apart.
+  for (Index k = 1, known = 0; k < n; ++k) {
+    if (std::isnan(path[k])) continue;
+    for (Index between = known + 1; known > 0 && between < k; ++between) {
+      path[between] = path[known] + (path[k] - path[known]) * static_cast<double>(between - known) /
+                                        static_cast<double>(k - known);
+    }
+    known = k;
+  }
   return path;
 }
 

@@ -10,10 +10,13 @@ namespace breakstat {
 // grid.
 Values scan_path(const ContrastScorer& scorer, const ScanGrid& grid);
 
+// The same from the scores of some contrasts, drawn straight between those that are alike.
+Values path_through(View<Contrast> contrasts, View<double> scores, Index n);
+
 // The local peaks of each bandwidth's scores above `floor`, each moved to the best place in its
 // window.
 Indices find_candidates(const ContrastScorer& scorer, const ScanGrid& grid, double floor);
-Indices find_candidates(const RegressionWindows& windows, View<double> scores, const ChangeFit& fit,
+Indices find_candidates(View<Contrast> contrasts, View<double> scores, const ChangeFit& fit,
                         double floor);
 
 // A change scores higher against its whole segments than in any window, so peaks this far below the

@@ -197,16 +197,34 @@ Season choose_season(const Covariates& covariates, const Standardised& data) {
 
 }  // namespace
 
-Setting::Setting(const Influences& influences, const Standardised& data, View<Index> kept)
+Setting::Setting(const Influences& influences, const Standardised& data, View<Index> kept,
+                 View<double> counts, const Season* known)
     : covariates(influences, kept, length_of(data.values)),
-      season(choose_season(covariates, data)) {}
+      season(known != nullptr ? *known : choose_season(covariates, data)),
+      sizes(counts) {}
+
+namespace {
+
+Indices clear_changes(View<double> x, const Background& background) {
+  const Standardised cleaned = remove_spikes(x, background);
+  return keep_beyond_doubt(fit_pilot(cleaned.values, order_range(x.size()), background))
+      .locations();
+}
+
+}  // namespace
 
 Standardised level_out(Standardised data, const Background& background) {
   if (background.empty()) return data;
-  const Standardised cleaned = remove_spikes(data.values, background);
-  const OrderRange orders = order_range(length_of(data.values));
-  return background.remove_from(
-      std::move(data), keep_beyond_doubt(fit_pilot(cleaned.values, orders, background)).changes());
+  const Indices changes = clear_changes(data.values, background);
+  return background.remove_from(std::move(data), changes);
+}
+
+Standardised level_out(const Standardised& data, const Setting& setting) {
+  const Background background = setting.weighted_background(setting.is_steady());
+  const Indices changes =
+      background.empty() ? Indices() : clear_changes(data.values, setting.background());
+  const Standardised left = background.remove_from(setting.sizes.weigh(data), changes);
+  return left.followed_by(standardise(left.values));
 }
 
 // Outliers would distort the fit of a background, and so the scores of all values.

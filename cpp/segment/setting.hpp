@@ -8,23 +8,33 @@
 namespace breakstat {
 
 struct Setting {
-  // Chooses the season of these data.
-  Setting(const Influences& influences, const Standardised& data, View<Index> kept);
+  // Chooses the season of these data, unless it is known. `counts` are any sample sizes.
+  Setting(const Influences& influences, const Standardised& data, View<Index> kept,
+          View<double> counts = {}, const Season* known = nullptr);
+
+  bool is_steady() const { return covariates.influences().trend == Trend::kSteady; }
 
   // The season, the regressors, and the trend if the user says that it is steady.
-  Background background() const {
-    return background(covariates.influences().trend == Trend::kSteady);
-  }
+  Background background() const { return background(is_steady()); }
   Background background(bool with_line, bool with_regressors = true) const {
     return Background(covariates.columns(season, with_regressors, with_line));
   }
 
+  // The same for the series times the roots of its sizes.
+  Background weighted_background(bool with_line) const {
+    return Background(covariates.columns(season, true, with_line), true, sizes);
+  }
+
   Covariates covariates;
   Season season;
+  Sizes sizes;
 };
 
 // The series without the background, which is fitted together with any clear changes.
 Standardised level_out(Standardised data, const Background& background);
+
+// The same times the roots of the sizes, which gives it even noise.
+Standardised level_out(const Standardised& data, const Setting& setting);
 
 // The scores of a series without its background.
 Standardised score_series(View<double> series, const Background& background,

@@ -50,42 +50,66 @@ Index best_split(View<double> sums, Index from, Index to, Index fallback, bool r
 StepFit::StepFit(View<double> x, const Indices& changes, std::optional<OrderRange> orders,
                  const Background& background)
     : ChangeFit(x, background, kShortestSegment), orders_(orders), model_({}, x.size()) {
-  if (background.empty()) scorer_.set_series(x);
+  if (background.empty()) sum_up(x);
   start_from(changes);
+}
+
+void StepFit::sum_up(View<double> series) {
+  const Sizes& sizes = background_->sizes();
+  scorer_.set_series(sizes.even() ? series : View<double>(sizes.times_roots(series)));
 }
 
 void StepFit::fit_background() {
   Background::Adjusted adjusted = background_->adjust(x_, changes_);
   adjusted_ = std::move(adjusted.values);
   products_ = std::move(adjusted.products);
-  scorer_.set_series(adjusted_);
+  sum_up(adjusted_);
 }
 
 void StepFit::fit_noise() {
   resize_interruptibly(residuals_, n());
-  remove_steps(series(), changes_, residuals_);
+  remove_steps(series(), changes_, residuals_, background_->sizes());
   model_ = fit_yule_walker(residuals_, supported(orders_.value_or(OrderRange{})), hidden_levels(1));
   if (orders_) return scorer_.set_noise(residuals_, model_);
   const auto freedom = static_cast<double>(std::max<Index>(n() - length_of(changes_) - 1, 1));
   scorer_.set_noise(model_.innovation_variance() * static_cast<double>(n()) / freedom);
 }
 
+double StepFit::rise(const Contrast& contrast) const {
+  const View<double> sums = scorer_.sums();
+  const auto [left, right] = side_factors(background_->sizes(), contrast);
+  return (sums[contrast.to] - sums[contrast.at]) * right -
+         (sums[contrast.at] - sums[contrast.from]) * left;
+}
+
+double StepFit::long_run_variance() const {
+  return larger(model_.long_run_variance(), kVarianceFloor);
+}
+
 ChangeFit::Evidence StepFit::weigh(const Contrast& contrast) const {
   const auto [from, at, to] = contrast;
-  const double jump = scorer_.totals().jump(contrast);
+  const bool is_even = background_->sizes().even();
+  const double jump = is_even ? scorer_.totals().jump(contrast) : abs(rise(contrast));
   const double loudness = scorer_.totals().loudness.across(from, at, to);
   const double widening =
       sqrt(loudness * background_->inflation(products_, from, at, to) / freedom());
-  const double rounding = background_->empty() ? 0 : 10 * sqrt(kExactFit);
+  const double rounding = background_->empty() && is_even ? 0 : 10 * sqrt(kExactFit);
   return {jump <= rounding ? -HUGE_VAL : jump / (scorer_.deviation(contrast) * widening), loudness};
 }
 
 Index StepFit::best_place(Index from, Index to, Index fallback) const {
-  return best_split(scorer_.sums(), from, to, fallback);
+  const View<double> sums = scorer_.sums();
+  if (background_->sizes().even()) return best_split(sums, from, to, fallback);
+  BestPlace best{from, to, fallback};
+  for_each_split(
+      background_->sizes(), from, to, from + 1, to - 1, sums[to] - sums[from],
+      [&](Index k) { return sums[k] - sums[from]; },
+      [&](Index k, double gain) { best.consider(k, gain); });
+  return best.at;
 }
 
 void StepFit::move_changes() {
-  if (independent()) return ChangeFit::move_changes();
+  if (independent() || !background_->sizes().even()) return ChangeFit::move_changes();
   poll_interrupt();
   const Index count = length_of(changes_);
   const ShiftCost cost(model_.coefficients());

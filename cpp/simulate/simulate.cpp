@@ -4,6 +4,7 @@
 
 #include "runtime/memory.hpp"
 #include "runtime/normal.hpp"
+#include "simulate/binomial.hpp"
 
 namespace breakstat {
 namespace {
@@ -12,6 +13,8 @@ namespace {
 double draw_innovation(const Regime& regime, Stream& stream) {
   const double u = stream.uniform() - 0.5;
   if (regime.innovations == Innovations::kCauchy) return std::tan(kPi * u);
+  if (regime.innovations == Innovations::kUniform) return std::sqrt(12.0) * u;
+  if (regime.innovations == Innovations::kExponential) return -std::log(u + 0.5) - 1;
   if (regime.innovations == Innovations::kLaplace) {
     return std::copysign(std::log(stream.uniform()) / std::sqrt(2.0), u);
   }
@@ -82,10 +85,10 @@ Past draw_past(const Layout& layout, Index first, Stream stream) {
   return past;
 }
 
-class Channel {
+class Generator {
  public:
   // Every channel of a series has its own copy of the same `shared` stream.
-  Channel(const Layout& layout, Index memory, Stream own, Stream shared)
+  Generator(const Layout& layout, Index memory, Stream own, Stream shared)
       : common_(layout.common_after ? 0 : layout.common_deviation),
         common_after_(layout.common_after ? layout.common_deviation : 0),
         values_(memory),
@@ -199,20 +202,22 @@ Simulation simulate(const Layout& layout, const Run& run) {
     const Schedule schedule = draw_schedule(layout, Stream(job.key.child(-1)));
     for (Index c = 0; c < layout.channels; ++c) {
       poll_interrupt();
-      Channel channel(layout, memory, Stream(job.key.child(c)), Stream(job.key.child(-2)));
+      Generator generator(layout, memory, Stream(job.key.child(c)), Stream(job.key.child(-2)));
       double* const out = &simulation.values[(j * layout.channels + c) * layout.length];
       for (Index part = 0, t = 0; part < length_of(schedule.regimes); ++part) {
-        const Regime& regime = layout.regimes[schedule.regimes[part]];
-        if (part == 0 || layout.restart) {
-          channel.burn_in(layout,
-                          draw_past(layout, schedule.regimes[part], Stream(job.key.child(-3))));
+        const Regime& regime = layout.regimes[schedule.regimes[c < layout.changing ? part : 0]];
+        if (part == 0 || (layout.restart && c < layout.changing)) {
+          generator.burn_in(layout,
+                            draw_past(layout, schedule.regimes[part], Stream(job.key.child(-3))));
         }
         const Index end =
             part < length_of(schedule.changes) ? schedule.changes[part] : layout.length;
-        channel.run(regime, end - t, out + t);
+        generator.run(regime, end - t, out + t);
         t = end;
       }
       for (Index t = 0; t < length_of(layout.added); ++t) out[t] += layout.added[t];
+      if (!layout.trials.empty())
+        draw_shares(layout.trials, Stream(job.key.child(-4).child(c)), out);
     }
     return schedule.changes;
   });

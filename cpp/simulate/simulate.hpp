@@ -5,7 +5,14 @@
 
 namespace breakstat {
 
-enum class Innovations : std::uint8_t { kNormal, kLaplace, kStudent, kCauchy };
+enum class Innovations : std::uint8_t {
+  kNormal,
+  kLaplace,
+  kStudent,
+  kCauchy,
+  kUniform,
+  kExponential
+};
 
 // The observation is mean + scale * y, where y follows
 //   y_t = sum of ar_j y_(t-j) + e_t + sum of ma_j e_(t-j),
@@ -36,9 +43,13 @@ struct Layout {
   std::vector<Values> chain;
   bool restart = false;  // Whether a new regime starts in its own stationary law.
   Index channels = 1;
+  Index changing = 1;           // The further channels stay in the first regime.
   double common_deviation = 0;  // Of a normal innovation that all channels share.
   bool common_after = false;    // Whether that is added to y after the recursion instead.
   Values added;                 // To every channel, such as a trend and a season. It may be empty.
+  // If there are any, a value is the chance of a success, and becomes their share in that many
+  // trials.
+  Indices trials;
 };
 
 struct Simulation {

@@ -1,9 +1,23 @@
 // Gives any contrast of one series its score.
 #pragma once
 
+#include "model/sizes.hpp"
 #include "statistic/grid_scan.hpp"
 
 namespace breakstat {
+
+// What the weighted sums on the left and on the right of a contrast are multiplied by. Their
+// difference is that of the weighted means, scaled to vary as that of plain ones does.
+using SideFactors = std::array<double, 2>;
+
+inline SideFactors side_factors(const Sizes& sizes, const Contrast& contrast) {
+  const double left = 1 / sizes.worth(contrast.from, contrast.at);
+  const double right = 1 / sizes.worth(contrast.at, contrast.to);
+  const double plain =
+      1 / static_cast<double>(contrast.left()) + 1 / static_cast<double>(contrast.right());
+  const double scale = sqrt(plain / (left + right));
+  return {left * scale, right * scale};
+}
 
 class ContrastScorer {
  public:

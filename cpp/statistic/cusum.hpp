@@ -37,24 +37,62 @@ class Cusum {
         tolerance_(tolerance) {}
 
   T operator()(const Reel<T>& x, Values* path = nullptr) {
-    auto [centre, variance] = moments_of<T>(x, studentiser_);
-    T raw;
-    if (studentiser_.kind == Studentiser::Kind::kFitted) {
-      const Split<T> split = find_split<T>(x, centre, tolerance_);
-      // The plain maximum is where the step is estimated, so one pass finds both.
-      raw = flat_ && kind_ == CusumKind::kMax ? split.peak / root_of_length() : unscaled(x, centre);
-      variance = fitted_variance_(x, centre, split);
-    } else {
-      raw = unscaled(x, centre);
-    }
-    if constexpr (kIsData<T>) *path = trace(x.stored(), variance);
-    return raw / (kind_ == CusumKind::kSum ? variance : sqrt(variance));
+    moments_ = moments_of<T>(x, studentiser_);
+    return sizes().even() ? read(x, x, moments_.centre, path) : read(x, weigh(x), T(0.0), path);
+  }
+
+  // The mean and the variance of the latest series.
+  const Moments<T>& moments() const { return moments_; }
+  // How many independent values that series is worth, as far as a fitted variance tells.
+  T effective_length() const {
+    const auto n = static_cast<double>(weights_.size() - 1);
+    if (studentiser_.kind != Studentiser::Kind::kFitted) return n;
+    return n * smaller(fitted_variance_.model().covariances()[0] / moments_.variance, T(1.0));
+  }
+
+  // Calls visit(k, S_k) for k = 1 ... n - 1, where x is that series.
+  template <class Visit>
+  void for_each_sum(View<T> x, const Visit& visit) const {
+    const View<T> scores = sizes().even() ? x : View<T>(weighted_);
+    const T centre = sizes().even() ? moments_.centre : T(0.0);
+    T sum(0.0);
+    for (Index k = 1; k < scores.size(); ++k) visit(k, sum += scores[k - 1] - centre);
   }
 
   // The factor that the weights put on the statistic, roughly.
   double unit() const { return kind_ == CusumKind::kSum ? square(mean(weights_)) : mean(weights_); }
 
  private:
+  const Sizes& sizes() const { return studentiser_.background->sizes(); }
+
+  // The scores under uneven sizes: each value's distance from the weighted mean, times its size.
+  Reel<T> weigh(const Reel<T>& x) {
+    const View<double> roots = sizes().roots();
+    const View<T> y = whole_(x, 0, x.size());
+    const T level = sum_over(0, y.size(), [&](Index t) { return y[t] * roots[t]; }) /
+                    static_cast<double>(y.size());
+    resize_interruptibly(weighted_, y.size());
+    for (Index t = 0; t < y.size(); ++t) weighted_[t] = (y[t] - level * roots[t]) * roots[t];
+    moments_.centre = level;
+    return View<T>(weighted_);
+  }
+
+  T read(const Reel<T>& x, const Reel<T>& scores, T centre, Values* path) {
+    T raw;
+    T& variance = moments_.variance;
+    if (studentiser_.kind == Studentiser::Kind::kFitted) {
+      const Split<T> split = find_split<T>(scores, centre, tolerance_);
+      // The plain maximum is where the step is estimated, so one pass finds both.
+      raw = flat_ && kind_ == CusumKind::kMax ? split.peak / root_of_length()
+                                              : unscaled(scores, centre);
+      variance = fitted_variance_(x, moments_.centre, split);
+    } else {
+      raw = unscaled(scores, centre);
+    }
+    if constexpr (kIsData<T>) *path = trace(scores.stored(), variance);
+    return raw / (kind_ == CusumKind::kSum ? variance : sqrt(variance));
+  }
+
   double root_of_length() const { return sqrt(static_cast<double>(weights_.size() - 1)); }
 
   // For a long-run variance of 1.
@@ -85,6 +123,9 @@ class Cusum {
   Studentiser studentiser_;
   VarianceAroundStep<T> fitted_variance_;
   double tolerance_;
+  Moments<T> moments_{};
+  ChannelReader<T> whole_;
+  std::vector<T> weighted_;
 };
 
 }  // namespace breakstat

@@ -53,31 +53,4 @@ void RegressionWindows::measure() {
   }
 }
 
-Values regression_path(const RegressionWindows& windows, View<double> scores, Index n) {
-  Values path = undefined_path(n);
-  const std::vector<Contrast>& contrasts = windows.contrasts();
-  for (Index i = 0; i < scores.size(); ++i) {
-    poll_interrupt_if_long(contrasts[i].left());
-    const Index next = i + 1 < scores.size() && contrasts[i].is_like(contrasts[i + 1]) ? i + 1 : i;
-    const Index steps = std::max<Index>(contrasts[next].at - contrasts[i].at, 1);
-    for (Index step = 0; step < steps; ++step) {
-      const double score = scores[i] + (scores[next] - scores[i]) * static_cast<double>(step) /
-                                           static_cast<double>(steps);
-      double& highest = path[contrasts[i].at + step];
-      highest = highest >= score ? highest : score;
-    }
-  }
-
-  // Near the ends the points are far apart.
-  for (Index k = 1, known = 0; k < n; ++k) {
-    if (std::isnan(path[k])) continue;
-    for (Index between = known + 1; known > 0 && between < k; ++between) {
-      path[between] = path[known] + (path[k] - path[known]) * static_cast<double>(between - known) /
-                                        static_cast<double>(k - known);
-    }
-    known = k;
-  }
-  return path;
-}
-
 }  // namespace breakstat

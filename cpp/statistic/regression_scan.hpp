@@ -134,7 +134,4 @@ class RegressionScan {
   std::vector<T> centred_;
 };
 
-// For each location 0 ... n the largest score, drawn straight between the points of the grid.
-Values regression_path(const RegressionWindows& windows, View<double> scores, Index n);
-
 }  // namespace breakstat

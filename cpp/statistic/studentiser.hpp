@@ -38,6 +38,16 @@ struct Studentiser {
   }
 };
 
+struct Studentisers {
+  Studentiser data;
+  Studentiser resamples;
+
+  template <class T>
+  const Studentiser& of() const {
+    return kIsData<T> ? data : resamples;
+  }
+};
+
 template <class T>
 struct Moments {
   T centre;

@@ -36,6 +36,15 @@ scores
     "rank", "normal", "sign" or "huber"; a function of rank / (n + 1), whose scores tied values
     share; or `MScores(psi)` for a function of the standardised value. Avoid "sign" in
     strongly autocorrelated noise, where it rejects far too often.
+pool
+    Not in `mosum_test`. True takes the columns of x for channels that change at the same times,
+    in one of them or in many. They may differ in unit, memory and season, and be correlated.
+sample_size
+    The number of trials or readings behind each value, to which its variance is inversely
+    proportional. A value with none counts as missing.
+repeats
+    "mean" replaces the values that share a label by their mean, with their number as its sample
+    size. Locations then count the labels. "raise" refuses a time index that repeats.
 """
 
 from . import _migrations, _storage, datasets, simulate
@@ -60,6 +69,7 @@ from ._procedures.locate import locate_change
 from ._procedures.mosum import mosum_test
 from ._procedures.regression import regression_test
 from ._procedures.segment import segment
+from ._procedures.spread import variance_test
 from ._procedures.variance import long_run_variance
 from ._results.change import Change
 from ._results.change_test import ChangeTest
@@ -109,6 +119,7 @@ __all__ = [
     "show_config",
     "simulate",
     "study",
+    "variance_test",
 ]
 
 _storage.publish(globals())

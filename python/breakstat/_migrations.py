@@ -2,7 +2,7 @@
 
 Version 0 is that of release 0.1.0, which named private modules and held private objects. Version 1
 names only public classes, and holds plain data. Version 2 adds the segments and the season to a
-segmentation.
+segmentation. Version 3 no longer lists the omitted values of a batch.
 """
 
 import dataclasses
@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-PICKLE_VERSION = 2
+PICKLE_VERSION = 3
 
 State = dict[str, Any]
 
@@ -222,6 +222,10 @@ def _complete_segmentation(state: State) -> None:
         spreads = [float(np.sqrt(part @ part / max(len(part) - 1, 1))) for part in parts]
         for change, (left, right) in zip(state["changes"], itertools.pairwise(parts), strict=True):
             vars(change)["share"] = float(change.jump**2 / (1 / len(left) + 1 / len(right)) / total)
+        for change, (left, right) in zip(
+            state["changes"], itertools.pairwise(spreads), strict=True
+        ):
+            vars(change)["ratio"] = 1.0 if left == right else float(np.divide(right, left))
     segments = tuple(
         sys.modules["breakstat"].Segment(
             start=start,
@@ -260,4 +264,6 @@ def migrate(kind: str, stored: State) -> State:
         _from_version_0(kind, state)
     if version <= 1:
         _from_version_1(kind, state)
+    if version <= 2 and kind == "BatchResult":
+        state["_table"] = {name: v for name, v in state["_table"].items() if name != "kept"}
     return state

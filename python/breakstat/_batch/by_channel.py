@@ -43,7 +43,8 @@ class ChannelTable(Result):
     channels, trials
         Their names, or their numbers.
     together
-        For `autoregression_test`: the batch that tests all channels of each trial together.
+        For `autoregression_test`, and with `pool=True`: the batch that tests all channels of each
+        trial together.
 
     `result[channel, trial]` is the full result of one test, by positions.
     """
@@ -136,10 +137,10 @@ def batch_by_channel(
     ours, own, shared = read_call(procedure, keywords)
     if not ours.is_test:
         raise ValueError(f"procedure={ours.name} is not a test; use one, or breakstat.batch.")
-    table = read_table(data, shared["nan_policy"], channels=True)
-    if table.values.ndim != 3:
+    table = read_table(data, shared["nan_policy"], True, shared["sample_size"], shared["repeats"])
+    if table.values.ndim != 3 or len(table.shape) > 1:
         raise ValueError(
-            f"data has shape {table.values.shape}; use (n, channels, trials), or for the channels "
+            f"data has shape {np.shape(data)}; use (n, channels, trials), or for the channels "
             "of one trial breakstat.batch."
         )
     each = run_batch(ours, own, shared, table.by_channel(shared["nan_policy"]))
@@ -154,6 +155,6 @@ def batch_by_channel(
         pvalue=pvalue,
         adjusted_pvalue=np.apply_along_axis(adjust_pvalues, 0, pvalue),
         location=arranged(each.location),
-        together=run_batch(ours, own, shared, table) if ours.channels else None,
+        together=run_batch(ours, own, shared, table) if ours.takes_channels(own) else None,
         _each=each,
     )

@@ -10,6 +10,9 @@ from .._procedures.registry import Keywords, Procedure
 from .._runtime.run import Run
 from .._types import Columns, IntArray
 
+_LOCATIONS = frozenset({"location", "end", "locations"})
+_INTERVALS = frozenset({"interval", "further_intervals", "intervals", "simultaneous_intervals"})
+
 
 class Group(NamedTuple):
     """The series that share a plan, and the keywords that it came from."""
@@ -22,58 +25,78 @@ class Group(NamedTuple):
 def place_rows(columns: Columns, found: Columns, members: IntArray, count: int) -> None:
     """Copy the findings for some of `count` series to their rows."""
     for name, values in found.items():
+        if name not in columns:
+            is_list = isinstance(values, list)
+            shape = () if is_list else (count, *values.shape[1:])
+            columns[name] = [None] * count if is_list else np.zeros(shape, values.dtype)
         if isinstance(values, list):
-            column = columns.setdefault(name, [None] * count)
+            # Most series of a large batch have no change, and can share one empty array.
+            nothing = next((v for v in values if v is not None and not len(v)), None)
             for j, value in zip(members.tolist(), values, strict=True):
-                column[j] = value
+                columns[name][j] = value if value is None or len(value) else nothing
         else:
-            if name not in columns:
-                columns[name] = np.zeros((count, *values.shape[1:]), values.dtype)
             columns[name][members] = values
+
+
+def _alike(table: Table) -> list[IntArray]:
+    """The good series, in sets that have as many values over as many rows."""
+    is_good = np.ones(len(table), dtype=bool)
+    is_good[list(table.errors)] = False
+    good, present = np.flatnonzero(is_good), table.present
+    if present.all():
+        return [good] * bool(len(good))
+    cut = present.argmax(axis=1) + present[:, ::-1].argmax(axis=1)
+    keys = (present.sum(axis=1) * 2 * present.shape[1] + cut)[good]
+    order = np.argsort(keys, kind="stable")
+    sets = np.split(good[order], np.flatnonzero(np.diff(keys[order])) + 1)
+    return sets if len(good) else []
 
 
 def plan_groups(
     procedure: Procedure, own: Keywords, table: Table, plan: Plan[Any, Any]
 ) -> list[Group]:
     """The good series, grouped by the plan that they need. `plan` is that for a whole series."""
-    whole = np.ones(len(table), dtype=bool)
-    whole[[*table.kept, *table.errors]] = False
-    groups = [Group(plan, own, np.flatnonzero(whole))] if whole.any() else []
-
-    shortened: dict[tuple[int, int], tuple[Keywords, list[int]]] = {}
-    for j, kept in table.kept.items():
-        try:
-            moved = procedure.restate(table.series(j), **own) if procedure.restate else {}
-        except ValueError as error:
-            table.errors[j] = str(error)
+    groups, waiting = [], _alike(table)
+    while waiting:
+        members = waiting.pop()
+        series = table.series(members[0])
+        if series.kept is None:
+            groups.append(Group(plan, own, members))
             continue
-        shortened.setdefault((len(kept), j if moved else -1), (own | moved, []))[1].append(j)
-    for keywords, members in shortened.values():
+        moved = None
         try:
-            plan = procedure.planner(table.series(members[0]), **keywords)
+            moved = procedure.restate(series, **own) if procedure.restate else {}
+            if not moved or len(members) == 1:
+                keywords = own | moved if moved else own
+                groups.append(Group(procedure.planner(series, **keywords), keywords, members))
+                continue
         except ValueError as error:
-            table.errors.update(dict.fromkeys(members, str(error)))
-        else:
-            groups.append(Group(plan, keywords, np.array(members)))
+            if moved is not None or len(members) == 1:
+                table.errors.update(dict.fromkeys(members.tolist(), str(error)))
+                continue
+        waiting += np.split(members, len(members))  # Their keywords depend on which rows they miss.
     return groups
 
 
-def _restore_positions(columns: Columns, table: Table) -> None:
-    """Make the locations refer to the input, before missing values were left out."""
-    for j in table.kept.keys() - table.errors.keys():
-        series = table.series(j)
-        for name in columns.keys() & {"location", "end", "locations"}:
-            columns[name][j] = series.location(columns[name][j])
-        for name in columns.keys() & {
-            "interval",
-            "further_intervals",
-            "intervals",
-            "simultaneous_intervals",
-        }:
-            if (ends := columns[name][j]) is None:
-                continue
-            ends[..., 0] = series.location(ends[..., 0])
-            ends[..., 1] = series.latest_location(ends[..., 1])
+def _restore_positions(found: Columns, kept: IntArray) -> None:
+    """Make the locations refer to the input, as `Series.location` and `Series.interval` do."""
+
+    def restore(name: str, positions: IntArray, rows: IntArray) -> None:
+        """`rows` tells for each of the positions which series it belongs to."""
+        if name in _LOCATIONS:
+            positions[...] = np.where(positions > 0, kept[rows, positions - 1] + 1, positions)
+        else:
+            positions[..., 0] = kept[rows, positions[..., 0] - 1] + 1
+            positions[..., 1] = kept[rows, positions[..., 1]]
+
+    numbers = np.arange(len(kept))
+    for name in found.keys() & (_LOCATIONS | _INTERVALS):
+        column = found[name]
+        if isinstance(column, list):
+            for j in np.flatnonzero(list(map(len, column))):
+                restore(name, column[j], numbers[j])
+        else:
+            restore(name, column, numbers[:, None] if column.ndim == 3 else numbers)
 
 
 def run_groups(table: Table, groups: list[Group], run: Run) -> Columns:
@@ -81,15 +104,14 @@ def run_groups(table: Table, groups: list[Group], run: Run) -> Columns:
     columns: Columns = {}
     done = 0
     for plan, _, members in groups:
-        part = run.for_part(members, done)
-        if members[0] in table.kept:
-            part = part._replace(kept=np.concatenate([table.kept[j] for j in members.tolist()]))
-        found = plan.columns(table.for_core(members), part)
+        values, sizes, kept = table.for_core(members)
+        found = plan.columns(values, run.for_part(members, done)._replace(kept=kept, sizes=sizes))
         faults = found.pop("faulty_channel")
         for i in np.flatnonzero(faults >= 0):
             j = int(members[i])
             table.errors[j] = describe_fault(table.series(j), int(faults[i]))
+        if kept is not None:
+            _restore_positions(found, kept)
         place_rows(columns, found, members, len(table))
         done += len(members)
-    _restore_positions(columns, table)
     return columns

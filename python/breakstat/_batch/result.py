@@ -1,16 +1,21 @@
 """The result of one procedure on many series."""
 
+import math
 import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _checks
 from .._input import Table
+from .._input.cube import Cube
+from .._input.values import format_position
 from .._options.curves import replay
 from .._plot.batches import plot_density, plot_duration
+from .._plot.maps import Side, plot_map
 from .._procedures.registry import PROCEDURES
 from .._results.base import Result, hidden
 from .._runtime.extras import import_extra
@@ -18,15 +23,19 @@ from .._runtime.run import Run
 from .._runtime.warnings import warn
 from .._types import Columns, IntArray
 from .._version import __version__
+from . import axes
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
     from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BatchResult(Result):
     """The results for m series, with one array of length m for each scalar finding.
+
+    For a grid of series, each has the `shape` of the grid, and so have `errors` and the lists.
 
     Attributes
     ----------
@@ -35,6 +44,8 @@ class BatchResult(Result):
         or -1 for a whole number.
     coefficients_before, coefficients_after
         Of shape (m, coefficients), with any intercept first.
+    channel_shares
+        Of shape (m, channels), as `jump`, the means and `ratio` are for pooled channels.
     trend, period
         What was fitted. Of several periods this has the shortest, and without any NaN.
     adjusted_pvalue
@@ -44,45 +55,83 @@ class BatchResult(Result):
     names
         The names of the series, if the input had any.
 
-    `result[j]` is the procedure's full result for series j. It is computed again from the same
-    random streams, so that a batch need not hold every path and null distribution.
+    `result[j]`, or `result[y, x]` in a grid, is the procedure's full result for one series. It is
+    computed again from the same random streams, so that a batch need not hold every path and null
+    distribution. Data that were read in pieces are read again for that, and for a pickle.
     """
 
     names: tuple[Any, ...] | None
-    errors: tuple[str | None, ...]
+    errors: Any
     _columns: Columns
     _title: str = hidden()
     _table: Table = hidden()
     _groups: list[tuple[dict[str, Any], IntArray]] = hidden()
-    """Keywords, in which a function is a table of its values, and the series that share them."""
+    """Keywords, in which a function is a table of its values, and the series that have them.
+
+    The first that lists a series counts.
+    """
     _settings: tuple[tuple[int, int], int, int] = hidden()
     _release: str = hidden()
+    _axes: axes.Axes | None = hidden(None)
+    _cube: Cube | None = hidden(None)
     _records = (("_table", Table),)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_cube": self._cube and self._cube.loaded()}
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        super().__setstate__(stored | {"_cube": stored.get("_cube") and Cube(**stored["_cube"])})
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (len(self.errors),) if isinstance(self.errors, tuple) else self.errors.shape
+
+    @property
+    def _reasons(self) -> Any:
+        return self.errors if isinstance(self.errors, tuple) else self.errors.ravel()
+
+    def _shaped(self, column: Any) -> NDArray[Any]:
+        array = axes.as_objects(column) if isinstance(column, list | tuple) else column
+        return array.reshape(*self.shape, *array.shape[1:])
 
     def __getattr__(self, name: str) -> Any:
         columns = self.__dict__.get("_columns", {})
         if name not in columns:
             raise AttributeError(f"This batch has no {name!r}; it has {', '.join(columns)}.")
-        return columns[name]
+        return columns[name] if len(self.shape) == 1 else self._shaped(columns[name])
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self._columns]
 
     def __len__(self) -> int:
-        return len(self.errors)
+        return math.prod(self.shape)
 
-    def __getitem__(self, j: int | str) -> Any:
+    def _name_of(self, j: int) -> str:
+        if len(self.shape) > 1:
+            return format_position(tuple(map(int, np.unravel_index(j, self.shape))))
+        return str(j) if self.names is None else repr(self.names[j])
+
+    def _number_of(self, key: int | str | tuple[int, ...]) -> int:
+        if isinstance(key, str):
+            if self.names is None or key not in self.names:
+                raise KeyError(f"No series is named {key!r}.")
+            return self.names.index(key)
+        place = tuple(map(operator.index, key if isinstance(key, tuple) else (key,)))
+        ends = self.shape
+        if len(place) != len(ends) or not all(map(lambda i, end: -end <= i < end, place, ends)):
+            size = " by ".join(map(str, ends))
+            raise IndexError(f"There is no series {key} in a batch of {size}.")
+        return int(np.ravel_multi_index(place, ends, mode="wrap"))
+
+    def __getitem__(self, key: int | str | tuple[int, ...]) -> Any:
         """The full result for the series at a position, or with a name that is a string."""
-        if isinstance(j, str):
-            if self.names is None or j not in self.names:
-                raise KeyError(f"No series is named {j!r}.")
-            j = self.names.index(j)
-        if not -len(self) <= operator.index(j) < len(self):
-            raise IndexError(f"There is no series {j} in a batch of {len(self)}.")
-        j %= len(self)
-        if self.errors[j] is not None:
-            raise ValueError(f"Series {j} has no result: {self.errors[j]}")
-        series = self._table.series(j)
+        return self._compute(self._number_of(key))
+
+    def _compute(self, j: int) -> Any:
+        if self._reasons[j] is not None:
+            raise ValueError(f"Series {self._name_of(j)} has no result: {self._reasons[j]}")
+        series = self._cube.cell(j).series(0) if self._cube else self._table.series(j)
+        series.channel_names = self._table.channel_names
         stored = next(keywords for keywords, members in self._groups if j in members)
         keywords = {name: replay(v) if isinstance(v, dict) else v for name, v in stored.items()}
         procedure = PROCEDURES[self._title]
@@ -93,6 +142,8 @@ class BatchResult(Result):
                 f"This batch comes from breakstat {self._release}. The full result was computed "
                 f"again by {__version__}, which gives other numbers than the batch's arrays."
             )
+        elif self._cube and not self._agrees_with(result, j):
+            warn("The data have changed since this batch read them, and so has this result.")
         return result
 
     def _agrees_with(self, result: Any, j: int) -> bool:
@@ -104,56 +155,137 @@ class BatchResult(Result):
 
     def __iter__(self) -> Iterator[Any]:
         """The full results in turn, with None for a series that failed."""
-        return (None if error else self[j] for j, error in enumerate(self.errors))
+        return (None if error else self._compute(j) for j, error in enumerate(self._reasons))
 
     def to_dict(self) -> dict[str, Any]:
         """The findings as lists, with one entry per series."""
         findings = super().to_dict()
-        return {**findings.pop("_columns"), **findings}
+        columns: dict[str, Any] = findings.pop("_columns")
+        if len(self.shape) > 1:
+            columns = {name: self._shaped(column).tolist() for name, column in columns.items()}
+        return columns | findings
+
+    def _labels_at(self, positions: IntArray, is_known: NDArray[np.bool_]) -> NDArray[Any]:
+        """Those of the rows at these positions, and NaT, NaN or None where there is none."""
+        labels = self._table.labels
+        labels = np.asarray(labels.to_timestamp() if hasattr(labels, "to_timestamp") else labels)
+        kind = labels.dtype.kind
+        labels = labels if kind in "Mm" else labels.astype(float if kind in "iuf" else object)
+        chosen = labels[np.where(is_known, positions, 0)]
+        chosen[~is_known] = None
+        return chosen
 
     def to_frame(self) -> "pd.DataFrame":
         """A row per series. Where the input has an index, the labels of the changes are added."""
         columns: dict[str, Any] = {}
+        outline = self._table.outline()
         for name, column in self._columns.items():
-            if name == "interval":
+            if isinstance(column, list) or column.ndim == 1:
+                columns[name] = column
+            elif name == "interval":
                 columns["interval_low"], columns["interval_high"] = column.T
-            elif name == "channel_shares":
-                channels = map(self._table.series(0).channel_name, range(column.shape[1]))
-                columns |= {f"share_{c}": v for c, v in zip(channels, column.T, strict=True)}
             elif name in ("coefficients_before", "coefficients_after"):
                 columns |= {f"{name}_{j}": values for j, values in enumerate(column.T)}
             else:
-                columns[name] = column
+                stem = "share" if name == "channel_shares" else name
+                columns |= {f"{stem}_{outline.channel_name(c)}": v for c, v in enumerate(column.T)}
         if self._table.labels is not None and "location" in columns:
-            columns["last_before"] = [
-                self._table.series(j).label(k - 1) if k > 0 else None
-                for j, k in enumerate(columns["location"].tolist())
+            labels = [None, *map(outline.label, range(len(outline.values)))]
+            columns["last_before"] = [labels[max(k, 0)] for k in columns["location"].tolist()]
+        pandas = import_extra("pandas", "frame")
+        index = self.names and list(self.names)
+        if len(self.shape) > 1:
+            places = [
+                range(count) if side.places is None else side.places
+                for side, count in zip(self._sides(), self.shape, strict=True)
             ]
-        frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(
-            {**columns, "error": self.errors}, index=self.names and list(self.names)
-        )
+            index = pandas.MultiIndex.from_product(
+                places, names=[side.name for side in self._sides()]
+            )
+        frame: pd.DataFrame = pandas.DataFrame({**columns, "error": self._reasons}, index=index)
         return frame
 
+    def to_xarray(self) -> "xr.Dataset":
+        """The findings along the dimensions of the input, with its coordinates.
+
+        With a time index, `last_before` is the label before each `location`. A batch of `segment`
+        has those for the last change of each series, and leaves out its lists. `failed` marks the
+        series that have an error.
+        """
+        columns = {name: v for name, v in self._columns.items() if not isinstance(v, list)}
+        if "trend" in self._columns:
+            columns["trend"] = np.array([trend or "" for trend in self._columns["trend"]])
+        if self._columns.keys() & {"location", "locations"}:
+            locations = columns["location"] = self._latest_locations()
+            if self._table.labels is not None:
+                columns["last_before"] = self._labels_at(locations - 1, locations > 0)
+        columns["failed"] = self._failed()
+        own = self._own_axes()
+        names = {own["channel"]: self._table.channel_names, own["dims"][-1]: self.names}
+        dataset: xr.Dataset = axes.make_dataset(
+            {name: self._shaped(column) for name, column in columns.items()}, own, names
+        )
+        return dataset
+
+    def _own_axes(self) -> axes.Axes:
+        return self._axes or axes.read_axes(None, self.shape)
+
+    def _sides(self) -> list[Side]:
+        own = self._own_axes()
+        return [Side(str(dim), own["coords"].get(dim, (None, None))[1]) for dim in own["dims"]]
+
+    def _failed(self) -> NDArray[np.bool_]:
+        return axes.as_objects(self._reasons).astype(bool)
+
+    def _latest_locations(self) -> IntArray:
+        """-1 where there is none."""
+        if "location" in self._columns:
+            return np.asarray(self._columns["location"])
+        if "locations" not in self._columns:
+            raise ValueError(f"A batch of {self._title} has no locations to plot.")
+        return np.array(
+            [-1 if k is None or not len(k) else k[-1] for k in self._columns["locations"]]
+        )
+
     def plot(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+        """Draw `plot_map` for a grid with two axes, and otherwise `plot_density`."""
+        return (self.plot_map if len(self.shape) == 2 else self.plot_density)(ax, alpha=alpha)
+
+    def plot_density(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
         """Draw the density of the changes, from the series whose adjusted p-value is <= `alpha`."""
         chosen = self._significant(alpha)
-        if "location" in self._columns:
-            locations = self.location[chosen]
-        elif "locations" in self._columns:
-            locations = np.concatenate(
-                [np.zeros(0, np.int64), *(self.locations[j] for j in chosen)]
-            )
-        else:
-            raise ValueError(f"A batch of {self._title} has no locations to plot.")
+        locations = self._latest_locations()[chosen]
+        if lists := self._columns.get("locations"):
+            locations = np.concatenate([np.zeros(0, np.int64), *(lists[j] for j in chosen)])
         title = f"Changes in {len(chosen):,} of {len(self):,} series"
         return plot_density(ax, self._table.labels, len(self._table.values), locations, title)
+
+    def plot_map(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+        """Draw when each cell of a grid last changed, if its adjusted p-value is <= `alpha`.
+
+        The other cells are grey, and those that could not be analysed are blank.
+        """
+        if len(self.shape) != 2:
+            raise ValueError(
+                f"A map needs a grid with two axes, but these series have the shape {self.shape}; "
+                "use plot_density()."
+            )
+        chosen, locations = self._significant(alpha), np.zeros(len(self), np.int64)
+        locations[chosen] = self._latest_locations()[chosen].clip(0)
+        analysed = ~self._failed()
+        title = f"Changes in {np.count_nonzero(locations):,} of {analysed.sum():,} cells"
+        if "adjusted_pvalue" in self._columns:
+            title += f" ({100 * alpha:g}% false discoveries)"
+        locations, analysed = self._shaped(locations), self._shaped(analysed)
+        return plot_map(ax, self._table.labels, locations, analysed, self._sides(), title)
 
     def plot_duration(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
         """For epidemic tests: draw onset against duration, for the same series as `plot`."""
         if "end" not in self._columns:
             raise ValueError("Only a batch with alternative='epidemic' has durations to plot.")
         chosen = self._significant(alpha)
-        onsets, durations = self.location[chosen], (self.end - self.location)[chosen]
+        onsets = self._columns["location"][chosen]
+        durations = self._columns["end"][chosen] - onsets
         title = f"Episodes in {len(chosen):,} of {len(self):,} series"
         return plot_duration(
             ax, self._table.labels, len(self._table.values), onsets, durations, title
@@ -163,11 +295,12 @@ class BatchResult(Result):
         _checks.number("alpha", alpha, 0, 1, "(]")
         if "adjusted_pvalue" in self._columns:
             return np.flatnonzero(self.adjusted_pvalue <= alpha)
-        return np.flatnonzero([error is None for error in self.errors])
+        return np.flatnonzero(~self._failed())
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
-        failed = sum(error is not None for error in self.errors)
-        rows = [("Series", f"{len(self):,}" + f", of which {failed:,} failed" * bool(failed))]
+        failed = np.count_nonzero(self._failed())
+        grid = f" in a grid of {' by '.join(map(str, self.shape))}" * (len(self.shape) > 1)
+        rows = [("Series", f"{len(self):,}{grid}" + f", of which {failed:,} failed" * bool(failed))]
         if "pvalue" in self._columns:
             raw, adjusted = np.sum(self.pvalue <= 0.05), np.sum(self.adjusted_pvalue <= 0.05)
             rows.append(("With a change", f"{adjusted:,} at a false discovery rate of 5%"))

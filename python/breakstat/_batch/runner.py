@@ -1,32 +1,46 @@
 """The public `batch`."""
 
 import copy
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from .. import _checks
 from .._input import Table, read_table
+from .._input.cube import Cube, is_read_in_pieces
+from .._input.labels import time_first
+from .._input.series import NAN_POLICIES
+from .._input.sizes import check_sizes_fit, read_timeline
+from .._input.table import EMPTY, name_axes
 from .._options.curves import Recorder
+from .._procedures.plan import Plan
 from .._procedures.registry import PROCEDURES, Keywords, Procedure, find_procedure
 from .._results.cautions import DRIFT_NAMES
 from .._runtime.backend import core
 from .._runtime.progress import Progress
+from .._runtime.run import Run
 from .._runtime.warnings import warn
 from .._types import Columns, FloatArray, IntArray
 from .._version import __version__
+from .axes import Axes, as_objects, read_axes
 from .groups import place_rows, plan_groups, run_groups
 from .result import BatchResult
 
+_NOBODY = np.zeros(0, np.int64)
+_TRENDS = {trend.value: trend.name.lower() for trend in core.Trend}
 _DRIFT_BY_CHANCE = 0.02  # Up to this share of stationary series look as if they drifted.
 
 
-def _mark_failures(columns: Columns, table: Table) -> None:
+def _mark_failures(columns: Columns, failed: IntArray) -> None:
     for column in columns.values():
-        mark = None if isinstance(column, list) else np.nan if column.dtype.kind == "f" else -1
-        for j in table.errors:
-            column[j] = mark
+        if isinstance(column, list):
+            for j in failed.tolist():
+                column[j] = None
+        else:
+            column[failed] = np.nan if column.dtype.kind == "f" else -1
 
 
 def adjust_pvalues(pvalues: FloatArray) -> FloatArray:
@@ -39,21 +53,25 @@ def adjust_pvalues(pvalues: FloatArray) -> FloatArray:
     return adjusted
 
 
-def _warn_of_problems(table: Table, drift: IntArray) -> None:
-    if table.errors:
-        first = min(table.errors)
-        name = first if table.names is None else repr(table.names[first])
+def _warn_of_problems(result: BatchResult, reasons: NDArray[Any], drift: IntArray) -> None:
+    count, empty = len(reasons), np.count_nonzero(reasons == EMPTY)
+    others = np.flatnonzero(reasons.astype(bool) & (reasons != EMPTY))
+    if len(others):
         warn(
-            f"{len(table.errors)} of {len(table)} series could not be analysed; result.errors has "
-            f"the reasons. The first is series {name}: {table.errors[first]}"
+            f"{empty + len(others)} of {count} series could not be analysed"
+            + f", {empty} of them because they are empty" * bool(empty)
+            + f"; result.errors has the reasons. The first {'other ' * bool(empty)}is series "
+            f"{result._name_of(int(others[0]))}: {reasons[others[0]]}"
         )
+    elif empty:
+        warn(f"{empty} of {count} series are empty, and are marked as such in result.errors.")
     drifting = np.flatnonzero(drift)
-    if len(drifting) > _DRIFT_BY_CHANCE * len(table):
+    if len(drifting) > _DRIFT_BY_CHANCE * count:
         kinds = " or ".join(DRIFT_NAMES[core.Drift(kind)] for kind in np.unique(drift[drifting]))
         warn(
-            f"{len(drifting)} of {len(table)} series look like {kinds}, first series "
-            f"{drifting[0]}. Their results may mislead. Pass trend='steady' where the "
-            "procedure takes it, or analyse the differences."
+            f"{len(drifting)} of {count} series look like {kinds}, first series "
+            f"{result._name_of(int(drifting[0]))}. Their results may mislead. Pass "
+            "trend='steady' where the procedure takes it, or analyse the differences."
         )
 
 
@@ -72,9 +90,13 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
     procedure
         One of breakstat's functions, or a `functools.partial` of one.
     data
-        Of shape (n, series), or (n, channels, series) for `autoregression_test`.
+        Of shape (n, series), or (n, channels, series) for `autoregression_test` and with
+        `pool=True`. The series may lie along several axes, as in (time, y, x), and each finding
+        then has that shape. The time of an xarray is found by its coordinate. A large array that is
+        memory-mapped, in a file or in Dask is read in pieces.
     **keywords
         The procedure's keywords. With one `rng`, series 0 gets the result of a single call.
+        `sample_size` has a value for each time, or the shape of `data`.
 
     A series that cannot be analysed is marked in the result, and causes one warning.
 
@@ -87,7 +109,23 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
     array([3])
     """
     ours, own, shared = read_call(procedure, keywords)
-    return run_batch(ours, own, shared, read_table(data, shared["nan_policy"], ours.channels))
+    source, channels = time_first(data), ours.takes_channels(own)
+    policy = _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
+    if own.get("pool") and np.ndim(source) < 3:
+        raise ValueError(
+            f"data has shape {np.shape(source)}, but with pool=True a batch has the shape "
+            f"(n, channels, series). For one set of channels, call {ours.name} itself."
+        )
+    if not is_read_in_pieces(source):
+        table = read_table(source, policy, channels, shared["sample_size"], shared["repeats"])
+        return run_batch(ours, own, shared, table, read_axes(source, table.shape))
+    sizes = check_sizes_fit(shared["sample_size"], source, source.shape)
+    cube = Cube.of(
+        source, sizes, policy, channels, read_timeline(source, shared["repeats"], "data")
+    )
+    table = cube.cell(0)
+    table.names, table.channel_names = name_axes(source, source.shape, channels)
+    return run_batch(ours, own, shared, table, read_axes(source, cube.shape), cube)
 
 
 def read_call(procedure: object, keywords: Keywords) -> tuple[Procedure, Keywords, Keywords]:
@@ -100,38 +138,61 @@ def read_call(procedure: object, keywords: Keywords) -> tuple[Procedure, Keyword
     return ours, *ours.split({**bound, **keywords})
 
 
-def run_batch(ours: Procedure, own: Keywords, shared: Keywords, table: Table) -> BatchResult:
+def _run_on_nothing(plan: Plan[Any, Any], table: Table, run: Run) -> Columns:
+    """The columns that there would have been."""
+    found = plan.columns(table.values.T[:0], run._replace(series_numbers=_NOBODY))
+    return {name: column for name, column in found.items() if name != "faulty_channel"}
+
+
+def run_batch(
+    ours: Procedure,
+    own: Keywords,
+    shared: Keywords,
+    table: Table,
+    axes: Axes | None = None,
+    cube: Cube | None = None,
+) -> BatchResult:
+    """Beside a cube, the table only shows what its series are like."""
     own = {name: Recorder(value) if callable(value) else value for name, value in own.items()}
     bar = Progress(shared["progress"])
     plan = ours.planner(table.outline(), **own)
     run = plan.prepare(shared["n_resamples"], shared["rng"], shared["workers"])
-    groups = plan_groups(ours, own, table, plan)
-    with bar:
-        whole_run = run._replace(series_numbers=np.arange(len(table)), details=False, progress=bar)
-        columns = run_groups(table, groups, whole_run)
-    if not groups:  # A run on no series tells which columns there would have been.
-        nobody = np.zeros(0, np.int64)
-        found = plan.columns(table.values.T[:0], run._replace(series_numbers=nobody))
-        del found["faulty_channel"]
-        place_rows(columns, found, nobody, len(table))
+    shape = (cube or table).shape
+    count = math.prod(shape)
+    run = run._replace(series_numbers=np.arange(count), details=False, progress=bar)
 
-    _warn_of_problems(table, columns.pop("drift"))
+    columns: Columns = {}
+    reasons, stored, done = np.full(count, None), [], 0
+    with bar:
+        for members, piece in cube.pieces() if cube else [(run.series_numbers, table)]:
+            groups = plan_groups(ours, own, piece, plan)
+            found = run_groups(piece, groups, run.for_part(members, done))
+            place_rows(columns, found, members, count)
+            reasons[members[list(piece.errors)]] = as_objects(piece.errors.values())
+            stored += [(g.keywords, members[g.members]) for g in groups if g.keywords is not own]
+            done += len(members)
+            del piece, groups, found  # The next piece should not be read beside this one.
+    if not columns:
+        place_rows(columns, _run_on_nothing(plan, table, run), _NOBODY, count)
+
+    drift = columns.pop("drift")
     columns.pop("first_draw", None)
     if "trend" in columns:
-        columns["trend"] = [core.Trend(code).name.lower() for code in columns["trend"].tolist()]
-    _mark_failures(columns, table)
+        columns["trend"] = [_TRENDS[code] for code in columns["trend"].tolist()]
+    _mark_failures(columns, np.flatnonzero(reasons.astype(bool)))
     if "pvalue" in columns:
         columns["adjusted_pvalue"] = adjust_pvalues(columns["pvalue"])
-    errors: list[str | None] = [None] * len(table)
-    for j, reason in table.errors.items():
-        errors[j] = reason
-    return BatchResult(
+    result = BatchResult(
         names=table.names,
-        errors=tuple(errors),
+        errors=tuple(reasons) if len(shape) == 1 else reasons.reshape(shape),
         _columns=columns,
         _title=ours.name,
         _table=table,
-        _groups=[(_as_plain_data(group.keywords), group.members) for group in groups],
+        _groups=[(_as_plain_data(k), some) for k, some in [*stored, (own, run.series_numbers)]],
         _settings=(run.key, run.n_resamples, run.threads),
         _release=__version__,
+        _axes=axes,
+        _cube=cube,
     )
+    _warn_of_problems(result, reasons, drift)
+    return result

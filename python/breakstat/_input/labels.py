@@ -1,5 +1,6 @@
 """The labels of the observations and of the columns, and the checks of a time index."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .levels import merge_levels, rank_rows
 from .times import decode_dates, read_times
 from .values import library_of
 
+_NAMES_OF_TIME = ("time", "date", "datetime", "year", "t")
 _SHORTEST_DAY = np.timedelta64(23, "h")
 
 
@@ -23,9 +25,8 @@ def find_index(x: Any) -> Any:
     return getattr(x, "index", None) if has_index else None
 
 
-def read_labels(x: Any) -> Any:
-    """The checked index along the first axis, or None."""
-    index = find_index(x)
+def check_labels(index: Any) -> Any:
+    """The index, once it has proved to be in order."""
     if index is not None and len(index) > 1:
         times = as_times(index)
         order = rank_rows(index) if times is None and _has_levels(index) else times
@@ -36,13 +37,52 @@ def read_labels(x: Any) -> Any:
     return index
 
 
+def check_alignment(name: str, index: Any, labels: Any) -> None:
+    """For another argument that has a value for each row of the series."""
+    if index is None or labels is None or index is labels:
+        return
+    theirs, ours = np.asarray(index), np.asarray(labels)
+    differs = np.atleast_1d(theirs != ours) & ((theirs == theirs) | (ours == ours))
+    if differs.any():
+        k = int(np.argmax(differs))
+        raise ValueError(
+            f"The index of {name} is not that of the series: at position {k} it has "
+            f"{index[k]}, and the series {labels[k]}. Align them, or if the rows already match, "
+            "pass the values without their index."
+        )
+
+
+def _claim_to_time(x: Any, dimension: Any) -> int:
+    """How surely a dimension of an xarray is its time."""
+    index = x.indexes.get(dimension)
+    times = None if index is None or not len(index) else as_times(index[:2])
+    if (times is not None and times.dtype.kind == "M") or library_of(index) == "xarray":
+        return 3  # xarray's own index is that for other calendars.
+    marks = x[dimension].attrs
+    is_marked = marks.get("axis") == "T" or marks.get("standard_name") == "time"
+    if is_marked or str(dimension).lower() in _NAMES_OF_TIME:
+        return 2
+    return int(times is not None and times.dtype.kind == "m")
+
+
+def time_first(x: Any) -> Any:
+    """An xarray with its time along the first axis. Anything else stays as it is."""
+    if library_of(x) != "xarray" or not hasattr(x, "indexes"):
+        return x
+    if hasattr(x, "data_vars"):
+        name = next(iter(x.data_vars), "name")
+        raise TypeError(f"A Dataset holds several variables; pass one, such as data[{name!r}].")
+    return x.transpose(max(x.dims, key=partial(_claim_to_time, x)), ...) if x.ndim > 1 else x
+
+
 def read_names(x: Any, axis: int) -> tuple[Any, ...] | None:
     """The names along a later axis: a data frame's columns, or an xarray coordinate."""
     library = library_of(x)
     if library == "xarray":
         names = getattr(x, "indexes", {}).get(x.dims[axis])
     else:
-        names = getattr(x, "columns", None) if library in ("pandas", "polars") else None
+        is_frame = library in ("pandas", "polars") or isinstance(x, LabelledArray)
+        names = getattr(x, "columns", None) if is_frame else None
     return None if names is None else tuple(names)
 
 
@@ -68,7 +108,10 @@ def _check_order(times: NDArray[Any], index: Any) -> None:
             "sort it, oldest first"
         )
     elif times[k] == times[k + 1]:
-        problem = f"repeats {_show(index[k])} at position {k + 1}; combine or drop the duplicates"
+        problem = (
+            f"repeats {_show(index[k])} at position {k + 1}; combine or drop the duplicates, as "
+            "repeats='mean' does in the procedures for the mean"
+        )
     else:
         problem = (
             f"is unsorted: {_show(index[k + 1])} at position {k + 1} follows {_show(index[k])}; "

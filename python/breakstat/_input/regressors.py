@@ -8,8 +8,9 @@ import numpy as np
 from .. import _checks
 from .._types import FloatArray
 from .containers import convert, unwrap
-from .labels import find_index, read_names
+from .labels import check_alignment, find_index, read_names
 from .series import Series
+from .sizes import average
 from .values import first_position
 
 MAX_REGRESSORS = 100
@@ -27,7 +28,8 @@ def read_regressors(given: object, series: Series, known: dict[str, FloatArray])
     """`known` holds the columns that are fitted beside them, under what a message calls them."""
     data = unwrap(given, "regressors", _checks.MAX_LENGTH)
     rows, count = (*data.shape, 1)[:2]
-    if len(data.shape) > 2 or rows != len(series.values) or count == 0:
+    bounds = series.bounds if series.bounds is not None and rows == series.bounds[-1] else None
+    if len(data.shape) > 2 or (bounds is None and rows != len(series.values)) or count == 0:
         raise ValueError(
             f"regressors has shape {data.shape}; give at least one column, with one row for each "
             f"of the {len(series.values)} observations."
@@ -37,11 +39,14 @@ def read_regressors(given: object, series: Series, known: dict[str, FloatArray])
             f"regressors has shape {data.shape}, past the limit of {MAX_REGRESSORS} columns and "
             f"{_MAX_CELLS:,} values."
         )
-    _check_alignment(find_index(given), series.labels)
-    values = convert(data, "regressors").reshape(rows, count)
+    index, values = find_index(given), convert(data, "regressors").reshape(rows, count)
+    if bounds is not None:
+        index = None if index is None else index[bounds[:-1]]
+        values = average(values, None, bounds, skips_missing=True)[0]
+    check_alignment("regressors", index, series.labels)
     regressors = Regressors(values, _name_columns(given, len(data.shape), count))
     used = slice(None) if series.kept is None else series.kept
-    _check_complete(regressors, np.arange(rows)[used])
+    _check_complete(regressors, np.arange(len(values))[used])
     _checks.length(series.shape[0], count + 4, user=f"a fit of {count} regressors")
     others = {name: columns[used] for name, columns in known.items()}
     _check_rank(values[used], regressors.names, others)
@@ -56,20 +61,6 @@ def _name_columns(given: Any, ndim: int, count: int) -> tuple[Any, ...]:
         return tuple(range(count))
     counts = Counter(names)
     return tuple(f"{name} ({j})" if counts[name] > 1 else name for j, name in enumerate(names))
-
-
-def _check_alignment(index: Any, labels: Any) -> None:
-    if index is None or labels is None or index is labels:
-        return
-    theirs, ours = np.asarray(index), np.asarray(labels)
-    differs = np.atleast_1d(theirs != ours) & ((theirs == theirs) | (ours == ours))
-    if differs.any():
-        k = int(np.argmax(differs))
-        raise ValueError(
-            f"The index of regressors is not that of the series: at position {k} it has "
-            f"{index[k]}, and the series {labels[k]}. Align them, or if the rows already match, "
-            "pass the values without their index."
-        )
 
 
 def _check_complete(regressors: Regressors, rows: Any) -> None:

@@ -1,7 +1,7 @@
 """One series, of one or several channels."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,8 +11,9 @@ from .. import _checks
 from .._types import FloatArray, IntArray
 from .clock import Clock, read_clock
 from .containers import convert, unwrap
-from .labels import read_labels, read_names
-from .values import complete_rows, to_float
+from .labels import read_names, time_first
+from .sizes import average, check_sizes_fit, read_sizes, read_timeline
+from .values import complete_rows, first_position, format_position, to_float
 
 NAN_POLICIES = ("raise", "omit")
 
@@ -27,6 +28,10 @@ class Series:
     kept: IntArray | None = None
     """The times that the core sees, if any are left out."""
     channel_names: tuple[Any, ...] | None = None
+    sizes: FloatArray | None = None
+    """The sample size of each value."""
+    bounds: IntArray | None = None
+    """As in a `Timeline`."""
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -46,6 +51,9 @@ class Series:
     def for_core(self) -> FloatArray:
         """A batch of one, with time last."""
         return (self.values if self.kept is None else self.values[self.kept]).T[None]
+
+    def sizes_for_core(self) -> FloatArray | None:
+        return None if self.sizes is None else replace(self, values=self.sizes).for_core()
 
     def location(self, k: Any) -> Any:
         """Location k, or an array of them: just after the last value before the change."""
@@ -112,21 +120,50 @@ class Series:
         return path
 
 
-def read_series(x: object, nan_policy: object, channels: bool = False, name: str = "x") -> Series:
+def _mark_empty_samples(values: FloatArray, sizes: FloatArray, policy: str) -> None:
+    is_empty = sizes == 0
+    if policy == "raise" and is_empty.any():
+        raise ValueError(
+            f"sample_size is 0 or missing at position {format_position(first_position(is_empty))} "
+            f"({is_empty.sum()} such in all), which counts as a missing value; pass "
+            "nan_policy='omit'."
+        )
+    values[is_empty] = np.nan
+
+
+def read_series(
+    x: object,
+    nan_policy: object,
+    channels: bool = False,
+    name: str = "x",
+    sample_size: object = None,
+    repeats: object = "raise",
+) -> Series:
     policy = _checks.one_of("nan_policy", nan_policy, NAN_POLICIES)
-    if type(x) is np.ndarray and x.ndim == 1 and len(x) <= _checks.MAX_LENGTH:
+    is_plain = sample_size is None and isinstance(repeats, str) and repeats == "raise"
+    if is_plain and type(x) is np.ndarray and x.ndim == 1 and len(x) <= _checks.MAX_LENGTH:
         values = to_float(x, name)
         return Series(values, kept=complete_rows(values, policy, name))
 
+    x = time_first(x)
     data = unwrap(x, name, _checks.MAX_LENGTH)
     ndim, is_one_column = len(data.shape), data.shape[1:] == (1,)
-    if ndim > 2 or (ndim == 2 and not is_one_column and not channels):
+    if ndim > 2 or (ndim == 2 and not is_one_column and not channels) or 0 in data.shape[1:]:
         wanted = "(n,) or (n, channels)" if channels else "(n,)"
         raise ValueError(
             f"{name} has shape {data.shape}, but one series has shape {wanted}. Select one "
             "column, or use breakstat.batch for many series, with time along the first axis."
+            + " For channels that change together, pass pool=True where the procedure takes it."
+            * (ndim == 2 and not channels)
         )
     names = read_names(x, 1) if ndim == 2 else None
     values = convert(data, name)[:, 0] if is_one_column else convert(data, name)
+    sizes = read_sizes(check_sizes_fit(sample_size, x, data.shape), values.shape)
+    if sizes is not None:
+        _mark_empty_samples(values, sizes, policy)
     kept = complete_rows(values, policy, name)
-    return Series(values, read_labels(x), kept, names)
+    labels, bounds = read_timeline(x, repeats, name)
+    if bounds is not None:
+        values, sizes = average(values, sizes, bounds, skips_missing=True)
+        kept = complete_rows(values, policy, name)
+    return Series(values, labels, kept, names, sizes, bounds)

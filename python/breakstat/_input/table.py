@@ -1,58 +1,93 @@
 """Many series. A bad one is marked and does not stop the others."""
 
 import contextlib
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _checks
 from .._runtime.warnings import warn
 from .._types import FloatArray, IntArray
 from .containers import convert, unwrap
 from .frames import read_column, split_frame
-from .labels import read_labels, read_names
+from .labels import read_names, time_first
 from .series import NAN_POLICIES, Series
+from .sizes import Timeline, average, check_sizes_fit, read_sizes, read_timeline
 from .values import complete_rows, to_float
+
+EMPTY = "the series is empty: all its values are missing."
 
 
 @dataclass(eq=False)
 class Table:
     values: FloatArray
-    """Of shape (n, series) or (n, channels, series)."""
+    """Of shape (n, series) or (n, channels, series). A good one omits its missing values."""
     labels: Any
     names: tuple[Any, ...] | None
     channel_names: tuple[Any, ...] | None
-    kept: dict[int, IntArray]
-    """For each series with missing values, the times that remain."""
     errors: dict[int, str]
+    sizes: FloatArray | None = None
+    bounds: IntArray | None = None
+    """Both as in a `Series`."""
+    grid: tuple[int, ...] = ()
+    """The shape that the series had, if they lay along several axes."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.grid or (len(self),)
 
     def __len__(self) -> int:
         return int(self.values.shape[-1])
 
+    @cached_property
+    def present(self) -> NDArray[np.bool_]:
+        """For each series, the times at which nothing is missing."""
+        is_missing = np.isnan(self.values.T)
+        return ~np.asarray(is_missing if is_missing.ndim == 2 else is_missing.any(axis=1))
+
     def series(self, j: int) -> Series:
-        return Series(self.values[..., j], self.labels, self.kept.get(j), self.channel_names)
+        present = self.present[j]
+        return self._series(j, None if present.all() else np.flatnonzero(present))
 
     def outline(self) -> Series:
         """One that stands for all those without missing values."""
-        return Series(self.values[..., 0], self.labels, None, self.channel_names)
+        return self._series(0, None)
+
+    def _series(self, j: int, kept: IntArray | None) -> Series:
+        sizes = None if self.sizes is None else self.sizes[..., j]
+        return Series(
+            self.values[..., j], self.labels, kept, self.channel_names, sizes, self.bounds
+        )
 
     def by_channel(self, nan_policy: str) -> "Table":
         """Each channel of each series on its own. The channels of a series follow one another."""
         n, channels, _ = self.values.shape
         values = self.values.reshape(n, -1, order="F")
-        kept, errors = _find_gaps(values, nan_policy)
+        errors = _find_faults(values, nan_policy)
         for j, reason in self.errors.items():
             if np.isfinite(self.values[..., j]).all():  # It did not hold numbers.
                 errors |= dict.fromkeys(range(j * channels, (j + 1) * channels), reason)
-        return Table(values, self.labels, None, None, kept, errors)
+        sizes = None if self.sizes is None else self.sizes.reshape(n, -1, order="F")
+        return Table(values, self.labels, None, None, errors, sizes, self.bounds)
 
-    def for_core(self, members: IntArray) -> FloatArray:
-        """One group, with the series first and time last."""
-        if members[0] in self.kept:
-            return np.concatenate([self.series(j).for_core() for j in members.tolist()])
-        return self.values.T if len(members) == len(self) else self.values.T[members]
+    def for_core(self, members: IntArray) -> tuple[FloatArray, FloatArray | None, IntArray | None]:
+        """Series of one length, with time last; their sample sizes; and the rows that each has."""
+        kept = None
+        if not self.present[members[0]].all():
+            kept = np.nonzero(self.present[members])[1].reshape(len(members), -1)
+
+        def gather(array: FloatArray) -> FloatArray:
+            chosen = array.T if len(members) == len(self) else array.T[members]
+            if kept is None:
+                return chosen
+            return np.take_along_axis(chosen, kept if chosen.ndim == 2 else kept[:, None], -1)
+
+        return gather(self.values), None if self.sizes is None else gather(self.sizes), kept
 
 
 def _convert_each(data: Any) -> tuple[FloatArray, dict[int, str]]:
@@ -74,46 +109,84 @@ def _convert_each(data: Any) -> tuple[FloatArray, dict[int, str]]:
     return values, errors
 
 
-def read_table(data: object, nan_policy: object, channels: bool = False) -> Table:
-    policy = _checks.one_of("nan_policy", nan_policy, NAN_POLICIES)
+def read_table(
+    data: object,
+    nan_policy: object,
+    channels: bool = False,
+    sample_size: object = None,
+    repeats: object = "raise",
+) -> Table:
+    """The axes after time, and after the channels if there may be any, become one."""
+    data = time_first(data)
     array = unwrap(data, "data", _checks.MAX_LENGTH)
-    ndim = len(array.shape)
-    if ndim > 2 + channels or 0 in array.shape[1:]:
-        wanted = "(n, series)" + " or (n, channels, series)" * channels
-        raise ValueError(f"data has shape {array.shape}; use {wanted}, with at least one series.")
-    names = read_names(data, ndim - 1) if ndim > 1 else None
-    channel_names = read_names(data, 1) if ndim == 3 else None
-    if ndim == 1:
-        array = array[:, None]
-
-    if isinstance(data, list | tuple) and len(array) < 10 < array.shape[-1]:
+    sizes = check_sizes_fit(sample_size, data, array.shape)
+    if isinstance(data, list | tuple) and len(array) < 10 < array.shape[-1] and array.ndim > 1:
         warn(
             f"data is read as {array.shape[-1]} series of {len(array)} values, because time runs "
             "along the first axis. For a list of series, pass numpy.column_stack(data)."
         )
-
-    values, errors = _convert_each(array)
-    if len(errors) == values.shape[-1]:
-        convert(array, "data")  # With no series left, the first fault is raised.
-    kept, incomplete = _find_gaps(values, policy)
-    return Table(values, read_labels(data), names, channel_names, kept, errors | incomplete)
+    table = fill_table(array, nan_policy, channels, sizes, read_timeline(data, repeats, "data"))
+    table.names, table.channel_names = name_axes(data, array.shape, channels)
+    return table
 
 
-def table_of(values: FloatArray, nan_policy: str) -> Table:
+def series_shape(shape: tuple[int, ...], channels: bool) -> tuple[int, ...]:
+    """The axes that count the series of a batch."""
+    if 0 in shape[1:]:
+        wanted = "(n, series)" + " or (n, channels, series)" * channels
+        raise ValueError(f"data has shape {shape}; use {wanted}, with at least one series.")
+    return shape[2:] if channels and len(shape) > 2 else shape[1:] or (1,)
+
+
+def name_axes(data: Any, shape: tuple[int, ...], channels: bool) -> tuple[Any, Any]:
+    """The names of the series, unless they form a grid, and those of the channels."""
+    has_channels = channels and len(shape) > 2
+    names = read_names(data, len(shape) - 1) if len(shape) == 2 + has_channels else None
+    return names, read_names(data, 1) if has_channels else None
+
+
+def fill_table(
+    array: Any, nan_policy: object, channels: bool, sample_size: Any, timeline: Timeline
+) -> Table:
+    """From what `unwrap` gave, and sample sizes that fit."""
+    policy = _checks.one_of("nan_policy", nan_policy, NAN_POLICIES)
+    grid = series_shape(array.shape, channels)
+    count = math.prod(grid)
+    shape = (*array.shape[: 1 + (channels and len(array.shape) > 2)], count)
+    flat = array if array.shape == shape else array.reshape(shape)
+    values, errors = _convert_each(flat)
+    if len(errors) == count:
+        convert(flat, "data")  # With no series left, the first fault is raised.
+    sizes = read_sizes(sample_size, shape)
+    if sizes is not None:
+        values[sizes == 0] = np.nan
+    if timeline.bounds is not None:
+        values, sizes = average(values, sizes, timeline.bounds, policy == "omit")
+    errors |= _find_faults(values, policy)
+    return Table(values, timeline.labels, None, None, errors, sizes, timeline.bounds, grid)
+
+
+def table_of(values: FloatArray, nan_policy: str, sample_size: object = None) -> Table:
     """For an array of our own, which needs neither a copy nor the checks of a container."""
-    return Table(values, None, None, None, *_find_gaps(values, nan_policy))
+    sizes = read_sizes(check_sizes_fit(sample_size, None, values.shape[:-1]), values.shape[:-1])
+    if sizes is not None:
+        sizes = np.broadcast_to(sizes[..., None], values.shape)
+        values = np.where(sizes == 0, np.nan, values)
+    return Table(values, None, None, None, _find_faults(values, nan_policy), sizes)
 
 
-def _find_gaps(values: FloatArray, policy: str) -> tuple[dict[int, IntArray], dict[int, str]]:
-    """The fields `kept` and `errors` of a table."""
-    kept, errors = {}, {}
-    is_complete = np.isfinite(values).all(axis=tuple(range(values.ndim - 1)))
-    for j in np.flatnonzero(~is_complete).tolist():
+def _find_faults(values: FloatArray, policy: str) -> dict[int, str]:
+    axes = tuple(range(values.ndim - 1))
+    is_faulty = ~np.isfinite(values).all(axis=axes)
+    if not is_faulty.any():
+        return {}
+    is_empty = np.isnan(values).all(axis=axes)
+    if policy == "omit":
+        is_faulty = np.isinf(values).any(axis=axes)
+    errors = dict.fromkeys(np.flatnonzero(is_empty).tolist(), EMPTY)
+    for j in np.flatnonzero(is_faulty & ~is_empty).tolist():
         try:
-            times = complete_rows(values[..., j], policy, "the series")
+            complete_rows(values[..., j], policy, "the series")
         except ValueError as error:
             errors[j] = str(error)
-        else:
-            assert times is not None
-            kept[j] = times
-    return kept, errors
+    return errors

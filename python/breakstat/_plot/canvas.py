@@ -4,8 +4,7 @@ import math
 import textwrap
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .._input import Series
 from .._runtime.extras import import_extra
@@ -72,29 +71,6 @@ def set_title(ax: "Axes", text: str, side: "Axes | None" = None) -> None:
 def draw_series(ax: "Axes", axis: TimeAxis, series: Series) -> None:
     ax.plot(axis.observations, series.values, color=DATA, linewidth=0.9)
     ax.set_ylabel("value")
-
-
-def draw_means(ax: "Axes", axis: TimeAxis, series: Series, locations: ArrayLike) -> None:
-    edges = np.concatenate([[0], locations, [len(series.values)]]).astype(int)
-    means = [np.nanmean(part) for part in np.split(series.values, edges[1:-1])]
-    ends = axis.locations[edges]
-    ax.plot(ends, [*means, means[-1]], color=FIT, linewidth=1.8, drawstyle="steps-post")
-
-
-def _broken_at(locations: ArrayLike, times: NDArray[Any], values: NDArray[Any]) -> tuple[Any, Any]:
-    """A curve with a gap at each location."""
-    at = np.asarray(locations, dtype=np.int64)
-    return np.insert(times, at, times[at]), np.insert(values, at, np.nan)
-
-
-def draw_lines(ax: "Axes", axis: TimeAxis, lines: NDArray[Any], locations: ArrayLike) -> None:
-    ax.plot(*_broken_at(locations, axis.observations, lines), color=FIT, linewidth=1.8, zorder=3)
-
-
-def draw_fit(ax: "Axes", axis: TimeAxis, fitted: NDArray[Any], locations: ArrayLike) -> None:
-    """The whole fit, with the season and the regressors. It lets the series show through."""
-    curve = _broken_at(locations, axis.observations, fitted)
-    ax.plot(*curve, color=PATH, linewidth=1, alpha=0.7)
 
 
 def draw_change(ax: "Axes", axis: TimeAxis, location: int, significant: bool = True) -> None:

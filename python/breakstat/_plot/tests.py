@@ -7,7 +7,7 @@ import numpy as np
 
 from .._input import Series
 from .._types import FloatArray
-from . import canvas
+from . import canvas, fits
 from .time_axis import TimeAxis
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 Summary: TypeAlias = Literal["max", "mean", "root mean square", "sum over pairs", "signed range"]
 """How a statistic condenses its path."""
-Picture: TypeAlias = Literal["series", "means", "distributions"]
+Picture: TypeAlias = Literal["series", "means", "spreads", "distributions"]
 
 
 class Evidence(NamedTuple):
@@ -23,6 +23,30 @@ class Evidence(NamedTuple):
     summary: Summary
     statistic: float
     threshold: float
+
+
+class Marks(NamedTuple):
+    """What is drawn on the series."""
+
+    changes: list[int]
+    significant: bool
+    fitted: FloatArray | None
+    shares: list[float] | None
+    """Of pooled channels."""
+
+
+def draw_marked(ax: "Axes", axis: TimeAxis, series: Series, picture: Picture, marks: Marks) -> None:
+    cuts = marks.changes if marks.significant else []
+    if series.values.ndim == 2:
+        fits.draw_channels(ax, axis, series, cuts, marks.shares, marks.fitted)
+    elif picture == "spreads" and marks.fitted is not None:
+        fits.draw_spreads(ax, axis, series, cuts, marks.fitted)
+    else:
+        canvas.draw_series(ax, axis, series)
+        if marks.fitted is not None:
+            fits.draw_fit(ax, axis, marks.fitted, cuts)
+        elif picture == "means":
+            fits.draw_means(ax, axis, series, cuts)
 
 
 def _draw_evidence(ax: "Axes", axis: TimeAxis, evidence: Evidence) -> None:
@@ -53,44 +77,24 @@ def _draw_distributions(ax: "Axes", series: Series, location: int) -> None:
     ax.legend(fontsize="small", frameon=False).set_in_layout(False)
 
 
-def _draw_channels(ax: "Axes", axis: TimeAxis, series: Series) -> None:
-    """One trace below another, each scaled to its own range."""
-    centred = series.values - np.nanmean(series.values, axis=0)
-    reach = np.nanmax(np.abs(centred), axis=0)
-    heights = -np.arange(len(reach))
-    traces = heights + 0.6 * centred / np.where(reach > 0, reach, 1)
-    ax.plot(axis.observations, traces, color=canvas.DATA, linewidth=0.7)
-    named = range(0, len(reach), 1 + len(reach) // 13)
-    ax.set_yticks(heights[named], [str(series.channel_name(c)) for c in named], fontsize="small")
-
-
 def plot_test(
     ax: "Axes | None",
     series: Series,
     picture: Picture,
     evidence: Evidence,
-    changes: list[int],
-    significant: bool,
+    marks: Marks,
     title: str,
-    fitted: FloatArray | None,
 ) -> "Axes":
     ax = canvas.get_axes(ax, (8.0, 4.8))
     lower, side = canvas.add_panels(ax, with_side=picture == "distributions")
     axis = TimeAxis(ax, series.labels, len(series.values))
 
-    if series.values.ndim == 2:
-        _draw_channels(ax, axis, series)
-    else:
-        canvas.draw_series(ax, axis, series)
-    if fitted is not None:
-        canvas.draw_fit(ax, axis, fitted, changes if significant else [])
-    elif picture == "means":
-        canvas.draw_means(ax, axis, series, changes if significant else [])
+    draw_marked(ax, axis, series, picture, marks)
     if side is not None:
-        _draw_distributions(side, series, changes[0])
+        _draw_distributions(side, series, marks.changes[0])
     _draw_evidence(lower, axis, evidence)
     for panel in (ax, lower):
-        for location in changes:
-            canvas.draw_change(panel, axis, location, significant)
+        for location in marks.changes:
+            canvas.draw_change(panel, axis, location, marks.significant)
     canvas.set_title(ax, title, side)
     return ax

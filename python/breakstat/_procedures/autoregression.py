@@ -143,9 +143,8 @@ class _Options:
         test = build_test(
             self.method, Presentation(title, summary, "series"), found.limit, found, series
         )
-        shares = {series.channel_name(c): share for c, share in enumerate(found.shares.tolist())}
         notes = test._cautions + self.cautions(found)
-        test = replace(test, order=found.order, channel_shares=shares, _cautions=notes)
+        test = replace(test, order=found.order, _cautions=notes)
         if not self.epidemic:
             return test
         return replace(

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._input import Series, read_series
+from .._input.sizes import Repeats
 from .._options.curves import check_weight
 from .._options.influences import Period, check_influences
 from .._options.methods import (
@@ -17,6 +18,7 @@ from .._options.methods import (
     for_core,
     resolve_method,
 )
+from .._options.pooling import check_pool, check_weighing, not_in_time
 from .._options.scores import Scores, check_scores
 from .._options.variance import Estimator, check_variance_choice
 from .._plot.tests import Summary
@@ -55,12 +57,22 @@ def plan_cusum(
     trend: object,
     period: object,
     regressors: object,
+    pool: object,
     method: object,
+    aspect: core.Aspect = core.Aspect.MEAN,
 ) -> Plan[core.TestOutcome, ChangeTest]:
     n = series.shape[0]
     _checks.length(n, 3)
     kind, summary = _checks.choice("statistic", statistic, _STATISTICS)
     chosen = resolve_method(method, n)
+    obstacles: dict[str, object] = {
+        f"statistic={statistic!r}": statistic != "max",
+        "long_run_variance": long_run_variance is not None,
+    }
+    is_pooled = check_pool(series, pool, chosen, obstacles)
+    is_known = _checks.is_number(long_run_variance)
+    obstacles = {"scores": scores is not None, "A known long_run_variance": is_known}
+    weighs = check_weighing(series, not_in_time(chosen) | obstacles)
     influences = check_influences(series, trend, period, regressors, isinstance(chosen, Sieve))
     if isinstance(chosen, Frequency) and chosen.keep is not None:
         if chosen.keep < n and influences.given:
@@ -77,16 +89,19 @@ def plan_cusum(
         variance=check_variance_choice(long_run_variance),
         method=for_core(chosen),
         influences=influences.in_core,
-        scores=check_scores(scores, n, _checks.is_number(long_run_variance)),
+        scores=check_scores(scores, n, is_known),
+        aspect=aspect,
     )
     if statistic == "range" and (gamma or trim or weight):
         raise ValueError(
             "gamma, trim and weight do not apply to statistic='range'; leave them out."
         )
-    presentation = Presentation("CUSUM test for a change in the mean", summary)
-    return Plan(
-        plan, chosen, partial(build_test, chosen, presentation, plan.limit, names=influences.names)
-    )
+    is_mean = aspect is core.Aspect.MEAN
+    title = f"CUSUM test for a change in the {aspect.name.lower()}"
+    title += f" of {series.shape[-1]} channels" * is_pooled
+    presentation = Presentation(title, summary, "means" if is_mean else "spreads")
+    build = partial(build_test, chosen, presentation, plan.limit, names=influences.names)
+    return Plan(plan, chosen, build, ("ratio",) * is_mean, weighs=weighs)
 
 
 @planned_by(plan_cusum)
@@ -102,6 +117,9 @@ def cusum_test(
     trend: Literal["none", "steady"] = "none",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
+    pool: bool = False,
+    sample_size: ArrayLike | None = None,
+    repeats: Repeats = "raise",
     method: Method | str = "sieve",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -131,6 +149,10 @@ def cusum_test(
         Test scores that resist outliers in place of the values; see `help(breakstat)`.
     trend, period, regressors
         A line, a season and known influences to allow for; see `help(breakstat)`.
+    pool
+        Whether the columns of `x` are channels that change together; see `help(breakstat)`.
+    sample_size, repeats
+        For rates, and for several readings a date; see `help(breakstat)`.
     method
         "sieve", "permutation", "bootstrap", "block", "block-permutation", "frequency" or
         "asymptotic", or the object that holds its options. The default allows autocorrelation.
@@ -143,7 +165,9 @@ def cusum_test(
     >>> result.location, result.last_before, result.pvalue < 0.01
     (28, 1898, True)
     """
-    series = read_series(x, nan_policy)
+    series = read_series(
+        x, nan_policy, _checks.flag("pool", pool), sample_size=sample_size, repeats=repeats
+    )
     plan = plan_cusum(
         series,
         statistic,
@@ -155,6 +179,7 @@ def cusum_test(
         trend,
         period,
         regressors,
+        pool,
         method,
     )
     return plan.analyse(series, n_resamples, rng, workers, progress)

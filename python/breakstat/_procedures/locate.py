@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._input import Series, read_series
+from .._input.sizes import Repeats
 from .._options.influences import Period, check_influences
 from .._options.methods import (
     WITHOUT_FREQUENCY,
@@ -16,6 +17,7 @@ from .._options.methods import (
     for_core,
     resolve_method,
 )
+from .._options.pooling import check_pool, check_weighing, not_shared
 from .._options.variance import Estimator, check_variance_choice
 from .._results.change import Change, build_change
 from .._runtime.backend import core
@@ -33,6 +35,7 @@ def plan_locate(
     trend: object,
     period: object,
     regressors: object,
+    pool: object,
     method: object,
     further_levels: tuple[float, ...] = (),
 ) -> Plan[core.LocateOutcome, Change]:
@@ -41,8 +44,16 @@ def plan_locate(
     level = _checks.probability("confidence_level", confidence_level)
     variance = check_variance_choice(long_run_variance)
     chosen = resolve_method(method, series.shape[0], WITHOUT_FREQUENCY)
+    obstacles: dict[str, object] = {
+        f"gamma={exponent}": exponent != 0.5,
+        "interval='basic'": interval == "basic",
+        "long_run_variance": long_run_variance is not None,
+    }
+    is_pooled = check_pool(series, pool, chosen, obstacles)
+    weighs = check_weighing(series, not_shared(chosen) | obstacles)
     if interval is None:
-        interval = "profile" if isinstance(chosen, Sieve) and exponent == 0.5 else "basic"
+        is_default = isinstance(chosen, Sieve) and exponent == 0.5
+        interval = "profile" if is_default or is_pooled or weighs else "basic"
     profile = _checks.one_of("interval", interval, ("profile", "basic")) == "profile"
     if long_run_variance is not None and not (profile or isinstance(chosen, Asymptotic)):
         shown = long_run_variance if isinstance(long_run_variance, str) else variance.known
@@ -59,8 +70,9 @@ def plan_locate(
         method=for_core(chosen),
         influences=influences.in_core,
     )
-    unused = () if further_levels else ("further_intervals",)
-    return Plan(plan, chosen, partial(build_change, chosen, level, influences.names), unused)
+    unused = ("further_intervals",) * (not further_levels)
+    build = partial(build_change, chosen, level, influences.names)
+    return Plan(plan, chosen, build, unused, weighs=weighs)
 
 
 @planned_by(plan_locate)
@@ -74,6 +86,9 @@ def locate_change(
     trend: Literal["none", "steady"] = "none",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
+    pool: bool = False,
+    sample_size: ArrayLike | None = None,
+    repeats: Repeats = "raise",
     method: Method | str = "sieve",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -99,6 +114,10 @@ def locate_change(
         A known value or the name of an estimator, for the profile and the asymptotic intervals.
     trend, period, regressors
         A line, a season and known influences to allow for; see `help(breakstat)`.
+    pool
+        Whether the columns of `x` are channels that change together; see `help(breakstat)`.
+    sample_size, repeats
+        For rates, and for several readings a date; see `help(breakstat)`.
     method
         "sieve", "block", "bootstrap", "permutation", "block-permutation" or "asymptotic", or the
         object that holds its options.
@@ -111,7 +130,9 @@ def locate_change(
     >>> change.last_before, round(change.jump)
     (1898, -248)
     """
-    series = read_series(x, nan_policy)
+    series = read_series(
+        x, nan_policy, _checks.flag("pool", pool), sample_size=sample_size, repeats=repeats
+    )
     plan = plan_locate(
         series,
         gamma,
@@ -121,6 +142,7 @@ def locate_change(
         trend,
         period,
         regressors,
+        pool,
         method,
     )
     return plan.analyse(series, n_resamples, rng, workers, progress)

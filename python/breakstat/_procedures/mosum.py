@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._input import Series, read_numbers, read_series
+from .._input.sizes import Repeats
 from .._options.curves import evaluate
 from .._options.influences import Influences, Period, check_influences
 from .._options.methods import (
@@ -27,6 +28,7 @@ from .._options.mosum import (
     local_for_core,
     local_windows,
 )
+from .._options.pooling import check_weighing
 from .._options.scores import Scores, check_scores
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
@@ -157,7 +159,9 @@ def plan_mosum(
     build = partial(
         build_test, chosen, presentation, plan.limit, names=influences.names, local=local
     )
-    return Plan(plan, chosen, build)
+    is_known = plan.variance.kind == core.VarianceKind.KNOWN
+    weighs = check_weighing(series, {"scores": scores is not None, "A known variance": is_known})
+    return Plan(plan, chosen, build, weighs=weighs)
 
 
 def omit_from_variance(series: Series, variance: Any, **others: object) -> dict[str, Any]:
@@ -181,6 +185,8 @@ def mosum_test(
     trend: Literal["none", "steady"] = "none",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
+    sample_size: ArrayLike | None = None,
+    repeats: Repeats = "raise",
     method: Method | str = "sieve",
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -207,6 +213,8 @@ def mosum_test(
         Test scores that resist outliers in place of the values; see `help(breakstat)`.
     trend, period, regressors
         A line, a season and known influences to allow for; see `help(breakstat)`.
+    sample_size, repeats
+        For rates, and for several readings a date; see `help(breakstat)`.
     method
         "sieve", "permutation", "bootstrap", "block", "block-permutation" or "asymptotic", or the
         object that holds its options. The default allows autocorrelation.
@@ -219,7 +227,7 @@ def mosum_test(
     >>> result.last_before, result.pvalue < 0.01
     (1898, True)
     """
-    series = read_series(x, nan_policy)
+    series = read_series(x, nan_policy, sample_size=sample_size, repeats=repeats)
     variance = omit_from_variance(series, variance).get("variance", variance)
     plan = plan_mosum(
         series, bandwidth, kernel, variance, scores, trend, period, regressors, method

@@ -15,6 +15,9 @@ from .._runtime.threads import thread_count
 from .._runtime.warnings import warn
 from .._types import Columns, FloatArray
 
+BY_CHANNEL = frozenset({"jump", "mean_before", "mean_after", "ratio"})
+"""The core has a table for each of these, also for one channel."""
+
 Found = TypeVar("Found", bound=core.Outcome)
 Found_co = TypeVar("Found_co", bound=core.Outcome, covariant=True)
 R = TypeVar("R")
@@ -42,6 +45,8 @@ class Plan(Generic[Found, R]):
     """The core's columns that these options leave without meaning."""
     alpha: float | None = None
     """A level that the resamples must be able to reach."""
+    weighs: bool = True
+    """Whether the core is to use the sample sizes of the series, if it has any."""
 
     def prepare(self, n_resamples: object, rng: Any, workers: object) -> Run:
         count = _checks.integer("n_resamples", n_resamples, 1, _checks.MAX_RESAMPLES)
@@ -58,11 +63,16 @@ class Plan(Generic[Found, R]):
         return Run(draw_key(rng), count, threads)
 
     def find(self, series: Series, run: Run) -> Found:
-        run = run._replace(kept=series.kept)
+        run = run._replace(kept=series.kept, sizes=series.sizes_for_core() if self.weighs else None)
         return self.in_core.run(series.for_core(), run.for_core(), run.progress).first()
 
     def columns(self, data: FloatArray, run: Run) -> Columns:
+        run = run if self.weighs else run._replace(sizes=None)
         found = self.in_core.run(data, run.for_core(), run.progress).columns()
+        for name in found.keys() & BY_CHANNEL if data.ndim == 2 else ():
+            found[name] = found[name][:, 0]
+        if isinstance(shares := found.get("channel_shares"), list) and data.ndim == 3:
+            found["channel_shares"] = [row.reshape(-1, data.shape[1]) for row in shares]
         return {name: column for name, column in found.items() if name not in self.unused}
 
     def analyse(

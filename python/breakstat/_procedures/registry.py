@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from .. import _checks
 from .plan import Plan
 
 F = TypeVar("F", bound=Callable[..., Any])
 Keywords = dict[str, Any]
 
 _SHARED = {"n_resamples": 1, "rng": None, "workers": None, "nan_policy": "raise", "progress": None}
+_OF_THE_INPUT = {"sample_size": None, "repeats": "raise"}
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Procedure:
     planner: Callable[..., Plan[Any, Any]]
     """Takes a series, whose values it does not read, and the function's own keywords."""
     channels: bool
+    """Whether it takes several without `pool`."""
     restate: Callable[..., Keywords] | None
     """Takes a series with omitted values and the keywords; gives those whose positions move."""
 
@@ -31,12 +34,15 @@ class Procedure:
     def is_test(self) -> bool:
         return self.name.endswith("_test")
 
+    def takes_channels(self, own: Keywords) -> bool:
+        return self.channels or _checks.flag("pool", own.get("pool", False))
+
     @functools.cached_property
     def _signature(self) -> inspect.Signature:
         return inspect.signature(self.function)
 
     def split(self, given: Keywords) -> tuple[Keywords, Keywords]:
-        """Its own keywords and those that all procedures share, with the defaults filled in."""
+        """The keywords of its planner, and the others, with the defaults filled in."""
         try:
             own = {name: value for name, value in given.items() if name not in _SHARED}
             bound = self._signature.bind(None, **own)
@@ -46,7 +52,8 @@ class Procedure:
         _, *arguments = bound.arguments.items()
         # Several plans may read a keyword, and the first would use up an iterator.
         own = {name: tuple(v) if isinstance(v, Iterator) else v for name, v in arguments}
-        return own, {name: given.get(name, own.pop(name, usual)) for name, usual in _SHARED.items()}
+        others = (_SHARED | _OF_THE_INPUT).items()
+        return own, {name: given.get(name, own.pop(name, usual)) for name, usual in others}
 
 
 PROCEDURES: dict[str, Procedure] = {}

@@ -1,18 +1,26 @@
-"""All changes in the mean, in a line, or in the coefficients of a regression."""
+"""All changes of a series."""
 
 import math
 from collections.abc import Iterable
 from functools import partial
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._input import Series, read_series
+from .._input.sizes import Repeats
 from .._options.influences import TRENDS, Influences, Period, check_influences
 from .._options.methods import WITHOUT_FREQUENCY, Method, Sieve, for_core, resolve_method
 from .._options.mosum import EpsilonRule, EtaRule, check_bandwidth, local_windows
+from .._options.pooling import (
+    check_pool,
+    check_scores_fit,
+    check_weighing,
+    not_shared,
+    refuse_beside,
+)
 from .._options.scores import Scores, check_scores
 from .._results.segmentation import Request, Segmentation, build_segmentation
 from .._runtime.backend import core
@@ -21,7 +29,33 @@ from .mosum import Kernel, Variance, omit_from_variance, plan_scan
 from .plan import Plan
 from .registry import planned_by
 
+Aspect: TypeAlias = Literal[
+    "mean", "coefficients", "variance", "mean-and-variance", "distribution", "autoregression"
+]
+# Each with the most scores that it has for a value.
+_ASPECTS = {
+    "mean": 1,
+    "coefficients": 1,
+    "variance": 1,
+    "mean-and-variance": 2,
+    "distribution": 4,
+    "autoregression": 6,
+}
 _MAX_BANDWIDTHS = 200
+_MAX_CHANGING_LAGS = 100
+
+
+def _check_order(order: object, aspect: str, n: int) -> int | None:
+    if order is None:
+        return None
+    if aspect != "autoregression":
+        raise ValueError(
+            f"order={order!r} applies only to changes_in='autoregression'; for the order of the "
+            "noise, pass method=Sieve(order)."
+        )
+    lags = _checks.integer("order", order, 1, _MAX_CHANGING_LAGS)
+    _checks.fits("order", lags, n // 3, n)
+    return lags
 
 
 def _check_bandwidths(bandwidths: Iterable[object], n: int) -> tuple[int, ...]:
@@ -115,6 +149,8 @@ def plan_segment(
     variance: object,
     rule: object,
     confidence_level: object,
+    order: object,
+    pool: object,
     method: object,
 ) -> Plan[core.SegmentOutcome, Segmentation]:
     n = series.shape[0]
@@ -125,15 +161,30 @@ def plan_segment(
         level = _checks.probability("confidence_level", confidence_level)
     chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
     filters = _check_filters(n, min_length, min_jump, min_share, max_changes)
-    in_coefficients = _checks.one_of("changes_in", changes_in, ("mean", "coefficients")) != "mean"
+    aspect = _checks.one_of("changes_in", changes_in, _ASPECTS)
+    in_coefficients = aspect == "coefficients"
 
     if isinstance(bandwidth, np.ndarray):
         bandwidth = bandwidth[()]
     widths: tuple[int, ...] | None = () if bandwidth is None else None
     if isinstance(bandwidth, Iterable) and not isinstance(bandwidth, str):
         widths = _check_bandwidths(bandwidth, n)
-    if (in_coefficients or scores is not None) and isinstance(trend, str) and trend == "auto":
+    _checks.one_of("trend", trend, TRENDS)
+    if trend == "auto" and (aspect in ("coefficients", "distribution") or scores is not None):
         trend = "none"
+    only_alone: dict[str, object] = {
+        "A single bandwidth": widths is None,
+        "trend='piecewise'": trend == "piecewise" and aspect not in ("variance", "autoregression"),
+        "changes_in='coefficients'": in_coefficients,
+    }
+    is_pooled = check_pool(series, pool, chosen, only_alone)
+    others = {"scores": scores is not None, f"changes_in={aspect!r}": aspect != "mean"}
+    weighs = check_weighing(series, not_shared(chosen) | only_alone | others)
+    lags = _check_order(order, aspect, n)
+    if aspect not in ("mean", "coefficients"):
+        only_for_mean = {"scores": scores is not None, "min_jump": min_jump is not None}
+        refuse_beside(f"changes_in={aspect!r}", not_shared(chosen) | only_alone | only_for_mean)
+        check_scores_fit(series, lags or _ASPECTS[aspect], f"changes_in={aspect!r}")
     may_choose = isinstance(chosen, Sieve) and widths is not None
     influences = check_influences(series, trend, period, regressors, may_choose, TRENDS)
     if in_coefficients or trend == "piecewise":
@@ -157,19 +208,23 @@ def plan_segment(
             confidence_level=level,
             filters=filters,
             influences=influences.in_core,
-            in_coefficients=in_coefficients,
+            aspect=core.Aspect[aspect.upper().replace("-", "_")],
+            order=lags,
             scores=check_scores(scores, n),
         )
-    unused = () if level else ("intervals", "simultaneous_intervals")
-    request = Request(chosen, size, level, influences.names, in_coefficients, local)
-    return Plan(plan, chosen, partial(build_segmentation, request), unused, size)
+    unused = ("intervals", "simultaneous_intervals") * (not level)
+    unused += ("channel_shares",) * (not is_pooled)
+    build = partial(
+        build_segmentation, Request(chosen, size, level, influences.names, aspect, local)
+    )
+    return Plan(plan, chosen, build, unused, size, weighs)
 
 
 @planned_by(plan_segment, restate=omit_from_variance)
 def segment(
     x: ArrayLike,
     *,
-    changes_in: Literal["mean", "coefficients"] = "mean",
+    changes_in: Aspect = "mean",
     trend: Literal["auto", "none", "steady", "piecewise"] = "auto",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
@@ -184,6 +239,10 @@ def segment(
     variance: Variance | None = None,
     rule: EpsilonRule | EtaRule | None = None,
     confidence_level: float | None = 0.95,
+    order: int | None = None,
+    pool: bool = False,
+    sample_size: ArrayLike | None = None,
+    repeats: Repeats = "raise",
     method: Method | str = "sieve",
     n_resamples: int = 999,
     rng: Seed = None,
@@ -198,12 +257,14 @@ def segment(
     x
         The series.
     changes_in
-        "mean", or "coefficients" for those of `regressors` together with the intercept.
+        "mean"; "coefficients" for those of `regressors` together with the intercept; "variance" or
+        "autoregression" for the noise, whatever the mean does; "mean-and-variance"; or
+        "distribution" for any change in the level, the spread or the shape.
     trend
         "none" looks for steps, "steady" for steps on one slope, and "piecewise" for bends and jumps
         of a line. "auto" keeps to steps unless lines explain the series clearly better. It looks
-        only under the default method, for changes in the mean, and without `scores` or a single
-        `bandwidth`.
+        only under the default method, without `scores` or a single `bandwidth`, and not for
+        "coefficients" or "distribution". Pooled channels may each get one steady line.
     period, regressors
         A season and known influences to allow for; see `help(breakstat)`.
     scores
@@ -225,6 +286,12 @@ def segment(
         How changes are read from the path at a single bandwidth. None is `EpsilonRule(0.15)`.
     confidence_level
         The level of the intervals, or None to skip them.
+    order
+        With `changes_in="autoregression"`: the lags that may change. None chooses 2 to 6 by AIC.
+    pool
+        Whether the columns of `x` are channels that change together; see `help(breakstat)`.
+    sample_size, repeats
+        For rates, and for several readings a date; see `help(breakstat)`.
     method
         The default allows dependent noise with heavy tails. "permutation" is for independent noise,
         and has more power. "bootstrap", "block", "block-permutation" and "asymptotic" work too.
@@ -239,7 +306,9 @@ def segment(
     >>> result.period, str(result.changes[-1].first_after)
     (12, '1983-01')
     """
-    series = read_series(x, nan_policy)
+    series = read_series(
+        x, nan_policy, _checks.flag("pool", pool), sample_size=sample_size, repeats=repeats
+    )
     variance = omit_from_variance(series, variance).get("variance", variance)
     plan = plan_segment(
         series,
@@ -258,6 +327,8 @@ def segment(
         variance,
         rule,
         confidence_level,
+        order,
+        pool,
         method,
     )
     return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -6,6 +6,7 @@ from typing import Any
 
 from .._input import Series
 from .._runtime.backend import core
+from .._types import FloatArray
 
 _MOST_NAMED = 6
 
@@ -48,6 +49,14 @@ def describe_slope(slope: float, series: Series) -> str:
     return f"a steady {'fall' if slope < 0 else 'rise'} of {abs(slope):.3g} {series.clock.rate}"
 
 
+def describe_nuisance(found: core.Outcome) -> str:
+    """For pooled channels, and for the mean where it is the noise that is looked at."""
+    count = found.changes_in_mean
+    changes = f"{count if count > 1 else 'a'} change{'s' * (count > 1)} in the mean"
+    trend = {core.Trend.STEADY: "a steady trend", core.Trend.PIECEWISE: "a trend"}.get(found.trend)
+    return ", ".join(filter(None, [trend, changes * bool(count)]))
+
+
 def describe_background(
     found: core.Outcome, series: Series, trend: str, coefficients: dict[Any, float] | None
 ) -> str:
@@ -61,23 +70,33 @@ def describe_background(
     if coefficients:
         terms = [f"{_show_name(name)} ({value:+.4g})" for name, value in coefficients.items()]
         parts.append(f"the effect of {list_briefly(terms)}")
+    if found.weighted:
+        parts.append("the sample sizes")
     return ", and ".join([", ".join(parts[:-1]), parts[-1]]) if len(parts) > 1 else "".join(parts)
 
 
 def background_fields(
-    found: core.Outcome, series: Series, names: tuple[Any, ...]
+    found: core.Outcome, series: Series, names: tuple[Any, ...], is_nuisance: bool = False
 ) -> dict[str, Any]:
     """For the results with one change. Without a background they keep their defaults."""
-    fit = found.description
-    if fit is None:
+    fit, is_pooled = found.description, len(series.shape) == 2
+    if fit is None and not is_pooled:
         return {}
-    slope = fit.slopes.item(0) or None
-    coefficients = name_coefficients(names, fit.coefficients) or None
+    slope = coefficients = None
+    if fit is not None and not is_pooled:
+        slope = (fit.slopes.item(0) or None) if found.trend != core.Trend.PIECEWISE else None
+        coefficients = name_coefficients(names, fit.coefficients) or None
     trend = describe_slope(slope, series) if slope else ""
+    trend = describe_nuisance(found) if is_pooled or is_nuisance else trend
     return {
         "period": period_of(found),
         "slope": slope,
         "coefficients": coefficients,
-        "_fitted": fit.fitted,
+        "_fitted": None if fit is None else shaped_as(fit.fitted, series),
         "_background": describe_background(found, series, trend, coefficients),
     }
+
+
+def shaped_as(values: FloatArray, series: Series) -> FloatArray:
+    """The core's values for each row of the input, channel after channel."""
+    return values.reshape(series.values.shape, order="F")

@@ -31,6 +31,11 @@ def cautions(
         notes.append("there seem to be several changes, which can hide each other; use segment")
     elif is_significant and found.misfit in _MISFITS:
         notes.append(f"{_MISFITS[found.misfit]}, so this method rejects too often; use the default")
+    if found.clusters:
+        notes.append(
+            "the volatility clusters, as in a GARCH process; a long burst can pass for a change, "
+            "or hide one"
+        )
     # A season whose shape changes leaves a trace next to its own harmonics.
     ratios = found.periods / found.cycle if found.cycle else None
     if ratios is not None and not (abs(ratios - ratios.round()) < 0.1 * ratios.clip(max=1)).any():

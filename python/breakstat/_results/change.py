@@ -7,11 +7,13 @@ from .. import _checks
 from .._input import Series
 from .._options.methods import Method, describe_method, with_tuning
 from .._plot.changes import plot_change
+from .._plot.tests import Marks
 from .._runtime.backend import core
 from .._types import FloatArray
 from .background import background_fields
 from .base import Result, fields_of, format_interval, format_location, hidden
 from .cautions import cautions, too_few_resamples
+from .channels import PerChannel, describe_jumps, describe_shares, name_shares, per_channel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,6 +36,9 @@ class Change(Result):
     jump, mean_before, mean_after
         The jump is the mean after the change less the mean before it. Beside a trend they are
         the levels at the change; they leave out the season, and have the regressors at their means.
+        Pooled channels have an array of each.
+    channel_shares
+        For pooled channels: each one's share of the evidence, by its name or number.
     period, slope, coefficients
         The season, the steady trend's rise in one step of time, and each regressor's effect by its
         name, as they were fitted beside the change. None where there was none.
@@ -46,11 +51,12 @@ class Change(Result):
     last_before: Any
     first_after: Any
     interval_labels: tuple[Any, Any] | None
-    jump: float
-    mean_before: float
-    mean_after: float
+    jump: PerChannel
+    mean_before: PerChannel
+    mean_after: PerChannel
     confidence_level: float
     method: Method
+    channel_shares: dict[Any, float] | None = None
     period: float | tuple[float, ...] | None = None
     slope: float | None = None
     coefficients: dict[Any, float] | None = None
@@ -72,7 +78,14 @@ class Change(Result):
         """Draw the series with its two means, the change and the shaded interval."""
         ends = format_interval(self.interval, self.interval_labels)
         title = f"{100 * self.confidence_level:g}% interval: after {ends}"
-        return plot_change(ax, self._series, self.location, self.interval, title, self._fitted)
+        shares = None if self.channel_shares is None else list(self.channel_shares.values())
+        marks = Marks([self.location], True, self._fitted, shares)
+        return plot_change(ax, self._series, marks, self.interval, title)
+
+    def _effect(self) -> tuple[str, str]:
+        if self.channel_shares is not None:
+            return "Channels", describe_shares(self.channel_shares, describe_jumps(self.jump))
+        return "Mean", f"from {self.mean_before:.5g} to {self.mean_after:.5g} ({self.jump:+.4g})"
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         n = len(self._series.values)
@@ -84,7 +97,7 @@ class Change(Result):
                 f"{100 * self.confidence_level:g}% interval",
                 f"after {format_interval(self.interval, self.interval_labels)}",
             ),
-            ("Mean", f"from {self.mean_before:.5g} to {self.mean_after:.5g} ({self.jump:+.4g})"),
+            self._effect(),
             *[("Allows for", self._background)] * bool(self._background),
             ("Method", f"{kind} interval; {describe_method(self.method, sample)}"),
         ]
@@ -104,9 +117,10 @@ def build_change(
         last_before=series.last_before(found.location),
         first_after=series.first_after(found.location),
         interval_labels=series.interval_labels(*found.interval),
-        jump=found.jump,
-        mean_before=found.mean_before,
-        mean_after=found.mean_after,
+        jump=per_channel(found.jumps, series)[0],
+        mean_before=per_channel(found.means_before, series)[0],
+        mean_after=per_channel(found.means_after, series)[0],
+        channel_shares=name_shares(found.shares, series) if len(series.shape) == 2 else None,
         confidence_level=level,
         method=with_tuning(method, found.tuning),
         _series=series,

@@ -10,12 +10,13 @@ from .._input import Series
 from .._options.methods import Method, Sieve, describe_method, with_tuning
 from .._options.mosum import LocalWindows
 from .._plot.checks import plot_autocorrelations
-from .._plot.tests import Evidence, Picture, Summary, plot_test
+from .._plot.tests import Evidence, Marks, Picture, Summary, plot_test
 from .._runtime.backend import core
 from .._types import FloatArray
 from .background import background_fields, compare_coefficients, list_briefly
 from .base import bulky, fields_of, format_location, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
+from .channels import PerChannel, describe_ratios, describe_shares, name_shares, per_channel
 from .local_variance import ScanResult
 
 if TYPE_CHECKING:
@@ -49,16 +50,22 @@ class ChangeTest(ScanResult):
         The method, with the order or the block length that was chosen.
     end, last_before_end, first_after_end
         For an epidemic, which is `x[location:end]`: where it ends, and the labels there.
-    order, channel_shares
-        For `autoregression_test`: the order of the model, and each channel's share of the
-        statistic by its name or number.
+    order
+        For `autoregression_test`: the order of the model.
+    channel_shares
+        For that test and for pooled channels: each channel's share of the evidence, by its name or
+        number.
+    ratio
+        For `variance_test`: the standard deviation after `location` over that before it. Pooled
+        channels have an array of them.
     residuals
         What the autoregression leaves of each observation, or of its score, beside the change. The
         first few are NaN. For `autoregression_test`, and for the other tests under the sieve;
         otherwise None. With a baseline, only that has residuals.
     period, slope, coefficients
         The season, the steady trend's rise in one step of time, and each regressor's effect by its
-        name, as they were fitted beside the change. None where there was none.
+        name, as they were fitted beside the change. None where there was none; pooled channels
+        have only `period`.
     coefficients_before, coefficients_after
         For `regression_test`: least squares on each side of `location`, by the regressors' names.
         One that does not vary on a side has NaN there.
@@ -75,6 +82,7 @@ class ChangeTest(ScanResult):
     first_after_end: Any = None
     order: int | None = None
     channel_shares: dict[Any, float] | None = None
+    ratio: PerChannel | None = None
     period: float | tuple[float, ...] | None = None
     slope: float | None = None
     coefficients: dict[Any, float] | None = None
@@ -108,9 +116,13 @@ class ChangeTest(ScanResult):
         evidence = Evidence(self.path, summary, self.statistic, self.critical_value(0.05))
         changes = [self.location] if self.end is None else [self.location, self.end]
         heading = f"{title}: {format_pvalue(self.pvalue)}"
-        return plot_test(
-            ax, self._series, picture, evidence, changes, self.pvalue <= 0.05, heading, self._fitted
-        )
+        marks = Marks(changes, self.pvalue <= 0.05, self._fitted, self._shares_to_draw())
+        return plot_test(ax, self._series, picture, evidence, marks, heading)
+
+    def _shares_to_draw(self) -> list[float] | None:
+        """`autoregression_test` draws all its channels alike."""
+        shares = self.channel_shares if self.order is None else None
+        return None if shares is None else list(shares.values())
 
     def plot_residuals(self, ax: "Axes | None" = None, *, lags: int | None = None) -> "Axes":
         """Draw the autocorrelation of `residuals`. A good fit leaves about 95% in the band."""
@@ -151,7 +163,10 @@ class ChangeTest(ScanResult):
                 ("End", format_location(self.end, n, self.last_before_end, self.first_after_end))
             )
         if self.channel_shares is not None:
-            rows += _channel_rows(self.channel_shares)
+            ratios = None if self.ratio is None else describe_ratios(self.ratio)
+            rows += _channel_rows(self.channel_shares, ratios)
+        elif self.ratio is not None:
+            rows.append(("Spread", f"{self.ratio:.3g} times as large after it"))
         if found and self.coefficients_before and self.coefficients_after:
             texts = compare_coefficients(self.coefficients_before, self.coefficients_after)
             rows.append(("Coefficients", list_briefly(texts)))
@@ -165,17 +180,13 @@ class ChangeTest(ScanResult):
         return self._presentation.title, rows + [("Caution", text) for text in notes]
 
 
-def _channel_rows(shares: dict[Any, float]) -> list[tuple[str, str]]:
-    rows = []
-    if len(shares) > 1:
-        largest = sorted(shares, key=shares.__getitem__, reverse=True)[:4]
-        listed = ", ".join(f"{name}: {shares[name]:.0%}" for name in largest)
-        rows.append(("Channels", listed + ", ..." * (len(shares) > 4)))
+def _channel_rows(shares: dict[Any, float], effects: list[str] | None) -> list[tuple[str, str]]:
+    rows = [("Channels", describe_shares(shares, effects))] * (len(shares) > 1)
     if silent := [repr(name) for name, share in shares.items() if share == 0]:
         rows.append(
             (
                 "Left out",
-                f"weightless, constant or perfectly predictable: channel {', '.join(silent)}",
+                f"weightless, constant or perfectly predictable: channel {list_briefly(silent)}",
             )
         )
     return rows
@@ -201,6 +212,7 @@ def build_test(
     **findings: Any,
 ) -> ChangeTest:
     """`names` are those of the regressors. `findings` stand in place of a background's."""
+    is_spread = presentation.picture == "spreads"
     return ChangeTest(
         statistic=found.statistic,
         pvalue=found.pvalue,
@@ -208,6 +220,8 @@ def build_test(
         last_before=series.last_before(found.location),
         first_after=series.first_after(found.location),
         method=with_tuning(method, found.tuning),
+        channel_shares=name_shares(found.shares, series) or None,
+        ratio=per_channel(found.ratios, series)[0] if is_spread else None,
         path=series.spread(found.path),
         null_distribution=None if limit else found.null_distribution,
         residuals=series.restore(found.residuals) if found.residuals.size else None,
@@ -217,5 +231,5 @@ def build_test(
         _presentation=presentation,
         _limit=_plain_limit(limit) if limit else None,
         _cautions=cautions(found, series.shape[0], found.pvalue <= 0.05, found.location),
-        **(findings or background_fields(found, series, names)),
+        **(findings or background_fields(found, series, names, is_spread)),
     )

@@ -3,6 +3,7 @@
 import itertools
 import re
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -11,21 +12,31 @@ from .._input import Series
 from .._options.methods import Method, describe_method, with_tuning
 from .._options.mosum import LocalWindows
 from .._plot.changes import Fit, plot_segmentation
+from .._plot.fits import (
+    Drawer,
+    draw_channels,
+    draw_mean_fit,
+    draw_notes,
+    draw_quantiles,
+    draw_spreads,
+)
 from .._runtime.backend import core
 from .._runtime.extras import import_extra
 from .._types import FloatArray, IntArray
 from .background import (
     compare_coefficients,
     describe_background,
+    describe_nuisance,
     describe_slope,
     list_briefly,
     name_coefficients,
     period_of,
+    shaped_as,
 )
 from .base import bulky, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
 from .local_variance import ScanResult
-from .segments import Segment, SegmentChange, build_change, build_segments
+from .segments import SUBJECTS, Segment, SegmentChange, build_changes, build_segments, show_numbers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,17 +57,21 @@ class Segmentation(ScanResult):
         A `SegmentChange` for each.
     segments
         A `Segment` for each stretch between them, with its level and slope.
+    changes_in, order
+        What changes, and for an autoregression the number of its lags.
     trend, period
         What was fitted, as the keywords take it: "none", "steady" or "piecewise"; and None, a
         number, or a tuple.
     coefficients
-        The effects of the regressors by their names, if they stay fixed; otherwise None.
+        The effects of the regressors by their names, if they stay fixed in a single channel;
+        otherwise None.
     statistic, pvalue, threshold
         The largest value of the scan, the p-value for there being no change at all, and the value
         that the scan must exceed at the level `alpha`.
     fitted, seasonal, residuals
         For each observation: the whole fit, which for plain steps is the mean of its segment; the
-        part of it that is the season; and the observation less the fit.
+        part of it that is the season; and the observation less the fit. Where only the noise
+        changes, the fit has the steps and lines of the mean.
     path
         The scan at the locations 0 ... n. With many bandwidths it is their largest score; the
         statistic takes these on a grid, and so can lie below the path's peak. A change is
@@ -68,6 +83,8 @@ class Segmentation(ScanResult):
     locations: IntArray
     changes: tuple[SegmentChange, ...]
     segments: tuple[Segment, ...]
+    changes_in: str = "mean"
+    order: int | None = None
     trend: str
     period: float | tuple[float, ...] | None
     coefficients: dict[Any, float] | None
@@ -101,7 +118,7 @@ class Segmentation(ScanResult):
             for name in ("last_before", "first_after"):
                 columns[name] = [getattr(change, name) for change in changes]
         for name in ("jump", "mean_before", "mean_after", "pvalue"):
-            columns[name] = np.array([getattr(change, name) for change in changes])
+            columns |= self._columns(name)
         for name in ("interval", "simultaneous_interval") if self.confidence_level else ():
             ends = np.array([getattr(change, name) for change in changes], np.int64).reshape(-1, 2)
             for side, column in zip(("low", "high"), ends.T, strict=True):
@@ -109,8 +126,8 @@ class Segmentation(ScanResult):
                 if self._series.labels is not None:
                     columns[f"{name}_{side}_label"] = [self._series.label(k - 1) for k in column]
         columns["kind"] = np.array([change.kind for change in changes], object)
-        for name in ("slope_change", "share"):
-            columns[name] = np.array([getattr(change, name) for change in changes])
+        for name in ("slope_change", "share", "ratio", "channel_shares"):
+            columns |= self._columns(name)
         table = [segment.coefficients or {} for segment in self.segments]
         for key in table[0]:
             values = np.array([coefficients[key] for coefficients in table])
@@ -121,24 +138,45 @@ class Segmentation(ScanResult):
         frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(columns)
         return frame
 
+    def _columns(self, name: str) -> dict[str, FloatArray]:
+        """One for a finding of the changes, or one for each channel."""
+        values = [getattr(change, name) for change in self.changes]
+        if len(self._series.shape) == 1 or name in ("pvalue", "share"):
+            return {} if name == "channel_shares" else {name: np.array(values)}
+        if name == "channel_shares":
+            name, values = "share", [list(shares.values()) for shares in values]
+        table = np.reshape(values, (-1, self._series.shape[1]))
+        return {f"{name}_{self._series.channel_name(c)}": v for c, v in enumerate(table.T)}
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the series with its fit and intervals, and below it the scan and its threshold."""
         intervals = [change.interval for change in self.changes if change.interval]
         threshold = self.threshold, f"{100 * self.alpha:g}% threshold"
-        title = "; ".join(
-            filter(None, [self._headline(), re.sub(r" \(.*?\)", "", self._background)])
-        )
-        has_more = self.period or self.coefficients or self._is_in_coefficients()
-        breaks = [change.location for change in self.changes if change.kind != "bend"]
-        fit = Fit(self.locations, breaks, self._lines(), self.fitted if has_more else None)
-        return plot_segmentation(ax, self._series, fit, intervals, self.path, threshold, title)
+        fitted = re.sub(r" \(.*?\)|(, and )?the sample sizes", "", self._background)
+        title = "; ".join(filter(None, [self._headline(), fitted]))
+        fit = Fit(self.locations, intervals, self._drawer())
+        return plot_segmentation(ax, self._series, fit, self.path, threshold, title)
 
-    def _is_in_coefficients(self) -> bool:
-        return self.segments[0].coefficients is not None
+    def _drawer(self) -> Drawer:
+        if len(self._series.shape) == 2:
+            shares = [list((change.channel_shares or {}).values()) for change in self.changes]
+            most = np.max(shares, axis=0) if shares else np.ones(self._series.shape[1])
+            return partial(draw_channels, shares=most.tolist(), fitted=self.fitted - self.seasonal)
+        if self.changes_in in ("variance", "mean-and-variance"):
+            return partial(draw_spreads, fitted=self.fitted)
+        if self.changes_in == "distribution":
+            return draw_quantiles
+        if self.changes_in == "autoregression":
+            lags = [segment.ar for segment in self.segments]
+            return partial(draw_notes, notes=[show_numbers(ar, 2) for ar in lags])
+        has_more = self.period or self.coefficients or self.changes_in == "coefficients"
+        breaks = [change.location for change in self.changes if change.kind != "bend"]
+        whole = self.fitted if has_more else None
+        return partial(draw_mean_fit, breaks=breaks, lines=self._lines(), whole=whole)
 
     def _lines(self) -> FloatArray | None:
         """Each segment's line at its observations, or None for the means of plain steps."""
-        if not self._background and not self._is_in_coefficients():
+        if not self._background and self.changes_in == "mean":
             return None
         times = self._series.times()
         parts = (
@@ -146,22 +184,31 @@ class Segmentation(ScanResult):
         )
         return np.concatenate(list(parts))
 
+    def _subject(self) -> str:
+        return SUBJECTS.get(self.changes_in, self.changes_in)
+
     def _headline(self) -> str:
         count = len(self.changes)
         if count == 0 and self._filtered_out:
             return "No change that passes the filters"
         if count == 0 and self.pvalue <= self.alpha:
-            return "The mean seems to vary, but no single change stands out"
+            return f"The {self._subject()} seems to vary, but no single change stands out"
         return f"{count or 'No'} change{'s' * (count > 1)} at the {100 * self.alpha:g}% level"
 
     def _change_rows(self) -> list[tuple[str, str]]:
         rows = []
         for j, change in enumerate(self.changes[:_MOST_LISTED]):
-            rate = self._series.clock.rate if change.slope_change else ""
+            rate = self._series.clock.rate if np.any(change.slope_change) else ""
             rows.append((f"Change {j + 1}", change._describe(rate)))
-            before, after = self.segments[j].coefficients, self.segments[j + 1].coefficients
-            if before and after:
-                rows.append(("", list_briefly(compare_coefficients(before, after))))
+            rows += [("", text) for text in change._channels()]
+            before, after = self.segments[j : j + 2]
+            if before.coefficients and after.coefficients:
+                texts = compare_coefficients(before.coefficients, after.coefficients)
+                rows.append(("", list_briefly(texts)))
+            if before.ar is not None and before.ar.ndim == 1:
+                rows.append(
+                    ("", f"from {show_numbers(before.ar, 2)} to {show_numbers(after.ar, 2)}")
+                )
         if len(self.changes) > _MOST_LISTED:
             rows.append(("", f"and {len(self.changes) - _MOST_LISTED} more; see to_frame()"))
         if self._filtered_out:
@@ -183,8 +230,8 @@ class Segmentation(ScanResult):
         first, *others = self.bandwidths
         widths = f"bandwidths {first} to {others[-1]}" if others else f"bandwidth {first}"
         rows.append(("Method", f"{widths}; {describe_method(self.method, self.null_distribution)}"))
-        subject = "coefficients" if self._is_in_coefficients() else "mean"
-        title = f"Changes in the {subject} of {len(self.fitted)} observations"
+        channels = "".join(f" of {count} channels" for count in self._series.shape[1:])
+        title = f"Changes in the {self._subject()} of {len(self.fitted)} observations{channels}"
         return title, rows + [("Caution", text) for text in notes]
 
 
@@ -210,25 +257,32 @@ class Request(NamedTuple):
     confidence_level: float | None
     names: tuple[Any, ...]
     """Of the regressors."""
-    in_coefficients: bool
+    changes_in: str
     local: LocalWindows | None
 
 
 def build_segmentation(
     request: Request, found: core.SegmentOutcome, series: Series
 ) -> Segmentation:
-    method, alpha, level, names, in_coefficients, local = request
+    method, alpha, level, names, changes_in, local = request
     fit, locations = found.description, series.location(found.locations)
     assert fit is not None
     edges = [0, *locations.tolist(), len(series.values)]
-    fixed = name_coefficients(() if in_coefficients else names, fit.coefficients) or None
-    trend = _describe_trend(found, fit.slopes.tolist(), series)
+    in_coefficients, is_pooled = changes_in == "coefficients", len(series.shape) == 2
+    fixed = (
+        name_coefficients(() if in_coefficients or is_pooled else names, fit.coefficients) or None
+    )
+    if is_pooled or changes_in in ("variance", "autoregression"):
+        trend = describe_nuisance(found)
+    else:
+        trend = _describe_trend(found, fit.slopes.tolist(), series)
+    seasonal = shaped_as(fit.seasonal, series) if fit.seasonal.size else None
     return Segmentation(
         locations=locations,
-        changes=tuple(
-            build_change(found, fit, j, series, in_coefficients) for j in range(len(locations))
-        ),
+        changes=tuple(build_changes(found, fit, series, changes_in)),
         segments=build_segments(fit, edges, series, names if in_coefficients else ()),
+        changes_in=changes_in,
+        order=found.order or None,
         trend=found.trend.name.lower(),
         period=period_of(found),
         coefficients=fixed,
@@ -239,8 +293,8 @@ def build_segmentation(
         confidence_level=level,
         bandwidths=tuple(found.bandwidths.tolist()),
         method=with_tuning(method, found.tuning),
-        fitted=fit.fitted,
-        seasonal=fit.seasonal if fit.seasonal.size else np.broadcast_to(0.0, len(series.values)),
+        fitted=shaped_as(fit.fitted, series),
+        seasonal=np.broadcast_to(0.0, series.values.shape) if seasonal is None else seasonal,
         path=series.spread(found.path),
         null_distribution=found.null_distribution if found.null_distribution.size else None,
         _series=series,

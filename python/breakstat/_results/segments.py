@@ -1,17 +1,39 @@
 """The parts of a segmentation: its changes, and the segments between them."""
 
 import itertools
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 
 from .._input import Series
 from .._runtime.backend import core
-from .background import name_coefficients, with_intercept
+from .._types import FloatArray
+from .background import list_briefly, name_coefficients, with_intercept
 from .base import Result, format_interval, format_label, format_pvalue
+from .channels import (
+    PerChannel,
+    describe_jumps,
+    describe_ratios,
+    describe_shares,
+    name_shares,
+    per_channel,
+)
 
-Kind: TypeAlias = Literal["jump", "bend", "both", "coefficients"]
+Kind: TypeAlias = Literal[
+    "jump",
+    "bend",
+    "both",
+    "coefficients",
+    "variance",
+    "mean-and-variance",
+    "distribution",
+    "autoregression",
+]
+SUBJECTS = {"mean-and-variance": "mean and variance"}
+"""How a report names what changes, where that is not as `changes_in` does."""
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -21,13 +43,16 @@ class SegmentChange(Result):
     Attributes
     ----------
     kind
-        "jump", "bend", "both", or "coefficients". At a bend the two lines meet, at the first
-        observation after it.
+        "jump", "bend" or "both" for a change in the mean, and otherwise the value of `changes_in`.
+        At a bend the two lines meet, at the first observation after it.
     slope_change
         The slope after the change less that before it, for one step of time.
     share
         How much the change lowers the residual sum of squares, over the sum of squares of the
-        series about its mean.
+        series about its mean. For pooled channels it is their average, and for a change in the
+        noise or the distribution it is that of the scores.
+    ratio
+        The spread of the segment after the change over that of the one before it.
     pvalue
         The chance that a series without any change shows evidence this strong anywhere, at any of
         the bandwidths. So it is already adjusted for the search.
@@ -41,10 +66,12 @@ class SegmentChange(Result):
     last_before: Any
     first_after: Any
     kind: Kind
-    jump: float
-    slope_change: float
-    mean_before: float
-    mean_after: float
+    jump: PerChannel
+    slope_change: PerChannel
+    mean_before: PerChannel
+    mean_after: PerChannel
+    ratio: PerChannel = math.nan
+    channel_shares: dict[Any, float] | None = None
     share: float
     pvalue: float
     interval: tuple[int, int] | None
@@ -55,18 +82,35 @@ class SegmentChange(Result):
         where = f"observation {self.location}"
         if self.last_before is not None:
             where = f"{format_label(self.last_before)} ({self.location})"
-        jump, bend = f"jump {self.jump:+.4g}", f"bend {self.slope_change:+.3g} {rate}"
-        what = {"jump": jump, "bend": bend, "both": f"{jump} and {bend}"}
-        text = f"after {where}, {what.get(self.kind, 'new coefficients')}"
-        text += f", {format_pvalue(self.pvalue)}"
+        effects = [] if self.channel_shares else self._effects(rate)
+        text = ", ".join([f"after {where}", *effects, format_pvalue(self.pvalue)])
         if self.interval is None:
             return text
         return f"{text}, interval {format_interval(self.interval, self.interval_labels)}"
 
+    def _effects(self, rate: str) -> list[str]:
+        jump, bend = f"jump {self.jump:+.4g}", f"bend {self.slope_change:+.3g} {rate}"
+        spread = f"spread times {self.ratio:.3g}"
+        return {
+            "jump": [jump],
+            "bend": [bend],
+            "both": [f"{jump} and {bend}"],
+            "coefficients": ["new coefficients"],
+            "variance": [spread],
+            "autoregression": ["new dynamics"],
+        }.get(self.kind, [jump, spread])
+
+    def _channels(self) -> list[str]:
+        if self.channel_shares is None:
+            return []
+        effects = describe_jumps(self.jump) if self.kind == "jump" else None
+        effects = describe_ratios(self.ratio) if self.kind == "variance" else effects
+        return [describe_shares(self.channel_shares, effects)]
+
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
-        return f"A change in the {'coefficients' if self.kind == 'coefficients' else 'mean'}", [
-            ("Change", self._describe())
-        ]
+        subject = "mean" if self.kind in ("jump", "bend", "both") else self.kind
+        rows = [("Change", self._describe()), *(("Channels", text) for text in self._channels())]
+        return f"A change in the {SUBJECTS.get(subject, subject)}", rows
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -85,33 +129,50 @@ class Segment(Result):
     coefficients
         With `changes_in="coefficients"`: the intercept and each regressor's effect, by name. One
         that does not vary here has NaN.
+    ar
+        With `changes_in="autoregression"`: the coefficients of its lags, or NaN if it is too short.
+
+    With pooled channels, `level`, `slope` and `spread` are arrays, and `ar` has a row for each.
     """
 
     start: int
     end: int
     labels: tuple[Any, Any] | None
-    level: float
-    slope: float
-    spread: float
+    level: PerChannel
+    slope: PerChannel
+    spread: PerChannel
     coefficients: dict[Any, float] | None = None
+    ar: FloatArray | None = None
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
+        level, slope = show_numbers(self.level, 5), show_numbers(self.slope, 4)
         rows = [
             ("Observations", format_interval((self.start + 1, self.end), self.labels)),
-            ("Fit", f"level {self.level:.5g}, slope {self.slope:.4g}, spread {self.spread:.4g}"),
+            ("Fit", f"level {level}, slope {slope}, spread {show_numbers(self.spread, 4)}"),
         ]
+        if self.ar is not None and self.ar.ndim == 1:
+            rows.append(("Autoregression", show_numbers(self.ar, 2)))
         if self.coefficients:
             texts = (f"{name}: {value:.4g}" for name, value in self.coefficients.items())
             rows.append(("Coefficients", ", ".join(texts)))
         return "A segment", rows
 
 
+def show_numbers(values: Any, digits: int) -> str:
+    text = list_briefly([f"{value:.{digits}g}" for value in np.ravel(values)])
+    return f"({text})" if np.ndim(values) else text
+
+
 def build_segments(
     fit: core.Description, edges: list[int], series: Series, changing: tuple[Any, ...]
 ) -> tuple[Segment, ...]:
     """`changing` names the regressors whose coefficients change."""
-    levels, slopes, spreads = fit.levels.tolist(), fit.slopes.tolist(), fit.spreads.tolist()
-    table = np.column_stack([fit.intercepts, fit.coefficients.reshape(len(levels), -1)])
+    levels, slopes, spreads = (
+        per_channel(v, series) for v in (fit.levels, fit.slopes, fit.spreads)
+    )
+    count = len(levels)
+    table = np.column_stack([fit.intercepts, fit.coefficients.reshape(len(fit.intercepts), -1)])
+    lags = fit.autoregressions.reshape(*series.shape[1:], count, -1)
     return tuple(
         Segment(
             start=start,
@@ -123,30 +184,46 @@ def build_segments(
             coefficients=name_coefficients(with_intercept(changing), table[j])
             if changing
             else None,
+            ar=lags[..., j, :] if lags.size else None,
         )
         for j, (start, end) in enumerate(itertools.pairwise(edges))
     )
 
 
-def build_change(
-    found: core.SegmentOutcome, fit: core.Description, j: int, series: Series, in_coefficients: bool
-) -> SegmentChange:
-    k, before, after = found.locations.item(j), fit.before.item(j), fit.after.item(j)
-    turn = fit.slopes.item(j + 1) - fit.slopes.item(j)
-    kind: Kind = "jump" if turn == 0 else "bend" if before == after else "both"
-    ends = found.intervals[j].tolist() if found.intervals.size else None
-    return SegmentChange(
-        location=int(series.location(k)),
-        last_before=series.last_before(k),
-        first_after=series.first_after(k),
-        kind="coefficients" if in_coefficients else kind,
-        jump=after - before,
-        slope_change=turn,
-        mean_before=before,
-        mean_after=after,
-        share=fit.shares.item(j),
-        pvalue=found.pvalues.item(j),
-        interval=series.interval(*ends) if ends else None,
-        simultaneous_interval=series.interval(*found.simultaneous_intervals[j]) if ends else None,
-        interval_labels=series.interval_labels(*ends) if ends else None,
-    )
+def _ratios(fit: core.Description, series: Series) -> list[PerChannel]:
+    spreads = fit.spreads.reshape(*series.shape[1:], -1)
+    before, after = spreads[..., :-1], spreads[..., 1:]
+    with np.errstate(all="ignore"):
+        return per_channel(np.where(before == after, 1, after / before).ravel(), series)
+
+
+def build_changes(
+    found: core.SegmentOutcome, fit: core.Description, series: Series, changes_in: str
+) -> Iterator[SegmentChange]:
+    if not found.locations.size:
+        return
+    befores, afters, slopes = (per_channel(v, series) for v in (fit.before, fit.after, fit.slopes))
+    ratios, is_pooled = _ratios(fit, series), len(series.shape) == 2
+    shares = found.shares.reshape(len(ratios), -1)
+    for j, k in enumerate(found.locations.tolist()):
+        before, after, turn = befores[j], afters[j], slopes[j + 1] - slopes[j]
+        kind = "jump" if is_pooled or turn == 0 else "bend" if before == after else "both"
+        ends = found.intervals[j].tolist() if found.intervals.size else None
+        joint = series.interval(*found.simultaneous_intervals[j]) if ends else None
+        yield SegmentChange(
+            location=int(series.location(k)),
+            last_before=series.last_before(k),
+            first_after=series.first_after(k),
+            kind=cast("Kind", kind if changes_in == "mean" else changes_in),
+            jump=after - before,
+            slope_change=turn,
+            mean_before=before,
+            mean_after=after,
+            ratio=ratios[j],
+            channel_shares=name_shares(shares[j], series) if is_pooled else None,
+            share=fit.shares.item(j),
+            pvalue=found.pvalues.item(j),
+            interval=series.interval(*ends) if ends else None,
+            simultaneous_interval=joint,
+            interval_labels=series.interval_labels(*ends) if ends else None,
+        )

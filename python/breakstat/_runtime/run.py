@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._types import IntArray
+from .._types import FloatArray, IntArray
 from .ambient import AMBIENT
 from .backend import core
 
 _FIRST_SERIES = np.zeros(1, dtype=np.int64)
+_EVEN = np.zeros(0)
 _ALL_ROWS = np.zeros(0, dtype=np.int64)
 
 
@@ -25,6 +26,8 @@ class Run(NamedTuple):
     progress: Callable[[float], None] | None = None
     kept: IntArray | None = None
     """For each series in turn, the rows that were not omitted."""
+    sizes: FloatArray | None = None
+    """The sample size of each value, shaped as the data."""
     doubles_only: bool = False
     """Whether to do without resamples in single precision, so as to check them."""
 
@@ -37,6 +40,7 @@ class Run(NamedTuple):
             stop_above=self.stop_above,
             details=self.details,
             kept=_ALL_ROWS if self.kept is None else self.kept,
+            sizes=_EVEN if self.sizes is None else self.sizes,
             doubles_only=self.doubles_only,
         )
 

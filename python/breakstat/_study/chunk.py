@@ -8,13 +8,13 @@ import numpy as np
 
 from .._batch.groups import place_rows, plan_groups, run_groups
 from .._input import Table, table_of
-from .._procedures.plan import Plan
+from .._procedures.plan import BY_CHANNEL, Plan
 from .._procedures.registry import Procedure, find_procedure
 from .._runtime.run import Run, draw_key, share_of
 from .._types import Columns, FloatArray, IntArray
 from .._version import __version__
 from ..simulate import Model
-from .design import Chunk, Design, derive_key
+from .design import Chunk, Design, check_channels, derive_key
 from .scoring import ALPHAS, Ragged, score
 from .user_code import analyse_each, describe_error, simulate_each
 
@@ -57,7 +57,8 @@ def _plan_table(
     if ours.name == "locate_change":
         own["further_levels"] = tuple(1 - alpha for alpha in ALPHAS)
     data = data[:, 0] if data.shape[1:-1] == (1,) else data  # A single column is one series.
-    table = table_of(data, shared["nan_policy"])
+    check_channels(ours, own, data.shape[:-1])
+    table = table_of(data, shared["nan_policy"], shared["sample_size"])
     plan = ours.planner(table.outline(), **own)
     settings = plan.prepare(shared["n_resamples"], 0, shared["workers"] or run.threads)
     run = run._replace(
@@ -107,7 +108,8 @@ def _plan(procedure: Callable[..., Any], series: Simulated, run: Run, warp_speed
             errors.update({int(members[j]): reason for j, reason in failed.items()})
             if "null_quantiles" in found:
                 columns["null_quantiles"] = found.pop("null_quantiles")
-            found.pop("channel_shares", None)
+            for name in ("channel_shares", *BY_CHANNEL):  # Their number may differ.
+                found.pop(name, None)
             place_rows(columns, found, members, count)
         return columns
 

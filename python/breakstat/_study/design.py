@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _checks
-from .._input import Series
+from .._input import Series, read_series
 from .._input.series import NAN_POLICIES
+from .._input.sizes import read_timeline
 from .._input.values import MAX_VALUES
-from .._procedures.registry import find_procedure
+from .._procedures.registry import Keywords, Procedure, find_procedure
 from ..simulate import Model
 
 MAX_REPETITIONS = 1_000_000_000
@@ -83,17 +84,26 @@ def check_callables(name: str, given: object) -> dict[str, Callable[..., Any]]:
     return dict(given)
 
 
-def _check_options(procedure: Callable[..., Any], shape: tuple[int, ...]) -> None:
+def check_channels(ours: Procedure, own: Keywords, shape: tuple[int, ...]) -> None:
+    if len(shape) > 1 and not ours.takes_channels(own):
+        remedy = "; pass pool=True" * ("pool" in own)
+        raise ValueError(f"{ours.name} takes one channel, but the model has {shape[1]}{remedy}.")
+
+
+def _check_options(procedure: Callable[..., Any], shape: tuple[int, ...], is_ours: bool) -> None:
+    """Of a model that is not ours, only the length is known."""
     if (known := find_procedure(procedure)) is None:
         return
     ours, keywords = known
-    if len(shape) > 1 and not ours.channels:
-        raise ValueError(f"{ours.name} takes one channel, but the model has {shape[1]}.")
     own, shared = ours.split(keywords)
-    _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
-    ours.planner(Series(np.broadcast_to(0.0, shape)), **own).prepare(
-        shared["n_resamples"], 0, shared["workers"]
-    )
+    check_channels(ours, own, shape)
+    policy = _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
+    outline = Series(np.broadcast_to(0.0, shape))
+    read_timeline(outline.values, shared["repeats"], "a simulated series")
+    if (sizes := shared["sample_size"]) is not None:
+        zeros = np.zeros(shape if is_ours else (*shape, *np.shape(sizes)[1:]))
+        outline = read_series(zeros, policy, ours.takes_channels(own), sample_size=sizes)
+    ours.planner(outline, **own).prepare(shared["n_resamples"], 0, shared["workers"])
 
 
 def plan_cells(
@@ -117,7 +127,7 @@ def plan_cells(
                 shape = (_checks.integer("n", length, 1, _checks.MAX_LENGTH),)
             for label, procedure in procedures.items():
                 where = f"procedure {label!r} on model {name!r}"
-                _check_options(procedure, shape)
+                _check_options(procedure, shape, isinstance(model, Model))
         except (TypeError, ValueError) as error:
             raise type(error)(f"In {where}: {error}") from None
         values = shape[0] * shape[-1] ** (len(shape) - 1)

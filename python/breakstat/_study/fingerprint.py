@@ -95,8 +95,9 @@ def describe(value: Any, depth: int = 0) -> Any:
             for name, item in keywords.items()
             if name not in _WITHOUT_EFFECT
         }
-        if keywords.get("regressors") is not None:
-            given["regressors"] = describe(np.asarray(keywords["regressors"]), depth)
+        for name in ("regressors", "sample_size"):
+            if keywords.get(name) is not None:
+                given[name] = describe(np.asarray(keywords[name]), depth)
         if keywords.get("rng") is not None:
             given["rng"] = list(draw_key(copy.deepcopy(keywords["rng"])))
         changed = {

@@ -7,17 +7,26 @@ import numpy as _np
 from .._input.labelled import LabelledArray
 from .._storage import publish as _publish
 
-__all__ = ["LabelledArray", "co2", "nile", "real_interest_rate", "road_deaths"]
+__all__ = [
+    "LabelledArray",
+    "co2",
+    "nile",
+    "real_interest_rate",
+    "road_casualties",
+    "road_deaths",
+    "us_growth",
+]
 
 
 def _read(name: str) -> list[float]:
     return [float(word) for word in (_resources.files(__name__) / name).read_text().split()]
 
 
-def _dated(name: str, first: str, months: int = 1) -> LabelledArray:
-    values = _read(name)
+def _dated(name: str, first: str, months: int = 1, columns: str = "") -> LabelledArray:
+    names = tuple(columns.split()) or None
+    values = _np.reshape(_read(name), (-1, len(names)) if names else -1)
     steps = _np.timedelta64(months, "M") * _np.arange(len(values))
-    return LabelledArray(values, _np.datetime64(first) + steps)
+    return LabelledArray(values, _np.datetime64(first) + steps, names)
 
 
 def nile() -> LabelledArray:
@@ -50,6 +59,26 @@ def road_deaths() -> LabelledArray:
     and Durbin (1986) used them and R carries them.
     """
     return _dated("road_deaths.txt", "1969-01")
+
+
+def road_casualties() -> LabelledArray:
+    """`road_deaths` as the column "drivers", beside the passengers in the "front" and the "rear".
+
+    The law of 1983 did not cover the rear seats. The source is the same.
+    """
+    passengers = _dated("road_passengers.txt", "1969-01", columns="front rear")
+    values = _np.column_stack([road_deaths(), passengers])
+    return LabelledArray(values, passengers.index, ("drivers", "front", "rear"))
+
+
+def us_growth() -> LabelledArray:
+    """The quarterly growth of the US economy in percent, 1959 Q2 to 2009 Q3.
+
+    The columns are real "gdp", "consumption", "investment", "government" spending and disposable
+    "income". Each is 100 times the change in the logarithm. The source is that of
+    `real_interest_rate`.
+    """
+    return _dated("us_growth.txt", "1959-04", 3, "gdp consumption investment government income")
 
 
 def co2() -> LabelledArray:

@@ -2,7 +2,8 @@
 
 A process (`ARMA`, `ThresholdAR`, `GARCH`) has no change. `Piecewise` and `MarkovSwitching` put
 processes one after another, and `Channels` repeats any model. `with_trend` and `with_season` add
-to any model. Every process starts in its stationary law. `model(n, rng)` gives one series, and
+to any model, and `as_rate` makes it the chance of a success.
+Every process starts in its stationary law. `model(n, rng)` gives one series, and
 `model.sample` gives many with their true changes.
 
 >>> model = bs.simulate.ARMA(ar=0.5).with_change(0.5, mean=1.0)
@@ -13,7 +14,7 @@ to any model. Every process starts in its stationary law. `model(n, rng)` gives 
 
 from .._storage import publish as _publish
 from ._changes import Channels, MarkovSwitching
-from ._model import Model, Sample, Season, Trend
+from ._model import Model, Rate, Sample, Season, Trend
 from ._processes import ARMA, GARCH, Piecewise, ThresholdAR
 from ._signals import signal
 
@@ -24,6 +25,7 @@ __all__ = [
     "MarkovSwitching",
     "Model",
     "Piecewise",
+    "Rate",
     "Sample",
     "Season",
     "ThresholdAR",

@@ -48,7 +48,8 @@ class Channels(Model):
 
     They are independent, but for a shared normal term of variance `common_variance`. `common_term`
     puts it "inside" the recursion, as an innovation, or adds it "after" that, as noise of
-    measurement. Either way the model's `scale` multiplies it.
+    measurement. Either way the model's `scale` multiplies it. With `changing`, only that many
+    channels change, and the later ones stay in the first regime.
     """
 
     model: Model
@@ -56,6 +57,7 @@ class Channels(Model):
     _: KW_ONLY
     common_variance: float = 0.0
     common_term: Literal["inside", "after"] = "inside"
+    changing: int | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.model, Model) or isinstance(self.model, Channels):
@@ -63,6 +65,8 @@ class Channels(Model):
         _checks.integer("count", self.count, 1, 100_000)
         _checks.number("common_variance", self.common_variance, 0, math.inf, "[)")
         _checks.one_of("common_term", self.common_term, ("inside", "after"))
+        if self.changing is not None:
+            _checks.integer("changing", self.changing, 1, self.count)
 
     def _own_length(self) -> int | None:
         return self.model._own_length()
@@ -71,6 +75,7 @@ class Channels(Model):
         deviation = math.sqrt(self.common_variance)
         return self.model._layout(n)._replace(
             channels=self.count,
+            changing=self.changing,
             common_deviation=deviation,
             common_after=self.common_term == "after",
         )

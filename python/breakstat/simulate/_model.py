@@ -4,7 +4,7 @@ import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
@@ -17,6 +17,8 @@ from .._runtime.threads import thread_count
 from .._runtime.warnings import warn
 from .._storage import Stored
 from .._types import FloatArray, IntArray, Seed
+
+_MOST_TRIALS = 1_000_000_000
 
 
 class Sample(NamedTuple):
@@ -36,14 +38,18 @@ class Layout(NamedTuple):
     chain: tuple[tuple[float, ...], ...] = ()
     restart: bool = False
     channels: int | None = None
+    changing: int | None = None
     common_deviation: float = 0.0
     common_after: bool = False
     added: FloatArray | None = None
     """To every series and channel."""
     bends: tuple[int, ...] = ()
     """The changes in what is added."""
+    trials: tuple[int, ...] = ()
 
     def plus(self, values: FloatArray, bends: tuple[int, ...] = ()) -> "Layout":
+        if self.trials:
+            raise TypeError("A trend or a season belongs to the chance; add it before as_rate.")
         added = values if self.added is None else self.added + values
         return self._replace(added=added, bends=self.bends + bends)
 
@@ -60,6 +66,8 @@ class Layout(NamedTuple):
             chain=self.chain,
             restart=self.restart,
             channels=self.channels or 1,
+            changing=self.changing or self.channels or 1,
+            trials=self.trials,
             common_deviation=self.common_deviation,
             common_after=self.common_after,
             added=[] if self.added is None else self.added,
@@ -97,25 +105,36 @@ class Model(Stored, ABC):
         """This model plus a sine wave; or with a value for each step of the period, plus those."""
         return Season(self, period, amplitude)
 
+    def as_rate(self, sample_size: Sequence[int]) -> "Rate":
+        """The share of successes in that many trials at each time. This model is the chance."""
+        return Rate(self, sample_size)
+
     def sample(
         self,
         n: int | None = None,
         *,
-        n_series: int | None = None,
+        n_series: int | tuple[int, ...] | None = None,
         rng: Seed = None,
         workers: int | None = None,
     ) -> Sample:
-        """Simulate series of length `n`. With `n_series`, the last axis counts them."""
+        """Simulate series of length `n`. With `n_series`, the last axis counts them.
+
+        A tuple gives a grid of that shape, whose `changes` are listed row after row.
+        """
         layout = self._checked_layout(n)
         most = MAX_VALUES // int(np.prod(layout.shape))
-        count = _checks.integer("n_series", 1 if n_series is None else n_series, 1, most)
+        grid = n_series if isinstance(n_series, tuple) else (1 if n_series is None else n_series,)
+        sides = [_checks.integer("n_series", side, 1, most) for side in grid]
+        count = _checks.integer("n_series", math.prod(sides), 1, most)
         run = Run(draw_key(rng), 0, thread_count(workers), np.arange(count))
         values, counts, changes = layout.simulate(run)
-        if not np.isfinite(values).all():
+        if not layout.trials and not np.isfinite(values).all():
             warn("The model explodes, and has overflowed; weaken its dynamics or its tails.")
         if n_series is None:
             return Sample(values[..., 0], changes)
-        return Sample(values, np.split(changes, np.cumsum(counts)[:-1]))
+        return Sample(
+            values.reshape(*layout.shape, *sides), np.split(changes, np.cumsum(counts)[:-1])
+        )
 
     def __call__(self, n: int | None = None, rng: Seed = None) -> FloatArray:
         """Simulate one series."""
@@ -211,3 +230,33 @@ class Season(_Addition):
             return self.model._layout(n).plus(np.resize(self.amplitude, n))
         wave = np.sin(2 * np.pi * (np.arange(n) % self.period) / self.period)
         return self.model._layout(n).plus(self.amplitude * wave)
+
+
+@dataclass(frozen=True)
+class Rate(_Addition):
+    """The share of successes in `sample_size` trials at each time, or NaN where there are none.
+
+    The model gives the chance of a success, which is cut to 0 ... 1. With `scale=0` the noise is
+    purely binomial. It has as many values as there are sample sizes.
+    """
+
+    sample_size: Sequence[int] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        given = np.ravel(self.sample_size).tolist()
+        whole = (
+            int(size) if isinstance(size, float) and size.is_integer() else size for size in given
+        )
+        sizes = tuple(_checks.integer("sample_size", size, 0, _MOST_TRIALS) for size in whole)
+        object.__setattr__(self, "sample_size", sizes)
+
+    def _own_length(self) -> int:
+        return len(self.sample_size)
+
+    def _layout(self, n: int) -> Layout:
+        if n != len(self.sample_size):
+            raise ValueError(
+                f"n={n} does not go with {len(self.sample_size)} sample sizes; leave it out."
+            )
+        return self.model._layout(n)._replace(trials=tuple(self.sample_size))

@@ -18,6 +18,8 @@ _INNOVATIONS = {
     "laplace": core.Innovations.LAPLACE,
     "t": core.Innovations.STUDENT,
     "cauchy": core.Innovations.CAUCHY,
+    "uniform": core.Innovations.UNIFORM,
+    "exponential": core.Innovations.EXPONENTIAL,
 }
 
 
@@ -48,7 +50,7 @@ def _burn_in(name: str, value: object, decay: float) -> int:
 class Process(Model):
     mean: float = 0.0
     scale: float = 1.0
-    innovations: Literal["normal", "laplace", "t", "cauchy"] = "normal"
+    innovations: Literal["normal", "laplace", "t", "cauchy", "uniform", "exponential"] = "normal"
     df: float | None = None
     _burn_in: int = field(default=0, init=False, repr=False, compare=False)
 
@@ -112,8 +114,9 @@ class ARMA(Process):
 
     With `ma` alone it is any finite linear process, and with neither it is independent noise.
 
-    `innovations` is "normal", "laplace", "t" (with `df`) or "cauchy". They have variance 1 wherever
-    they have a variance. All processes take `mean`, `scale`, `innovations` and `df` by keyword.
+    `innovations` is "normal", "laplace", "t" (with `df`), "cauchy", "uniform" or "exponential".
+    They have mean 0 and variance 1 wherever they have those.
+    All processes take `mean`, `scale`, `innovations` and `df` by keyword.
     """
 
     ar: float | Sequence[float] = ()

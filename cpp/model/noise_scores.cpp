@@ -1,0 +1,99 @@
+#include "model/noise_scores.hpp"
+
+#include "model/stretch.hpp"
+#include "noise/autocovariance.hpp"
+#include "noise/loudness.hpp"
+#include "noise/quantile.hpp"
+
+namespace breakstat {
+namespace {
+
+// The lattice filter. Before it takes in a lag, it calls visit(lag, errors of predicting
+// backwards).
+template <class Visit>
+Values run_lattice(View<double> x, View<double> reflections, const Visit& visit) {
+  Values forward = copy_of(x);
+  Values backward = forward;
+  for (Index lag = 1; lag <= reflections.size(); ++lag) {
+    poll_interrupt_if_long(x.size());
+    visit(lag, backward);
+    const double reflection = reflections[lag - 1];
+    for (Index t = x.size() - 1; t >= lag; --t) {
+      backward[t] = backward[t - 1] - reflection * forward[t];
+      forward[t] -= reflection * backward[t - 1];
+    }
+    for (Index t = 0; t < lag; ++t) forward[t] *= sqrt(1 - square(reflection));
+  }
+  return forward;
+}
+
+// Turns loud stretches down to the usual spread, and then clips.
+void tame(Values& x, double deviations) {
+  constexpr Index kReach = 7;
+  Energies<double> energies;
+  energies.measure(x);
+  const auto loudness = energies.loudness();
+  for (Index t = 0; t < length_of(x); ++t) x[t] /= sqrt(loudness.around(t, kReach));
+  const double bound = deviations * sqrt(autocovariance(x, 0));
+  for (double& value : x) value = std::clamp(value, -bound, bound);
+}
+
+}  // namespace
+
+Values standard_innovations(View<double> x, View<double> reflections) {
+  return run_lattice(x, reflections, [](Index /*lag*/, const Values& /*backward*/) {});
+}
+
+double typical_spread(View<double> innovations, View<double> series) {
+  Values moves;
+  for (Index t = 1; t < series.size(); ++t) {
+    if (series[t] != series[t - 1]) moves.push_back(abs(innovations[t] - innovations[t - 1]));
+  }
+  const double usual =
+      moves.empty() ? 0 : kQuartileToDeviation / sqrt(2.0) * median(std::move(moves));
+  // Where a line or a season is mostly fitted exactly, the median is only rounding.
+  return square(usual) > kVarianceFloor
+             ? usual
+             : sqrt(larger(autocovariance(innovations, 0), kVarianceFloor));
+}
+
+Regressors lag_scores(View<double> x, View<double> reflections) {
+  Regressors scores;
+  Values errors = run_lattice(x, reflections, [&](Index lag, const Values& backward) {
+    scores.push_back(tabulate(x.size(), [&](Index t) { return t < lag ? 0 : backward[t - 1]; }));
+  });
+  // Plain products come in skewed bursts, which pass for short segments. Bounds are in deviations.
+  constexpr double kLag = 1;
+  constexpr double kError = 2;
+  tame(errors, kError);
+  for (Values& column : scores) {
+    tame(column, kLag);
+    for (Index t = 0; t < x.size(); ++t) column[t] *= errors[t];
+  }
+  return scores;
+}
+
+Values legendre_table(Index degree, Index n) {
+  return tabulate(n, [=](Index rank) {
+    const double u = static_cast<double>(2 * rank + 1 - n) / static_cast<double>(n);
+    double lower = 1;
+    double value = u;
+    for (Index j = 1; j < degree; ++j) {
+      const auto k = static_cast<double>(j);
+      lower = std::exchange(value, ((2 * k + 1) * u * value - k * lower) / (k + 1));
+    }
+    return value;
+  });
+}
+
+Values segment_spreads(View<double> residuals, View<Index> changes) {
+  Values spreads;
+  for_each_segment(changes, residuals.size(), [&](Index from, Index to) {
+    const double centre = to - from > 1 ? mean_of_stretch(residuals, from, to) : 0;
+    spreads.push_back(sqrt(sum_of_squares(residuals.slice(from, to), centre) /
+                           static_cast<double>(std::max<Index>(to - from - 1, 1))));
+  });
+  return spreads;
+}
+
+}  // namespace breakstat

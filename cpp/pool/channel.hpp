@@ -1,0 +1,48 @@
+// One series of scores, with its background and a model of its noise.
+#pragma once
+
+#include "null/null_model.hpp"
+#include "segment/pilot.hpp"
+#include "segment/setting.hpp"
+
+namespace breakstat {
+
+// What a channel is made from.
+struct Track {
+  View<double> values;
+  const Influences* influences;
+  bool with_line = false;
+  View<double> counts{};           // Sample sizes.
+  const Season* season = nullptr;  // Where it is known already.
+  Index owner = 0;                 // The channel of the input that it tells of.
+  bool may_cluster = false;
+};
+
+// It refers to itself, and so stays where it is made. One of the two fits completes it.
+struct Channel {
+  Channel(const Track& source, View<Index> kept);
+  Channel(const Channel&) = delete;
+  Channel& operator=(const Channel&) = delete;
+
+  // Takes the background out of `data`. The step lies where the weights, if any, put it.
+  void fit_one_change(const Method& method, View<double> weights = {},
+                      const ScoreFunction& scores = {});
+  // Takes the spikes out of `data`. It is one of this many channels.
+  void fit_many_changes(const Method& method, Index channels);
+
+  // What the test for any change reads, and what it knows of the noise.
+  View<double> scores() const { return step ? View<double>(data.values) : clear->series(); }
+  const Model& model() const { return clear ? static_cast<const Model&>(*clear) : *step; }
+  NullSource source() const;
+
+  Track track;
+  Standardised data;
+  Setting setting;
+  Background background;
+  std::unique_ptr<DoubtedStep> step;
+  std::unique_ptr<StepFit> pilot;
+  std::unique_ptr<StepFit> clear;  // The changes that are beyond doubt.
+  double clustering = 0;
+};
+
+}  // namespace breakstat

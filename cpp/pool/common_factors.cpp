@@ -1,0 +1,119 @@
+#include "pool/common_factors.hpp"
+
+#include <numeric>
+
+#include "noise/loudness.hpp"
+#include "noise/whitening.hpp"
+
+namespace breakstat {
+namespace {
+
+constexpr double kSmoothing = 0.7;
+constexpr Index kMostFactors = 5;
+
+void add_multiple(double factor, View<double> x, Span<double> y) {
+  for (Index t = 0; t < y.size(); ++t) y[t] += factor * x[t];
+}
+
+// To a length of 1, or to 0 if it is shorter than `least`. Returns the factor.
+double normalise(Span<double> x, double least) {
+  const double length = sqrt(dot(x.data(), x.data(), x.size()));
+  const double factor = length > least ? 1 / length : 0;
+  for (double& value : x) value *= factor;
+  return factor;
+}
+
+// Smoothed innovations, whose chance correlations do not depend on the memory of a channel.
+struct Swings {
+  Regressors columns;  // Of length 1.
+  Values scales;       // From the slow part of a series to its column.
+
+  explicit Swings(Regressors residuals) : columns(std::move(residuals)) {
+    const Index n = length_of(columns[0]);
+    const double root = sqrt(static_cast<double>(n));
+    Values energies = zeros(n + 1);
+    for (Values& column : columns) {
+      poll_interrupt();
+      const Whitener noise(column, order_range(n));
+      whiten<double>(column, noise.coefficients);
+      const double gain = sqrt(larger(noise.variance, kVarianceFloor) /
+                               larger(noise.long_run_variance(), kVarianceFloor));
+      scales.push_back(gain * normalise(column, sqrt(kExactFit) * root));
+      for (Index t = 0; t < n; ++t) {
+        constexpr double kFarthest = 3;  // Deviations. One outlier in all channels is no factor.
+        column[t] = std::clamp(column[t], -kFarthest / root, kFarthest / root);
+        energies[t + 1] += square(column[t]);
+      }
+    }
+    // Nor is a stretch in which all are loud.
+    std::partial_sum(energies.begin(), energies.end(), energies.begin());
+    const Loudness<InRow<double>> loudness{
+        {energies.data()}, larger(energies[n] / static_cast<double>(n), kVarianceFloor), n};
+    constexpr Index kReach = 3;
+    const Values damping =
+        tabulate(n, [&](Index t) { return 1 / sqrt(loudness.around(t, kReach)); });
+    for (Index c = 0; c < length_of(columns); ++c) {
+      double smooth = 0;
+      for (Index t = 0; t < n; ++t)
+        columns[c][t] = smooth = kSmoothing * smooth + columns[c][t] * damping[t];
+      scales[c] *= normalise(columns[c], 0);
+    }
+  }
+
+  Values combine(View<double> weights) const {
+    Values sum = zeros(length_of(columns[0]));
+    for (Index c = 0; c < weights.size(); ++c) add_multiple(weights[c], columns[c], sum);
+    return sum;
+  }
+
+  // The first principal component by the power method, or nothing if chance could explain it.
+  Values find_direction() const {
+    const auto count = static_cast<double>(columns.size());
+    // Gordon's bound on the largest singular value, for noise with that spectrum.
+    const double chance = square(1 + sqrt((1 + kSmoothing) / (1 - kSmoothing) * count /
+                                          static_cast<double>(columns[0].size())));
+    constexpr Index kRoundsToShow = 12;
+    constexpr Index kRounds = 60;
+    // Unequal weights, so that no simple pattern is at right angles to the start.
+    Values weights =
+        tabulate(length_of(columns), [](Index c) { return 1 + std::cos(static_cast<double>(c)); });
+    normalise(weights, 0);
+    for (Index round = 1; round <= kRounds; ++round) {
+      poll_interrupt();
+      const Values sum = combine(weights);
+      if (round >= kRoundsToShow && dot(sum.data(), sum.data(), length_of(sum)) <= chance)
+        return {};
+      for (Index c = 0; c < length_of(weights); ++c)
+        weights[c] = dot(columns[c].data(), sum.data(), length_of(sum));
+      normalise(weights, 0);
+    }
+    return weights;
+  }
+};
+
+}  // namespace
+
+std::vector<Factor> extract_factors(Regressors& series, Regressors residuals) {
+  Swings swings(std::move(residuals));
+  const Index count = length_of(series);
+  std::vector<Factor> factors;
+  while (length_of(factors) < kMostFactors) {
+    const Values weights = swings.find_direction();
+    if (weights.empty()) break;
+    Factor& factor = factors.emplace_back(Factor{zeros(length_of(series[0])), Values(count)});
+    for (Index c = 0; c < count; ++c)
+      add_multiple(weights[c] * swings.scales[c], series[c], factor.values);
+    const Values swing = swings.combine(weights);
+    for (Index c = 0; c < count; ++c) {
+      if (swings.scales[c] == 0) continue;
+      factor.loadings[c] = weights[c] / swings.scales[c];
+      add_multiple(-factor.loadings[c], factor.values, series[c]);
+      add_multiple(-weights[c], swing, swings.columns[c]);
+      constexpr double kNothingLeft = 1e-5;
+      swings.scales[c] *= normalise(swings.columns[c], kNothingLeft);
+    }
+  }
+  return factors;
+}
+
+}  // namespace breakstat

@@ -1,0 +1,158 @@
+#include "pool/pool.hpp"
+
+#include "noise/clustering.hpp"
+#include "statistic/pooling.hpp"
+
+namespace breakstat {
+
+Pool::Pool(const Tracks& tracks, View<Index> kept, const Fit& fit) : tracks_(tracks) {
+  for (Index i = 0; i < length_of(tracks.all()); ++i) add(tracks.all()[i], i, kept, fit);
+  if (tracks.inputs() == 1 || size() == 1) return;
+  const double length = effective_length();
+  separate_factors(kept, fit);
+  // These hold the level of 200 channels at n = 200. Uneven loudness also spoils each channel's
+  // fit.
+  constexpr double kPerFit = 2;
+  constexpr double kPerFactor = 15;
+  const double unevenness = static_cast<double>(channels_[0]->scores().size()) / length;
+  bias_ =
+      (kPerFit * square(unevenness) + kPerFactor * static_cast<double>(factors_.size())) / length;
+}
+
+// Where all channels are loud together, a few times carry the noise.
+double Pool::effective_length() const {
+  Values energies = zeros(channels_[0]->scores().size());
+  for (const auto& channel : channels_) {
+    const View<double> residuals = channel->model().residuals();
+    const double variance = larger(autocovariance(residuals, 0), kVarianceFloor);
+    for (Index t = 0; t < residuals.size(); ++t) energies[t] += square(residuals[t]) / variance;
+  }
+  const double total = total_of<double>(energies);
+  const double chance = 1 + 2 / static_cast<double>(size());
+  return std::clamp(
+      chance * square(total) / larger(sum_of_squares<double>(energies, 0), kVarianceFloor), 1.0,
+      static_cast<double>(energies.size()));
+}
+
+void Pool::add(const Track& track, Index number, View<Index> kept, const Fit& fit) {
+  poll_interrupt();
+  auto channel = std::make_unique<Channel>(track, kept);
+  fit(*channel);
+  tolerance_ = larger(tolerance_, channel->data.tolerance);
+  if (size() == 1 && channels_[0]->data.constant()) {
+    channels_.clear();
+    numbers_.clear();
+  }
+  if (channel->data.constant() && size() > 0) return;
+  channels_.push_back(std::move(channel));
+  numbers_.push_back(number);
+}
+
+void Pool::separate_factors(View<Index> kept, const Fit& fit) {
+  const std::vector<Track>& tracks = tracks_.all();
+  const Index n = tracks[0].values.size();
+  Regressors series(tracks.size(), zeros(n));
+  Regressors residuals = series;
+  for (Index c = 0; c < size(); ++c) {
+    Standardised given = standardise(channels_[c]->track.values);
+    const View<double> left = channels_[c]->model().residuals();
+    const double unit = channels_[c]->data.unit / given.unit;
+    series[numbers_[c]] = std::move(given.values);
+    residuals[numbers_[c]] = tabulate(n, [=](Index t) { return left[t] * unit; });
+  }
+  factors_ = extract_factors(series, std::move(residuals));
+  if (factors_.empty()) return;
+
+  // A factor brings a little of each channel's trend and season to all the others.
+  separated_ = std::move(series);
+  common_season_ = season();
+  Track common = tracks[0];
+  common.season = &common_season_;
+  common.with_line =
+      std::any_of(tracks.begin(), tracks.end(), [](const Track& track) { return track.with_line; });
+  channels_.clear();
+  numbers_.clear();
+  constexpr double kLeastOwn = 1e-7;  // Of a duplicate, less than this is left.
+  const double rounding = kLeastOwn + 10 * tolerance_;
+  for (Index i = 0; i < length_of(tracks); ++i) {
+    if (sqrt(autocovariance(separated_[i], 0)) <= rounding) continue;
+    Track own = common;
+    own.values = separated_[i];
+    own.counts = tracks[i].counts;
+    own.may_cluster = tracks[i].may_cluster;
+    add(own, i, kept, fit);
+  }
+  common.may_cluster = tracks.back().may_cluster;
+  for (Index f = 0; f < length_of(factors_); ++f) {
+    common.values = factors_[f].values;
+    add(common, length_of(tracks) + f, kept, fit);
+  }
+}
+
+Values Pool::scores() const {
+  Values all;
+  reserve_long(all, size() * channels_[0]->scores().size());
+  for (const auto& channel : channels_) {
+    const View<double> own = channel->scores();
+    all.insert(all.end(), own.begin(), own.end());
+  }
+  return all;
+}
+
+std::vector<NullModel> Pool::null_models(const Method& method) const {
+  std::vector<NullSource> sources;
+  sources.reserve(size());
+  for (const auto& channel : channels_) sources.push_back(channel->source());
+  return NullModel::for_channels(method, sources, channels_[0]->scores().size());
+}
+
+Season Pool::season() const {
+  Season all;
+  for (const auto& channel : channels_) all.merge(channel->setting.season);
+  return all;
+}
+
+Values Pool::periods() const {
+  Season all = season();
+  all.merge({tracks_.periods(), {}});
+  return all.periods;
+}
+
+bool Pool::clusters() const {
+  double sum = 0;
+  double count = 0;
+  for (const auto& channel : channels_) {
+    sum += channel->clustering;
+    count += channel->track.may_cluster ? 1 : 0;
+  }
+  return sum > kClearClustering * sqrt(count) && sum > count;
+}
+
+Values Pool::shares(View<double> sizes, View<double> variances) const {
+  // What is no chance of each jump goes back to the tracks that it came from.
+  const Index count = length_of(tracks_.all());
+  const Values weights = involvement(sizes);
+  Values jumps(count);
+  Values noises(count);
+  for (Index c = 0; c < size(); ++c) {
+    const double deviation = factors_.empty() ? 1 : sqrt(variances[c]) * channels_[c]->data.unit;
+    const auto credit = [&](Index track, double loading) {
+      jumps[track] += loading * deviation * weights[c] * sizes[c];
+      noises[track] += square(loading * deviation);
+    };
+    if (numbers_[c] < count) {
+      credit(numbers_[c], 1);
+      continue;
+    }
+    for (Index i = 0; i < count; ++i) credit(i, factors_[numbers_[c] - count].loadings[i]);
+  }
+  Values shares(tracks_.inputs());
+  for (Index i = 0; i < count; ++i) {
+    if (noises[i] > 0) shares[tracks_.all()[i].owner] += square(jumps[i]) / noises[i];
+  }
+  const double total = total_of<double>(shares);
+  for (double& share : shares) share = total > 0 ? share / total : 0;
+  return shares;
+}
+
+}  // namespace breakstat

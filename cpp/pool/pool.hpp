@@ -1,0 +1,53 @@
+// The channels that are tested together.
+#pragma once
+
+#include "pool/common_factors.hpp"
+#include "pool/tracks.hpp"
+
+namespace breakstat {
+
+class Pool {
+ public:
+  using Fit = std::function<void(Channel&)>;
+
+  // A channel for each track that is not constant, and for each common factor. There is at least
+  // one.
+  Pool(const Tracks& tracks, View<Index> kept, const Fit& fit);
+
+  Index size() const { return length_of(channels_); }
+  const Channel& operator[](Index c) const { return *channels_[c]; }
+  double tolerance() const { return tolerance_; }
+  // Those of one channel after another.
+  Values scores() const;
+  std::vector<NullModel> null_models(const Method& method) const;
+
+  // By what share the squared sizes of the data may exceed those of the resamples. Each fit leaves
+  // an error of the order 1 / n, which is nothing in one channel and decisive in the sum of
+  // hundreds.
+  double bias() const { return bias_; }
+
+  Values periods() const;
+  // Whether the scores of the noise clearly cluster.
+  bool clusters() const;
+
+  // The share of a change that each channel of the input carries, given its size in each channel
+  // here and the long-run variance of their scores.
+  Values shares(View<double> sizes, View<double> variances) const;
+
+ private:
+  void add(const Track& track, Index number, View<Index> kept, const Fit& fit);
+  void separate_factors(View<Index> kept, const Fit& fit);
+  Season season() const;
+  double effective_length() const;
+
+  const Tracks& tracks_;
+  double tolerance_ = 0;
+  double bias_ = 0;
+  Regressors separated_;  // The tracks without the factors.
+  std::vector<Factor> factors_;
+  Season common_season_;
+  std::vector<std::unique_ptr<Channel>> channels_;
+  Indices numbers_;  // Of each channel's track. The factors come after the tracks.
+};
+
+}  // namespace breakstat

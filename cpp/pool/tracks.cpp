@@ -1,0 +1,189 @@
+#include "pool/tracks.hpp"
+
+#include "model/noise_scores.hpp"
+#include "model/outliers.hpp"
+#include "noise/whitening.hpp"
+
+namespace breakstat {
+namespace {
+
+// They see the location, the spread, the skew and the tails.
+constexpr Index kRankPolynomials = 4;
+
+// A change often shows at a lag that the fit to the whole series does not need, and each further
+// lag costs power.
+constexpr OrderRange kChangingLags{2, 6};
+
+Values score_spread(const MeanFit& mean, View<double> series, std::optional<OrderRange> orders) {
+  const Index order =
+      orders ? Whitener(mean.without_spikes, {0, order_range(series.size()).highest}).order() : 0;
+  Values scores =
+      standard_innovations(mean.residuals, fit_burg(mean.without_spikes, order).reflections);
+  const double spread = typical_spread(scores, series);
+  for (double& score : scores) score = spread_score(score / spread);
+  // Two values that alternate about their mean have one distance from it, but for rounding.
+  const auto [least, most] = value_range(scores);
+  return most - least < sqrt(kExactFit) ? zeros(series.size()) : scores;
+}
+
+// Outliers are pulled in and not replaced: in a loud stretch, the medians would look persistent.
+Values dynamics_of(const MeanFit& mean) { return remove_steps(winsorise(mean.residuals), {}); }
+
+Values fit_each_segment(View<double> x, View<Index> changes, Index order) {
+  Values all;
+  for_each_segment(changes, x.size(), [&](Index from, Index to) {
+    const Values own = to - from > 2 * order
+                           ? fit_burg(remove_steps(x.slice(from, to), {}), order).coefficients()
+                           : Values(order, std::nan(""));
+    all.insert(all.end(), own.begin(), own.end());
+  });
+  return all;
+}
+
+void append(Description& all, const Description& own) {
+  for (const auto field :
+       {&Description::levels, &Description::slopes, &Description::coefficients,
+        &Description::intercepts, &Description::before, &Description::after, &Description::fitted,
+        &Description::seasonal, &Description::spreads, &Description::autoregressions})
+    (all.*field).insert((all.*field).end(), (own.*field).begin(), (own.*field).end());
+}
+
+}  // namespace
+
+Tracks::Tracks(const Panel& panel, Index j, const Question& question, const Job& job)
+    : aspect_(question.aspect),
+      orders_(noise_orders(question.method, panel.length)),
+      of_noise_(question.influences),
+      resists_outliers_(question.scores.given()) {
+  of_noise_.trend = Trend::kNone;
+  of_noise_.regressors.clear();
+  of_noise_.periods_in_doubt = true;
+  const Trend trend = question.influences.trend;
+  for (Index c = 0; c < panel.channels; ++c) {
+    poll_interrupt();
+    const View<double> series = panel.series(j, c);
+    const View<double> counts = job.sizes_of(c, panel.length);
+    Subject& subject =
+        subjects_.emplace_back(Subject{series,
+                                       counts,
+                                       {question.influences, standardise(series), job.kept, counts},
+                                       trend == Trend::kSteady,
+                                       nullptr});
+    if (is_about_noise() || aspect_ == Aspect::kMeanAndVariance)
+      subject.mean = std::make_unique<MeanFit>(series, subject.setting);
+    if (is_about_noise()) {
+      subject.with_line = subject.mean->sketch.trend != Trend::kNone;
+    } else if (trend == Trend::kAuto) {
+      subject.with_line = needs_line(series, subject.setting, panel.channels);
+    }
+    if (aspect_ != Aspect::kAutoregression) continue;
+    const Index most = std::min(kChangingLags.highest, order_range(panel.length).highest);
+    const OrderRange lags{std::min(kChangingLags.lowest, most), most};
+    order_ = std::max(order_, question.order ? *question.order
+                                             : Whitener(dynamics_of(*subject.mean), lags).order());
+  }
+  for (Index c = 0; c < panel.channels; ++c) add_tracks(c, question);
+}
+
+void Tracks::add_tracks(Index channel, const Question& question) {
+  poll_interrupt();
+  const Subject& subject = subjects_[channel];
+  const Track level{subject.series, &question.influences,    subject.with_line,
+                    subject.counts, &subject.setting.season, channel};
+  const Track noise{{}, &of_noise_, false, {}, nullptr, channel};
+  const auto add = [&](Track track, Values scores, bool may_cluster) {
+    track.values = scores_.emplace_back(std::move(scores));
+    track.may_cluster = may_cluster;
+    tracks_.push_back(track);
+  };
+  const auto scored = [&](const ScoreFunction& function) {
+    return score_series(subject.series, subject.setting.background(subject.with_line), function)
+        .values;
+  };
+
+  if (aspect_ == Aspect::kMean || aspect_ == Aspect::kMeanAndVariance)
+    question.scores.given() ? add(level, scored(question.scores), false) : tracks_.push_back(level);
+  if (aspect_ == Aspect::kVariance || aspect_ == Aspect::kMeanAndVariance)
+    add(noise, score_spread(*subject.mean, subject.series, orders_), true);
+  for (Index degree = 1; aspect_ == Aspect::kDistribution && degree <= kRankPolynomials; ++degree)
+    add(level, scored({Scores::kOfRanks, legendre_table(degree, subject.series.size())}), true);
+  if (aspect_ == Aspect::kAutoregression) {
+    const Values x = dynamics_of(*subject.mean);
+    for (Values& scores : lag_scores(x, fit_burg(x, order_).reflections))
+      add(noise, std::move(scores), true);
+  }
+}
+
+Trend Tracks::trend() const {
+  Trend most = Trend::kNone;
+  for (const Subject& subject : subjects_) {
+    if (subject.with_line)
+      most = std::max(most, is_about_noise() ? subject.mean->sketch.trend : Trend::kSteady);
+  }
+  return most;
+}
+
+Values Tracks::periods() const {
+  Season all;
+  for (const Subject& subject : subjects_) all.merge(subject.setting.season);
+  return all.periods;
+}
+
+Index Tracks::changes_in_mean() const {
+  Index most = 0;
+  for (const Subject& subject : subjects_) {
+    if (is_about_noise()) most = std::max(most, length_of(subject.mean->sketch.changes));
+  }
+  return most;
+}
+
+Values Tracks::ratios(Index location) const {
+  return tabulate(inputs(), [&](Index c) {
+    const Values spreads = segment_spreads(subjects_[c].mean->residuals, Indices{location});
+    return spreads[0] == spreads[1] ? 1 : spreads[1] / spreads[0];
+  });
+}
+
+Drift Tracks::drift(Index channel, View<Index> changes) const {
+  if (is_about_noise()) return Drift::kNone;
+  const Subject& subject = subjects_[channel];
+  const Background background = subject.setting.background(subject.with_line);
+  return diagnose_drift(
+      background.remove_from(remove_spikes(subject.series, background), changes).values, changes);
+}
+
+Description Tracks::describe(const Subject& subject, const Indices& changes, bool details) const {
+  const Standardised data =
+      resists_outliers_
+          ? remove_spikes(subject.series, subject.setting.background(subject.with_line))
+          : standardise(subject.series);
+  const Sketch sketch{subject.with_line ? Trend::kSteady : Trend::kNone, changes};
+  Description own = FinalFit(data, subject.setting, sketch, orders_).describe(sketch, details);
+  if (details && is_about_noise()) {
+    const MeanFit& mean = *subject.mean;
+    own.fitted = mean.description.fitted;
+    own.seasonal = mean.description.seasonal;
+    own.spreads = segment_spreads(mean.residuals, changes);
+    for (double& spread : own.spreads) spread *= mean.unit;
+    if (order_ > 0) own.autoregressions = fit_each_segment(dynamics_of(mean), changes, order_);
+  }
+  if (inputs() > 1) own.seasonal.resize(own.fitted.size());
+  return own;
+}
+
+Description Tracks::describe(const Indices& changes, bool details) const {
+  Description all;
+  all.shares = all.sizes = Values(changes.size());
+  for (const Subject& subject : subjects_) {
+    poll_interrupt();
+    const Description own = describe(subject, changes, details);
+    append(all, own);
+    for (Index j = 0; j < length_of(changes); ++j) {
+      all.shares[j] += own.shares[j] / static_cast<double>(inputs());
+      all.sizes[j] = larger(all.sizes[j], own.sizes[j]);
+    }
+  }
+  return all;
+}
+
+}  // namespace breakstat

@@ -1,0 +1,69 @@
+// From the channels of the input to series of scores whose mean moves with the aspect in question,
+// and from changes back to a fit of the input.
+#pragma once
+
+#include <deque>
+
+#include "model/aspect.hpp"
+#include "model/drift.hpp"
+#include "pool/channel.hpp"
+#include "segment/mean_fit.hpp"
+
+namespace breakstat {
+
+struct Question {
+  Aspect aspect;
+  const Influences& influences;
+  const Method& method;
+  ScoreFunction scores{};
+  std::optional<Index> order{};  // Of the autoregression that may change.
+};
+
+class Tracks {
+ public:
+  // For series j of the panel.
+  Tracks(const Panel& panel, Index j, const Question& question, const Job& job);
+  Tracks(const Tracks&) = delete;
+  Tracks& operator=(const Tracks&) = delete;
+
+  const std::vector<Track>& all() const { return tracks_; }
+  Index inputs() const { return length_of(subjects_); }
+  Index order() const { return order_; }
+
+  // The most that any channel has.
+  Trend trend() const;
+  Values periods() const;
+  // Those that were only allowed for.
+  Index changes_in_mean() const;
+
+  // For each channel, the spread after this location over that before it.
+  Values ratios(Index location) const;
+  Drift drift(Index channel, View<Index> changes) const;
+  Description describe(const Indices& changes, bool details) const;
+
+ private:
+  struct Subject {
+    View<double> series;
+    View<double> counts;
+    Setting setting;
+    bool with_line;
+    std::unique_ptr<MeanFit> mean;
+  };
+
+  bool is_about_noise() const {
+    return aspect_ == Aspect::kVariance || aspect_ == Aspect::kAutoregression;
+  }
+  void add_tracks(Index channel, const Question& question);
+  Description describe(const Subject& subject, const Indices& changes, bool details) const;
+
+  Aspect aspect_;
+  std::optional<OrderRange> orders_;
+  Influences of_noise_;  // The scores of the noise may have a season, but nothing else.
+  bool resists_outliers_;
+  Index order_ = 0;
+  std::deque<Subject> subjects_;
+  std::deque<Values> scores_;
+  std::vector<Track> tracks_;
+};
+
+}  // namespace breakstat

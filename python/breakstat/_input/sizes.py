@@ -1,0 +1,91 @@
+"""Sample sizes, and the averaging of values that share a date."""
+
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from .. import _checks
+from .._types import FloatArray, IntArray
+from .containers import read_numbers
+from .labels import check_alignment, check_labels, find_index, time_first
+from .values import first_position, format_position
+
+Repeats: TypeAlias = Literal["raise", "mean"]
+
+
+class Timeline(NamedTuple):
+    """The checked labels of an input."""
+
+    labels: Any
+    bounds: IntArray | None = None
+    """Where repeats are averaged: the first row of each label, and then the number of rows."""
+
+
+def read_timeline(x: Any, repeats: object, name: str) -> Timeline:
+    index = find_index(x)
+    if _checks.one_of("repeats", repeats, ("raise", "mean")) == "raise":
+        return Timeline(check_labels(index))
+    if index is None:
+        raise ValueError(
+            f"repeats='mean' needs the dates, but {name} has no index; pass a pandas or xarray "
+            "object that has them as its index."
+        )
+    is_new = np.ones(len(index), dtype=bool)
+    is_new[1:] = index[1:] != index[:-1]
+    starts = np.flatnonzero(is_new)
+    return Timeline(check_labels(index[starts]), np.append(starts, len(index)))
+
+
+def check_sizes_fit(given: Any, x: Any, shape: tuple[int, ...]) -> Any:
+    """The argument `sample_size` with its time first, if it goes with x, which has this shape."""
+    if given is None:
+        return None
+    given = time_first(given)
+    if hasattr(given, "dims") and set(given.dims) == set(getattr(x, "dims", ())):
+        given = given.transpose(*x.dims)
+    if not hasattr(given, "shape") or not given.shape:
+        given = read_numbers(given, "sample_size", _checks.MAX_LENGTH)
+    if given.shape not in (shape, shape[:1], (shape[0], 1)):
+        others = f", or one for each value, in the shape {shape}" * (len(shape) > 1)
+        raise ValueError(
+            f"sample_size has shape {given.shape}; give one for each of {shape[0]} rows{others}."
+        )
+    check_alignment("sample_size", find_index(given), find_index(x))
+    return given
+
+
+def read_sizes(given: Any, shape: tuple[int, ...]) -> FloatArray | None:
+    """Those that fit, for values of this shape. A missing one is 0."""
+    if given is None:
+        return None
+    sizes = read_numbers(given, "sample_size", _checks.MAX_LENGTH)
+    if (is_bad := (sizes < 0) | (sizes > 1e300)).any():
+        first = first_position(is_bad)
+        raise ValueError(
+            f"sample_size is {sizes[first]:g} at position {format_position(first)}; it must be "
+            "finite and not negative."
+        )
+    is_shared = sizes.size == shape[0]
+    sizes = sizes.reshape((-1, *(1,) * (len(shape) - 1)) if is_shared else shape)
+    return np.broadcast_to(np.nan_to_num(sizes), shape)
+
+
+def average(
+    values: FloatArray, sizes: FloatArray | None, bounds: IntArray, skips_missing: bool
+) -> tuple[FloatArray, FloatArray]:
+    """The mean of each label's rows, and the sum of their sizes."""
+    counts = np.ones(values.shape) if sizes is None else sizes
+    if skips_missing:
+        counts = np.where(np.isnan(values), 0, counts)
+        values = np.where(counts == 0, 0, values)
+    totals = np.add.reduceat(counts, bounds[:-1])
+    with np.errstate(invalid="ignore"):
+        shares = counts / np.repeat(totals, np.diff(bounds), axis=0)
+        means = np.add.reduceat(values * shares, bounds[:-1])
+    # Equal readings keep their value to the last digit, and an infinite one stays so.
+    least, most = (
+        end.reduceat(np.where(counts > 0, values, np.nan), bounds[:-1])
+        for end in (np.fmin, np.fmax)
+    )
+    means = np.where(np.isinf(most) | np.isinf(least), np.inf, np.clip(means, least, most))
+    return np.asfortranarray(means), totals

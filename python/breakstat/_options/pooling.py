@@ -1,0 +1,53 @@
+"""What `pool` and sample sizes go with."""
+
+import math
+
+from .. import _checks
+from .._input import Series
+from .methods import RESAMPLE_IN_TIME, Method, Sieve
+
+MAX_LENGTH = 1_000_000  # Each thread holds whole resamples.
+MAX_SCORES = 20_000_000
+
+
+def check_scores_fit(series: Series, each: int, option: str) -> None:
+    """`each` is the number of scores for each value."""
+    _checks.length(series.shape[0], 6, MAX_LENGTH, option)
+    if math.prod(series.shape) * each > MAX_SCORES:
+        raise ValueError(
+            f"x has shape {series.shape}, past the limit of {MAX_SCORES // each:,} values for "
+            f"{option}; analyse it in parts, or average neighbouring values."
+        )
+
+
+def refuse_beside(option: str, obstacles: dict[str, object]) -> None:
+    """`obstacles` has the words for each other option, and whether it was given."""
+    for name, is_given in obstacles.items():
+        if is_given:
+            raise ValueError(f"{name} does not apply beside {option}; leave one of them out.")
+
+
+def not_in_time(method: Method) -> dict[str, object]:
+    return {f"method={method.name!r}": method.name not in RESAMPLE_IN_TIME}
+
+
+def not_shared(method: Method) -> dict[str, object]:
+    """What cannot give several channels the same draws."""
+    return not_in_time(method) | {"wild=False": isinstance(method, Sieve) and method.wild is False}
+
+
+def check_pool(series: Series, pool: object, method: Method, obstacles: dict[str, object]) -> bool:
+    """Whether there are several channels."""
+    if _checks.flag("pool", pool):
+        refuse_beside("pool=True", not_shared(method) | obstacles)
+        check_scores_fit(series, 1, "pool=True")
+    return len(series.shape) == 2
+
+
+def check_weighing(series: Series, obstacles: dict[str, object]) -> bool:
+    """Whether to use the sample sizes. The means of repeats do without them where they must."""
+    if series.sizes is None or (series.bounds is not None and any(obstacles.values())):
+        return False
+    refuse_beside("sample_size", obstacles)
+    check_scores_fit(series, 1, "sample sizes")
+    return True

@@ -1,0 +1,97 @@
+"""The test for one change in the variance."""
+
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._input import Series, read_series
+from .._options.influences import Period
+from .._options.methods import WITHOUT_FREQUENCY, Method, resolve_method
+from .._results.change_test import ChangeTest
+from .._runtime.backend import core
+from .._types import NanPolicy, Seed
+from .cusum import plan_cusum
+from .plan import Plan
+from .registry import planned_by
+
+
+def plan_spread(
+    series: Series,
+    statistic: object,
+    gamma: object,
+    trim: object,
+    trend: object,
+    period: object,
+    regressors: object,
+    pool: object,
+    method: object,
+) -> Plan[core.TestOutcome, ChangeTest]:
+    _checks.length(series.shape[0], 6)
+    return plan_cusum(
+        series,
+        statistic,
+        gamma,
+        trim,
+        weight=None,
+        long_run_variance=None,
+        scores=None,
+        trend=trend,
+        period=period,
+        regressors=regressors,
+        pool=pool,
+        method=resolve_method(method, series.shape[0], WITHOUT_FREQUENCY),
+        aspect=core.Aspect.VARIANCE,
+    )
+
+
+@planned_by(plan_spread)
+def variance_test(
+    x: ArrayLike,
+    *,
+    statistic: Literal["max", "sum", "range"] = "max",
+    gamma: float = 0.0,
+    trim: float = 0.0,
+    trend: Literal["none", "steady"] = "none",
+    period: Period = "auto",
+    regressors: ArrayLike | None = None,
+    pool: bool = False,
+    method: Method | str = "sieve",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    workers: int | None = None,
+    nan_policy: NanPolicy = "raise",
+    progress: bool | None = None,
+) -> ChangeTest:
+    """Test for one change in the spread of the noise, whatever the mean does.
+
+    Steps, lines and a season in the mean are found and taken out first. The result's `ratio` is the
+    standard deviation after the change over that before it.
+
+    Parameters
+    ----------
+    x
+        The series.
+    statistic, gamma, trim
+        As in `cusum_test`, which this runs on scores of the spread.
+    trend
+        "steady" fits one straight line to the mean. "none" fits lines only where they are clear.
+    period, regressors
+        A season and known influences to allow for; see `help(breakstat)`.
+    pool
+        Whether the columns of `x` are channels that change together; see `help(breakstat)`.
+    method
+        The default allows autocorrelation, and in part for volatility that clusters. "permutation",
+        "bootstrap", "block", "block-permutation" and "asymptotic" work too.
+    n_resamples, rng, workers, nan_policy, progress
+        See `help(breakstat)`.
+
+    Examples
+    --------
+    >>> result = bs.variance_test(bs.datasets.us_growth()["gdp"][:195], rng=1)  # Until 2007.
+    >>> str(result.first_after), round(result.ratio, 1)
+    ('1984-04', 0.5)
+    """
+    series = read_series(x, nan_policy, _checks.flag("pool", pool))
+    plan = plan_spread(series, statistic, gamma, trim, trend, period, regressors, pool, method)
+    return plan.analyse(series, n_resamples, rng, workers, progress)
