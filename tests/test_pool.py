@@ -1,0 +1,157 @@
+"""Channels that change together."""
+
+import pickle
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import breakstat as bs
+from breakstat.simulate import ARMA, Channels
+from calls import conclusions, locations
+from manual import assert_reproduces, stated
+from support import assert_rate, ignore_drift
+from twins import channels as twin
+from twins import noise
+
+pytestmark = ignore_drift
+CALLS = [bs.cusum_test, bs.locate_change, bs.variance_test, bs.segment]
+every_call = pytest.mark.parametrize(
+    "call",
+    [partial(call, pool=True, n_resamples=99, rng=1) for call in CALLS],
+    ids=[call.__name__ for call in CALLS],
+)
+run = partial(bs.batch, pool=True, n_resamples=99, rng=1)
+
+
+def channels(rng, count, n=200, series=None):
+    x = noise.ar1(0.5, n, count * (series or 1), rng)
+    return x.reshape(n, count, series) if series else x
+
+
+def shares_of(result):
+    return (result.changes[0] if hasattr(result, "changes") else result).channel_shares
+
+
+@pytest.mark.parametrize("count", [2, 7, 90])
+def test_statistics_equal_the_twin(count, instruction_set, rng):
+    x = rng.uniform(size=(80, count))
+    options = {"pool": True, "method": "permutation", "n_resamples": 19}
+    result, path = bs.cusum_test(x, **options), twin.cusum_path(x)
+    np.testing.assert_allclose(result.path[1:-1], path, 1e-8, 1e-8)
+    assert result.statistic == pytest.approx(path.max())
+    expected = twin.scan(x, twin.bias(x - x.mean(axis=0)))
+    assert bs.segment(x, **options).statistic == pytest.approx(expected)
+
+
+@every_call
+@settings(max_examples=6)
+@given(seed=st.integers(0, 2**32), count=st.integers(2, 9), common=st.sampled_from([0, 1.5]))
+def test_units_threads_and_the_order_of_channels_change_nothing(call, seed, count, common):
+    rng = np.random.default_rng(seed)
+    x = channels(rng, count) + common * channels(rng, 1)
+    x[120:, 0] += 2
+    expected = call(x, workers=1)
+    assert call(x, workers=3) == expected
+    moved = (x + rng.normal(0, 100, count)) * 10.0 ** rng.integers(-100, 100, count)
+    assert conclusions(call(moved)) == conclusions(expected)
+    if not common:
+        assert locations(call(x[:, ::-1])) == locations(expected)
+
+
+@every_call
+def test_one_column_is_the_series_itself(call, rng):
+    x = channels(rng, 1) + noise.step(200, 80, 2)
+    assert conclusions(call(x)) == conclusions(call(x[:, 0], pool=False))
+
+
+@every_call
+def test_the_one_channel_of_fifty_is_found_and_named(call, rng):
+    x = channels(rng, 50, 300)
+    x[200:, 7] = x[200:, 7] * 5 if call.func is bs.variance_test else x[200:, 7] + 5
+    frame = pd.DataFrame(x).add_prefix("sensor ")
+    result = call(frame)
+    assert locations(result) == pytest.approx([200], abs=8)
+    assert shares_of(result)["sensor 7"] > 0.8
+    assert sum(shares_of(result).values()) == pytest.approx(1)
+    assert "sensor 7" in str(result)
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
+@pytest.mark.parametrize(
+    ("row", "count", "column"),
+    [
+        ("Independent AR(1) of 0.5", 2, "2 channels"),
+        ("Independent AR(1) of 0.5", 12, "12"),
+        ("A common AR(1) of 0.5, as loud", 12, "12"),
+    ],
+)
+def test_level_is_as_stated(row, count, column, rng):
+    data = channels(rng, count, series=400) + ("common" in row) * channels(rng, 1, series=400)
+    found = run(bs.cusum_test, data).pvalue <= 0.05
+    assert_reproduces(found, stated("pool-levels", row, column), 1000)
+
+
+@pytest.mark.parametrize("call", [bs.cusum_test, partial(bs.segment, confidence_level=None)])
+def test_channels_may_outnumber_the_observations(call, rng):
+    assert_rate(run(call, channels(rng, 80, 50, series=100)).pvalue <= 0.05, 0, 0.07)
+
+
+def test_duplicates_own_seasons_and_constant_channels_keep_the_level(rng):
+    data, t = channels(rng, 6, series=200), np.arange(200)[:, None]
+    data[:, 1] = 3 * data[:, 0]
+    data[:, 2] += 4 * np.sin(2 * np.pi * t / 12)
+    data[:, 3] += 4 * (t % 7 == 0)
+    data[:, 4] = 1
+    assert_rate(run(bs.cusum_test, data).pvalue <= 0.05, 0.02, 0.07)
+
+
+def test_a_small_change_in_all_is_found_more_often_than_by_bonferroni(rng):
+    data = channels(rng, 12, series=150) + noise.step(200, 100, 6 / np.sqrt(200))[..., None]
+    each = bs.batch(bs.cusum_test, data, n_resamples=479, rng=1).pvalue.min(axis=0)
+    assert np.mean(run(bs.cusum_test, data).pvalue <= 0.05) > np.mean(each <= 0.05 / 12) + 0.2
+
+
+def test_intervals_cover(rng):
+    data = channels(rng, 10, series=300)
+    data[120:, :3] += 1.2
+    low, high = run(bs.locate_change, data, n_resamples=199).interval.T
+    assert_rate((low <= 120) & (high >= 120), 0.94, 0.99)
+
+
+@every_call
+def test_a_batch_starts_with_the_single_call_and_omits_whole_rows(call, rng):
+    data = channels(rng, 4, series=3)
+    data[100:, 1] += 4
+    data[5, 2, 0] = np.nan
+    result = bs.batch(call, data, nan_policy="omit")
+    assert result[0] == call(data[..., 0], nan_policy="omit")
+    shorter = call(np.delete(data[..., 0], 5, axis=0))
+    assert locations(result[0]) == [k + (k > 5) for k in locations(shorter)]
+
+
+def test_a_study_takes_channels_of_which_some_change():
+    model = Channels(ARMA(0.5).with_change(0.5, mean=3), 8, changing=1)
+    means = model(4000, rng=1)[2000:].mean(axis=0)
+    assert means == pytest.approx([3] + [0] * 7, abs=0.2)
+    test = partial(bs.cusum_test, pool=True, n_resamples=39)
+    summary = bs.study({"one": model}, {"pooled": test}, n=200, n_repetitions=20, rng=1).summary()
+    assert summary.rejection_rate.item() == 1
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (bs.cusum_test, "pool=True"),
+        (partial(bs.cusum_test, pool=True, method="asymptotic"), "does not apply beside pool=True"),
+        (partial(bs.cusum_test, pool=True, method=bs.Sieve(wild=False)), "wild=False"),
+        (partial(bs.cusum_test, pool=True, statistic="sum"), "does not apply beside pool=True"),
+        (partial(bs.segment, pool=True, trend="piecewise"), "does not apply beside pool=True"),
+    ],
+)
+def test_what_does_not_apply_is_refused(call, message, rng):
+    with pytest.raises(ValueError, match=message):
+        call(rng.normal(size=(100, 3)))
