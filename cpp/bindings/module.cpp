@@ -12,5 +12,6 @@ PYBIND11_MODULE(_core, module) {
   bind_regression(module);
   bind_distribution(module);
   bind_autoregression(module);
+  bind_monitor(module);
   bind_simulate(module);
 }

@@ -11,6 +11,7 @@
 #include "procedure/locate_change.hpp"
 #include "procedure/regression_test.hpp"
 #include "procedure/segment.hpp"
+#include "procedure/sequential_test.hpp"
 #include "simulate/simulate.hpp"
 
 namespace breakstat {
@@ -42,6 +43,8 @@ struct Engine {
   decltype(&regression_test) regression = regression_test;
   decltype(&distribution_test) distribution = distribution_test;
   decltype(&autoregression_test) autoregression = autoregression_test;
+  decltype(&sequential_test) sequential = sequential_test;
+  decltype(&make_watcher) watcher = make_watcher;
 };
 
 }  // namespace breakstat

@@ -19,6 +19,13 @@ void reserve_long(std::vector<T>& values, std::size_t size) {
   advise_huge_pages(values.data(), size * sizeof(T));
 }
 
+// Room for that many more, at a constant cost for each on average.
+template <class T>
+void reserve_more(std::vector<T>& values, std::size_t more) {
+  if (values.size() + more > values.capacity())
+    reserve_long(values, values.size() + std::max(more, values.size()));
+}
+
 template <class T>
 void resize_interruptibly(std::vector<T>& values, std::size_t size) {
   constexpr std::size_t kStretch = (1 << 22) / sizeof(T);

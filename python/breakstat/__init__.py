@@ -51,6 +51,7 @@ from . import _migrations, _storage, datasets, simulate
 from ._batch.by_channel import ChannelTable, batch_by_channel
 from ._batch.result import BatchResult
 from ._batch.runner import batch
+from ._monitor.monitor import Monitor
 from ._options.methods import (
     Asymptotic,
     BlockBootstrap,
@@ -69,10 +70,12 @@ from ._procedures.locate import locate_change
 from ._procedures.mosum import mosum_test
 from ._procedures.regression import regression_test
 from ._procedures.segment import segment
+from ._procedures.sequential import sequential_test
 from ._procedures.spread import variance_test
 from ._procedures.variance import long_run_variance
 from ._results.change import Change
 from ._results.change_test import ChangeTest
+from ._results.monitoring import MonitorState, SequentialTest
 from ._results.segmentation import Segmentation
 from ._results.segments import Segment, SegmentChange
 from ._runtime.config import show_config
@@ -98,10 +101,13 @@ __all__ = [
     "Frequency",
     "LocalLongRunVariance",
     "MScores",
+    "Monitor",
+    "MonitorState",
     "Permutation",
     "Segment",
     "SegmentChange",
     "Segmentation",
+    "SequentialTest",
     "Sieve",
     "StudyResult",
     "__version__",
@@ -116,6 +122,7 @@ __all__ = [
     "mosum_test",
     "regression_test",
     "segment",
+    "sequential_test",
     "show_config",
     "simulate",
     "study",

@@ -10,7 +10,7 @@ from .._procedures.registry import Keywords, Procedure
 from .._runtime.run import Run
 from .._types import Columns, IntArray
 
-_LOCATIONS = frozenset({"location", "end", "locations"})
+_LOCATIONS = frozenset({"location", "end", "locations", "alarm_at"})
 _INTERVALS = frozenset({"interval", "further_intervals", "intervals", "simultaneous_intervals"})
 
 

@@ -46,6 +46,8 @@ class BatchResult(Result):
         Of shape (m, coefficients), with any intercept first.
     channel_shares
         Of shape (m, channels), as `jump`, the means and `ratio` are for pooled channels.
+    alarm_at
+        For `sequential_test`. Without an alarm, it and `location` are -1.
     trend, period
         What was fitted. Of several periods this has the shortest, and without any NaN.
     adjusted_pvalue
@@ -148,8 +150,10 @@ class BatchResult(Result):
 
     def _agrees_with(self, result: Any, j: int) -> bool:
         names = self._columns.keys() & {"statistic", "pvalue", "location", "interval", "locations"}
+        found = {name: getattr(result, name) for name in names}
         pairs = [
-            (np.ravel(self._columns[name][j]), np.ravel(getattr(result, name))) for name in names
+            (np.ravel(self._columns[name][j]), np.ravel(-1 if v is None else v))
+            for name, v in found.items()
         ]
         return all(old.shape == new.shape and np.allclose(old, new, 1e-6, 0) for old, new in pairs)
 
@@ -255,6 +259,7 @@ class BatchResult(Result):
         """Draw the density of the changes, from the series whose adjusted p-value is <= `alpha`."""
         chosen = self._significant(alpha)
         locations = self._latest_locations()[chosen]
+        locations = locations[locations > 0]
         if lists := self._columns.get("locations"):
             locations = np.concatenate([np.zeros(0, np.int64), *(lists[j] for j in chosen)])
         title = f"Changes in {len(chosen):,} of {len(self):,} series"

@@ -48,6 +48,15 @@ class Series:
         times = self.clock.times
         return np.arange(len(self.values), dtype=np.float64) if times is None else times
 
+    def head(self, rows: int) -> "Series":
+        """The first rows, on the same clock."""
+        labels = None if self.labels is None else self.labels[:rows]
+        kept = None if self.kept is None else self.kept[: self.count_kept(rows)]
+        head = Series(self.values[:rows], labels, kept)
+        times = self.clock.times
+        head.clock = self.clock._replace(times=None if times is None else times[:rows])
+        return head
+
     def for_core(self) -> FloatArray:
         """A batch of one, with time last."""
         return (self.values if self.kept is None else self.values[self.kept]).T[None]

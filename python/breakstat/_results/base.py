@@ -72,6 +72,11 @@ def format_interval(interval: tuple[int, int], labels: tuple[Any, Any] | None) -
     return "{} to {} ({})".format(*map(format_label, labels), positions)
 
 
+def format_report(title: str, rows: list[tuple[str, str]]) -> str:
+    width = max(len(heading) for heading, _ in rows)
+    return "\n".join([title, *(f"  {heading:<{width}}  {text}" for heading, text in rows)])
+
+
 @functools.cache
 def _field_names(kind: type) -> list[str]:
     return [name for name, member in vars(kind).items() if isinstance(member, property)]
@@ -90,9 +95,7 @@ class Result(Stored):
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        title, rows = self._report()
-        width = max(len(heading) for heading, _ in rows)
-        return "\n".join([title, *(f"  {heading:<{width}}  {text}" for heading, text in rows)])
+        return format_report(*self._report())
 
     def _repr_html_(self) -> str:
         title, rows = self._report()

@@ -4,8 +4,9 @@ import contextlib
 import errno
 import fcntl
 import os
+import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 UNFINISHED = ".unfinished"
@@ -52,15 +53,32 @@ def _name_unless_taken(temporary: Path, path: Path) -> None:
                 temporary.replace(path)
 
 
-def write_once(path: Path, content: bytes) -> None:
-    """The file appears whole or not at all. If another writer was first, its file stays."""
+def _write(path: Path, content: bytes, give_name: Callable[[Path, Path], None]) -> None:
     temporary = path.with_name(f".{uuid.uuid4().hex}{UNFINISHED}")
     try:
         with temporary.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        _name_unless_taken(temporary, path)
+        give_name(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
     _sync(path.parent)
+
+
+def write_once(path: Path, content: bytes) -> None:
+    """The file appears whole or not at all. If another writer was first, its file stays."""
+    _write(path, content, _name_unless_taken)
+
+
+def _replace(temporary: Path, path: Path) -> None:
+    with contextlib.suppress(FileNotFoundError):
+        shutil.copymode(path, temporary)
+    temporary.replace(path)
+
+
+def write_over(path: Path, content: bytes) -> None:
+    """A reader finds either the old file or the new one, whole."""
+    if not path.parent.is_dir():
+        raise FileNotFoundError(errno.ENOENT, "There is no such folder", str(path.parent))
+    _write(path, content, _replace)

@@ -74,6 +74,8 @@ def _plan_table(
         if warp_speed and groups:
             found["resampled"] = found["first_draw"]
             del found["pvalue"]  # It comes from the pool of the whole cell.
+            if found.pop("alarm_at", None) is not None:  # One resample gives no threshold.
+                del found["location"]
         if wants_quantiles and run.series_numbers[0] == 0 and 0 not in table.errors:
             first_plan = next(plan for plan, _, members in groups if members[0] == 0)
             found["null_quantiles"] = _null_quantiles(first_plan, table, run)

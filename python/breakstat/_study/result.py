@@ -93,6 +93,10 @@ class StudyResult(Result):
         share at the cutoff which gives the null model a size of `alpha`. `coverage` and the mean
         absolute `location_error` count the repetitions that have as many locations as true changes.
         `right_number` is their share, for a segmentation. Failed repetitions are only counted.
+
+        For `sequential_test`, at its own `alpha`: `false_alarm_rate` is the share of alarms before
+        any true change. Of the other repetitions, `delay` is the median number of values from the
+        first change to the alarm, where a miss counts as infinite. `mean_delay` leaves misses out.
         """
         frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(self._rows(alpha, null))
         return frame

@@ -67,6 +67,26 @@ def _score_interval(found: Columns, truth: Ragged) -> Columns:
     return columns
 
 
+def _score_alarm(found: Columns, truth: Ragged) -> Columns:
+    """An alarm is false unless it has seen a value after the first true change."""
+    alarm_at, location = (
+        np.where(found[name] > 0, found[name], np.nan) for name in ("alarm_at", "location")
+    )
+    change = np.where(truth.counts < 0, np.nan, np.inf)
+    starts = np.cumsum(truth.counts.clip(0)) - truth.counts
+    change[truth.counts > 0] = truth.flat[starts[truth.counts > 0]]
+    is_false = alarm_at <= change
+    is_timed = (truth.counts > 0) & ~is_false
+    delay = np.where(np.isnan(alarm_at), np.inf, alarm_at - change)
+    return {
+        "alarm_at": alarm_at,
+        "location": location,
+        "false_alarm": np.where(truth.counts < 0, np.nan, is_false),
+        "delay": np.where(is_timed, delay, np.nan),
+        "location_error": np.where(is_timed, np.abs(location - change), np.nan),
+    }
+
+
 def score(found: Columns, truth: Ragged) -> Columns:
     """From the columns of a batch to those of a study. Whole numbers become floats, for NaN."""
     scalars = (
@@ -79,6 +99,8 @@ def score(found: Columns, truth: Ragged) -> Columns:
         "long_run_variance",
     )
     columns = {name: np.array(found[name], np.float64) for name in scalars if name in found}
+    if "alarm_at" in found:
+        return columns | _score_alarm({"location": np.full(len(truth.counts), -1)} | found, truth)
     if "interval" in found:
         columns |= _score_interval(found, truth)
     elif "locations" in found:

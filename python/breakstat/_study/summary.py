@@ -13,6 +13,7 @@ _MEANS = {
     "location_error": "location_error",
     "right_number": "right_number",
     "long_run_variance": "long_run_variance",
+    "false_alarm_rate": "false_alarm",
 }
 
 
@@ -25,6 +26,16 @@ def _mean_and_error(values: FloatArray) -> tuple[float, float]:
         return math.nan, math.nan
     error = values.std() / math.sqrt(len(values)) if len(values) > 1 else math.nan
     return float(values.mean()), float(error)
+
+
+def _median_and_error(values: FloatArray) -> tuple[float, float]:
+    """The error is half the distance between the ranks one standard error off the middle."""
+    if len(values) == 0:
+        return math.nan, math.nan
+    reach = 0.5 / math.sqrt(len(values))
+    shares = [0.5 - reach, 0.5, 0.5 + reach]
+    low, median, high = np.quantile(values, shares, method="inverted_cdf").tolist()
+    return median, (high - low) / 2 if len(values) > 1 else math.nan
 
 
 def _pooled_rate(columns: Columns, alpha: float) -> tuple[float, float]:
@@ -84,6 +95,10 @@ def summarise(
     for name, column in _MEANS.items():
         if column in columns:
             estimates[name] = _mean_and_error(known(columns[column]))
+    if "delay" in columns:
+        delays = known(columns["delay"])
+        estimates["delay"] = _median_and_error(delays)
+        estimates["mean_delay"] = _mean_and_error(delays[np.isfinite(delays)])
     row: dict[str, float] = {
         "n_repetitions": len(columns["repetition"]),
         "n_failed": len(columns["failed"]),

@@ -15,7 +15,7 @@ from .._types import Columns, FloatArray, IntArray
 
 Row = dict[str, Any]
 
-_SCALARS = ("statistic", "pvalue", "location", "end")
+_SCALARS = ("statistic", "pvalue", "location", "end", "alarm_at")
 _LONGEST_REASON = 400
 MAY_PASS = " (this may pass, so no checkpoint keeps it)"
 
@@ -70,6 +70,8 @@ def _read_result(result: Any) -> Row:
         return result.get(name) if isinstance(result, Mapping) else getattr(result, name, None)
 
     row: Row = {name: float(get(name)) for name in _SCALARS if get(name) is not None}
+    if get("alarm") is False:
+        row["alarm_at"] = -1
     if get("interval") is not None:
         low, high = get("interval")
         row["interval"] = float(low), float(high)

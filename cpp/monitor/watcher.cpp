@@ -1,0 +1,118 @@
+#include "monitor/watcher.hpp"
+
+#include "model/stretch.hpp"
+#include "monitor/forecast.hpp"
+#include "monitor/scorer.hpp"
+#include "monitor/windows.hpp"
+#include "noise/autocovariance.hpp"
+#include "noise/quantile.hpp"
+
+namespace breakstat {
+namespace {
+
+Values times_of_values(View<double> values, View<double> times) {
+  Values present;
+  for (Index t = 0; t < values.size(); ++t) {
+    if (!std::isnan(values[t])) present.push_back(times[t]);
+  }
+  return present;
+}
+
+// One value after another, in plain double precision. So neither the instruction set nor the way in
+// which the values are split changes a bit.
+class LiveWatcher final : public Watcher {
+ public:
+  LiveWatcher(const WatchRule& rule, const Baseline& baseline, View<double> history,
+              View<double> times)
+      : of_variance_(rule.of_variance),
+        baseline_(baseline),
+        frame_(times_of_values(history, times), baseline.frequencies, baseline.with_line),
+        forecast_(frame_, baseline.norm.coefficients),
+        scorer_(baseline.norm, rule.of_variance),
+        windows_(rule) {
+    windows_.start(baseline.norm);
+    record_.highest = windows_.highest();
+    for (Index t = 0; t < history.size(); ++t) {
+      if (t % kLongSeries == 0) poll_interrupt();
+      const double residual = note(history[t], times[t]);
+      if (std::isnan(residual)) continue;
+      scorer_(residual);
+      usual_square_ += square(residual) / static_cast<double>(frame_.size());
+    }
+  }
+
+  void add(View<double> values, View<double> times) override {
+    for (Values* column :
+         {&record_.values, &record_.times, &record_.expected, &record_.evidence, &residuals_})
+      reserve_more(*column, values.size());
+    windows_.reserve(values.size());
+    for (Index t = 0; t < values.size(); ++t)
+      watch(values[t], times.empty() ? record_.times.back() + 1 : times[t]);
+  }
+
+  const Record& record() const override { return record_; }
+
+ private:
+  // Adds a row, and returns its residual.
+  double note(double value, double time) {
+    constexpr double kFarthest = 1e100;  // Its square is finite.
+    const double expected = forecast_.at(time);
+    record_.values.push_back(value);
+    record_.times.push_back(time);
+    record_.expected.push_back(baseline_.centre + baseline_.unit * expected);
+    record_.evidence.push_back(std::nan(""));
+    const double distance = half_difference(value, baseline_.centre) / baseline_.unit * 2;
+    return residuals_.emplace_back(std::clamp(distance, -kFarthest, kFarthest) - expected);
+  }
+
+  void watch(double value, double time) {
+    const double residual = note(value, time);
+    if (std::isnan(residual)) return;
+    windows_.add(scorer_(residual), frame_.leverage(time));
+    record_.latest = record_.evidence.back() = windows_.evidence();
+    record_.highest = windows_.highest();
+    if (record_.alarm.at == 0 && record_.highest > baseline_.threshold) raise_alarm(time);
+  }
+
+  void raise_alarm(double time) {
+    const auto [count, upwards] = windows_.latest_change(frame_.leverage(time));
+    Indices rows;  // From the latest back.
+    for (Index row = length_of(residuals_) - 1; length_of(rows) < count; --row) {
+      if (!std::isnan(residuals_[row])) rows.push_back(row);
+    }
+    Values moved = tabulate(count, [&](Index j) { return residuals_[rows[j]]; });
+    // Beside a large jump, the bounded scores cannot tell that the value before it was ordinary.
+    const double jump = of_variance_ ? 0 : median(moved);
+    while (moved.size() > 1 && moved.back() * jump < square(jump) / 2) moved.pop_back();
+
+    const Index first_after = rows[moved.size() - 1];
+    Index location = first_after;
+    while (std::isnan(residuals_[location - 1])) --location;
+    const double usual = usual_square_ > 0 ? usual_square_ : square(baseline_.norm.deviation);
+    record_.alarm = {length_of(residuals_),
+                     location,
+                     first_after,
+                     upwards,
+                     baseline_.unit * mean<double>(moved),
+                     sqrt(autocovariance(moved, 0) / usual)};
+  }
+
+  bool of_variance_;
+  Baseline baseline_;
+  Frame frame_;
+  Forecast<double> forecast_;
+  Scorer<double> scorer_;
+  Windows<double> windows_;
+  Record record_;
+  Values residuals_;
+  double usual_square_ = 0;  // Of those of the history.
+};
+
+}  // namespace
+
+std::unique_ptr<Watcher> make_watcher(const WatchRule& rule, const Baseline& baseline,
+                                      const Values& history, const Values& times) {
+  return std::make_unique<LiveWatcher>(rule, baseline, history, times);
+}
+
+}  // namespace breakstat

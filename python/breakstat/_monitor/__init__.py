@@ -1,0 +1,1 @@
+"""The monitor of a live series, and its file."""

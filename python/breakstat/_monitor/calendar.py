@@ -1,0 +1,168 @@
+"""The labels that a monitor has seen, as plain arrays, and the times that new ones stand for."""
+
+import bisect
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._input.clock import Ruler
+from .._input.labels import as_times
+from .._input.times import read_scale
+from .._input.values import library_of
+from .._results.base import format_label
+from .._runtime.extras import import_extra
+from .._types import FloatArray
+
+STYLES = ("timestamp", "period", "numpy", "text")
+_FAMILIES = {"M": "dates", "m": "durations", "i": "numbers", "u": "numbers", "f": "numbers"}
+
+
+class Style(NamedTuple):
+    """How labels become an array, and come back."""
+
+    kind: str
+    detail: str = ""
+    """The time zone, or the frequency of periods."""
+
+    @classmethod
+    def of(cls, labels: Any) -> "Style":
+        if hasattr(labels, "asfreq") and hasattr(labels, "asi8"):
+            return cls("period", labels.freqstr)
+        if library_of(labels) == "pandas" and hasattr(labels, "tz"):
+            return cls("timestamp", _name_zone(labels))
+        return cls("numpy" if np.asarray(labels).dtype.kind in _FAMILIES else "text")
+
+    def adopt(self, labels: Any) -> Any:
+        """New labels as an index of this style."""
+        if self.kind == "period":
+            return _pandas().PeriodIndex(labels, freq=self.detail)
+        if self.kind == "timestamp":
+            dates = _pandas().DatetimeIndex(labels)
+            if dates.tz is not None and not self.detail:
+                raise ValueError("they have a time zone, and those before had none")
+            return (dates.tz_convert if dates.tz else dates.tz_localize)(self.detail or None)
+        if self.kind == "numpy" and (labels := read_scale(labels)) is None:
+            raise ValueError("they are no times")
+        return labels
+
+    def encode(self, index: Any) -> NDArray[Any]:
+        if self.kind == "text":
+            return np.array([format_label(label) for label in index])
+        return np.array(index.asi8 if self.kind == "period" else read_scale(index))
+
+    def decode(self, codes: NDArray[Any]) -> Any:
+        if self.kind == "period":
+            periods = _pandas().arrays.PeriodArray(codes, _pandas().PeriodDtype(self.detail))
+            return _pandas().PeriodIndex(periods)
+        if self.kind == "timestamp":
+            return _pandas().DatetimeIndex(codes, tz="UTC").tz_convert(self.detail or None)
+        return codes
+
+
+def _pandas() -> Any:
+    return import_extra("pandas", "frame")
+
+
+def _name_zone(dates: Any) -> str:
+    """A zone whose name pandas does not know is replaced by its latest offset."""
+    if dates.tz is None:
+        return ""
+    try:
+        dates[:1].tz_convert(str(dates.tz))
+    except (KeyError, ValueError, OSError):
+        offset = dates[-1].strftime("%z")
+        return f"{offset[:3]}:{offset[3:5]}"
+    return str(dates.tz)
+
+
+def unless_row_numbers(index: Any) -> Any:
+    """None for an index that only counts the rows of its own container."""
+    is_count = index is not None and len(index) and index.dtype.kind in "iu"
+    return None if is_count and as_times(index) is None else index
+
+
+class Entry(NamedTuple):
+    """New labels that have proved to fit."""
+
+    style: Style
+    codes: NDArray[Any]
+    last: NDArray[Any] | None
+    times: FloatArray | None
+
+
+@dataclass
+class Calendar:
+    ruler: Ruler | None
+    style: Style | None = None
+    last: NDArray[Any] | None = None
+    """The time of the last label, as an array of one, if the labels tell the time."""
+    starts: list[int] = field(default_factory=list)
+    runs: list[NDArray[Any]] = field(default_factory=list)
+    """The labels of the rows from each of the `starts` on."""
+
+    def check(self, labels: Any) -> Entry:
+        """It changes nothing, so that a refused update leaves no trace."""
+        style = self.style or Style.of(labels)
+        try:
+            index = style.adopt(labels)
+            stamps = None if hasattr(index, "levels") else read_scale(index)
+            if self.last is not None and _family(stamps) != _family(self.last):
+                raise ValueError(f"those before were {_family(self.last)}")
+            codes = style.encode(index)
+            local = None if self.last is None else read_scale(index, local=True)
+            times = None if self.ruler is None or local is None else self.ruler.measure(local)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise ValueError(
+                f"The labels, first {labels[0]!r}, do not go with those that the monitor has: "
+                f"{error}."
+            ) from None
+        if stamps is not None:
+            self._check_order(stamps, index)
+        return Entry(style, codes, None if stamps is None else stamps[-1:].copy(), times)
+
+    def _check_order(self, stamps: NDArray[Any], index: Any) -> None:
+        if np.isnan(stamps).any():
+            raise ValueError(f"The label at position {np.argmax(np.isnan(stamps))} is missing.")
+        is_later = np.append(
+            self.last is None or stamps[0] > self.last[0], stamps[1:] > stamps[:-1]
+        )
+        if not is_later.all():
+            k = int(np.argmin(is_later))
+            last = index[k - 1] if k else self.label(self.starts[-1] + len(self.runs[-1]) - 1)
+            raise ValueError(
+                f"The label {format_label(index[k])} is not after {format_label(last)}, which "
+                "came before it. Give each value once, oldest first."
+            )
+
+    def add(self, start: int, entry: Entry) -> None:
+        self.style, self.last = entry.style, entry.last
+        self.starts.append(start)
+        self.runs.append(entry.codes)
+
+    def label(self, row: int) -> Any:
+        j = bisect.bisect_right(self.starts, row) - 1
+        if self.style is None or j < 0 or row - self.starts[j] >= len(self.runs[j]):
+            return None
+        label = self.style.decode(self.runs[j][row - self.starts[j] :][:1])[0]
+        is_plain = isinstance(label, np.str_ | np.number) and not isinstance(label, np.timedelta64)
+        return label.item() if is_plain else label
+
+    def index(self, rows: int, start: int = 0) -> Any:
+        """The labels from `start` on, if all of those rows have one."""
+        if self.style is None:
+            return None
+        ends = [first + len(run) for first, run in zip(self.starts, self.runs, strict=True)]
+        known = sum(
+            max(end - max(first, start), 0) for first, end in zip(self.starts, ends, strict=True)
+        )
+        return (
+            self.style.decode(np.concatenate(self.runs)[-known:])
+            if known == rows - start > 0
+            else None
+        )
+
+
+def _family(stamps: NDArray[Any] | None) -> str:
+    return "names" if stamps is None else _FAMILIES[stamps.dtype.kind]

@@ -1,0 +1,275 @@
+"""The public `Monitor`."""
+
+import math
+import os
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._input import read_series
+from .._input.clock import MOST_STEPS
+from .._input.labelled import LabelledArray
+from .._options.influences import Period
+from .._options.methods import Bootstrap, Method, Sieve, with_tuning
+from .._plot.monitoring import Course
+from .._procedures.sequential import SHORTEST_HISTORY, Direction, plan_sequential, replay
+from .._results.base import format_label, format_report
+from .._results.monitoring import MonitorState, describe_alarm
+from .._runtime.files import write_over
+from .._types import FloatArray, NanPolicy, Seed
+from .archive import Content, Settings, pack, start_watcher, unpack
+from .calendar import Calendar, unless_row_numbers
+from .updates import read_update
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Monitor:
+    """Watch new values for a change, with a bounded chance of a false alarm.
+
+    It learns the level, the season and the noise from a history, and is calibrated once by
+    resampling. It warns if the history itself seems to hold a change.
+
+    Parameters
+    ----------
+    history
+        A stretch without a change, of at least 20 values. A few hundred are better.
+    horizon
+        The most new values that it will take.
+    alpha
+        The chance of any false alarm within those.
+    changes_in
+        "mean" or "variance".
+    direction
+        "both", or "up" or "down" to watch only for a rise or a fall.
+    trend
+        "steady" expects the line of the history to go on.
+    period
+        A season to allow for; see `help(breakstat)`.
+    method
+        "sieve" or `Sieve(order)`; or "bootstrap" for independent noise.
+    nan_policy
+        "raise" refuses missing values. With "omit" they only let time pass, and count towards the
+        horizon.
+    n_resamples, rng, workers, progress
+        See `help(breakstat)`.
+
+    Examples
+    --------
+    >>> flow = bs.datasets.nile()
+    >>> monitor = bs.Monitor(flow[:25], horizon=75, rng=1)
+    >>> monitor.update(flow[25:30]).alarm
+    False
+    >>> state = monitor.update(flow[30:50])
+    >>> state.alarm_label, state.first_after, state.direction
+    (1915, 1899, 'down')
+    """
+
+    def __init__(
+        self,
+        history: ArrayLike,
+        *,
+        horizon: int,
+        alpha: float = 0.05,
+        changes_in: Literal["mean", "variance"] = "mean",
+        direction: Direction = "both",
+        trend: Literal["none", "steady"] = "none",
+        period: Period = "auto",
+        method: Method | str = "sieve",
+        n_resamples: int = 999,
+        rng: Seed = None,
+        workers: int | None = None,
+        nan_policy: NanPolicy = "raise",
+        progress: bool | None = None,
+    ) -> None:
+        series = read_series(history, nan_policy, name="history")
+        rows, horizon = len(series.values), _checks.integer("horizon", horizon, 1)
+        plan = plan_sequential(
+            series, rows, horizon, alpha, changes_in, direction, trend, period, method
+        )
+        calendar = Calendar(series.clock.ruler)
+        if (labels := unless_row_numbers(series.labels)) is not None:
+            calendar.add(0, calendar.check(labels))
+        run = plan.prepare(n_resamples, rng, workers)
+        learnt, baseline = replay(plan, series, run, progress)
+        settings = Settings(
+            history=rows,
+            horizon=horizon,
+            alpha=learnt.alpha,
+            changes_in=changes_in,
+            direction=direction,
+            trend=trend,
+            period=learnt.period,
+            method=learnt.method.name,
+            order=len(baseline.norm.autoregression),
+            order_chosen=getattr(learnt.method, "chosen", False),
+            n_resamples=run.n_resamples,
+            nan_policy=nan_policy,
+            report=learnt._setup(),
+        )
+        watcher = start_watcher(settings, baseline, series.values, series.times())
+        self._open(Content(settings, baseline, watcher, calendar))
+
+    def _open(self, content: Content) -> None:
+        self._content, self._settings, self._watcher = content, content.settings, content.watcher
+        self._end = content.settings.history + content.settings.horizon
+        self._alarm: dict[str, Any] = {}
+        self._lock = threading.RLock()
+
+    @property
+    def state(self) -> MonitorState:
+        """What it has found so far."""
+        with self._lock:
+            content, rows = self._content, self._watcher.rows()
+            aspect = self._settings.changes_in
+            self._alarm = self._alarm or describe_alarm(
+                self._watcher, aspect, content.calendar.label
+            )
+            return MonitorState(
+                **self._alarm,
+                evidence=self._watcher.latest(),
+                threshold=content.baseline.threshold,
+                n_seen=rows,
+                remaining=self._end - rows,
+                changes_in=aspect,
+            )
+
+    @property
+    def horizon(self) -> int:
+        """As it was given."""
+        return self._settings.horizon
+
+    @property
+    def alpha(self) -> float:
+        """As it was given."""
+        return self._settings.alpha
+
+    @property
+    def period(self) -> float | tuple[float, ...] | None:
+        """The season that was fitted."""
+        period: float | list[float] | None = self._settings.period
+        return tuple(period) if isinstance(period, list) else period
+
+    @property
+    def method(self) -> Method:
+        """The method, with the order that was chosen."""
+        order, is_chosen = self._settings.order, self._settings.order_chosen
+        sieve = with_tuning(Sieve(None if is_chosen else order), order)
+        return sieve if self._settings.method == sieve.name else Bootstrap()
+
+    def update(self, values: ArrayLike | None, labels: Any = None) -> MonitorState:
+        """Take one new value or many, and return the state after the last.
+
+        The state is the same however the values are split. After an error it is as it was.
+
+        Parameters
+        ----------
+        values
+            A number or a series. Its index, if it has one, gives the labels.
+        labels
+            A label or a list of them, in place of an index. Dates tell a season and a trend how
+            much time has passed. A value without a label comes one step after the last.
+        """
+        with self._lock:
+            is_plain = labels is None and self._watcher.rows() < self._end
+            if is_plain and isinstance(values, float) and math.isfinite(values):
+                self._watcher.add_one(values)
+            else:
+                self._add(*read_update(values, labels, self._settings.nan_policy))
+            return self.state
+
+    def _add(self, values: FloatArray, labels: Any) -> None:
+        watcher, calendar, start = self._watcher, self._content.calendar, self._watcher.rows()
+        if len(values) > self._end - start:
+            raise ValueError(
+                f"The horizon of {self.horizon:,} values has room for {self._end - start:,} more, "
+                f"and not for {len(values):,}. Beyond it alpha would not hold; use restart()."
+            )
+        if labels is None or not len(values):
+            return watcher.add(values, ())
+        entry = calendar.check(labels)
+        if entry.times is not None:
+            if calendar.label(start - 1) is None and entry.times[0] <= watcher.last_time():
+                raise ValueError(
+                    f"The label {format_label(labels[0])} is not after the last value, which had "
+                    "none and was taken to come one step after that before it."
+                )
+            if not np.abs(entry.times).max() < MOST_STEPS:
+                raise ValueError(f"The label {format_label(labels[-1])} lies too far ahead.")
+        watcher.add(values, () if entry.times is None else entry.times)
+        return calendar.add(start, entry)
+
+    def restart(self, start: int | None = None, **options: Any) -> "Monitor":
+        """A new monitor, whose history is the values that this one has seen from `start` on.
+
+        After an alarm, go on updating until the new regime has enough values to learn from.
+
+        Parameters
+        ----------
+        start
+            A position, as `location` is. None is the alarm's location, or without an alarm 0.
+        **options
+            Keywords of `Monitor`. The others stay as they are, and so does the season's period.
+        """
+        with self._lock:
+            state, values = self.state, self._watcher.values()
+            first = (state.location or 0) if start is None else start
+            first = _checks.integer("start", first, 0, len(values))
+            labels = self._content.calendar.index(len(values), first)
+        needed = max(SHORTEST_HISTORY, 0 if "period" in options else _two_cycles(self.period))
+        if (count := np.count_nonzero(~np.isnan(values[first:]))) < needed:
+            raise ValueError(
+                f"There are {count} values from position {first} on, and a new history needs "
+                f"{needed}; go on updating"
+                + ", or pass period=None." * (needed > SHORTEST_HISTORY)
+                + "." * (needed == SHORTEST_HISTORY)
+            )
+        kept = ("horizon", "alpha", "changes_in", "direction", "trend", "n_resamples", "nan_policy")
+        usual = {name: getattr(self._settings, name) for name in kept}
+        usual |= {"period": self.period or "auto", "method": self.method}
+        return Monitor(LabelledArray(values[first:], labels), **usual | options)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the history, the new values and any alarm, and below them the evidence."""
+        with self._lock:
+            state, watcher = self.state, self._watcher
+            labels = self._content.calendar.index(state.n_seen)
+            course = Course(watcher.values(), watcher.expected(), watcher.evidence(), labels)
+        return state._plot(ax, course, self._settings.history)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write it to a file that every later release opens. It appears whole or not at all.
+
+        It replaces only a monitor that this release can read, or an empty file.
+        """
+        target = Path(path).resolve()
+        if target.exists() and target.stat().st_size:
+            unpack(target.read_bytes(), str(path))
+        write_over(target, self.__getstate__()["saved"])
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Monitor":
+        """Open a saved monitor. A damaged file, or one from a newer format, raises ValueError."""
+        monitor = cls.__new__(cls)
+        monitor._open(unpack(Path(path).read_bytes(), str(path)))
+        return monitor
+
+    def __getstate__(self) -> dict[str, bytes]:
+        with self._lock:
+            return {"saved": pack(self._content)}
+
+    def __setstate__(self, stored: dict[str, bytes]) -> None:
+        self._open(unpack(stored["saved"], "This pickle"))
+
+    def __repr__(self) -> str:
+        title, rows = self.state._report()
+        return format_report(title, [*rows, *self._settings.report])
+
+
+def _two_cycles(period: float | tuple[float, ...] | None) -> int:
+    return 0 if period is None else math.ceil(2 * np.max(period)) + 3

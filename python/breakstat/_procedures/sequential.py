@@ -1,0 +1,171 @@
+"""The replay of a monitor over a stored series."""
+
+from functools import partial
+from typing import Any, Literal, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._input import Series, read_series
+from .._options.influences import Period, check_influences
+from .._options.methods import Method, Sieve, for_core, resolve_method
+from .._results.base import format_label
+from .._results.monitoring import SequentialTest, build_sequential
+from .._runtime.backend import core
+from .._runtime.progress import Progress
+from .._runtime.run import Run
+from .._runtime.warnings import warn
+from .._types import NanPolicy, Seed
+from .plan import Plan
+from .registry import PROCEDURES, planned_by
+
+Direction: TypeAlias = Literal["both", "up", "down"]
+
+SHORTEST_HISTORY = 20
+_LONGEST_HISTORY = 1_000_000
+_SHORTEST_HORIZON = 4  # The narrowest window.
+_DIRECTIONS = {direction.name.lower(): direction for direction in core.Direction}
+
+
+def check_rule(changes_in: object, direction: object, horizon: object) -> core.WatchRule:
+    return core.WatchRule(
+        of_variance=_checks.one_of("changes_in", changes_in, ("mean", "variance")) == "variance",
+        direction=_checks.choice("direction", direction, _DIRECTIONS),
+        horizon=_checks.integer("horizon", horizon, _SHORTEST_HORIZON, _checks.MAX_LENGTH),
+    )
+
+
+def plan_sequential(
+    series: Series,
+    history: object,
+    horizon: object,
+    alpha: object,
+    changes_in: object,
+    direction: object,
+    trend: object,
+    period: object,
+    method: object,
+) -> Plan[core.SequentialOutcome, SequentialTest]:
+    total = len(series.values)
+    rows = _checks.integer("history", history, 0, _LONGEST_HISTORY)
+    _checks.fits("history", rows, total - _SHORTEST_HORIZON * (horizon is None), total)
+    past = series.head(rows)
+    n = past.shape[0]
+    if n < SHORTEST_HISTORY:
+        raise ValueError(
+            f"The history is too short: it has {n} values that are not missing, and a monitor "
+            f"needs at least {SHORTEST_HISTORY}."
+        )
+    rule = check_rule(changes_in, direction, total - rows if horizon is None else horizon)
+    if rule.horizon < total - rows:
+        raise ValueError(
+            f"horizon={horizon} does not cover the {total - rows} values after the history; use "
+            "at least that, or None."
+        )
+    size = _checks.probability("alpha", alpha)
+    chosen = resolve_method(method, n, ("sieve", "bootstrap"))
+    sieve = chosen if isinstance(chosen, Sieve) else Sieve(0)
+    if sieve.wild:
+        raise ValueError(
+            "wild=True does not apply to a monitor, since the values to come have no innovations "
+            "yet; leave it out."
+        )
+    plan = core.SequentialPlan(
+        history=n,
+        rule=rule,
+        alpha=size,
+        method=for_core(sieve),
+        influences=check_influences(past, trend, period, None, sieve is chosen).in_core,
+        times=series.times(),
+    )
+    return Plan(plan, chosen, partial(build_sequential, rule, rows, size, chosen), alpha=size)
+
+
+def _check_history(result: SequentialTest, run: Run) -> None:
+    """Warn if it holds a change, or a trend that was not allowed for."""
+    past, segment = result._series.head(result.history), PROCEDURES["segment"]
+    options = {
+        "changes_in": result.changes_in,
+        "trend": "auto" if result.slope is None else "steady",
+        "period": result.period,
+        "alpha": 0.01,  # A stable history should seldom get a warning.
+        "confidence_level": None,
+    }
+    plan = segment.planner(past, **segment.split(options)[0])
+    found = plan.build(plan.find(past, run._replace(n_resamples=499)), past)
+    if found.changes:
+        last = found.changes[-1]
+        label = "" if last.first_after is None else f", from {format_label(last.first_after)} on"
+        warn(
+            f"The {result.changes_in} seems to change within the history, which misleads a "
+            f"monitor. It is stable after its first {last.location} values{label}; start it there."
+        )
+    elif result.slope is None and found.trend != "none":
+        warn("The history follows a trend, which will raise an alarm; pass trend='steady'.")
+
+
+def replay(
+    plan: Plan[core.SequentialOutcome, SequentialTest],
+    series: Series,
+    run: Run,
+    progress: bool | None,
+) -> tuple[SequentialTest, core.Baseline]:
+    with Progress(progress) as bar:
+        found = plan.find(series, run._replace(progress=bar))
+    result = plan.build(found, series)
+    _check_history(result, run)
+    return result, found.baseline
+
+
+def _keep_history(series: Series, history: object, **others: object) -> dict[str, Any]:
+    """It counts rows, so its number of values depends on which ones a series misses."""
+    return {"history": history}
+
+
+@planned_by(plan_sequential, restate=_keep_history)
+def sequential_test(
+    x: ArrayLike,
+    history: int,
+    *,
+    horizon: int | None = None,
+    alpha: float = 0.05,
+    changes_in: Literal["mean", "variance"] = "mean",
+    direction: Direction = "both",
+    trend: Literal["none", "steady"] = "none",
+    period: Period = "auto",
+    method: Method | str = "sieve",
+    n_resamples: int = 999,
+    rng: Seed = None,
+    workers: int | None = None,
+    nan_policy: NanPolicy = "raise",
+    progress: bool | None = None,
+) -> SequentialTest:
+    """Replay a `Monitor` over a stored series: would it have raised an alarm, and when?
+
+    With the same `rng` it gives what the monitor gives. In `batch` and `study` it measures false
+    alarms and delays.
+
+    Parameters
+    ----------
+    x
+        The series.
+    history
+        The number of rows to learn from. The monitor watches `x[history:]`.
+    horizon
+        The number of values for which `alpha` holds. None is the number that there are.
+    alpha, changes_in, direction, trend, period, method
+        As in `Monitor`.
+    n_resamples, rng, workers, nan_policy, progress
+        See `help(breakstat)`.
+
+    Examples
+    --------
+    >>> result = bs.sequential_test(bs.datasets.nile(), 25, rng=1)
+    >>> result.first_after, result.alarm_label
+    (1899, 1915)
+    """
+    series = read_series(x, nan_policy)
+    plan = plan_sequential(
+        series, history, horizon, alpha, changes_in, direction, trend, period, method
+    )
+    return replay(plan, series, plan.prepare(n_resamples, rng, workers), progress)[0]
