@@ -12,17 +12,35 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
-find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(OpenMP COMPONENTS CXX)
 find_package(Threads REQUIRED)
 include(cmake/Headers.cmake)
 include(cmake/InstructionSets.cmake)
 
 add_library(settings INTERFACE)
 target_include_directories(settings INTERFACE cpp)
-target_link_libraries(settings INTERFACE third_party OpenMP::OpenMP_CXX Threads::Threads)
+target_link_libraries(settings INTERFACE third_party Threads::Threads)
 # Without contraction a product is fused only where the source asks for it.
-target_compile_options(settings INTERFACE
-  -Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno $<$<BOOL:${BREAKSTAT_WERROR}>:-Werror>)
+if(MSVC)
+  target_compile_options(settings INTERFACE /fp:precise /permissive- /bigobj /utf-8)
+  target_compile_definitions(settings INTERFACE NOMINMAX)
+else()
+  target_compile_options(settings INTERFACE -Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno
+    -fopenmp-simd $<$<BOOL:${BREAKSTAT_WERROR}>:-Werror> $<$<BOOL:${MINGW}>:-Wa,-mbig-obj>)
+endif()
+# OpenMP only tells how many threads to use, and that of MSVC is too old for it.
+if(OpenMP_CXX_FOUND AND NOT MSVC)
+  target_link_libraries(settings INTERFACE OpenMP::OpenMP_CXX)
+else()
+  message(WARNING "Building without OpenMP: calls will use one thread unless `workers` says more.")
+endif()
+
+# Options for the optimiser, which are in the words of GCC and Clang.
+function(optimise target)
+  if(NOT MSVC)
+    target_compile_options(${target} PRIVATE ${ARGN})
+  endif()
+endfunction()
 if(BREAKSTAT_SANITIZE)
   # The three checks that are left out would keep every SIMD value in memory, and make the loops
   # several times slower still. A null pointer or a misaligned vector faults without them.
@@ -51,10 +69,12 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 add_library(scalar OBJECT ${scalar_sources})
 target_link_libraries(scalar PUBLIC settings)
-target_compile_options(scalar PRIVATE -O2)
+optimise(scalar -O2)
 
 # pocketfft's butterflies gain from fused products, and cannot ask for them.
-set_source_files_properties(cpp/runtime/fft.cpp PROPERTIES COMPILE_OPTIONS "-ffp-contract=fast;-O2")
+if(NOT MSVC)
+  set_source_files_properties(cpp/runtime/fft.cpp PROPERTIES COMPILE_OPTIONS "-ffp-contract=fast;-O2")
+endif()
 set_source_files_properties(cpp/bindings/engine_module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # One whole library per instruction set. With per-file flags in a single one, the linker could keep
@@ -68,7 +88,7 @@ endfunction()
 # The bindings run once a call, so they are compiled for a short build and not for speed.
 add_library(bindings OBJECT ${binding_sources})
 target_link_libraries(bindings PUBLIC settings pybind11::headers Python::Module)
-target_compile_options(bindings PRIVATE -Og)
+optimise(bindings -Og)
 
 add_core(_core)
 target_link_libraries(_core PRIVATE bindings)

@@ -51,7 +51,7 @@ def _cusum_evidence(x: np.ndarray) -> np.ndarray:
 
 def delays() -> None:
     n, rows = HISTORY + HORIZON, []
-    rate = rejections({"none": _AR}, {"test": _test}, n, COUNT).iloc[0, 0]
+    rate = rejections({"ar0.5": _AR}, {"mean": _test}, n, COUNT).iloc[0, 0]
     calm = _AR.sample(n, n_series=5 * COUNT, rng=SEED).values
     bar = np.quantile(_cusum_evidence(calm).max(axis=0), 1 - rate)
     for size in (3, 1.5, 0.5):
@@ -63,8 +63,8 @@ def delays() -> None:
             theirs = np.median(np.where(later.any(axis=0), later.argmax(axis=0) + 1, np.inf))
             cells = [ours("delay").iloc[0, 0], theirs, ours("location_error").iloc[0, 0]]
             shown = [f"{cell:.0f}" if np.isfinite(cell) else "missed" for cell in cells]
-            rows.append([f"{size} τ", after, *shown, percent(rate)])
-    header = ["Jump", "After", "`Monitor`", "CUSUM", "Location error", "False alarms of each"]
+            rows.append([f"{size} τ", after, *shown])
+    header = ["Jump", "After", "`Monitor`", "CUSUM", "Location error"]
     write_table("monitor-delays", header, rows)
 
 

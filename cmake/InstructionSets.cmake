@@ -12,7 +12,8 @@ include(CheckCXXSymbolExists)
 # A build for this machine needs only the best set that it runs. A wheel for others needs all.
 function(choose_instruction_sets variable)
   check_cxx_symbol_exists(__x86_64__ "" BREAKSTAT_X86_64)
-  if(NOT BREAKSTAT_X86_64)
+  # On Windows, GCC spills AVX registers to a stack that it does not align.
+  if(NOT BREAKSTAT_X86_64 OR WIN32)
     return()
   endif()
   if(CMAKE_CROSSCOMPILING OR DEFINED ENV{CIBUILDWHEEL})

@@ -1,6 +1,8 @@
 """An error names the argument, the value and the way out."""
 
+import inspect
 import re
+import typing
 from functools import partial
 
 import numpy as np
@@ -126,3 +128,15 @@ def test_method_objects_check_their_options(method, options):
 def test_weight_may_take_one_number_at_a_time():
     scalar = bs.cusum_test(X, weight=lambda t: 1 if t > 0.5 else 0, rng=1)
     assert scalar == bs.cusum_test(X, weight=lambda t: t > 0.5, rng=1)
+
+
+def test_every_public_annotation_can_be_evaluated():
+    """Python 3.14 evaluates them in `inspect.signature`."""
+    hints = []
+    for package in (bs, bs.simulate, bs.datasets):
+        for item in filter(callable, map(vars(package).get, package.__all__)):
+            members = [m for _, m in inspect.getmembers(item, inspect.isfunction)]
+            ours = [m for m in members if m.__module__.startswith("breakstat")]
+            hints += map(inspect.signature, ours if inspect.isclass(item) else [item])
+            hints += map(typing.get_type_hints, ours if inspect.isclass(item) else [item])
+    assert "matplotlib.axes.Axes" in str(hints)

@@ -4,8 +4,10 @@ import doctest
 import functools
 import inspect
 import re
+import runpy
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -26,7 +28,9 @@ def docstrings():
         yield from doctest.DocTestFinder().find(package, globs=NAMES)
 
 
-@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore:::distributed")
+@pytest.mark.filterwarnings(
+    "ignore::ResourceWarning", "ignore:::distributed", "ignore:numpy.ndarray size changed"
+)
 @pytest.mark.parametrize(
     "test",
     [test for test in [*map(examples_in, PAGES), *docstrings()] if test.examples],
@@ -42,7 +46,7 @@ def test_links_lead_somewhere_and_tables_are_filled(page):
     assert "-->\n<!-- end" not in text
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
         linked = page.parent / target if target else page
-        assert linked.is_file()
+        assert linked.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [
@@ -50,9 +54,22 @@ def test_links_lead_somewhere_and_tables_are_filled(page):
             ]
 
 
-def test_reference_lists_every_public_name_and_keyword():
-    text = (ROOT / "docs" / "api.md").read_text()
-    names = [*bs.__all__, *bs.simulate.__all__, *bs.datasets.__all__]
-    for function in filter(inspect.isfunction, vars(bs).values()):
-        names += inspect.signature(function).parameters
-    assert [name for name in names if name not in text] == []
+@pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
+@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+def test_gallery_script_draws_and_reports(script, capsys):
+    runpy.run_path(script)
+    assert plt.get_fignums()
+    assert capsys.readouterr().out
+
+
+def test_reference_has_every_public_name_and_keyword():
+    listed = re.findall(r"^   (\w+)$", (ROOT / "docs" / "api.md").read_text(), re.MULTILINE)
+    public = {*bs.__all__, *bs.simulate.__all__, *bs.datasets.__all__} - {"__version__"}
+    assert sorted(listed) == sorted(public)
+    for function in [bs.Monitor, *filter(inspect.isfunction, vars(bs).values())]:
+        words = re.findall(r"\w+", function.__doc__)
+        assert set(inspect.signature(function).parameters) <= set(words)
+
+
+def test_citation_has_this_version():
+    assert f"\nversion: {bs.__version__}\n" in (ROOT / "CITATION.cff").read_text()

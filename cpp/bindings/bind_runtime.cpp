@@ -15,6 +15,7 @@ void bind_runtime(py::module_& module) {
       },
       py::arg("capsule"));
   module.def("lane_count", [] { return engine()->lanes(); });
+  module.def("has_openmp", has_openmp);
   module.def("usable_cores", usable_cores);
   module.def("openmp_threads", openmp_threads);
 

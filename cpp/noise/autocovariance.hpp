@@ -28,8 +28,8 @@ inline double autocovariance(View<double> x, Index lag) {
 // For each h < kLags, the sum of now[t] past[t - h]. The values of one series fill the lanes of a
 // register, and `count` is in registers. Inlined, GCC would spend a register on each lag's address.
 template <Index kLags, class T>
-[[gnu::noinline]] void sum_lagged_products(const T* now, const T* past, Index count,
-                                           Register<T>* out) {
+BREAKSTAT_NEVER_INLINE void sum_lagged_products(const T* now, const T* past, Index count,
+                                                Register<T>* out) {
   std::array<Register<T>, kLags> sums;
   sums.fill(0.0);
   for (const T* const end = now + count * kInRegister<T>; now != end;

@@ -48,7 +48,7 @@ class Recursion {
   // Calls draw(step), which has to call step(i, innovation) for i = 0, 1, ... That writes x[i], and
   // reads the values before x[0].
   template <class T, class Draw>
-  [[gnu::flatten]] void extend(T* x, const Draw& draw) const {
+  BREAKSTAT_INLINE_CALLS void extend(T* x, const Draw& draw) const {
     constexpr Index kOrderInRegisters = 4;
     if (order() == 0) return draw([x](Index i, T value) { x[i] = value; });
     with_constant<kOrderInRegisters + 1>(order(), [&](auto capped) {

@@ -1,15 +1,33 @@
 #include "runtime/cores.hpp"
 
+#ifdef _OPENMP
 #include <omp.h>
+#endif
+#ifdef __linux__
 #include <sched.h>
+#endif
 
 #include <algorithm>
+#include <thread>
 
 namespace breakstat {
 
+#ifdef _OPENMP
+
+bool has_openmp() { return true; }
+
 Index openmp_threads() { return std::min(omp_get_max_threads(), omp_get_thread_limit()); }
 
-#ifdef __linux__
+#else
+
+bool has_openmp() { return false; }
+
+// Nothing tells how many the other libraries and processes leave us.
+Index openmp_threads() { return 1; }
+
+#endif
+
+#if defined(_OPENMP) && defined(__linux__)
 
 namespace {
 
@@ -36,7 +54,7 @@ void spread_over_places() {
 
 #else
 
-Index usable_cores() { return omp_get_num_procs(); }
+Index usable_cores() { return std::max<Index>(std::thread::hardware_concurrency(), 1); }
 
 void spread_over_places() {}
 

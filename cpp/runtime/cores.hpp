@@ -6,6 +6,8 @@
 
 namespace breakstat {
 
+bool has_openmp();
+
 // Those of OMP_PLACES or OMP_PROC_BIND, and otherwise those of the affinity mask.
 Index usable_cores();
 

@@ -6,8 +6,13 @@ namespace breakstat {
 namespace {
 
 // pocketfft is written for the compiler's own vectors, whose arithmetic needs no inlining.
+#ifdef __GNUC__
 using DoubleVector [[gnu::vector_size(sizeof(Lanes))]] = double;
 using FloatVector [[gnu::vector_size(sizeof(Row<float>))]] = float;
+#else
+using DoubleVector = Lanes;
+using FloatVector = Row<float>;
+#endif
 
 DoubleVector* vectors(Span<Lanes> rows) { return reinterpret_cast<DoubleVector*>(rows.data()); }
 FloatVector* vectors(Span<Row<float>> rows) { return reinterpret_cast<FloatVector*>(rows.data()); }

@@ -8,6 +8,7 @@
 #include <array>
 #include <cmath>
 
+#include "runtime/compiler.hpp"
 #include "runtime/memory.hpp"
 
 namespace breakstat {

@@ -4,7 +4,7 @@ namespace breakstat {
 
 std::vector<std::string> supported_instruction_sets() {
   std::vector<std::string> names{"baseline"};
-#ifdef __x86_64__
+#if defined(__x86_64__) && defined(__GNUC__)
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
       __builtin_cpu_supports("bmi2")) {
     names.emplace_back("avx2");

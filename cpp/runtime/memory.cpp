@@ -1,7 +1,9 @@
 #include "runtime/memory.hpp"
 
+#ifdef __linux__
 #include <sys/mman.h>
 #include <unistd.h>
+#endif
 
 #include <cstdint>
 

@@ -49,7 +49,7 @@ class Streams {
   // Calls use(t, index) for t = 0 ... count - 1, where index(lane) is uniform below
   // bound + t * kGrowth. No bound may reach 2^32.
   template <Index kGrowth = 0, class Use>
-  [[gnu::always_inline]] void draw_indices(Index count, Index bound, Use use) {
+  BREAKSTAT_ALWAYS_INLINE void draw_indices(Index count, Index bound, Use use) {
     constexpr Index kRowsBetweenPolls = kRows * 1024;
     Products products;
     for (Index from = 0; from < count; from += kRows) {
@@ -66,7 +66,7 @@ class Streams {
 
   // Calls use(t, values[t] with a random sign in each lane) for each t.
   template <class Use>
-  [[gnu::always_inline]] void flip_signs(View<double> values, Use use) {
+  BREAKSTAT_ALWAYS_INLINE void flip_signs(View<double> values, Use use) {
     const Words sign_bit(Word{1} << 63U);
     for (Index start = 0; start < values.size(); start += kSignsPerWord) {
       if (start % kLongSeries == 0 && start > 0) poll_interrupt();
@@ -136,7 +136,7 @@ class FloatStreams {
   }
 
   template <class Use>
-  [[gnu::always_inline]] void flip_signs(View<float> values, Use use) {
+  BREAKSTAT_ALWAYS_INLINE void flip_signs(View<float> values, Use use) {
     constexpr Index kHalf = Streams::kSignsPerWord / 2;
     const Bits sign_bit(std::uint32_t{1} << 31U);
     for (Index start = 0; start < values.size();) {

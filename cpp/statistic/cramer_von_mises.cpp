@@ -1,11 +1,11 @@
 #include "statistic/cramer_von_mises.hpp"
 
 #include "noise/autocovariance.hpp"
+#include "runtime/wide.hpp"
 
 namespace breakstat {
 namespace {
 
-__extension__ using Wide = __int128;
 using Entry = std::uint64_t;
 using Entries = Row<Entry>;
 
@@ -89,16 +89,19 @@ void CramerVonMises::sweep(View<Code> codes, const Visit& visit) {
 }
 
 double CramerVonMises::operator()(View<Code> codes) {
-  Wide sum_a = 0;
-  Wide sum_b = 0;
+  Wide sum_a;
+  Wide sum_b;
+  Wide sum_of_sums;  // It gives the sum of j times B without a product in each step.
   std::int64_t last_a = 0;
-  sweep(codes, [&](Index j, std::int64_t a, std::int64_t b) {
+  sweep(codes, [&](Index /*j*/, std::int64_t a, std::int64_t b) {
     sum_a += last_a = a;
-    sum_b += Wide{j} * b;
+    sum_of_sums += sum_b += b;
   });
-  const Wide steps = codes.size() / step_;
-  const Wide total =
-      steps * (steps * sum_a - 2 * sum_b) + steps * (steps + 1) * (2 * steps + 1) / 6 * last_a;
+  const Index count = codes.size() / step_;
+  const Wide steps = count;
+  const Wide weighted_b = (steps + 1) * sum_b - sum_of_sums;
+  const Wide squares = count * (count + 1) * (2 * count + 1) / 6;
+  const Wide total = steps * (steps * sum_a - 2 * weighted_b) + squares * last_a;
   return static_cast<double>(total) /
          static_cast<double>(steps * steps * steps * marginal_->size() * codes.size());
 }
@@ -108,7 +111,7 @@ Values CramerVonMises::path(View<Code> codes) {
   sweep(codes, [&](Index k, std::int64_t a, std::int64_t b) { integrals[k] = {a, b}; });
   const Wide n = codes.size();
   Values path = undefined_path(codes.size());
-  for (Index k = 1; k < n; ++k) {
+  for (Index k = 1; k < codes.size(); ++k) {
     const auto [a, b] = integrals[k];
     const Wide scaled = n * (n * a - Wide{2} * k * b) + Wide{k} * k * integrals.back().first;
     path[k] = static_cast<double>(scaled) / static_cast<double>(n * n * n * n);

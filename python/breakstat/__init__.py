@@ -14,12 +14,13 @@ rng
     number of workers.
 workers
     The number of threads. None follows OMP_NUM_THREADS and threadpoolctl, and otherwise uses the
-    cores that this process may use, as -1 always does.
+    cores that this process may use, as -1 always does: the fewer of its affinity mask (or
+    OMP_PLACES) and its control group's quota.
 nan_policy
     "raise" refuses missing values. "omit" leaves them out; locations still refer to the input.
 progress
-    None shows a bar on a terminal or in a notebook once a call has proved long. True always shows
-    it, and False never.
+    None shows a bar on a terminal or in a notebook once a call has taken 1.5 seconds. True always
+    shows it, and False never.
 
 Those for the mean also take:
 

@@ -1,10 +1,21 @@
 """Type names that several modules share."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+# An annotation must be a real name even where its library is not installed, since `help` and
+# `inspect` evaluate it.
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes
+    from pandas import DataFrame as DataFrame
+    from xarray import Dataset as Dataset
+else:
+    Axes = type("Axes", (), {"__module__": "matplotlib.axes"})
+    DataFrame = type("DataFrame", (), {"__module__": "pandas"})
+    Dataset = type("Dataset", (), {"__module__": "xarray"})
 
 FloatArray: TypeAlias = NDArray[np.float64]
 IntArray: TypeAlias = NDArray[np.int64]

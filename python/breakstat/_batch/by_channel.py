@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,13 +13,9 @@ from .._input import read_table
 from .._plot.batches import plot_densities
 from .._results.base import Result, hidden
 from .._runtime.extras import import_extra
-from .._types import FloatArray, IntArray
+from .._types import Axes, DataFrame, FloatArray, IntArray
 from .result import BatchResult
 from .runner import adjust_pvalues, read_call, run_batch
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 _MOST_LISTED = 16
 
@@ -63,7 +59,7 @@ class ChannelTable(Result):
         numbers = np.arange(self.pvalue.size).reshape(self.pvalue.shape, order="F")
         return self._each[int(numbers[tuple(map(operator.index, position))])]
 
-    def summary(self, alpha: float = 0.05) -> "pd.DataFrame":
+    def summary(self, alpha: float = 0.05) -> DataFrame:
         """For each channel, the share of the trials with a change: the thesis's Tables 4.2 to 4.7.
 
         `uncorrected` counts the p-values up to `alpha`, and `fdr` the adjusted ones.
@@ -72,12 +68,12 @@ class ChannelTable(Result):
             *self._shares(_checks.probability("alpha", alpha)), strict=True
         )
         pandas = import_extra("pandas", "frame")
-        frame: pd.DataFrame = pandas.DataFrame(
+        frame: DataFrame = pandas.DataFrame(
             {"uncorrected": uncorrected, "fdr": fdr}, index=pandas.Index(names, name="channel")
         )
         return frame
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for each channel of each trial, with all findings."""
         frame = self._each.to_frame()
         frame["adjusted_pvalue"] = self.adjusted_pvalue.ravel(order="F")
@@ -86,7 +82,7 @@ class ChannelTable(Result):
         )
         return frame
 
-    def plot(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, alpha: float = 0.05) -> Axes:
         """Draw each channel's density of the changes whose adjusted p-value is <= `alpha`."""
         chosen = self.adjusted_pvalue <= _checks.number("alpha", alpha, 0, 1, "(]")
         found = {

@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,14 +21,9 @@ from .._results.base import Result, hidden
 from .._runtime.extras import import_extra
 from .._runtime.run import Run
 from .._runtime.warnings import warn
-from .._types import Columns, IntArray
+from .._types import Axes, Columns, DataFrame, Dataset, IntArray
 from .._version import __version__
 from . import axes
-
-if TYPE_CHECKING:
-    import pandas as pd
-    import xarray as xr
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -179,7 +174,7 @@ class BatchResult(Result):
         chosen[~is_known] = None
         return chosen
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row per series. Where the input has an index, the labels of the changes are added."""
         columns: dict[str, Any] = {}
         outline = self._table.outline()
@@ -206,10 +201,10 @@ class BatchResult(Result):
             index = pandas.MultiIndex.from_product(
                 places, names=[side.name for side in self._sides()]
             )
-        frame: pd.DataFrame = pandas.DataFrame({**columns, "error": self._reasons}, index=index)
+        frame: DataFrame = pandas.DataFrame({**columns, "error": self._reasons}, index=index)
         return frame
 
-    def to_xarray(self) -> "xr.Dataset":
+    def to_xarray(self) -> Dataset:
         """The findings along the dimensions of the input, with its coordinates.
 
         With a time index, `last_before` is the label before each `location`. A batch of `segment`
@@ -226,7 +221,7 @@ class BatchResult(Result):
         columns["failed"] = self._failed()
         own = self._own_axes()
         names = {own["channel"]: self._table.channel_names, own["dims"][-1]: self.names}
-        dataset: xr.Dataset = axes.make_dataset(
+        dataset: Dataset = axes.make_dataset(
             {name: self._shaped(column) for name, column in columns.items()}, own, names
         )
         return dataset
@@ -251,11 +246,11 @@ class BatchResult(Result):
             [-1 if k is None or not len(k) else k[-1] for k in self._columns["locations"]]
         )
 
-    def plot(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+    def plot(self, ax: Axes | None = None, *, alpha: float = 0.05) -> Axes:
         """Draw `plot_map` for a grid with two axes, and otherwise `plot_density`."""
         return (self.plot_map if len(self.shape) == 2 else self.plot_density)(ax, alpha=alpha)
 
-    def plot_density(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+    def plot_density(self, ax: Axes | None = None, *, alpha: float = 0.05) -> Axes:
         """Draw the density of the changes, from the series whose adjusted p-value is <= `alpha`."""
         chosen = self._significant(alpha)
         locations = self._latest_locations()[chosen]
@@ -265,7 +260,7 @@ class BatchResult(Result):
         title = f"Changes in {len(chosen):,} of {len(self):,} series"
         return plot_density(ax, self._table.labels, len(self._table.values), locations, title)
 
-    def plot_map(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+    def plot_map(self, ax: Axes | None = None, *, alpha: float = 0.05) -> Axes:
         """Draw when each cell of a grid last changed, if its adjusted p-value is <= `alpha`.
 
         The other cells are grey, and those that could not be analysed are blank.
@@ -284,7 +279,7 @@ class BatchResult(Result):
         locations, analysed = self._shaped(locations), self._shaped(analysed)
         return plot_map(ax, self._table.labels, locations, analysed, self._sides(), title)
 
-    def plot_duration(self, ax: "Axes | None" = None, *, alpha: float = 0.05) -> "Axes":
+    def plot_duration(self, ax: Axes | None = None, *, alpha: float = 0.05) -> Axes:
         """For epidemic tests: draw onset against duration, for the same series as `plot`."""
         if "end" not in self._columns:
             raise ValueError("Only a batch with alternative='epidemic' has durations to plot.")

@@ -4,7 +4,7 @@ import math
 import os
 import threading
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,13 +20,10 @@ from .._procedures.sequential import SHORTEST_HISTORY, Direction, plan_sequentia
 from .._results.base import format_label, format_report
 from .._results.monitoring import MonitorState, describe_alarm
 from .._runtime.files import write_over
-from .._types import FloatArray, NanPolicy, Seed
+from .._types import Axes, FloatArray, NanPolicy, Seed
 from .archive import Content, Settings, pack, start_watcher, unpack
 from .calendar import Calendar, unless_row_numbers
 from .updates import read_update
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class Monitor:
@@ -234,7 +231,7 @@ class Monitor:
         usual |= {"period": self.period or "auto", "method": self.method}
         return Monitor(LabelledArray(values[first:], labels), **usual | options)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the history, the new values and any alarm, and below them the evidence."""
         with self._lock:
             state, watcher = self.state, self._watcher

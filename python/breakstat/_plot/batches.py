@@ -1,16 +1,13 @@
 """Where the changes of many series lie: the pictures of Muhsal (2013), chapter 4."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import FloatArray, IntArray
+from .._types import Axes, FloatArray, IntArray
 from . import canvas
 from .time_axis import TimeAxis
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def _kernels(sample: IntArray, grid: NDArray[Any]) -> tuple[FloatArray, IntArray]:
@@ -32,12 +29,12 @@ def _density(locations: IntArray, n: int) -> tuple[IntArray, FloatArray]:
     return grid, np.bincount(which) @ bells / len(locations)
 
 
-def _draw_curve(ax: "Axes", times: NDArray[Any], heights: FloatArray, floor: float = 0) -> None:
+def _draw_curve(ax: Axes, times: NDArray[Any], heights: FloatArray, floor: float = 0) -> None:
     ax.fill_between(times, floor + heights, floor, color=canvas.PATH, alpha=0.2)
     ax.plot(times, floor + heights, color=canvas.PATH)
 
 
-def plot_density(ax: "Axes | None", labels: Any, n: int, locations: IntArray, title: str) -> "Axes":
+def plot_density(ax: Axes | None, labels: Any, n: int, locations: IntArray, title: str) -> Axes:
     ax = canvas.get_axes(ax, (7.0, 3.6))
     axis = TimeAxis(ax, labels, n)
     grid, density = _density(locations, n)
@@ -51,8 +48,8 @@ def plot_density(ax: "Axes | None", labels: Any, n: int, locations: IntArray, ti
 
 
 def plot_densities(
-    ax: "Axes | None", labels: Any, n: int, channels: dict[str, IntArray], title: str
-) -> "Axes":
+    ax: Axes | None, labels: Any, n: int, channels: dict[str, IntArray], title: str
+) -> Axes:
     """One below another, each with an area in proportion to its number of changes."""
     ax = canvas.get_axes(ax, (7.0, 4.8))
     axis = TimeAxis(ax, labels, n)
@@ -69,8 +66,8 @@ def plot_densities(
 
 
 def plot_duration(
-    ax: "Axes | None", labels: Any, n: int, onsets: IntArray, durations: IntArray, title: str
-) -> "Axes":
+    ax: Axes | None, labels: Any, n: int, onsets: IntArray, durations: IntArray, title: str
+) -> Axes:
     ax = canvas.get_axes(ax, (5.5, 4.2))
     axis = TimeAxis(ax, labels, n)
     if len(onsets) > 2:

@@ -2,23 +2,21 @@
 
 import math
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from numpy.typing import NDArray
 
 from .._input import Series
 from .._runtime.extras import import_extra
+from .._types import Axes
 from .time_axis import TimeAxis
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 DATA, FIT, CHANGE, PATH = "#8a949e", "#1b3a5c", "#c8452d", "#2a7ab0"
 _LETTER_WIDTH, _LINE_HEIGHT = 0.6, 1.2  # In font sizes, for matplotlib's default font.
 _SHORTEST_LINE = 12
 
 
-def get_axes(ax: "Axes | None", size: tuple[float, float] = (6.0, 4.0)) -> "Axes":
+def get_axes(ax: Axes | None, size: tuple[float, float] = (6.0, 4.0)) -> Axes:
     if ax is None:
         _, ax = import_extra("matplotlib.pyplot", "plot").subplots(
             figsize=size, layout="constrained"
@@ -27,13 +25,13 @@ def get_axes(ax: "Axes | None", size: tuple[float, float] = (6.0, 4.0)) -> "Axes
     return ax
 
 
-def _twins(ax: "Axes") -> list["Axes"]:
+def _twins(ax: Axes) -> list[Axes]:
     """`ax`, and the axes that lie on top of it, such as pandas's `secondary_y`."""
     shared = ax.get_shared_x_axes().get_siblings(ax)
     return [other for other in shared if other.bbox.bounds == ax.bbox.bounds]
 
 
-def add_panels(ax: "Axes", with_side: bool = False) -> tuple["Axes", "Axes | None"]:
+def add_panels(ax: Axes, with_side: bool = False) -> tuple[Axes, Axes | None]:
     """Share the place of `ax` with a panel below it, and perhaps one at its side."""
     place = ax.get_subplotspec()
     if place is None:
@@ -52,7 +50,7 @@ def add_panels(ax: "Axes", with_side: bool = False) -> tuple["Axes", "Axes | Non
     return lower, side
 
 
-def set_title(ax: "Axes", text: str, side: "Axes | None" = None) -> None:
+def set_title(ax: Axes, text: str, side: Axes | None = None) -> None:
     """Break the title to the width of its axes; matplotlib's `wrap` knows only the figure's."""
     title = ax.set_title(text, fontsize="medium")
     size = float(title.get_fontsize()) * ax.figure.dpi / 72
@@ -68,23 +66,23 @@ def set_title(ax: "Axes", text: str, side: "Axes | None" = None) -> None:
             panel.set_in_layout(True)  # `set_position` would hide it from a later `tight_layout`.
 
 
-def draw_series(ax: "Axes", axis: TimeAxis, series: Series) -> None:
+def draw_series(ax: Axes, axis: TimeAxis, series: Series) -> None:
     ax.plot(axis.observations, series.values, color=DATA, linewidth=0.9)
     ax.set_ylabel("value")
 
 
-def draw_change(ax: "Axes", axis: TimeAxis, location: int, significant: bool = True) -> None:
+def draw_change(ax: Axes, axis: TimeAxis, location: int, significant: bool = True) -> None:
     style = "-" if significant else ":"
     ax.axvline(axis.locations[location], color=CHANGE, linewidth=1.1, linestyle=style)
 
 
-def draw_path(ax: "Axes", axis: TimeAxis, path: NDArray[Any], name: str) -> None:
+def draw_path(ax: Axes, axis: TimeAxis, path: NDArray[Any], name: str) -> None:
     ax.plot(axis.locations, path, color=PATH, linewidth=1.1)
     ax.set_ylabel(name)
     axis.label(ax)
 
 
-def draw_threshold(ax: "Axes", level: float, name: str) -> None:
+def draw_threshold(ax: Axes, level: float, name: str) -> None:
     if math.isfinite(level):
         ax.axhline(level, color=CHANGE, linestyle="--", linewidth=1, label=name)
         legend = ax.legend(loc="best", fontsize="small", framealpha=0.8, edgecolor="none")

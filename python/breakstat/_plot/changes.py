@@ -1,16 +1,13 @@
 """The pictures of located changes."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from .._input import Series
-from .._types import FloatArray, IntArray
+from .._types import Axes, FloatArray, IntArray
 from . import canvas
 from .fits import Drawer
 from .tests import Marks, draw_marked
 from .time_axis import TimeAxis
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class Fit(NamedTuple):
@@ -19,18 +16,18 @@ class Fit(NamedTuple):
     draw: Drawer
 
 
-def _shade(ax: "Axes", axis: TimeAxis, interval: tuple[int, int]) -> None:
+def _shade(ax: Axes, axis: TimeAxis, interval: tuple[int, int]) -> None:
     low, high = axis.observations[[interval[0] - 1, interval[1]]]
     ax.axvspan(low, high, color=canvas.CHANGE, alpha=0.18, linewidth=0)
 
 
 def plot_change(
-    ax: "Axes | None",
+    ax: Axes | None,
     series: Series,
     marks: Marks,
     interval: tuple[int, int],
     title: str,
-) -> "Axes":
+) -> Axes:
     ax = canvas.get_axes(ax, (8.0, 3.4))
     axis = TimeAxis(ax, series.labels, len(series.values))
     draw_marked(ax, axis, series, "means", marks)
@@ -42,13 +39,13 @@ def plot_change(
 
 
 def plot_segmentation(
-    ax: "Axes | None",
+    ax: Axes | None,
     series: Series,
     fit: Fit,
     path: FloatArray,
     threshold: tuple[float, str],
     title: str,
-) -> "Axes":
+) -> Axes:
     ax = canvas.get_axes(ax, (8.0, 4.8))
     lower, _ = canvas.add_panels(ax)
     axis = TimeAxis(ax, series.labels, len(series.values))

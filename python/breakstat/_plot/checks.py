@@ -1,21 +1,16 @@
 """Pictures that check what a procedure assumed of the noise."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from .._input import Series
-from .._types import FloatArray
+from .._types import Axes, FloatArray
 from . import canvas
 from .time_axis import TimeAxis
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _MOST_NAMED = 10
 
 
-def plot_variance(ax: "Axes | None", series: Series, path: FloatArray, title: str) -> "Axes":
+def plot_variance(ax: Axes | None, series: Series, path: FloatArray, title: str) -> Axes:
     ax = canvas.get_axes(ax, (8.0, 4.8))
     lower, _ = canvas.add_panels(ax)
     axis = TimeAxis(ax, series.labels, len(series.values))
@@ -27,8 +22,8 @@ def plot_variance(ax: "Axes | None", series: Series, path: FloatArray, title: st
 
 
 def plot_autocorrelations(
-    ax: "Axes | None", channels: dict[str, FloatArray], count: int, title: str
-) -> "Axes":
+    ax: Axes | None, channels: dict[str, FloatArray], count: int, title: str
+) -> Axes:
     """Each channel has the lags from 1 on, which come from `count` values."""
     ax = canvas.get_axes(ax, (7.0, 3.6))
     bound = 1.96 / np.sqrt(count)

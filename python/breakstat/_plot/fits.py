@@ -2,20 +2,17 @@
 
 import itertools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._input import Series
-from .._types import FloatArray
+from .._types import Axes, FloatArray
 from .canvas import DATA, FIT, PATH, draw_series
 from .time_axis import TimeAxis
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-Drawer: TypeAlias = Callable[["Axes", TimeAxis, Series, ArrayLike], None]
+Drawer: TypeAlias = Callable[[Axes, TimeAxis, Series, ArrayLike], None]
 """Draws a series that changes at these locations."""
 
 _MOST_CHANNELS = 12
@@ -26,7 +23,7 @@ def _segments(series: Series, locations: ArrayLike) -> list[slice]:
     return list(itertools.starmap(slice, itertools.pairwise(edges)))
 
 
-def draw_means(ax: "Axes", axis: TimeAxis, series: Series, locations: ArrayLike) -> None:
+def draw_means(ax: Axes, axis: TimeAxis, series: Series, locations: ArrayLike) -> None:
     edges = np.concatenate([[0], locations, [len(series.values)]]).astype(int)
     means = [np.nanmean(part) for part in np.split(series.values, edges[1:-1])]
     ends = axis.locations[edges]
@@ -39,18 +36,18 @@ def _broken_at(locations: ArrayLike, times: NDArray[Any], values: NDArray[Any]) 
     return np.insert(times, at, times[at]), np.insert(values, at, np.nan)
 
 
-def draw_lines(ax: "Axes", axis: TimeAxis, lines: NDArray[Any], locations: ArrayLike) -> None:
+def draw_lines(ax: Axes, axis: TimeAxis, lines: NDArray[Any], locations: ArrayLike) -> None:
     ax.plot(*_broken_at(locations, axis.observations, lines), color=FIT, linewidth=1.8, zorder=3)
 
 
-def draw_fit(ax: "Axes", axis: TimeAxis, fitted: NDArray[Any], locations: ArrayLike) -> None:
+def draw_fit(ax: Axes, axis: TimeAxis, fitted: NDArray[Any], locations: ArrayLike) -> None:
     """The whole fit, with the season and the regressors. It lets the series show through."""
     curve = _broken_at(locations, axis.observations, fitted)
     ax.plot(*curve, color=PATH, linewidth=1, alpha=0.7)
 
 
 def draw_mean_fit(
-    ax: "Axes",
+    ax: Axes,
     axis: TimeAxis,
     series: Series,
     locations: ArrayLike,
@@ -69,7 +66,7 @@ def draw_mean_fit(
 
 
 def draw_spreads(
-    ax: "Axes", axis: TimeAxis, series: Series, locations: ArrayLike, fitted: FloatArray
+    ax: Axes, axis: TimeAxis, series: Series, locations: ArrayLike, fitted: FloatArray
 ) -> None:
     """A band of two standard deviations around the mean."""
     draw_series(ax, axis, series)
@@ -81,7 +78,7 @@ def draw_spreads(
     ax.set_ylabel("value, ± 2 spreads")
 
 
-def draw_quantiles(ax: "Axes", axis: TimeAxis, series: Series, locations: ArrayLike) -> None:
+def draw_quantiles(ax: Axes, axis: TimeAxis, series: Series, locations: ArrayLike) -> None:
     """The median of each segment, and the ranges that hold half and nine tenths of its values."""
     draw_series(ax, axis, series)
     for part in _segments(series, locations):
@@ -94,7 +91,7 @@ def draw_quantiles(ax: "Axes", axis: TimeAxis, series: Series, locations: ArrayL
 
 
 def draw_notes(
-    ax: "Axes", axis: TimeAxis, series: Series, locations: ArrayLike, notes: list[str]
+    ax: Axes, axis: TimeAxis, series: Series, locations: ArrayLike, notes: list[str]
 ) -> None:
     """A line of text above each segment that has room for it."""
     draw_series(ax, axis, series)
@@ -107,7 +104,7 @@ def draw_notes(
 
 
 def draw_channels(
-    ax: "Axes",
+    ax: Axes,
     axis: TimeAxis,
     series: Series,
     locations: ArrayLike,

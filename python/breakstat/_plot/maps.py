@@ -1,6 +1,6 @@
 """When each cell of a grid changed."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,11 +8,8 @@ from numpy.typing import NDArray
 from .._input.labels import as_times
 from .._input.times import decode_dates
 from .._runtime.extras import import_extra
-from .._types import IntArray
+from .._types import Axes, IntArray
 from . import canvas
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _UNCHANGED = "#dfe3e7"
 
@@ -33,13 +30,13 @@ def _positions(side: Side, count: int) -> NDArray[Any]:
 
 
 def plot_map(
-    ax: "Axes | None",
+    ax: Axes | None,
     labels: Any,
     locations: IntArray,
     analysed: NDArray[np.bool_],
     sides: list[Side],
     title: str,
-) -> "Axes":
+) -> Axes:
     """A cell without a change has the location 0 and is grey. One not analysed is blank."""
     ax = canvas.get_axes(ax, (7.0, 4.2))
     rows, columns = map(_positions, sides, locations.shape)

@@ -1,13 +1,10 @@
 """The picture of a monitor."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from .._types import FloatArray
+from .._types import Axes, FloatArray
 from . import canvas
 from .time_axis import TimeAxis
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class Course(NamedTuple):
@@ -20,13 +17,13 @@ class Course(NamedTuple):
 
 
 def plot_monitor(
-    ax: "Axes | None",
+    ax: Axes | None,
     course: Course,
     history: int,
     threshold: float,
     alarm: tuple[int, int] | None,
     title: str,
-) -> "Axes":
+) -> Axes:
     """`alarm` has the location of the change, and the values seen when it was raised."""
     ax = canvas.get_axes(ax, (8.0, 4.8))
     lower, _ = canvas.add_panels(ax)

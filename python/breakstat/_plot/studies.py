@@ -1,15 +1,13 @@
 """Curves for the cases of a simulation study."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._types import Axes
 from . import canvas
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Line: TypeAlias = tuple[ArrayLike, ArrayLike]
 """The heights may have further rows, which are drawn thin."""
@@ -17,11 +15,11 @@ _STYLES = ("-", "--", "-.", ":")
 
 
 def plot_curves(
-    ax: "Axes | None",
+    ax: Axes | None,
     lines: Mapping[tuple[str, str, int], Line],
     labels: tuple[str, str],
     diagonal: bool,
-) -> "Axes":
+) -> Axes:
     """A key is a model, a procedure and a length. A procedure has a style, the rest a colour."""
     ax = canvas.get_axes(ax)
     varying = [i for i in range(3) if len({case[i] for case in lines}) > 1] or [0]

@@ -1,17 +1,14 @@
 """The picture of a test."""
 
 import math
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._input import Series
-from .._types import FloatArray
+from .._types import Axes, FloatArray
 from . import canvas, fits
 from .time_axis import TimeAxis
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Summary: TypeAlias = Literal["max", "mean", "root mean square", "sum over pairs", "signed range"]
 """How a statistic condenses its path."""
@@ -35,7 +32,7 @@ class Marks(NamedTuple):
     """Of pooled channels."""
 
 
-def draw_marked(ax: "Axes", axis: TimeAxis, series: Series, picture: Picture, marks: Marks) -> None:
+def draw_marked(ax: Axes, axis: TimeAxis, series: Series, picture: Picture, marks: Marks) -> None:
     cuts = marks.changes if marks.significant else []
     if series.values.ndim == 2:
         fits.draw_channels(ax, axis, series, cuts, marks.shares, marks.fitted)
@@ -49,7 +46,7 @@ def draw_marked(ax: "Axes", axis: TimeAxis, series: Series, picture: Picture, ma
             fits.draw_means(ax, axis, series, cuts)
 
 
-def _draw_evidence(ax: "Axes", axis: TimeAxis, evidence: Evidence) -> None:
+def _draw_evidence(ax: Axes, axis: TimeAxis, evidence: Evidence) -> None:
     path, summary, observed, threshold = evidence
     canvas.draw_path(ax, axis, path, "path")
     if summary == "root mean square":
@@ -61,7 +58,7 @@ def _draw_evidence(ax: "Axes", axis: TimeAxis, evidence: Evidence) -> None:
     canvas.draw_threshold(ax, threshold, "5% threshold" + " for it" * (summary != "max"))
 
 
-def _draw_distributions(ax: "Axes", series: Series, location: int) -> None:
+def _draw_distributions(ax: Axes, series: Series, location: int) -> None:
     """The distribution functions before and after the change, beside the series."""
     parts = np.split(series.values, [location])
     for part, name, color in zip(
@@ -78,13 +75,13 @@ def _draw_distributions(ax: "Axes", series: Series, location: int) -> None:
 
 
 def plot_test(
-    ax: "Axes | None",
+    ax: Axes | None,
     series: Series,
     picture: Picture,
     evidence: Evidence,
     marks: Marks,
     title: str,
-) -> "Axes":
+) -> Axes:
     ax = canvas.get_axes(ax, (8.0, 4.8))
     lower, side = canvas.add_panels(ax, with_side=picture == "distributions")
     axis = TimeAxis(ax, series.labels, len(series.values))

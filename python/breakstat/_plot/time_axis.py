@@ -1,20 +1,18 @@
 """Where observations lie along an axis, which pandas may draw on too."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._input.labels import as_times
 from .._runtime.extras import import_extra
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .._types import Axes
 
 _NARROW_INCHES = 4  # Below this, matplotlib's usual number of dates overlap.
 
 
-def _pandas_frequency(ax: "Axes") -> Any:
+def _pandas_frequency(ax: Axes) -> Any:
     """pandas notes the frequency on axes where it draws a regular index in units of its own."""
     shared = ax.get_shared_x_axes().get_siblings(ax)
     return next(filter(None, (getattr(other, "freq", None) for other in shared)), None)
@@ -38,14 +36,14 @@ def _count_periods(times: NDArray[Any], zone: Any, frequency: Any) -> NDArray[An
     return np.asarray(counts if np.diff(counts).all() else counts + shares)
 
 
-def _as_dates(ax: "Axes", times: NDArray[Any]) -> NDArray[Any]:
+def _as_dates(ax: Axes, times: NDArray[Any]) -> NDArray[Any]:
     """An axis that has units gets numbers, since dates would replace pandas's converter."""
     if ax.xaxis.have_units():
         return np.asarray(import_extra("matplotlib.dates", "plot").date2num(times))
     return times
 
 
-def _shows_rows(ax: "Axes", n: int) -> bool:
+def _shows_rows(ax: Axes, n: int) -> bool:
     """Whether n values were drawn here by their position, as bars or without their index."""
     return np.array_equal(np.round(ax.dataLim.intervalx), [0, n - 1])
 
@@ -53,7 +51,7 @@ def _shows_rows(ax: "Axes", n: int) -> bool:
 class TimeAxis:
     """Observations and locations, at the place where pandas would draw the same index."""
 
-    def __init__(self, ax: "Axes", labels: Any, n: int) -> None:
+    def __init__(self, ax: Axes, labels: Any, n: int) -> None:
         self.title = str(getattr(labels, "name", None) or "")
         self._zone = getattr(labels, "tz", None)  # The times themselves are in UTC.
         self._shows_dates = False
@@ -63,7 +61,7 @@ class TimeAxis:
         between = times[:-1] + (times[1:] - times[:-1]) / 2
         self.locations: NDArray[Any] = np.concatenate([times[:1], between, times[-1:]])
 
-    def _place(self, ax: "Axes", labels: Any, n: int) -> NDArray[Any]:
+    def _place(self, ax: Axes, labels: Any, n: int) -> NDArray[Any]:
         times = None if labels is None else as_times(labels)
         is_pandas = hasattr(labels, "is_monotonic_increasing")
         if times is None:
@@ -91,7 +89,7 @@ class TimeAxis:
         self.title = "observation"
         return np.arange(1, n + 1)
 
-    def label(self, ax: "Axes") -> None:
+    def label(self, ax: Axes) -> None:
         ax.set_xlabel(self.title)
         if self._shows_dates:
             dates = import_extra("matplotlib.dates", "plot")

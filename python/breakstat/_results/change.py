@@ -1,7 +1,7 @@
 """One change, with its confidence interval."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .. import _checks
 from .._input import Series
@@ -9,14 +9,11 @@ from .._options.methods import Method, describe_method, with_tuning
 from .._plot.changes import plot_change
 from .._plot.tests import Marks
 from .._runtime.backend import core
-from .._types import FloatArray
+from .._types import Axes, FloatArray
 from .background import background_fields
 from .base import Result, fields_of, format_interval, format_location, hidden
 from .cautions import cautions, too_few_resamples
 from .channels import PerChannel, describe_jumps, describe_shares, name_shares, per_channel
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -74,7 +71,7 @@ class Change(Result):
         level = _checks.probability("confidence_level", confidence_level)
         return self._series.interval(*core.IntervalBasis(**self._basis).interval(level))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the series with its two means, the change and the shaded interval."""
         ends = format_interval(self.interval, self.interval_labels)
         title = f"{100 * self.confidence_level:g}% interval: after {ends}"

@@ -1,7 +1,7 @@
 """The result of a test."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,15 +12,12 @@ from .._options.mosum import LocalWindows
 from .._plot.checks import plot_autocorrelations
 from .._plot.tests import Evidence, Marks, Picture, Summary, plot_test
 from .._runtime.backend import core
-from .._types import FloatArray
+from .._types import Axes, FloatArray
 from .background import background_fields, compare_coefficients, list_briefly
 from .base import bulky, fields_of, format_location, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
 from .channels import PerChannel, describe_ratios, describe_shares, name_shares, per_channel
 from .local_variance import ScanResult
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 class Presentation(NamedTuple):
@@ -110,7 +107,7 @@ class ChangeTest(ScanResult):
         assert self.null_distribution is not None
         return core.upper_quantile(self.null_distribution, alpha)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the series with its change, and below it the path with its 5% threshold."""
         title, summary, picture = self._presentation
         evidence = Evidence(self.path, summary, self.statistic, self.critical_value(0.05))
@@ -124,7 +121,7 @@ class ChangeTest(ScanResult):
         shares = self.channel_shares if self.order is None else None
         return None if shares is None else list(shares.values())
 
-    def plot_residuals(self, ax: "Axes | None" = None, *, lags: int | None = None) -> "Axes":
+    def plot_residuals(self, ax: Axes | None = None, *, lags: int | None = None) -> Axes:
         """Draw the autocorrelation of `residuals`. A good fit leaves about 95% in the band."""
         if self.residuals is None:
             raise ValueError(

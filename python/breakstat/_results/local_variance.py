@@ -1,17 +1,13 @@
 """The variance that a moving-sum scan divides by."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from .._input import Series
 from .._options.mosum import LocalWindows, local_for_core
 from .._plot.checks import plot_variance
 from .._runtime.backend import core
-from .._types import FloatArray
+from .._types import Axes, FloatArray
 from .base import Result, hidden
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -30,7 +26,7 @@ class ScanResult(Result):
         path = core.local_variances(values, local_for_core(*self._local), self._local[1])
         return self._series.spread(path)
 
-    def plot_variance(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_variance(self, ax: Axes | None = None) -> Axes:
         """Draw the series, and below it the local variance: Muhsal (2013), Figure 7.5."""
         if self._local is None or (path := self.local_variance) is None:
             raise ValueError(

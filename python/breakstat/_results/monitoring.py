@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,13 +10,10 @@ from .._input import Series
 from .._options.methods import Method, describe_method, with_tuning
 from .._plot.monitoring import Course, plot_monitor
 from .._runtime.backend import core
-from .._types import FloatArray
+from .._types import Axes, FloatArray
 from .background import describe_background, describe_slope, period_of
 from .base import Result, bulky, format_label, format_location, format_pvalue, hidden
 from .cautions import cautions
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Rows = list[tuple[str, str]]
 
@@ -89,7 +86,7 @@ class MonitorState(Result):
         rows.append(("Values", f"{self.n_seen:,} seen, and room for {self.remaining:,} more"))
         return f"Monitor of the {self.changes_in}", rows
 
-    def _plot(self, ax: "Axes | None", course: Course, history: int) -> "Axes":
+    def _plot(self, ax: Axes | None, course: Course, history: int) -> Axes:
         alarm = (self.location, self.alarm_at) if self.location and self.alarm_at else None
         title = f"Monitor of the {self.changes_in}: {self._headline()}"
         return plot_monitor(ax, course, history, self.threshold, alarm, title)
@@ -149,7 +146,7 @@ class SequentialTest(MonitorState):
     _cautions: tuple[str, ...] = hidden()
     _records = (("_series", Series),)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the history, the new values and any alarm, and below them the evidence."""
         course = Course(self._series.values, self.expected, self.path[1:], self._series.labels)
         return self._plot(ax, course, self.history)

@@ -4,7 +4,7 @@ import itertools
 import re
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from .._plot.fits import (
 )
 from .._runtime.backend import core
 from .._runtime.extras import import_extra
-from .._types import FloatArray, IntArray
+from .._types import Axes, DataFrame, FloatArray, IntArray
 from .background import (
     compare_coefficients,
     describe_background,
@@ -37,10 +37,6 @@ from .base import bulky, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
 from .local_variance import ScanResult
 from .segments import SUBJECTS, Segment, SegmentChange, build_changes, build_segments, show_numbers
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 _MOST_LISTED = 10
 
@@ -110,7 +106,7 @@ class Segmentation(ScanResult):
         with np.errstate(over="ignore"):
             return self._series.values - self.fitted
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row per change. Where the input has an index, its labels are added."""
         changes = self.changes
         columns: dict[str, Any] = {"location": self.locations}
@@ -135,7 +131,7 @@ class Segmentation(ScanResult):
                 f"coefficient_{key}_before": values[:-1],
                 f"coefficient_{key}_after": values[1:],
             }
-        frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(columns)
+        frame: DataFrame = import_extra("pandas", "frame").DataFrame(columns)
         return frame
 
     def _columns(self, name: str) -> dict[str, FloatArray]:
@@ -148,7 +144,7 @@ class Segmentation(ScanResult):
         table = np.reshape(values, (-1, self._series.shape[1]))
         return {f"{name}_{self._series.channel_name(c)}": v for c, v in enumerate(table.T)}
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the series with its fit and intervals, and below it the scan and its threshold."""
         intervals = [change.interval for change in self.changes if change.interval]
         threshold = self.threshold, f"{100 * self.alpha:g}% threshold"

@@ -2,9 +2,9 @@
 
 import contextlib
 import errno
-import fcntl
 import os
 import shutil
+import sys
 import uuid
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -39,18 +39,28 @@ def make_folder(folder: Path) -> None:
         _sync(path.parent)
 
 
-def _name_unless_taken(temporary: Path, path: Path) -> None:
-    try:
-        os.link(temporary, path)
-    except FileExistsError:
-        pass
-    except OSError:
-        # Without hard links it takes a lock, which the system frees if this process is killed.
+def _rename_unless_taken(temporary: Path, path: Path) -> None:
+    if sys.platform == "win32":  # Its renaming never replaces.
+        with contextlib.suppress(FileExistsError):
+            temporary.rename(path)
+    else:
+        import fcntl
+
+        # The system frees this lock if the process is killed.
         with _opened(path.parent) as descriptor:
             with contextlib.suppress(OSError):
                 fcntl.flock(descriptor, fcntl.LOCK_EX)
             if not path.exists():
                 temporary.replace(path)
+
+
+def _name_unless_taken(temporary: Path, path: Path) -> None:
+    try:
+        os.link(temporary, path)
+    except FileExistsError:
+        pass
+    except OSError:  # There are no hard links.
+        _rename_unless_taken(temporary, path)
 
 
 def _write(path: Path, content: bytes, give_name: Callable[[Path, Path], None]) -> None:

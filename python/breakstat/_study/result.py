@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,17 +13,13 @@ from .. import _checks
 from .._plot.studies import Line, plot_curves
 from .._results.base import Result, bulky, hidden
 from .._runtime.extras import import_extra
-from .._types import Columns
+from .._types import Axes, Columns, DataFrame
 from . import curves
 from .checkpoint import Checkpoint
 from .design import Case, Cell, Chunk, Null
 from .joining import NOT_BY_REPETITION, join
 from .summary import summarise
 from .warp_speed import with_pooled_pvalues
-
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
 
 _MOST_LISTED = 12
 
@@ -61,7 +57,7 @@ class StudyResult(Result):
         settings = store.manifest["stop_above"], store.manifest.get("warp_speed", False)
         return assemble(store.cells, procedures, *settings, store.load())
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for each repetition of each procedure.
 
         `error` is the reason if it failed, and `release` the version of breakstat that computed it.
@@ -76,7 +72,7 @@ class StudyResult(Result):
                 if name not in NOT_BY_REPETITION and column.ndim == 1
             }
             frames.append(pandas.DataFrame({**case._asdict(), **flat}))
-        frame: pd.DataFrame = pandas.concat(frames, ignore_index=True)
+        frame: DataFrame = pandas.concat(frames, ignore_index=True)
         errors, offset = np.full(len(frame), None), 0
         for columns in self._cases.values():
             errors[offset + columns["repetition"].searchsorted(columns["failed"])] = columns[
@@ -86,7 +82,7 @@ class StudyResult(Result):
         releases = [release for release, count in self._releases for _ in range(count)]
         return frame.assign(error=errors, release=releases)
 
-    def summary(self, alpha: float = 0.05, *, null: Null = None) -> "pd.DataFrame":
+    def summary(self, alpha: float = 0.05, *, null: Null = None) -> DataFrame:
         """A row for each model, procedure and length. Each estimate has a standard error, `_se`.
 
         `rejection_rate` is the share of p-values up to `alpha`, and `size_corrected_power` that
@@ -98,7 +94,7 @@ class StudyResult(Result):
         any true change. Of the other repetitions, `delay` is the median number of values from the
         first change to the alarm, where a miss counts as infinite. `mean_delay` leaves misses out.
         """
-        frame: pd.DataFrame = import_extra("pandas", "frame").DataFrame(self._rows(alpha, null))
+        frame: DataFrame = import_extra("pandas", "frame").DataFrame(self._rows(alpha, null))
         return frame
 
     def to_dict(self) -> dict[str, Any]:
@@ -106,7 +102,7 @@ class StudyResult(Result):
         settings = {"stop_above": self.stop_above, "warp_speed": self.warp_speed}
         return settings | {"summary": self._rows(self._usual_alpha(), None)}
 
-    def plot(self, ax: "Axes | None" = None, **which: Any) -> "Axes":
+    def plot(self, ax: Axes | None = None, **which: Any) -> Axes:
         """Draw size-power curves as in Kirch (2008): the rejection rate against the nominal level.
 
         A study without p-values gets its coverage plot.
@@ -117,7 +113,7 @@ class StudyResult(Result):
         lines = self._lines(which, lambda _, columns: curves.rejections(columns, most), "p-values")
         return plot_curves(ax, lines, ("nominal level", "rejection rate"), diagonal=True)
 
-    def plot_power(self, ax: "Axes | None" = None, *, null: Null = None, **which: Any) -> "Axes":
+    def plot_power(self, ax: Axes | None = None, *, null: Null = None, **which: Any) -> Axes:
         """Draw the power against the actual size, as in Muhsal (2013)."""
         lines = self._lines(
             which,
@@ -130,7 +126,7 @@ class StudyResult(Result):
         ax.set_xlim(0, 0.1)
         return ax
 
-    def plot_qq(self, ax: "Axes | None" = None, *, null: Null = None, **which: Any) -> "Axes":
+    def plot_qq(self, ax: Axes | None = None, *, null: Null = None, **which: Any) -> Axes:
         """Draw the resampling distribution against the true null one.
 
         It is that of the first repetition, or at warp speed the pool.
@@ -143,16 +139,14 @@ class StudyResult(Result):
         labels = ("quantile without a change", "quantile of the resamples")
         return plot_curves(ax, lines, labels, diagonal=True)
 
-    def plot_coverage(self, ax: "Axes | None" = None, **which: Any) -> "Axes":
+    def plot_coverage(self, ax: Axes | None = None, **which: Any) -> Axes:
         """Draw the CoLe plot of Hušková and Kirch (2008): the share of misses at each level."""
         needs = "locate_change on a model with one change"
         lines = self._lines(which, lambda _, columns: curves.misses(columns), needs)
         labels = ("1 - confidence level", "share that miss the change")
         return plot_curves(ax, lines, labels, diagonal=True)
 
-    def plot_length(
-        self, ax: "Axes | None" = None, *, quartiles: bool = False, **which: Any
-    ) -> "Axes":
+    def plot_length(self, ax: Axes | None = None, *, quartiles: bool = False, **which: Any) -> Axes:
         """Draw their CoIL plot: the mean length of the intervals, and perhaps its `quartiles`."""
         _checks.flag("quartiles", quartiles)
         lines = self._lines(

@@ -10,6 +10,7 @@ from .._storage import publish as _publish
 __all__ = [
     "LabelledArray",
     "co2",
+    "global_temperature",
     "nile",
     "real_interest_rate",
     "road_casualties",
@@ -32,7 +33,8 @@ def _dated(name: str, first: str, months: int = 1, columns: str = "") -> Labelle
 def nile() -> LabelledArray:
     """The annual flow of the Nile at Aswan, 1871 to 1970, in 10^8 cubic metres.
 
-    The figures are those of Cobb (1978), as statsmodels carries them.
+    The figures are those of Cobb (1978), as statsmodels carries them. They are in the public
+    domain.
 
     >>> flow = bs.datasets.nile()
     >>> len(flow), int(flow.index[0]), float(flow[0])
@@ -47,7 +49,7 @@ def real_interest_rate() -> LabelledArray:
     It is the three-month Treasury bill rate less consumer price inflation, and it is serially
     dependent. The figures come from FRED, of the Federal Reserve Bank of St. Louis, as Skipper
     Seabold compiled them for statsmodels. Its first quarter has no inflation figure, and is left
-    out. A quarter is labelled by its first month.
+    out. A quarter is labelled by its first month. The figures are in the public domain.
     """
     return _dated("real_interest_rate.txt", "1959-04", 3)
 
@@ -88,6 +90,14 @@ def co2() -> LabelledArray:
     carries. They are in the public domain.
     """
     return _dated("co2.txt", "1965-01")
+
+
+def global_temperature() -> LabelledArray:
+    """The Earth's annual temperature, 1880 to 2023, in °C above that of 1951 to 1980.
+
+    The figures are NASA's GISTEMP, as the public-domain data package global-temp carries them.
+    """
+    return LabelledArray(_read("global_temperature.txt"), _np.arange(1880, 2024))
 
 
 _publish(globals())

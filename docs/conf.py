@@ -1,0 +1,52 @@
+"""Builds the manual: `sphinx-build -W docs build/manual`."""
+
+from typing import Any
+
+import breakstat
+
+project = "breakstat"
+author = copyright = "The breakstat project"
+release = breakstat.__version__
+
+extensions = [
+    "myst_parser",
+    "numpydoc",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx_gallery.gen_gallery",
+]
+exclude_patterns = ["_templates"]
+templates_path = ["_templates"]
+default_role = "py:obj"
+highlight_language = "none"
+myst_heading_anchors = 3
+myst_enable_extensions = ["colon_fence"]
+autodoc_typehints = "none"
+numpydoc_show_class_members = False
+sphinx_gallery_conf = {
+    "examples_dirs": "../examples",
+    "gallery_dirs": "gallery",
+    "within_subsection_order": "FileNameSortKey",
+    "abort_on_example_error": True,
+    "download_all_examples": False,
+    "write_computation_times": False,
+    "min_reported_time": 60,
+    "show_signature": False,
+}
+
+html_theme = "pydata_sphinx_theme"
+html_title = "breakstat"
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
+html_show_sourcelink = False
+html_sidebars = {"index": [], "changelog": []}
+
+
+def _link_shared_keywords(*arguments: Any) -> None:
+    lines = arguments[-1]
+    link = ":ref:`the shared keywords <shared-keywords>`"
+    lines[:] = [line.replace("`help(breakstat)`", link) for line in lines]
+
+
+def setup(app: Any) -> None:
+    app.connect("autodoc-process-docstring", _link_shared_keywords)
