@@ -18,6 +18,7 @@ extensions = [
 exclude_patterns = ["_templates"]
 templates_path = ["_templates"]
 default_role = "py:obj"
+smartquotes = False  # Options are named in straight quotes.
 highlight_language = "none"
 myst_heading_anchors = 3
 myst_enable_extensions = ["colon_fence"]

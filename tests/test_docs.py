@@ -64,8 +64,8 @@ def test_gallery_script_draws_and_reports(script, capsys):
 
 def test_reference_has_every_public_name_and_keyword():
     listed = re.findall(r"^   (\w+)$", (ROOT / "docs" / "api.md").read_text(), re.MULTILINE)
-    public = {*bs.__all__, *bs.simulate.__all__, *bs.datasets.__all__} - {"__version__"}
-    assert sorted(listed) == sorted(public)
+    public = {*bs.__all__, *bs.simulate.__all__, *bs.datasets.__all__}
+    assert sorted(listed) == sorted(public - {"__version__", "datasets", "simulate"})
     for function in [bs.Monitor, *filter(inspect.isfunction, vars(bs).values())]:
         words = re.findall(r"\w+", function.__doc__)
         assert set(inspect.signature(function).parameters) <= set(words)

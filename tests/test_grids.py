@@ -4,6 +4,7 @@ import pickle
 import tracemalloc
 from functools import partial
 
+import dask
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -75,7 +76,9 @@ def test_the_map_colours_the_cells_that_changed(grid):
 
 @pytest.mark.parametrize("storage", ["memmap", "dask", "netcdf"])
 @pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
-def test_pieces_give_the_same_bits(storage, grid, small_pieces, tmp_path):
+def test_pieces_give_the_same_bits(storage, grid, small_pieces, tmp_path, monkeypatch):
+    # A client whose cluster another test has killed stays in the configuration.
+    monkeypatch.setitem(dask.config.config, "scheduler", "threads")
     grid[7, 3, 3] = np.nan
     if storage == "memmap":
         np.save(tmp_path / "cube.npy", grid)

@@ -25,6 +25,11 @@ def outcome(result):
     return result if isinstance(result, float) else conclusions(result)
 
 
+def is_about_noise(call):
+    in_noise = call.keywords.get("changes_in") in ("variance", "autoregression")
+    return in_noise or call.func is bs.variance_test
+
+
 def with_item(item, position=7):
     return [*X[:position], item, *X[position + 1 :]]
 
@@ -151,7 +156,9 @@ def degenerate_series_get_a_finite_answer(call, tmp_path):
     assert_finite(constant, N)
     assert getattr(constant, "pvalue", 1) == 1
     step = np.repeat([0.1, 0.7], N // 2)
-    if call.func.__name__ != "autoregression_test":  # It looks for no change in the mean.
+    if is_about_noise(call):
+        assert call(step).pvalue == 1
+    elif call.func is not bs.autoregression_test:  # It looks for no change in the mean.
         assert locations(call(step)) in ([], [N // 2])
     spike = np.arange(N) == 5
     for x in (step, np.arange(N) % 2, spike, np.where(np.arange(N) < 40, 4, X)):
@@ -170,13 +177,17 @@ def offset_and_unit_change_nothing(call, tmp_path):
             assert places == list(conclusions(expected)[1:])
             assert pvalue == pytest.approx(conclusions(expected)[0], rel=1e-3)
     if not isinstance(expected, float):
-        for unit in (2.0**1018, 5e-324):
+        # The noise is what a fitted mean leaves, and that mean needs digits between the values.
+        for unit in (2.0**1018, 2.0**-1040 if is_about_noise(call) else 5e-324):
             assert locations(call(X * unit)) == locations(call(X))
 
 
 def drifting_series_get_one_warning(call, tmp_path):
     shocks = np.random.default_rng(2).normal(size=500)
     for x, name in [(shocks + np.arange(500) / 50, "trend"), (np.cumsum(shocks), "random walk")]:
+        if is_about_noise(call):  # It takes the drift out, and has nothing to warn of.
+            assert_finite(call(x), 500)
+            continue
         with pytest.warns(bs.BreakstatWarning, match=f"{name}.*differences") as caught:
             assert_finite(call(x, trend="none") if call.func is bs.segment else call(x), 500)
         assert len(caught) == 1

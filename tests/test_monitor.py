@@ -11,7 +11,9 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
+import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -230,3 +232,31 @@ def test_the_stored_sample_of_format_1_opens_and_goes_on():
         "1983-05",
         "down",
     )
+
+
+def test_restart_keeps_the_times_where_some_labels_are_missing(dated):
+    days = INDEXES["days"]
+    dated.update(VALUES[135:180], days[135:180])
+    twin = pickle.loads(pickle.dumps(dated))
+    dated.update(VALUES[180])
+    twin.update(VALUES[180], days[180])
+    ours, theirs = (monitor.restart(60, rng=1) for monitor in (dated, twin))
+    with pytest.raises(ValueError, match="is not after"):
+        ours.update(1.0, days[100])
+    expected = theirs.update(VALUES[190:], days[190:])
+    assert pickle.loads(pickle.dumps(ours)).update(VALUES[190:], days[190:]) == expected
+    assert expected.first_after == days[200]
+
+
+def test_labels_of_other_libraries_keep_their_time():
+    hours = INDEXES["hours with a zone"]
+    series = pd.Series(VALUES, hours)
+    ours, theirs = (watch(series.iloc[:120], period=12) for _ in range(2))
+    assert ours.update(VALUES[120:], pl.Series(hours[120:])) == theirs.update(series.iloc[120:])
+
+    array = xr.DataArray(VALUES, {"time": INDEXES["days"]})
+    monitor = watch(array[:120], period=12)
+    monitor.update(array[120], array.time[120])
+    monitor.update(array[121])
+    with pytest.raises(ValueError, match="is not after"):
+        monitor.update(array[121])

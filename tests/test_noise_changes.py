@@ -152,3 +152,11 @@ def test_noise_that_sets_in_is_found(rng):
 def test_what_does_not_apply_is_refused(options, message, rng):
     with pytest.raises(ValueError, match=message):
         bs.segment(rng.normal(size=100), **options)
+
+
+def test_one_glitch_neither_hides_a_change_nor_turns_its_ratio(rng):
+    data = rng.normal(size=(200, 100)) * (1 + noise.step(200, 100, 3))
+    data[50] = 1e6
+    result = run(bs.variance_test, data)
+    assert_rate(result.pvalue <= 0.05, 0.9, 1)
+    assert np.median(result.ratio) == pytest.approx(4, rel=0.15)

@@ -155,3 +155,11 @@ def test_a_study_takes_channels_of_which_some_change():
 def test_what_does_not_apply_is_refused(call, message, rng):
     with pytest.raises(ValueError, match=message):
         call(rng.normal(size=(100, 3)))
+
+
+def test_a_statistic_below_zero_has_its_location(rng):
+    x = rng.normal(size=80)
+    x[20] = 1000
+    result = bs.cusum_test(np.c_[x, x, np.ones(80)], pool=True, n_resamples=19, rng=1)
+    assert result.location == np.nanargmax(result.path)
+    assert sum(result.channel_shares.values()) == pytest.approx(1)

@@ -198,3 +198,10 @@ def test_no_change_is_an_ordinary_empty_result():
 def test_a_kernel_function_finds_nothing_in_flat_stretches():
     options = {"bandwidth": 10, "kernel": lambda t: 1 - t, "rule": bs.EtaRule(), "rng": 1}
     assert bs.segment(np.repeat([0, 1, 0.3], 100), **options).locations.tolist() == [100, 200]
+
+
+def test_no_change_is_surer_than_the_whole_series():
+    data = bs.simulate.ARMA(0.5).with_change(100, mean=1.2).sample(200, n_series=60, rng=1).values
+    found = [r for r in bs.batch(bs.segment, data, n_resamples=199, rng=1) if r.changes]
+    assert len(found) > 20
+    assert all(change.pvalue >= r.pvalue for r in found for change in r.changes)

@@ -159,3 +159,18 @@ def test_a_study_reports_delays_and_false_alarms():
 def test_bad_arguments_are_refused(options, message, rng):
     with pytest.raises(ValueError, match=message):
         replay(rng.normal(size=100), **{"history": 50} | options)
+
+
+def test_a_jump_far_along_an_extrapolated_line_is_seen(rng):
+    data = rng.normal(size=(1250, 20)) + noise.step(1250, 1100, 8)
+    assert (bs.batch(replay, data, history=250, trend="steady").alarm_at > 0).all()
+
+
+def test_sizes_are_right_beside_a_constant_history_and_a_glitch(rng):
+    assert replay(np.repeat([0.0, 5], [50, 10]), 50).jump == 5
+    x = rng.normal(size=160) * np.repeat([1, 5], [120, 40])
+    x[30] = 1000
+    result = replay(x, 80, changes_in="variance")
+    since = np.sqrt(np.mean(x[result.location : result.alarm_at] ** 2))
+    assert result.ratio == pytest.approx(since / np.delete(x[:80], 30).std(), rel=0.2)
+    assert not replay(np.arange(160.0) % 2, 80, changes_in="variance").alarm

@@ -1,5 +1,6 @@
 #include "model/noise_scores.hpp"
 
+#include "model/outliers.hpp"
 #include "model/stretch.hpp"
 #include "noise/autocovariance.hpp"
 #include "noise/loudness.hpp"
@@ -89,8 +90,10 @@ Values legendre_table(Index degree, Index n) {
 Values segment_spreads(View<double> residuals, View<Index> changes) {
   Values spreads;
   for_each_segment(changes, residuals.size(), [&](Index from, Index to) {
-    const double centre = to - from > 1 ? mean_of_stretch(residuals, from, to) : 0;
-    spreads.push_back(sqrt(sum_of_squares(residuals.slice(from, to), centre) /
+    const View<double> given = residuals.slice(from, to);
+    const Values own = given.size() > 4 ? winsorise(given) : copy_of(given);
+    const double centre = to - from > 1 ? mean_of_stretch(own, 0, to - from) : 0;
+    spreads.push_back(sqrt(sum_of_squares<double>(own, centre) /
                            static_cast<double>(std::max<Index>(to - from - 1, 1))));
   });
   return spreads;

@@ -27,7 +27,7 @@ Regressors lag_scores(View<double> x, View<double> reflections);
 // The Legendre polynomial of this degree at each of n ranks: Neyman's (1937) smooth test.
 Values legendre_table(Index degree, Index n);
 
-// The standard deviation in each segment.
+// The standard deviation in each segment, with its gross outliers pulled in.
 Values segment_spreads(View<double> residuals, View<Index> changes);
 
 }  // namespace breakstat

@@ -45,7 +45,7 @@ Steps::Steps(View<double> scores, Indices changes, const Background& background)
           changes_, background.sizes())) {}
 
 Index first_reaching(View<double> path, double largest, double tolerance) {
-  const double margin = 1 - tie_margin(tolerance, path.size());
+  const double margin = 1 - std::copysign(tie_margin(tolerance, path.size()), largest);
   return std::min(find_at_least(path, largest * margin), path.size() - 1);
 }
 

@@ -17,6 +17,15 @@ struct Frame {
     return 1 / static_cast<double>(size()) + square(time - middle) * slope_variance;
   }
 
+  // How much further than at the end of the history the fitted line may be off by then, at six
+  // times its standard error, in deviations of the innovations. Scores need that room to show a
+  // change.
+  double slack(double time) const {
+    return slope_variance == 0
+               ? 0
+               : 6 * larger(sqrt(leverage(time)) - sqrt(leverage(times.back())), 0.0);
+  }
+
   // Each coefficient is the product of one of these with the history.
   Regressors least_squares() const;
 

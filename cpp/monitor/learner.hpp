@@ -58,9 +58,13 @@ class Learner {
     for (Index p = 1; p <= lesson_->order; ++p)
       raise_order(norm.autoregression, p, burg_step<T>(forward_, backward_, p).reflection);
     const View<T> errors = View<T>(forward_).slice(lesson_->order, length_of(forward_));
-    norm.deviation =
-        larger(sqrt(sum_of_squares(errors, T(0.0)) / static_cast<double>(errors.size())),
-               T(lesson_->least_deviation));
+    const auto spread_of = [](View<T> x) {
+      return sqrt(sum_of_squares(x, T(0.0)) / static_cast<double>(x.size()));
+    };
+    constexpr double kLeastShare =
+        1e-3;  // Of an exact cycle, the filter leaves only its own error.
+    norm.deviation = larger(larger(spread_of(errors), kLeastShare * spread_of(residuals_)),
+                            T(lesson_->least_deviation));
   }
 
   void fit_scores(Span<T> scores, Norm<T>& norm) const {
@@ -111,7 +115,7 @@ class Rehearsal {
     for (Index t = frame_->size(); t < x.size(); ++t) {
       if (t % kLongSeries == 0) poll_interrupt();
       ++time;
-      windows_.add(scorer(x[t] - forecast.at(time)), frame_->leverage(time));
+      windows_.add(scorer(x[t] - forecast.at(time), frame_->slack(time)), frame_->leverage(time));
     }
     return windows_.highest();
   }

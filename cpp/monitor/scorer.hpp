@@ -15,10 +15,11 @@ class Scorer {
     for (const T& coefficient : norm.autoregression) lags_.push_back({coefficient, T(0.0), T(0.0)});
   }
 
-  T operator()(T residual) {
+  // `slack` widens the bound on a score of the level.
+  T operator()(T residual, double slack = 0) {
     const T scale = sqrt(larger(loudness_, T(1.0)));
     const T error = innovation(residual * precision_, scale);
-    return of_variance_ ? score_spread(error) : score_level(error, scale);
+    return of_variance_ ? score_spread(error) : score_level(error, scale, slack);
   }
 
  private:
@@ -52,7 +53,7 @@ class Scorer {
   }
 
   // A burst of volatility is turned down. It is measured by the moves, which a jump hardly touches.
-  T score_level(T error, T scale) {
+  T score_level(T error, T scale, double slack) {
     constexpr double kLargestScore = 2.25;  // Less delays an alarm, and more lets bursts raise one.
     constexpr double kLargestMove = 3;
     constexpr double kMemory = 12;
@@ -61,7 +62,7 @@ class Scorer {
     loudness_ =
         smaller(loudness_ + (0.5 * square(tamed - last_) - loudness_) * (1 / kMemory), T(kLoudest));
     last_ = tamed;
-    return clip(error / scale, T(kLargestScore));
+    return clip(error / scale, T(kLargestScore + slack));
   }
 
   // Around a level that follows the innovations, so that a small move of the mean does not count.

@@ -1,10 +1,10 @@
 #include "monitor/watcher.hpp"
 
+#include "model/outliers.hpp"
 #include "model/stretch.hpp"
 #include "monitor/forecast.hpp"
 #include "monitor/scorer.hpp"
 #include "monitor/windows.hpp"
-#include "noise/autocovariance.hpp"
 #include "noise/quantile.hpp"
 
 namespace breakstat {
@@ -35,15 +35,13 @@ class LiveWatcher final : public Watcher {
     for (Index t = 0; t < history.size(); ++t) {
       if (t % kLongSeries == 0) poll_interrupt();
       const double residual = note(history[t], times[t]);
-      if (std::isnan(residual)) continue;
-      scorer_(residual);
-      usual_square_ += square(residual) / static_cast<double>(frame_.size());
+      if (!std::isnan(residual)) scorer_(residual);
     }
+    usual_spread_ = spread_of(distances(history.size(), frame_.size()));
   }
 
   void add(View<double> values, View<double> times) override {
-    for (Values* column :
-         {&record_.values, &record_.times, &record_.expected, &record_.evidence, &residuals_})
+    for (Values* column : {&record_.values, &record_.times, &record_.expected, &record_.evidence})
       reserve_more(*column, values.size());
     windows_.reserve(values.size());
     for (Index t = 0; t < values.size(); ++t)
@@ -62,39 +60,55 @@ class LiveWatcher final : public Watcher {
     record_.expected.push_back(baseline_.centre + baseline_.unit * expected);
     record_.evidence.push_back(std::nan(""));
     const double distance = half_difference(value, baseline_.centre) / baseline_.unit * 2;
-    return residuals_.emplace_back(std::clamp(distance, -kFarthest, kFarthest) - expected);
+    return std::clamp(distance, -kFarthest, kFarthest) - expected;
   }
 
   void watch(double value, double time) {
     const double residual = note(value, time);
     if (std::isnan(residual)) return;
-    windows_.add(scorer_(residual), frame_.leverage(time));
+    windows_.add(scorer_(residual, frame_.slack(time)), frame_.leverage(time));
     record_.latest = record_.evidence.back() = windows_.evidence();
     record_.highest = windows_.highest();
     if (record_.alarm.at == 0 && record_.highest > baseline_.threshold) raise_alarm(time);
   }
 
-  void raise_alarm(double time) {
-    const auto [count, upwards] = windows_.latest_change(frame_.leverage(time));
-    Indices rows;  // From the latest back.
-    for (Index row = length_of(residuals_) - 1; length_of(rows) < count; --row) {
-      if (!std::isnan(residuals_[row])) rows.push_back(row);
+  // Half of how far this many values before a row lie above what was expected, from the latest
+  // back.
+  Values distances(Index row, Index count) const {
+    Values found;
+    while (length_of(found) < count) {
+      --row;
+      if (!std::isnan(record_.values[row]))
+        found.push_back(half_difference(record_.values[row], record_.expected[row]));
     }
-    Values moved = tabulate(count, [&](Index j) { return residuals_[rows[j]]; });
+    return found;
+  }
+
+  // The root mean square, with gross outliers pulled in.
+  static double spread_of(const Values& halves) {
+    const Standardised tamed = standardise(halves.size() > 4 ? winsorise(halves) : halves);
+    return std::hypot(tamed.centre, tamed.unit);
+  }
+
+  void raise_alarm(double time) {
+    const Index rows = length_of(record_.values);
+    const auto [count, upwards] = windows_.latest_change(frame_.leverage(time));
+    Values moved = distances(rows, count);
     // Beside a large jump, the bounded scores cannot tell that the value before it was ordinary.
     const double jump = of_variance_ ? 0 : median(moved);
-    while (moved.size() > 1 && moved.back() * jump < square(jump) / 2) moved.pop_back();
+    while (jump != 0 && moved.size() > 1 && moved.back() / jump < 0.5) moved.pop_back();
 
-    const Index first_after = rows[moved.size() - 1];
+    Index first_after = rows;
+    for (Index left = length_of(moved); left > 0;)
+      left -= std::isnan(record_.values[--first_after]) ? 0 : 1;
     Index location = first_after;
-    while (std::isnan(residuals_[location - 1])) --location;
-    const double usual = usual_square_ > 0 ? usual_square_ : square(baseline_.norm.deviation);
-    record_.alarm = {length_of(residuals_),
+    while (std::isnan(record_.values[location - 1])) --location;
+    record_.alarm = {rows,
                      location,
                      first_after,
                      upwards,
-                     baseline_.unit * mean<double>(moved),
-                     sqrt(autocovariance(moved, 0) / usual)};
+                     2 * standardise(moved).centre,
+                     spread_of(moved) / usual_spread_};
   }
 
   bool of_variance_;
@@ -104,8 +118,7 @@ class LiveWatcher final : public Watcher {
   Scorer<double> scorer_;
   Windows<double> windows_;
   Record record_;
-  Values residuals_;
-  double usual_square_ = 0;  // Of those of the history.
+  double usual_spread_ = 0;  // Of the history.
 };
 
 }  // namespace

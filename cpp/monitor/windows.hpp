@@ -65,11 +65,13 @@ class Windows {
     const Index count = length_of(sums_) - 1;
     std::pair best{Index{1}, direction_ != Direction::kDown};
     double largest = 0;
-    for (Index width = 1; width <= std::min(3 * leader().width, count); ++width) {
+    constexpr Index kLeastReach = 250;
+    const Index reach = std::min(std::max(3 * leader().width, kLeastReach), count);
+    for (Index width = 1; width <= reach; ++width) {
       const double sum = sums_[count] - sums_[count - width];
-      const double size =
-          directed(sum) /
-          sqrt(variance_of_sum(width) + long_run_ * leverage * square(static_cast<double>(width)));
+      const auto length = static_cast<double>(width);
+      // The change is taken as given here, so bursts get no allowance.
+      const double size = directed(sum) / sqrt(length + leverage * square(length));
       if (size <= largest * (1 + 1e-9)) continue;
       largest = size;
       best = {width, sum > 0};

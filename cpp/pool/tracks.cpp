@@ -20,7 +20,8 @@ Values score_spread(const MeanFit& mean, View<double> series, std::optional<Orde
   Values scores =
       standard_innovations(mean.residuals, fit_burg(mean.without_spikes, order).reflections);
   const double spread = typical_spread(scores, series);
-  for (double& score : scores) score = spread_score(score / spread);
+  constexpr double kWildest = 20;  // Deviations. One glitch must not drown the other scores.
+  for (double& score : scores) score = spread_score(smaller(abs(score / spread), kWildest));
   // Two values that alternate about their mean have one distance from it, but for rounding.
   const auto [least, most] = value_range(scores);
   return most - least < sqrt(kExactFit) ? zeros(series.size()) : scores;

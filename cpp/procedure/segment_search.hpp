@@ -30,7 +30,9 @@ SegmentOutcome select(const MultiscalePlan& plan, const Job& job, Fit& fit, Verd
   const double bar = bar_above(outcome.threshold, tolerance);
   select_changes(fit, candidates(bar - kBenefitOfDoubt), bar);
   outcome.locations = fit.locations();
-  for (const double score : fit.scores()) outcome.pvalues.push_back(verdict.law.pvalue(score));
+  // A change is looked for only once the scan has passed, so it is no surer than that.
+  for (const double score : fit.scores())
+    outcome.pvalues.push_back(larger(verdict.law.pvalue(score), verdict.pvalue));
   if (plan.confidence_level && !outcome.locations.empty()) {
     record_intervals(profile_intervals(fit, null.with_replacement(), *plan.confidence_level,
                                        job.stage(1, 1 - kScanShare)),

@@ -56,7 +56,8 @@ def number(name: str, value: Any, low: float, high: float, ends: str = "[]") -> 
         raise TypeError(f"{name}={value!r} must be a number.")
     above = value >= low if ends[0] == "[" else value > low
     below = value <= high if ends[1] == "]" else value < high
-    if not (above and below and abs(value) <= 1.7e308):
+    size = abs(float(value) if isinstance(value, np.floating) else value)
+    if not (above and below and size <= 1.7e308):
         raise ValueError(f"{name}={value} must lie in {ends[0]}{low:g}, {high:g}{ends[1]}.")
     return float(value)
 

@@ -9,7 +9,7 @@ def residuals(x, history, columns):
     return x - columns @ np.linalg.lstsq(columns[:history], x[:history], rcond=None)[0]
 
 
-def scores(r, a, of_variance):
+def scores(r, a, of_variance, bounds):
     """For residuals in standard deviations of the innovations."""
     p, found = len(a), []
     raw, cleaned = np.append(np.zeros(p), r), np.zeros(p + len(r))
@@ -26,7 +26,7 @@ def scores(r, a, of_variance):
         else:
             tamed = np.clip(error, -3 * scale, 3 * scale)
             loudness, last = loudness + ((tamed - last) ** 2 / 2 - loudness) / 12, tamed
-            found.append(np.clip(error / scale, -2.25, 2.25))
+            found.append(np.clip(error / scale, -bounds[t - p], bounds[t - p]))
     return np.array(found)
 
 
@@ -36,15 +36,16 @@ def evidence(x, history, order, columns=None, of_variance=False, direction="both
     r = residuals(x, history, np.ones((len(x), 1)) if columns is None else columns)
     polynomial = burg(r[:history], order)
     deviation = np.sqrt(np.mean(np.convolve(r[:history], polynomial, "valid") ** 2))
-    z = scores(r / deviation, -polynomial[1:], of_variance)
+    offsets = times - times[:history].mean()
+    leverage = 1 / history + line * offsets**2 / np.sum(offsets[:history] ** 2)
+    bounds = 2.25 + 6 * np.maximum(np.sqrt(leverage) - np.sqrt(leverage[history - 1]), 0)
+    z = scores(r / deviation, -polynomial[1:], of_variance, bounds)
     z = (z - z[order:history].mean()) / z[order:history].std()
     past, new = z[order:history], z[history:]
 
     lags = np.arange(1, min(16, len(past) // 4) + 1)
     correlations = np.array([past[lag:] @ past[:-lag] / len(past) for lag in lags])
     rho = of_variance * max(6 * (1 - 0.85**2) * 0.85 ** (lags - 1) @ correlations, 0)
-    offsets = times - times[:history].mean()
-    leverage = 1 / history + line * offsets[history:] ** 2 / np.sum(offsets[:history] ** 2)
 
     best = np.full(horizon, -np.sqrt(2 * np.log(horizon / 4)))
     for base in 4 * 2 ** np.arange(20):
@@ -56,6 +57,8 @@ def evidence(x, history, order, columns=None, of_variance=False, direction="both
                 end = count // stride * stride
                 total = new[end - width : end].sum()
                 moved = {"both": abs(total), "up": max(total, 0), "down": max(-total, 0)}[direction]
-                size = moved / np.sqrt(own + (1 + 38 * rho) * width**2 * leverage[end - 1])
+                size = moved / np.sqrt(
+                    own + (1 + 38 * rho) * width**2 * leverage[history + end - 1]
+                )
                 best[count - 1] = max(best[count - 1], size - np.sqrt(2 * np.log(horizon / width)))
     return best

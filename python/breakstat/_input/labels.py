@@ -134,7 +134,8 @@ def _check_gaps(times: NDArray[Any], index: Any) -> None:
         warn(
             f"The time index has {gaps.size} gap{'s' * (gaps.size > 1)}, the first between "
             f"{_show(index[gaps[0]])} and {_show(index[gaps[0] + 1])}. A trend or a season "
-            "follows the true times, but the noise is treated as equally spaced."
+            "follows the true times, but the noise is treated as equally spaced. A few short gaps, "
+            "such as holidays, do no harm."
         )
 
 

@@ -62,8 +62,8 @@ def read_sizes(given: Any, shape: tuple[int, ...]) -> FloatArray | None:
     if (is_bad := (sizes < 0) | (sizes > 1e300)).any():
         first = first_position(is_bad)
         raise ValueError(
-            f"sample_size is {sizes[first]:g} at position {format_position(first)}; it must be "
-            "finite and not negative."
+            f"sample_size is {sizes[first]:g} at position {format_position(first)}; it must not "
+            "be negative, nor above 1e300."
         )
     is_shared = sizes.size == shape[0]
     sizes = sizes.reshape((-1, *(1,) * (len(shape) - 1)) if is_shared else shape)

@@ -36,6 +36,8 @@ class Style(NamedTuple):
 
     def adopt(self, labels: Any) -> Any:
         """New labels as an index of this style."""
+        if self.kind in ("period", "timestamp") and labels.dtype.kind in "iuf":
+            raise ValueError("those before were dates")
         if self.kind == "period":
             return _pandas().PeriodIndex(labels, freq=self.detail)
         if self.kind == "timestamp":
@@ -110,6 +112,13 @@ class Calendar:
             stamps = None if hasattr(index, "levels") else read_scale(index)
             if self.last is not None and _family(stamps) != _family(self.last):
                 raise ValueError(f"those before were {_family(self.last)}")
+            if stamps is not None and self.last is not None and stamps.dtype.kind == "M":
+                common = np.result_type(stamps, self.last)
+                if (
+                    stamps.astype(common).astype(stamps.dtype).view(np.int64)
+                    != stamps.view(np.int64)
+                ).any():
+                    raise ValueError(f"they are out of the range of {common}")
             codes = style.encode(index)
             local = None if self.last is None else read_scale(index, local=True)
             times = None if self.ruler is None or local is None else self.ruler.measure(local)
@@ -149,19 +158,22 @@ class Calendar:
         is_plain = isinstance(label, np.str_ | np.number) and not isinstance(label, np.timedelta64)
         return label.item() if is_plain else label
 
-    def index(self, rows: int, start: int = 0) -> Any:
-        """The labels from `start` on, if all of those rows have one."""
-        if self.style is None:
+    def index(self, rows: int) -> Any:
+        """The labels, if each of that many rows has one."""
+        if self.style is None or self.starts[0] != 0 or sum(map(len, self.runs)) != rows:
             return None
-        ends = [first + len(run) for first, run in zip(self.starts, self.runs, strict=True)]
-        known = sum(
-            max(end - max(first, start), 0) for first, end in zip(self.starts, ends, strict=True)
-        )
-        return (
-            self.style.decode(np.concatenate(self.runs)[-known:])
-            if known == rows - start > 0
-            else None
-        )
+        return self.style.decode(np.concatenate(self.runs))
+
+    def since(self, start: int) -> "Calendar":
+        """That of the rows from `start` on. The times keep their origin."""
+        later = Calendar(self.ruler, self.style, self.last)
+        for first, run in zip(self.starts, self.runs, strict=True):
+            if first + len(run) > start:
+                later.starts.append(max(first - start, 0))
+                later.runs.append(run[max(start - first, 0) :])
+        if self.runs and not later.runs:  # The last label still bounds the next.
+            later.starts, later.runs = [self.starts[-1] - start], [self.runs[-1]]
+        return later
 
 
 def _family(stamps: NDArray[Any] | None) -> str:

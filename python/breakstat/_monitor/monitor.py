@@ -10,20 +10,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import read_series
 from .._input.clock import MOST_STEPS
-from .._input.labelled import LabelledArray
 from .._options.influences import Period
 from .._options.methods import Bootstrap, Method, Sieve, with_tuning
 from .._plot.monitoring import Course
-from .._procedures.sequential import SHORTEST_HISTORY, Direction, plan_sequential, replay
+from .._procedures.sequential import (
+    SHORTEST_HISTORY,
+    Direction,
+    check_rule,
+    plan_sequential,
+    replay,
+)
 from .._results.base import format_label, format_report
 from .._results.monitoring import MonitorState, describe_alarm
 from .._runtime.files import write_over
 from .._types import Axes, FloatArray, NanPolicy, Seed
 from .archive import Content, Settings, pack, start_watcher, unpack
-from .calendar import Calendar, unless_row_numbers
-from .updates import read_update
+from .updates import Resumed, read_history, read_update
 
 
 class Monitor:
@@ -84,14 +87,11 @@ class Monitor:
         nan_policy: NanPolicy = "raise",
         progress: bool | None = None,
     ) -> None:
-        series = read_series(history, nan_policy, name="history")
-        rows, horizon = len(series.values), _checks.integer("horizon", horizon, 1)
+        series, calendar = read_history(history, nan_policy)
+        rows, horizon = len(series.values), check_rule(changes_in, direction, horizon).horizon
         plan = plan_sequential(
             series, rows, horizon, alpha, changes_in, direction, trend, period, method
         )
-        calendar = Calendar(series.clock.ruler)
-        if (labels := unless_row_numbers(series.labels)) is not None:
-            calendar.add(0, calendar.check(labels))
         run = plan.prepare(n_resamples, rng, workers)
         learnt, baseline = replay(plan, series, run, progress)
         settings = Settings(
@@ -185,7 +185,8 @@ class Monitor:
         if len(values) > self._end - start:
             raise ValueError(
                 f"The horizon of {self.horizon:,} values has room for {self._end - start:,} more, "
-                f"and not for {len(values):,}. Beyond it alpha would not hold; use restart()."
+                f"and not for {len(values):,}. Beyond it alpha would not hold; use restart(), "
+                "or make a new Monitor."
             )
         if labels is None or not len(values):
             return watcher.add(values, ())
@@ -217,19 +218,20 @@ class Monitor:
             state, values = self.state, self._watcher.values()
             first = (state.location or 0) if start is None else start
             first = _checks.integer("start", first, 0, len(values))
-            labels = self._content.calendar.index(len(values), first)
+            calendar = self._content.calendar.since(first)
+            past: Any = Resumed(values[first:], self._watcher.times()[first:], calendar)
         needed = max(SHORTEST_HISTORY, 0 if "period" in options else _two_cycles(self.period))
         if (count := np.count_nonzero(~np.isnan(values[first:]))) < needed:
+            has_room = state.remaining >= needed - count
+            advice = "go on updating" if has_room else "make a new Monitor once you have them"
             raise ValueError(
                 f"There are {count} values from position {first} on, and a new history needs "
-                f"{needed}; go on updating"
-                + ", or pass period=None." * (needed > SHORTEST_HISTORY)
-                + "." * (needed == SHORTEST_HISTORY)
+                f"{needed}; {advice}{', or pass period=None' * (needed > SHORTEST_HISTORY)}."
             )
         kept = ("horizon", "alpha", "changes_in", "direction", "trend", "n_resamples", "nan_policy")
         usual = {name: getattr(self._settings, name) for name in kept}
         usual |= {"period": self.period or "auto", "method": self.method}
-        return Monitor(LabelledArray(values[first:], labels), **usual | options)
+        return Monitor(past, **usual | options)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the history, the new values and any alarm, and below them the evidence."""

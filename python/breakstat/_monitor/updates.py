@@ -1,42 +1,82 @@
-"""Reads the values and the labels of an update."""
+"""Reads a history, and the values and the labels of an update."""
 
 from collections.abc import Sized
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _checks
+from .._input import Series, read_series
 from .._input.containers import read_numbers
 from .._input.labels import find_index
 from .._input.values import complete_rows, library_of
 from .._runtime.extras import import_extra
 from .._types import FloatArray
-from .calendar import unless_row_numbers
+from .calendar import Calendar, unless_row_numbers
+
+
+class Resumed(NamedTuple):
+    """Rows that a monitor has seen, as the history of another."""
+
+    values: FloatArray
+    times: FloatArray
+    calendar: Calendar
+
+
+def read_history(history: Any, nan_policy: object) -> tuple[Series, Calendar]:
+    if not isinstance(history, Resumed):
+        series = read_series(history, nan_policy, name="history")
+        calendar = Calendar(series.clock.ruler)
+        if (labels := unless_row_numbers(series.labels)) is not None:
+            calendar.add(0, calendar.check(labels))
+        return series, calendar
+    series, calendar = read_series(history.values, nan_policy, name="history"), history.calendar
+    series.labels = calendar.index(len(history.values))
+    if calendar.ruler is not None:
+        series.clock = series.clock._replace(times=history.times)
+    return series, calendar
 
 
 def read_update(given: Any, labels: Any, nan_policy: str) -> tuple[FloatArray, Any]:
-    is_single = (
-        isinstance(given, str)
-        or not isinstance(given, Sized)
-        or getattr(given, "shape", None) == ()
-    )
+    is_single = _is_single(given)
     values = read_numbers([given] if is_single else given, "values", _checks.MAX_LENGTH)
     if values.shape[1:] not in ((), (1,)):
         raise ValueError(f"values has shape {values.shape}, but a monitor watches one series.")
     values = values.reshape(-1)
-    complete_rows(values, nan_policy, "values")
-    if labels is None:
-        return values, None if is_single else unless_row_numbers(find_index(given))
-    if np.ndim(labels) == 0 or (is_single and isinstance(labels, tuple)):
-        labels = [labels]
-    if not hasattr(labels, "is_monotonic_increasing") or hasattr(labels, "iloc"):
-        is_pandas = library_of(labels) == "pandas"
-        labels = import_extra("pandas", "frame").Index(labels) if is_pandas else _as_array(labels)
-    if len(labels) != len(values):
-        raise ValueError(f"labels has {len(labels)} entries, but there are {len(values)} values.")
-    return values, labels
+    if complete_rows(values, "omit", "values") is not None and nan_policy == "raise":
+        raise ValueError(
+            f"values has a missing value (NaN) at position {np.argmax(np.isnan(values))}; leave it "
+            "out, or make the monitor with nan_policy='omit'."
+        )
+    if labels is None and not is_single:
+        return values, unless_row_numbers(find_index(given))
+    if labels is None and (labels := _scalar_date(given)) is None:
+        return values, None
+    index = _as_index(labels, _is_single(labels) or (is_single and isinstance(labels, tuple)))
+    if len(index) != len(values):
+        raise ValueError(f"labels has {len(index)} entries, but there are {len(values)} values.")
+    return values, index
 
 
-def _as_array(labels: Any) -> Any:
-    is_nested = len(labels) and isinstance(next(iter(labels)), tuple)
-    return np.fromiter(labels, object) if is_nested else np.asarray(labels)
+def _is_single(item: Any) -> bool:
+    is_scalar_array = getattr(item, "shape", None) == ()
+    return is_scalar_array or isinstance(item, str) or not isinstance(item, Sized)
+
+
+def _scalar_date(value: Any) -> Any:
+    """One value of an xarray keeps its date as a coordinate."""
+    coords = value.coords.values() if library_of(value) == "xarray" else ()
+    dates = [coord for coord in coords if coord.dtype.kind == "M"]
+    return dates[0] if len(dates) == 1 else None
+
+
+def _as_index(labels: Any, is_single: bool) -> Any:
+    library = library_of(labels)
+    if library == "xarray":
+        return np.atleast_1d(labels.values)
+    # NumPy would drop the time zone of polars.
+    items = [labels] if is_single else labels.to_list() if library == "polars" else labels
+    first = next(iter(items), None)
+    if "pandas" in (library, library_of(first)):
+        return import_extra("pandas", "frame").Index(items)
+    return np.fromiter(items, object) if isinstance(first, tuple) else np.asarray(items)

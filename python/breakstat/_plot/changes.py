@@ -50,7 +50,7 @@ def plot_segmentation(
     lower, _ = canvas.add_panels(ax)
     axis = TimeAxis(ax, series.labels, len(series.values))
     fit.draw(ax, axis, series, fit.locations)
-    canvas.draw_path(lower, axis, path, "scan")
+    canvas.draw_path(lower, axis, path, "evidence")
     canvas.draw_threshold(lower, *threshold)
     for location in fit.locations:
         canvas.draw_change(ax, axis, location)

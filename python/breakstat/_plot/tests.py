@@ -48,7 +48,7 @@ def draw_marked(ax: Axes, axis: TimeAxis, series: Series, picture: Picture, mark
 
 def _draw_evidence(ax: Axes, axis: TimeAxis, evidence: Evidence) -> None:
     path, summary, observed, threshold = evidence
-    canvas.draw_path(ax, axis, path, "path")
+    canvas.draw_path(ax, axis, path, "evidence")
     if summary == "root mean square":
         observed, threshold = math.sqrt(observed), math.sqrt(threshold)
     if summary != "max":

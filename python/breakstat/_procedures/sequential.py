@@ -81,6 +81,12 @@ def plan_sequential(
     return Plan(plan, chosen, partial(build_sequential, rule, rows, size, chosen), alpha=size)
 
 
+def _may_hide_season(past: Series) -> bool:
+    """Whether the labels suggest a season of which it has a good part, but not two cycles."""
+    rows = len(past.values)
+    return any(name and rows / 2 < period < 4 * rows for period, name in past.clock.seasons.items())
+
+
 def _check_history(result: SequentialTest, run: Run) -> None:
     """Warn if it holds a change, or a trend that was not allowed for."""
     past, segment = result._series.head(result.history), PROCEDURES["segment"]
@@ -99,6 +105,8 @@ def _check_history(result: SequentialTest, run: Run) -> None:
         warn(
             f"The {result.changes_in} seems to change within the history, which misleads a "
             f"monitor. It is stable after its first {last.location} values{label}; start it there."
+            + " If that is a season, the history needs two whole cycles of it."
+            * _may_hide_season(past)
         )
     elif result.slope is None and found.trend != "none":
         warn("The history follows a trend, which will raise an alarm; pass trend='steady'.")

@@ -8,7 +8,7 @@ DRIFT_NAMES = {core.Drift.TREND: "a trend", core.Drift.RANDOM_WALK: "a random wa
 DRIFT_ADVICE = {
     core.Drift.TREND: "The series follows a trend, which a line describes better than steps do. A "
     "change found in it may be only the trend. Pass trend='steady' where the procedure takes it, "
-    "use breakstat.segment, or analyse the differences.",
+    "let breakstat.segment fit lines to a single series, or analyse the differences.",
     core.Drift.RANDOM_WALK: "The series wanders like a random walk: it has a near unit root (a "
     "stochastic trend), or several large changes. The result may mislead. Analyse the differences. "
     "If you looked for one change, breakstat.segment looks for several.",
@@ -32,10 +32,12 @@ def cautions(
     elif is_significant and found.misfit in _MISFITS:
         notes.append(f"{_MISFITS[found.misfit]}, so this method rejects too often; use the default")
     if found.clusters:
-        notes.append(
-            "the volatility clusters, as in a GARCH process; a long burst can pass for a change, "
-            "or hide one"
+        effect = (
+            "so a change may be only a long burst"
+            if is_significant
+            else "which can hide a change; to date the bursts too, pass method='permutation'"
         )
+        notes.append(f"the volatility clusters, as in a GARCH process, {effect}")
     # A season whose shape changes leaves a trace next to its own harmonics.
     ratios = found.periods / found.cycle if found.cycle else None
     if ratios is not None and not (abs(ratios - ratios.round()) < 0.1 * ratios.clip(max=1)).any():

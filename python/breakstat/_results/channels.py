@@ -38,7 +38,7 @@ def describe_shares(shares: dict[Any, float], effects: list[str] | None = None) 
 
 
 def describe_jumps(jumps: FloatArray) -> list[str]:
-    return [f"{jump:+.3g}" for jump in jumps]
+    return [f"jump {jump:+.3g}" for jump in jumps]
 
 
 def describe_ratios(ratios: FloatArray) -> list[str]:

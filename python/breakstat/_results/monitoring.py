@@ -38,7 +38,7 @@ class MonitorState(Result):
         For the mean: how far the values from `location` to the alarm lie above what was expected.
         An alarm tends to come when chance helps it, so this is often somewhat too large.
     ratio
-        For the variance: their spread over that of the history.
+        For the variance: their spread over that of the history, which may be infinite.
     evidence, threshold
         The evidence after the latest value, or NaN before the first; and what it must exceed.
     n_seen, remaining
@@ -75,7 +75,7 @@ class MonitorState(Result):
         size = (
             f"by {abs(self.jump):.4g}"
             if self.jump is not None
-            else f"to {self.ratio:.3g} times the spread"
+            else f"({self.ratio:.3g} times the usual spread)"
         )
         return [("Change", f"probably {where}"), ("Size", f"{self.direction} {size}")]
 

@@ -220,6 +220,8 @@ class Segmentation(ScanResult):
             other = ("a trend", "steady") if self.trend == "none" else ("plain steps", "none")
             rows.append(("Also", "{} would fit nearly as well; compare trend={!r}".format(*other)))
         notes = self._cautions
+        if not self.changes and "wanders" in self._background:
+            notes += ("such swings hide all but huge changes; try the differences of the series",)
         if self.changes and self.confidence_level:
             notes += too_few_resamples(self.null_distribution, 1 - self.confidence_level)
             rows.append(("Intervals", f"{100 * self.confidence_level:g}%, for each change alone"))
