@@ -85,6 +85,13 @@ function(add_core name)
   install(TARGETS ${name} DESTINATION breakstat)
 endfunction()
 
+# These take longest to compile, so they come first.
+foreach(set IN LISTS BREAKSTAT_INSTRUCTION_SETS)
+  add_core(_engine_${set} cpp/bindings/engine_module.cpp)
+  target_compile_options(_engine_${set} PRIVATE ${flags_${set}})
+  target_compile_definitions(_engine_${set} PRIVATE BREAKSTAT_ENGINE_INIT=PyInit__engine_${set})
+endforeach()
+
 # The bindings run once a call, so they are compiled for a short build and not for speed.
 add_library(bindings OBJECT ${binding_sources})
 target_link_libraries(bindings PUBLIC settings pybind11::headers Python::Module)
@@ -92,9 +99,8 @@ optimise(bindings -Og)
 
 add_core(_core)
 target_link_libraries(_core PRIVATE bindings)
-
-foreach(set IN LISTS BREAKSTAT_INSTRUCTION_SETS)
-  add_core(_engine_${set} cpp/bindings/engine_module.cpp)
-  target_compile_options(_engine_${set} PRIVATE ${flags_${set}})
-  target_compile_definitions(_engine_${set} PRIVATE BREAKSTAT_ENGINE_INIT=PyInit__engine_${set})
-endforeach()
+# A build for this machine alone runs its one better set, so the baseline is not worth the time.
+list(LENGTH BREAKSTAT_INSTRUCTION_SETS better_sets)
+if(better_sets EQUAL 1)
+  optimise(_core -O1)
+endif()

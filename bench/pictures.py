@@ -24,3 +24,4 @@ def main() -> None:
                 exec(example.source, names)
             if picture:
                 save_picture(picture, plt.gcf())
+        plt.close("all")

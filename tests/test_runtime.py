@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 import breakstat as bs
 from breakstat._runtime import progress as _progress
 from breakstat._runtime import threads as _threads
-from breakstat._runtime.backend import instruction_sets
+from breakstat._runtime.backend import core, instruction_sets
 from calls import CALLS
 from support import python_command, run_python
 
@@ -24,6 +24,7 @@ needs_memory_cap = pytest.mark.skipif(
     sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
     reason="needs RLIMIT_AS, which AddressSanitizer cannot run under",
 )
+needs_openmp = pytest.mark.skipif(not core.has_openmp(), reason="needs a build with OpenMP")
 
 # Each would run for hours.
 ENDLESS = [
@@ -163,6 +164,7 @@ def test_a_call_makes_do_with_the_threads_that_it_gets(limit):
     assert run_python(code, OMP_STACKSIZE="16G") == "True"
 
 
+@needs_openmp
 @pytest.mark.parametrize("setting", [{"OMP_PROC_BIND": "true"}, {"OMP_PLACES": "threads"}])
 def test_openmp_places_leave_all_cores_in_use(setting):
     code = """
@@ -176,6 +178,7 @@ def test_openmp_places_leave_all_cores_in_use(setting):
     assert run_python(code, **setting) == run_python(code)
 
 
+@needs_openmp
 @pytest.mark.parametrize(
     ("value", "threads"), [("", 1), ("0", 1), ("many", 1), ("-3", 1), ("2.5", 1), (" 3,2", 3)]
 )
@@ -238,6 +241,13 @@ def test_instruction_set_is_the_best_one_unless_overridden():
         run_python("", BREAKSTAT_SIMD="mmx")
 
 
+@pytest.mark.skipif(core.has_openmp(), reason="needs a build without OpenMP")
+def test_without_openmp_calls_take_one_thread_and_say_so():
+    assert (_threads.thread_count(None), _threads.thread_count(3)) == (1, 3)
+    assert "missing from this build" in run_python("bs.show_config()")
+
+
+@needs_openmp
 def test_thread_count_follows_workers_then_openmp_then_the_quota(monkeypatch):
     assert "Threads          5" in run_python("bs.show_config()", OMP_NUM_THREADS="5")
     with threadpool_limits(1, "openmp"):

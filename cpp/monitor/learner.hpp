@@ -9,6 +9,10 @@
 
 namespace breakstat {
 
+// Of an exact cycle the filter leaves only its own error, so the deviation of the innovations is
+// taken to be at least this share of that of the residuals.
+constexpr double kLeastShare = 1e-3;
+
 struct Lesson {
   const Frame& frame;
   Regressors least_squares;
@@ -61,8 +65,6 @@ class Learner {
     const auto spread_of = [](View<T> x) {
       return sqrt(sum_of_squares(x, T(0.0)) / static_cast<double>(x.size()));
     };
-    constexpr double kLeastShare =
-        1e-3;  // Of an exact cycle, the filter leaves only its own error.
     norm.deviation = larger(larger(spread_of(errors), kLeastShare * spread_of(residuals_)),
                             T(lesson_->least_deviation));
   }

@@ -128,9 +128,8 @@ CusumPlan::CusumPlan(Index n, CusumKind kind, const Weight& weight, double trim,
       aspect(changes_in) {
   if (method.gamma > 0) split_weights = location_weights(n, method.gamma);
   if (method.keep) design.resample_weights = trimmed_weights(weight, trim, *method.keep);
-  if (!method.resamples())
-    limit = cusum_limit(n, kind, weight, trim,
-                        aspect == Aspect::kMean && influences.trend == Trend::kSteady);
+  const bool has_line = aspect == Aspect::kMean && influences.trend == Trend::kSteady;
+  if (!method.resamples()) limit = cusum_limit(n, kind, weight, trim, has_line);
 }
 
 std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumPlan& plan, const Run& run) {

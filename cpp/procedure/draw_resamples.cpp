@@ -9,6 +9,7 @@ namespace breakstat {
 Values draw_resamples(const Panel& panel, const Method& method, Index size, const Run& run) {
   std::deque<NoChange> models;
   std::vector<NullSource> sources;
+  sources.reserve(panel.channels);
   for (Index c = 0; c < panel.channels; ++c)
     sources.push_back({&models.emplace_back(panel.series(0, c))});
   const NullModel null = NullModel::join(NullModel::for_channels(method, sources, size));

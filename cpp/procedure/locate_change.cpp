@@ -178,9 +178,10 @@ std::vector<LocateOutcome> locate_change(const Panel& panel, const LocatePlan& p
   const Index n = panel.length;
   const Weights plain{location_weights(n, plan.gamma), location_weights(n, 0.5)};
   return for_each_series(run, [&](Index j, const Job& job) {
-    if (panel.channels > 1 || !Sizes(job.sizes).even())
+    if (panel.channels > 1 || !Sizes(job.sizes).even()) {
       return locate_together({panel, j, {Aspect::kMean, plan.influences, plan.method}, job}, plan,
                              job);
+    }
     Standardised data = standardise(panel.series(j));
     const Setting setting(plan.influences, data, job.kept);
     const Background background = setting.background();

@@ -62,7 +62,8 @@ SequentialOutcome replay(View<double> series, const SequentialPlan& plan, Job jo
   Norm<double> of_mean;
   learn.fit_mean(data.values, of_mean);
   const Values residuals = learn.residuals();
-  const bool is_exact = sqrt(autocovariance(residuals, 0)) <= lesson.least_deviation;
+  const double spread = sqrt(autocovariance(residuals, 0));
+  const bool is_exact = spread <= lesson.least_deviation;
   const HistoryNoise noise(residuals, background, is_exact);
   Method method = plan.method;
   if (!method.order)
@@ -83,16 +84,19 @@ SequentialOutcome replay(View<double> series, const SequentialPlan& plan, Job jo
     return watcher;
   };
 
-  // How high does the evidence get by chance?
+  // How high does the evidence get by chance? The resamples of an exact cycle are all alike, and
+  // beating them by a hair means nothing.
   outcome.statistic = watch()->record().highest;
+  const double allowance = outcome.baseline.norm.deviation < 2 * kLeastShare * spread ? 0.5 : 0;
+  const double evidence = outcome.statistic - allowance;
   job.stop_above = larger(job.stop_above, plan.alpha);
   const Ties ties{larger(data.tolerance, 1e-9), 1};
   NullLaw law = NullModel(method, noise, n + plan.rule.horizon)
-                    .law_for(outcome.statistic, ties, Rehearsal(lesson), job);
-  outcome.pvalue = law.pvalue(outcome.statistic);
+                    .law_for(evidence, ties, Rehearsal(lesson), job);
+  outcome.pvalue = law.pvalue(evidence);
   outcome.first_draw = law.first_draw();
   const double critical = law.critical_value(plan.alpha);
-  outcome.baseline.threshold = critical + 2 * ties.margin(critical);
+  outcome.baseline.threshold = critical + allowance + 2 * ties.margin(critical);
   if (outcome.pvalue <= plan.alpha) outcome.alarm = watch()->record().alarm;
 
   outcome.location = outcome.alarm.location;

@@ -75,7 +75,8 @@ class ChannelReader {
     resize_interruptibly(whole_, n);
     for (Index t = 0;; rows = x.stretch(channel * n + t)) {
       std::copy(rows.begin(), rows.end(), whole_.begin() + t);
-      if ((t += rows.size()) == n) return whole_;
+      t += rows.size();
+      if (t == n) return whole_;
     }
   }
 

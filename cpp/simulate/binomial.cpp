@@ -32,9 +32,11 @@ double draw_binomial(double trials, double chance, Stream& stream) {
   for (Index i = 1; rest > 0 && above + below > kNothing; ++i) {
     const auto step = static_cast<double>(i);
     above *= std::max(trials - mode - step + 1, 0.0) / (mode + step) * odds;
-    if ((rest -= above) <= 0) return mode + step;
+    rest -= above;
+    if (rest <= 0) return mode + step;
     below *= std::max(mode - step + 1, 0.0) / (trials - mode + step) / odds;
-    if ((rest -= below) <= 0) return mode - step;
+    rest -= below;
+    if (rest <= 0) return mode - step;
   }
   return mode;
 }

@@ -21,9 +21,10 @@ class PooledCusum {
         pooling_(length_of(design.channels), n_, kUsualSize, design.bias) {
     for (const Studentisers& own : design.channels)
       channels_.emplace_back(design.cusum, own.of<T>(), tolerance);
-    for (Index k = 1; k < n_; ++k)
-      widest_ = larger(
-          widest_, weights_[k] * sqrt(static_cast<double>(k * (n_ - k))) / static_cast<double>(n_));
+    for (Index k = 1; k < n_; ++k) {
+      const double deviation = sqrt(static_cast<double>(k * (n_ - k)));
+      widest_ = larger(widest_, weights_[k] * deviation / static_cast<double>(n_));
+    }
   }
 
   T operator()(const Reel<T>& x, Values* path = nullptr) {
