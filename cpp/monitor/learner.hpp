@@ -85,11 +85,11 @@ class Learner {
 
     // A history shows only a part of the memory that such bursts have. The gain makes up for that,
     // and was set on GARCH noise.
-    constexpr double kFading = 0.85;
+    constexpr double kPerLag = 0.85;
     constexpr double kGain = 6;
     T sum(0.0);
-    double weight = kGain * (1 - square(kFading));
-    for (Index lag = 1; lag <= lags_for_clustering(scores.size()); ++lag, weight *= kFading)
+    double weight = kGain * (1 - square(kPerLag));
+    for (Index lag = 1; lag <= lags_for_clustering(scores.size()); ++lag, weight *= kPerLag)
       sum += weight * covariance(lag);
     norm.clustering = larger(sum / square(norm.score_deviation), T(0.0));
   }

@@ -44,7 +44,7 @@ class Windows {
     const T total = sums_.back() + (score - mean_);
     sums_.push_back(total);
     for (Window& window : windows_) {
-      if (count < window.width || (count & (window.stride - 1)) != 0) break;
+      if (count < window.width || !window.is_due(count)) break;
       const T excess = directed(total - sums_[count - window.width]);
       const T variance = mul_add(long_run_, T(leverage * square(static_cast<double>(window.width))),
                                  window.variance);
@@ -88,6 +88,10 @@ class Windows {
     double penalty;
     T variance{0.0};
     T evidence{0.0};
+
+    bool is_due(Index count) const {
+      return (static_cast<std::size_t>(count) & static_cast<std::size_t>(stride - 1)) == 0;
+    }
   };
 
   const Window& leader() const {
