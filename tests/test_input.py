@@ -240,7 +240,7 @@ def test_input_rule(rule, call, tmp_path):
 @pytest.mark.parametrize(
     "index",
     [
-        pd.date_range("2020-01-31", periods=N, freq="ME"),
+        pd.date_range("2020-01-31", periods=N, freq=pd.offsets.MonthEnd()),
         pd.bdate_range("2020-01-01", periods=N),
         pd.bdate_range("2020-01-01", periods=N, tz="Asia/Tokyo"),
         pd.date_range("2020-03-01", periods=N, tz="Europe/Prague"),

@@ -207,7 +207,8 @@ def test_interval_is_given_in_years_and_shaded():
     assert change.interval_labels == (1870 + change.interval[0], 1870 + change.interval[1])
     assert "Caution" not in str(change)
     (shade,) = change.plot().patches
-    assert shade.get_x() == change.interval_labels[0]
+    corners = shade.get_patch_transform().transform(shade.get_path().vertices)
+    assert corners[:, 0].min() == change.interval_labels[0]
 
 
 def test_too_few_resamples_for_the_level_rule_nothing_out(x):

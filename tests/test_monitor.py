@@ -26,7 +26,7 @@ INDEXES = {
     "days": pd.date_range("2020", periods=300),
     "business days": pd.bdate_range("2020", periods=300),
     "hours with a zone": pd.date_range("2020-10-20", periods=300, freq="h", tz="Europe/Paris"),
-    "month ends": pd.date_range("1990", periods=300, freq="ME"),
+    "month ends": pd.date_range("1990", periods=300, freq=pd.offsets.MonthEnd()),
     "periods": pd.period_range("1990", periods=300, freq="M"),
     "years": pd.Index(np.arange(1700, 2000)),
     "decimal years": pd.Index(1990 + np.arange(300) / 12),

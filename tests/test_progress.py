@@ -5,6 +5,7 @@ import os
 import sys
 
 import pytest
+import tqdm.utils
 
 import breakstat as bs
 from breakstat._runtime import progress as _progress
@@ -28,6 +29,7 @@ TWO_BARS = """
 """
 
 
+@pytest.mark.skipif(not hasattr(tqdm.utils, "envwrap"), reason="this tqdm reads no variables")
 @pytest.mark.parametrize(
     ("variables", "shown"),
     [

@@ -54,6 +54,9 @@ class Progress:
         from tqdm import tqdm  # Importing it takes longer than most calls.
 
         class Bar(tqdm):  # type: ignore[type-arg]
+            # Older tqdm reads these when it drops a bar whose first drawing failed.
+            last_print_t, start_t = 0.0, 1.0
+
             def refresh(self, nolock: bool = False, lock_args: object = None) -> None:
                 # tqdm would keep its lock if drawing failed, and block the bars of other threads.
                 with self.get_lock():  # type: ignore[no-untyped-call]

@@ -90,6 +90,9 @@ class _Cluster:
             while not futures.wait([answer], _POLL_SECONDS).done:
                 self._check_connection()
             return answer.result()
+        except asyncio.CancelledError as error:  # From Dask of early 2024. It is no `Exception`.
+            self._check_connection()
+            raise futures.CancelledError(f"a task was cancelled: {error}") from error
         except Exception:
             self._check_connection()  # A lost connection is the cause of whatever else went wrong.
             raise
