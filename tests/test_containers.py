@@ -19,7 +19,7 @@ N = 40
 X = np.random.default_rng(1).poisson(9, (N, 3)).astype(float)
 HOLES = np.arange(3 * N).reshape(N, 3) % 50 == 22
 HOLED = np.where(HOLES, np.nan, X)
-MASKED = np.ma.array(np.where(HOLES, -999, X), mask=HOLES)
+MASKED = np.ma.array(np.where(HOLES, -999, X), mask=HOLES, fill_value=-999)
 
 
 def assert_reads_as(container, expected):
