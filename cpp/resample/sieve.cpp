@@ -34,7 +34,7 @@ class Recursion {
   // Replaces the first innovations by their values.
   template <class T>
   void start(Span<T> x) const {
-    if (x.empty()) return;
+    if (x.empty() || order() == 0) return;
     x[0] *= widening_[0];
     Values predictor(order());
     for (Index t = 1; t < x.size(); ++t) {

@@ -151,7 +151,7 @@ class Segment(Result):
             ("Fit", f"level {level}, slope {slope}, spread {show_numbers(self.spread, 4)}"),
         ]
         if self.ar is not None and self.ar.ndim == 1:
-            rows.append(("Autoregression", show_numbers(self.ar, 2)))
+            rows.append(("Autoregression", show_autoregression(self.ar)))
         if self.coefficients:
             texts = (f"{name}: {value:.4g}" for name, value in self.coefficients.items())
             rows.append(("Coefficients", ", ".join(texts)))
@@ -161,6 +161,11 @@ class Segment(Result):
 def show_numbers(values: Any, digits: int) -> str:
     text = list_briefly([f"{value:.{digits}g}" for value in np.ravel(values)])
     return f"({text})" if np.ndim(values) else text
+
+
+def show_autoregression(coefficients: Any) -> str:
+    is_known = np.isfinite(coefficients).all()
+    return show_numbers(coefficients, 2) if is_known else "too few values to fit"
 
 
 def build_segments(
