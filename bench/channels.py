@@ -139,6 +139,20 @@ def counts() -> None:
     write_table("pool-counts", ["Noise", "Changing", "breakstat", *others, "Covers"], rows)
 
 
+def extras() -> None:
+    rng, rows = np.random.default_rng(SEED + 3), []
+    for kind, aspect in [("independent", "mean"), ("mixed", "mean"), ("independent", "variance")]:
+        cells = []
+        for n, channels in [(200, 2), (200, 20), (200, 100), (100, 20)]:
+            data = draw(rng, n, channels, COUNT // 2, kind)
+            data[n // 2 :] = data[n // 2 :] + 6 if aspect == "mean" else data[n // 2 :] * 4
+            found = _run(_segment, data, changes_in=aspect, pool=True, n_resamples=99).locations
+            cells.append(percent(np.mean([len(locations) > 1 for locations in found])))
+        rows.append([KINDS[kind], aspect, *cells])
+    header = ["Noise", "`changes_in`", "2 channels", "20", "100", "20, at n = 100"]
+    write_table("pool-extras", header, rows)
+
+
 def cost() -> None:
     rng, rows = np.random.default_rng(SEED + 3), []
     for call in (bs.cusum_test, bs.variance_test, bs.locate_change, bs.segment):
@@ -161,4 +175,5 @@ def main() -> None:
     levels()
     power()
     counts()
+    extras()
     cost()

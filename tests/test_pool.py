@@ -163,3 +163,28 @@ def test_a_statistic_below_zero_has_its_location(rng):
     result = bs.cusum_test(np.c_[x, x, np.ones(80)], pool=True, n_resamples=19, rng=1)
     assert result.location == np.nanargmax(result.path)
     assert sum(result.channel_shares.values()) == pytest.approx(1)
+
+
+@every_call
+@pytest.mark.parametrize(
+    ("n", "count", "cautions"), [(60, 12, True), (120, 120, True), (120, 12, False), (60, 3, False)]
+)
+def test_report_cautions_where_the_series_is_short_for_its_channels(call, n, count, cautions):
+    x = np.random.default_rng(1).normal(size=(n, count))
+    x[n // 2 :] = 2 + 3 * x[n // 2 :]
+    assert ("so many channels" in " ".join(str(call(x)).split())) == cautions
+
+
+@every_call
+def test_a_sieve_of_order_zero_finds_the_change(call, rng):
+    x = rng.normal(size=(120, 4))
+    x[60:] = 20 + 20 * x[60:]
+    (location,) = locations(call(x, method=bs.Sieve(0)))
+    assert abs(location - 60) <= 2
+
+
+def test_one_clear_change_brings_no_others_with_it(rng):
+    data = channels(rng, 20, series=200) + noise.step(200, 100, 6)[..., None]
+    found = run(bs.segment, data, confidence_level=None).locations
+    rate = stated("pool-extras", "Independent AR(1) of 0.5", "20")
+    assert_reproduces([len(each) > 1 for each in found], rate, 500)

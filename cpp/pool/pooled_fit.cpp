@@ -55,11 +55,16 @@ void PooledFit::fit_noise() {
                            [](double a, double b) { return abs(a) < abs(b); }) -
           all.begin()] = true;
   }
+  // The best of many channels has a larger false change. Less than this lets such changes stand
+  // beside a true one, and more loses true ones that a single channel has.
+  constexpr double kLevelsPerLogarithm = 5;
+  const auto count = static_cast<double>(fits_.size());
+  Doubt of_leader = doubt_;
+  of_leader.levels += kLevelsPerLogarithm * log(count);
+  const Doubt of_others{doubt_.levels / sqrt(count), 1};
   for (Index c = 0; c < length_of(fits_); ++c) {
-    Doubt own = doubt_;
-    if (!leads[c]) own = {doubt_.levels / sqrt(static_cast<double>(fits_.size())), 1};
     fits_[c].assign(changes_);
-    fits_[c].doubt(own);
+    fits_[c].doubt(leads[c] ? of_leader : of_others);
   }
   pool_loudness();
 }

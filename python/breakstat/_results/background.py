@@ -67,6 +67,8 @@ def describe_background(
         name = next((name for usual, name in seasons if abs(usual / period - 1) < 0.005), "")
         kind = f"a{'n' * (name == 'hourly')} {name} pattern" if name else "a repeating pattern"
         parts.append(f"{kind} (period={period:g})")
+    if parts and len(series.shape) == 2:
+        parts[-1] += " (not always in every channel)"
     if coefficients:
         terms = [f"{_show_name(name)} ({value:+.4g})" for name, value in coefficients.items()]
         parts.append(f"the effect of {list_briefly(terms)}")

@@ -1,5 +1,6 @@
 """What a report adds when its result may mislead."""
 
+import math
 from collections.abc import Sized
 
 from .._runtime.backend import core
@@ -19,11 +20,13 @@ _MISFITS = {
     core.Misfit.UNEVEN: "the spread of the noise changes",
 }
 _SHORT_SERIES = 20  # Too short for the dependence to be estimated.
+_MANY_CHANNELS, _SHORT_FOR_MANY = 10, 100  # Where the errors of the channels' fits add up.
 
 
 def cautions(
-    found: core.Outcome, n: int, is_significant: bool, location: int | None = None
+    found: core.Outcome, shape: tuple[int, ...], is_significant: bool, location: int | None = None
 ) -> tuple[str, ...]:
+    n, channels = shape[0], math.prod(shape[1:])
     notes = []
     if found.drift in DRIFT_NAMES:
         notes.append(f"the series looks like {DRIFT_NAMES[found.drift]}")
@@ -49,6 +52,8 @@ def cautions(
         notes.append("one side has only one or two values, which may be outliers")
     if is_significant and n < _SHORT_SERIES:
         notes.append("the series is very short, so the level is only rough")
+    elif is_significant and channels >= _MANY_CHANNELS and (n < _SHORT_FOR_MANY or n <= channels):
+        notes.append("the series is short for so many channels, so the level is only rough")
     if found.limit_is_liberal and isinstance(found, core.AutoregressionOutcome):
         notes.append("with this gamma the limit rejects too often; resample, or narrow the search")
     elif found.limit_is_liberal:

@@ -123,6 +123,6 @@ def build_change(
         _series=series,
         _basis=fields_of(found.basis),
         _evident=found.evident,
-        _cautions=cautions(found, series.shape[0], found.evident, found.location),
+        _cautions=cautions(found, series.shape, found.evident, found.location),
         **background_fields(found, series, names),
     )

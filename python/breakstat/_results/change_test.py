@@ -227,6 +227,6 @@ def build_test(
         _scanned=found.scanned if found.scanned.size else None,
         _presentation=presentation,
         _limit=_plain_limit(limit) if limit else None,
-        _cautions=cautions(found, series.shape[0], found.pvalue <= 0.05, found.location),
+        _cautions=cautions(found, series.shape, found.pvalue <= 0.05, found.location),
         **(findings or background_fields(found, series, names, is_spread)),
     )

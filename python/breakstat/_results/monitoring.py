@@ -202,5 +202,5 @@ def build_sequential(
         null_distribution=found.null_distribution,
         _series=series,
         _background=describe_background(found, series, trend, None),
-        _cautions=cautions(found, history, False),
+        _cautions=cautions(found, (history,), False),
     )

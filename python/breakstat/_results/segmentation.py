@@ -36,7 +36,14 @@ from .background import (
 from .base import bulky, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
 from .local_variance import ScanResult
-from .segments import SUBJECTS, Segment, SegmentChange, build_changes, build_segments, show_numbers
+from .segments import (
+    SUBJECTS,
+    Segment,
+    SegmentChange,
+    build_changes,
+    build_segments,
+    show_autoregression,
+)
 
 _MOST_LISTED = 10
 
@@ -164,7 +171,7 @@ class Segmentation(ScanResult):
             return draw_quantiles
         if self.changes_in == "autoregression":
             lags = [segment.ar for segment in self.segments]
-            return partial(draw_notes, notes=[show_numbers(ar, 2) for ar in lags])
+            return partial(draw_notes, notes=[show_autoregression(ar) for ar in lags])
         has_more = self.period or self.coefficients or self.changes_in == "coefficients"
         breaks = [change.location for change in self.changes if change.kind != "bend"]
         whole = self.fitted if has_more else None
@@ -202,9 +209,8 @@ class Segmentation(ScanResult):
                 texts = compare_coefficients(before.coefficients, after.coefficients)
                 rows.append(("", list_briefly(texts)))
             if before.ar is not None and before.ar.ndim == 1:
-                rows.append(
-                    ("", f"from {show_numbers(before.ar, 2)} to {show_numbers(after.ar, 2)}")
-                )
+                old, new = map(show_autoregression, (before.ar, after.ar))
+                rows.append(("", f"from {old} to {new}"))
         if len(self.changes) > _MOST_LISTED:
             rows.append(("", f"and {len(self.changes) - _MOST_LISTED} more; see to_frame()"))
         if self._filtered_out:
@@ -298,7 +304,7 @@ def build_segmentation(
         _series=series,
         _local=local,
         _scanned=found.scanned if found.scanned.size else None,
-        _cautions=cautions(found, series.shape[0], len(locations) > 0),
+        _cautions=cautions(found, series.shape, len(locations) > 0),
         _background=describe_background(found, series, trend, fixed),
         _close_call=found.close_call,
         _filtered_out=found.filtered_out,
