@@ -189,6 +189,11 @@ def test_only_a_valid_omp_num_threads_overrides_the_quota(value, threads):
     assert run_python(code, OMP_NUM_THREADS=value) == str(threads)
 
 
+def test_an_invalid_omp_num_threads_stays_in_the_environment():
+    code = "import os; print(os.environ['OMP_NUM_THREADS'])"
+    assert run_python(code, OMP_NUM_THREADS="many") == "many"
+
+
 def run_with_memory_cap(spare_megabytes, before, code):
     """Run `before`, then cap the address space just above what is in use, then run `code`."""
     cap = f"""
@@ -252,7 +257,7 @@ def test_thread_count_follows_workers_then_openmp_then_the_quota(monkeypatch):
     assert "Threads          5" in run_python("bs.show_config()", OMP_NUM_THREADS="5")
     with threadpool_limits(1, "openmp"):
         assert (_threads.thread_count(None), _threads.thread_count(3)) == (1, 3)
-    monkeypatch.setattr(_threads, "_OPENMP_WAS_TOLD", False)
+    monkeypatch.setattr(_threads.openmp, "WAS_TOLD", False)
     monkeypatch.setattr(_threads, "cpu_quota", lambda: 0.5)
     assert _threads.thread_count(None) == _threads.thread_count(-1) == 1
 

@@ -54,7 +54,12 @@ void spread_over_places() {
 
 #else
 
-Index usable_cores() { return std::max<Index>(std::thread::hardware_concurrency(), 1); }
+Index usable_cores() {
+#ifdef __linux__
+  if (cpu_set_t cores; sched_getaffinity(0, sizeof(cores), &cores) == 0) return CPU_COUNT(&cores);
+#endif
+  return std::max<Index>(std::thread::hardware_concurrency(), 1);
+}
 
 void spread_over_places() {}
 

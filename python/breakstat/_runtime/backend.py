@@ -4,7 +4,12 @@ import importlib
 import importlib.util
 import os
 
-from .. import _core as core
+from .openmp import invalid_setting_hidden
+
+with invalid_setting_hidden():
+    from .. import _core as core
+
+    core.openmp_threads()  # It starts OpenMP, if loading has not.
 
 __all__ = ["INSTRUCTION_SET", "core", "instruction_sets", "use_instruction_set"]
 

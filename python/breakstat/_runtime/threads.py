@@ -3,21 +3,16 @@
 import functools
 import math
 import os
-import re
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 from .. import _checks
+from . import openmp
 from .ambient import AMBIENT
 from .backend import core
 
 _MOST_THREADS = 4096
 _IMPORTING_PROCESS = os.getpid()
-# OpenMP reads this once too, and passes over anything but a list of positive numbers.
-_OPENMP_WAS_TOLD = all(
-    re.fullmatch(r"\s*\+?0*[1-9][0-9]{0,8}\s*", count)
-    for count in os.environ.get("OMP_NUM_THREADS", "").split(",")
-)
 
 
 def _quota_in(folder: Path) -> float:
@@ -80,7 +75,7 @@ def thread_count(workers: object) -> int:
         if os.getpid() != _IMPORTING_PROCESS:
             return 1  # A forked child has siblings, who want the other cores.
         threads = core.openmp_threads()
-        return threads if _OPENMP_WAS_TOLD else min(threads, available_cores())
+        return threads if openmp.WAS_TOLD else min(threads, available_cores())
     if _checks.is_integer(workers) and workers == -1:
         return available_cores()
     return min(_checks.integer("workers", workers, 1), _MOST_THREADS)
