@@ -127,6 +127,22 @@ def test_a_bad_update_leaves_no_trace(values, labels, error, message, dated):
     assert saved(dated) == before
 
 
+def test_an_update_may_cross_the_start_of_summer_time():
+    days = pd.date_range(end="2021-03-29", periods=122, tz="Europe/Berlin")
+    expected, monitor = (watch(pd.Series(VALUES[:120], days[:120])) for _ in range(2))
+    expected.update([0.0, 1.0], days[120:])
+    monitor.update([0.0, 1.0], ["2021-03-28T00:00+01:00", "2021-03-29T00:00+02:00"])
+    assert saved(monitor) == saved(expected)
+
+
+def test_integers_stay_dates_or_counts_as_in_the_history():
+    days = pd.date_range("2020", periods=120).strftime("%Y%m%d").astype(int)
+    with pytest.raises(ValueError, match="20211301.*those before were dates"):
+        watch(pd.Series(VALUES[:120], days)).update(0.0, 20211301)
+    counted = watch(pd.Series(VALUES[:120], np.arange(201864, 202104, 2)))
+    assert counted.update(0.0, 202104).remaining == counted.horizon - 1
+
+
 def test_the_horizon_holds_for_single_values_and_dates_follow_unlabelled_ones(dated):
     dated.update(VALUES[130:133])
     with pytest.raises(ValueError, match="not after the last value"):

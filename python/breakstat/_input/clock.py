@@ -27,7 +27,11 @@ class Ruler(NamedTuple):
     step: Any
 
     def measure(self, times: NDArray[Any]) -> FloatArray:
-        times = _plain(times)
+        counts_dates = isinstance(self.origin, np.datetime64)
+        if counts_dates or times.dtype.kind != "i":  # A counter may come to look like a date.
+            times = _plain(times)
+        if counts_dates and times.dtype.kind != "M":
+            raise ValueError("those before were dates, and not all of these are")
         if self.kind == "business":
             return np.asarray(np.busday_count(self.origin, times.astype("M8[D]")), np.float64)
         if self.kind == "months":

@@ -41,7 +41,7 @@ class Style(NamedTuple):
         if self.kind == "period":
             return _pandas().PeriodIndex(labels, freq=self.detail)
         if self.kind == "timestamp":
-            dates = _pandas().DatetimeIndex(labels)
+            dates = _as_dates(labels)
             if dates.tz is not None and not self.detail:
                 raise ValueError("they have a time zone, and those before had none")
             return (dates.tz_convert if dates.tz else dates.tz_localize)(self.detail or None)
@@ -65,6 +65,16 @@ class Style(NamedTuple):
 
 def _pandas() -> Any:
     return import_extra("pandas", "frame")
+
+
+def _as_dates(labels: Any) -> Any:
+    """Labels may differ in their offsets, as they do across the start of summer time."""
+    pandas = _pandas()
+    if labels.dtype.kind in "OU":
+        stamps = [pandas.Timestamp(label) for label in labels.tolist()]
+        if all(stamp.tz is not None for stamp in stamps):
+            labels = [stamp.tz_convert("UTC") for stamp in stamps]
+    return pandas.DatetimeIndex(labels)
 
 
 def _name_zone(dates: Any) -> str:
@@ -124,8 +134,8 @@ class Calendar:
             times = None if self.ruler is None or local is None else self.ruler.measure(local)
         except (TypeError, ValueError, OverflowError) as error:
             raise ValueError(
-                f"The labels, first {labels[0]!r}, do not go with those that the monitor has: "
-                f"{error}."
+                f"The labels, first {labels[0]}, do not go with those that the monitor has: "
+                f"{str(error).rstrip('.')}."
             ) from None
         if stamps is not None:
             self._check_order(stamps, index)
