@@ -12,6 +12,13 @@ from .report import percent, write_table
 from .timing import race_briefly, timed
 
 COUNT = 1000
+# The deviation of their innovations, and their coefficient.
+_FACTORS = {
+    "factor": (1, 0.5),
+    "slow factor": (0.4, 0.8),
+    "drifting factor": (0.5, 0.95),
+    "walk": (0.3, 1),
+}
 _run = partial(bs.batch, n_resamples=199, rng=SEED)
 _segment = partial(bs.segment, confidence_level=None)
 
@@ -27,8 +34,8 @@ def draw(rng: np.random.Generator, n: int, channels: int, count: int, kind: str)
     """Of shape (n, channels, count)."""
     memory = np.linspace(-0.3, 0.8, channels)[:, None] if kind == "mixed" else 0.5
     x = _filtered(rng.normal(size=(n + 100, channels, count)), memory)
-    if kind in ("factor", "slow factor"):
-        size, coefficient = (1, 0.5) if kind == "factor" else (0.4, 0.8)
+    if kind in _FACTORS:
+        size, coefficient = _FACTORS[kind]
         x += size * _filtered(rng.normal(size=(n + 100, 1, count)), coefficient)
     if kind == "loud":
         x[int(0.8 * n) :] *= 3
@@ -41,6 +48,8 @@ KINDS = {
     "factor": "A common AR(1) of 0.5, as loud",
     "slow factor": "A weak common AR(1) of 0.8",
     "loud": "All three times as loud at the end",
+    "drifting factor": "A common AR(1) of 0.95",
+    "walk": "A common random walk",
 }
 
 

@@ -95,6 +95,22 @@ def test_level_is_as_stated(row, count, column, rng):
     assert_reproduces(found, stated("pool-levels", row, column), 1000)
 
 
+def test_a_slow_swing_that_all_channels_share_is_no_change(rng):
+    data = channels(rng, 60, series=150) + noise.ar1(0.9, 200, 150, rng)[:, None] / 2
+    assert_rate(run(bs.cusum_test, data).pvalue <= 0.05, 0, 0.05)
+
+
+def test_common_factors_do_not_swallow_large_changes(rng):
+    factors = channels(rng, 5, series=20)
+    data = channels(rng, 40, series=20) + np.einsum(
+        "tfs,fc->tcs", factors, rng.normal(size=(5, 40))
+    )
+    data[70:140] += 20
+    assert (run(bs.cusum_test, data).pvalue <= 0.05).all()
+    found = run(bs.segment, data, confidence_level=None).locations
+    assert all({70, 140} <= set(changes) for changes in found)
+
+
 @pytest.mark.parametrize("call", [bs.cusum_test, partial(bs.segment, confidence_level=None)])
 def test_channels_may_outnumber_the_observations(call, rng):
     assert_rate(run(call, channels(rng, 80, 50, series=100)).pvalue <= 0.05, 0, 0.07)

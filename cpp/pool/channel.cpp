@@ -1,7 +1,9 @@
 #include "pool/channel.hpp"
 
+#include "model/drift.hpp"
 #include "model/outliers.hpp"
 #include "noise/clustering.hpp"
+#include "noise/whitening.hpp"
 
 namespace breakstat {
 namespace {
@@ -46,6 +48,17 @@ void Channel::fit_many_changes(const Method& method, Index channels) {
   clustering = clear->changes().empty()
                    ? clustering_around(OneStep(clear->series(), data.tolerance, background))
                    : clustering_around(*clear);
+}
+
+// A test has fitted its step to any series, and a search only changes that are beyond doubt.
+View<double> Channel::without_clear_changes() const {
+  if (!step) return clear->residuals();
+  const auto deviance = [](View<double> x) {
+    return Whitener(x, order_range(x.size())).deviance();
+  };
+  const double gain = deviance(scores()) - deviance(model().residuals());
+  const bool is_clear = gain > kClearGain * static_cast<double>(model().changes().size());
+  return is_clear ? model().residuals() : scores();
 }
 
 // A fitted step takes the slowest swing with it, so the true memory is longer than the rest shows.

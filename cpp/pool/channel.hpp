@@ -34,6 +34,8 @@ struct Channel {
   View<double> scores() const { return step ? View<double>(data.values) : clear->series(); }
   const Model& model() const { return clear ? static_cast<const Model&>(*clear) : *step; }
   NullSource source() const;
+  // The scores, less the changes that a slow swing of the noise would hardly pass for.
+  View<double> without_clear_changes() const;
 
   Track track;
   Standardised data;

@@ -1,6 +1,7 @@
 #include "pool/common_factors.hpp"
 
 #include <numeric>
+#include <utility>
 
 #include "noise/loudness.hpp"
 #include "noise/whitening.hpp"
@@ -15,9 +16,17 @@ void add_multiple(double factor, View<double> x, Span<double> y) {
   for (Index t = 0; t < y.size(); ++t) y[t] += factor * x[t];
 }
 
+Values combine(const Regressors& columns, View<double> weights) {
+  Values sum = zeros(length_of(columns[0]));
+  for (Index c = 0; c < weights.size(); ++c) add_multiple(weights[c], columns[c], sum);
+  return sum;
+}
+
+double energy(View<double> x) { return dot(x.data(), x.data(), x.size()); }
+
 // To a length of 1, or to 0 if it is shorter than `least`. Returns the factor.
 double normalise(Span<double> x, double least) {
-  const double length = sqrt(dot(x.data(), x.data(), x.size()));
+  const double length = sqrt(energy(x));
   const double factor = length > least ? 1 / length : 0;
   for (double& value : x) value *= factor;
   return factor;
@@ -60,12 +69,6 @@ struct Swings {
     }
   }
 
-  Values combine(View<double> weights) const {
-    Values sum = zeros(length_of(columns[0]));
-    for (Index c = 0; c < weights.size(); ++c) add_multiple(weights[c], columns[c], sum);
-    return sum;
-  }
-
   // The first principal component by the power method, or nothing if chance could explain it.
   Values find_direction() const {
     const auto count = static_cast<double>(columns.size());
@@ -80,9 +83,8 @@ struct Swings {
     normalise(weights, 0);
     for (Index round = 1; round <= kRounds; ++round) {
       poll_interrupt();
-      const Values sum = combine(weights);
-      if (round >= kRoundsToShow && dot(sum.data(), sum.data(), length_of(sum)) <= chance)
-        return {};
+      const Values sum = combine(columns, weights);
+      if (round >= kRoundsToShow && energy(sum) <= chance) return {};
       for (Index c = 0; c < length_of(weights); ++c)
         weights[c] = dot(columns[c].data(), sum.data(), length_of(sum));
       normalise(weights, 0);
@@ -91,26 +93,41 @@ struct Swings {
   }
 };
 
+// The weights that make a factor of the series, or nothing if they share none.
+Values find_factor(Regressors series) {
+  const Swings swings(std::move(series));
+  Values weights = swings.find_direction();
+  for (Index c = 0; c < length_of(weights); ++c) weights[c] *= swings.scales[c];
+  return weights;
+}
+
+// By least squares. Returns how much of it the series held.
+double take_out(View<double> factor, Span<double> series) {
+  const double before = energy(series);
+  const double loading =
+      dot(factor.data(), series.data(), series.size()) / larger(energy(factor), kVarianceFloor);
+  add_multiple(-loading, factor, series);
+  constexpr double kNothingLeft = 1e-10;
+  if (energy(series) < kNothingLeft * before) std::fill(series.begin(), series.end(), 0.0);
+  return loading;
+}
+
 }  // namespace
 
-std::vector<Factor> extract_factors(Regressors& series, Regressors residuals) {
-  Swings swings(std::move(residuals));
-  const Index count = length_of(series);
+// The first factor is sought in the residuals, so that a faint change alone makes none. All else
+// uses the noises. Steps that were fitted to a slow swing would spoil the loadings, which leaves a
+// part of the swing in every channel, and they would pass for further factors.
+std::vector<Factor> extract_factors(Regressors& series, Regressors noises, Regressors residuals) {
   std::vector<Factor> factors;
   while (length_of(factors) < kMostFactors) {
-    const Values weights = swings.find_direction();
+    const Values weights =
+        factors.empty() ? find_factor(std::exchange(residuals, {})) : find_factor(noises);
     if (weights.empty()) break;
-    Factor& factor = factors.emplace_back(Factor{zeros(length_of(series[0])), Values(count)});
-    for (Index c = 0; c < count; ++c)
-      add_multiple(weights[c] * swings.scales[c], series[c], factor.values);
-    const Values swing = swings.combine(weights);
-    for (Index c = 0; c < count; ++c) {
-      if (swings.scales[c] == 0) continue;
-      factor.loadings[c] = weights[c] / swings.scales[c];
+    const Values common = combine(noises, weights);
+    Factor& factor = factors.emplace_back(Factor{combine(series, weights), Values(series.size())});
+    for (Index c = 0; c < length_of(series); ++c) {
+      factor.loadings[c] = take_out(common, noises[c]);
       add_multiple(-factor.loadings[c], factor.values, series[c]);
-      add_multiple(-weights[c], swing, swings.columns[c]);
-      constexpr double kNothingLeft = 1e-5;
-      swings.scales[c] *= normalise(swings.columns[c], kNothingLeft);
     }
   }
   return factors;

@@ -12,8 +12,8 @@ struct Factor {
   Values loadings;  // How much of it each series held.
 };
 
-// `residuals` are what the changes and the background leave of each series, in its unit. The series
-// lose the factors.
-std::vector<Factor> extract_factors(Regressors& series, Regressors residuals);
+// The series lose the factors. `noises` are what the background and the clear changes leave of each
+// series, and `residuals` what its whole fit leaves, both in its unit.
+std::vector<Factor> extract_factors(Regressors& series, Regressors noises, Regressors residuals);
 
 }  // namespace breakstat

@@ -1,7 +1,6 @@
 #include "pool/pool.hpp"
 
 #include "noise/clustering.hpp"
-#include "statistic/pooling.hpp"
 
 namespace breakstat {
 
@@ -13,7 +12,7 @@ Pool::Pool(const Tracks& tracks, View<Index> kept, const Fit& fit) : tracks_(tra
   // These hold the level of 200 channels at n = 200. Uneven loudness also spoils each channel's
   // fit.
   constexpr double kPerFit = 2;
-  constexpr double kPerFactor = 15;
+  constexpr double kPerFactor = 10;
   const double unevenness = static_cast<double>(channels_[0]->scores().size()) / length;
   bias_ =
       (kPerFit * square(unevenness) + kPerFactor * static_cast<double>(factors_.size())) / length;
@@ -53,14 +52,18 @@ void Pool::separate_factors(View<Index> kept, const Fit& fit) {
   const Index n = tracks[0].values.size();
   Regressors series(tracks.size(), zeros(n));
   Regressors residuals = series;
+  Regressors noises = series;
   for (Index c = 0; c < size(); ++c) {
     Standardised given = standardise(channels_[c]->track.values);
-    const View<double> left = channels_[c]->model().residuals();
     const double unit = channels_[c]->data.unit / given.unit;
     series[numbers_[c]] = std::move(given.values);
-    residuals[numbers_[c]] = tabulate(n, [=](Index t) { return left[t] * unit; });
+    const auto in_unit = [=](View<double> x) {
+      return tabulate(n, [=](Index t) { return x[t] * unit; });
+    };
+    noises[numbers_[c]] = in_unit(channels_[c]->without_clear_changes());
+    residuals[numbers_[c]] = in_unit(channels_[c]->model().residuals());
   }
-  factors_ = extract_factors(series, std::move(residuals));
+  factors_ = extract_factors(series, std::move(noises), std::move(residuals));
   if (factors_.empty()) return;
 
   // A factor brings a little of each channel's trend and season to all the others.
@@ -87,6 +90,13 @@ void Pool::separate_factors(View<Index> kept, const Fit& fit) {
     common.values = factors_[f].values;
     add(common, length_of(tracks) + f, kept, fit);
   }
+}
+
+Pooling Pool::pooling(double usual_size) const {
+  const Index factors = std::count_if(numbers_.begin(), numbers_.end(), [&](Index number) {
+    return number >= length_of(tracks_.all());
+  });
+  return {size(), factors, channels_[0]->scores().size(), usual_size, bias_};
 }
 
 Values Pool::scores() const {

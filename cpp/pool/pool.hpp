@@ -3,6 +3,7 @@
 
 #include "pool/common_factors.hpp"
 #include "pool/tracks.hpp"
+#include "statistic/pooling.hpp"
 
 namespace breakstat {
 
@@ -21,10 +22,7 @@ class Pool {
   Values scores() const;
   std::vector<NullModel> null_models(const Method& method) const;
 
-  // By what share the squared sizes of the data may exceed those of the resamples. Each fit leaves
-  // an error of the order 1 / n, which is nothing in one channel and decisive in the sum of
-  // hundreds.
-  double bias() const { return bias_; }
+  Pooling pooling(double usual_size) const;
 
   Values periods() const;
   // Whether the scores of the noise clearly cluster.
@@ -42,6 +40,9 @@ class Pool {
 
   const Tracks& tracks_;
   double tolerance_ = 0;
+  // By what share the squared sizes of the data may exceed those of the resamples. Each fit leaves
+  // an error of the order 1 / n, which is nothing in one channel and decisive in the sum of
+  // hundreds.
   double bias_ = 0;
   Regressors separated_;  // The tracks without the factors.
   std::vector<Factor> factors_;

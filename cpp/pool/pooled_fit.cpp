@@ -24,7 +24,7 @@ Interval PooledProfile::near() const {
 PooledFit::PooledFit(const Pool& pool)
     : ChangeFit(pool[0].data.values, kNoBackground, kShortestSegment),
       pool_(&pool),
-      pooling_(pool.size(), n(), kUsualScanSize, pool.bias()) {
+      pooling_(pool.pooling(kUsualScanSize)) {
   Indices all;
   for (Index c = 0; c < pool.size(); ++c) {
     const Indices& own = fits_.emplace_back(*pool[c].pilot).locations();
@@ -77,13 +77,13 @@ void PooledFit::pool_loudness() {
 ChangeFit::Evidence PooledFit::weigh(const Contrast& contrast) const {
   Evidence one{-HUGE_VAL, 1};
   double squares = 0;
-  for (const StepFit& fit : fits_) {
-    const Evidence own = fit.weigh(contrast);
-    if (own.size > one.size) one = own;
+  for (Index c = 0; c < length_of(fits_); ++c) {
+    Evidence own = fits_[c].weigh(contrast);
     if (own.size > 0) squares += square(own.size) * own.loudness;
+    own.size -= pooling_.handicap(c);
+    if (own.size > one.size) one = own;
   }
   if (pooling_.is_single() || one.size == -HUGE_VAL) return one;
-  one.size -= pooling_.handicap();
   const double loudness = energies_.loudness().across(contrast.from, contrast.at, contrast.to);
   const Evidence many{pooling_.of_sum(squares / loudness), loudness};
   return many.size > one.size ? many : one;

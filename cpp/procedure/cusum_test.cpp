@@ -45,7 +45,7 @@ TestOutcome test_channel(const Channel& channel, const CusumPlan& plan, const Nu
 
 TestOutcome test_together(const Pool& pool, const CusumPlan& plan, const Job& job) {
   std::vector<NullModel> channels = pool.null_models(plan.method);
-  PooledCusumDesign design{plan.design, {}, pool.bias()};
+  PooledCusumDesign design{plan.design, {}, pool.pooling(kUsualCusumSize)};
   for (Index c = 0; c < pool.size(); ++c)
     design.channels.push_back(channels[c].long_run_variance(pool[c].data));
   const NullModel null = NullModel::join(std::move(channels));

@@ -19,7 +19,7 @@ SegmentOutcome search_tracks(const Tracks& tracks, const ScanGrid& grid, const M
     own.data.background = own.resamples.background = &pool[c].background;
   }
   const NullModel null = NullModel::join(std::move(channels));
-  const PooledWindows windows(grid, std::move(studentisers), pool.bias());
+  const PooledWindows windows(grid, std::move(studentisers), pool.pooling(kUsualScanSize));
   auto verdict =
       null.test<PooledScan>(windows, pool.scores(), pool.tolerance(), {}, job.stage(0, kScanShare));
 

@@ -6,19 +6,19 @@
 
 namespace breakstat {
 
+constexpr double kUsualCusumSize = 2.8;
+
 struct PooledCusumDesign {
   const CusumDesign& cusum;  // For the maximum.
   std::vector<Studentisers> channels;
-  double bias;  // For `Pooling`.
+  Pooling pooling;
 };
 
 template <class T>
 class PooledCusum {
  public:
   PooledCusum(const PooledCusumDesign& design, const Studentiser& /*studentiser*/, double tolerance)
-      : weights_(design.cusum.weights),
-        n_(weights_.size() - 1),
-        pooling_(length_of(design.channels), n_, kUsualSize, design.bias) {
+      : weights_(design.cusum.weights), n_(weights_.size() - 1), pooling_(design.pooling) {
     for (const Studentisers& own : design.channels)
       channels_.emplace_back(design.cusum, own.of<T>(), tolerance);
     for (Index k = 1; k < n_; ++k) {
@@ -30,10 +30,10 @@ class PooledCusum {
   T operator()(const Reel<T>& x, Values* path = nullptr) {
     squares_.assign(n_, T(0.0));
     if constexpr (kIsData<T>) *path = undefined_path(n_);
-    T largest(0.0);
+    T largest(-HUGE_VAL);
     for (Index c = 0; c < length_of(channels_); ++c) {
       if (c * n_ % kLongSeries < n_) poll_interrupt();
-      largest = larger(largest, add_channel(channels_[c], reader_(x, c, n_), path));
+      largest = larger(largest, add_channel(c, reader_(x, c, n_), path));
     }
     T most(0.0);
     for (Index k = 1; k < n_; ++k) {
@@ -62,10 +62,9 @@ class PooledCusum {
   T variance(Index channel) const { return channels_[channel].moments().variance; }
 
  private:
-  static constexpr double kUsualSize = 2.8;
-
-  // Returns the channel's largest size, and raises the data's path to its sizes.
-  T add_channel(Cusum<T>& cusum, View<T> x, Values* path) {
+  // Returns the channel's best evidence, and raises the data's path to its evidence.
+  T add_channel(Index channel, View<T> x, Values* path) {
+    Cusum<T>& cusum = channels_[channel];
     Values own;
     const T raw = larger(cusum(x, &own) / widest_, T(1e-6));
     // A persistent channel has an uncertain variance, and its chance peaks would drown the others.
@@ -80,9 +79,10 @@ class PooledCusum {
       squares[k] = mul_add(sum * scale, sum, squares[k]);
     });
     if constexpr (kIsData<T>) {
-      for (Index k = 1; k < n_; ++k) (*path)[k] = std::fmax((*path)[k], own[k] * factor);
+      for (Index k = 1; k < n_; ++k)
+        (*path)[k] = std::fmax((*path)[k], pooling_.of_one(channel, own[k] * factor));
     }
-    return size;
+    return pooling_.of_one(channel, size);
   }
 
   View<double> weights_;

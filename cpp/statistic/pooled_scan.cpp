@@ -3,10 +3,8 @@
 namespace breakstat {
 
 PooledWindows::PooledWindows(const ScanGrid& grid, std::vector<Studentisers> studentisers,
-                             double bias)
-    : n(grid.n()),
-      channels(std::move(studentisers)),
-      pooling(length_of(channels), n, kUsualScanSize, bias) {
+                             const Pooling& rule)
+    : n(grid.n()), channels(std::move(studentisers)), pooling(rule) {
   const auto end_row = [&] {
     rows.push_back({rows.empty() ? 0 : rows.back().end, length_of(contrasts),
                     scale_penalty(n, contrasts.back())});

@@ -21,7 +21,7 @@ struct PooledWindows {
   };
 
   // The sizes of each channel are those of its studentisers' background.
-  PooledWindows(const ScanGrid& grid, std::vector<Studentisers> studentisers, double bias);
+  PooledWindows(const ScanGrid& grid, std::vector<Studentisers> studentisers, const Pooling& rule);
 
   Index n;
   std::vector<Studentisers> channels;
@@ -40,7 +40,7 @@ class PooledScan {
   // In place of a path, the data get the score of each contrast.
   T operator()(const Reel<T>& x, Values* scores = nullptr) {
     const PooledWindows& windows = *windows_;
-    best_ = T(kLowestScore - windows.pooling.handicap());
+    best_ = T(kLowestScore - windows.pooling.handicap(0));
     squares_.assign(windows.pooling.is_single() ? 0 : windows.contrasts.size(), T(0.0));
     all_energies_.clear();
     if constexpr (kIsData<T>) scores->assign(windows.contrasts.size(), best_);
@@ -53,9 +53,10 @@ class PooledScan {
         const std::array<T, 2> even{1.0 / static_cast<double>(shape.left()),
                                     1.0 / static_cast<double>(shape.right())};
         const View<SideFactors> own = windows.factors[c];
+        const double price = row.penalty + windows.pooling.handicap(c);
         own.empty() ? add_row(
-                          row, [even](Index /*i*/) { return even; }, scores)
-                    : add_row(row, [own](Index i) { return own[i]; }, scores);
+                          row, price, [even](Index /*i*/) { return even; }, scores)
+                    : add_row(row, price, [own](Index i) { return own[i]; }, scores);
       }
     }
     if (!squares_.empty()) add_sums_of_squares(scores);
@@ -92,13 +93,13 @@ class PooledScan {
   }
 
   template <class FactorsOf>
-  void add_row(const PooledWindows::Row& row, const FactorsOf& factors_of, Values* scores) {
+  void add_row(const PooledWindows::Row& row, double price, const FactorsOf& factors_of,
+               Values* scores) {
     const Contrast* const contrasts = windows_->contrasts.data();
     const T* const sums = sums_.data();
     T* const squares = squares_.empty() ? nullptr : squares_.data();
     const T precision =
         1.0 / spread_.of_mean_difference(contrasts[row.first].left(), contrasts[row.first].right());
-    const double price = row.penalty + windows_->pooling.handicap();
     const auto bar_to_beat = [&] {
       return choose(best_ + price > T(0.0), square(best_ + price), T(-1.0));
     };

@@ -10,19 +10,31 @@ namespace breakstat {
 
 class Pooling {
  public:
+  // The last of the channels are common `factors`.
   // `usual` is about the size at which a single channel would be significant.
   // The data's squares may exceed those of the resamples by `bias`, as a share.
-  Pooling(Index channels, Index n, double usual, double bias)
+  Pooling(Index channels, Index factors, Index n, double usual, double bias)
       : count_(static_cast<double>(channels)),
+        first_factor_(channels - factors),
         bias_(bias),
         // Shared signs keep the chance correlations of the channels, which widen their sum.
         widening_(1 + (count_ - 1) / static_cast<double>(n)),
-        handicap_(sqrt(square(usual) + 2 * log(count_)) - usual) {}
+        of_channel_(handicap_among(channels, usual)),
+        of_factor_(handicap_among(std::clamp<Index>(2 * factors, 1, channels), usual)) {}
 
   bool is_single() const { return count_ == 1; }
 
-  // What the largest size of a channel loses for being the best of many.
-  double handicap() const { return handicap_; }
+  // What the size of a channel loses for being one of many. The factors together get half the
+  // chance that the other channels have together.
+  double handicap(Index channel) const {
+    return channel < first_factor_ ? of_channel_ : of_factor_;
+  }
+
+  // For the size of one channel, in a test for one change.
+  template <class T>
+  T of_one(Index channel, T size) const {
+    return size / sqrt(kIsData<T> ? 1 + bias_ : 1) - handicap(channel);
+  }
 
   // For the sum of their squared sizes: the root of the exponent in Chernoff's bound.
   template <class T>
@@ -33,16 +45,21 @@ class Pooling {
   }
 
   template <class T>
-  T of_both(T squares, T largest) const {
-    if (is_single()) return largest;
-    return larger(of_sum(squares), largest / sqrt(kIsData<T> ? 1 + bias_ : 1) - handicap_);
+  T of_both(T squares, T best_of_one) const {
+    return is_single() ? best_of_one : larger(of_sum(squares), best_of_one);
   }
 
  private:
+  static double handicap_among(Index count, double usual) {
+    return sqrt(square(usual) + 2 * log(static_cast<double>(count))) - usual;
+  }
+
   double count_;
+  Index first_factor_;
   double bias_;
   double widening_;
-  double handicap_;
+  double of_channel_;
+  double of_factor_;
 };
 
 // For each channel of this size, about which share of its squared size is no chance. A channel
