@@ -137,7 +137,7 @@ def test_an_update_may_cross_the_start_of_summer_time():
 
 def test_integers_stay_dates_or_counts_as_in_the_history():
     days = pd.date_range("2020", periods=120).strftime("%Y%m%d").astype(int)
-    with pytest.raises(ValueError, match="20211301.*those before were dates"):
+    with pytest.raises(ValueError, match=r"20211301.*those before were dates"):
         watch(pd.Series(VALUES[:120], days)).update(0.0, 20211301)
     counted = watch(pd.Series(VALUES[:120], np.arange(201864, 202104, 2)))
     assert counted.update(0.0, 202104).remaining == counted.horizon - 1
