@@ -22,11 +22,9 @@ Values combine(const Regressors& columns, View<double> weights) {
   return sum;
 }
 
-double energy(View<double> x) { return dot(x.data(), x.data(), x.size()); }
-
 // To a length of 1, or to 0 if it is shorter than `least`. Returns the factor.
 double normalise(Span<double> x, double least) {
-  const double length = sqrt(energy(x));
+  const double length = sqrt(sum_of_squares<double>(x, 0));
   const double factor = length > least ? 1 / length : 0;
   for (double& value : x) value *= factor;
   return factor;
@@ -84,7 +82,7 @@ struct Swings {
     for (Index round = 1; round <= kRounds; ++round) {
       poll_interrupt();
       const Values sum = combine(columns, weights);
-      if (round >= kRoundsToShow && energy(sum) <= chance) return {};
+      if (round >= kRoundsToShow && sum_of_squares<double>(sum, 0) <= chance) return {};
       for (Index c = 0; c < length_of(weights); ++c)
         weights[c] = dot(columns[c].data(), sum.data(), length_of(sum));
       normalise(weights, 0);
@@ -103,12 +101,13 @@ Values find_factor(Regressors series) {
 
 // By least squares. Returns how much of it the series held.
 double take_out(View<double> factor, Span<double> series) {
-  const double before = energy(series);
-  const double loading =
-      dot(factor.data(), series.data(), series.size()) / larger(energy(factor), kVarianceFloor);
+  const double before = sum_of_squares<double>(series, 0);
+  const double loading = dot(factor.data(), series.data(), series.size()) /
+                         larger(sum_of_squares(factor, 0.0), kVarianceFloor);
   add_multiple(-loading, factor, series);
   constexpr double kNothingLeft = 1e-10;
-  if (energy(series) < kNothingLeft * before) std::fill(series.begin(), series.end(), 0.0);
+  if (sum_of_squares<double>(series, 0) < kNothingLeft * before)
+    std::fill(series.begin(), series.end(), 0.0);
   return loading;
 }
 
