@@ -91,14 +91,6 @@ struct Swings {
   }
 };
 
-// The weights that make a factor of the series, or nothing if they share none.
-Values find_factor(Regressors series) {
-  const Swings swings(std::move(series));
-  Values weights = swings.find_direction();
-  for (Index c = 0; c < length_of(weights); ++c) weights[c] *= swings.scales[c];
-  return weights;
-}
-
 // By least squares. Returns how much of it the series held.
 double take_out(View<double> factor, Span<double> series) {
   const double before = sum_of_squares<double>(series, 0);
@@ -113,21 +105,24 @@ double take_out(View<double> factor, Span<double> series) {
 
 }  // namespace
 
-// The first factor is sought in the residuals, so that a faint change alone makes none. All else
-// uses the noises. Steps that were fitted to a slow swing would spoil the loadings, which leaves a
-// part of the swing in every channel, and they would pass for further factors.
-std::vector<Factor> extract_factors(Regressors& series, Regressors noises, Regressors residuals) {
+Values find_factor(Regressors series) {
+  const Swings swings(std::move(series));
+  Values weights = swings.find_direction();
+  for (Index c = 0; c < length_of(weights); ++c) weights[c] *= swings.scales[c];
+  return weights;
+}
+
+std::vector<Factor> extract_factors(Regressors& series, Regressors noises, Values weights) {
   std::vector<Factor> factors;
-  while (length_of(factors) < kMostFactors) {
-    const Values weights =
-        factors.empty() ? find_factor(std::exchange(residuals, {})) : find_factor(noises);
-    if (weights.empty()) break;
+  while (!weights.empty()) {
     const Values common = combine(noises, weights);
     Factor& factor = factors.emplace_back(Factor{combine(series, weights), Values(series.size())});
     for (Index c = 0; c < length_of(series); ++c) {
       factor.loadings[c] = take_out(common, noises[c]);
       add_multiple(-factor.loadings[c], factor.values, series[c]);
     }
+    if (length_of(factors) == kMostFactors) break;
+    weights = find_factor(noises);
   }
   return factors;
 }

@@ -12,8 +12,11 @@ struct Factor {
   Values loadings;  // How much of it each series held.
 };
 
-// The series lose the factors. `noises` are what the background and the clear changes leave of each
-// series, and `residuals` what its whole fit leaves, both in its unit.
-std::vector<Factor> extract_factors(Regressors& series, Regressors noises, Regressors residuals);
+// The weights that make a factor of the series, or nothing if they share none.
+Values find_factor(Regressors series);
+
+// The series lose the factor that the `weights` make, and then any further ones. `noises` are what
+// the background and the clear changes leave of each series, in its unit.
+std::vector<Factor> extract_factors(Regressors& series, Regressors noises, Values weights);
 
 }  // namespace breakstat

@@ -51,20 +51,27 @@ void Pool::separate_factors(View<Index> kept, const Fit& fit) {
   const std::vector<Track>& tracks = tracks_.all();
   const Index n = tracks[0].values.size();
   Regressors series(tracks.size(), zeros(n));
-  Regressors residuals = series;
-  Regressors noises = series;
+  Values units(size());
   for (Index c = 0; c < size(); ++c) {
     Standardised given = standardise(channels_[c]->track.values);
-    const double unit = channels_[c]->data.unit / given.unit;
+    units[c] = channels_[c]->data.unit / given.unit;
     series[numbers_[c]] = std::move(given.values);
-    const auto in_unit = [=](View<double> x) {
-      return tabulate(n, [=](Index t) { return x[t] * unit; });
-    };
-    noises[numbers_[c]] = in_unit(channels_[c]->without_clear_changes());
-    residuals[numbers_[c]] = in_unit(channels_[c]->model().residuals());
   }
-  factors_ = extract_factors(series, std::move(noises), std::move(residuals));
-  if (factors_.empty()) return;
+  const auto gather = [&](auto part_of) {
+    Regressors parts(tracks.size(), zeros(n));
+    for (Index c = 0; c < size(); ++c) {
+      const View<double> part = part_of(*channels_[c]);
+      parts[numbers_[c]] = tabulate(n, [&](Index t) { return part[t] * units[c]; });
+    }
+    return parts;
+  };
+  // The first factor is sought in the residuals, so that a faint change alone makes none. All else
+  // uses the noises. Steps that were fitted to a slow swing would spoil the loadings, which leaves
+  // a part of the swing in every channel, and they would pass for further factors.
+  Values weights = find_factor(gather([](const Channel& own) { return own.model().residuals(); }));
+  if (weights.empty()) return;
+  Regressors noises = gather([](const Channel& own) { return own.without_clear_changes(); });
+  factors_ = extract_factors(series, std::move(noises), std::move(weights));
 
   // A factor brings a little of each channel's trend and season to all the others.
   separated_ = std::move(series);
