@@ -72,6 +72,14 @@ def assert_rate(events, low, high=None):
     assert low - margin[0] <= np.mean(events) <= high + margin[1]
 
 
+def assert_at_most(events, share):
+    assert_rate(events, 0, share)
+
+
+def assert_at_least(events, share):
+    assert_rate(events, share, 1)
+
+
 def python_command(code):
     return [sys.executable, "-c", "import numpy as np, breakstat as bs\n" + textwrap.dedent(code)]
 

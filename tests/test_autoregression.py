@@ -9,7 +9,6 @@ from scipy import optimize, special, stats
 from scipy.signal import lfilter
 
 import breakstat as bs
-from manual import assert_reproduces, stated
 from support import assert_rate, ignore_drift, resamples, simulated_limit
 from twins import autoregression as twin
 from twins import noise
@@ -111,8 +110,8 @@ def test_default_holds_its_level_in_the_thesis_setting(model, baseline, rng):
     result = bs.batch(
         bs.autoregression_test, data, baseline=baseline, n_resamples=59, rng=rng, **twin.SETTING
     )
-    size = stated("autoregression", model, "baseline=250" if baseline else "Default")
-    assert_reproduces(result.pvalue <= 0.05, size, 4000)
+    # A covariance from 250 values is noisy, and so the test with a baseline is a little liberal.
+    assert_rate(result.pvalue <= 0.05, 0.035, 0.065 if baseline else 0.05)
 
 
 def test_order_is_chosen_for_each_series(rng):

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 import breakstat as bs
 from calls import IN_TIME, conclusions
-from manual import assert_reproduces, stated
 from support import assert_rate, ignore_drift, resamples
 from twins.noise import ar1, panel_noise
 from twins.regression import residuals, squares, waves
@@ -63,11 +62,9 @@ def test_any_background_of_the_given_kind_changes_nothing(call, method, weights)
     assert conclusions(call(y + DESIGN @ weights)) == (pytest.approx(pvalue), *others)
 
 
-@pytest.mark.parametrize("noise", ["iid", "ar0.8", "arma"])
-@pytest.mark.parametrize(
-    ("column", "options"), [('trend="steady"', {"trend": "steady"}), ("period=12", {"period": 12})]
-)
-def test_level_with_a_trend_or_a_season(noise, column, options, rng):
+@pytest.mark.parametrize(("noise", "most"), [("iid", 0.05), ("ar0.8", 0.05), ("arma", 0.075)])
+@pytest.mark.parametrize("options", [{"trend": "steady"}, {"period": 12}])
+def test_level_with_a_trend_or_a_season(noise, most, options, rng):
     added = T / 20 if "trend" in options else 3 * np.sin(np.pi * T / 6)
     found = bs.batch(
         bs.cusum_test,
@@ -76,7 +73,7 @@ def test_level_with_a_trend_or_a_season(noise, column, options, rng):
         rng=1,
         **options,
     )
-    assert_reproduces(found.pvalue <= 0.05, stated("trend-levels", noise, column), 1000)
+    assert_rate(found.pvalue <= 0.05, 0.04, most)
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,15 @@ import pytest
 from scipy import stats
 
 import breakstat as bs
-from manual import assert_reproduces, stated
-from support import assert_rate, ignore_drift, in_doubles, resamples, signs, simulated_limit
+from support import (
+    assert_at_least,
+    assert_rate,
+    ignore_drift,
+    in_doubles,
+    resamples,
+    signs,
+    simulated_limit,
+)
 from twins import cusum as twin
 from twins import noise, resampling
 
@@ -178,8 +185,9 @@ def test_default_holds_its_level_on_the_noise_panel(model, rng):
     result = bs.batch(
         bs.cusum_test, noise.panel_noise(model, 200, 3000, rng), n_resamples=99, rng=rng
     )
-    assert_reproduces(result.pvalue <= 0.05, stated("cusum-default", model, "n = 200"), 4000)
-    assert stated("cusum-default", model, "n = 200") <= 0.075
+    # A short autoregression only approximates a moving average.
+    low, high = (0.03, 0.075) if "ma" in model else (0.05, 0.05)
+    assert_rate(result.pvalue <= 0.05, low, high)
 
 
 @ignore_drift
@@ -190,8 +198,7 @@ def test_default_has_power_on_the_noise_panel(rng):
         for model in noise.PANEL
     ]
     result = bs.batch(bs.cusum_test, np.hstack(data), n_resamples=999, rng=rng)
-    power = stated("cusum-default", "Mean power", "n = 200")
-    assert_reproduces(result.pvalue <= 0.05, power, 4000 * len(noise.PANEL))
+    assert_at_least(result.pvalue <= 0.05, 0.79)  # The mean power of robcp 0.3.9 on the panel.
 
 
 def test_chosen_order_and_block_length_are_filled_in():

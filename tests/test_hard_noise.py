@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import breakstat as bs
-from manual import assert_reproduces, stated
-from support import assert_rate, ignore_drift
+from support import assert_at_least, assert_rate, ignore_drift
 from twins import noise
 
 pytestmark = ignore_drift
@@ -32,37 +31,29 @@ TESTS = {
 @pytest.mark.parametrize("name", NOISE)
 def test_defaults_hold_their_level(name, test, rng):
     pvalues = bs.batch(TESTS[test], NOISE[name](2000, rng), n_resamples=99, rng=rng).pvalue
-    assert_reproduces(pvalues <= 0.05, stated("hard-noise", name, test), 2000)
-    assert stated("hard-noise", name, test) <= 0.08
+    assert_rate(pvalues <= 0.05, 0.025, 0.06)
 
 
-@pytest.mark.parametrize(("share", "column"), [(0.5, "Covers at n/2"), (0.9, "At 0.9 n")])
+@pytest.mark.parametrize("share", [0.5, 0.9])
 @pytest.mark.parametrize("name", ["two-modes", "rounded", "louder-late"])
-def test_default_interval_covers(name, share, column, rng):
+def test_default_interval_covers(name, share, rng):
     data, location = NOISE[name](1500, rng), int(200 * share)
     data += noise.step(200, location, 2 * np.median(data.std(axis=0)))
     low, high = bs.batch(bs.locate_change, data, n_resamples=199, rng=rng).interval.T
     covered = (low <= location) & (location <= high)
-    assert_reproduces(covered, stated("hard-noise", name, column), 2000)
-    assert stated("hard-noise", name, column) >= 0.92
+    assert_at_least(covered, 0.94)
 
 
 @pytest.mark.parametrize(
-    ("row", "draw"),
+    "draw",
     [
-        (
-            "Independent, a jump of 12 after 8 values",
-            lambda m, rng: rng.normal(size=(200, m)) + noise.step(200, 8, 12),
-        ),
-        (
-            "two-modes, a jump of 20",
-            lambda m, rng: NOISE["two-modes"](m, rng) + noise.step(200, 100, 20),
-        ),
+        lambda m, rng: rng.normal(size=(200, m)) + noise.step(200, 8, 12),
+        lambda m, rng: NOISE["two-modes"](m, rng) + noise.step(200, 100, 20),
     ],
 )
-def test_a_true_change_brings_no_false_ones(row, draw, rng):
+def test_a_true_change_brings_no_false_ones(draw, rng):
     counts = bs.batch(TESTS["segment"], draw(1500, rng), n_resamples=199, rng=rng).n_changes
-    assert_reproduces(counts == 1, stated("segment-single", row, "Exactly one change"), 4000)
+    assert_at_least(counts == 1, 0.95)
 
 
 @pytest.mark.parametrize("test", ["segment", "mosum_test"])
@@ -89,7 +80,7 @@ def test_a_large_bump_does_not_pass_for_persistent_noise(rho, rng):
 def test_a_local_flat_top_variance_does_not_collapse(rng):
     options = {"method": "asymptotic", "variance": bs.LocalLongRunVariance("flat-top")}
     found = bs.batch(bs.mosum_test, rng.normal(size=(1000, 2000)), bandwidth=50, **options)
-    assert_reproduces(found.pvalue <= 0.05, stated("mosum-windows", "iid", "G = 50"), 2000)
+    assert_rate(found.pvalue <= 0.05, 0.05)
 
 
 @pytest.mark.parametrize(

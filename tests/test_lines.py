@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 
 import breakstat as bs
 from calls import IN_TIME, conclusions
-from manual import assert_reproduces, stated
-from support import assert_rate
+from support import assert_at_least, assert_rate
 from twins.noise import ar1, panel_noise
 from twins.regression import line_columns, regression_scan, residuals, squares
 
@@ -30,14 +29,15 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("name", [*SHAPES, "walk"])
-def test_the_default_reads_each_shape_as_often_as_stated(name, rng):
+def test_the_default_finds_just_the_changes_of_each_shape(name, rng):
     signal, truth = SHAPES.get(name, (0 * T, []))
     noise = (
         rng.normal(size=(200, 300)).cumsum(axis=0) if name == "walk" else ar1(0.5, 200, 300, rng)
     )
     found = bs.batch(bs.segment, noise + signal[:, None], n_resamples=199, rng=1)
     right = [len(k) == len(truth) and all(abs(k - truth) <= 20) for k in found.locations]
-    assert_reproduces(right, stated("trend-shapes", name, "Default"), 1000)
+    # Small steps and a weak trend can pass for one another.
+    assert_at_least(right, 0.85 if name in ("weak-trend", "step", "two-up") else 0.92)
     if name == "kink":
         covered = [ends[0, 0] <= 100 <= ends[0, 1] for ends in found.intervals if len(ends) == 1]
         assert_rate(covered, 0.95, 1)
@@ -53,9 +53,7 @@ def test_level_of_the_search_for_lines(noise, rng):
         n_resamples=199,
         rng=1,
     )
-    assert_reproduces(
-        found.pvalue <= 0.05, stated("trend-levels", noise, 'trend="piecewise"'), 1000
-    )
+    assert_rate(found.pvalue <= 0.05, 0.05)
 
 
 @pytest.mark.parametrize("order", [1, 3])

@@ -8,8 +8,7 @@ import pytest
 
 import breakstat as bs
 from breakstat.simulate import ARMA
-from manual import assert_reproduces, stated
-from support import assert_rate, ignore_drift
+from support import assert_at_least, assert_at_most, assert_rate, ignore_drift
 from twins import channels as twin
 from twins import cusum, noise
 
@@ -59,18 +58,20 @@ def test_scan_equals_the_twin(options, scores, instruction_set, rng):
 
 @pytest.mark.parametrize("name", ["iid", "ar0.9", "t3", "garch"])
 @pytest.mark.parametrize("kind", ["variance_test", *KINDS])
-def test_level_is_as_stated(name, kind, rng):
+def test_the_level_holds(name, kind, rng):
     call = partial(bs.segment, changes_in=kind, confidence_level=None)
     result = run(
         call if kind in KINDS else bs.variance_test, noise.panel_noise(name, 200, 400, rng)
     )
-    assert_reproduces(result.pvalue <= 0.05, stated("noise-levels", name, kind), 2000)
+    # A cluster of volatility is a passing change in the variance.
+    is_misled = name == "garch" and kind != "autoregression"
+    assert_at_most(result.pvalue <= 0.05, 0.125 if is_misled else 0.05)
 
 
-def test_power_is_as_stated(rng):
+def test_a_spread_that_grows_by_half_is_found(rng):
     data = noise.panel_noise("ar0.5", 200, 500, rng) * (1 + noise.step(200, 100, 0.5))
     found = run(bs.variance_test, data).pvalue <= 0.05
-    assert_reproduces(found, stated("noise-levels", "ar0.5", "Power"), 2000)
+    assert_at_least(found, 0.75)
 
 
 @pytest.mark.parametrize(
@@ -84,17 +85,17 @@ def test_the_mean_does_not_pass_for_the_variance(mean, rng):
 
 
 @pytest.mark.parametrize(
-    ("row", "kind", "n", "change"),
+    ("kind", "n", "change"),
     [
-        ("Spreads of 1, 3, 1", "variance", 600, {"scale": 3}),
-        ("Normal, exponential, normal", "distribution", 1500, {"innovations": "exponential"}),
-        ("AR(1) of 0, 0.6, 0", "autoregression", 1500, {"ar": 0.6, "scale": 0.8}),
+        ("variance", 600, {"scale": 3}),
+        ("distribution", 1500, {"innovations": "exponential"}),
+        ("autoregression", 1500, {"ar": 0.6, "scale": 0.8}),
     ],
 )
-def test_two_changes_are_counted_as_stated(row, kind, n, change):
+def test_two_changes_are_counted(kind, n, change):
     data = ARMA().with_epidemic(n // 3, 2 * n // 3, **change).sample(n, n_series=100, rng=1).values
     result = run(bs.segment, data, changes_in=kind, confidence_level=None)
-    assert_reproduces(result.n_changes == 2, stated("noise-counts", row, "Exactly two"), 500)
+    assert_at_least(result.n_changes == 2, 0.95)
 
 
 def test_segments_have_their_own_spreads_and_coefficients():

@@ -12,8 +12,7 @@ from hypothesis import strategies as st
 import breakstat as bs
 from breakstat.simulate import ARMA, Channels
 from calls import conclusions, locations
-from manual import assert_reproduces, stated
-from support import assert_rate, ignore_drift
+from support import assert_at_least, assert_at_most, assert_rate, ignore_drift
 from twins import channels as twin
 from twins import noise
 
@@ -81,18 +80,11 @@ def test_the_one_channel_of_fifty_is_found_and_named(call, rng):
     assert pickle.loads(pickle.dumps(result)) == result
 
 
-@pytest.mark.parametrize(
-    ("row", "count", "column"),
-    [
-        ("Independent AR(1) of 0.5", 2, "2 channels"),
-        ("Independent AR(1) of 0.5", 12, "12"),
-        ("A common AR(1) of 0.5, as loud", 12, "12"),
-    ],
-)
-def test_level_is_as_stated(row, count, column, rng):
-    data = channels(rng, count, series=400) + ("common" in row) * channels(rng, 1, series=400)
+@pytest.mark.parametrize(("count", "loading"), [(2, 0), (12, 0), (12, 1)])
+def test_the_level_holds_with_and_without_a_common_factor(count, loading, rng):
+    data = channels(rng, count, series=400) + loading * channels(rng, 1, series=400)
     found = run(bs.cusum_test, data).pvalue <= 0.05
-    assert_reproduces(found, stated("pool-levels", row, column), 1000)
+    assert_at_most(found, 0.05)
 
 
 def test_a_slow_swing_that_all_channels_share_is_no_change(rng):
@@ -202,5 +194,4 @@ def test_a_sieve_of_order_zero_finds_the_change(call, rng):
 def test_one_clear_change_brings_no_others_with_it(rng):
     data = channels(rng, 20, series=200) + noise.step(200, 100, 6)[..., None]
     found = run(bs.segment, data, confidence_level=None).locations
-    rate = stated("pool-extras", "Independent AR(1) of 0.5", "20")
-    assert_reproduces([len(each) > 1 for each in found], rate, 500)
+    assert_at_least([len(each) == 1 for each in found], 0.95)

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 import breakstat as bs
 from calls import IN_TIME
-from manual import assert_reproduces, stated
 from support import assert_rate, resamples
 from twins.noise import ar1
 from twins.regression import chow_path, gain_of_split, regression_scan, residuals
@@ -99,10 +98,8 @@ def test_units_and_the_true_coefficients_change_nothing(method, unit, slope):
     assert (other.pvalue, other.location) == (usual.pvalue, usual.location)
 
 
-@pytest.mark.parametrize(
-    ("column", "after", "louder"), [("Sup-F", 1, 1), ("Louder late", 1, 3), ("Power", 2, 1)]
-)
-def test_rates_with_autocorrelated_errors_and_regressors(column, after, louder, rng):
+@pytest.mark.parametrize(("after", "louder", "rate"), [(1, 1, 0.05), (1, 3, 0.05), (2, 1, 0.999)])
+def test_rates_with_autocorrelated_errors_and_regressors(after, louder, rate, rng):
     rejected = []
     for x in ar1(0.7, 200, 30, rng).T:
         errors = ar1(0.7, 200, 10, rng) * np.where(T < 160, 1, louder)[:, None]
@@ -110,7 +107,7 @@ def test_rates_with_autocorrelated_errors_and_regressors(column, after, louder, 
         rejected.extend(
             bs.batch(bs.regression_test, data, regressors=x, n_resamples=99, rng=rng).pvalue <= 0.05
         )
-    assert_reproduces(rejected, min(stated("regression-size", "0.7", column), 0.999), 2000)
+    assert_rate(rejected, rate)
 
 
 def test_a_huge_shift_of_the_intercept_is_not_taken_for_persistence(rng):

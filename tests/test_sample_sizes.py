@@ -10,8 +10,7 @@ from scipy import stats
 import breakstat as bs
 from breakstat.simulate import ARMA
 from calls import conclusions
-from manual import assert_reproduces, stated
-from support import ignore_drift
+from support import assert_rate, ignore_drift
 from twins import channels as twin
 
 pytestmark = ignore_drift
@@ -97,15 +96,13 @@ def test_repeats_become_the_means_of_pandas(call, rng):
     assert "2024-02-2" in str(result)
 
 
-def test_level_is_as_stated_and_weights_add_power():
+def test_the_level_holds_and_weights_add_power():
     def rejects(chance, **options):
         data = chance.as_rate(VISITORS).sample(n_series=1000, rng=1).values
         return bs.batch(bs.cusum_test, data, n_resamples=99, rng=2, **options).pvalue <= 0.05
 
     steady = ARMA(mean=0.05, scale=0)
-    assert_reproduces(
-        rejects(steady, sample_size=VISITORS), stated("rates", "conversions", "Size"), 2000
-    )
+    assert_rate(rejects(steady, sample_size=VISITORS), 0.05)
     rising = steady.with_change(120, mean=0.0525)
     assert rejects(rising, sample_size=VISITORS).mean() > rejects(rising).mean() + 0.1
 

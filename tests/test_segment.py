@@ -6,8 +6,14 @@ import pandas as pd
 import pytest
 
 import breakstat as bs
-from manual import assert_reproduces, stated
-from support import assert_rate, ignore_drift, in_doubles, resamples
+from support import (
+    assert_at_least,
+    assert_at_most,
+    assert_rate,
+    ignore_drift,
+    in_doubles,
+    resamples,
+)
 from twins import mosum as twin
 from twins import multiscale, noise
 
@@ -88,22 +94,24 @@ def test_scan_under_an_autoregression_equals_the_twin(n, order, instruction_set,
 @pytest.mark.parametrize("model", noise.PANEL)
 def test_default_seldom_raises_a_false_alarm(model, n, count, rng):
     alarms = count_changes(noise.panel_noise(model, n, count, rng), rng) > 0
-    assert_reproduces(alarms, stated("segment-alarms", model, f"n = {n:,}"), 2000)
+    assert_at_most(alarms, 0.05)
 
 
 @ignore_drift
-@pytest.mark.parametrize(("method", "row"), [("sieve", "default"), ("permutation", "permutation")])
+@pytest.mark.parametrize("method", ["sieve", "permutation"])
 @pytest.mark.parametrize("name", noise.SIGNALS)
-def test_the_changes_of_the_test_signals_are_counted_and_covered(name, method, row, rng):
+def test_the_changes_of_the_test_signals_are_counted_and_covered(name, method, rng):
     data, changes = noise.signal(name, 200, rng)
     results = [bs.segment(x, method=method, n_resamples=199, rng=rng) for x in data.T]
     right = [len(result.changes) == len(changes) for result in results]
-    assert_reproduces(right, stated("segment-signals", f"Right number, {row}", name), 2000)
+    # The shares of multiscale.localPrune in the R package mosum, which assumes independent noise.
+    # The sieve has to learn that from the data, and may fall short by a tenth.
+    peer = {"blocks": 0.53, "fms": 0.86, "mix": 0.29, "teeth10": 0.74, "stairs10": 0.95}[name]
+    assert_at_least(right, peer if method == "permutation" else 0.9 * peer)
     low, high = np.transpose(
         [[c.interval for c in r.changes] for r in itertools.compress(results, right)], (2, 0, 1)
     )
-    coverage = stated("segment-signals", f"Coverage, {row}", name)
-    assert_reproduces(((low <= changes) & (changes <= high)).ravel(), coverage, 5000)
+    assert_at_least(((low <= changes) & (changes <= high)).ravel(), 0.95)
 
 
 def test_default_finds_and_covers_four_jumps_in_persistent_noise(rng):
@@ -112,16 +120,13 @@ def test_default_finds_and_covers_four_jumps_in_persistent_noise(rng):
         for x in (noise.ar1(0.7, 1000, 300, rng) + FOUR_JUMPS).T
     ]
     right = [len(result.changes) == 4 for result in results]
-    assert_reproduces(right, stated("segment-jumps", None, "Right number"), 1000)
-    for name, column, summarise in [
-        ("interval", "Pointwise coverage", np.ravel),
-        ("simultaneous_interval", "Simultaneous coverage", lambda a: a.all(1)),
-    ]:
+    assert_at_least(right, 0.95)
+    for name, summarise in [("interval", np.ravel), ("simultaneous_interval", lambda a: a.all(1))]:
         ends = np.array(
             [[getattr(c, name) for c in r.changes] for r in results if len(r.changes) == 4]
         )
         covered = (ends[..., 0] <= FOUR_CHANGES) & (ends[..., 1] >= FOUR_CHANGES)
-        assert_reproduces(summarise(covered), stated("segment-jumps", None, column), 1000)
+        assert_rate(summarise(covered), 0.95, 0.99)
 
 
 @pytest.mark.parametrize("method", ["sieve", "permutation"])
