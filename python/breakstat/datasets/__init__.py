@@ -58,7 +58,8 @@ def road_deaths() -> LabelledArray:
     """Car drivers killed or seriously injured in Great Britain each month, 1969 to 1984.
 
     Seat belts became compulsory on 31 January 1983. The counts are official statistics, as Harvey
-    and Durbin (1986) used them and R carries them.
+    and Durbin (1986) used them. They were copied from R's package datasets, and so are under the
+    GNU General Public License, version 2 or later.
     """
     return _dated("road_deaths.txt", "1969-01")
 
@@ -66,7 +67,7 @@ def road_deaths() -> LabelledArray:
 def road_casualties() -> LabelledArray:
     """`road_deaths` as the column "drivers", beside the passengers in the "front" and the "rear".
 
-    The law of 1983 did not cover the rear seats. The source is the same.
+    The law of 1983 did not cover the rear seats. The source and the licence are the same.
     """
     passengers = _dated("road_passengers.txt", "1969-01", columns="front rear")
     values = _np.column_stack([road_deaths(), passengers])
