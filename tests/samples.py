@@ -103,6 +103,7 @@ def _options_and_models():
         bs.EpsilonRule(0.2),
         bs.EtaRule(0.5),
         bs.LocalLongRunVariance("flat-top", 4, "min"),
+        noise.with_trend(0.1).with_season(4, 2.0),
         noise,
         simulate.GARCH(0.05, 0.1, 0.85),
         simulate.ThresholdAR(0.2, -0.4),
@@ -119,7 +120,9 @@ def calls():
         partial(bs.autoregression_test, n_resamples=39),
     )
     mosum = partial(bs.mosum_test, bandwidth=10, n_resamples=39)
+    segment = partial(bs.segment, n_resamples=39)
     limit = {"method": "asymptotic"}
+    waves = np.sin(np.arange(100))
     return {
         "cusum": cusum,
         "cusum-kolmogorov": partial(cusum, **limit),
@@ -133,7 +136,15 @@ def calls():
         "mosum": partial(mosum, method="permutation", scores="rank", kernel=lambda t: 2 - t),
         "mosum-limit": partial(mosum, kernel="arch", variance=bs.LocalLongRunVariance(), **limit),
         "mosum-known": partial(mosum, variance=np.linspace(1e4, 2e4, 100), method="bootstrap"),
-        "segment": partial(bs.segment, n_resamples=39),
+        "segment": segment,
+        "segment-lines": partial(segment, trend="piecewise", period=4, max_changes=1),
+        "segment-sizes": partial(segment, trend="steady", sample_size=2 + waves),
+        "segment-variance": partial(segment, changes_in="mean-and-variance"),
+        "segment-dynamics": partial(segment, changes_in="autoregression", order=1),
+        "segment-coefficients": partial(segment, changes_in="coefficients", regressors=waves),
+        "regression": partial(bs.regression_test, regressors=waves, n_resamples=39),
+        "variance-test": partial(bs.variance_test, n_resamples=39),
+        "sequential": partial(bs.sequential_test, history=60, n_resamples=39),
         "segment-single": partial(bs.segment, bandwidth=15, rule=bs.EtaRule(), **limit),
         "distribution": partial(
             bs.distribution_test, statistic="ks", method="block", n_resamples=39
@@ -156,6 +167,8 @@ def make_samples():
         "omitted": bs.cusum_test(table[:, 2], n_resamples=39, rng=1, nan_policy="omit"),
         "channels": bs.autoregression_test(table[:, :2], n_resamples=39, rng=1),
         "dated": bs.locate_change(bs.datasets.real_interest_rate(), n_resamples=39, rng=1),
+        "pooled": bs.segment(table[:, [0, 0]], pool=True, n_resamples=39, rng=1),
+        "road": bs.segment(bs.datasets.road_deaths(), n_resamples=39, rng=1),
         "segment-change": samples["segment"].changes[0],
         "batch-variance": bs.batch(bs.long_run_variance, table, changes=[28], nan_policy="omit"),
         "study": stored_study(),

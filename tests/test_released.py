@@ -1,8 +1,10 @@
 """The two promises: programs keep working, and what users stored keeps opening."""
 
+import functools
 import io
 import json
 import pickle
+import re
 import shutil
 import warnings
 
@@ -16,15 +18,30 @@ from breakstat import _version
 from calls import conclusions
 from support import ignore_drift
 
-RELEASE = samples.DATA / "release-0.1.0"
-INTERFACE = json.loads((RELEASE / "interface.json").read_text())
-OBSERVED = json.loads((RELEASE / "samples.json").read_text())
-BATCHES = [name for name in OBSERVED if name.startswith("batch-") and name != "batch-variance"]
+RELEASES = {release: samples.DATA / f"release-{release}" for release in ("0.1.0", "0.2.0")}
 
 
-@pytest.fixture(scope="module")
+def listed_in(file):
+    """Each release, with the name and the content of each entry."""
+    return [
+        pytest.param(release, name, entry, id=f"{release}-{name}")
+        for release, folder in RELEASES.items()
+        for name, entry in json.loads((folder / file).read_text()).items()
+    ]
+
+
+def is_batch(name):
+    return name.startswith("batch-") and name != "batch-variance"
+
+
+@functools.cache
+def stored_by(release):
+    return pickle.loads((RELEASES[release] / "samples.pickle").read_bytes())
+
+
+@pytest.fixture
 def stored():
-    return pickle.loads((RELEASE / "samples.pickle").read_bytes())
+    return stored_by("0.1.0")
 
 
 def assert_holds(now, then):
@@ -46,9 +63,9 @@ def numbers_of(result):
     return json.loads(json.dumps([seen, conclusions(result)], default=int))
 
 
-@pytest.mark.parametrize("name", INTERFACE)
-def test_no_released_name_field_argument_or_default_is_lost(name):
-    then, now = INTERFACE[name], samples.public_interface()[name]
+@pytest.mark.parametrize(("release", "name", "then"), listed_in("interface.json"))
+def test_no_released_name_field_argument_or_default_is_lost(release, name, then):
+    now = samples.public_interface()[name]
     assert set(then["attributes"]) <= set(now["attributes"])
     assert set(then["bases"]) <= set(now["bases"])
     for call, before in then["calls"].items():
@@ -59,13 +76,13 @@ def test_no_released_name_field_argument_or_default_is_lost(name):
         assert all(parameter[2] is not None for parameter in after if parameter not in before)
 
 
-@pytest.mark.parametrize("name", OBSERVED)
-def test_a_released_pickle_has_its_fields_and_its_report(name, stored):
-    sample = stored[name]
-    assert_holds(samples.observe(sample), OBSERVED[name])
-    assert_holds(samples.observe(pickle.loads(pickle.dumps(sample))), OBSERVED[name])
+@pytest.mark.parametrize(("release", "name", "observed"), listed_in("samples.json"))
+def test_a_released_pickle_has_its_fields_and_its_report(release, name, observed):
+    sample = stored_by(release)[name]
+    assert_holds(samples.observe(sample), observed)
+    assert_holds(samples.observe(pickle.loads(pickle.dumps(sample))), observed)
     if hasattr(sample, "to_frame"):
-        assert len(sample.to_frame()) > 0
+        assert len(sample.to_frame()) > 0 or not sample.changes
     if hasattr(sample, "plot") and name != "batch-variance":
         assert sample.plot().lines
 
@@ -78,17 +95,21 @@ def test_a_released_segmentation_gains_the_new_findings(stored):
     np.testing.assert_allclose(then.residuals, now.residuals)
 
 
-@pytest.mark.parametrize("name", BATCHES)
-def test_a_released_batch_gives_its_full_results_or_says_that_they_differ(name, stored):
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [each.values[:2] for each in listed_in("samples.json") if is_batch(each.values[1])],
+)
+def test_a_released_batch_gives_its_full_results_or_says_that_they_differ(release, name):
+    stored = stored_by(release)
     batch, single = stored[name], stored[name.removeprefix("batch-")]
     with warnings.catch_warnings(record=True, action="always") as caught:
         *results, failed = batch
     assert failed is None
     keywords = samples.calls()[name.removeprefix("batch-")].keywords | {"method": single.method}
-    if not any(c.applies_to(batch._title, keywords) for c in _version.corrections_since(["0.1.0"])):
+    if not any(c.applies_to(batch._title, keywords) for c in _version.corrections_since([release])):
         assert not caught
     if caught:
-        assert "comes from breakstat 0.1.0" in str(caught[0].message)
+        assert f"comes from breakstat {release}" in str(caught[0].message)
     else:
         assert_holds(numbers_of(results[0]), numbers_of(single))
 
@@ -121,7 +142,7 @@ def test_new_pickles_name_only_public_classes_and_carry_a_version():
     assert {name for name in named if "breakstat" in name} <= samples.public_interface().keys()
     for name, sample in fresh.items():
         assert_holds(samples.observe(copies[name]), samples.observe(sample))
-    for name in BATCHES:
+    for name in filter(is_batch, fresh):
         assert numbers_of(copies[name][0]) == numbers_of(fresh[name.removeprefix("batch-")])
     for name in ("cusum", "study", "Permutation", "ARMA"):
         assert fresh[name].__getstate__()["_version"] == 3
@@ -133,20 +154,22 @@ def test_a_pickle_of_a_later_version_is_refused():
         pickle.loads(later)
 
 
-def test_a_half_finished_checkpoint_resumes_and_keeps_its_rows(tmp_path):
-    folder = shutil.copytree(RELEASE / "checkpoint", tmp_path / "study")
-    with pytest.warns(
-        bs.BreakstatWarning, match=r"0\.1\.0.*for 'ranks' \(distribution_test\)\. "
-    ) as caught:
+@pytest.mark.parametrize(("release", "corrected"), [("0.1.0", ["ranks"]), ("0.2.0", [])])
+def test_a_half_finished_checkpoint_resumes_and_keeps_its_rows(release, corrected, tmp_path):
+    folder = shutil.copytree(RELEASES[release] / "checkpoint", tmp_path / "study")
+    with warnings.catch_warnings(record=True, action="always") as caught:
         frame = samples.stored_study(folder).to_frame()
-    assert len(caught) == 1
-    for path in (RELEASE / "checkpoint").iterdir():
+    for warning, name in zip(caught, corrected, strict=True):
+        assert re.search(rf"{release}.*for '{name}' \(distribution_test\)\. ", str(warning.message))
+    for path in (RELEASES[release] / "checkpoint").iterdir():
         assert (folder / path.name).read_bytes() == path.read_bytes()
 
     is_old = frame.repetition < 4
-    assert frame.release.tolist() == np.where(is_old, "0.1.0", bs.__version__).tolist()
+    assert frame.release.tolist() == np.where(is_old, release, bs.__version__).tolist()
     assert bs.StudyResult.from_checkpoint(folder).to_frame().equals(frame)
-    released = pd.read_csv(RELEASE / "study.csv").drop(columns="error")
-    same = is_old | (frame.procedure != "ranks")
+    released = pd.read_csv(RELEASES[release] / "study.csv").drop(
+        columns=["error", "release"], errors="ignore"
+    )
+    same = is_old | ~frame.procedure.isin(corrected)
     pd.testing.assert_frame_equal(frame.loc[same, released.columns], released[same])
-    assert not np.allclose(frame.pvalue[~same], released.pvalue[~same])
+    assert np.allclose(frame.pvalue[~same], released.pvalue[~same]) == (not corrected)
