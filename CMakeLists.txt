@@ -28,11 +28,11 @@ else()
   target_compile_options(settings INTERFACE -Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno
     -fopenmp-simd $<$<BOOL:${BREAKSTAT_WERROR}>:-Werror> $<$<BOOL:${MINGW}>:-Wa,-mbig-obj>)
 endif()
-# OpenMP only tells how many threads to use, and that of MSVC is too old for it.
+# The OpenMP of MSVC is too old for the loops, which need the pause routine of version 5.
 if(OpenMP_CXX_FOUND AND NOT MSVC)
   target_link_libraries(settings INTERFACE OpenMP::OpenMP_CXX)
 else()
-  message(WARNING "Building without OpenMP: calls will use one thread unless `workers` says more.")
+  message(WARNING "Building without OpenMP: every call will run on one thread.")
 endif()
 
 # Options for the optimiser, which are in the words of GCC and Clang.
@@ -57,7 +57,7 @@ file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 list(FILTER binding_sources EXCLUDE REGEX "engine_module")
 
 # These see no SIMD type, so one compilation serves every instruction set.
-set(scalar_files "runtime/(cores|machine|matrix|memory|normal|threads|watchdog)|noise/quantile|null/(argmax|interval|law|limit)|simulate/(binomial|simulate)|statistic/weight")
+set(scalar_files "runtime/(cores|machine|matrix|memory|normal|process|threads|trial_threads|watchdog)|noise/quantile|null/(argmax|interval|law|limit)|simulate/(binomial|simulate)|statistic/weight")
 set(scalar_sources ${core_sources})
 list(FILTER scalar_sources INCLUDE REGEX "/cpp/(${scalar_files})\\.cpp$")
 list(REMOVE_ITEM core_sources ${scalar_sources})

@@ -37,6 +37,7 @@ ENDLESS = [
     "bs.distribution_test(x, statistic='ks', n_resamples=10**7)",
     "bs.autoregression_test(x.reshape(-1, 4), alternative='epidemic', n_resamples=10**7)",
     "bs.study({'a': bs.simulate.ARMA()}, {'b': bs.cusum_test}, n=1000, n_repetitions=10**6)",
+    "bs.regression_test(x[::100] ** 2, regressors=x.reshape(1000, -1), n_resamples=10**7)",
     "bs.batch(bs.cusum_test, x.reshape(1000, -1), n_resamples=10**7)",
 ]
 
@@ -73,6 +74,26 @@ def test_forked_children_do_not_hang_after_the_parent_used_threads():
             print(pool.map(test, [bs.datasets.nile()] * 4) == [expected] * 4)
     """
     assert run_python(code) == "True"
+
+
+def test_a_fork_while_another_thread_is_in_a_loop_leaves_both_sides_whole():
+    code = """
+        import concurrent.futures, os, signal
+
+        def test(count=9999):
+            return bs.cusum_test(bs.datasets.nile(), n_resamples=count, rng=1, workers=2)
+
+        expected, statuses = test(), set()
+        with concurrent.futures.ThreadPoolExecutor() as pool:
+            running = pool.submit(test, 10**6)
+            for _ in range(10):
+                if os.fork() == 0:
+                    signal.alarm(60)
+                    os._exit(test() != expected)
+                statuses.add(os.wait()[1])
+        print(statuses, test() == expected, running.result() == test(10**6))
+    """
+    assert run_python(code) == "{0} True True"
 
 
 def test_joblib_workers_give_the_same_results():
@@ -135,7 +156,9 @@ openmp.GOMP_parallel(work, None, 2, 0)
 if os.fork() == 0:
     signal.alarm(60)
     import breakstat as bs
-    print(bs.cusum_test(bs.datasets.nile(), workers=2).location)
+    if os.fork() > 0:  # Nor may the next fork wait for the threads that the first one lost.
+        os.wait()
+        print(bs.cusum_test(bs.datasets.nile(), workers=2).location)
 else:
     os.wait()
 """
@@ -146,36 +169,54 @@ else:
 
 @needs_memory_cap
 @pytest.mark.parametrize(
-    "limit",
+    ("limit", "stack"),
     [
-        "resource.setrlimit(resource.RLIMIT_AS, (2**33, -1))",
-        # The limit on threads does not bind the administrator.
-        "os.getuid() or os.setuid(65534); resource.setrlimit(resource.RLIMIT_NPROC, (1, 1))",
+        ("resource.setrlimit(resource.RLIMIT_AS, (2**33, -1))", "16G"),
+        ("resource.setrlimit(resource.RLIMIT_AS, (2**33, -1))", " 2048 m"),
+        ("resource.setrlimit(resource.RLIMIT_NPROC, (1, 1))", "8M"),
+        ("resource.setrlimit(resource.RLIMIT_NPROC, (6, 6))", "8M"),
     ],
 )
-def test_a_call_makes_do_with_the_threads_that_it_gets(limit):
+def test_a_call_makes_do_with_the_threads_that_it_gets(limit, stack):
     code = f"""
         import os, resource
         nile = bs.datasets.nile()
         expected = bs.cusum_test(nile, rng=1, workers=1)
+        os.getuid() or os.setuid(65534)  # The limit on threads does not bind the administrator.
         {limit}
         print([bs.cusum_test(nile, rng=1, workers=count) for count in (2, 8, 3)] == [expected] * 3)
     """
-    assert run_python(code, OMP_STACKSIZE="16G") == "True"
+    assert run_python(code, OMP_STACKSIZE=stack) == "True"
 
 
 @needs_openmp
 @pytest.mark.parametrize("setting", [{"OMP_PROC_BIND": "true"}, {"OMP_PLACES": "threads"}])
-def test_openmp_places_leave_all_cores_in_use(setting):
+def test_neither_the_import_nor_a_call_ties_the_callers_thread_to_a_core(setting):
+    code = """
+        import concurrent.futures, os
+        from breakstat._runtime.threads import thread_count
+
+        def cores_after_a_call():
+            bs.cusum_test(bs.datasets.nile(), workers=2)
+            return thread_count(None), thread_count(-1), os.sched_getaffinity(0)
+
+        print(os.sched_getaffinity(0), cores_after_a_call())
+        print(concurrent.futures.ThreadPoolExecutor().submit(cores_after_a_call).result())
+    """
+    printed = run_python(code, **setting)
+    assert printed == run_python(code)
+    assert printed.startswith(str(os.sched_getaffinity(0)))
+
+
+@needs_openmp
+def test_the_threads_are_openmps():
     code = """
         import os
-        from breakstat._runtime.threads import thread_count
-        before = set(os.listdir("/proc/self/task"))
-        bs.cusum_test(bs.datasets.nile(), n_resamples=200_000, workers=2)
-        (helper,) = set(os.listdir("/proc/self/task")) - before
-        print(thread_count(None), thread_count(-1), os.sched_getaffinity(int(helper)))
+        before = len(os.listdir("/proc/self/task"))
+        bs.segment(bs.datasets.nile(), n_resamples=99_999, workers=4)
+        print(len(os.listdir("/proc/self/task")) - before)
     """
-    assert run_python(code, **setting) == run_python(code)
+    assert [run_python(code, OMP_THREAD_LIMIT=limit) for limit in "139"] == ["0", "2", "3"]
 
 
 @needs_openmp
@@ -248,7 +289,7 @@ def test_instruction_set_is_the_best_one_unless_overridden():
 
 @pytest.mark.skipif(core.has_openmp(), reason="needs a build without OpenMP")
 def test_without_openmp_calls_take_one_thread_and_say_so():
-    assert (_threads.thread_count(None), _threads.thread_count(3)) == (1, 3)
+    assert _threads.thread_count(None) == 1
     assert "missing from this build" in run_python("bs.show_config()")
 
 

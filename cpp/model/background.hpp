@@ -100,7 +100,7 @@ class Background {
   void for_each_set_of_columns(Index from, Index rows, const Visit& visit) const {
     constexpr Index kTogether = 4;
     for (Index first = 0; first < size(); first += kTogether) {
-      poll_interrupt_if_long(rows);
+      poll_interrupt_after(rows);
       with_constant<kTogether>(size() - first, [&](auto count) {
         std::array<const double*, count> columns;
         for (Index j = 0; j < count; ++j) columns[j] = basis_[first + j].data() + from;

@@ -61,7 +61,7 @@ Matrix Dynamics::scores(View<Channel> channels, Index rows) const {
   Matrix terms(rows, channels.size() * lags());
   advise_huge_pages(terms.data(), terms.size() * sizeof(double));
   for (Index column = 0; column < terms.cols(); ++column) {
-    poll_interrupt_if_long(rows);
+    poll_interrupt_after(rows);
     const Channel& channel = channels[column / lags()];
     const View<double> past = tested(channel, column % lags());
     for (Index i = 0; i < rows; ++i) terms(i, column) = past[i] * channel.residuals[i];
@@ -85,7 +85,7 @@ Matrix Dynamics::covariance(Index first_channel, Index count) const {
   // The covariance of two channels' residuals times that of their lags.
   Matrix estimate(count * lags(), count * lags());
   for (Index a = 0; a < estimate.rows(); ++a) {
-    poll_interrupt_if_long(rows * a);
+    poll_interrupt_after(rows * a);
     const Channel& one = some[a / lags()];
     double errors = 0;
     for (Index b = 0; b <= a; ++b) {
@@ -96,7 +96,7 @@ Matrix Dynamics::covariance(Index first_channel, Index count) const {
       }
       double moment = 0;
       for_each_segment(cuts_, rows, [&](Index from, Index to) {
-        poll_interrupt_if_long(to - from);
+        poll_interrupt_after(to - from);
         moment += dot(&tested(one, a % lags())[from], &tested(other, b % lags())[from], to - from) *
                   (weight_of_regime(from, to) / static_cast<double>(to - from));
       });

@@ -16,7 +16,7 @@ Values run_lattice(View<double> x, View<double> reflections, const Visit& visit)
   Values forward = copy_of(x);
   Values backward = forward;
   for (Index lag = 1; lag <= reflections.size(); ++lag) {
-    poll_interrupt_if_long(x.size());
+    poll_interrupt_after(x.size());
     visit(lag, backward);
     const double reflection = reflections[lag - 1];
     for (Index t = x.size() - 1; t >= lag; --t) {

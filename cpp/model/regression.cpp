@@ -8,7 +8,7 @@ Matrix Regression::products(Index from, Index to, Index lags) const {
   Matrix sums(lags + 1, lags + 1);
   const double* const targets = lagged(0).data();
   for (Index gap = 0; gap <= lags; ++gap) {
-    poll_interrupt_if_long(to - from);
+    poll_interrupt_after(to - from);
     // Along a diagonal the rows slide back by one, so all its entries share most of their terms.
     const auto over = [&](Index first, Index end) {
       return dot(targets + first, targets + first - gap, end - first);
@@ -33,7 +33,7 @@ void Regression::fit(Index from, Index to, Span<double> residuals) const {
   const Vector coefficients = solve(products(from, to, order_)).coefficients;
   std::copy(&lagged(0)[from], lagged(0).data() + to, &residuals[from]);
   for (Index lag = 1; lag <= order_; ++lag) {
-    poll_interrupt_if_long(to - from);
+    poll_interrupt_after(to - from);
     const View<double> past = lagged(lag);
     const double coefficient = coefficients[lag - 1];
     for (Index i = from; i < to; ++i) residuals[i] -= coefficient * past[i];

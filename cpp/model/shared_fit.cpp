@@ -32,7 +32,7 @@ void partial_out(const Targets& targets, const Regressors& own, const Sizes& siz
   Vector means(count);
   for (Index j = 0; j < count; ++j) means[j] = sizes.level(targets[j], from, to);
   subtract_product(sizes.worth(from, to) * means, means, products);
-  poll_interrupt_if_long((to - from + count) * count);
+  poll_interrupt_after((to - from + count) * count);
   if (own.empty()) return;
 
   const Stretch<Eigen::Dynamic> fit(own, targets.back(), from, to);
@@ -62,7 +62,7 @@ SharedFit solve_shared(const Matrix& products, double scale) {
 
 void SharedFit::subtract(const Regressors& shared, Span<double> y) const {
   for (Index j = 0; j < length_of(shared); ++j) {
-    poll_interrupt_if_long(y.size());
+    poll_interrupt_after(y.size());
     const double coefficient = coefficients[j];
     for (Index t = 0; t < y.size(); ++t) y[t] -= coefficient * shared[j][t];
   }
@@ -74,7 +74,7 @@ SharedFit fit_orthonormal(View<double> y, const Regressors& shared, const Regres
   const Targets targets = join_targets(shared, y);
   Matrix products = Matrix::Identity(count + 1, count + 1);
   for (Index j = 0; j < count; ++j) {
-    poll_interrupt_if_long(y.size());
+    poll_interrupt_after(y.size());
     products(count, j) = dot(shared[j].data(), y.data(), y.size());
   }
   for_each_segment(changes, y.size(), [&](Index from, Index to) {
@@ -98,7 +98,7 @@ SharedFit fit_generalised(View<double> y, Regressors shared, Regressors own, Vie
   Matrix products(count, count);
   for (Index i = 0; i < count; ++i) {
     for (Index j = 0; j <= i; ++j) {
-      poll_interrupt_if_long(y.size());
+      poll_interrupt_after(y.size());
       products(i, j) = products(j, i) = dot(targets[i].data(), targets[j].data(), y.size());
     }
   }

@@ -21,7 +21,7 @@ Standardised Standardised::followed_by(Standardised next) const {
 
 Standardised standardise(View<double> series) {
   const Index n = series.size();
-  poll_interrupt_if_long(n);
+  poll_interrupt_after(n);
   Standardised result{{}, series[0], 0, 0};
   const auto [low, high] = value_range(series);
   if (low == high) {

@@ -19,7 +19,7 @@ Values segment_means(View<double> x, View<Index> changes, const Sizes& sizes) {
 }
 
 void remove_steps(View<double> x, View<Index> changes, Span<double> residuals, const Sizes& sizes) {
-  poll_interrupt_if_long(x.size());
+  poll_interrupt_after(x.size());
   for_each_segment(changes, x.size(), [&, roots = sizes.roots()](Index from, Index to) {
     const double level = sizes.level(x, from, to);
     if (roots.empty()) {

@@ -14,7 +14,7 @@ inline double mean_of_stretch(View<double> x, Index from, Index to) {
 
 inline double centred_product(View<double> a, double a_mean, View<double> b, double b_mean,
                               Index from, Index to) {
-  poll_interrupt_if_long(to - from);
+  poll_interrupt_after(to - from);
   return sum_along(from, to, [=](Index t) { return (a[t] - a_mean) * (b[t] - b_mean); });
 }
 

@@ -33,7 +33,7 @@ class Learner {
     fit_autoregression(norm);
     Scorer<T> scorer(norm, lesson_->rule.of_variance);
     for (Index t = 0; t < history.size(); ++t) {
-      if (t % kLongSeries == 0) poll_interrupt_if_long(history.size());
+      if (t % kLongSeries == 0) poll_interrupt_after(history.size());
       forward_[t] = scorer(residuals_[t]);
     }
     fit_scores(Span<T>(forward_).slice(lesson_->order, history.size()), norm);
@@ -42,7 +42,7 @@ class Learner {
 
   Forecast<T> fit_mean(View<T> history, Norm<T>& norm) {
     for (const Values& weights : lesson_->least_squares) {
-      poll_interrupt_if_long(history.size());
+      poll_interrupt_after(history.size());
       norm.coefficients.push_back(
           sum_over(0, history.size(), [&](Index t) { return history[t] * weights[t]; }));
     }

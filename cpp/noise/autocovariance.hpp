@@ -21,7 +21,7 @@ inline Lanes dot(const Lanes* a, const Lanes* b, Index count) {
 
 inline double autocovariance(View<double> x, Index lag) {
   if (lag >= x.size()) return 0;
-  poll_interrupt_if_long(x.size());
+  poll_interrupt_after(x.size());
   return dot(x.data(), x.data() + lag, x.size() - lag) / static_cast<double>(x.size());
 }
 

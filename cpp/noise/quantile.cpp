@@ -36,7 +36,7 @@ double order_statistic(Span<double> values, Index rank) {
   constexpr Index kFew = 12;
   constexpr int kMostRounds = 16;  // Only an unlucky order of the values takes more.
   for (int round = 0; round < kMostRounds && values.size() > kFew; ++round) {
-    poll_interrupt_if_long(values.size());
+    poll_interrupt_after(values.size());
     const double pivot = choose_pivot(values, rank);
     Index below = partition(values, [pivot](double value) { return value < pivot; });
     if (rank < below) {

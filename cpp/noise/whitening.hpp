@@ -16,7 +16,7 @@ struct BurgStep {
 // Raises the order of the forward and backward errors to `order`.
 template <class T>
 BurgStep<T> burg_step(Span<T> forward, Span<T> backward, Index order) {
-  poll_interrupt_if_long(forward.size());
+  poll_interrupt_after(forward.size());
   T* const ahead = forward.data() + order;
   T* const behind = backward.data();
   const Index count = forward.size() - order;

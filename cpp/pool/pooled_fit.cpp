@@ -128,7 +128,7 @@ Index PooledFit::best_place(Index from, Index to, Index fallback) const {
   BestPlace of_one{from, to, fallback};
   Values squares = zeros(to - from);
   for (const StepFit& fit : fits_) {
-    poll_interrupt_if_long((to - from) * length_of(fits_));
+    poll_interrupt_after((to - from) * length_of(fits_));
     const View<double> sums = fit.scorer().sums();
     const double precision = 1 / fit.long_run_variance();
     for_each_split(

@@ -33,7 +33,7 @@ class PooledProfile {
     const Index at = contrast_.at;
     gains.assign(range.high - range.low + 1, T(0.0));
     for (const Term& term : terms_) {
-      poll_interrupt_if_long(contrast_.to - from);
+      poll_interrupt_after(contrast_.to - from);
       const View<T> y = series_of(term.channel);
       const Sizes& sizes = *term.sizes;
       const auto weighted = [&](Index t) { return y[t] * sizes.root(t); };

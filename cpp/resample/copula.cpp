@@ -83,7 +83,7 @@ class Copula final : public Resampler {
     resize_interruptibly(sorter.starts, buckets + 1);
     resize_interruptibly(sorter.times, size());
     for (Index lane = 0; lane < kLanes; ++lane) {
-      poll_interrupt_if_long(size());
+      poll_interrupt_after(size());
       double* const cells = scalars(out.data()) + lane;
       sorter.rank(cells, [cells, sorted = sorted_.data()](Index time, Index rank) {
         cells[time * kLanes] = sorted[rank];

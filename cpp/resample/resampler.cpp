@@ -89,7 +89,7 @@ class SharedDraws final : public Resampler {
 
 void fill_normal(Streams& streams, Span<Lanes> out) {
   for (Index lane = 0; lane < kLanes; ++lane) {
-    poll_interrupt_if_long(out.size());
+    poll_interrupt_after(out.size());
     draw_normals(streams[lane], scalars(out.data()) + lane, out.size(), kLanes);
   }
 }

@@ -16,13 +16,15 @@ namespace breakstat {
 
 bool has_openmp() { return true; }
 
-Index openmp_threads() { return std::min(omp_get_max_threads(), omp_get_thread_limit()); }
+Index openmp_threads() {
+  const AffinityGuard affinity;
+  return std::min(omp_get_max_threads(), omp_get_thread_limit());
+}
 
 #else
 
 bool has_openmp() { return false; }
 
-// Nothing tells how many the other libraries and processes leave us.
 Index openmp_threads() { return 1; }
 
 #endif
@@ -48,8 +50,10 @@ const cpu_set_t kPlaces = find_cores_of_places();
 
 Index usable_cores() { return CPU_COUNT(&kPlaces) > 0 ? CPU_COUNT(&kPlaces) : omp_get_num_procs(); }
 
-void spread_over_places() {
-  if (CPU_COUNT(&kPlaces) > 0) sched_setaffinity(0, sizeof(kPlaces), &kPlaces);
+AffinityGuard::AffinityGuard() {
+  cpu_set_t cores;
+  if (CPU_COUNT(&kPlaces) > 0 && sched_getaffinity(0, sizeof(cores), &cores) == 0)
+    restore_ = [cores] { sched_setaffinity(0, sizeof(cores), &cores); };
 }
 
 #else
@@ -61,8 +65,12 @@ Index usable_cores() {
   return std::max<Index>(std::thread::hardware_concurrency(), 1);
 }
 
-void spread_over_places() {}
+AffinityGuard::AffinityGuard() = default;
 
 #endif
+
+AffinityGuard::~AffinityGuard() {
+  if (restore_) restore_();
+}
 
 }  // namespace breakstat

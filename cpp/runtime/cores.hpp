@@ -2,6 +2,8 @@
 // OpenMP's settings, so these are followed.
 #pragma once
 
+#include <functional>
+
 #include "runtime/span.hpp"
 
 namespace breakstat {
@@ -14,8 +16,17 @@ Index usable_cores();
 // What OMP_NUM_THREADS, OMP_THREAD_LIMIT and threadpoolctl allow.
 Index openmp_threads();
 
-// With places, OpenMP ties the main thread to the first one, and a new thread inherits that. This
-// lets the calling thread run on all of them.
-void spread_over_places();
+// With places, OpenMP ties a thread that calls it to one of them for good, and so every process
+// that this thread starts. The guard gives the thread back the cores that it had.
+class AffinityGuard {
+ public:
+  AffinityGuard();
+  ~AffinityGuard();
+  AffinityGuard(const AffinityGuard&) = delete;
+  AffinityGuard& operator=(const AffinityGuard&) = delete;
+
+ private:
+  std::function<void()> restore_;
+};
 
 }  // namespace breakstat

@@ -4,6 +4,8 @@
 #include <Eigen/Eigenvalues>
 #include <utility>
 
+#include "runtime/watchdog.hpp"
+
 namespace breakstat {
 
 Products::Products(Matrix a) {
@@ -18,6 +20,7 @@ Products::Products(Matrix a) {
 }
 
 LeastSquares Products::solve(const Vector& b) const {
+  poll_interrupt_after(lower_.size());
   LeastSquares found{{}, lower_.triangularView<Eigen::Lower>().solve(b)};
   found.coefficients = lower_.triangularView<Eigen::Lower>().transpose().solve(found.explained);
   return found;
@@ -31,6 +34,7 @@ Matrix Products::inverse() const {
 }
 
 double Products::variance_of(const Vector& c) const {
+  poll_interrupt_after(lower_.size());
   const Vector scaled = lower_.triangularView<Eigen::Lower>().solve(c);
   return scaled.squaredNorm();
 }

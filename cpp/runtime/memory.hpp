@@ -43,8 +43,8 @@ template <class T, class Value>
 void extend(std::vector<T>& values, Index size, const Value& value) {
   constexpr Index kStretch = 1 << 11;
   for (Index from = length_of(values); from < size; from += kStretch) {
-    if (from / kStretch % 256 == 255) poll_interrupt();
     const Index to = std::min(from + kStretch, size);
+    poll_interrupt_after(to - from);
     values.resize(to);
     T* const out = values.data();
     for (Index t = from; t < to; ++t) out[t] = value(t);

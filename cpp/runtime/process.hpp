@@ -16,6 +16,9 @@ inline int process_number() { return 0; }  // Nothing forks there.
 inline int process_number() { return getpid(); }
 #endif
 
+// Whether this process is a copy of another, and has not started a program since. Only Linux tells.
+bool is_forked_process();
+
 // A forked child has none of its parent's threads, and a lock that one of them held would stay
 // shut. So it gets a T of its own. None is ever destroyed, because threads may outlive `main`.
 template <class T>

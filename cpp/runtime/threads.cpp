@@ -1,104 +1,151 @@
 #include "runtime/threads.hpp"
 
+#ifdef _OPENMP
+#include <omp.h>
+#include <pthread.h>
+#endif
+
 #include <condition_variable>
-#include <deque>
 #include <exception>
 #include <mutex>
 
 #include "runtime/cores.hpp"
 #include "runtime/process.hpp"
+#include "runtime/trial_threads.hpp"
 
 namespace breakstat {
 namespace {
 
-// The threads that share one piece of work.
-struct Team {
-  const std::function<void()>& work;
-  Watchdog* watchdog = Watchdog::current();
-  // The crew's mutex guards the rest.
-  Index busy = 0;
-  std::condition_variable finished{};
-  std::exception_ptr failure{};
-};
-
-// Threads that wait for a seat in a team. They are not OpenMP's, because GNU OpenMP ends the
-// process when it cannot start a thread, and hangs in a child that was forked after it had run.
-class Crew {
- public:
-  void run(Team& team, Index helpers) {
-    offer_seats(team, helpers);
-    attempt(team, team.work);
-    std::unique_lock lock(mutex_);
-    seats_.erase(std::remove(seats_.begin(), seats_.end(), &team), seats_.end());
-    // The caller is the only thread that can see Ctrl-C, so it keeps polling.
-    while (!team.finished.wait_for(lock, Watchdog::kPollInterval, [&] { return team.busy == 0; })) {
-      lock.unlock();
-      attempt(team, poll_interrupt);
-      lock.lock();
-    }
-  }
-
- private:
-  // After this long without work a thread ends, and so stops counting against the user's limits.
-  static constexpr std::chrono::seconds kPatience{2};
-
-  void offer_seats(Team& team, Index count) {
-    const std::scoped_lock lock(mutex_);
-    seats_.insert(seats_.end(), count, &team);
-    for (Index seat = 0; seat < count; ++seat) wanted_.notify_one();
-    try {
-      for (; idle_ < length_of(seats_); ++idle_) std::thread([this] { serve(); }).detach();
-    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
-      // The system grants no more threads, and those that there are do all the work.
-    }
-  }
-
-  void serve() {
-    // The C++ runtime allocates a thread's exception state on first use, and aborts if it cannot.
-    [[maybe_unused]] const volatile int in_flight = std::uncaught_exceptions();
-    spread_over_places();
-    std::unique_lock lock(mutex_);
-    while (wanted_.wait_for(lock, kPatience, [this] { return !seats_.empty(); })) {
-      Team& team = *seats_.front();
-      seats_.pop_front();
-      --idle_;
-      ++team.busy;
-      lock.unlock();
-      Watchdog::install(team.watchdog);
-      attempt(team, team.work);
-      lock.lock();
-      ++idle_;
-      if (--team.busy == 0) team.finished.notify_one();
-    }
-    --idle_;
-  }
-
-  // Keeps the first failure for the caller, and tells the other threads to stop.
-  template <class Action>
-  void attempt(Team& team, const Action& action) {
-    try {
-      action();
-    } catch (const std::exception&) {
-      const std::scoped_lock lock(mutex_);
-      if (!team.failure) team.failure = std::current_exception();
-      if (team.watchdog != nullptr) team.watchdog->cancel();
-    }
-  }
-
-  std::mutex mutex_;
-  std::condition_variable wanted_;
-  std::deque<Team*> seats_;
-  Index idle_ = 0;
-};
+void serial_for(Index count, const std::function<LoopBody()>& make_body) {
+  const LoopBody body = count > 0 ? make_body() : nullptr;
+  for (Index i = 0; i < count; ++i) body(i);
+}
 
 }  // namespace
 
-void run_team(Index threads, const std::function<void()>& work) {
-  constexpr Index kMostThreadsPerCore = 4;  // More would only take memory.
-  if (threads <= 1) return work();
-  Team team{work};
-  of_this_process<Crew>().run(team, std::min(threads, kMostThreadsPerCore * usable_cores()) - 1);
-  if (team.failure) std::rethrow_exception(team.failure);
+#ifndef _OPENMP
+
+void parallel_for(Index count, Index /*threads*/, const std::function<LoopBody()>& make_body) {
+  serial_for(count, make_body);
 }
+
+#else
+
+namespace {
+
+// One loop, and what its threads share.
+class Team {
+ public:
+  Team(Index count, const std::function<LoopBody()>& make_body)
+      : count_(count), make_body_(make_body) {}
+
+  // Returns the number of threads that OpenMP gave.
+  Index run(int threads) {
+#pragma omp parallel num_threads(threads)
+    {
+      // The C++ runtime allocates a thread's exception state on first use, and aborts if it cannot.
+      [[maybe_unused]] const volatile int in_flight = std::uncaught_exceptions();
+      Watchdog* const previous = Watchdog::install(watchdog_);
+      LoopBody body;
+#pragma omp for schedule(dynamic) nowait
+      for (Index i = 0; i < count_; ++i) {
+        attempt([&] {
+          if (!body) body = make_body_();
+          body(i);
+        });
+      }
+      body = nullptr;
+      finish();
+      Watchdog::install(previous);
+    }
+    return finished_;
+  }
+
+  void rethrow() const {
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  // No exception may leave an OpenMP loop. The first is kept, and tells all threads to stop.
+  template <class Action>
+  void attempt(const Action& action) {
+    if (failed_.load(std::memory_order_relaxed)) return;
+    try {
+      action();
+    } catch (const std::exception&) {
+      if (!failed_.exchange(true)) failure_ = std::current_exception();
+      if (watchdog_ != nullptr) watchdog_->cancel();
+    }
+  }
+
+  // The caller alone can see Ctrl-C, so it waits here and polls, and not in OpenMP's barrier.
+  void finish() {
+    std::unique_lock lock(mutex_);
+    const auto all_finished = [&] { return finished_ == omp_get_num_threads(); };
+    ++finished_;
+    if (all_finished()) last_finished_.notify_one();
+    if (omp_get_thread_num() != 0) return;
+    while (!last_finished_.wait_for(lock, Watchdog::kPollInterval, all_finished)) {
+      lock.unlock();
+      attempt(poll_interrupt);
+      lock.lock();
+    }
+  }
+
+  Index count_;
+  const std::function<LoopBody()>& make_body_;
+  Watchdog* watchdog_ = Watchdog::current();
+  std::atomic<bool> failed_{false};
+  std::exception_ptr failure_;
+  std::mutex mutex_;
+  std::condition_variable last_finished_;
+  Index finished_ = 0;
+};
+
+// GNU OpenMP keeps the threads of each caller's last team for the next. This counts the caller too.
+thread_local Index kept_threads = 1;
+
+// A forked child has lost the threads that GNU OpenMP kept, and would wait for them for ever. So
+// they are dismissed before each fork. The soft pause does that too, and unlike the hard one it
+// does not shut down LLVM's runtime under the loops of other threads.
+void dismiss_kept_threads() {
+  omp_pause_resource_all(omp_pause_soft);
+  kept_threads = 1;
+}
+
+// That guard comes too late where the fork came before the import.
+const bool kCanKeepThreads =
+    !is_forked_process() && pthread_atfork(dismiss_kept_threads, nullptr, nullptr) == 0;
+
+// OpenMP ends the process when it cannot start a thread, so a team grows only after a trial. It
+// takes half of what the system granted: the trial's own threads may still count against the limit.
+Index team_size(Index count, Index threads) {
+  const Index wanted = std::min(count, threads);
+  if (wanted <= kept_threads) return std::min(kept_threads, threads);  // Shrinking ends threads.
+  return kept_threads + start_trial_threads(2 * (wanted - kept_threads)) / 2;
+}
+
+}  // namespace
+
+void parallel_for(Index count, Index threads, const std::function<LoopBody()>& make_body) {
+  constexpr Index kMostThreadsPerCore = 4;  // More would only take memory.
+  if (count <= 1 || threads <= 1) return serial_for(count, make_body);
+  const AffinityGuard affinity;
+  const auto size =
+      static_cast<int>(team_size(count, std::min(threads, kMostThreadsPerCore * usable_cores())));
+  if (size == 1) return serial_for(count, make_body);
+
+  Team team(count, make_body);
+  if (kCanKeepThreads && omp_get_level() == 0) {
+    if (const Index given = team.run(size); given > 1) kept_threads = given;
+  } else {
+    // A nested team starts threads of its own, and leaves the kept ones alone.
+#pragma omp parallel num_threads(1)
+    team.run(size);
+  }
+  team.rethrow();
+}
+
+#endif
 
 }  // namespace breakstat

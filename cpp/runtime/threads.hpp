@@ -1,30 +1,30 @@
-// All threading.
+// The parallel loop, which all procedures share.
 #pragma once
 
 #include <algorithm>
-#include <atomic>
 #include <functional>
+#include <memory>
 
 #include "runtime/span.hpp"
 #include "runtime/watchdog.hpp"
 
 namespace breakstat {
 
-// Runs `work` once on each of at most `threads` threads, the caller among them, and rethrows the
-// first exception.
-void run_team(Index threads, const std::function<void()>& work);
+using LoopBody = std::function<void(Index)>;
+
+// An OpenMP loop over 0 ... count - 1 on at most `threads` threads, the caller among them. Each
+// thread that gets work makes one body. The first exception stops them all, and is rethrown.
+void parallel_for(Index count, Index threads, const std::function<LoopBody()>& make_body);
 
 // Deals out 0 ... count - 1 in chunks. Each thread makes one worker, which owns its scratch memory,
 // and calls worker(from, to) for each chunk it takes.
 template <class MakeWorker>
 void parallel_chunks(Index count, Index chunk, Index threads, const MakeWorker& make_worker) {
-  std::atomic<Index> next{0};
-  run_team(std::min(threads, divide_up(count, chunk)), [&] {
-    auto worker = make_worker();
-    for (Index from = next.fetch_add(chunk); from < count; from = next.fetch_add(chunk)) {
+  parallel_for(divide_up(count, chunk), threads, [&]() -> LoopBody {
+    return [&, worker = std::make_shared<decltype(make_worker())>(make_worker())](Index i) {
       poll_interrupt();
-      worker(from, std::min(from + chunk, count));
-    }
+      (*worker)(i* chunk, std::min((i + 1) * chunk, count));
+    };
   });
 }
 

@@ -26,6 +26,14 @@ void poll_interrupt() {
   if (current_watchdog != nullptr) current_watchdog->check();
 }
 
+void count_towards_poll(Index values) {
+  thread_local Index since_poll = 0;
+  since_poll += values;
+  if (since_poll <= kLongSeries) return;
+  since_poll = 0;
+  poll_interrupt();
+}
+
 void report_progress(double share) {
   if (current_watchdog != nullptr) current_watchdog->advance(share);
 }

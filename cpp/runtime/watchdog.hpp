@@ -47,8 +47,12 @@ void poll_interrupt();
 // A pass over this many values is worth a poll of its own.
 constexpr Index kLongSeries = 1 << 15;
 
-inline void poll_interrupt_if_long(Index values) {
-  if (values > kLongSeries) poll_interrupt();
+void count_towards_poll(Index values);
+
+// For a pass over this many values. Short passes add up, as those over many regressors do.
+inline void poll_interrupt_after(Index values) {
+  constexpr Index kNegligible = 1 << 10;
+  if (values > kNegligible) count_towards_poll(values);
 }
 
 // Records that a further share of the call's work is done.

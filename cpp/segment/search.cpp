@@ -32,7 +32,7 @@ void raise_path(const ContrastScorer& scorer, const Sweep<double> sweep, Index f
 
 // The same for its contrasts with a shorter outer window.
 void raise_ends(const ContrastScorer& scorer, const ScanGrid& grid, Index width, Values& path) {
-  poll_interrupt_if_long(width);
+  poll_interrupt_after(width);
   const auto totals = scorer.totals();
   double penalty = 0;  // Of the last one that was scored, and so at most that of a shorter one.
   for (Index outer = width - 1; outer >= ScanGrid::shortest_outer(width); --outer) {
@@ -55,7 +55,7 @@ struct Peak {
 
 // The contrasts of one bandwidth on the grid that score more than `floor`.
 std::vector<Peak> scores_above(const ContrastScorer& scorer, Index width, double floor) {
-  poll_interrupt_if_long(scorer.n());
+  poll_interrupt_after(scorer.n());
   const auto totals = scorer.totals();
   const Sweep<double> sweep = scorer.sweep(width);
   const double bar = sweep.bar(floor);
@@ -150,7 +150,7 @@ Values scan_path(const ContrastScorer& scorer, const ScanGrid& grid) {
 Values path_through(View<Contrast> contrasts, View<double> scores, Index n) {
   Values path = undefined_path(n);
   for (Index i = 0; i < scores.size(); ++i) {
-    poll_interrupt_if_long(contrasts[i].left());
+    poll_interrupt_after(contrasts[i].left());
     const Index next = i + 1 < scores.size() && contrasts[i].is_like(contrasts[i + 1]) ? i + 1 : i;
     const Index steps = std::max<Index>(contrasts[next].at - contrasts[i].at, 1);
     for (Index step = 0; step < steps; ++step) {

@@ -85,7 +85,7 @@ void CramerVonMises::sweep(View<Code> codes, const Visit& visit) {
       visit(++j, a, b);
     }
   });
-  poll_interrupt_if_long(codes.size());
+  poll_interrupt_after(codes.size());
 }
 
 double CramerVonMises::operator()(View<Code> codes) {

@@ -71,7 +71,7 @@ class ResampledProfile {
 
   Lanes operator()(Span<Lanes> x) {
     const Lanes centre = locator_.step.add_to(x);
-    poll_interrupt_if_long(x.size());
+    poll_interrupt_after(x.size());
     const Index truth = locator_.step.location;
     const auto weight = weighted_by(locator_.weights);
     PartialSums<Lanes> sums(x, centre);

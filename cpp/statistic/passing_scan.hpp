@@ -20,7 +20,7 @@ struct Marks {
     };
     for (const Contrast& contrast : grid.ends()) mark(contrast);
     for (const Index width : grid.bandwidths()) {
-      poll_interrupt_if_long(grid.n());
+      poll_interrupt_after(grid.n());
       for (Index k = width; width > narrow && k + width <= grid.n(); k += ScanGrid::stride(width))
         mark({k - width, k, k + width});
     }

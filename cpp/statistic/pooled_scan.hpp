@@ -123,7 +123,7 @@ class PooledScan {
   void add_sums_of_squares(Values* scores) {
     const auto loudness = all_energies_.loudness();
     for (const auto& row : windows_->rows) {
-      poll_interrupt_if_long(row.end - row.first);
+      poll_interrupt_after(row.end - row.first);
       const auto score = [&](T squares) { return windows_->pooling.of_sum(squares) - row.penalty; };
       T most(0.0);
       for (Index i = row.first; i < row.end; ++i) {

@@ -80,7 +80,7 @@ class RegressionScan {
     const Index n = innovations.size();
     resize_interruptibly(sums_, (n + 1) * (count + 1));
     for (Index j = 0; j <= count; ++j) {
-      poll_interrupt_if_long(n);
+      poll_interrupt_after(n);
       const double* const regressor = j == 0 ? nullptr : windows_->regressors_[j - 1].data();
       T sum = sums_[j] = T(0.0);
       for (Index t = 0; t < n; ++t) {
@@ -111,9 +111,10 @@ class RegressionScan {
     const auto loudness = energies_.loudness();
     const T precision = 1.0 / larger(loudness.usual, T(kExactFit));
     const double* terms = windows_->terms_.data();
+    const Index per_poll = divide_up(kLongSeries, count * count);
     T best(-HUGE_VAL);
     for (Index i = 0; i < length_of(windows_->contrasts_); ++i) {
-      if (i % kLongSeries == kLongSeries - 1) poll_interrupt();
+      if (i % per_poll == per_poll - 1) poll_interrupt();
       const auto [from, at, to] = windows_->contrasts_[i];
       T gain = explained(from, at, count, terms);
       gain += explained(at, to, count, terms);

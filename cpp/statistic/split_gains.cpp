@@ -19,7 +19,7 @@ std::vector<SplitGains::Rotation> SplitGains::rotate(const Regressors& columns, 
   Values row(width_);
   const Index ones = width_ - length_of(columns);
   for (Index i = 0; i < rows(); ++i) {
-    if (i % kRowsPerPoll == kRowsPerPoll - 1) poll_interrupt();
+    if (i % kRowsPerPoll == 0) poll_interrupt_after(kRowsPerPoll * width_ * width_);
     for (Index j = 0; j < width_; ++j)
       row[j] = j < ones ? 1 : columns[j - ones][first + direction * i];
     for (Index j = 0; j < width_; ++j) {

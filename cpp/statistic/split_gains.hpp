@@ -21,7 +21,7 @@ class SplitGains {
     resize_interruptibly(scratch, rows() + width_);
     const Span<T> fit = Span<T>(scratch).slice(rows(), rows() + width_);
     const auto take = [&](const std::vector<Rotation>& rotations, Index count, T value) {
-      if (count % kRowsPerPoll == kRowsPerPoll - 1) poll_interrupt();
+      if (count % kRowsPerPoll == kRowsPerPoll - 1) poll_interrupt_after(kRowsPerPoll * width_);
       const Rotation* const row = &rotations[count * width_];
       for (Index j = 0; j < width_; ++j) {
         const T known = fit[j];
@@ -43,7 +43,7 @@ class SplitGains {
   }
 
  private:
-  static constexpr Index kRowsPerPoll = 1 << 12;
+  static constexpr Index kRowsPerPoll = 1 << 10;
 
   struct Rotation {
     double cosine = 1;

@@ -18,6 +18,6 @@ def show_config() -> None:
     print(f"  Instruction set  {INSTRUCTION_SET}, up to {core.lane_count()} resamples at a time")
     print(f"  Threads          {thread_count(None)}, on {available_cores()} usable cores")
     if not core.has_openmp():
-        print("  OpenMP           missing from this build, so calls use one thread unless told")
+        print("  OpenMP           missing from this build, so every call runs on one thread")
     print(f"  Python           {platform.python_version()} on {platform.machine()}")
     print(f"  NumPy            {np.__version__}")

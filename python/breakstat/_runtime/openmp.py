@@ -22,3 +22,14 @@ def invalid_setting_hidden() -> Iterator[None]:
     finally:
         if setting is not None:
             os.environ[_VARIABLE] = setting
+
+
+@contextlib.contextmanager
+def affinity_kept() -> Iterator[None]:
+    """Under OMP_PROC_BIND or OMP_PLACES, OpenMP ties the thread that loads it to one core."""
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
+    try:
+        yield
+    finally:
+        if cores is not None and os.sched_getaffinity(0) != cores:
+            os.sched_setaffinity(0, cores)
