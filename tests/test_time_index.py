@@ -59,12 +59,16 @@ SPACED = {
     "year, quarter": pd.MultiIndex.from_product([range(1990, 2020), [1, 2, 3, 4]]),
     "station, date": levels(["north"] * N, DAYS),
     "station, working day": levels([10382] * N, ZONED["working days"]),
-}
-ORDERED = {
     "year, month, day": levels(DAYS.year, DAYS.month, DAYS.day),
     "year, day": levels(DAYS.year, DAYS.day_of_year),
     "station, year, month": levels(["north"] * N, MONTHS.year, MONTHS.month),
     "date, hour": pd.MultiIndex.from_product([DAYS[:5], range(24)]),
+    "year, name of month": levels(MONTHS.year, MONTHS.strftime("%b")),
+    "named month, year": levels(MONTHS.month, MONTHS.year, names=["month", "year"]),
+}
+ORDERED = {
+    "year, third of a month": pd.MultiIndex.from_product([range(2000, 2004), range(1, 37)])[:N],
+    "date, reading": pd.MultiIndex.from_product([DAYS[:40], range(3)]),
 }
 
 
@@ -96,7 +100,7 @@ def test_disorder_is_refused(index):
 @each_of(SPACED)
 def test_a_gap_is_reported(index):
     with pytest.warns(bs.BreakstatWarning, match="1 gap,"):
-        read(index[[*range(50), *range(51, N)]])
+        read(index[[*range(50), *range(55, N)]])
 
 
 @pytest.mark.parametrize("position", [0, 7])
@@ -111,8 +115,8 @@ def test_a_missing_label_is_refused(index, position):
 
 @each_of(
     {
-        "year, name of month": levels(MONTHS.year, MONTHS.strftime("%b")),
-        "month, year": levels(MONTHS.month, MONTHS.year, names=["month", "year"]),
+        "year, other name": levels(MONTHS.year, MONTHS.strftime("in %b")),
+        "month, year": levels(MONTHS.month, MONTHS.year),
     }
 )
 def test_only_the_years_are_checked_where_the_rest_has_no_known_order(index):

@@ -6,8 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._types import FloatArray
-from .labels import as_times, count_business_days, usual_step
-from .times import YEARS, decode_dates
+from .labels import as_times
+from .numerals import YEARS, decode, find_coding, find_weeks, guess_count
+from .steps import coarsen, count_business_days, usual_step
+from .values import library_of
 
 _DAY = 86_400
 _YEAR = 365.25 * _DAY
@@ -25,20 +27,33 @@ class Ruler(NamedTuple):
     """
     origin: Any
     step: Any
+    coding: str = ""
+    """How numbers stand for dates, if they do."""
 
     def measure(self, times: NDArray[Any]) -> FloatArray:
-        counts_dates = isinstance(self.origin, np.datetime64)
-        if counts_dates or times.dtype.kind != "i":  # A counter may come to look like a date.
-            times = _plain(times)
-        if counts_dates and times.dtype.kind != "M":
+        times = _plain(decode(times, self.coding))
+        if self.coding and (times.dtype.kind != "M" or np.isnat(times).any()):
             raise ValueError("those before were dates, and not all of these are")
         if self.kind == "business":
             return np.asarray(np.busday_count(self.origin, times.astype("M8[D]")), np.float64)
         if self.kind == "months":
             times = times.astype("M8[M]")
+        joined = np.append(self.origin, times)
+        times = coarsen(joined)
+        step = self.step if times is joined else self.step.astype("m8[us]")
         with np.errstate(all="ignore"):
-            elapsed = np.asarray((times - self.origin) / self.step)
+            elapsed = np.asarray((times[1:] - times[0]) / step)
         return np.round(elapsed) if self.kind == "rounded" else elapsed
+
+    def extended(self, last: NDArray[Any], new: NDArray[Any]) -> "Ruler":
+        """What was a counter proves to be weeks when it goes from 202052 on to 202101."""
+        if self.coding or self.kind != "even" or last.dtype.kind not in "if":
+            return self
+        numbers = np.concatenate([[self.origin], last, new])
+        if numbers[0] // 100 != numbers[1] // 100 or not (coding := find_weeks(numbers)):
+            return self
+        step = np.timedelta64(round(7 * self.step), "D")
+        return Ruler("even", decode(numbers[:1], coding)[0], step, coding)
 
 
 class Clock(NamedTuple):
@@ -53,7 +68,6 @@ class Clock(NamedTuple):
 
 def _plain(times: NDArray[Any]) -> NDArray[Any]:
     """Dates, and durations in units of a fixed length, or else numbers."""
-    times = decode_dates(times)
     if times.dtype.kind in "Mm" and np.datetime_data(times.dtype)[0] in ("Y", "M", "generic"):
         return times.astype("M8[D]" if times.dtype.kind == "M" else np.int64)
     return times
@@ -63,13 +77,23 @@ def read_clock(labels: Any) -> Clock:
     times = None if labels is None or len(labels) < 2 else as_times(labels, local=True)
     if times is None:
         return Clock()
-    times = _plain(times)
-    clock = {"M": _from_dates, "m": _from_durations}.get(times.dtype.kind, _from_numbers)(times)
+    clock = _from_times(_plain(times), are_years=library_of(labels[0]) == "cftime")
     elapsed = clock.ruler and clock.ruler.measure(times)
     if elapsed is None or not np.abs(elapsed).max() < MOST_STEPS:
         return Clock()
     is_even = np.abs(elapsed - np.arange(len(elapsed))).max() < 1e-6
     return clock if is_even else clock._replace(times=elapsed)
+
+
+def _from_times(times: NDArray[Any], are_years: bool) -> Clock:
+    if times.dtype.kind in "Mm":
+        return _from_dates(times) if times.dtype.kind == "M" else _from_durations(times)
+    if are_years or YEARS[0] <= times[0] <= times[-1] < YEARS[1]:
+        return _from_years(times)
+    if not (coding := find_coding(times)):
+        return _from_numbers(times)
+    clock = _from_dates(decode(times, coding))
+    return clock._replace(ruler=clock.ruler and clock.ruler._replace(coding=coding))
 
 
 def _rate(count: float, unit: str) -> str:
@@ -105,14 +129,27 @@ def _from_durations(times: NDArray[Any]) -> Clock:
 
 
 def _from_numbers(numbers: NDArray[Any]) -> Clock:
-    step = float(usual_step(np.diff(numbers)))
-    ruler = Ruler("even", numbers[0], step)
-    if not YEARS[0] <= numbers[0] <= numbers[-1] < YEARS[1]:
-        return Clock(ruler=ruler)
+    """They may count days or seconds, so the seasons of those are tried beside the usual ones."""
+    step, seasons = float(usual_step(np.diff(numbers))), _UNDATED
+    if coding := guess_count(numbers):
+        dates = decode(numbers, coding)
+        seconds = usual_step(np.diff(dates)) / np.timedelta64(1, "s")
+        if seconds > 0 and (seconds == _DAY or 60 % seconds == 0):
+            span = float(numbers[-1] - numbers[0]) / step + 1
+            cycles = _from_durations(dates).seasons.items()
+            seasons = {p: name for p, name in cycles if 2 * p <= span} | _UNDATED
+    return Clock(seasons=seasons, ruler=Ruler("even", numbers[0], step))
+
+
+def _from_years(years: NDArray[Any]) -> Clock:
+    step = float(usual_step(np.diff(years)))
     for count, unit in ((12, "month"), (4, "quarter")):
         if abs(count * step - 1) < 0.1:  # As decimal years, months differ in length.
-            return Clock(
-                None, f"a {unit}", {count: "yearly"}, Ruler("rounded", numbers[0], 1 / count)
-            )
+            ruler = Ruler("rounded", years[0], 1 / count)
+            return Clock(None, f"a {unit}", {count: "yearly"}, ruler)
+    period = 1 / step
+    if abs(period - round(period)) < 1e-7 * period:  # As the 365 days of a model's calendar.
+        period = float(round(period))
+        step = 1 / period
     rate = _rate(step, "year") if step >= 1 else Clock().rate
-    return Clock(None, rate, {1 / step: "yearly"}, ruler)
+    return Clock(None, rate, {period: "yearly"}, Ruler("even", years[0], step))

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from .._runtime.warnings import warn
 from .labelled import LabelledArray
 from .levels import merge_levels, rank_rows
-from .times import decode_dates, read_times
+from .numerals import decode, find_coding
+from .steps import coarsen, find_business_gaps, find_gaps
+from .text import UnclearDatesError
+from .times import read_times
 from .values import library_of
 
 _NAMES_OF_TIME = ("time", "date", "datetime", "year", "t")
-_SHORTEST_DAY = np.timedelta64(23, "h")
 
 
 def find_index(x: Any) -> Any:
@@ -28,12 +30,15 @@ def find_index(x: Any) -> Any:
 def check_labels(index: Any) -> Any:
     """The index, once it has proved to be in order."""
     if index is not None and len(index) > 1:
-        times = as_times(index)
+        try:
+            times = _read(index, local=False)
+        except UnclearDatesError as error:
+            raise _refusal(str(error)) from None
         order = rank_rows(index) if times is None and _has_levels(index) else times
         if order is not None:
             _check_order(order, index)
         if times is not None:
-            _check_gaps(decode_dates(times), index)
+            _check_gaps(decode(times, find_coding(times)), index)
     return index
 
 
@@ -88,7 +93,15 @@ def read_names(x: Any, axis: int) -> tuple[Any, ...] | None:
 
 def as_times(index: Any, local: bool = False) -> NDArray[Any] | None:
     """An index as datetime64, timedelta64 or numbers, or None if it does not tell the time."""
-    return merge_levels(index, local) if _has_levels(index) else read_times(index, local)
+    try:
+        return _read(index, local)
+    except UnclearDatesError:
+        return None  # As in the first rows of an index, or in a result of an earlier release.
+
+
+def _read(index: Any, local: bool) -> NDArray[Any] | None:
+    times = merge_levels(index, local) if _has_levels(index) else read_times(index, local)
+    return None if times is None else coarsen(times)
 
 
 def _has_levels(index: Any) -> bool:
@@ -117,43 +130,29 @@ def _check_order(times: NDArray[Any], index: Any) -> None:
             f"is unsorted: {_show(index[k + 1])} at position {k + 1} follows {_show(index[k])}; "
             "sort it, oldest first"
         )
-    raise ValueError(
+    raise _refusal(problem)
+
+
+def _refusal(problem: str) -> ValueError:
+    return ValueError(
         f"The time index {problem}. If the rows are already in the right order, pass the values "
         "without their index."
     )
 
 
 def _check_gaps(times: NDArray[Any], index: Any) -> None:
-    steps = np.diff(times)
-    gaps = _find_gaps(steps)
-    if gaps.size and times.dtype.kind == "M" and steps.min().astype("m8[h]") >= _SHORTEST_DAY:
+    gaps = find_gaps(times)
+    if gaps.size and times.dtype.kind == "M":
         local: Any = as_times(index, local=True)
-        counts = count_business_days(decode_dates(local))
-        gaps = gaps if counts is None else _find_gaps(np.diff(counts))  # A weekend is no gap.
+        in_business = find_business_gaps(local if local.dtype.kind == "M" else times)
+        gaps = gaps if in_business is None else in_business
     if gaps.size:
         warn(
             f"The time index has {gaps.size} gap{'s' * (gaps.size > 1)}, the first between "
             f"{_show(index[gaps[0]])} and {_show(index[gaps[0] + 1])}. A trend or a season "
-            "follows the true times, but the noise is treated as equally spaced. A few short gaps, "
-            "such as holidays, do no harm."
+            "follows the true times, but the noise is treated as equally spaced. A few short gaps "
+            "do no harm."
         )
-
-
-def count_business_days(dates: Any) -> NDArray[Any] | None:
-    """Those since the first date, if these are daily dates with none on a weekend."""
-    days = np.asarray(dates, "datetime64[D]")
-    if not np.is_busday(days).all() or np.diff(days).min() != np.timedelta64(1, "D"):
-        return None
-    return np.asarray(np.busday_count(days[0], days))
-
-
-def usual_step(steps: NDArray[Any]) -> Any:
-    return np.partition(steps, (len(steps) - 1) // 2)[(len(steps) - 1) // 2]
-
-
-def _find_gaps(steps: NDArray[Any]) -> NDArray[np.intp]:
-    # Half as long again as the usual step allows for months of different lengths.
-    return np.flatnonzero(2 * steps > 3 * usual_step(steps))
 
 
 def _show(label: object) -> str:

@@ -1,22 +1,16 @@
 """The times that an index of one level stands for."""
 
 import datetime
-import re
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .numerals import YEARS, decode, find_coding, find_digits
+from .text import read_text
 from .values import is_missing, library_of
 
-FIRST_YEAR = 1000
-"""Smaller integers are more likely row numbers, which sorting or filtering leaves behind."""
-YEARS = (FIRST_YEAR, 3000)
-"""Numbers within these are taken for years."""
-
-_ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:[\d.]+)?)?)?")
-_ISO_WITH_ZONE = re.compile(_ISO_DATE.pattern + r"(Z|[+-]\d\d:?\d\d)")
 _NUMPY_CALENDARS = ("standard", "proleptic_gregorian")
 
 
@@ -28,8 +22,10 @@ def read_times(index: Any, local: bool = False) -> NDArray[Any] | None:
     times = read_scale(index, local)
     if times is None or times.dtype.kind not in "iu":
         return times
-    is_time = getattr(index, "name", None) is not None or times.min() >= FIRST_YEAR
-    return times.astype(np.int64) if is_time else None
+    times = times.astype(np.int64)
+    # Integers below the years are more likely row numbers, which sorting or filtering leaves.
+    is_time = getattr(index, "name", None) is not None or times.min() >= YEARS[0]
+    return times if is_time or find_coding(times) else None
 
 
 def read_scale(index: Any, local: bool = False) -> NDArray[Any] | None:
@@ -42,29 +38,39 @@ def read_scale(index: Any, local: bool = False) -> NDArray[Any] | None:
         index = index.array.__arrow_array__()
     values = np.asarray(index)
     if values.dtype.kind in "OU":
+        labels = values.tolist()
+        if any(isinstance(label, str) for label in labels):
+            return _from_text(labels, local)
         try:
-            values = _from_objects(values.tolist(), local)
+            values = _from_objects(labels, local)
         except (AttributeError, TypeError, ValueError):
             return None  # Labels of mixed kinds.
     return values if values.dtype.kind in "Mmfiu" else None
 
 
-def decode_dates(numbers: NDArray[Any]) -> NDArray[Any]:
-    """Integers such as 202401 and 20240131 as dates, and any other times as they are."""
-    if numbers.dtype.kind != "i":
-        return numbers
-    for scale in (1, 100):
-        years, months, days = numbers // (100 * scale), numbers // scale % 100, numbers % scale
-        is_year = (YEARS[0] <= years) & (years < YEARS[1])
-        if (is_year & (months >= 1) & (months <= 12) & (days <= 31)).all():
-            starts = ((years - 1970) * 12 + months - 1).astype("M8[M]").astype("M8[D]")
-            return np.asarray(starts + np.maximum(days - 1, 0).astype("m8[D]"))
-    return numbers
+def decode_dates(times: NDArray[Any]) -> NDArray[Any]:
+    """Numbers such as 202401, 202452 and 20240131 as dates, and any other times as they are."""
+    return decode(times, find_digits(times))
+
+
+def _from_text(labels: list[Any], local: bool) -> NDArray[Any] | None:
+    """Dates or numbers among the text are read as they print."""
+    is_present = np.ones(len(labels), bool)
+    if set(map(type, labels)) != {str}:
+        is_present = ~np.array(list(map(is_missing, labels)))
+        # A neighbour stands in for a missing label, so that errors give the true positions.
+        rows = np.where(is_present, np.arange(len(labels)), is_present.argmax())
+        labels = [str(labels[row]) for row in np.maximum.accumulate(rows)]
+    if (text := read_text(tuple(labels))) is None:
+        return None
+    times = text.times(local)
+    times[~is_present] = None
+    return times
 
 
 def _from_objects(labels: list[Any], local: bool) -> NDArray[Any]:
-    if all(map(_is_plain_date, labels)):
-        return np.array(labels, "M8[us]")
+    if all(type(label) is datetime.date for label in labels):
+        return np.array(labels, "M8[us]")  # NumPy converts a whole list of them fastest.
     first = next((label for label in labels if not is_missing(label)), None)
     if library_of(first) == "cftime":
         return _from_calendar(labels, first)
@@ -74,21 +80,13 @@ def _from_objects(labels: list[Any], local: bool) -> NDArray[Any]:
     return np.array([missing if is_missing(t) else _to_numpy(t, local) for t in labels])
 
 
-def _is_plain_date(label: object) -> bool:
-    """NumPy converts these itself, and a whole list of them fastest."""
-    is_iso_text = isinstance(label, str) and _ISO_DATE.fullmatch(label) is not None
-    return is_iso_text or type(label) is datetime.date
-
-
 def _to_numpy(label: Any, local: bool) -> Any:
     """One label as a datetime64 or timedelta64."""
     label = getattr(label, "left", label)  # An interval counts from its start.
     if isinstance(label, np.datetime64 | np.timedelta64):
         return label
-    if _is_plain_date(label):
+    if type(label) is datetime.date:
         return np.datetime64(label, "us")
-    if isinstance(label, str) and _ISO_WITH_ZONE.fullmatch(label):
-        label = datetime.datetime.fromisoformat(label)
     if local and isinstance(label, datetime.datetime):
         label = label.replace(tzinfo=None)
     if hasattr(label, "asfreq"):

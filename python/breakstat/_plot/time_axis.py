@@ -10,6 +10,7 @@ from .._runtime.extras import import_extra
 from .._types import Axes
 
 _NARROW_INCHES = 4  # Below this, matplotlib's usual number of dates overlap.
+_DRAWABLE = np.array(["0002", "9999"], "datetime64[us]")
 
 
 def _pandas_frequency(ax: Axes) -> Any:
@@ -43,6 +44,18 @@ def _as_dates(ax: Axes, times: NDArray[Any]) -> NDArray[Any]:
     return times
 
 
+def _can_be_drawn(dates: NDArray[Any]) -> bool:
+    """matplotlib knows the years 1 to 9999, and its margins and ticks reach past the data."""
+    margin = (dates[-1] - dates[0]) / 4
+    return bool(_DRAWABLE[0] <= dates[0] - margin and dates[-1] + margin < _DRAWABLE[1])
+
+
+def _as_years(dates: NDArray[Any]) -> NDArray[Any]:
+    years = dates.astype("datetime64[Y]")
+    length = (years + np.timedelta64(1, "Y")).astype(dates.dtype) - years
+    return np.asarray(1970 + years.astype(np.int64) + (dates - years) / length)
+
+
 def _shows_rows(ax: Axes, n: int) -> bool:
     """Whether n values were drawn here by their position, as bars or without their index."""
     return np.array_equal(np.round(ax.dataLim.intervalx), [0, n - 1])
@@ -72,8 +85,12 @@ class TimeAxis:
             if frequency := _pandas_frequency(ax):
                 return _count_periods(times, self._zone, frequency)
             if not _shows_rows(ax, n):
-                self._shows_dates = True
-                return _as_dates(ax, times.astype("datetime64[us]"))
+                dates = times.astype("datetime64[us]")
+                if _can_be_drawn(dates):
+                    self._shows_dates = True
+                    return _as_dates(ax, dates)
+                self.title = "year"
+                return _as_years(dates)
         elif times.dtype.kind == "m":
             if _pandas_frequency(ax):
                 unit = getattr(ax.xaxis.get_major_formatter(), "unit", "ns")
