@@ -32,6 +32,12 @@ INDEXES = {
     "decimal years": pd.Index(1990 + np.arange(300) / 12),
     "durations": pd.timedelta_range(0, periods=300, freq="15min"),
     "dates as text": pd.date_range("2020", periods=300).strftime("%Y-%m-%d"),
+    "day first": pd.date_range("2020", periods=300).strftime("%d/%m/%Y"),
+    "month first": pd.date_range("1990", periods=300, freq="MS").strftime("%m/%d/%y"),
+    "weeks": pd.date_range("2018", periods=300, freq="7D").strftime("%G%V").astype(int),
+    "weeks as text": pd.date_range("2018", periods=300, freq="7D").strftime("%G-%V"),
+    "years as text": pd.Index(np.arange(1700, 2000)).astype(str),
+    "Unix seconds": pd.Index(np.arange("1990", "2015", 1, "M8[M]").astype("M8[s]").astype(int)),
     "names": pd.Index([f"build {j}" for j in range(300)]),
 }
 every_index = pytest.mark.parametrize("index", INDEXES.values(), ids=INDEXES)
@@ -192,7 +198,7 @@ def rewritten(content, **fields):
 def test_a_newer_or_foreign_file_is_refused_and_left(dated, tmp_path):
     path = tmp_path / "monitor"
     for content, message in [
-        (rewritten(saved(dated), version=2), r"newer format 2.*upgrade"),
+        (rewritten(saved(dated), version=3), r"newer format 3.*upgrade"),
         (rewritten(saved(dated), norm={"deviation": float("nan")}), "damaged"),
         (saved(dated)[:-30], "damaged"),
         (b"date,value", "no saved monitor"),

@@ -18,7 +18,7 @@ _SAMPLE = 100
 _CLEARLY_MORE_EVEN = 10
 _TEXT_YEARS = (1500, 2200)  # Other text of four digits is more likely a code.
 
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:[\d.]+)?)?")
+_ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:[\d.]+)?)?)?")
 _NUMBER = re.compile(r"\s*(?!\d{4}\.(0[1-9]|1[0-2])\s*$)-?[0-9]+(\.[0-9]*)?\s*")
 _WEEK = r"(?P<mark>w|wk|week|cw|kw)\s*"
 _YEAR_WEEK = re.compile(rf"\s*(?P<year>[12]\d{{3}})[-/_ ]*(?:{_WEEK})?(?P<week>\d\d?)\s*", re.I)
@@ -48,16 +48,17 @@ class Text(NamedTuple):
 @lru_cache(maxsize=1)  # The checks, the clock and the plot each ask for the same labels.
 def read_text(labels: tuple[str, ...], spelling: str | None = None) -> Text | None:
     """None if they are names. Labels that continue dates have the `spelling` of those."""
-    if all(map(_ISO_DATE.fullmatch, labels)):
+    are_weeks = spelling is not None and spelling.startswith("weeks")
+    if not are_weeks and all(map(_ISO_DATE.fullmatch, labels)):
         with contextlib.suppress(ValueError):
             return Text(np.array(labels, "M8[us]"), spelling or "")
     if spelling == "numbers" or (spelling is None and _are_most(_NUMBER, labels)):
         return _read_numbers(labels, spelling)
     if spelling is None and _only_resemble_dates(labels):
         return None
-    if not spelling or spelling.startswith("weeks"):
+    if are_weeks or not spelling:
         weeks = _read_weeks(labels, spelling)
-        if weeks is not None or spelling:
+        if are_weeks or weeks is not None:
             return weeks
     return _read_dates(labels, spelling)
 

@@ -18,7 +18,7 @@ from .._runtime.backend import core
 from .._version import __version__
 from .calendar import STYLES, Calendar, Style
 
-FORMAT, VERSION = "breakstat monitor", 1
+FORMAT, VERSION = "breakstat monitor", 2
 _NORM_ARRAYS = ("coefficients", "autoregression")
 
 
@@ -85,6 +85,7 @@ def pack(content: Content) -> bytes:
         "labels": calendar.style,
         "labels_tell_time": calendar.last is not None,
         "ruler": calendar.ruler and calendar.ruler.kind,
+        "coding": calendar.ruler and calendar.ruler.coding,
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
@@ -104,8 +105,17 @@ def _require(condition: object, what: str) -> None:
         raise ValueError(f"its {what} do not fit")
 
 
+def _read_ruler(header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Ruler:
+    origin, step = arrays["origin"], arrays["step"]
+    if header["version"] > 1:
+        return Ruler(header["ruler"], origin[()], step[()], header["coding"])
+    # In format 1, integers stood for dates only as 202401 and 20240131 do.
+    has_digits = origin.dtype.kind == "M" and arrays.get("last_time", origin).dtype.kind in "iu"
+    return Ruler(header["ruler"], origin[()], step[()], "digits" * has_digits)
+
+
 def _read_calendar(header: dict[str, Any], arrays: dict[str, NDArray[Any]]) -> Calendar:
-    ruler = header["ruler"] and Ruler(header["ruler"], arrays["origin"][()], arrays["step"][()])
+    ruler = _read_ruler(header, arrays) if header["ruler"] else None
     if header["labels"] is None:
         return Calendar(ruler)
     style, labels, rows = Style(*header["labels"]), arrays["labels"], arrays["labelled_rows"]

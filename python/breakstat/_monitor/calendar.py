@@ -1,6 +1,7 @@
 """The labels that a monitor has seen, as plain arrays, and the times that new ones stand for."""
 
 import bisect
+import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,14 +10,18 @@ from numpy.typing import NDArray
 
 from .._input.clock import Ruler
 from .._input.labels import as_times
+from .._input.text import Text, UnclearDatesError, read_text
 from .._input.times import read_scale
 from .._input.values import library_of
 from .._results.base import format_label
 from .._runtime.extras import import_extra
 from .._types import FloatArray
+from .zones import name_zone
 
 STYLES = ("timestamp", "period", "numpy", "text")
 _FAMILIES = {"M": "dates", "m": "durations", "i": "numbers", "u": "numbers", "f": "numbers"}
+_DAY_AND_MONTH = re.compile(r"\D*\d\d?[-/. ]+\d\d?[-/. ]+\d")
+_ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d|$)")
 
 
 class Style(NamedTuple):
@@ -25,14 +30,32 @@ class Style(NamedTuple):
     kind: str
     detail: str = ""
     """The time zone, or the frequency of periods."""
+    spelling: str = ""
+    """That of dates in text, as far as the labels have decided it."""
 
     @classmethod
     def of(cls, labels: Any) -> "Style":
         if hasattr(labels, "asfreq") and hasattr(labels, "asi8"):
             return cls("period", labels.freqstr)
         if library_of(labels) == "pandas" and hasattr(labels, "tz"):
-            return cls("timestamp", _name_zone(labels))
+            return cls("timestamp", name_zone(labels))
         return cls("numpy" if np.asarray(labels).dtype.kind in _FAMILIES else "text")
+
+    def read(self, texts: tuple[str, ...], are_first: bool) -> Text | None:
+        """None for names, and for what pandas can read without guessing the order."""
+        if self.kind in ("period", "timestamp") and not any(map(_DAY_AND_MONTH.match, texts)):
+            return None
+        text = read_text(texts, None if are_first else self.spelling)
+        if text is None and not are_first:
+            raise ValueError(f"they cannot be read as {self.spelling or 'dates'}")
+        return text
+
+    def convert(self, text: Text) -> Any:
+        """Dates in text as labels that `adopt` takes."""
+        if self.kind == "numpy":
+            return text.times(local=False)
+        is_zoned = self.kind == "timestamp" and text.offsets is not None
+        return _pandas().DatetimeIndex(text.times(not is_zoned), tz="UTC" if is_zoned else None)
 
     def adopt(self, labels: Any) -> Any:
         """New labels as an index of this style."""
@@ -67,6 +90,12 @@ def _pandas() -> Any:
     return import_extra("pandas", "frame")
 
 
+def _as_texts(labels: Any) -> tuple[str, ...]:
+    """Empty unless there is text among them."""
+    items = np.asarray(labels).tolist() if labels.dtype.kind in "OU" else []
+    return tuple(map(str, items)) if any(isinstance(item, str) for item in items) else ()
+
+
 def _as_dates(labels: Any) -> Any:
     """Labels may differ in their offsets, as they do across the start of summer time."""
     pandas = _pandas()
@@ -75,18 +104,6 @@ def _as_dates(labels: Any) -> Any:
         if all(stamp.tz is not None for stamp in stamps):
             labels = [stamp.tz_convert("UTC") for stamp in stamps]
     return pandas.DatetimeIndex(labels)
-
-
-def _name_zone(dates: Any) -> str:
-    """A zone whose name pandas does not know is replaced by its latest offset."""
-    if dates.tz is None:
-        return ""
-    try:
-        dates[:1].tz_convert(str(dates.tz))
-    except (KeyError, ValueError, OSError):
-        offset = dates[-1].strftime("%z")
-        return f"{offset[:3]}:{offset[3:5]}"
-    return str(dates.tz)
 
 
 def unless_row_numbers(index: Any) -> Any:
@@ -98,6 +115,7 @@ def unless_row_numbers(index: Any) -> Any:
 class Entry(NamedTuple):
     """New labels that have proved to fit."""
 
+    ruler: Ruler | None
     style: Style
     codes: NDArray[Any]
     last: NDArray[Any] | None
@@ -118,8 +136,7 @@ class Calendar:
         """It changes nothing, so that a refused update leaves no trace."""
         style = self.style or Style.of(labels)
         try:
-            index = style.adopt(labels)
-            stamps = None if hasattr(index, "levels") else read_scale(index)
+            style, index, stamps, local = self._read(style, labels)
             if self.last is not None and _family(stamps) != _family(self.last):
                 raise ValueError(f"those before were {_family(self.last)}")
             if stamps is not None and self.last is not None and stamps.dtype.kind == "M":
@@ -130,8 +147,12 @@ class Calendar:
                 ).any():
                     raise ValueError(f"they are out of the range of {common}")
             codes = style.encode(index)
-            local = None if self.last is None else read_scale(index, local=True)
-            times = None if self.ruler is None or local is None else self.ruler.measure(local)
+            ruler, times = self.ruler, None
+            if ruler is not None and local is not None and self.last is not None:
+                ruler = ruler.extended(self.last, local)
+                times = ruler.measure(local)
+        except UnclearDatesError as error:
+            raise ValueError(f"The index of the new values {error}.") from None
         except (TypeError, ValueError, OverflowError) as error:
             raise ValueError(
                 f"The labels, first {labels[0]}, do not go with those that the monitor has: "
@@ -139,7 +160,26 @@ class Calendar:
             ) from None
         if stamps is not None:
             self._check_order(stamps, index)
-        return Entry(style, codes, None if stamps is None else stamps[-1:].copy(), times)
+        return Entry(ruler, style, codes, None if stamps is None else stamps[-1:].copy(), times)
+
+    def _read(self, style: Style, labels: Any) -> tuple[Style, Any, Any, Any]:
+        """The style from now on, the labels in it, and their times in UTC and in local time."""
+        texts = _as_texts(labels)
+        if hasattr(labels, "levels") or (texts and self._takes_for_names(texts)):
+            return style, style.adopt(labels), None, None
+        if texts and (text := style.read(texts, are_first=self.style is None)) is not None:
+            style = style._replace(spelling=text.spelling)
+            if style.kind == "text":
+                return style, labels, text.times(local=False), text.local
+            labels = style.convert(text)
+        index = style.adopt(labels)
+        return style, index, read_scale(index), read_scale(index, local=True)
+
+    def _takes_for_names(self, texts: tuple[str, ...]) -> bool:
+        """After a history that told no time, only text in ISO 8601 starts to tell it."""
+        if self.style is not None:
+            return self.last is None
+        return self.ruler is None and not _ISO_DATE.match(texts[0])
 
     def _check_order(self, stamps: NDArray[Any], index: Any) -> None:
         if np.isnan(stamps).any():
@@ -156,7 +196,7 @@ class Calendar:
             )
 
     def add(self, start: int, entry: Entry) -> None:
-        self.style, self.last = entry.style, entry.last
+        self.ruler, self.style, self.last = entry.ruler, entry.style, entry.last
         self.starts.append(start)
         self.runs.append(entry.codes)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _checks
 from .._input import Series, read_series
+from .._input.clock import Clock
 from .._input.containers import read_numbers
 from .._input.labels import find_index
 from .._input.values import complete_rows, library_of
@@ -34,6 +35,8 @@ def read_history(history: Any, nan_policy: object) -> tuple[Series, Calendar]:
     series.labels = calendar.index(len(history.values))
     if calendar.ruler is not None:
         series.clock = series.clock._replace(times=history.times)
+    elif calendar.last is None:  # It takes its labels for names, whatever they look like.
+        series.clock = Clock()
     return series, calendar
 
 
