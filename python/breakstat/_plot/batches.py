@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from .._types import Axes, FloatArray, IntArray
 from . import canvas
+from .text import literal
 from .time_axis import TimeAxis
 
 
@@ -58,7 +59,8 @@ def plot_densities(
     for row, (grid, density, count) in enumerate(curves):
         _draw_curve(ax, axis.locations[grid], 0.95 * count * density / highest, -row)
     step = 1 + len(channels) // 25
-    ax.set_yticks(-np.arange(len(channels))[::step], list(channels)[::step], fontsize="small")
+    names = list(map(literal, channels))
+    ax.set_yticks(-np.arange(len(channels))[::step], names[::step], fontsize="small")
     ax.set_ylabel("channel (changes)")
     axis.label(ax)
     canvas.set_title(ax, title)
@@ -80,6 +82,6 @@ def plot_duration(
         )
     ax.plot(axis.locations[onsets], durations, ".", color=canvas.CHANGE, alpha=0.5)
     axis.label(ax)
-    ax.set(xlabel=f"onset ({axis.title or 'time'})", ylabel="duration (observations)")
+    ax.set(xlabel=literal(f"onset ({axis.title or 'time'})"), ylabel="duration (observations)")
     canvas.set_title(ax, title)
     return ax

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from .._input import Series
 from .._runtime.extras import import_extra
 from .._types import Axes
+from .text import literal
 from .time_axis import TimeAxis
 
 DATA, FIT, CHANGE, PATH = "#8a949e", "#1b3a5c", "#c8452d", "#2a7ab0"
@@ -57,7 +58,7 @@ def set_title(ax: Axes, text: str, side: Axes | None = None) -> None:
     letters = max(int(ax.bbox.width / (_LETTER_WIDTH * size)), _SHORTEST_LINE)
     glued = text.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}")
     lines = textwrap.wrap(glued, letters, break_long_words=False, break_on_hyphens=False)
-    title.set_text("\n".join(lines).replace("\N{NO-BREAK SPACE}", " "))
+    title.set_text(literal("\n".join(lines).replace("\N{NO-BREAK SPACE}", " ")))
     if len(lines) > 1 and ax.figure.figure.get_layout_engine() is None:
         # Nothing else will make room for the further lines.
         share = min((len(lines) - 1) * _LINE_HEIGHT * size / ax.bbox.height, 0.5)

@@ -5,6 +5,7 @@ import numpy as np
 from .._input import Series
 from .._types import Axes, FloatArray
 from . import canvas
+from .text import add_legend, legend_entry
 from .time_axis import TimeAxis
 
 _MOST_NAMED = 10
@@ -34,10 +35,10 @@ def plot_autocorrelations(
         lags = np.arange(1, len(values) + 1) + 0.7 * ((c + 0.5) / len(channels) - 0.5)
         colour = f"C{c}" if is_named else canvas.PATH
         ax.vlines(lags, 0, values, color=colour, linewidth=1)
-        ax.plot(lags, values, ".", color=colour, label=name if is_named else None)
+        ax.plot(lags, values, ".", color=colour, label=legend_entry(name) if is_named else None)
     ax.set(xlabel="lag", ylabel="autocorrelation")
     ax.locator_params("x", integer=True)
     ax.margins(y=0.25)
-    ax.legend(fontsize="small", frameon=False, ncols=6).set_in_layout(False)
+    add_legend(ax, ncols=6).set_in_layout(False)
     canvas.set_title(ax, title)
     return ax

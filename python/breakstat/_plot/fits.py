@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._input import Series
 from .._types import Axes, FloatArray
 from .canvas import DATA, FIT, PATH, draw_series
+from .text import literal
 from .time_axis import TimeAxis
 
 Drawer: TypeAlias = Callable[[Axes, TimeAxis, Series, ArrayLike], None]
@@ -133,7 +134,7 @@ def draw_channels(
         levels = means if fitted is None else fitted[part, shown]
         ax.plot(axis.observations[part], traces(levels), color=FIT, linewidth=1.2)
     named = slice(None, None, 1 + len(shown) // 13)
-    names = [str(series.channel_name(c)) for c in shown[named].tolist()]
+    names = [literal(series.channel_name(c)) for c in shown[named].tolist()]
     ax.set_yticks(heights[named], names, fontsize="small")
     if len(shown) < count:
         ax.set_ylabel(f"{len(shown)} of {count} channels")

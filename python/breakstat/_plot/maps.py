@@ -10,6 +10,7 @@ from .._input.times import decode_dates
 from .._runtime.extras import import_extra
 from .._types import Axes, IntArray
 from . import canvas
+from .text import literal
 
 _UNCHANGED = "#dfe3e7"
 
@@ -61,6 +62,6 @@ def plot_map(
             bar.formatter = dates.ConciseDateFormatter(bar.locator)
     if sides[0].places is None:
         ax.invert_yaxis()
-    ax.set(xlabel=sides[1].name, ylabel=sides[0].name)
+    ax.set(xlabel=literal(sides[1].name), ylabel=literal(sides[0].name))
     canvas.set_title(ax, title)
     return ax

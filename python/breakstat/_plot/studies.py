@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._types import Axes
 from . import canvas
+from .text import add_legend, legend_entry
 
 Line: TypeAlias = tuple[ArrayLike, ArrayLike]
 """The heights may have further rows, which are drawn thin."""
@@ -31,12 +32,12 @@ def plot_curves(
         colour = colours.index((model, n)) if len(colours) > 1 else style
         look: dict[str, Any] = {"color": f"C{colour % 10}", "linestyle": _STYLES[style % 4]}
         main, *others = np.atleast_2d(heights)
-        ax.plot(across, main, label=name, **look)
+        ax.plot(across, main, label=legend_entry(name), **look)
         for other in others:
             ax.plot(across, other, linewidth=0.6, **look)
     if diagonal:
         start = float(np.min(next(iter(lines.values()))[0]))
         ax.axline((start, start), slope=1, color=canvas.DATA, linewidth=0.8, zorder=0)
     ax.set(xlabel=labels[0], ylabel=labels[1])
-    ax.legend(fontsize="small", frameon=False)
+    add_legend(ax)
     return ax
