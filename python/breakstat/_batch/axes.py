@@ -5,12 +5,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .._input.values import library_of
+from .._input.values import is_missing, library_of
 from .._runtime.extras import import_extra
 from .._types import Columns
 
 Axes: TypeAlias = dict[str, Any]
 """The names of the dimensions that count series, that of the channels, and their coordinates."""
+Names: TypeAlias = tuple[Any, ...] | None
 
 _LAST_AXES = {"interval": "side", "coefficients_before": "term", "coefficients_after": "term"}
 
@@ -34,15 +35,69 @@ def as_objects(items: Any) -> NDArray[Any]:
     return np.fromiter(items, object, len(items))
 
 
-def make_dataset(columns: Columns, axes: Axes, names: dict[Any, Any]) -> Any:
-    """`columns` have the shape of the series, and perhaps one more axis. `names` label axes."""
-    dims = tuple(axes["dims"])
-    variables = {
-        name: ((*dims, _LAST_AXES.get(name, axes["channel"]))[: column.ndim], column)
+def storable(labels: NDArray[Any]) -> NDArray[Any]:
+    """Labels in a type that netCDF holds: numbers, dates in UTC, or else their text."""
+    if labels.dtype != object:
+        return labels
+    pandas = import_extra("pandas", "grid")
+    flat = labels.ravel()
+    kind = pandas.api.types.infer_dtype(flat)
+    if kind in ("datetime", "date") and library_of(flat[0]) != "cftime":
+        flat = pandas.to_datetime(flat, utc=True).tz_localize(None)
+    elif kind == "period":
+        flat = pandas.PeriodIndex(flat).to_timestamp()
+    elif kind in ("integer", "floating", "mixed-integer-float", "boolean", "timedelta"):
+        flat = pandas.Series(flat.tolist())
+    elif kind != "string" and not all(library_of(label) == "cftime" for label in flat):
+        flat = as_objects([_as_text(label) for label in flat])
+    return np.asarray(flat).reshape(labels.shape)
+
+
+def _as_text(label: object) -> str:
+    if isinstance(label, tuple):
+        return f"({', '.join(map(str, label))})"
+    return "" if is_missing(label) else str(label)
+
+
+def _is_stacked(dim: Any, coords: dict[Any, Any]) -> bool:
+    """Its labels are tuples, whose parts are coordinates of their own."""
+    dims, labels, _ = coords[dim]
+    levels = sum(other[0] == dims for other in coords.values()) - 1
+    return dims == (dim,) and isinstance(labels[0], tuple) and levels >= len(labels[0])
+
+
+def make_dataset(columns: Columns, axes: Axes, series: Names, channels: Names) -> Any:
+    """`columns` have the shape of the series, and perhaps one more axis.
+
+    A dimension or a coordinate of the input whose name is needed here gets the prefix `input_`.
+    """
+    dims, channel, given = tuple(axes["dims"]), axes["channel"], axes["coords"]
+    # The last axis of a finding is ours to name, unless it is the input's dimension of channels.
+    is_borrowed = channel not in dims and given.get(channel, [(channel,)])[0] == (channel,)
+    last_axes = {
+        name: _LAST_AXES.get(name, None if is_borrowed else channel)
         for name, column in columns.items()
+        if column.ndim > len(dims)
     }
+    needed = {*columns, *last_axes.values()}
+
+    def renamed(name: Any) -> Any:
+        new = name
+        while new in needed or (new != name and new in {*dims, channel, *given}):
+            new = f"input_{new}"
+        return new
+
+    variables = {}
+    for name, column in columns.items():
+        last = [last_axes[name] or renamed(channel)] if name in last_axes else []
+        variables[name] = (*map(renamed, dims), *last), column
     used = {dim for own, _ in variables.values() for dim in own}
-    labels = {"side": ("low", "high"), **names}
-    coords = {dim: list(labels[dim]) for dim in used if labels.get(dim) is not None}
-    coords |= {name: coord for name, coord in axes["coords"].items() if set(coord[0]) <= used}
-    return import_extra("xarray", "grid").Dataset(variables, coords)
+    named = {channel: channels, dims[-1]: series}
+    listed: Axes = {dim: ((dim,), as_objects(names), {}) for dim, names in named.items() if names}
+    coords = {
+        renamed(name): (tuple(map(renamed, own)), storable(labels), attributes)
+        for name, (own, labels, attributes) in (listed | given).items()
+        if used.issuperset(map(renamed, own)) and not (name in given and _is_stacked(name, given))
+    }
+    sides = {"side": ["low", "high"]} if "side" in needed else {}
+    return import_extra("xarray", "grid").Dataset(variables, coords | sides)

@@ -166,13 +166,12 @@ class BatchResult(Result):
 
     def _labels_at(self, positions: IntArray, is_known: NDArray[np.bool_]) -> NDArray[Any]:
         """Those of the rows at these positions, and NaT, NaN or None where there is none."""
-        labels = self._table.labels
-        labels = np.asarray(labels.to_timestamp() if hasattr(labels, "to_timestamp") else labels)
+        labels = axes.storable(np.asarray(self._table.labels))
         kind = labels.dtype.kind
         labels = labels if kind in "Mm" else labels.astype(float if kind in "iuf" else object)
         chosen = labels[np.where(is_known, positions, 0)]
         chosen[~is_known] = None
-        return chosen
+        return axes.storable(chosen)  # Other calendars have no missing date, and become text.
 
     def to_frame(self) -> DataFrame:
         """A row per series. Where the input has an index, the labels of the changes are added."""
@@ -210,6 +209,9 @@ class BatchResult(Result):
         With a time index, `last_before` is the label before each `location`. A batch of `segment`
         has those for the last change of each series, and leaves out its lists. `failed` marks the
         series that have an error.
+
+        A coordinate that is named like a finding gets the prefix `input_`. All labels have a type
+        that `to_netcdf` can write: numbers, dates in UTC, or text.
         """
         columns = {name: v for name, v in self._columns.items() if not isinstance(v, list)}
         if "trend" in self._columns:
@@ -219,10 +221,9 @@ class BatchResult(Result):
             if self._table.labels is not None:
                 columns["last_before"] = self._labels_at(locations - 1, locations > 0)
         columns["failed"] = self._failed()
-        own = self._own_axes()
-        names = {own["channel"]: self._table.channel_names, own["dims"][-1]: self.names}
+        shaped = {name: self._shaped(column) for name, column in columns.items()}
         dataset: Dataset = axes.make_dataset(
-            {name: self._shaped(column) for name, column in columns.items()}, own, names
+            shaped, self._own_axes(), self.names, self._table.channel_names
         )
         return dataset
 
