@@ -2,6 +2,8 @@
 
 import multiprocessing
 import os
+import signal
+import sys
 import threading
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -169,3 +171,57 @@ def test_all_cores_are_those_of_the_worker():
         assert set(result.to_frame().statistic) == {1}
         with pytest.raises(ValueError, match="workers=0"):
             small_study(executor=pool, workers=0)
+
+
+def exit_if_high(x):
+    return sys.exit("too high") if x[0] > 0 else 0.5
+
+
+def first_value(x):
+    return {"statistic": x[0]}
+
+
+def exiting_model(n, rng):
+    sys.exit(3)
+
+
+def interrupt(x):
+    raise KeyboardInterrupt
+
+
+@pytest.fixture
+def worker_process(tmp_path):
+    with (
+        LocalCluster(n_workers=1, local_directory=tmp_path, **LOCAL) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+def test_sys_exit_fails_one_repetition_on_any_executor(worker_process):
+    models = {"calm": NOISE, "exits": exiting_model}
+    run = partial(small_study, models, {"own": exit_if_high, "first": first_value})
+    expected = run()
+    rows = expected.to_frame().set_index(["model", "procedure"]).sort_index()
+    is_high = rows.loc["calm", "first"].statistic.to_numpy() > 0
+    assert list(rows.loc["calm", "own"].error == "SystemExit: too high") == list(is_high)
+    assert set(rows.loc["exits"].error) == {"in the model, SystemExit: 3"}
+    for pool in (ThreadPoolExecutor(1), ProcessPoolExecutor(1, SPAWN)):
+        with pool:
+            assert run(executor=pool) == expected
+
+    before = worker_process.run(os.getpid)
+    assert run(executor=worker_process) == expected
+    with lost("KeyboardInterrupt"):
+        small_study(procedures={"own": interrupt}, executor=worker_process)
+    assert worker_process.run(os.getpid) == before
+
+
+@pytest.mark.parametrize("handler", [lambda *_: sys.exit(7), lambda number, frame: sys.exit(7)])
+def test_a_signal_handler_can_still_end_the_program(handler):
+    usual = signal.signal(signal.SIGTERM, handler)
+    try:
+        with pytest.raises(SystemExit, match="7"):
+            small_study(procedures={"own": lambda x: signal.raise_signal(signal.SIGTERM)})
+    finally:
+        signal.signal(signal.SIGTERM, usual)

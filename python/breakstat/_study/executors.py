@@ -49,6 +49,14 @@ class _Pool:
             future.cancel()
 
 
+def _spare_the_worker(task: Callable[[], Columns]) -> Columns:
+    """Dask takes these two for an order to close the worker, and gives the task to the next one."""
+    try:
+        return task()
+    except (SystemExit, KeyboardInterrupt) as error:
+        raise RuntimeError(f"a function of the study raised {error!r}") from error
+
+
 class _Cluster:
     """A Dask client. Its own executor cancels slowly, and misses a task that is lost in transit."""
 
@@ -63,7 +71,7 @@ class _Cluster:
 
     def submit(self, task: Callable[[], Columns]) -> Any:
         self._check_connection()
-        return self._client.submit(task, **self._options)
+        return self._client.submit(_spare_the_worker, task, **self._options)
 
     def fetch(self, done: list[Any]) -> Iterable[tuple[Any, Columns]]:
         """As for a pool. One request for all results spares a large cluster the round trips."""

@@ -2,6 +2,8 @@
 
 import contextlib
 import inspect
+import itertools
+import traceback
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -20,19 +22,37 @@ _LONGEST_REASON = 400
 MAY_PASS = " (this may pass, so no checkpoint keeps it)"
 
 
-def describe_error(error: Exception) -> str:
+def describe_error(error: BaseException) -> str:
     """These three tell of the machine, and not of the repetition."""
     may_pass = isinstance(error, MemoryError | OSError | ImportError)
     return f"{type(error).__name__}: {error}"[:_LONGEST_REASON] + MAY_PASS * may_pass
 
 
+def _comes_from_a_signal(error: SystemExit) -> bool:
+    """A signal's handler is known by its argument: the frame that it interrupted."""
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    return any(
+        argument is interrupted
+        for interrupted, called in itertools.pairwise(frames)
+        for value in called.f_locals.values()
+        for argument in (value if type(value) is tuple else [value])
+    )
+
+
 @contextlib.contextmanager
-def _repetition(run: Run, j: int) -> Iterator[np.random.Generator]:
+def _repetition(
+    run: Run, j: int, errors: dict[int, str], where: str = ""
+) -> Iterator[np.random.Generator]:
+    """An error fails only this repetition. So does `sys.exit`, which would end a whole worker."""
     seed = np.random.SeedSequence(run.key, spawn_key=(int(run.series_numbers[j]),))
     generator = np.random.default_rng(seed)
     token = AMBIENT.set(Ambient(generator, run.threads))
     try:
         yield generator
+    except (Exception, SystemExit) as error:
+        if isinstance(error, SystemExit) and _comes_from_a_signal(error):
+            raise
+        errors[j] = where + describe_error(error)
     finally:
         AMBIENT.reset(token)
 
@@ -51,14 +71,11 @@ def simulate_each(
     series: list[FloatArray | None] = [None] * len(run.series_numbers)
     changes: list[IntArray | None] = [None] * len(series)
     for j in range(len(series)):
-        try:
-            with _repetition(run, j) as generator:
-                drawn = model(n, generator)
+        with _repetition(run, j, errors, "in the model, ") as generator:
+            drawn = model(n, generator)
             if isinstance(drawn, tuple) and len(drawn) == 2 and np.ndim(drawn[0]) > 0:
                 drawn, changes[j] = drawn[0], _locations(drawn[1])
             series[j] = read_numbers(drawn, "the model's series", _checks.MAX_LENGTH)
-        except Exception as error:
-            errors[j] = f"in the model, {describe_error(error)}"
     return series, changes
 
 
@@ -108,12 +125,9 @@ def analyse_each(
     for j, values in enumerate(series):
         if values is None:
             continue
-        try:
-            with _repetition(run, j) as generator:
-                keywords = {"rng": generator} if takes_rng else {}
-                rows[j] = _read_result(procedure(values.copy(), **keywords))
-        except Exception as error:
-            errors[j] = describe_error(error)
+        with _repetition(run, j, errors) as generator:
+            keywords = {"rng": generator} if takes_rng else {}
+            rows[j] = _read_result(procedure(values.copy(), **keywords))
         if run.progress is not None:
             run.progress((j + 1) / len(series))
 
