@@ -11,6 +11,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+import xarray as xr
 
 import breakstat as bs
 from breakstat._input import read_series, read_table
@@ -42,6 +43,21 @@ def test_masks_survive_in_three_dimensions():
 
 def test_masks_survive_in_a_dask_array():
     assert_reads_as(pytest.importorskip("dask.array").from_array(MASKED, chunks=10), HOLED)
+
+
+def test_masks_survive_in_an_xarray_over_dask():
+    chunked = pytest.importorskip("dask.array").from_array(MASKED, chunks=10)
+    assert_reads_as(xr.DataArray(chunked), HOLED)
+
+
+def test_a_dask_frame_points_to_compute():
+    frame = pytest.importorskip("dask.dataframe").from_pandas(pd.DataFrame(X), npartitions=2)
+    with pytest.raises(TypeError, match=r"x\.compute\(\)"):
+        bs.cusum_test(frame[0])
+    with pytest.raises(TypeError, match=r"data\.compute\(\)"):
+        bs.batch(bs.cusum_test, frame)
+    with pytest.raises(TypeError, match=r"sample_size\.compute\(\)"):
+        bs.cusum_test(X[:, 0], sample_size=frame[0])
 
 
 @pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
@@ -146,6 +162,53 @@ def test_a_column_without_numbers_is_named_and_spares_the_others(library, column
     assert list(table.errors) == [1]
     assert message in table.errors[1]
     np.testing.assert_array_equal(table.values[:, [0, 2]], X[:, :2])
+
+
+def with_cell(cell):
+    """A column of a CSV file that one cell has turned into text."""
+    return [cell if row == 7 else str(value) for row, value in enumerate(X[:, 0])]
+
+
+@pytest.mark.parametrize("cell", ["n/a", "1,5", "", "1_000"])
+@pytest.mark.parametrize(
+    "container",
+    [list, np.array, pd.Series, pd.Categorical, pl.Series, pa.array, xr.DataArray, np.ma.array],
+)
+def test_the_cell_that_is_no_number_is_blamed(container, cell):
+    column = container(with_cell(cell))
+    for call in [
+        lambda: bs.cusum_test(column),
+        lambda: bs.batch(bs.cusum_test, column),
+        lambda: bs.cusum_test(X[:, 0], sample_size=column),
+        lambda: bs.cusum_test(X[:, 0], regressors=column),
+    ]:
+        with pytest.raises(TypeError, match=f"holds text, first '{cell}' at position 7;"):
+            call()
+
+
+@pytest.mark.parametrize("library", [pd, pl])
+def test_the_column_with_that_cell_is_blamed(library):
+    frame = library.DataFrame({"a": X[:, 0], "good": with_cell("1"), "bad": with_cell("n/a")})
+    with pytest.raises(TypeError, match="'bad' of x holds text, first 'n/a' at position 7"):
+        bs.cusum_test(frame, pool=True)
+    errors = read_table(frame, "raise").errors
+    assert "all of it spells numbers" in errors[1]
+    assert "first 'n/a' at position 7" in errors[2]
+
+
+def test_that_cell_is_found_in_a_grid_and_not_under_a_mask():
+    cells = np.full((N, 2, 3), "1.5")
+    cells[2, 0, 0] = cells[7, 1, 2] = "n/a"
+    masked = np.ma.array(cells)
+    masked[2, 0, 0] = np.ma.masked
+    with pytest.raises(TypeError, match=r"first 'n/a' at position \(7, 1, 2\)"):
+        bs.batch(bs.cusum_test, masked)
+
+
+def test_the_cell_that_made_a_column_complex_is_blamed():
+    frame = pd.DataFrame({"a": X[:, 0], "b": np.where(np.arange(N) == 7, 2j, 1)})
+    with pytest.raises(TypeError, match="complex numbers, first 2j at position 7"):
+        bs.cusum_test(frame, pool=True)
 
 
 def test_channel_names_that_repeat_get_their_number():

@@ -1,5 +1,6 @@
 """From any container to an array or a data frame, with NaN in place of masked values."""
 
+import math
 import sys
 from collections import deque
 from collections.abc import Sized
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._types import FloatArray
 from .frames import column_to_array, read_column, split_frame
-from .values import MAX_VALUES, PLAIN_TYPES, library_of, to_float
+from .values import ALL_SPELL_NUMBERS, MAX_VALUES, PLAIN_TYPES, library_of, to_float
 
 
 def read_numbers(x: object, name: str, max_length: int) -> FloatArray:
@@ -22,8 +23,16 @@ def convert(data: Any, name: str) -> FloatArray:
     if isinstance(data, np.ndarray):
         return to_float(data, name)
     values, others = split_frame(data)
+    mildest = None
     for j, column in others.items():
-        values[:, j] = read_column(column, f"Column '{column.name}' of {name}")
+        try:
+            values[:, j] = read_column(column, f"Column '{column.name}' of {name}")
+        except TypeError as error:
+            if not str(error).endswith(ALL_SPELL_NUMBERS):
+                raise
+            mildest = mildest or error  # A later column may hold the cell that made this one text.
+    if mildest:
+        raise mildest
     return values
 
 
@@ -32,7 +41,8 @@ def unwrap(x: Any, name: str, max_length: int) -> Any:
     library = library_of(x)
     if library == "polars" and hasattr(x, "collect"):
         raise TypeError(f"{name} is a LazyFrame, which has no values yet; pass {name}.collect().")
-    _check_size(x, name, max_length)
+    x = count_chunks(x, name)
+    check_size(x, name, max_length)
     if library == "polars" and hasattr(getattr(x, "dtype", None), "fields"):
         x = x.struct.unnest()
     if library in ("pandas", "polars") and hasattr(x, "to_numpy"):
@@ -46,11 +56,31 @@ def unwrap(x: Any, name: str, max_length: int) -> Any:
     return array
 
 
-def _check_size(x: Any, name: str, max_length: int) -> None:
+def count_chunks(x: Any, name: str) -> Any:
+    """x with a known shape, which a Dask array lacks once it has been indexed by another."""
     shape = getattr(x, "shape", None)
-    if not isinstance(shape, tuple):
-        shape = (len(x),) if isinstance(x, Sized) else ()
-    if shape and (shape[0] > max_length or np.prod(shape[1:]) > MAX_VALUES / max(shape[0], 1)):
+    if not isinstance(shape, tuple) or all(isinstance(side, int | np.integer) for side in shape):
+        return x
+    library = library_of(x)
+    if library == "xarray":
+        return type(x)(count_chunks(x.data, name), x.coords, x.dims)
+    if not hasattr(x, "compute_chunk_sizes"):
+        raise TypeError(f"{name} is lazy, and has no length yet; pass {name}.compute().")
+    return x.copy().compute_chunk_sizes()
+
+
+def shape_of(x: Any) -> tuple[int, ...]:
+    """The shape that x will have, found without reading its values."""
+    if isinstance(shape := getattr(x, "shape", None), tuple):
+        return shape
+    if isinstance(x, list | tuple | deque) and x:
+        return (len(x), *shape_of(x[0]))
+    return (len(x),) if isinstance(x, Sized) and not isinstance(x, str | bytes) else ()
+
+
+def check_size(x: Any, name: str, max_length: int) -> None:
+    shape = shape_of(x)
+    if shape and (shape[0] > max_length or math.prod(map(float, shape)) > MAX_VALUES):
         raise ValueError(
             f"{name} has shape {shape}, past the limit of {max_length:,} values in a series and "
             f"{MAX_VALUES:,} in all; analyse it in parts."
@@ -77,14 +107,17 @@ def _unmask(x: Any) -> Any:
         return x if PLAIN_TYPES.issuperset(map(type, x)) else [_unmask(item) for item in x]
     if hasattr(x, "shape") and not isinstance(x, np.ndarray | np.generic):
         x = _load(x)
-    if isinstance(x, np.ma.MaskedArray) and x.dtype.kind in "biufO":
-        return np.where(x.mask, np.nan, x.data)[()]
+    if isinstance(x, np.ma.MaskedArray) and x.dtype.kind in "biufOUS":
+        data = x.data.astype(object) if x.dtype.kind in "US" else x.data
+        return np.where(x.mask, np.nan, data)[()]
     return x
 
 
 def _load(x: Any) -> Any:
     """The values of an array that is stored elsewhere, with their mask."""
     library = library_of(x)
+    if library == "xarray" and x.chunks:
+        return _load(x.data)
     if library == "netCDF4":
         return x[:]
     return x.compute() if library == "dask" else np.asanyarray(x)

@@ -5,6 +5,7 @@ import math
 import mmap
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from .. import _checks
 from .._types import IntArray
-from .containers import unwrap
+from .containers import read_numbers, unwrap
 from .sizes import Timeline
 from .table import Table, fill_table, series_shape
 from .values import library_of
@@ -50,15 +51,16 @@ def is_read_in_pieces(data: Any) -> bool:
 
 
 def _load(stored: Any, box: Box) -> NDArray[Any]:
-    mapping = _mapping_of(stored)
+    """The values in memory, with NaN for the masked ones."""
+    read = partial(unwrap, name="data", max_length=_checks.MAX_LENGTH)
+    mapping, part = _mapping_of(stored), stored[box]
     # The pages of a copy-on-write mapping may hold changes, and so have to stay.
     if mapping is None or mapping.mode == "c" or not hasattr(mmap, "MADV_DONTNEED"):
-        return unwrap(stored[box], "data", _checks.MAX_LENGTH)  # type: ignore[no-any-return]
-    part = stored[box]
-    values = np.empty(part.shape, part.dtype)
+        return np.asarray(read(part))
+    values = np.empty(part.shape, read(part[:0]).dtype)
     rows = max(_VALUES_PER_READ * part.itemsize // max(abs(part.strides[0]), 1), 1)
     for start in range(0, len(part), rows):
-        values[start : start + rows] = part[start : start + rows]
+        values[start : start + rows] = read(part[start : start + rows])
         mapping.base.madvise(mmap.MADV_DONTNEED)  # type: ignore[union-attr]
     return values
 
@@ -76,6 +78,8 @@ class Cube:
 
     @classmethod
     def of(cls, data: Any, sizes: Any, policy: str, channels: bool, timeline: Timeline) -> "Cube":
+        if library_of(sizes) in ("pandas", "polars"):  # They are in memory anyway.
+            sizes = read_numbers(sizes, "sample_size", _checks.MAX_LENGTH)
         cube = cls(_storage(data), _storage(sizes), policy, channels, *timeline)
         if data.shape[0] > _checks.MAX_LENGTH or math.prod(cube.shape) > _MAX_SERIES:
             raise ValueError(
@@ -105,7 +109,7 @@ class Cube:
         """Its fields, with all the values in memory."""
         whole = {name: getattr(self, name) for name in ("values", "sizes")}
         return vars(self) | {
-            name: np.asarray(_load(stored, (slice(None),)))
+            name: _load(stored, (slice(None),))
             for name, stored in whole.items()
             if hasattr(stored, "__getitem__") and library_of(stored) not in ("pandas", "polars")
         }

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._types import FloatArray
-from .values import library_of, to_float
+from .values import library_of, passes_for_number, to_float
 
 # Any mix of these has a common type that NumPy holds, and that loses no more than float64 does.
 _POLARS_BULK = {
@@ -45,7 +45,8 @@ def read_column(column: Any, name: str) -> FloatArray:
     """One of the columns that `split_frame` left."""
     if _holds_numbers(column):
         return column_to_array(column)
-    _read_items(column.head(1), name)  # Text and dates fail here, before all become objects.
+    if not any(map(passes_for_number, head := column.head(1))):
+        _read_items(head, name)  # Words and dates fail here, before all become objects.
     return _read_items(column, name)
 
 

@@ -156,7 +156,7 @@ def fill_table(
     flat = array if array.shape == shape else array.reshape(shape)
     values, errors = _convert_each(flat)
     if len(errors) == count:
-        convert(flat, "data")  # With no series left, the first fault is raised.
+        convert(array, "data")  # With no series left, the first fault is raised.
     sizes = read_sizes(sample_size, shape)
     if sizes is not None:
         values[sizes == 0] = np.nan

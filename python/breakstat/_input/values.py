@@ -15,6 +15,7 @@ from .._types import FloatArray
 MAX_VALUES = 2**31
 PLAIN_TYPES = frozenset({float, int, bool, Decimal, type(None), np.float64, np.int64})
 """Those that NumPy itself turns into the right float."""
+ALL_SPELL_NUMBERS = "all of it spells numbers, so convert it, as astype(float) does."
 
 
 def library_of(container: object) -> str:
@@ -39,6 +40,17 @@ def first_position(mask: NDArray[np.bool_]) -> tuple[int, ...]:
     return tuple(map(int, np.unravel_index(np.argmax(mask), mask.shape)))
 
 
+def passes_for_number(item: object) -> bool:
+    """Whether it is a good cell, of the text or the complex type that a bad one gave its column."""
+    if not isinstance(item, str | bytes):
+        return isinstance(item, complex | np.complexfloating) and not item.imag
+    try:
+        float(item)
+    except ValueError:
+        return False
+    return "_" not in str(item)  # Only Python reads 1_000.
+
+
 def _read_item(item: Any, position: tuple[int, ...], name: str) -> float:
     if is_missing(item):
         return np.nan
@@ -54,15 +66,19 @@ def _read_item(item: Any, position: tuple[int, ...], name: str) -> float:
     elif isinstance(item, Complex):
         cause, remedy = "complex numbers", "pass their real part or their modulus"
     elif isinstance(item, str | bytes):
-        cause, remedy = "text", "convert it to numbers first, minding any decimal comma"
+        cause, remedy = (
+            "text",
+            "make it a number, minding any decimal comma, or NaN if it is missing",
+        )
         item = item.item() if isinstance(item, np.generic) else item
     elif isinstance(item, Collection):
         cause, remedy = "nested values", "unnest them, so that each number has its own column"
     else:
         cause, remedy = f"objects of type {type(item).__name__}", "pass real numbers"
     shown = repr(item) if isinstance(item, str | bytes) else str(item)
+    remedy = ALL_SPELL_NUMBERS if cause == "text" and passes_for_number(item) else f"{remedy}."
     raise TypeError(
-        f"{name} holds {cause}, first {shown} at position {format_position(position)}; {remedy}."
+        f"{name} holds {cause}, first {shown} at position {format_position(position)}; {remedy}"
     )
 
 
@@ -73,15 +89,21 @@ def to_float(array: NDArray[Any], name: str) -> FloatArray:
             return array.astype(np.float64, order="F")
         with np.errstate(over="ignore"):
             return array.astype(np.float64, order="F")
-    if array.dtype.kind == "c" and array.imag.any():
+    if array.dtype.kind == "c" and array.size:
         position = first_position(array.imag != 0)
         _read_item(array[position], position, name)
     if array.dtype.kind == "O" and all(type(item) in PLAIN_TYPES for item in array.flat):
         with contextlib.suppress(OverflowError):
             return array.astype(np.float64, order="F")
     values = np.empty(array.shape, order="F")
+    deferred = None
     for position, item in np.ndenumerate(array):
-        values[position] = _read_item(item, position, name)
+        if passes_for_number(item):
+            deferred = deferred or position
+        else:
+            values[position] = _read_item(item, position, name)
+    if deferred:  # It gets the blame only where no cell is worse.
+        _read_item(array[deferred], deferred, name)
     return values
 
 
