@@ -5,9 +5,10 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from .. import _checks
+from .._runtime.warnings import warn
 from .._types import FloatArray, IntArray
-from .containers import read_numbers
-from .labels import check_alignment, check_labels, find_index, time_first
+from .containers import count_chunks, read_numbers
+from .labels import check_alignment, check_labels, find_index, read_names, time_first
 from .values import first_position, format_position
 
 Repeats: TypeAlias = Literal["raise", "mean"]
@@ -40,7 +41,7 @@ def check_sizes_fit(given: Any, x: Any, shape: tuple[int, ...]) -> Any:
     """The argument `sample_size` with its time first, if it goes with x, which has this shape."""
     if given is None:
         return None
-    given = time_first(given)
+    given = time_first(count_chunks(given, "sample_size"))
     if hasattr(given, "dims") and set(given.dims) == set(getattr(x, "dims", ())):
         given = given.transpose(*x.dims)
     if not hasattr(given, "shape") or not given.shape:
@@ -51,7 +52,35 @@ def check_sizes_fit(given: Any, x: Any, shape: tuple[int, ...]) -> Any:
             f"sample_size has shape {given.shape}; give one for each of {shape[0]} rows{others}."
         )
     check_alignment("sample_size", find_index(given), find_index(x))
+    for axis in range(1, len(shape)) if given.shape == shape else ():
+        names = read_names(given, axis)
+        if names and (order := _match_names(names, read_names(x, axis) or names)):
+            given = getattr(given, "iloc", given)[(*[slice(None)] * axis, order)]
     return given
+
+
+def _match_names(names: tuple[Any, ...], wanted: tuple[Any, ...]) -> list[int] | None:
+    """Where each name of the data stands among those of the sizes. None goes by position."""
+    if names == wanted:
+        return None
+    places = {name: j for j, name in enumerate(names)}
+    shared = places.keys() & set(wanted)
+    if len(shared) == len(names):
+        return [places[name] for name in wanted]
+    if not shared or tuple(range(len(names))) in (names, wanted):  # Such numbers are no names.
+        return None
+    differing = [j for j, name in enumerate(names) if name != wanted[j]]
+    moved = [j for j in differing if names[j] in shared or wanted[j] in shared]
+    j = (moved or differing)[0]
+    message = (
+        f"sample_size has {names[j]!r} at position {j} of its columns, where the data have "
+        f"{wanted[j]!r}, and their names overlap. Give both the same names, each once, or pass "
+        "the sizes as an array in the order of the data."
+    )
+    if moved:
+        raise ValueError(message)
+    warn(f"{message} They were matched by position.")
+    return None
 
 
 def read_sizes(given: Any, shape: tuple[int, ...]) -> FloatArray | None:
