@@ -4,7 +4,7 @@ import pickle
 import tracemalloc
 from functools import partial
 
-import dask
+import dask.array
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -28,6 +28,8 @@ def grid(rng):
 @pytest.fixture
 def small_pieces(monkeypatch):
     monkeypatch.setattr(cubes, "VALUES_PER_PIECE", 60 * 7)
+    # A client whose cluster another test has killed stays in the configuration.
+    monkeypatch.setitem(dask.config.config, "scheduler", "threads")
 
 
 @pytest.mark.parametrize("call", [bs.cusum_test, bs.locate_change, bs.variance_test, bs.segment])
@@ -76,9 +78,7 @@ def test_the_map_colours_the_cells_that_changed(grid):
 
 @pytest.mark.parametrize("storage", ["memmap", "dask", "netcdf"])
 @pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
-def test_pieces_give_the_same_bits(storage, grid, small_pieces, tmp_path, monkeypatch):
-    # A client whose cluster another test has killed stays in the configuration.
-    monkeypatch.setitem(dask.config.config, "scheduler", "threads")
+def test_pieces_give_the_same_bits(storage, grid, small_pieces, tmp_path):
     grid[7, 3, 3] = np.nan
     if storage == "memmap":
         np.save(tmp_path / "cube.npy", grid)
@@ -110,3 +110,64 @@ def test_a_model_gives_a_grid():
     values = bs.simulate.ARMA(0.5).sample(30, n_series=(2, 3), rng=1).values
     flat = bs.simulate.ARMA(0.5).sample(30, n_series=6, rng=1).values
     np.testing.assert_array_equal(values.reshape(30, 6), flat)
+
+
+@pytest.fixture
+def holed(tmp_path, rng):
+    """A masked array over a memory map, and the same with NaN in memory."""
+    values = rng.poisson(50, size=(60, 4, 5)).astype(np.int16)
+    values[10:20, 1] = values[50, 3, 3] = 9999
+    np.save(tmp_path / "holed.npy", values)
+    mapped = np.load(tmp_path / "holed.npy", mmap_mode="r")
+    return np.ma.masked_array(mapped, values == 9999), np.where(values == 9999, np.nan, values)
+
+
+@pytest.mark.parametrize("role", ["data", "sample_size"])
+def test_a_mask_over_a_memory_map_survives_in_pieces(role, holed, grid, small_pieces):
+    assert cubes.is_read_in_pieces(holed[0])
+    result, expected = (
+        run(bs.cusum_test, **{"data": data, role: values}, nan_policy="omit")
+        for data, values in zip((grid.chunk(), grid), holed, strict=True)
+    )
+    np.testing.assert_array_equal(result.statistic, expected.statistic)
+    assert result[1, 2] == pickle.loads(pickle.dumps(result))[1, 2] == expected[1, 2]
+
+
+def test_a_frame_of_sample_sizes_goes_with_data_in_pieces(holed, small_pieces):
+    stored, values = (array[:, 0].repeat(2, axis=1) for array in holed)
+    sizes = pd.DataFrame(values[::-1])
+    result, expected = (
+        run(bs.cusum_test, data, sample_size=sizes)
+        for data in (dask.array.from_array(stored), values)
+    )
+    np.testing.assert_array_equal(result.statistic, expected.statistic)
+    assert pickle.loads(pickle.dumps(result))[7] == expected[7]
+
+
+def test_unknown_chunks_are_counted(grid, small_pieces):
+    def uncounted(values):
+        return dask.array.from_array(values, 25)[dask.array.ones(60, dtype=bool, chunks=25)]
+
+    cube, x, z = grid.values, grid.values[:, 1, 2], grid.values[:, 0, :2]
+    for call in [
+        lambda wrap: run(bs.cusum_test, wrap(cube)),
+        lambda wrap: run(bs.cusum_test, wrap(z), sample_size=wrap(z**2)),
+        lambda wrap: run(bs.cusum_test, wrap(cube), pool=True),
+        lambda wrap: bs.batch_by_channel(bs.cusum_test, wrap(cube), n_resamples=99, rng=1),
+        lambda wrap: bs.segment(wrap(x), regressors=wrap(z), sample_size=wrap(x**2), rng=1),
+        lambda wrap: bs.mosum_test(
+            wrap(np.where(x < -1, np.nan, x)), 9, variance=wrap(1 + x**2), nan_policy="omit", rng=1
+        ),
+        lambda wrap: bs.Monitor(wrap(z[:, 0]), horizon=60, rng=1).update(wrap(x)),
+        lambda wrap: bs.study(
+            {"own": lambda n, rng: wrap(x)},
+            {"cusum": partial(bs.cusum_test, sample_size=wrap(x**2), n_resamples=19)},
+            n=60,
+            n_repetitions=2,
+            rng=1,
+        ),
+    ]:
+        assert call(uncounted) == call(np.asarray)
+    given = uncounted(cube)
+    run(bs.cusum_test, given)
+    assert np.isnan(given.shape[0])

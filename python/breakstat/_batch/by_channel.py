@@ -10,7 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._input import read_table
+from .._input.containers import count_chunks
+from .._input.labels import time_first
 from .._plot.batches import plot_densities
+from .._procedures.limits import check_batch
 from .._results.base import Result, hidden
 from .._runtime.extras import import_extra
 from .._types import Axes, DataFrame, FloatArray, IntArray
@@ -133,10 +136,12 @@ def batch_by_channel(
     ours, own, shared = read_call(procedure, keywords)
     if not ours.is_test:
         raise ValueError(f"procedure={ours.name} is not a test; use one, or breakstat.batch.")
-    table = read_table(data, shared["nan_policy"], True, shared["sample_size"], shared["repeats"])
+    source = time_first(count_chunks(data, "data"))
+    check_batch(ours.name, source, ours.takes_channels(own), own | shared)
+    table = read_table(source, shared["nan_policy"], True, shared["sample_size"], shared["repeats"])
     if table.values.ndim != 3 or len(table.shape) > 1:
         raise ValueError(
-            f"data has shape {np.shape(data)}; use (n, channels, trials), or for the channels "
+            f"data has shape {np.shape(source)}; use (n, channels, trials), or for the channels "
             "of one trial breakstat.batch."
         )
     each = run_batch(ours, own, shared, table.by_channel(shared["nan_policy"]))

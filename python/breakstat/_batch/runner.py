@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._input import Table, read_table
+from .._input.containers import count_chunks
 from .._input.cube import Cube, is_read_in_pieces
 from .._input.labels import time_first
 from .._input.series import NAN_POLICIES
 from .._input.sizes import check_sizes_fit, read_timeline
 from .._input.table import EMPTY, name_axes
 from .._options.curves import Recorder
+from .._procedures.limits import check_batch
 from .._procedures.plan import Plan
 from .._procedures.registry import PROCEDURES, Keywords, Procedure, find_procedure
 from .._results.cautions import DRIFT_NAMES
@@ -109,13 +111,14 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
     array([3])
     """
     ours, own, shared = read_call(procedure, keywords)
-    source, channels = time_first(data), ours.takes_channels(own)
+    source, channels = time_first(count_chunks(data, "data")), ours.takes_channels(own)
     policy = _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
     if own.get("pool") and np.ndim(source) < 3:
         raise ValueError(
             f"data has shape {np.shape(source)}, but with pool=True a batch has the shape "
             f"(n, channels, series). For one set of channels, call {ours.name} itself."
         )
+    check_batch(ours.name, source, channels, own | shared)
     if not is_read_in_pieces(source):
         table = read_table(source, policy, channels, shared["sample_size"], shared["repeats"])
         return run_batch(ours, own, shared, table, read_axes(source, table.shape))

@@ -1,5 +1,6 @@
 """Regressors, checked against the series that they explain."""
 
+import math
 from collections import Counter
 from typing import Any, NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from .. import _checks
 from .._types import FloatArray
-from .containers import convert, unwrap
+from .containers import convert, count_chunks, shape_of, unwrap
 from .labels import check_alignment, find_index, read_names
 from .series import Series
 from .sizes import average
@@ -26,18 +27,16 @@ class Regressors(NamedTuple):
 
 def read_regressors(given: object, series: Series, known: dict[str, FloatArray]) -> Regressors:
     """`known` holds the columns that are fitted beside them, under what a message calls them."""
+    given = count_chunks(given, "regressors")
+    _check_size(shape_of(given))
     data = unwrap(given, "regressors", _checks.MAX_LENGTH)
+    _check_size(data.shape)  # A column of structs shows its width only now.
     rows, count = (*data.shape, 1)[:2]
     bounds = series.bounds if series.bounds is not None and rows == series.bounds[-1] else None
     if len(data.shape) > 2 or (bounds is None and rows != len(series.values)) or count == 0:
         raise ValueError(
             f"regressors has shape {data.shape}; give at least one column, with one row for each "
             f"of the {len(series.values)} observations."
-        )
-    if count > MAX_REGRESSORS or rows * count > _MAX_CELLS:
-        raise ValueError(
-            f"regressors has shape {data.shape}, past the limit of {MAX_REGRESSORS} columns and "
-            f"{_MAX_CELLS:,} values."
         )
     index, values = find_index(given), convert(data, "regressors").reshape(rows, count)
     if bounds is not None:
@@ -51,6 +50,14 @@ def read_regressors(given: object, series: Series, known: dict[str, FloatArray])
     others = {name: columns[used] for name, columns in known.items()}
     _check_rank(values[used], regressors.names, others)
     return regressors
+
+
+def _check_size(shape: tuple[int, ...]) -> None:
+    if math.prod(shape[1:]) > MAX_REGRESSORS or math.prod(shape) > _MAX_CELLS:
+        raise ValueError(
+            f"regressors has shape {shape}, past the limit of {MAX_REGRESSORS} columns and "
+            f"{_MAX_CELLS:,} values; give a row for each observation, and fewer columns."
+        )
 
 
 def _name_columns(given: Any, ndim: int, count: int) -> tuple[Any, ...]:

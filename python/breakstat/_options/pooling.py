@@ -8,14 +8,25 @@ from .methods import RESAMPLE_IN_TIME, Method, Sieve
 
 MAX_LENGTH = 1_000_000  # Each thread holds whole resamples.
 MAX_SCORES = 20_000_000
+# What `segment` can look for, each with the most scores that it has for a value.
+ASPECTS = {
+    "mean": 1,
+    "coefficients": 1,
+    "variance": 1,
+    "mean-and-variance": 2,
+    "distribution": 4,
+    "autoregression": 6,
+}
 
 
-def check_scores_fit(series: Series, each: int, option: str) -> None:
+def check_scores_fit(
+    shape: tuple[int, ...], each: int, option: str, longest: int = MAX_LENGTH
+) -> None:
     """`each` is the number of scores for each value."""
-    _checks.length(series.shape[0], 6, MAX_LENGTH, option)
-    if math.prod(series.shape) * each > MAX_SCORES:
+    _checks.length(shape[0], 6, longest, option)
+    if math.prod(shape) * each > MAX_SCORES:
         raise ValueError(
-            f"x has shape {series.shape}, past the limit of {MAX_SCORES // each:,} values for "
+            f"x has shape {shape}, past the limit of {MAX_SCORES // each:,} values for "
             f"{option}; analyse it in parts, or average neighbouring values."
         )
 
@@ -40,7 +51,7 @@ def check_pool(series: Series, pool: object, method: Method, obstacles: dict[str
     """Whether there are several channels."""
     if _checks.flag("pool", pool):
         refuse_beside("pool=True", not_shared(method) | obstacles)
-        check_scores_fit(series, 1, "pool=True")
+        check_scores_fit(series.shape, 1, "pool=True")
     return len(series.shape) == 2
 
 
@@ -49,5 +60,5 @@ def check_weighing(series: Series, obstacles: dict[str, object]) -> bool:
     if series.sizes is None or (series.bounds is not None and any(obstacles.values())):
         return False
     refuse_beside("sample_size", obstacles)
-    check_scores_fit(series, 1, "sample sizes")
+    check_scores_fit(series.shape, 1, "sample sizes")
     return True

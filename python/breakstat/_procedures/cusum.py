@@ -7,7 +7,7 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import Series, read_series
+from .._input import Series
 from .._input.sizes import Repeats
 from .._options.curves import check_weight
 from .._options.influences import Period, check_influences
@@ -25,6 +25,7 @@ from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
 from .._types import Curve, NanPolicy, Seed
+from .limits import read_within_limits
 from .plan import Plan
 from .registry import planned_by
 
@@ -165,8 +166,8 @@ def cusum_test(
     >>> result.location, result.last_before, result.pvalue < 0.01
     (28, 1898, True)
     """
-    series = read_series(
-        x, nan_policy, _checks.flag("pool", pool), sample_size=sample_size, repeats=repeats
+    series = read_within_limits(
+        "cusum_test", x, nan_policy, _checks.flag("pool", pool), sample_size, repeats, method=method
     )
     plan = plan_cusum(
         series,

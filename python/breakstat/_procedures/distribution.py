@@ -6,16 +6,15 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import Series, read_series
+from .._input import Series
 from .._options.methods import RESAMPLE_IN_TIME, Method, Sieve, for_core, resolve_method
 from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
 from .._types import NanPolicy, Seed
+from .limits import MAX_DISTRIBUTION_LENGTH, read_within_limits
 from .plan import Plan
 from .registry import planned_by
-
-MAX_LENGTH = 1_000_000  # The core's exact sums grow as the sixth power of the length.
 
 _STATISTICS: dict[str, tuple[core.Functional, str, Summary]] = {
     "cvm": (core.Functional.SUM, "Cramer-von Mises", "mean"),
@@ -26,7 +25,7 @@ _STATISTICS: dict[str, tuple[core.Functional, str, Summary]] = {
 def plan_distribution(
     series: Series, statistic: object, method: object
 ) -> Plan[core.TestOutcome, ChangeTest]:
-    _checks.length(series.shape[0], 3, MAX_LENGTH, "distribution_test")
+    _checks.length(series.shape[0], 3, MAX_DISTRIBUTION_LENGTH, "distribution_test")
     functional, name, summary = _checks.choice("statistic", statistic, _STATISTICS)
     chosen = resolve_method(method, series.shape[0], RESAMPLE_IN_TIME)
     if isinstance(chosen, Sieve) and chosen.wild:
@@ -75,6 +74,6 @@ def distribution_test(
     >>> bs.distribution_test(bs.datasets.nile(), rng=1).last_before
     1898
     """
-    series = read_series(x, nan_policy)
+    series = read_within_limits("distribution_test", x, nan_policy)
     plan = plan_distribution(series, statistic, method)
     return plan.analyse(series, n_resamples, rng, workers, progress)

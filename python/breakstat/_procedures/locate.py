@@ -6,7 +6,7 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import Series, read_series
+from .._input import Series
 from .._input.sizes import Repeats
 from .._options.influences import Period, check_influences
 from .._options.methods import (
@@ -22,6 +22,7 @@ from .._options.variance import Estimator, check_variance_choice
 from .._results.change import Change, build_change
 from .._runtime.backend import core
 from .._types import NanPolicy, Seed
+from .limits import read_within_limits
 from .plan import Plan
 from .registry import planned_by
 
@@ -130,8 +131,8 @@ def locate_change(
     >>> change.last_before, round(change.jump)
     (1898, -248)
     """
-    series = read_series(
-        x, nan_policy, _checks.flag("pool", pool), sample_size=sample_size, repeats=repeats
+    series = read_within_limits(
+        "locate_change", x, nan_policy, _checks.flag("pool", pool), sample_size, repeats
     )
     plan = plan_locate(
         series,

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import Series, read_numbers, read_series
+from .._input import Series, read_numbers
+from .._input.containers import count_chunks
 from .._input.sizes import Repeats
 from .._options.curves import evaluate
 from .._options.influences import Influences, Period, check_influences
@@ -33,6 +34,7 @@ from .._options.scores import Scores, check_scores
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
 from .._types import Curve, FloatArray, NanPolicy, Seed
+from .limits import read_within_limits
 from .plan import Plan
 from .registry import planned_by
 
@@ -168,6 +170,7 @@ def omit_from_variance(series: Series, variance: Any, **others: object) -> dict[
     """Take the times that are left out of the series out of an array of variances too."""
     if series.kept is None or isinstance(variance, str) or np.ndim(variance) != 1:
         return {}
+    variance = count_chunks(variance, "variance")
     extra = len(variance) - len(series.values)
     if extra not in (0, 1):
         return {}
@@ -227,7 +230,9 @@ def mosum_test(
     >>> result.last_before, result.pvalue < 0.01
     (1898, True)
     """
-    series = read_series(x, nan_policy, sample_size=sample_size, repeats=repeats)
+    series = read_within_limits(
+        "mosum_test", x, nan_policy, sample_size=sample_size, repeats=repeats, kernel=kernel
+    )
     variance = omit_from_variance(series, variance).get("variance", variance)
     plan = plan_mosum(
         series, bandwidth, kernel, variance, scores, trend, period, regressors, method

@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -14,6 +15,8 @@ Keywords = dict[str, Any]
 
 _SHARED = {"n_resamples": 1, "rng": None, "workers": None, "nan_policy": "raise", "progress": None}
 _OF_THE_INPUT = {"sample_size": None, "repeats": "raise"}
+# Of these lists, an iterator is read only far enough to be past their limits.
+_MOST_READ = dict.fromkeys(("bandwidth", "period", "tested_lags"), 1000)
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,10 @@ class Procedure:
         bound.apply_defaults()
         _, *arguments = bound.arguments.items()
         # Several plans may read a keyword, and the first would use up an iterator.
-        own = {name: tuple(v) if isinstance(v, Iterator) else v for name, v in arguments}
+        own = {
+            name: tuple(itertools.islice(v, _MOST_READ.get(name))) if isinstance(v, Iterator) else v
+            for name, v in arguments
+        }
         others = (_SHARED | _OF_THE_INPUT).items()
         return own, {name: given.get(name, own.pop(name, usual)) for name, usual in others}
 

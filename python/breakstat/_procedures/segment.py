@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import Series, read_series
+from .._input import Series
 from .._input.sizes import Repeats
 from .._options.influences import TRENDS, Influences, Period, check_influences
 from .._options.methods import WITHOUT_FREQUENCY, Method, Sieve, for_core, resolve_method
 from .._options.mosum import EpsilonRule, EtaRule, check_bandwidth, local_windows
 from .._options.pooling import (
+    ASPECTS,
     check_pool,
     check_scores_fit,
     check_weighing,
@@ -25,6 +26,7 @@ from .._options.scores import Scores, check_scores
 from .._results.segmentation import Request, Segmentation, build_segmentation
 from .._runtime.backend import core
 from .._types import NanPolicy, Seed
+from .limits import read_within_limits
 from .mosum import Kernel, Variance, omit_from_variance, plan_scan
 from .plan import Plan
 from .registry import planned_by
@@ -32,15 +34,6 @@ from .registry import planned_by
 Aspect: TypeAlias = Literal[
     "mean", "coefficients", "variance", "mean-and-variance", "distribution", "autoregression"
 ]
-# Each with the most scores that it has for a value.
-_ASPECTS = {
-    "mean": 1,
-    "coefficients": 1,
-    "variance": 1,
-    "mean-and-variance": 2,
-    "distribution": 4,
-    "autoregression": 6,
-}
 _MAX_BANDWIDTHS = 200
 _MAX_CHANGING_LAGS = 100
 
@@ -161,7 +154,7 @@ def plan_segment(
         level = _checks.probability("confidence_level", confidence_level)
     chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
     filters = _check_filters(n, min_length, min_jump, min_share, max_changes)
-    aspect = _checks.one_of("changes_in", changes_in, _ASPECTS)
+    aspect = _checks.one_of("changes_in", changes_in, ASPECTS)
     in_coefficients = aspect == "coefficients"
 
     if isinstance(bandwidth, np.ndarray):
@@ -184,7 +177,7 @@ def plan_segment(
     if aspect not in ("mean", "coefficients"):
         only_for_mean = {"scores": scores is not None, "min_jump": min_jump is not None}
         refuse_beside(f"changes_in={aspect!r}", not_shared(chosen) | only_alone | only_for_mean)
-        check_scores_fit(series, lags or _ASPECTS[aspect], f"changes_in={aspect!r}")
+        check_scores_fit(series.shape, lags or ASPECTS[aspect], f"changes_in={aspect!r}")
     may_choose = isinstance(chosen, Sieve) and widths is not None
     influences = check_influences(series, trend, period, regressors, may_choose, TRENDS)
     if in_coefficients or trend == "piecewise":
@@ -306,8 +299,16 @@ def segment(
     >>> result.period, str(result.changes[-1].first_after)
     (12, '1983-01')
     """
-    series = read_series(
-        x, nan_policy, _checks.flag("pool", pool), sample_size=sample_size, repeats=repeats
+    series = read_within_limits(
+        "segment",
+        x,
+        nan_policy,
+        _checks.flag("pool", pool),
+        sample_size,
+        repeats,
+        changes_in=changes_in,
+        order=order,
+        kernel=kernel,
     )
     variance = omit_from_variance(series, variance).get("variance", variance)
     plan = plan_segment(

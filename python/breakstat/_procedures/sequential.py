@@ -22,7 +22,7 @@ from .registry import PROCEDURES, planned_by
 Direction: TypeAlias = Literal["both", "up", "down"]
 
 SHORTEST_HISTORY = 20
-_LONGEST_HISTORY = 1_000_000
+LONGEST_HISTORY = 1_000_000
 _SHORTEST_HORIZON = 4  # The narrowest window.
 _DIRECTIONS = {direction.name.lower(): direction for direction in core.Direction}
 
@@ -47,7 +47,7 @@ def plan_sequential(
     method: object,
 ) -> Plan[core.SequentialOutcome, SequentialTest]:
     total = len(series.values)
-    rows = _checks.integer("history", history, 0, _LONGEST_HISTORY)
+    rows = _checks.integer("history", history, 0, LONGEST_HISTORY)
     _checks.fits("history", rows, total - _SHORTEST_HORIZON * (horizon is None), total)
     past = series.head(rows)
     n = past.shape[0]

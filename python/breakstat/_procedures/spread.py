@@ -5,13 +5,14 @@ from typing import Literal
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import Series, read_series
+from .._input import Series
 from .._options.influences import Period
 from .._options.methods import WITHOUT_FREQUENCY, Method, resolve_method
 from .._results.change_test import ChangeTest
 from .._runtime.backend import core
 from .._types import NanPolicy, Seed
 from .cusum import plan_cusum
+from .limits import read_within_limits
 from .plan import Plan
 from .registry import planned_by
 
@@ -92,6 +93,6 @@ def variance_test(
     >>> str(result.first_after), round(result.ratio, 1)
     ('1984-04', 0.5)
     """
-    series = read_series(x, nan_policy, _checks.flag("pool", pool))
+    series = read_within_limits("variance_test", x, nan_policy, _checks.flag("pool", pool))
     plan = plan_spread(series, statistic, gamma, trim, trend, period, regressors, pool, method)
     return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -9,10 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _checks
-from .._input import Series, read_series
+from .._input import Series
+from .._input.containers import count_chunks
 from .._input.series import NAN_POLICIES
 from .._input.sizes import read_timeline
 from .._input.values import MAX_VALUES
+from .._procedures.limits import read_within_limits
 from .._procedures.registry import Keywords, Procedure, find_procedure
 from ..simulate import Model
 
@@ -100,9 +102,9 @@ def _check_options(procedure: Callable[..., Any], shape: tuple[int, ...], is_our
     policy = _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
     outline = Series(np.broadcast_to(0.0, shape))
     read_timeline(outline.values, shared["repeats"], "a simulated series")
-    if (sizes := shared["sample_size"]) is not None:
-        zeros = np.zeros(shape if is_ours else (*shape, *np.shape(sizes)[1:]))
-        outline = read_series(zeros, policy, ours.takes_channels(own), sample_size=sizes)
+    if (sizes := count_chunks(shared["sample_size"], "sample_size")) is not None:
+        zeros = np.broadcast_to(0.0, shape if is_ours else (*shape, *np.shape(sizes)[1:]))
+        outline = read_within_limits(ours.name, zeros, policy, ours.takes_channels(own), sizes)
     ours.planner(outline, **own).prepare(shared["n_resamples"], 0, shared["workers"])
 
 
