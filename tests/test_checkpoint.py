@@ -177,7 +177,17 @@ def test_a_damaged_chunk_is_named_or_does_no_harm(folder, rng):
 
 def test_a_folder_with_other_files_is_left_alone(tmp_path):
     (tmp_path / "thesis.tex").write_text("years of work")
-    assert_refused(tmp_path, "not a checkpoint")
+    assert_refused(tmp_path, "not a checkpoint.*'thesis.tex'")
+
+
+def test_what_the_system_leaves_in_a_folder_does_not_count(tmp_path):
+    for name in ("lost+found", ".snapshot", ".Trash-1000", "$RECYCLE.BIN"):
+        (tmp_path / name).mkdir()
+    files = [tmp_path / name for name in (".DS_Store", "Thumbs.db", ".nfs0001f", ".gitkeep")]
+    for file in files:
+        file.write_text("theirs")
+    assert small_study(checkpoint=tmp_path) == bs.StudyResult.from_checkpoint(tmp_path)
+    assert {file.read_text() for file in files} == {"theirs"}
 
 
 def test_the_seed_of_the_stored_checkpoint_still_gives_its_repetitions():

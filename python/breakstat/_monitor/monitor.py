@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._input.clock import MOST_STEPS
+from .._input.containers import check_size, count_chunks
 from .._options.influences import Period
 from .._options.methods import Bootstrap, Method, Sieve, with_tuning
 from .._plot.monitoring import Course
 from .._procedures.sequential import (
+    LONGEST_HISTORY,
     SHORTEST_HISTORY,
     Direction,
     check_rule,
@@ -23,7 +25,7 @@ from .._procedures.sequential import (
 )
 from .._results.base import format_label, format_report
 from .._results.monitoring import MonitorState, describe_alarm
-from .._runtime.files import write_over
+from .._runtime.files import read_replaceable, write_over
 from .._types import Axes, FloatArray, NanPolicy, Seed
 from .archive import Content, Settings, pack, start_watcher, unpack
 from .updates import Resumed, read_history, read_update
@@ -87,6 +89,8 @@ class Monitor:
         nan_policy: NanPolicy = "raise",
         progress: bool | None = None,
     ) -> None:
+        history = count_chunks(history, "history")
+        check_size(history, "history", LONGEST_HISTORY)
         series, calendar = read_history(history, nan_policy)
         rows, horizon = len(series.values), check_rule(changes_in, direction, horizon).horizon
         plan = plan_sequential(
@@ -244,12 +248,12 @@ class Monitor:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it to a file that every later release opens. It appears whole or not at all.
 
-        It replaces only a monitor that this release can read, or an empty file.
+        It replaces only a monitor that this release can read, or an empty file, and keeps that
+        file's permissions. A symbolic link is followed.
         """
-        target = Path(path).resolve()
-        if target.exists() and target.stat().st_size:
-            unpack(target.read_bytes(), str(path))
-        write_over(target, self.__getstate__()["saved"])
+        if old := read_replaceable(Path(path)):
+            unpack(old, str(path))
+        write_over(Path(path), self.__getstate__()["saved"])
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Monitor":

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime.files import UNFINISHED, make_folder, write_once
+from .._runtime.files import list_contents, make_folder, write_once
 from .._types import Columns
 from .._version import __version__
 from .captured import captured_values
@@ -78,9 +78,11 @@ class Checkpoint:
     def open(cls, folder: Path) -> "Checkpoint":
         path = folder / _MANIFEST
         if (content := _read(path)) is None:
+            other = next(list_contents(folder), None) if folder.is_dir() else None
+            beside = f", but holds {other!r}" if other else ""
             raise CheckpointError(
-                f"{folder} is not a checkpoint: it has no {_MANIFEST}. To start a study, give a "
-                "new or an empty folder."
+                f"{folder} is not a checkpoint: it has no {_MANIFEST}{beside}. To start a study, "
+                "give a new or an empty folder."
             )
         try:
             manifest = json.loads(content)
@@ -107,9 +109,7 @@ class Checkpoint:
         Of several runs that start together, one writes the manifest and the others resume it.
         """
         wanted = _manifest_of(design)
-        if not folder.exists() or (
-            folder.is_dir() and all(path.name.endswith(UNFINISHED) for path in folder.iterdir())
-        ):
+        if not folder.exists() or (folder.is_dir() and not any(list_contents(folder))):
             make_folder(folder)
             write_once(folder / _MANIFEST, json.dumps(wanted, indent=1).encode())
         checkpoint = cls.open(folder)
