@@ -10,7 +10,9 @@ import xarray as xr
 import breakstat as bs
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore::breakstat.BreakstatWarning", "ignore:numpy.ndarray size changed"
+    "ignore::breakstat.BreakstatWarning",
+    "ignore:numpy.ndarray size changed",
+    "ignore:invalid value encountered in cast",  # xarray 2023 says so whenever it writes NaT.
 )
 
 N = 60
