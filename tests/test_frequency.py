@@ -10,14 +10,17 @@ from support import in_doubles, resamples
 from twins.resampling import frequency_resample
 
 
-@pytest.mark.parametrize("n", [80, 81])
+@pytest.mark.parametrize("n", [80, 81, 1030])
 @pytest.mark.parametrize(
     "options",
     [
+        {},
+        {"replace": True},
         {"gamma": 0.5},
         {"centre": False},
         {"middle": True},
         {"keep": 60},
+        {"select": lambda s: (s + 50) % 80, "keep": 80},
         {"select": lambda s: 79 - 2 * s, "keep": 35, "middle": True, "centre": False, "gamma": 0.3},
     ],
     ids=lambda options: "-".join(options),
@@ -30,7 +33,10 @@ def test_null_distribution_equals_the_twin(n, options, instruction_set, rng):
     errors = np.concatenate([part - part.mean() for part in np.split(x, [split])])
     chosen = [options.get("select", int)(s) for s in range(options.get("keep", n))]
     expected = []
-    for order in resamples(np.arange((n - 1) // 2 * 2), bs.Permutation(), 40, 1).astype(int):
+    scheme = bs.Bootstrap() if options.get("replace") else bs.Permutation()
+    for row in resamples(np.arange((n - 1) // 2 * 2), scheme, 40, 1).astype(int):
+        # The core draws real and imaginary parts in turn, and the paper the latter from the end.
+        order = np.append(row[::2], row[::-2])
         drawn = frequency_resample(
             errors, order, options.get("centre", True), options.get("middle")
         )[chosen]

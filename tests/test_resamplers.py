@@ -75,7 +75,7 @@ def test_long_series_are_drawn_uniformly_and_alike_for_any_lane_width(use_core):
     np.testing.assert_array_equal(resamples(np.arange(n), bs.Bootstrap(), 3, 1), rows)
 
 
-@pytest.mark.parametrize("n", [*range(3, 20), 80, 97, 211, 420, 1000, 2688, 8192])
+@pytest.mark.parametrize("n", [*range(3, 20), 80, 97, 211, 420, 1000, 1024, 1344])
 def test_frequency_resample_holds_the_same_coefficients(n, rng):
     x = rng.normal(size=n)
     g = twin.fourier_coefficients(x)
@@ -108,12 +108,25 @@ def test_sieve_is_stationary_from_its_first_value(rng):
 
 
 @pytest.mark.parametrize("n", [80, 84, 86, 1000, 1680])
-def test_frequency_resample_is_numpys_inverse_of_the_shuffled_coefficients(n, rng):
+def test_frequency_resample_has_the_shuffled_coefficients(n, rng):
     x = rng.normal(size=n)
     g = twin.fourier_coefficients(x)
     shuffled = resamples(g / np.sqrt(2 * np.mean(g**2)), bs.Permutation(), 5, 1)
     for row, expected in zip(resamples(x, bs.Frequency(), 5, 1), shuffled, strict=True):
         np.testing.assert_allclose(twin.fourier_coefficients(row), expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("n", [2688, 8191, 8192])
+def test_long_frequency_resample_equals_numpys_transform_with_time_counted_from_one(n, rng):
+    def coefficients(x):
+        phases = np.exp(-2j * np.pi * np.arange(n // 2 + 1) / n)
+        return (np.fft.rfft(x) * phases)[1 : (n + 1) // 2].view(float) / np.sqrt(n)
+
+    x = rng.normal(size=n)
+    g = coefficients(x)
+    shuffled = resamples((g - g.mean()) / np.sqrt(2 * g.var()), bs.Permutation(), 2, 1)
+    for row, expected in zip(resamples(x, bs.Frequency(), 2, 1), shuffled, strict=True):
+        np.testing.assert_allclose(coefficients(row), expected, atol=1e-10)
 
 
 @pytest.mark.parametrize("method", TWINS, ids=repr)

@@ -1,4 +1,7 @@
 // Resampling of Fourier coefficients: Kirch (2008), section 3.
+//
+// The paper's times are 1 ... n and the FFT's are 0 ... n - 1, so time n stands in place 0. This
+// matters, because a shift in time mixes the real and the imaginary parts that are drawn.
 #include "resample/draws.hpp"
 #include "resample/resampler.hpp"
 #include "runtime/fft.hpp"
@@ -24,6 +27,7 @@ struct Spectrum : FrequencyOptions {
 
   Spectrum(Values residuals, FrequencyOptions options)
       : FrequencyOptions(std::move(options)), n(length_of(residuals)) {
+    std::rotate(residuals.begin(), residuals.end() - 1, residuals.end());
     plan_for<RealFft>(n).forward(residuals);
     if (middle && n % 2 == 0) last = residuals.back();
     drawn = std::move(residuals);
@@ -54,15 +58,17 @@ class FrequencyFloats final : public FloatDraws {
         fft_(plan_for<FloatFft>(spectrum.n)) {}
 
   Reel<Floats> draw(Key series, Index first) override {
-    resize_interruptibly(rows_, spectrum_.n);
-    rows_.front() = 0.0F;
-    rows_.back() = static_cast<float>(spectrum_.last);
+    const Index n = spectrum_.n;
+    resize_interruptibly(rows_, n + 1);  // With a row for time n, nothing has to move.
+    const Span<Row<float>> whole = Span<Row<float>>(rows_).first(n);
+    whole[0] = 0.0F;
+    whole[n - 1] = static_cast<float>(spectrum_.last);
     for (Index lane = 0; lane < kWidth<Row<float>>; lane += kLanes) {
       Streams streams(series, first + lane);
-      spectrum_.draw(streams,
-                     GatherFloats{drawn_, Span<Row<float>>(rows_).slice(1, spectrum_.n), lane});
+      spectrum_.draw(streams, GatherFloats{drawn_, whole.slice(1, n), lane});
     }
-    fft_.backward(rows_);
+    fft_.backward(whole);
+    rows_[n] = rows_[0];
     if (spectrum_.keep <= kTileRows<Floats>) return stretch(0);
     return {spectrum_.keep, [this](Index from) { return stretch(from); }};
   }
@@ -72,7 +78,7 @@ class FrequencyFloats final : public FloatDraws {
     const Index count = std::min(kTileRows<Floats>, spectrum_.keep - from);
     if (count > length_of(tile_)) tile_.resize(count);
     const Span<Floats> tile(tile_.data(), count);
-    const View<Row<float>> rows = rows_;
+    const View<Row<float>> rows = View<Row<float>>(rows_).slice(1, spectrum_.n + 1);
     if (const View<Index> select = spectrum_.select; select.empty()) {
       for (Index t = 0; t < count; ++t) tile[t] = widen(rows[from + t]);
     } else {
@@ -98,11 +104,15 @@ class Frequency final : public Resampler {
   }
 
   void fill(Streams& streams, Span<Lanes> out) const override {
-    const Span<Lanes> whole = out.slice(out.size() - spectrum_.n, out.size());
+    const Index n = spectrum_.n;
+    const Span<Lanes> whole = out.slice(out.size() - n, out.size());
     whole[0] = 0.0;
-    whole[spectrum_.n - 1] = spectrum_.last;
-    spectrum_.draw(streams, Gather{spectrum_.drawn, whole.slice(1, spectrum_.n)});
-    plan_for<RealFft>(spectrum_.n).backward(whole);
+    whole[n - 1] = spectrum_.last;
+    spectrum_.draw(streams, Gather{spectrum_.drawn, whole.slice(1, n)});
+    plan_for<RealFft>(n).backward(whole);
+    const Lanes at_time_n = whole[0];
+    std::copy(whole.begin() + 1, whole.end(), whole.begin());
+    whole[n - 1] = at_time_n;
     for (Index t = 0; t < length_of(spectrum_.select); ++t) out[t] = whole[spectrum_.select[t]];
   }
 

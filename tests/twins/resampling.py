@@ -1,5 +1,7 @@
 """Each function draws one resample."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.signal import lfilter
 
@@ -18,34 +20,43 @@ def permuted_blocks(x, rng, length):
     return np.concatenate([parts[i] for i in rng.permutation(len(parts))])
 
 
-def fourier_coefficients(x):
-    """The centred g of Kirch (2008), section 3."""
-    omega = np.fft.fft(x)[1 : (len(x) + 1) // 2] / np.sqrt(len(x))
+@lru_cache(maxsize=1)
+def waves(n):
+    """exp(2 pi i j k / n) for j, k = 1 ... n."""
+    k = np.arange(1, n + 1)
+    return np.exp(2j * np.pi * (np.outer(k, k) % n) / n)
+
+
+def fourier_transform(x):
+    """omega(1) ... omega(n) of Kirch (2008), section 3."""
+    return np.conj(waves(len(x)) @ x) / np.sqrt(len(x))
+
+
+def fourier_coefficients(x, centre=True):
+    """Its g(1), g(2), ..."""
+    omega = fourier_transform(x)[: (len(x) - 1) // 2]
     g = np.column_stack([omega.real, omega.imag]).ravel()
-    return g - g.mean()
+    return g - centre * g.mean()
+
+
+def frequency_resample(x, drawn, centre=True, middle=False):
+    """X_R(1) ... X_R(n) of (3.3) and Remark 3.2, over the sigma-hat of Theorem 4.1.
+
+    `drawn` is R, less 1.
+    """
+    n, g = len(x), fourier_coefficients(x, centre)
+    omega = dict.fromkeys(range(1, n + 1), 0)
+    for j in range(1, len(g) // 2 + 1):
+        omega[j] = g[drawn[j - 1]] + 1j * g[drawn[len(g) - j]]
+        omega[n - j] = np.conj(omega[j])
+    if middle and n % 2 == 0:
+        omega[n // 2] = fourier_transform(x)[n // 2 - 1]
+    return (waves(n) @ list(omega.values())).real / np.sqrt(n * 2 * g.var())
 
 
 def frequency(x, rng, replace=False):
-    """Divided by the sigma-hat of Theorem 4.1."""
-    n = len(x)
-    g = fourier_coefficients(x)
-    drawn = rng.choice(g, len(g), replace=replace)
-    half = np.arange(1, len(g) // 2 + 1)
-    omega = np.zeros(n, complex)
-    omega[half] = drawn[half - 1] + 1j * drawn[-half]
-    omega[n - half] = omega[half].conj()
-    return np.fft.ifft(omega).real * np.sqrt(n) / np.sqrt(2 * np.mean(g**2))
-
-
-def frequency_resample(x, order, centre, middle):
-    """(3.3) and Remark 3.2, with the coefficients in this order."""
-    n, spectrum = len(x), np.fft.rfft(x) / np.sqrt(len(x))
-    g = spectrum[1 : (n + 1) // 2].view(float)
-    omega = np.zeros_like(spectrum)
-    omega[1 : (n + 1) // 2] = (g[order] - centre * g.mean()).view(complex)
-    if middle and n % 2 == 0:
-        omega[-1] = spectrum[-1]
-    return np.fft.irfft(omega, n) * np.sqrt(n) / np.sqrt(2 * g.var())
+    count = (len(x) - 1) // 2 * 2
+    return frequency_resample(x, rng.choice(count, count, replace=replace))
 
 
 def burg(x, order):
