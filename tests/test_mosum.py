@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy.linalg import toeplitz
@@ -93,9 +95,18 @@ def test_local_variance_keeps_its_digits_next_to_a_huge_jump(rng):
     np.testing.assert_allclose(path(x, 100, variance="local"), expected, 1e-8, 1e-8)
 
 
+def parzen(t):
+    return 1 - 6 * t**2 + 6 * t**3 if t <= 0.5 else 2 * (1 - t) ** 3
+
+
+def truncated(t):
+    return 1
+
+
 @pytest.mark.parametrize("side", ["both", "left", "right", "min", "max"])
 @pytest.mark.parametrize(
-    ("window", "lags"), [(None, 1), ("bartlett", 2), ("bartlett", 5), ("flat-top", 5)]
+    ("window", "lags"),
+    [(None, 1), ("bartlett", 2), ("bartlett", 5), ("flat-top", 5), (parzen, 6), (truncated, 2)],
 )
 def test_local_variances_equal_the_twin(side, window, lags, instruction_set, rng):
     plain = "local" if side == "both" else side
@@ -103,8 +114,8 @@ def test_local_variances_equal_the_twin(side, window, lags, instruction_set, rng
 
     def expected(y, bandwidth):
         estimate = twin.local_variance(y, bandwidth, side, window, lags)
-        if window == "flat-top":
-            least = twin.least_flat_top_ratio(y, bandwidth, lags)
+        if window in ("flat-top", truncated):
+            least = twin.least_ratio(y, bandwidth, window, lags)
             estimate = np.maximum(estimate, least * twin.local_variance(y, bandwidth, side))
         return twin.differences(y, bandwidth) / np.sqrt(estimate)
 
@@ -118,6 +129,40 @@ def test_local_variances_equal_the_twin(side, window, lags, instruction_set, rng
         )
         largest = [expected(row, bandwidth).max() for row in resamples(x, bs.Permutation(), 5, 1)]
         np.testing.assert_allclose(result.null_distribution, largest, 1e-8)
+
+
+@pytest.mark.parametrize("procedure", [bs.mosum_test, bs.segment])
+@pytest.mark.parametrize(
+    ("name", "function"),
+    [("bartlett", lambda t: 1 - t), ("flat-top", lambda t: min(2 - 2 * t, 1))],
+)
+def test_a_window_is_the_same_by_name_as_a_function_and_as_weights(procedure, name, function, rng):
+    x = rng.normal(size=(200, 2))
+    named, *others = (
+        bs.batch(procedure, x, bandwidth=25, variance=bs.LocalLongRunVariance(window, 5), rng=1)
+        for window in (name, function, [function(h / 5) for h in range(1, 6)])
+    )
+    for other in others:
+        stored = pickle.loads(pickle.dumps(other))[1]
+        assert stored == named[1]
+        np.testing.assert_array_equal(stored.local_variance, named[1].local_variance)
+
+
+@pytest.mark.parametrize(
+    ("window", "lags", "message"),
+    [
+        ("parzen", 3, "a function, or weights"),
+        (parzen, None, "lags must say"),
+        (lambda t: 1 - 2 * t, 4, "lag 3 the weight -0.5"),
+        ([1, 1.5], None, "lag 2 the weight 1.5"),
+        ([np.nan], None, "lag 1 the weight nan"),
+        ([], None, "from 1 to 500 weights"),
+        ([1, 0.5], 3, "2 weights, but lags=3"),
+    ],
+)
+def test_a_window_outside_remark_6_19_is_refused(window, lags, message):
+    with pytest.raises(ValueError, match=message):
+        bs.LocalLongRunVariance(window, lags)
 
 
 @pytest.mark.parametrize("kernel", ["uniform", "arch", bump])

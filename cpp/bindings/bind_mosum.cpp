@@ -10,10 +10,6 @@ void bind_mosum(py::module_& module) {
                    {"RIGHT", Side::kRight},
                    {"MIN", Side::kMin},
                    {"MAX", Side::kMax}});
-  bind_enum<LagWindow>(module, "LagWindow",
-                       {{"NONE", LagWindow::kNone},
-                        {"BARTLETT", LagWindow::kBartlett},
-                        {"FLAT_TOP", LagWindow::kFlatTop}});
   bind_enum<MosumVariance::Kind>(module, "VarianceKind",
                                  {{"MODEL", MosumVariance::Kind::kModel},
                                   {"GLOBAL", MosumVariance::Kind::kGlobal},
@@ -22,8 +18,10 @@ void bind_mosum(py::module_& module) {
   bind_struct(module, "Kernel", Field{"weights", &Kernel::weights},
               Field{"polynomial", &Kernel::polynomial});
   bind_record(module, "MosumVariance", Field{"kind", &MosumVariance::kind},
-              Field{"side", &MosumVariance::side}, Field{"window", &MosumVariance::window},
-              Field{"lags", &MosumVariance::lags}, Field{"known", &MosumVariance::known});
+              Field{"side", &MosumVariance::side},
+              Field{"lag_weights", &MosumVariance::lag_weights},
+              Field{"may_be_negative", &MosumVariance::may_be_negative},
+              Field{"known", &MosumVariance::known});
   bind_run(bind_struct(module, "MosumPlan", Field{"kernel", &MosumPlan::kernel},
                        Field{"variance", &MosumPlan::variance}, Field{"scores", &MosumPlan::scores},
                        Field{"method", &MosumPlan::method}, Field{"limit", &MosumPlan::limit},

@@ -16,10 +16,9 @@ MosumScan::MosumScan(const MosumPlan& plan, Index n) : plan_(plan), sums_(plan.k
   // limit is conservative enough to make up for this exponent.
   constexpr double kHarmless = 1.5;
   const Index windows = variance.side == Side::kBoth || variance.side == Side::kMax ? 2 : 1;
-  // Bartlett's window leaves 3 / (2 lags) of the values. The flat-top estimate has a floor instead.
-  const double share = variance.window == LagWindow::kBartlett
-                           ? smaller(1.5 / static_cast<double>(variance.lags), 1.0)
-                           : 1;
+  // A lag window leaves this share of the values. An estimate with a floor scatters less.
+  const double share =
+      variance.may_be_negative ? 1 : 1 / (1 + 2 * sum_of_squares<double>(variance.lag_weights, 0));
   const double exponent = std::pow(limit_.critical_value(0.05), 4) /
                           (4 * share * static_cast<double>(windows * sums_.bandwidth()));
   limit_is_liberal_ = variance.kind == VarianceKind::kLocal && exponent >= kHarmless;
@@ -63,7 +62,7 @@ Misfit MosumScan::misfit(const Standardised& data, Indices changes) const {
     return diagnose_misfit(plan_.method, kFittedScan, x, changes);
   // Resamples make up for a short window, and a limit does not. This is the window's area.
   const double lags =
-      static_cast<double>(variance.lags) * (variance.window == LagWindow::kFlatTop ? 0.75 : 0.5);
+      variance.lag_weights.empty() ? 0 : 0.5 + total_of<double>(variance.lag_weights);
   const Allowance allowance{plan_.limit ? lags : HUGE_VAL, variance.kind == VarianceKind::kLocal};
   return diagnose_misfit(plan_.method, allowance, x, changes);
 }

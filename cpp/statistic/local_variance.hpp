@@ -1,10 +1,10 @@
-// Variances from the two windows around a location: Muhsal (2013), (5.11), (5.12) and Remark 5.2.
+// Variances from the two windows around a location: Muhsal (2013), (5.11), (5.12), and Remarks 5.2
+// and 6.19.
 #pragma once
 
 #include <numeric>
 
 #include "noise/autocovariance.hpp"
-#include "noise/flat_top.hpp"
 #include "noise/quantile.hpp"
 #include "statistic/mosum_variance.hpp"
 #include "statistic/moving_sum.hpp"
@@ -17,12 +17,8 @@ class LocalVariance {
   LocalVariance(const MosumVariance& options, Index bandwidth)
       : side_(options.side),
         width_(bandwidth),
-        is_flat_top_(options.window == LagWindow::kFlatTop) {
-    for (Index lag = 1; lag < options.lags && options.window != LagWindow::kNone; ++lag) {
-      const double t = static_cast<double>(lag) / static_cast<double>(options.lags);
-      lag_weights_.push_back(options.window == LagWindow::kBartlett ? 1 - t : flat_top(t));
-    }
-  }
+        may_be_negative_(options.may_be_negative),
+        lag_weights_(options.lag_weights) {}
 
   void estimate(View<T> x) {
     resize_interruptibly(plain_, x.size());
@@ -31,7 +27,7 @@ class LocalVariance {
       fill_variances(x, first, end, boundary);
       if (!lag_weights_.empty()) fill_long_run(x, first, end, x[boundary - 1]);
     });
-    if (is_flat_top_ && !lag_weights_.empty()) {
+    if (may_be_negative_) {
       least_ = from_lanes<T>([&](Index lane) { return typical_ratio(x.size(), lane); });
     }
   }
@@ -52,9 +48,9 @@ class LocalVariance {
   }
 
  private:
-  // A flat-top estimate from two windows scatters so widely that somewhere it comes close to 0, or
-  // falls below it, and there the statistic explodes. So, unlike in the thesis, its ratio to the
-  // plain variance may not fall below the ratio that is typical of the series.
+  // An estimate that may be negative, such as the flat-top one, scatters so widely that somewhere
+  // it comes close to 0, and there the statistic explodes. So, unlike in the thesis, its ratio to
+  // the plain variance may not fall below the ratio that is typical of the series.
   double typical_ratio(Index n, Index lane) const {
     constexpr Index kLooksPerWindow = 4;  // Nearer windows tell little more.
     Values ratios;
@@ -135,7 +131,7 @@ class LocalVariance {
 
   Side side_;
   Index width_;
-  bool is_flat_top_;
+  bool may_be_negative_;
   Values lag_weights_;
   T least_{0.0};  // Of the ratio of the long-run variance to the plain one.
   std::vector<T> plain_;

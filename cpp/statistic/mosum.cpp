@@ -7,9 +7,8 @@ std::optional<double> scan_in_stretches(const MosumDesign& design, View<double> 
   // stretch in the cache.
   const Index bandwidth = design.sums.bandwidth();
   const Index count = std::max<Index>(4 * bandwidth, 2048);
-  const bool is_local =
-      design.variance.kind == MosumVariance::Kind::kLocal &&
-      design.variance.window != LagWindow::kFlatTop;  // Its floor comes from the whole series.
+  const bool is_local = design.variance.kind == MosumVariance::Kind::kLocal &&
+                        !design.variance.may_be_negative;  // Its floor comes from the whole series.
 
   constexpr Index kFewestStretches = 8;
   if (!is_local || !design.sums.is_polynomial() || x.size() < kFewestStretches * count) return {};

@@ -58,8 +58,10 @@ def autoregressive_variance(x, order=None, changes=None):
     return variance / (1 - a.sum()) ** 2
 
 
-def lag_window(name, t):
-    return np.clip(1 - t if name == "bartlett" else 2 * (1 - t), 0, 1)
+def lag_window(window, t):
+    if callable(window):
+        return window(t)
+    return np.clip(1 - t if window == "bartlett" else 2 * (1 - t), 0, 1)
 
 
 def window_variance(x, window, lags, changes):

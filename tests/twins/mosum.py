@@ -30,7 +30,7 @@ def local_variance(x, bandwidth, side="both", window="bartlett", lags=1):
     windows = sliding_window_view(x, bandwidth)
     centred = windows - windows.mean(axis=1, keepdims=True)
     estimates = centred.var(axis=1)
-    for h in range(1, lags):
+    for h in range(1, min(lags + 1, bandwidth)):
         products = np.sum(centred[:, h:] * centred[:, :-h], axis=1) / bandwidth
         estimates += 2 * lag_window(window, h / lags) * products
     left, right = estimates[:-bandwidth], estimates[bandwidth:]
@@ -38,11 +38,11 @@ def local_variance(x, bandwidth, side="both", window="bartlett", lags=1):
     return {**sides, "min": np.minimum(left, right), "max": np.maximum(left, right)}[side]
 
 
-def least_flat_top_ratio(x, bandwidth, lags):
+def least_ratio(x, bandwidth, window, lags):
     """The floor of docs/mosum_test.md, as a multiple of the plain variance."""
     windows = sliding_window_view(x, bandwidth)[:: -(-bandwidth // 4)]
     centred = windows - windows.mean(axis=1, keepdims=True)
-    weights = {h: 2 * lag_window("flat-top", h / lags) for h in range(1, lags)}
+    weights = {h: 2 * lag_window(window, h / lags) for h in range(1, min(lags + 1, bandwidth))}
     excess = sum(w * np.sum(centred[:, h:] * centred[:, :-h], axis=1) for h, w in weights.items())
     typical = np.median(1 + excess / np.sum(centred**2, axis=1))
     kept = max(1 - (1 + sum(weights.values())) / bandwidth, 0.5)

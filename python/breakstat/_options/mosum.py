@@ -1,7 +1,9 @@
 """Options of the moving-sum procedures."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -9,8 +11,14 @@ import numpy as np
 from .. import _checks
 from .._runtime.backend import core
 from .._storage import Stored
+from .._types import Curve, FloatArray
+from .curves import evaluate
 
-WINDOWS = {"bartlett": core.LagWindow.BARTLETT, "flat-top": core.LagWindow.FLAT_TOP}
+_WINDOWS: dict[str, Curve] = {
+    "bartlett": lambda t: 1 - t,
+    "flat-top": lambda t: np.minimum(2 * (1 - t), 1),
+}
+_ROUNDING = 1e-12
 SIDES = {
     "both": core.Side.BOTH,
     "left": core.Side.LEFT,
@@ -24,20 +32,67 @@ SIDES = {
 class LocalLongRunVariance(Stored):
     """The long-run variance within the windows around each location: Muhsal (2013), (5.12).
 
-    `window` weights the lags and `lags` is its width: the cube root of the bandwidth if None, and
-    twice that for "flat-top". `side` averages "both" windows, takes the "left" or the "right" one,
-    or takes the "min" or the "max" of the two.
+    Attributes
+    ----------
+    window
+        What weights the autocovariances: "bartlett", "flat-top", or any other window of Remark
+        6.19. That is a function on (0, 1], which gives lag h the weight `window(h / lags)`, or the
+        weights of the lags 1, 2, ... themselves. They lie in [0, 1]. A function is kept as its
+        weights.
+    lags
+        The width of the window, which a function needs. None is the cube root of the bandwidth for
+        "bartlett", and twice that for "flat-top".
+    side
+        Average "both" windows, take the "left" or the "right" one, or the "min" or the "max".
+
+    Examples
+    --------
+    >>> bs.LocalLongRunVariance(lambda t: (1 - t) ** 2, lags=4).window
+    (0.5625, 0.25, 0.0625, 0.0)
     """
 
-    window: Literal["bartlett", "flat-top"] = "bartlett"
+    window: Literal["bartlett", "flat-top"] | Curve | Sequence[float] = "bartlett"
     lags: int | None = None
     side: Literal["both", "left", "right", "min", "max"] = "both"
 
     def __post_init__(self) -> None:
-        _checks.one_of("window", self.window, WINDOWS)
         _checks.one_of("side", self.side, SIDES)
         if self.lags is not None:
             _checks.integer("lags", self.lags, 1, _checks.MAX_ORDER)
+        if (weights := _check_window(self.window, self.lags)) is not None:
+            vars(self).update(window=weights, lags=len(weights))
+
+
+def _lag_grid(lags: int) -> FloatArray:
+    return np.arange(1, lags + 1) / lags
+
+
+def _check_window(window: object, lags: int | None) -> tuple[float, ...] | None:
+    """Its weights, unless it has a name."""
+    if callable(window):
+        if lags is None:
+            raise ValueError("window is a function, so lags must say how many lags it spans.")
+        window = evaluate("window", window, _lag_grid(lags), signed=True).tolist()
+    if isinstance(window, str) or not isinstance(window, Iterable):
+        _checks.one_of("window", window, _WINDOWS, "a function, or weights")
+        return None
+    weights = list(islice(window, _checks.MAX_ORDER + 1))
+    if not 1 <= len(weights) <= _checks.MAX_ORDER:
+        raise ValueError(f"window must have from 1 to {_checks.MAX_ORDER} weights.")
+    if lags not in (None, len(weights)):
+        raise ValueError(f"window has {len(weights)} weights, but lags={lags}; leave lags out.")
+    for lag, weight in enumerate(weights, 1):
+        if not (_checks.is_number(weight) and -_ROUNDING <= weight <= 1 + _ROUNDING):
+            raise ValueError(
+                f"window gives lag {lag} the weight {weight!r}; it must be a number from 0 to 1."
+            )
+    return tuple(np.clip(np.array(weights, float), 0, 1).tolist())
+
+
+def _may_be_negative(weights: FloatArray) -> bool:
+    """The estimate averages the periodogram with the window's transform, which can fall below 0."""
+    transform = 1 + 2 * np.fft.rfft([0, *weights], 32 * (len(weights) + 1)).real
+    return bool(transform.min() < -_ROUNDING * transform[0])
 
 
 LocalWindows: TypeAlias = tuple[LocalLongRunVariance, int]
@@ -45,12 +100,17 @@ LocalWindows: TypeAlias = tuple[LocalLongRunVariance, int]
 
 
 def local_for_core(estimator: LocalLongRunVariance, bandwidth: int) -> core.MosumVariance:
-    usual = math.ceil(bandwidth ** (1 / 3)) * (2 if estimator.window == "flat-top" else 1)
+    window: Any = estimator.window
+    if isinstance(window, str):
+        usual = math.ceil(bandwidth ** (1 / 3)) * (2 if window == "flat-top" else 1)
+        window = _WINDOWS[window](_lag_grid(estimator.lags or min(usual, bandwidth)))
+    # No two values of a window lie as far apart as the bandwidth.
+    weights = np.trim_zeros(np.array(window[: bandwidth - 1]), "b")
     return core.MosumVariance(
         kind=core.VarianceKind.LOCAL,
         side=SIDES[estimator.side],
-        window=WINDOWS[estimator.window],
-        lags=estimator.lags or min(usual, bandwidth),
+        lag_weights=weights,
+        may_be_negative=_may_be_negative(weights),
     )
 
 
@@ -58,9 +118,10 @@ def local_windows(variance: core.MosumVariance, bandwidth: int) -> LocalWindows 
     """The other way, for a result to keep. None if the variance is not local."""
     if variance.kind != core.VarianceKind.LOCAL:
         return None
-    window: Any = "flat-top" if variance.window == core.LagWindow.FLAT_TOP else "bartlett"
     side: Any = variance.side.name.lower()
-    return LocalLongRunVariance(window, max(variance.lags, 1), side), bandwidth
+    # With the closing zero, only the plain variance has `lags=1`.
+    weights = [*variance.lag_weights, 0][: _checks.MAX_ORDER]
+    return LocalLongRunVariance(weights, side=side), bandwidth
 
 
 @dataclass(frozen=True)
