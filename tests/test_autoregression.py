@@ -124,6 +124,62 @@ def test_order_is_chosen_for_each_series(rng):
     assert bs.autoregression_test(data[..., 0], tested_lags=2, n_resamples=9).order == 2
 
 
+@ignore_drift
+@pytest.mark.parametrize("criterion", ["aic", "bic"])
+def test_a_baseline_of_250_gets_the_orders_of_section_4_2(criterion, rng):
+    orders = range(9, 18)
+    data = np.stack(
+        [noise.arma(rng.normal(size=(812, 2)), [0] * (p - 1) + [0.7]) for p in orders], -1
+    )
+    found = bs.batch(bs.autoregression_test, data, order=criterion, baseline=250, n_resamples=1)
+    expected = [twin.best_order(x[:250], 17, criterion) for x in np.moveaxis(data, -1, 0)]
+    assert found.order.tolist() == expected
+    assert (found.order >= orders).all()
+
+
+@ignore_drift
+@pytest.mark.parametrize("model", ["AR4", "AR5", "AR6", "TAR1", "AR8", "Order 9"])
+def test_level_holds_with_the_order_chosen_on_a_baseline(model, rng):
+    data = twin.simulate(model, 300 if model == "AR8" else 1000, rng)
+    options = twin.SETTING | {"order": "aic", "baseline": 250}
+    result = bs.batch(bs.autoregression_test, data, n_resamples=39, rng=rng, **options)
+    assert_rate(result.pvalue <= 0.05, 0.05)
+
+
+def test_the_highest_order_gets_a_warning_and_a_caution(rng):
+    data = noise.arma(rng.normal(size=(812, 3)), [0] * 16 + [0.7])
+    data[:, 0] = noise.ar1(0.5, 512, 1, rng)[:, 0]
+    options = {"baseline": 250, "n_resamples": 99, "rng": 1}
+    with pytest.warns(bs.BreakstatWarning, match="order 17, the highest"):
+        assert "highest that was tried" in str(bs.autoregression_test(data[:, 1], **options))
+    with pytest.warns(bs.BreakstatWarning, match="2 of 3 series .* first for series 1") as caught:
+        result = bs.batch(bs.autoregression_test, data, **options)
+    assert len(caught) == 1
+    assert ["highest" in str(each) for each in result] == [False, True, True]
+    assert "highest" not in str(result)
+    for given in ({"order": 17}, {"tested_lags": [17]}):
+        assert "highest" not in str(bs.autoregression_test(data[:, 1], **given, **options))
+
+
+@ignore_drift
+@pytest.mark.parametrize("kind", noise.SPARSE)
+@pytest.mark.parametrize(("rate", "n"), [(0.01, 2000), (0.03, 500), (0.1, 100), (0.5, 100)])
+def test_default_holds_its_level_on_rare_events(kind, rate, n, rng):
+    data = noise.SPARSE[kind](rate, n, 300, rng)
+    result = bs.batch(bs.autoregression_test, data, n_resamples=39, rng=rng)
+    assert_rate(result.pvalue <= 0.05, 0, 0.05)
+
+
+@ignore_drift
+@pytest.mark.parametrize("options", [{"method": "asymptotic"}, {"baseline": 250}])
+def test_limit_and_baseline_caution_where_rare_events_mislead_them(options, rng):
+    test = partial(bs.batch, bs.autoregression_test, order=2, n_resamples=39, rng=1, **options)
+    rare = test(noise.events(0.03, 500, 200, rng))
+    cautioned = ["rare events" in str(rare[j]) for j in np.flatnonzero(rare.pvalue <= 0.05)]
+    assert_rate(cautioned, 0.9, 1)
+    assert not any("rare events" in str(each) for each in test(rng.normal(size=(500, 100))))
+
+
 @alternatives
 @statistics
 def test_shares_name_the_channel_that_changed(alternative, statistic, x):

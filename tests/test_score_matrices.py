@@ -162,7 +162,7 @@ def test_bad_lags_and_orders_are_refused(x, options, message):
 
 @ignore_drift
 @pytest.mark.parametrize("criterion", ["aic", "bic"])
-@pytest.mark.parametrize(("baseline", "highest"), [(None, 9), (200, 6)])
+@pytest.mark.parametrize(("baseline", "highest"), [(None, 17), (200, 16)])
 def test_order_is_chosen_on_the_baseline_alone(criterion, baseline, highest):
     model = bs.simulate.ARMA([0.4, 0.1, 0.1]).with_change(200, ar=[0, 0, 0, 0, 0.7])
     data = bs.simulate.Channels(model, 2).sample(600, n_series=20, rng=1).values

@@ -176,7 +176,23 @@ def variances() -> None:
     write_table("muhsal-variances", ["Means; variances", *sides, "Our default"], rows)
 
 
+def chosen_orders() -> None:
+    """Section 4.2: the level where a criterion chooses the order on the baseline."""
+    models = {name: muhsal_model(name, changed=False) for name in ("AR5", "AR6")}
+    models["0.3 at lag 1, 0.5 at lag 9"] = ARMA([0.3, 0, 0, 0, 0, 0, 0, 0, 0.5])
+    test = partial(bs.autoregression_test, baseline=250, n_resamples=199)
+    tests = {
+        f"{order.upper()}, {name}": partial(test, order=order, **options)
+        for name, options in [("two lags", {"tested_lags": 2}), ("all lags", {})]
+        for order in ("aic", "bic")
+    }
+    sizes = rejections(models, tests, 512, 4000)
+    rows = [[name, *map(percent, row)] for name, row in sizes.iterrows()]
+    write_table("autoregression-orders", ["Model", *tests], rows)
+
+
 def main() -> None:
+    chosen_orders()
     orders()
     chapter_3()
     dependence()

@@ -6,6 +6,8 @@ namespace breakstat::bindings {
 void bind_autoregression(py::module_& module) {
   py::class_<AutoregressionOutcome, TestOutcome>(module, "AutoregressionOutcome")
       .def_readonly("order", &AutoregressionOutcome::order)
+      .def_readonly("order_is_highest", &AutoregressionOutcome::order_is_highest)
+      .def_readonly("score_kurtosis", &AutoregressionOutcome::score_kurtosis)
       .def_readonly("end", &AutoregressionOutcome::end)
       .def_readonly("limit", &AutoregressionOutcome::limit);
   bind_outcomes<AutoregressionOutcome>(module, "AutoregressionOutcomes", [](auto& columns) {
@@ -13,6 +15,8 @@ void bind_autoregression(py::module_& module) {
         .add("location", &TestOutcome::location)
         .add("end", &AutoregressionOutcome::end)
         .add("order", &AutoregressionOutcome::order)
+        .add("order_is_highest",
+             [](const AutoregressionOutcome& outcome) { return Index{outcome.order_is_highest}; })
         .add_table("channel_shares", &AutoregressionOutcome::shares);
   });
   bind_struct(module, "OrderPlan", Field{"order", &OrderPlan::order},

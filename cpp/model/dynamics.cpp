@@ -12,6 +12,11 @@ constexpr double kLeastInnovation = 1e-14;
 
 bool is_exact(View<double> residuals) { return autocovariance(residuals, 0) <= kLeastInnovation; }
 
+double kurtosis(View<double> x) {
+  const double fourth = sum_along(0, x.size(), [x](Index t) { return square(square(x[t])); });
+  return fourth / static_cast<double>(x.size()) / square(autocovariance(x, 0));
+}
+
 }  // namespace
 
 Dynamics::Dynamics(const Panel& panel, Index j, const Settings& settings)
@@ -104,6 +109,16 @@ Matrix Dynamics::covariance(Index first_channel, Index count) const {
     }
   }
   return estimate;
+}
+
+double Dynamics::score_kurtosis() const {
+  Values each;
+  for (const Channel& channel : channels_) {
+    poll_interrupt_if_long(n_);
+    if (!is_exact(channel.residuals))
+      each.push_back(kurtosis(channel.values) * kurtosis(channel.residuals));
+  }
+  return each.empty() ? 0 : mean<double>(each);
 }
 
 Vector Dynamics::units() const {

@@ -54,6 +54,10 @@ class Dynamics final : public Model {
   // together.
   Matrix covariance(Index first_channel, Index count) const;
 
+  // The kurtosis of a value times that of a residual, averaged over the channels that take part. It
+  // is 9 for normal noise. About one row in so many carries the variance of the scores.
+  double score_kurtosis() const;
+
   // For each score, its size in the unit of the data.
   Vector units() const;
 

@@ -63,6 +63,8 @@ AutoregressionOutcome test_dynamics(const Panel& panel, Index j, const Autoregre
   for (Index& row : regimes) row += fixed.first;
   AutoregressionOutcome outcome;
   outcome.order = fixed.order;
+  outcome.order_is_highest = plan.orders.size() > 1 && fixed.order == plan.orders.back().order;
+  if (job.details) outcome.score_kurtosis = model.score_kurtosis();
   outcome.shares.resize(panel.channels);
   outcome.faulty_channel = model.fit_regimes(regimes);
   if (outcome.faulty_channel >= 0) return outcome;

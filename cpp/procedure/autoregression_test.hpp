@@ -36,6 +36,8 @@ struct AutoregressionPlan {
 
 struct AutoregressionOutcome : TestOutcome {
   Index order = 0;
+  bool order_is_highest = false;  // Of several that a criterion could choose.
+  double score_kurtosis = 0;      // Only with the details.
   Index end = -1;
   Values bridges;              // The variance of each in the limit.
   std::optional<Limit> limit;  // Only with the details.

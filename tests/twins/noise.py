@@ -63,6 +63,24 @@ def long_run_deviation(name):
     return abs((1 + sum(ma)) / (1 - sum(ar)))
 
 
+def events(rate, n, count, rng, stay=0.0):
+    """Zeros and ones. With the chance `stay`, a value repeats the one before."""
+    x = (rng.random((n, count)) < rate).astype(float)
+    for t in range(1, n):
+        x[t] = np.where(rng.random(count) < stay, x[t - 1], x[t])
+    return x
+
+
+SPARSE = {
+    "poisson": lambda rate, n, count, rng: rng.poisson(rate, (n, count)).astype(float),
+    "bernoulli": events,
+    "runs": lambda rate, n, count, rng: events(rate, n, count, rng, stay=0.3),
+    "amounts": lambda rate, n, count, rng: (
+        events(rate, n, count, rng) * rng.lognormal(size=(n, count))
+    ),
+}
+
+
 def step(n, location, jump):
     """A column to add to a table of series."""
     return jump * (np.arange(n) >= location)[:, None]

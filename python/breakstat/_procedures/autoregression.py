@@ -29,9 +29,11 @@ from .registry import planned_by
 
 MAX_ORDER = 100
 MAX_SCORES = 20_000_000
-_HIGHEST_CHOSEN_ORDER = 16
+_HIGHEST_CHOSEN_ORDER = 17  # Section 4.2 goes that far, on 250 values.
 _STEEP_GAMMA = 0.4  # From about here on, the maximum tends to lie next to an end.
 _ROWS_PER_SCORE = 400  # With fewer, a long-run covariance makes a test reject over about 8%.
+# With fewer values for each unit of the scores' kurtosis, a test rejects 8% to 15% of series.
+_VALUES_FOR_LIMIT, _VALUES_FOR_BASELINE = 1, 4
 _FUNCTIONALS = {"max": core.Functional.MAX, "sum": core.Functional.SUM}
 
 
@@ -112,9 +114,7 @@ class _Options:
         """The orders that a criterion may choose."""
         lowest = max(self.tested_lags or [1])
         _checks.fits("tested_lags", lowest, (self.length - 1) // 4, self.length)
-        highest = min(
-            int(math.cbrt((self.baseline or self.length) + 0.5)) + 1, _HIGHEST_CHOSEN_ORDER
-        )
+        highest = min(math.isqrt(self.baseline or self.length) + 2, _HIGHEST_CHOSEN_ORDER)
         plans = [self.plan(lowest)]
         with suppress(ValueError):  # The other options leave no room for a higher order.
             for order in range(lowest + 1, highest + 1):
@@ -122,18 +122,24 @@ class _Options:
         return plans
 
     def cautions(self, found: core.AutoregressionOutcome) -> tuple[str, ...]:
-        lags = len(self.tested_lags or range(found.order))
+        if found.pvalue > 0.05:
+            return ()
+        notes = []
+        values, lags = self.baseline or self.length, len(self.tested_lags or range(found.order))
         needed = _ROWS_PER_SCORE * lags * (self.channels if self.matrices.full else 1)
-        if (
-            self.matrices.long_run
-            and found.pvalue <= 0.05
-            and (self.baseline or self.length) < needed
-        ):
-            return (
+        if self.matrices.long_run and values < needed:
+            notes.append(
                 f"from fewer than {needed:,} values, this long-run covariance makes the test "
-                "reject too often; use a parametric one",
+                "reject too often; use a parametric one"
             )
-        return ()
+        enough = _VALUES_FOR_BASELINE if self.baseline else _VALUES_FOR_LIMIT
+        is_exposed = self.baseline or isinstance(self.method, Asymptotic)
+        if is_exposed and values < enough * found.score_kurtosis:
+            notes.append(
+                "a few values carry the variance, as with rare events or heavy tails, so the test "
+                "rejects too often; resample, and give no baseline"
+            )
+        return tuple(notes)
 
     def build(self, found: core.AutoregressionOutcome, series: Series) -> ChangeTest:
         kind = "an epidemic" if self.epidemic else "a"
@@ -290,7 +296,8 @@ def autoregression_test(
         Of shape (n,) or (n, channels).
     order
         The order of the autoregression, or the criterion that chooses it: "aic", as None does, or
-        "bic". With a `baseline`, it is chosen on that alone.
+        "bic". A criterion tries the orders up to 17, or fewer below 225 values, and warns if it
+        chooses the highest. With a `baseline`, it sees that alone.
     tested_lags
         The lags whose coefficients are tested, such as [1, 12], or a number for the first so many.
         None tests all.

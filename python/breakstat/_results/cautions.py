@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sized
 
+from .._input import Series
 from .._runtime.backend import core
 
 DRIFT_NAMES = {core.Drift.TREND: "a trend", core.Drift.RANDOM_WALK: "a random walk"}
@@ -14,6 +15,10 @@ DRIFT_ADVICE = {
     "stochastic trend), or several large changes. The result may mislead. Analyse the differences. "
     "If you looked for one change, breakstat.segment looks for several.",
 }
+ORDER_ADVICE = (
+    "The true order may be higher, and then the test can reject too often. Check the fit with "
+    "plot_residuals(), and pass a higher order as a number."
+)
 _MISFITS = {
     core.Misfit.DEPENDENT: "the noise is autocorrelated",
     core.Misfit.PERSISTENT: "the memory of the noise is too long",
@@ -54,6 +59,10 @@ def cautions(
         notes.append("the series is very short, so the level is only rough")
     elif is_significant and channels >= _MANY_CHANNELS and (n < _SHORT_FOR_MANY or n <= channels):
         notes.append("the series is short for so many channels, so the level is only rough")
+    if isinstance(found, core.AutoregressionOutcome) and found.order_is_highest:
+        notes.append(
+            "the order is the highest that was tried, and may be too low; pass a higher one"
+        )
     if found.limit_is_liberal and isinstance(found, core.AutoregressionOutcome):
         notes.append("with this gamma the limit rejects too often; resample, or narrow the search")
     elif found.limit_is_liberal:
@@ -61,6 +70,22 @@ def cautions(
             "the limit rejects too often with the variance of so narrow a window; resample"
         )
     return tuple(notes)
+
+
+def describe_fault(plan: object, series: Series, channel: int) -> str:
+    """Why the core's plan refused this channel."""
+    name = f"Channel {series.channel_name(channel)!r}"
+    if isinstance(plan, core.AutoregressionPlan):
+        return (
+            f"{name} is constant or perfectly predictable within the baseline, so its covariance "
+            "cannot be estimated there; drop the channel, or use a longer baseline or none."
+        )
+    return (
+        f"{name if len(series.shape) > 1 else 'The series'} stays at one level for over three "
+        "quarters of its values, as counts of rare events do, so changes_in='autoregression' would "
+        "find changes that are none; add the values up over longer periods, or use "
+        "autoregression_test."
+    )
 
 
 def too_few_resamples(resampled: Sized | None, alpha: float) -> tuple[str, ...]:
