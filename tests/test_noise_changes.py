@@ -117,6 +117,38 @@ def test_a_loud_stretch_does_not_pass_for_new_dynamics():
     assert_rate(result.pvalue <= 0.05, 0, 0.07)
 
 
+@pytest.mark.parametrize("kind", noise.SPARSE)
+@pytest.mark.parametrize("n", [100, 500, 2000])
+@pytest.mark.parametrize("rate", [0.01, 0.03, 0.1, 0.25, 0.5])
+def test_dynamics_of_rare_events_hold_the_level_or_are_refused(kind, n, rate, rng):
+    data = noise.SPARSE[kind](rate, n, 100, rng)
+    result = run(
+        bs.segment, data, changes_in="autoregression", confidence_level=None, n_resamples=39
+    )
+    assert_rate(result.pvalue <= 0.05, 0, 0.05)
+    if rate == 0.5:
+        assert_rate(np.isnan(result.pvalue), 0, 0.01)
+
+
+def test_rare_events_are_refused_by_name_and_the_others_are_computed(rng):
+    data = rng.poisson([2, 0.03, 2], (1000, 3))
+    options = {"changes_in": "autoregression", "n_resamples": 99, "rng": 1}
+    for x in (data[:, 1], 7 - 0.1 * data[:, 1], data[:, 1] + 10 * (np.arange(1000) >= 500)):
+        with pytest.raises(ValueError, match="The series stays at one level"):
+            bs.segment(x, **options)
+    with pytest.raises(ValueError, match="Channel 1 stays at one level"):
+        bs.segment(data, pool=True, **options)
+    with pytest.warns(bs.BreakstatWarning, match="series 1: The series stays at one level"):
+        result = bs.batch(bs.segment, data, **options)
+    assert np.isnan(result.pvalue).tolist() == [False, True, False]
+    assert result[0] == bs.segment(data[:, 0], **options)
+
+
+def test_a_handful_of_events_show_no_change_in_the_dynamics():
+    x = np.isin(np.arange(500), [20, 21, 22, 200, 310, 311, 480])
+    assert bs.segment(x, changes_in="autoregression", rng=1).pvalue == 1
+
+
 def test_only_clustering_volatility_gets_the_caution(rng):
     for name, low, high in [("iid", 0, 0.02), ("garch", 0.9, 1)]:
         results = run(bs.variance_test, noise.panel_noise(name, 1000, 60, rng))

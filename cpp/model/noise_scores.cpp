@@ -74,6 +74,15 @@ Regressors lag_scores(View<double> x, View<double> reflections) {
   return scores;
 }
 
+Index count_events(View<double> series, View<Index> changes) {
+  Index events = series.size();
+  for_each_segment(changes, series.size(), [&](Index from, Index to) {
+    const View<double> own = series.slice(from, to);
+    events -= std::count(own.begin(), own.end(), median(copy_of(own)));
+  });
+  return events;
+}
+
 Values legendre_table(Index degree, Index n) {
   return tabulate(n, [=](Index rank) {
     const double u = static_cast<double>(2 * rank + 1 - n) / static_cast<double>(n);

@@ -24,6 +24,9 @@ T spread_score(T z) {
 // ones predict of it, which does the work of the weight matrix. Both are evened out and clipped.
 Regressors lag_scores(View<double> x, View<double> reflections);
 
+// The number of values that differ from the median of their segment.
+Index count_events(View<double> series, View<Index> changes);
+
 // The Legendre polynomial of this degree at each of n ranks: Neyman's (1937) smooth test.
 Values legendre_table(Index degree, Index n);
 

@@ -14,6 +14,13 @@ constexpr Index kRankPolynomials = 4;
 // lag costs power.
 constexpr OrderRange kChangingLags{2, 6};
 
+// The lag scores of rare events are flat but for a burst at each run of events, and the search
+// takes the bursts for segments. Independent events hold the level down to about one value in ten,
+// but those in runs need one in four. Rarer ones are refused.
+constexpr Index kMostValuesPerEvent = 4;
+// Fewer are only outliers in a series without noise, which has no change in its dynamics.
+constexpr Index kFewestEvents = 10;
+
 Values score_spread(const MeanFit& mean, View<double> series, std::optional<OrderRange> orders) {
   const Index order =
       orders ? Whitener(mean.without_spikes, {0, order_range(series.size()).highest}).order() : 0;
@@ -109,7 +116,12 @@ void Tracks::add_tracks(Index channel, const Question& question) {
   for (Index degree = 1; aspect_ == Aspect::kDistribution && degree <= kRankPolynomials; ++degree)
     add(level, scored({Scores::kOfRanks, legendre_table(degree, subject.series.size())}), true);
   if (aspect_ == Aspect::kAutoregression) {
-    const Values x = dynamics_of(*subject.mean);
+    Values x = dynamics_of(*subject.mean);
+    const Index events = count_events(subject.series, subject.mean->sketch.changes);
+    const bool is_rare = events * kMostValuesPerEvent < length_of(x);
+    if (is_rare && events >= kFewestEvents && autocovariance(x, 0) > 0 && faulty_channel_ < 0)
+      faulty_channel_ = channel;
+    if (is_rare) x = zeros(length_of(x));
     for (Values& scores : lag_scores(x, fit_burg(x, order_).reflections))
       add(noise, std::move(scores), true);
   }

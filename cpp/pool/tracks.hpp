@@ -29,6 +29,8 @@ class Tracks {
   const std::vector<Track>& all() const { return tracks_; }
   Index inputs() const { return length_of(subjects_); }
   Index order() const { return order_; }
+  // The first input whose dynamics cannot be searched, or -1.
+  Index faulty_channel() const { return faulty_channel_; }
 
   // The most that any channel has.
   Trend trend() const;
@@ -61,6 +63,7 @@ class Tracks {
   Influences of_noise_;  // The scores of the noise may have a season, but nothing else.
   bool resists_outliers_;
   Index order_ = 0;
+  Index faulty_channel_ = -1;
   std::deque<Subject> subjects_;
   std::deque<Values> scores_;
   std::vector<Track> tracks_;

@@ -28,6 +28,7 @@ inline void record_fit(View<double> series, const Setting& setting, const Indice
 
 // For channels that were pooled, or scores of the noise.
 inline void record_pool(const Tracks& tracks, const Pool& pool, Outcome& outcome) {
+  outcome.faulty_channel = tracks.faulty_channel();
   outcome.periods = pool.periods();
   outcome.trend = tracks.trend();
   outcome.changes_in_mean = tracks.changes_in_mean();
