@@ -65,6 +65,12 @@ def test_a_label_in_a_title(drawn):
     assert "lot_$_29_$" in " ".join(drawn(bs.locate_change(x, **QUICK).plot(ax)))
 
 
+def test_the_name_and_the_labels_of_an_index(drawn):
+    index = pd.Index([f"lot_$_{row}_$" for row in range(60)], name=NAMES[0])
+    result = bs.cusum_test(pd.Series(VALUES[:, 0, 0], index), **QUICK)
+    assert {NAMES[0], "lot_$_0_$"} <= set(drawn(result.plot()))
+
+
 def test_models_and_procedures(drawn):
     noise, test = bs.simulate.ARMA(), partial(bs.cusum_test, n_resamples=19)
     for models, procedures in [(NAMES, ["cusum"]), (["noise"], NAMES)]:

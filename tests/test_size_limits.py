@@ -35,6 +35,7 @@ REQUESTS = {
     "variance": partial(bs.segment, LONG, changes_in="variance"),
     "scores": partial(bs.segment, ones(100_000, 51), pool=True, changes_in="distribution"),
     "lags": partial(bs.segment, ones(10**5, 30), pool=True, changes_in="autoregression", order=7),
+    "autoregression": partial(bs.autoregression_test, WIDE),
     "history": partial(bs.Monitor, LONG, horizon=10),
     "regressors": partial(bs.cusum_test, np.arange(1000), regressors=[[1.0] * 3000] * 1000),
     "batch": partial(bs.batch, bs.distribution_test, ones(1_000_001, 3), nan_policy="omit"),

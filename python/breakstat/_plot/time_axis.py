@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from .._input.labels import as_times
 from .._runtime.extras import import_extra
 from .._types import Axes
+from .text import literal
 
 _NARROW_INCHES = 4  # Below this, matplotlib's usual number of dates overlap.
 _DRAWABLE = np.array(["0002", "9999"], "datetime64[us]")
@@ -107,7 +108,7 @@ class TimeAxis:
         return np.arange(1, n + 1)
 
     def label(self, ax: Axes) -> None:
-        ax.set_xlabel(self.title)
+        ax.set_xlabel(literal(self.title))
         if self._shows_dates:
             dates = import_extra("matplotlib.dates", "plot")
             is_narrow = ax.bbox.width < _NARROW_INCHES * ax.figure.dpi
@@ -121,4 +122,4 @@ class TimeAxis:
             ax.xaxis.set_major_formatter(self._name_row)
 
     def _name_row(self, row: float, _: object) -> str:
-        return str(self._row_names[int(row)]) if 0 <= row < len(self._row_names) else ""
+        return literal(self._row_names[int(row)]) if 0 <= row < len(self._row_names) else ""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import Series, read_series
+from .._input import Series
 from .._options.curves import check_weight
 from .._options.methods import (
     Asymptotic,
@@ -24,6 +24,7 @@ from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
 from .._types import Curve, NanPolicy, Seed
+from .limits import read_within_limits
 from .plan import Plan
 from .registry import planned_by
 
@@ -333,7 +334,7 @@ def autoregression_test(
     >>> result.pvalue < 0.01, result.channel_shares[1] > 0.8
     (True, True)
     """
-    series = read_series(x, nan_policy, channels=True)
+    series = read_within_limits("autoregression_test", x, nan_policy, channels=True)
     moved = _restate_positions(series, search, baseline)
     search, baseline = moved.get("search", search), moved.get("baseline", baseline)
     plan = plan_autoregression(
