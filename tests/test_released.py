@@ -108,10 +108,11 @@ def test_a_released_batch_gives_its_full_results_or_says_that_they_differ(releas
     keywords = samples.calls()[name.removeprefix("batch-")].keywords | {"method": single.method}
     if not any(c.applies_to(batch._title, keywords) for c in _version.corrections_since([release])):
         assert not caught
-    if caught:
-        assert f"comes from breakstat {release}" in str(caught[0].message)
-    else:
         assert_holds(numbers_of(results[0]), numbers_of(single))
+    elif caught:
+        assert f"comes from breakstat {release}" in str(caught[0].message)
+    else:  # The batch holds no resamples, so only its findings have to agree.
+        assert_holds(conclusions(results[0]), conclusions(single))
 
 
 @pytest.mark.parametrize("name", ["cusum", "locate"])

@@ -114,7 +114,7 @@ Matrix Dynamics::covariance(Index first_channel, Index count) const {
 double Dynamics::score_kurtosis() const {
   Values each;
   for (const Channel& channel : channels_) {
-    poll_interrupt_if_long(n_);
+    poll_interrupt_after(n_);
     if (!is_exact(channel.residuals))
       each.push_back(kurtosis(channel.values) * kurtosis(channel.residuals));
   }

@@ -20,7 +20,7 @@ from .._options.curves import Recorder
 from .._procedures.limits import check_batch
 from .._procedures.plan import Plan
 from .._procedures.registry import PROCEDURES, Keywords, Procedure, find_procedure
-from .._results.cautions import DRIFT_NAMES
+from .._results.cautions import DRIFT_NAMES, ORDER_ADVICE
 from .._runtime.backend import core
 from .._runtime.progress import Progress
 from .._runtime.run import Run
@@ -34,6 +34,7 @@ from .result import BatchResult
 _NOBODY = np.zeros(0, np.int64)
 _TRENDS = {trend.value: trend.name.lower() for trend in core.Trend}
 _DRIFT_BY_CHANCE = 0.02  # Up to this share of stationary series look as if they drifted.
+_HIGHEST_ORDER_BY_CHANCE = 0.05  # AIC chooses it for fewer clean series of 30 values or more.
 
 
 def _mark_failures(columns: Columns, failed: IntArray) -> None:
@@ -74,6 +75,15 @@ def _warn_of_problems(result: BatchResult, reasons: NDArray[Any], drift: IntArra
             f"{len(drifting)} of {count} series look like {kinds}, first series "
             f"{result._name_of(int(drifting[0]))}. Their results may mislead. Pass "
             "trend='steady' where the procedure takes it, or analyse the differences."
+        )
+
+
+def _warn_of_orders(result: BatchResult, is_highest: IntArray) -> None:
+    count, capped = len(is_highest), np.flatnonzero(is_highest)
+    if len(capped) > _HIGHEST_ORDER_BY_CHANCE * count:
+        warn(
+            f"For {len(capped)} of {count} series the criterion chose the highest order it tried, "
+            f"first for series {result._name_of(int(capped[0]))}. {ORDER_ADVICE}"
         )
 
 
@@ -178,7 +188,7 @@ def run_batch(
     if not columns:
         place_rows(columns, _run_on_nothing(plan, table, run), _NOBODY, count)
 
-    drift = columns.pop("drift")
+    drift, is_highest = columns.pop("drift"), columns.pop("order_is_highest", _NOBODY)
     columns.pop("first_draw", None)
     if "trend" in columns:
         columns["trend"] = [_TRENDS[code] for code in columns["trend"].tolist()]
@@ -198,4 +208,5 @@ def run_batch(
         _cube=cube,
     )
     _warn_of_problems(result, reasons, drift)
+    _warn_of_orders(result, is_highest)
     return result

@@ -7,7 +7,7 @@ from typing import Any, Generic, Protocol, TypeVar
 from .. import _checks
 from .._input import Series
 from .._options.methods import Asymptotic, Method
-from .._results.cautions import DRIFT_ADVICE
+from .._results.cautions import DRIFT_ADVICE, ORDER_ADVICE, describe_fault
 from .._runtime.backend import core
 from .._runtime.progress import Progress
 from .._runtime.run import Run, draw_key, make_generator
@@ -88,15 +88,9 @@ class Plan(Generic[Found, R]):
         with Progress(progress) as bar:
             found = self.find(series, run._replace(progress=bar))
         if found.faulty_channel >= 0:
-            raise ValueError(describe_fault(series, found.faulty_channel))
+            raise ValueError(describe_fault(self.in_core, series, found.faulty_channel))
         if found.drift in DRIFT_ADVICE:
             warn(DRIFT_ADVICE[found.drift])
+        if isinstance(found, core.AutoregressionOutcome) and found.order_is_highest:
+            warn(f"The criterion chose order {found.order}, the highest it tried. {ORDER_ADVICE}")
         return self.build(found, series)
-
-
-def describe_fault(series: Series, channel: int) -> str:
-    return (
-        f"Channel {series.channel_name(channel)!r} is constant or perfectly predictable within the "
-        "baseline, so its covariance cannot be estimated there; drop the channel, or use a longer "
-        "baseline or none."
-    )
