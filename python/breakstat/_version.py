@@ -37,6 +37,9 @@ _CORRECTIONS = (
     Correction("0.2.0", "segment"),
     Correction("0.2.0", "distribution_test", ("sieve",)),
     Correction("0.2.0", "autoregression_test", keyword="baseline", without="order"),
+    Correction("0.3.0", "cusum_test", ("frequency",)),
+    Correction("0.3.0", "autoregression_test"),
+    Correction("0.3.0", "segment", keyword="changes_in"),
 )
 
 

@@ -54,7 +54,9 @@ def plot_map(
         when = (dates.date2num(times.astype("M8[us]")) if is_dated else times)[locations]
     if (locations > 0).any():
         changed = np.ma.masked_array(when, locations == 0)
-        mesh = ax.pcolormesh(columns, rows, changed, cmap="viridis", rasterized=True)
+        # For a single date, Matplotlib would widen the scale by years, perhaps past the year 1.
+        ends = {"vmin": changed.min() - 0.5 * is_dated, "vmax": changed.max() + 0.5 * is_dated}
+        mesh = ax.pcolormesh(columns, rows, changed, cmap="viridis", rasterized=True, **ends)
         name = "observations before the change" if times is None else "first time after the change"
         bar = ax.figure.colorbar(mesh, ax=ax, label=name)
         if is_dated:
