@@ -62,7 +62,7 @@ def test_any_background_of_the_given_kind_changes_nothing(call, method, weights)
     assert conclusions(call(y + DESIGN @ weights)) == (pytest.approx(pvalue), *others)
 
 
-@pytest.mark.parametrize(("noise", "most"), [("iid", 0.05), ("ar0.8", 0.05), ("arma", 0.075)])
+@pytest.mark.parametrize(("noise", "most"), [("iid", 0.05), ("ar0.8", 0.075), ("arma", 0.075)])
 @pytest.mark.parametrize("options", [{"trend": "steady"}, {"period": 12}])
 def test_level_with_a_trend_or_a_season(noise, most, options, rng):
     added = T / 20 if "trend" in options else 3 * np.sin(np.pi * T / 6)

@@ -47,7 +47,7 @@ def client(tmp_path):
         # A cluster tries for this long to reach a scheduler that a test has closed.
         dask.config.set({"distributed.comm.timeouts.connect": "5s"}),
         LocalCluster(n_workers=1, local_directory=tmp_path, **in_this_process) as cluster,
-        Client(cluster.scheduler_address, timeout=5) as client,
+        Client(cluster.scheduler_address, timeout=5, set_as_default=False) as client,
     ):
         client.test_cluster = cluster
         yield client
@@ -193,7 +193,7 @@ def interrupt(x):
 def worker_process(tmp_path):
     with (
         LocalCluster(n_workers=1, local_directory=tmp_path, **LOCAL) as cluster,
-        Client(cluster) as client,
+        Client(cluster, set_as_default=False) as client,
     ):
         yield client
 

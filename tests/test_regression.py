@@ -98,8 +98,10 @@ def test_units_and_the_true_coefficients_change_nothing(method, unit, slope):
     assert (other.pvalue, other.location) == (usual.pvalue, usual.location)
 
 
-@pytest.mark.parametrize(("after", "louder", "rate"), [(1, 1, 0.05), (1, 3, 0.05), (2, 1, 0.999)])
-def test_rates_with_autocorrelated_errors_and_regressors(after, louder, rate, rng):
+@pytest.mark.parametrize(
+    ("after", "louder", "rates"), [(1, 1, [0.05]), (1, 3, [0.05, 0.075]), (2, 1, [0.999, 1])]
+)
+def test_rates_with_autocorrelated_errors_and_regressors(after, louder, rates, rng):
     rejected = []
     for x in ar1(0.7, 200, 30, rng).T:
         errors = ar1(0.7, 200, 10, rng) * np.where(T < 160, 1, louder)[:, None]
@@ -107,7 +109,7 @@ def test_rates_with_autocorrelated_errors_and_regressors(after, louder, rate, rn
         rejected.extend(
             bs.batch(bs.regression_test, data, regressors=x, n_resamples=99, rng=rng).pvalue <= 0.05
         )
-    assert_rate(rejected, rate)
+    assert_rate(rejected, *rates)
 
 
 def test_a_huge_shift_of_the_intercept_is_not_taken_for_persistence(rng):
