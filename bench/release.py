@@ -102,7 +102,7 @@ def _timer(process: subprocess.Popen[str], call: str, workers: int = 1) -> Timer
 
 def _release() -> str | None:
     if "BREAKSTAT_RELEASE" not in os.environ:
-        print("Skipped: set BREAKSTAT_RELEASE to the Python of an environment with release 0.1.0.")
+        print("Skipped: set BREAKSTAT_RELEASE to the Python of an environment with the release.")
     return os.environ.get("BREAKSTAT_RELEASE")
 
 
@@ -112,13 +112,15 @@ def speed() -> None:
     rows, gains = [], []
     with _server(sys.executable) as ours, _server(python) as released:
         for name, call in CALLS.items():
-            then, one, two = race_briefly(
-                _timer(released, call), _timer(ours, call), _timer(ours, call, workers=2)
+            then, one, then_two, two = race_briefly(
+                *(_timer(each, call, workers) for workers in (1, 2) for each in (released, ours))
             )
-            rows.append([name, duration(one), f"{then / one:.2f}", f"{one / two:.2f}"])
+            ratios = (then / one, then_two / two, one / two)
+            rows.append([name, duration(one), *(f"{ratio:.2f}" for ratio in ratios)])
             gains.append(one / two)
-    rows.append(["Median", "", "", f"{np.median(gains):.2f}"])
-    write_table("release", ["Call", "Time", "Times faster than 0.1.0", "Two-thread gain"], rows)
+    rows.append(["Median", "", "", "", f"{np.median(gains):.2f}"])
+    header = ["Call", "Time", "Times faster than 0.2.0", "On two threads", "Two-thread gain"]
+    write_table("release", header, rows)
 
 
 def memory() -> None:
@@ -143,7 +145,7 @@ def memory() -> None:
         code = f"bs.{call[:-1]}, n_resamples=19, rng=1, workers=1)"
         sizes = [measure(setup, code, each)[1] * 1e6 / n for each in (sys.executable, python)]
         rows.append([f"`{call}`", f"{n:,}", *(f"{size:.0f}" for size in sizes)])
-    write_table("memory", ["Call", "n", "Bytes a value", "In 0.1.0"], rows)
+    write_table("memory", ["Call", "n", "Bytes a value", "In 0.2.0"], rows)
 
 
 def widths() -> None:
