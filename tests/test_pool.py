@@ -157,7 +157,7 @@ def test_a_study_takes_channels_of_which_some_change():
         (partial(bs.cusum_test, pool=True, method="asymptotic"), "does not apply beside pool=True"),
         (partial(bs.cusum_test, pool=True, method=bs.Sieve(wild=False)), "wild=False"),
         (partial(bs.cusum_test, pool=True, statistic="sum"), "does not apply beside pool=True"),
-        (partial(bs.segment, pool=True, trend="piecewise"), "does not apply beside pool=True"),
+        (partial(bs.segment, pool=True, bandwidth=10), "does not apply beside pool=True"),
     ],
 )
 def test_what_does_not_apply_is_refused(call, message, rng):

@@ -13,7 +13,7 @@ import breakstat as bs
 from calls import IN_TIME
 from support import assert_rate, resamples
 from twins.noise import ar1
-from twins.regression import chow_path, gain_of_split, regression_scan, residuals
+from twins.regression import chow_path, gain_of_split, residuals
 
 # From strucchange 1.5-3.
 REFERENCE = json.loads((Path(__file__).parent / "data" / "regression.json").read_text())
@@ -157,11 +157,6 @@ def test_bad_regressors_are_refused_by_name(call, regressors, message):
 def test_a_trim_that_leaves_too_few_values_is_refused():
     with pytest.raises(ValueError, match=r"trim=0.02 leaves fewer than 4.*at least 0.034"):
         bs.regression_test(Y, X, trim=0.02)
-
-
-def test_scan_for_coefficients_matches_its_twin(instruction_set):
-    result = bs.segment(Y, regressors=X, changes_in="coefficients", method=bs.Sieve(2), rng=1)
-    assert result.statistic == pytest.approx(regression_scan(Y, DESIGN, result.bandwidths, 2))
 
 
 @pytest.mark.parametrize("method", [*IN_TIME, "asymptotic"])

@@ -155,13 +155,13 @@ def test_a_pickle_of_a_later_version_is_refused():
         pickle.loads(later)
 
 
-@pytest.mark.parametrize(("release", "corrected"), [("0.1.0", ["ranks"]), ("0.2.0", [])])
-def test_a_half_finished_checkpoint_resumes_and_keeps_its_rows(release, corrected, tmp_path):
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_half_finished_checkpoint_resumes_and_keeps_its_rows(release, tmp_path):
     folder = shutil.copytree(RELEASES[release] / "checkpoint", tmp_path / "study")
     with warnings.catch_warnings(record=True, action="always") as caught:
         frame = samples.stored_study(folder).to_frame()
-    for warning, name in zip(caught, corrected, strict=True):
-        assert re.search(rf"{release}.*for '{name}' \(distribution_test\)\. ", str(warning.message))
+    (warning,) = caught
+    assert re.search(rf"{release}.*for 'ranks' \(distribution_test\)\. ", str(warning.message))
     for path in (RELEASES[release] / "checkpoint").iterdir():
         assert (folder / path.name).read_bytes() == path.read_bytes()
 

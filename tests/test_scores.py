@@ -111,7 +111,7 @@ def test_batch_with_a_function_pickles_and_repeats_the_single_call(x, scores):
         (bs.cusum_test, lambda u: np.log(u - 0.5), "must be finite"),
         (partial(bs.cusum_test, long_run_variance=1), "rank", "have their own variance"),
         (partial(bs.segment, bandwidth=9, variance=1), "rank", "have their own variance"),
-        (partial(bs.segment, trend="piecewise"), "rank", "do not apply to trend='piecewise'"),
+        (partial(bs.segment, trend="piecewise"), "rank", "does not apply beside trend='piecewise'"),
     ],
 )
 def test_bad_scores_are_refused(x, call, scores, message):

@@ -67,20 +67,28 @@ void bind_segment(py::module_& module) {
   bind_struct(module, "Filters", Field{"min_length", &Filters::min_length},
               Field{"min_jump", &Filters::min_jump}, Field{"min_share", &Filters::min_share},
               Field{"max_changes", &Filters::max_changes});
+  bind_record(
+      module, "Tuning", Field{"tail_start", &Tuning::tail_start},
+      Field{"least_lags", &Tuning::least_lags}, Field{"lost_values", &Tuning::lost_values},
+      Field{"change_penalty", &Tuning::change_penalty},
+      Field{"grid_penalty", &Tuning::grid_penalty}, Field{"hidden_levels", &Tuning::hidden_levels},
+      Field{"slope_penalty", &Tuning::slope_penalty}, Field{"bend_penalty", &Tuning::bend_penalty},
+      Field{"staircase_penalty", &Tuning::staircase_penalty},
+      Field{"usual_score", &Tuning::usual_score}, Field{"clear_score", &Tuning::clear_score});
   bind_run(bind_struct(module, "BandwidthPlan", Field{"scan", &BandwidthPlan::scan},
                        Field{"rule", &BandwidthPlan::rule}, Field{"alpha", &BandwidthPlan::alpha},
                        Field{"confidence_level", &BandwidthPlan::confidence_level},
                        Field{"filters", &BandwidthPlan::filters}),
            &Engine::one_bandwidth);
-  bind_run(
-      bind_struct(module, "MultiscalePlan", Field{"bandwidths", &MultiscalePlan::bandwidths},
-                  Field{"method", &MultiscalePlan::method}, Field{"alpha", &MultiscalePlan::alpha},
-                  Field{"confidence_level", &MultiscalePlan::confidence_level},
-                  Field{"filters", &MultiscalePlan::filters},
-                  Field{"influences", &MultiscalePlan::influences},
-                  Field{"aspect", &MultiscalePlan::aspect}, Field{"order", &MultiscalePlan::order},
-                  Field{"scores", &MultiscalePlan::scores}),
-      &Engine::multiscale);
+  bind_run(bind_struct(
+               module, "MultiscalePlan", Field{"bandwidths", &MultiscalePlan::bandwidths},
+               Field{"method", &MultiscalePlan::method}, Field{"alpha", &MultiscalePlan::alpha},
+               Field{"confidence_level", &MultiscalePlan::confidence_level},
+               Field{"filters", &MultiscalePlan::filters},
+               Field{"influences", &MultiscalePlan::influences},
+               Field{"aspect", &MultiscalePlan::aspect}, Field{"order", &MultiscalePlan::order},
+               Field{"scores", &MultiscalePlan::scores}, Field{"tuning", &MultiscalePlan::tuning}),
+           &Engine::multiscale);
 }
 
 }  // namespace breakstat::bindings

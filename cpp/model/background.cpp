@@ -73,19 +73,15 @@ Standardised Background::remove_from(Standardised data, View<Index> changes) con
   return data.followed_by(sizes_.standardise(adjust(data.values, changes).values));
 }
 
-double Background::inflation(const Products& products, Index from, Index at, Index to) const {
+double Background::inflation(const Products& products, Index from, View<double> contrast) const {
   if (empty()) return 1;
-  const double left = sizes_.worth(from, at);
-  const double right = sizes_.worth(at, to);
-  Vector difference(length_of(sums_));
-  for (Index j = 0; j < difference.size(); ++j) {
-    difference[j] = (sums_[j][to] - sums_[j][at]) / right - (sums_[j][at] - sums_[j][from]) / left;
-  }
-  return 1 + products.variance_of(difference) / (1 / left + 1 / right);
+  Vector overlap = Vector::Zero(size());
+  subtract_products<double>(from, contrast, {overlap.data(), size()});
+  return 1 + products.variance_of(overlap) / larger(sum_of_squares(contrast, 0.0), 1e-100);
 }
 
 Values Background::restore(View<double> residuals, Index order) const {
-  const Whitener noise(residuals, {order, order});
+  const Autoregression noise(residuals, {order, order});
   Values restored = copy_of(residuals);
   // Near a unit root, a column could be given any amount.
   const double most = dot(residuals.data(), residuals.data(), residuals.size());

@@ -86,9 +86,9 @@ class Background {
   // The sum of the first k values of a column, times the roots of the sizes.
   double running_sum(Index column, Index k) const { return sums_[column][k]; }
 
-  // The factor by which the error of the fit raises the variance of the difference between the
-  // means of x[from ... at) and x[at ... to).
-  double inflation(const Products& products, Index from, Index at, Index to) const;
+  // The factor by which the error of that fit raises the variance of a contrast, which has these
+  // values from this row on.
+  double inflation(const Products& products, Index from, View<double> contrast) const;
 
   // Each column has taken some of the noise with it, and with that some persistence. This gives
   // back as much as an autoregression of this order expects.

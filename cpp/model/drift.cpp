@@ -1,7 +1,7 @@
 #include "model/drift.hpp"
 
 #include "model/steps.hpp"
-#include "noise/autoregression.hpp"
+#include "noise/whitening.hpp"
 
 namespace breakstat {
 namespace {
@@ -94,8 +94,8 @@ Drift diagnose_drift(View<double> x, View<Index> changes) {
 
   // A random walk: steps with AR(1) noise raise the likelihood no more than they do by chance.
   const double gain = n * std::log(raw.differences / steps.innovations());
-  const bool wanders = persists && gain < bound / 2 + chance_gain_in_walk(n) * count;
-  if (wanders && line.reversion() < smaller(kAllowanceForLine * bound / n, kMostReversion))
+  const bool walks = persists && gain < bound / 2 + chance_gain_in_walk(n) * count;
+  if (walks && line.reversion() < smaller(kAllowanceForLine * bound / n, kMostReversion))
     return Drift::kRandomWalk;
 
   // A trend: the line fits clearly better than one step, or better than several steps once each
@@ -105,7 +105,21 @@ Drift diagnose_drift(View<double> x, View<Index> changes) {
   if (slopes && line.squares < one.squares && line.squares + handicap < steps.squares) {
     return Drift::kTrend;
   }
-  return wanders ? Drift::kRandomWalk : Drift::kNone;
+  return walks ? Drift::kRandomWalk : Drift::kNone;
+}
+
+bool wanders(View<double> around_level, View<double> around_lines) {
+  if (autocovariance(around_lines, 0) < kExactFit) return false;
+  if (diagnose_drift(standardise(around_level).values, {}) == Drift::kRandomWalk) return true;
+  // How many independent values would tell as much about the mean.
+  const auto n = static_cast<double>(around_level.size());
+  const auto effective_length = [n](View<double> x) {
+    return n * autocovariance(x, 0) / Autoregression(x, order_range(x.size())).long_run_variance();
+  };
+  // Half the 5% points of Dickey and Fuller (1979). They may widen for a long series, where
+  // stationary noise lies far above them, and must narrow for a short one, where it does not.
+  const double bound = smaller(std::clamp(n / 50, 7.0, 15.0), n / 7);
+  return effective_length(around_level) < bound && effective_length(around_lines) < 1.5 * bound;
 }
 
 double gain_of_further_change(View<double> x, Index change) {

@@ -1,6 +1,8 @@
 // Straight lines that bend or jump at the changes.
 #pragma once
 
+#include <optional>
+
 #include "model/stretch.hpp"
 
 namespace breakstat {
@@ -12,13 +14,56 @@ enum class Turn : std::uint8_t { kBend, kJump, kBoth };
 
 inline double line_at(const Line& line, double time) { return line.at(Line::Point(time)); }
 
-struct JoinedLines {
-  std::vector<Line> lines;  // One for each segment.
-  Values gains;             // For each change, the rise in the residual sum of squares without it.
+// A line at the time of a change.
+template <class T>
+struct LineEnd {
+  T level;
+  T slope;
+  double weight;  // The variances of its mean and of its slope, for values of variance 1.
+  double precision;
+  double reach;  // From its mean time to the change.
 };
 
-// Least squares, in time that is linear in the changes. `times` has one column.
-JoinedLines fit_lines(const Regressors& times, View<double> y, View<Index> changes,
-                      View<Turn> turns);
+// What the lines on both sides of a change tell about it.
+template <class T>
+struct Knot {
+  struct Estimate {
+    T value;
+    double information;
+
+    T moment() const { return value * information; }
+    T gain() const { return square(value) * information; }
+  };
+
+  Estimate bend;      // The difference of the slopes.
+  Estimate free;      // The jump, where each side has its own slope,
+  Estimate parallel;  // and where they share one.
+
+  Knot(const LineEnd<T>& left, const LineEnd<T>& right) {
+    const double weights = left.weight + right.weight;
+    const double lever = left.reach * left.precision + right.reach * right.precision;
+    bend = {right.slope - left.slope, 1 / (left.precision + right.precision)};
+    free = {right.level - left.level, 1 / (weights + square(left.reach) * left.precision +
+                                           square(right.reach) * right.precision)};
+    parallel = {free.value - bend.value * (lever * bend.information),
+                1 / (weights + square(left.reach - right.reach) * left.precision * right.precision *
+                                   bend.information)};
+  }
+
+  // The fall in the sum of squares from one line to two that meet.
+  T gain_of_bend() const { return parallel.gain() + bend.gain() - free.gain(); }
+};
+
+struct JoinedLines {
+  std::vector<Line> lines;  // One for each segment.
+  std::vector<Turn> turns;
+  Values gains;  // For each change, the rise in the residual sum of squares without it.
+};
+
+// Least squares, in time that is linear in the changes. `times` has one column. Each change is a
+// bend or a jump, or both where that lowers the sum of squares by `penalty` more. Without a penalty
+// all are jumps.
+JoinedLines fit_lines(const Regressors& times, View<double> y, const Sizes& sizes,
+                      View<Index> changes, std::optional<double> penalty);
 
 }  // namespace breakstat

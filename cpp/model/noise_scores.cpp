@@ -3,7 +3,7 @@
 #include "model/outliers.hpp"
 #include "model/stretch.hpp"
 #include "noise/autocovariance.hpp"
-#include "noise/loudness.hpp"
+#include "noise/local_scale.hpp"
 #include "noise/quantile.hpp"
 
 namespace breakstat {
@@ -31,10 +31,9 @@ Values run_lattice(View<double> x, View<double> reflections, const Visit& visit)
 // Turns loud stretches down to the usual spread, and then clips.
 void tame(Values& x, double deviations) {
   constexpr Index kReach = 7;
-  Energies<double> energies;
-  energies.measure(x);
-  const auto loudness = energies.loudness();
-  for (Index t = 0; t < length_of(x); ++t) x[t] /= sqrt(loudness.around(t, kReach));
+  const Values energies = running_energies(x);
+  const LocalScale scale(energies);
+  for (Index t = 0; t < length_of(x); ++t) x[t] /= sqrt(scale.around(t, kReach));
   const double bound = deviations * sqrt(autocovariance(x, 0));
   for (double& value : x) value = std::clamp(value, -bound, bound);
 }

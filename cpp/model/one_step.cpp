@@ -1,6 +1,6 @@
 #include "model/one_step.hpp"
 
-#include "noise/loudness.hpp"
+#include "noise/local_scale.hpp"
 
 namespace breakstat {
 namespace {
@@ -55,12 +55,11 @@ double step_evidence(View<double> centred, Index change, Index order, bool wild)
 Values OneStep::loudness(Index order) const {
   const Values innovations = fit_wild(residuals(), order, 0).innovations;
   const Index n = length_of(innovations);
-  Energies<double> energies;
-  energies.measure(innovations);
+  const Values energies = running_energies(innovations);
   return tabulate(n + 1, [&](Index k) {
     const Index from = std::max<Index>(std::min(k, location()) - kNearChange, 0);
     const Index to = std::min<Index>(std::max(k, location()) + kNearChange, n);
-    const double ratio = energies.loudness().within(from, to);
+    const double ratio = LocalScale(energies).within(from, to);
     // In a loud stretch few values count, so its variance is uncertain, and the step hides some.
     return ratio * sqrt(larger(ratio / kChanceLoudness, 1.0));
   });

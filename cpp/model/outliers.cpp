@@ -8,18 +8,33 @@ namespace {
 
 // More values than one in twenty are no outliers, but a part of the noise.
 constexpr Index kValuesPerOutlier = 20;
+// Spikes may be more, as they come in runs. Beyond one in seven they are a second mode.
+constexpr Index kValuesPerSpike = 7;
 
-double median_of_five(const double* x) {
-  const double low = larger(smaller(x[0], x[1]), smaller(x[2], x[3]));
-  const double high = smaller(larger(x[0], x[1]), larger(x[2], x[3]));
-  return larger(smaller(low, high), smaller(larger(low, high), x[4]));
+constexpr Index kShortestTransient = 3;
+
+// By a network of comparisons, which is free of branches.
+template <Index kWidth>
+double median_of(const double* x) {
+  std::array<double, kWidth> sorted;
+  std::copy_n(x, kWidth, sorted.begin());
+#pragma GCC unroll 8
+  for (Index i = 1; i < kWidth; ++i) {
+#pragma GCC unroll 8
+    for (Index j = i; j > 0; --j) {
+      const double low = smaller(sorted[j - 1], sorted[j]);
+      sorted[j] = larger(sorted[j - 1], sorted[j]);
+      sorted[j - 1] = low;
+    }
+  }
+  return sorted[kWidth / 2];
 }
 
 // Of x[t - reach ... t + reach]. Next to an end the window moves inwards.
 double running_median(View<double> x, Index t, Index reach) {
   const Index width = std::min(2 * reach + 1, x.size());
   const double* const window = &x[std::clamp<Index>(t - reach, 0, x.size() - width)];
-  return width == 5 ? median_of_five(window) : median({window, window + width});
+  return median({window, window + width});
 }
 
 // Each value's distance from the median around it, halved.
@@ -29,42 +44,69 @@ Values distances_from_median(View<double> x, Index reach) {
   };
   Values distances;
   reserve_long(distances, x.size());
-  if (reach == 2) {  // The usual case, free of branches.
-    extend(distances, 2, distance);
-    extend(distances, x.size() - 2,
-           [x](Index t) { return abs(half_difference(x[t], median_of_five(&x[t - 2]))); });
-  }
+  extend(distances, std::min(reach, x.size()), distance);
+  const auto extend_quickly = [&](auto known) {
+    extend(distances, x.size() - known, [=](Index t) {
+      return abs(half_difference(x[t], median_of<2 * known + 1>(&x[t - known])));
+    });
+  };
+  if (reach == 2) extend_quickly(std::integral_constant<Index, 2>());
+  if (reach == 3) extend_quickly(std::integral_constant<Index, 3>());
   extend(distances, x.size(), distance);
   return distances;
 }
 
-// The distance beyond which a value is a spike.
-double spike_bound(View<double> x, Values distances) {
+// The distance beyond which a value may be a spike.
+double spike_bound(View<double> x) {
   Values moves =
       tabulate(x.size() - 1, [x](Index t) { return abs(half_difference(x[t + 1], x[t])); });
   // Those of size 0 say nothing about the scale of counts.
   moves.erase(std::remove(moves.begin(), moves.end(), 0.0), moves.end());
   if (moves.empty()) return HUGE_VAL;
-  constexpr double kGross = 5;    // Deviations, which one normal value in a million reaches.
-  constexpr double kApart = 1.9;  // Just below 2, at which counts would tie.
-  const double common =
-      order_statistic(distances, x.size() - 1 - std::max<Index>(x.size() / kValuesPerOutlier, 1));
-  return larger(kGross * kQuartileToDeviation / sqrt(2.0) * median(std::move(moves)),
-                kApart * common);
+  return kGrossDeviations * kQuartileToDeviation / sqrt(2.0) * median(std::move(moves));
 }
 
+// The values beyond the bound, and the runs that they come in.
+struct Spikes {
+  Index count = 0;
+  Index runs = 0;
+
+  Spikes(View<double> distances, double bound) {
+    for (Index t = find_at_least(distances, bound); t < distances.size();
+         t = find_at_least(distances, bound, t + 1)) {
+      ++count;
+      runs += t == 0 || distances[t - 1] < bound ? 1 : 0;
+    }
+  }
+};
+
 // Spikes that fall together by chance would be all that is left of them, and look like a segment.
-// So the median reaches far enough that they next to never fill half of its window.
-Index reach_for_spikes(Index count, Index n) {
+// So the median reaches far enough that their runs next to never fill half of its window.
+Index reach_for(const Spikes& spikes, Index n) {
+  constexpr Index kFewestRuns = 4;  // Fewer runs of three values may as well be short segments.
   constexpr double kRare = 0.01;
-  const double share = static_cast<double>(count) / static_cast<double>(n);
   Index reach = 2;
-  // n C(2 reach, reach) share^(reach + 1) clusters are expected.
-  for (double expected = 6 * static_cast<double>(n) * std::pow(share, 3); expected > kRare;
+  if (spikes.runs < kFewestRuns) return reach;
+  const double share = static_cast<double>(spikes.count) / static_cast<double>(n);
+  // runs C(2 reach, reach) share^reach clusters are expected.
+  for (double expected = 6 * static_cast<double>(spikes.runs) * square(share); expected > kRare;
        ++reach) {
     expected *= share * static_cast<double>(4 * reach + 2) / static_cast<double>(reach + 1);
   }
-  return reach;
+  return reach * spikes.count / spikes.runs;
+}
+
+// An end that runs off in several large moves of one sign is a transient, and not a spike.
+std::pair<Index, Index> between_transients(View<double> x, double bound) {
+  const auto length_from = [&](Index end, Index direction) {
+    const auto move = [&](Index i) {
+      return half_difference(x[end + direction * i], x[end + direction * (i + 1)]);
+    };
+    Index moves = 0;
+    while (moves + 1 < x.size() && move(moves) * std::copysign(1.0, move(0)) > bound / 2) ++moves;
+    return moves < kShortestTransient ? 0 : moves;
+  };
+  return {length_from(0, 1), x.size() - length_from(x.size() - 1, -1)};
 }
 
 // The locations of the few moves that are far larger than usual.
@@ -88,15 +130,17 @@ Indices find_leaps(View<double> x) {
 Values remove_spikes(View<double> x) {
   Values cleaned = copy_of(x);
   if (x.size() < 5) return cleaned;
-  Values distances = distances_from_median(x, 2);
-  const double bound = spike_bound(x, distances);
-  const Index count =
-      std::count_if(distances.begin(), distances.end(), [bound](double d) { return d > bound; });
-  const Index reach = reach_for_spikes(count, x.size());
-  if (reach > 2) distances = distances_from_median(x, reach);
-  for (Index t = 0; t < x.size(); ++t) {
+  const double bound = spike_bound(x);
+  const Index most = std::max<Index>(x.size() / kValuesPerSpike, 1);
+  const Spikes spikes(distances_from_median(x, 3), bound);
+  if (spikes.count == 0 || spikes.count > most) return cleaned;
+  const Index reach = reach_for(spikes, x.size());
+  const Values distances = distances_from_median(x, reach);
+  if (Spikes(distances, bound).count > most) return cleaned;
+  const auto [first, last] = between_transients(x, bound);
+  for (Index t = first; t < last; ++t) {
     // The median of five would turn a shock and its decay into a plateau.
-    if (distances[t] > bound) cleaned[t] = running_median(x, t, std::max<Index>(reach, 5));
+    if (distances[t] >= bound) cleaned[t] = running_median(x, t, std::max<Index>(reach, 5));
   }
   return cleaned;
 }
@@ -113,6 +157,7 @@ Standardised remove_spikes(View<double> x, const Background& background) {
     left = background.adjust(data, leaps).values;
   }
   const Values cleaned = remove_spikes(left);
+  if (cleaned == left) return given;
   for (Index t = 0; t < x.size(); ++t) data[t] += cleaned[t] - left[t];
   Standardised result = standardise(data);
   result.centre = given.centre + given.unit * result.centre;

@@ -35,11 +35,11 @@ void partial_out(const Targets& targets, const Regressors& own, const Sizes& siz
   poll_interrupt_after((to - from + count) * count);
   if (own.empty()) return;
 
-  const Stretch<Eigen::Dynamic> fit(own, targets.back(), from, to);
+  const Stretch<Eigen::Dynamic> fit(own, targets.back(), from, to, sizes);
   Matrix moments(length_of(own), count);
   for (Index i = 0; i < length_of(own); ++i) {
     for (Index j = 0; j < count; ++j) {
-      moments(i, j) = centred_product(own[i], fit.centre[i], targets[j], means[j], from, to);
+      moments(i, j) = centred_moment(own[i], fit.centre[i], targets[j], means[j], from, to, sizes);
     }
   }
   const Matrix slopes = Products(fit.products).inverse().lazyProduct(moments);
@@ -89,6 +89,7 @@ SharedFit fit_generalised(View<double> y, Regressors shared, Regressors own, Vie
   for (Values& column : own) whiten<double>(column, filter);
   for (Values& column : shared) {
     whiten<double>(column, filter);
+    if (!sizes.even()) column = sizes.times_roots(column);
     for_each_segment(changes, y.size(), [&](Index from, Index to) {
       std::fill_n(&column[from], std::min(filter.size(), to - from), 0.0);
     });

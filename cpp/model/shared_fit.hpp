@@ -2,7 +2,7 @@
 // coefficients of some other columns (Frisch and Waugh 1933).
 #pragma once
 
-#include "model/sizes.hpp"
+#include "model/stretch.hpp"
 
 namespace breakstat {
 
@@ -14,13 +14,12 @@ struct SharedFit {
   void subtract(const Regressors& shared, Span<double> y) const;
 };
 
-// For shared columns that are orthonormal. Uneven sizes go without own columns and without a
-// filter.
+// For shared columns that are orthonormal. They and y are multiplied by the roots of the sizes.
 SharedFit fit_orthonormal(View<double> y, const Regressors& shared, const Regressors& own,
                           View<Index> changes, const Sizes& sizes);
 
 // Generalised least squares, under an autoregression with these coefficients. The first values of
-// each segment only start its filter.
+// each segment only start its filter. Nothing is multiplied by the roots yet.
 SharedFit fit_generalised(View<double> y, Regressors shared, Regressors own, View<Index> changes,
                           View<double> filter, const Sizes& sizes = kEvenSizes);
 

@@ -3,9 +3,15 @@
 #pragma once
 
 #include "model/standardise.hpp"
-#include "model/stretch.hpp"
+#include "runtime/lanes.hpp"
 
 namespace breakstat {
+
+// Measuring from the first value makes the mean of a constant stretch exact.
+inline double mean_of_stretch(View<double> x, Index from, Index to) {
+  const double offset = sum_along(from, to, [x, first = x[from]](Index t) { return x[t] - first; });
+  return x[from] + offset / static_cast<double>(to - from);
+}
 
 class Sizes {
  public:
@@ -17,6 +23,22 @@ class Sizes {
   // Their mean square is 1.
   View<double> roots() const { return roots_; }
   double root(Index t) const { return even() ? 1 : roots_[t]; }
+
+  // Calls body(root) with a function like that, which costs a loop nothing where the sizes are
+  // even.
+  template <class Body>
+  auto with_roots(const Body& body) const {
+    if (even()) return body([](Index /*t*/) { return 1.0; });
+    return body([roots = roots()](Index t) { return roots[t]; });
+  }
+
+  template <class Term>
+  double weighted_sum(Index from, Index to, const Term& term) const {
+    poll_interrupt_after(to - from);
+    return with_roots([=](auto root) {
+      return sum_along(from, to, [=](Index t) { return square(root(t)) * term(t); });
+    });
+  }
 
   // How many usual values x[from ... to) is worth.
   double worth(Index from, Index to) const {

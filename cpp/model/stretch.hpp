@@ -1,21 +1,19 @@
 // Least squares within one stretch of a series.
 #pragma once
 
-#include "runtime/lanes.hpp"
+#include "model/sizes.hpp"
 #include "runtime/matrix.hpp"
 
 namespace breakstat {
 
-// Measuring from the first value makes the mean of a constant stretch exact.
-inline double mean_of_stretch(View<double> x, Index from, Index to) {
-  const double offset = sum_along(from, to, [x, first = x[from]](Index t) { return x[t] - first; });
-  return x[from] + offset / static_cast<double>(to - from);
-}
-
-inline double centred_product(View<double> a, double a_mean, View<double> b, double b_mean,
-                              Index from, Index to) {
+// The weighted product of a column with a series that is multiplied by the roots of its sizes.
+inline double centred_moment(View<double> x, double centre, View<double> y, double level,
+                             Index from, Index to, const Sizes& sizes) {
   poll_interrupt_after(to - from);
-  return sum_along(from, to, [=](Index t) { return (a[t] - a_mean) * (b[t] - b_mean); });
+  return sizes.with_roots([=](auto root) {
+    return sum_along(from, to,
+                     [=](Index t) { return root(t) * (x[t] - centre) * (y[t] - level * root(t)); });
+  });
 }
 
 // The fit of a level and the slopes of `kColumns` regressors. Everything is measured from the
@@ -40,25 +38,41 @@ struct Stretch {
         moments(centre),
         slopes(centre) {}
 
-  Stretch(const Regressors& x, View<double> y, Index from, Index to) : Stretch(length_of(x)) {
+  // With uneven sizes, y is multiplied by their roots and x is not.
+  Stretch(const Regressors& x, View<double> y, Index from, Index to,
+          const Sizes& sizes = kEvenSizes)
+      : Stretch(length_of(x)) {
     if (from >= to) return;
-    count = static_cast<double>(to - from);
-    level = mean_of_stretch(y, from, to);
-    for (Index i = 0; i < length_of(x); ++i) {
-      centre[i] = mean_of_stretch(x[i], from, to);
-      moments[i] = centred_product(x[i], centre[i], y, level, from, to);
+    count = sizes.worth(from, to);
+    level = sizes.level(y, from, to);
+    for (Index i = 0; i < centre.size(); ++i) {
+      const View<double> own = x[i];
+      centre[i] = own[from] +
+                  sizes.weighted_sum(from, to, [=](Index t) { return own[t] - own[from]; }) / count;
+      moments[i] = centred_moment(own, centre[i], y, level, from, to, sizes);
       for (Index j = 0; j <= i; ++j) {
-        products(i, j) = products(j, i) =
-            centred_product(x[i], centre[i], x[j], centre[j], from, to);
+        products(i, j) = products(j, i) = sizes.weighted_sum(
+            from, to, [own, a = centre[i], other = View<double>(x[j]), b = centre[j]](Index t) {
+              return (own[t] - a) * (other[t] - b);
+            });
       }
     }
     solve();
   }
 
+  // Writes the residuals of such a fit.
+  static void remove(const Regressors& x, View<double> y, Index from, Index to, const Sizes& sizes,
+                     Span<double> residuals) {
+    const Stretch fit(x, y, from, to, sizes);
+    sizes.with_roots([&](auto root) {
+      for (Index t = from; t < to; ++t) residuals[t - from] = y[t] - root(t) * fit.at_row(x, t);
+    });
+  }
+
   void solve() {
     if constexpr (kColumns == 1) {
       slopes[0] = products(0, 0) > 0 ? moments[0] / products(0, 0) : 0;
-    } else {
+    } else if constexpr (kColumns != 0) {
       slopes = solve_normal_equations(products, moments).coefficients;
     }
   }
@@ -99,14 +113,8 @@ double gain_of_parting(const Stretch<kColumns>& left, const Stretch<kColumns>& r
   return left.distance(left, both) + right.distance(right, both);
 }
 
-// Calls body(kColumns) with 1 for a single regressor, whose fit then needs no allocation.
-template <class Body>
-auto with_columns(const Regressors& x, const Body& body) {
-  if (x.size() == 1) return body(std::integral_constant<int, 1>());
-  return body(std::integral_constant<int, Eigen::Dynamic>());
-}
-
 // What is left when each segment has a fit of its own.
-Values remove_fits(const Regressors& x, View<double> y, View<Index> changes);
+Values remove_fits(const Regressors& x, View<double> y, View<Index> changes,
+                   const Sizes& sizes = kEvenSizes);
 
 }  // namespace breakstat

@@ -21,6 +21,13 @@ double measure_clustering(View<double> residuals, double levels) {
   return sum * sqrt(n / larger(squares, 1.0));
 }
 
+double missed_memory(View<double> innovations, double levels) {
+  const double clustering = larger(measure_clustering(innovations, levels), 0.0);
+  const double first =
+      clustering * sqrt((1 - square(kFading)) / static_cast<double>(innovations.size()));
+  return 1 + 2 * first / (1 - kFading);
+}
+
 void lengthen_memory(NoiseModel& model, double clustering) {
   if (clustering <= 0) return;
   constexpr double kStrongest = 0.3;

@@ -9,6 +9,9 @@ namespace breakstat {
 // The correlation of that shape, in standard errors. `levels` were taken out of the residuals.
 double measure_clustering(View<double> residuals, double levels);
 
+// The long-run variance that such a correlation gives to innovations, over their variance.
+double missed_memory(View<double> innovations, double levels);
+
 // Independent scores pass this about once in a hundred times.
 constexpr double kClearClustering = 2.5;
 

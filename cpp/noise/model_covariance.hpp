@@ -26,41 +26,4 @@ void model_autocovariances(const YuleWalker<T>& model, Index most, std::vector<T
   }
 }
 
-// The variance of sums of neighbouring values, and of the difference of two neighbouring means.
-template <class T>
-class SumVariance {
- public:
-  void set_independent(T variance) {
-    table_.assign(1, T(0.0));
-    slope_ = variance;
-  }
-
-  void set(const YuleWalker<T>& model, Index longest) {
-    model_autocovariances(model, longest, table_);
-    slope_ = std::exchange(table_[0], T(0.0));
-    for (Index count = 1; count < length_of(table_); ++count) {
-      const T covariance = std::exchange(table_[count], table_[count - 1] + slope_);
-      slope_ += covariance + covariance;
-    }
-  }
-
-  T of_sum(Index count) const {
-    const Index known = std::min(count, length_of(table_) - 1);
-    return table_[known] + slope_ * static_cast<double>(count - known);
-  }
-
-  T of_mean_difference(Index left, Index right) const {
-    const auto l = static_cast<double>(left);
-    const auto r = static_cast<double>(right);
-    const double inverse = 1 / (l * r);
-    const T variance =
-        (of_sum(left) * r + of_sum(right) * l) * ((l + r) * inverse) - of_sum(left + right);
-    return larger(variance * inverse, T(kVarianceFloor / (l + r)));
-  }
-
- private:
-  std::vector<T> table_;
-  T slope_{0.0};
-};
-
 }  // namespace breakstat

@@ -7,6 +7,9 @@ namespace breakstat {
 
 constexpr double kQuartileToDeviation = 1.482602218505602;  // Of a normal distribution.
 
+// One normal value in a million lies so many deviations out.
+constexpr double kGrossDeviations = 5;
+
 // Halves cannot overflow when they are subtracted.
 inline double half_difference(double a, double b) { return 0.5 * a - 0.5 * b; }
 

@@ -2,8 +2,7 @@
 // the ends of a persistent series for jumps.
 #pragma once
 
-#include "noise/filter.hpp"
-#include "noise/model_covariance.hpp"
+#include "noise/autoregression.hpp"
 
 namespace breakstat {
 
@@ -52,17 +51,24 @@ void whiten(Span<T> x, View<double> coefficients) {
 
 Values whitened(View<double> x, View<double> coefficients);
 
-// The fit whose order minimises AIC.
-struct Whitener {
-  Whitener() = default;
-  Whitener(View<double> residuals, OrderRange orders);
+// The fit whose order minimises the deviance plus a penalty for each lag. That of AIC is 2.
+struct Autoregression {
+  Autoregression() = default;
+  Autoregression(View<double> residuals, OrderRange orders, double penalty = 2);
 
   Index order() const { return length_of(coefficients); }
+  double persistence() const;  // The sum of the coefficients.
   double long_run_variance() const;
 
-  // AIC, up to a constant. `grain` is added to the variance of the innovations.
-  double deviance(double grain = 0) const;
+  // AIC, up to a constant.
+  double deviance() const;
 
+  // The first values have shorter predictors, and are scaled to the variance of the others. The
+  // second is what the exact likelihood charges for that.
+  Values innovations(View<double> x) const;
+  double log_determinant() const;
+
+  Values reflections;
   Values coefficients;
   double variance = 0;
   Index n = 0;

@@ -40,6 +40,25 @@ struct Method {
   bool assumes_independence() const {
     return scheme == Scheme::kPermutation || scheme == Scheme::kBootstrap;
   }
+  bool uses_blocks() const {
+    return scheme == Scheme::kBlock || scheme == Scheme::kBlockPermutation;
+  }
+
+  // The same with this block length, if it has blocks.
+  Method with_length(Index chosen) const {
+    Method fixed = *this;
+    if (uses_blocks()) fixed.length = chosen;
+    return fixed;
+  }
+
+  // The nearest method for resamples of any size.
+  Method with_replacement() const {
+    Method drawn = *this;
+    drawn.wild = false;
+    if (scheme == Scheme::kPermutation) drawn.scheme = Scheme::kBootstrap;
+    if (scheme == Scheme::kBlockPermutation) drawn.scheme = Scheme::kBlock;
+    return drawn;
+  }
 };
 
 // The user's `long_run_variance`. At most one is set; with neither, the method picks.

@@ -25,7 +25,7 @@ NullModel::NullModel(const Method& method, const Model& model, Index size, NullL
     : method_(method), model_(&model), limit_(std::move(limit)), background_(background) {
   if (!method.resamples()) return;
   if (is(Scheme::kSieve)) tuning_ = method.order ? *method.order : model.choose_order();
-  if (uses_blocks()) tuning_ = method.length ? *method.length : model.choose_block_length();
+  if (method_.uses_blocks()) tuning_ = method.length ? *method.length : model.choose_block_length();
   resampler_ = remove_background(make_resampler(model, size, extras), background);
 }
 
@@ -33,8 +33,7 @@ std::vector<NullModel> NullModel::for_channels(Method method,
                                                const std::vector<NullSource>& sources, Index size,
                                                const NullLaw& limit) {
   // Signs leave each channel its own order. Blocks are as long as any channel needs them.
-  const bool chooses_length = !method.length && (method.scheme == Scheme::kBlock ||
-                                                 method.scheme == Scheme::kBlockPermutation);
+  const bool chooses_length = !method.length && method.uses_blocks();
   Index head = 0;
   for (const NullSource& source : sources) {
     if (chooses_length)
@@ -62,6 +61,17 @@ NullModel NullModel::join(std::vector<NullModel> channels) {
   }
   joint.resampler_ = share_draws(std::move(resamplers));
   return std::move(joint);
+}
+
+NullModel NullModel::of_innovations(Method method, const Regressors& channels, Index size) {
+  method.order = 0;
+  const auto models = tabulate(length_of(channels),
+                               [&](Index c) { return std::make_shared<NoChange>(channels[c]); });
+  const auto sources =
+      tabulate(length_of(models), [&](Index c) { return NullSource{models[c].get()}; });
+  NullModel joint = join(for_channels(method, sources, size));
+  joint.model_ = nullptr;
+  return joint;
 }
 
 ResamplerPtr NullModel::make_resampler(const Model& model, Index size, const SieveExtras& extras) {
@@ -102,19 +112,10 @@ Values NullModel::innovations(double unit) const {
   return errors;
 }
 
-Method NullModel::with_replacement() const {
-  Method method = method_;
-  method.wild = false;
-  if (uses_blocks()) method.length = tuning_;
-  if (is(Scheme::kPermutation)) method.scheme = Scheme::kBootstrap;
-  if (is(Scheme::kBlockPermutation)) method.scheme = Scheme::kBlock;
-  return method;
-}
-
 Studentisers NullModel::known_variance(double variance) const {
   double drawn = sieve_variance_;
   if (resampler_ && !is(Scheme::kSieve))
-    drawn = block_moments(model_->pool(), uses_blocks() ? tuning_ : 1).variance;
+    drawn = block_moments(model_->pool(), method_.uses_blocks() ? tuning_ : 1).variance;
   return {Studentiser::known(variance, true), Studentiser::known(drawn, false)};
 }
 
@@ -146,7 +147,7 @@ Studentisers NullModel::long_run_variance(const Standardised& scores,
   Studentisers own = fitted;
   if (method_.assumes_independence()) {
     own = sample_variance(n / (n - 1));
-  } else if (uses_blocks() && !only_shuffles()) {
+  } else if (method_.uses_blocks() && !only_shuffles()) {
     own.data = own.resamples = Studentiser::blocks(tuning_, 1);
   } else if (is(Scheme::kBlockPermutation)) {
     own.data = own.resamples =

@@ -48,6 +48,10 @@ class NullModel {
   // All channels get the same draws, and follow one another in a resample.
   static NullModel join(std::vector<NullModel> channels);
 
+  // The same for channels that have been whitened, so that a sieve needs no lags. It serves only to
+  // resample.
+  static NullModel of_innovations(Method method, const Regressors& channels, Index size);
+
   // Null for the asymptotic method.
   const Resampler* resampler() const { return resampler_.get(); }
 
@@ -57,9 +61,6 @@ class NullModel {
   // For a check of a sieve: what an autoregression of its order leaves of the model's residuals,
   // times this unit. The first few are NaN. Other methods give nothing.
   Values innovations(double unit) const;
-
-  // This method with its block length fixed, for resamples of any size.
-  Method with_replacement() const;
 
   // The studentisers for a variance that the user knows, given on the scale of the scores. A
   // resample is divided by the variance of its own law.
@@ -96,7 +97,7 @@ class NullModel {
     return verdict;
   }
 
- private:
+  // The same law for a statistic of the data that is known.
   template <template <class> class Statistic, class Design>
   NullLaw law_of(const Design& design, const Studentiser& studentiser, double observed, Ties ties,
                  const Job& job) const {
@@ -112,12 +113,12 @@ class NullModel {
     return law_for(observed, ties, in_doubles(), job);
   }
 
+ private:
   bool suits_floats(Ties ties, const Job& job) const;
   NullLaw law_in_floats(double observed, Ties ties, const FloatStatistic& statistic,
                         const std::function<GroupStatistic()>& in_doubles, const Job& job) const;
 
   bool is(Scheme scheme) const { return method_.scheme == scheme; }
-  bool uses_blocks() const { return is(Scheme::kBlock) || is(Scheme::kBlockPermutation); }
   bool only_shuffles() const {
     return (is(Scheme::kPermutation) || is(Scheme::kBlockPermutation)) && background_.empty() &&
            background_.sizes().even();

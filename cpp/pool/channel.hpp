@@ -1,9 +1,9 @@
 // One series of scores, with its background and a model of its noise.
 #pragma once
 
+#include "model/one_step.hpp"
 #include "null/null_model.hpp"
-#include "segment/pilot.hpp"
-#include "segment/setting.hpp"
+#include "segment/trend.hpp"
 
 namespace breakstat {
 
@@ -11,11 +11,12 @@ namespace breakstat {
 struct Track {
   View<double> values;
   const Influences* influences;
-  bool with_line = false;
+  Trend trend = Trend::kNone;
   View<double> counts{};           // Sample sizes.
   const Season* season = nullptr;  // Where it is known already.
   Index owner = 0;                 // The channel of the input that it tells of.
   bool may_cluster = false;
+  bool in_coefficients = false;
 };
 
 // It refers to itself, and so stays where it is made. One of the two fits completes it.
@@ -27,8 +28,9 @@ struct Channel {
   // Takes the background out of `data`. The step lies where the weights, if any, put it.
   void fit_one_change(const Method& method, View<double> weights = {},
                       const ScoreFunction& scores = {});
-  // Takes the spikes out of `data`. It is one of this many channels.
-  void fit_many_changes(const Method& method, Index channels);
+  // Takes the spikes out of `data`, and searches it.
+  void fit_many_changes(SearchOptions options);
+  ChannelFit fit_with(const Indices& changes) const { return {found->search.problem, changes}; }
 
   // What the test for any change reads, and what it knows of the noise.
   View<double> scores() const { return step ? View<double>(data.values) : clear->series(); }
@@ -40,10 +42,10 @@ struct Channel {
   Track track;
   Standardised data;
   Setting setting;
-  Background background;
+  Background background;  // Only for one change.
   std::unique_ptr<DoubtedStep> step;
-  std::unique_ptr<StepFit> pilot;
-  std::unique_ptr<StepFit> clear;  // The changes that are beyond doubt.
+  std::unique_ptr<TrendSearch> found;
+  std::unique_ptr<ChannelFit> clear;  // The changes that are beyond doubt.
   double clustering = 0;
 };
 

@@ -3,7 +3,7 @@
 #include <numeric>
 #include <utility>
 
-#include "noise/loudness.hpp"
+#include "noise/local_scale.hpp"
 #include "noise/whitening.hpp"
 
 namespace breakstat {
@@ -41,7 +41,7 @@ struct Swings {
     Values energies = zeros(n + 1);
     for (Values& column : columns) {
       poll_interrupt();
-      const Whitener noise(column, order_range(n));
+      const Autoregression noise(column, order_range(n));
       whiten<double>(column, noise.coefficients);
       const double gain = sqrt(larger(noise.variance, kVarianceFloor) /
                                larger(noise.long_run_variance(), kVarianceFloor));
@@ -54,11 +54,9 @@ struct Swings {
     }
     // Nor is a stretch in which all are loud.
     std::partial_sum(energies.begin(), energies.end(), energies.begin());
-    const Loudness<InRow<double>> loudness{
-        {energies.data()}, larger(energies[n] / static_cast<double>(n), kVarianceFloor), n};
+    const LocalScale scale(energies);
     constexpr Index kReach = 3;
-    const Values damping =
-        tabulate(n, [&](Index t) { return 1 / sqrt(loudness.around(t, kReach)); });
+    const Values damping = tabulate(n, [&](Index t) { return 1 / sqrt(scale.around(t, kReach)); });
     for (Index c = 0; c < length_of(columns); ++c) {
       double smooth = 0;
       for (Index t = 0; t < n; ++t)

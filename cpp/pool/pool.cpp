@@ -3,8 +3,16 @@
 #include "noise/clustering.hpp"
 
 namespace breakstat {
+namespace {
 
-Pool::Pool(const Tracks& tracks, View<Index> kept, const Fit& fit) : tracks_(tracks) {
+double rise(View<double> x, const Sizes& sizes, const Contrast& step) {
+  return sizes.level(x, step.at, step.to) - sizes.level(x, step.from, step.at);
+}
+
+}  // namespace
+
+Pool::Pool(const Tracks& tracks, View<Index> kept, const FitChannel& fit)
+    : tracks_(tracks), trends_(tracks.trends()) {
   for (Index i = 0; i < length_of(tracks.all()); ++i) add(tracks.all()[i], i, kept, fit);
   if (tracks.inputs() == 1 || size() == 1) return;
   const double length = effective_length();
@@ -33,10 +41,11 @@ double Pool::effective_length() const {
       static_cast<double>(energies.size()));
 }
 
-void Pool::add(const Track& track, Index number, View<Index> kept, const Fit& fit) {
+void Pool::add(const Track& track, Index number, View<Index> kept, const FitChannel& fit) {
   poll_interrupt();
   auto channel = std::make_unique<Channel>(track, kept);
   fit(*channel);
+  if (Trend& trend = trends_[track.owner]; trend == Trend::kAuto) trend = channel->found->trend;
   tolerance_ = larger(tolerance_, channel->data.tolerance);
   if (size() == 1 && channels_[0]->data.constant()) {
     channels_.clear();
@@ -47,7 +56,7 @@ void Pool::add(const Track& track, Index number, View<Index> kept, const Fit& fi
   numbers_.push_back(number);
 }
 
-void Pool::separate_factors(View<Index> kept, const Fit& fit) {
+void Pool::separate_factors(View<Index> kept, const FitChannel& fit) {
   const std::vector<Track>& tracks = tracks_.all();
   const Index n = tracks[0].values.size();
   Regressors series(tracks.size(), zeros(n));
@@ -78,8 +87,6 @@ void Pool::separate_factors(View<Index> kept, const Fit& fit) {
   common_season_ = season();
   Track common = tracks[0];
   common.season = &common_season_;
-  common.with_line =
-      std::any_of(tracks.begin(), tracks.end(), [](const Track& track) { return track.with_line; });
   channels_.clear();
   numbers_.clear();
   constexpr double kLeastOwn = 1e-7;  // Of a duplicate, less than this is left.
@@ -121,6 +128,30 @@ std::vector<NullModel> Pool::null_models(const Method& method) const {
   sources.reserve(size());
   for (const auto& channel : channels_) sources.push_back(channel->source());
   return NullModel::for_channels(method, sources, channels_[0]->scores().size());
+}
+
+Fit Pool::fit_without_changes(const Tuning& tuning) const {
+  std::vector<ChannelFit> fits;
+  fits.reserve(size());
+  for (const auto& channel : channels_) fits.push_back(channel->fit_with({}));
+  return {std::move(fits), scan_pooling(), tuning, true};
+}
+
+Fit Pool::fit_candidates(const Tuning& tuning, double bar) const {
+  const Pooling pooling = scan_pooling();
+  const Values scores = tabulate(
+      size(), [&](Index c) { return channels_[c]->found->search.evidence - pooling.handicap(c); });
+  bar = smaller(bar, value_range(scores).second);
+  Fit fit = fit_without_changes(tuning);
+  std::vector<Candidate> candidates;
+  for (Index c = 0; c < size(); ++c) {
+    for (const Index at : channels_[c]->found->search.changes) {
+      if (scores[c] >= bar) candidates.push_back({at, scores[c]});
+    }
+  }
+  if (size() > 1) candidates.push_back(fit.best_split(0, fit.n()));
+  fit.add(std::move(candidates));
+  return fit;
 }
 
 Season Pool::season() const {
@@ -170,6 +201,29 @@ Values Pool::shares(View<double> sizes, View<double> variances) const {
   const double total = total_of<double>(shares);
   for (double& share : shares) share = total > 0 ? share / total : 0;
   return shares;
+}
+
+Values Pool::shares(const Fit& fit, Index change) const {
+  Values sizes = fit.sizes(change);
+  for (Index c = 0; c < size(); ++c) {
+    sizes[c] = std::copysign(
+        sizes[c], rise(fit[c].series(), channels_[c]->setting.sizes, fit.contrast(change)));
+  }
+  return shares(sizes,
+                tabulate(size(), [&](Index c) { return fit[c].noise().long_run_variance(); }));
+}
+
+Values Pool::shares_of_variance(View<Index> changes) const {
+  const Index n = channels_[0]->scores().size();
+  return tabulate(changes.size(), [&](Index j) {
+    const Contrast step = contrast_among(changes, j, n);
+    const double worth =
+        1 / (1 / static_cast<double>(step.left()) + 1 / static_cast<double>(step.right()));
+    const auto squared = [&](Index c) {
+      return square(rise(channels_[c]->scores(), channels_[c]->setting.sizes, step));
+    };
+    return sum_over(0, size(), squared) * worth / static_cast<double>(n * size());
+  });
 }
 
 }  // namespace breakstat

@@ -9,11 +9,11 @@ namespace breakstat {
 
 class Pool {
  public:
-  using Fit = std::function<void(Channel&)>;
+  using FitChannel = std::function<void(Channel&)>;
 
   // A channel for each track that is not constant, and for each common factor. There is at least
   // one.
-  Pool(const Tracks& tracks, View<Index> kept, const Fit& fit);
+  Pool(const Tracks& tracks, View<Index> kept, const FitChannel& fit);
 
   Index size() const { return length_of(channels_); }
   const Channel& operator[](Index c) const { return *channels_[c]; }
@@ -24,6 +24,16 @@ class Pool {
 
   Pooling pooling(double usual_size) const;
 
+  Pooling scan_pooling() const { return pooling(kUsualScanSize); }
+
+  // For channels that have been searched.
+  Fit fit_without_changes(const Tuning& tuning) const;
+  // Those that the strongest channel found, and any other whose evidence exceeds the bar; and the
+  // best one for all together.
+  Fit fit_candidates(const Tuning& tuning, double bar) const;
+
+  // For each channel of the input, as it was given or chosen.
+  View<Trend> trends() const { return trends_; }
   Values periods() const;
   // Whether the scores of the noise clearly cluster.
   bool clusters() const;
@@ -31,14 +41,18 @@ class Pool {
   // The share of a change that each channel of the input carries, given its size in each channel
   // here and the long-run variance of their scores.
   Values shares(View<double> sizes, View<double> variances) const;
+  Values shares(const Fit& fit, Index change) const;
+  // The share of the scores' sum of squares that each of these steps has.
+  Values shares_of_variance(View<Index> changes) const;
 
  private:
-  void add(const Track& track, Index number, View<Index> kept, const Fit& fit);
-  void separate_factors(View<Index> kept, const Fit& fit);
+  void add(const Track& track, Index number, View<Index> kept, const FitChannel& fit);
+  void separate_factors(View<Index> kept, const FitChannel& fit);
   Season season() const;
   double effective_length() const;
 
   const Tracks& tracks_;
+  std::vector<Trend> trends_;
   double tolerance_ = 0;
   // By what share the squared sizes of the data may exceed those of the resamples. Each fit leaves
   // an error of the order 1 / n, which is nothing in one channel and decisive in the sum of

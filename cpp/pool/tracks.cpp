@@ -23,11 +23,16 @@ constexpr Index kFewestEvents = 10;
 
 Values score_spread(const MeanFit& mean, View<double> series, std::optional<OrderRange> orders) {
   const Index order =
-      orders ? Whitener(mean.without_spikes, {0, order_range(series.size()).highest}).order() : 0;
-  Values scores =
-      standard_innovations(mean.residuals, fit_burg(mean.without_spikes, order).reflections);
+      orders ? Autoregression(mean.without_spikes, {0, order_range(series.size()).highest}).order()
+             : 0;
+  // One glitch must not drown the other scores, nor spread to its neighbours through the filter.
+  constexpr double kWildest = 20;  // Deviations.
+  const double bound = kWildest * larger(typical_spread(mean.residuals, series),
+                                         sqrt(autocovariance(mean.without_spikes, 0)));
+  const Values residuals = tabulate(
+      series.size(), [&](Index t) { return std::clamp(mean.residuals[t], -bound, bound); });
+  Values scores = standard_innovations(residuals, fit_burg(mean.without_spikes, order).reflections);
   const double spread = typical_spread(scores, series);
-  constexpr double kWildest = 20;  // Deviations. One glitch must not drown the other scores.
   for (double& score : scores) score = spread_score(smaller(abs(score / spread), kWildest));
   // Two values that alternate about their mean have one distance from it, but for rounding.
   const auto [least, most] = value_range(scores);
@@ -60,35 +65,27 @@ void append(Description& all, const Description& own) {
 
 Tracks::Tracks(const Panel& panel, Index j, const Question& question, const Job& job)
     : aspect_(question.aspect),
+      trend_(question.influences.trend),
       orders_(noise_orders(question.method, panel.length)),
       of_noise_(question.influences),
       resists_outliers_(question.scores.given()) {
   of_noise_.trend = Trend::kNone;
   of_noise_.regressors.clear();
   of_noise_.periods_in_doubt = true;
-  const Trend trend = question.influences.trend;
   for (Index c = 0; c < panel.channels; ++c) {
     poll_interrupt();
     const View<double> series = panel.series(j, c);
     const View<double> counts = job.sizes_of(c, panel.length);
-    Subject& subject =
-        subjects_.emplace_back(Subject{series,
-                                       counts,
-                                       {question.influences, standardise(series), job.kept, counts},
-                                       trend == Trend::kSteady,
-                                       nullptr});
+    Subject& subject = subjects_.emplace_back(Subject{
+        series, counts, {question.influences, standardise(series), job.kept, counts}, nullptr});
     if (is_about_noise() || aspect_ == Aspect::kMeanAndVariance)
-      subject.mean = std::make_unique<MeanFit>(series, subject.setting);
-    if (is_about_noise()) {
-      subject.with_line = subject.mean->sketch.trend != Trend::kNone;
-    } else if (trend == Trend::kAuto) {
-      subject.with_line = needs_line(series, subject.setting, panel.channels);
-    }
+      subject.mean = std::make_unique<MeanFit>(series, subject.setting, trend_, question.tuning);
     if (aspect_ != Aspect::kAutoregression) continue;
     const Index most = std::min(kChangingLags.highest, order_range(panel.length).highest);
     const OrderRange lags{std::min(kChangingLags.lowest, most), most};
-    order_ = std::max(order_, question.order ? *question.order
-                                             : Whitener(dynamics_of(*subject.mean), lags).order());
+    order_ =
+        std::max(order_, question.order ? *question.order
+                                        : Autoregression(dynamics_of(*subject.mean), lags).order());
   }
   for (Index c = 0; c < panel.channels; ++c) add_tracks(c, question);
 }
@@ -96,20 +93,28 @@ Tracks::Tracks(const Panel& panel, Index j, const Question& question, const Job&
 void Tracks::add_tracks(Index channel, const Question& question) {
   poll_interrupt();
   const Subject& subject = subjects_[channel];
-  const Track level{subject.series, &question.influences,    subject.with_line,
-                    subject.counts, &subject.setting.season, channel};
-  const Track noise{{}, &of_noise_, false, {}, nullptr, channel};
+  const Setting& setting = subject.setting;
+  Track level{subject.series, &question.influences, trend_,
+              subject.counts, &setting.season,      channel};
+  level.in_coefficients = aspect_ == Aspect::kCoefficients;
+  const Track noise{{}, &of_noise_, Trend::kNone, {}, nullptr, channel};
   const auto add = [&](Track track, Values scores, bool may_cluster) {
     track.values = scores_.emplace_back(std::move(scores));
     track.may_cluster = may_cluster;
     tracks_.push_back(track);
   };
+  // Under uneven sizes they are those of the weighted noise, brought back to the scale of the
+  // values.
   const auto scored = [&](const ScoreFunction& function) {
-    return score_series(subject.series, subject.setting.background(subject.with_line), function)
-        .values;
+    if (setting.sizes.even())
+      return score_series(subject.series, setting.background(), function).values;
+    const Values scores =
+        standardise(apply_scores(level_out(standardise(subject.series), setting).values, function))
+            .values;
+    return tabulate(length_of(scores), [&](Index t) { return scores[t] / setting.sizes.root(t); });
   };
 
-  if (aspect_ == Aspect::kMean || aspect_ == Aspect::kMeanAndVariance)
+  if (!is_about_noise() && aspect_ != Aspect::kDistribution)
     question.scores.given() ? add(level, scored(question.scores), false) : tracks_.push_back(level);
   if (aspect_ == Aspect::kVariance || aspect_ == Aspect::kMeanAndVariance)
     add(noise, score_spread(*subject.mean, subject.series, orders_), true);
@@ -127,13 +132,15 @@ void Tracks::add_tracks(Index channel, const Question& question) {
   }
 }
 
-Trend Tracks::trend() const {
-  Trend most = Trend::kNone;
-  for (const Subject& subject : subjects_) {
-    if (subject.with_line)
-      most = std::max(most, is_about_noise() ? subject.mean->sketch.trend : Trend::kSteady);
-  }
-  return most;
+std::vector<Trend> Tracks::trends() const {
+  return tabulate(inputs(), [&](Index c) {
+    return is_about_noise() ? subjects_[c].mean->sketch.trend : trend_;
+  });
+}
+
+bool Tracks::is_weighted() const {
+  return std::any_of(subjects_.begin(), subjects_.end(),
+                     [](const Subject& subject) { return !subject.setting.sizes.even(); });
 }
 
 Values Tracks::periods() const {
@@ -157,20 +164,20 @@ Values Tracks::ratios(Index location) const {
   });
 }
 
-Drift Tracks::drift(Index channel, View<Index> changes) const {
-  if (is_about_noise()) return Drift::kNone;
+Drift Tracks::drift(Index channel, Trend trend, View<Index> changes) const {
+  if (is_about_noise() || aspect_ == Aspect::kCoefficients || trend == Trend::kPiecewise)
+    return Drift::kNone;
   const Subject& subject = subjects_[channel];
-  const Background background = subject.setting.background(subject.with_line);
+  const Background background = subject.setting.background(trend == Trend::kSteady);
   return diagnose_drift(
       background.remove_from(remove_spikes(subject.series, background), changes).values, changes);
 }
 
-Description Tracks::describe(const Subject& subject, const Indices& changes, bool details) const {
-  const Standardised data =
-      resists_outliers_
-          ? remove_spikes(subject.series, subject.setting.background(subject.with_line))
-          : standardise(subject.series);
-  const Sketch sketch{subject.with_line ? Trend::kSteady : Trend::kNone, changes};
+Description Tracks::describe(const Subject& subject, const Sketch& sketch, bool details) const {
+  const Indices& changes = sketch.changes;
+  const Standardised data = resists_outliers_
+                                ? remove_spikes(subject.series, subject.setting.background())
+                                : standardise(subject.series);
   Description own = FinalFit(data, subject.setting, sketch, orders_).describe(sketch, details);
   if (details && is_about_noise()) {
     const MeanFit& mean = *subject.mean;
@@ -184,12 +191,16 @@ Description Tracks::describe(const Subject& subject, const Indices& changes, boo
   return own;
 }
 
-Description Tracks::describe(const Indices& changes, bool details) const {
+Description Tracks::describe(const Indices& changes, View<Trend> trends, bool details) const {
   Description all;
   all.shares = all.sizes = Values(changes.size());
-  for (const Subject& subject : subjects_) {
+  for (Index c = 0; c < inputs(); ++c) {
     poll_interrupt();
-    const Description own = describe(subject, changes, details);
+    // The lines of the mean turn at other times than the noise changes.
+    const Trend trend = is_about_noise() ? std::min(trends[c], Trend::kSteady) : trends[c];
+    Description own =
+        describe(subjects_[c], {trend, changes, aspect_ == Aspect::kCoefficients}, details);
+    if (inputs() == 1) return own;
     append(all, own);
     for (Index j = 0; j < length_of(changes); ++j) {
       all.shares[j] += own.shares[j] / static_cast<double>(inputs());

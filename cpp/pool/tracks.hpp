@@ -17,6 +17,7 @@ struct Question {
   const Method& method;
   ScoreFunction scores{};
   std::optional<Index> order{};  // Of the autoregression that may change.
+  Tuning tuning{};
 };
 
 class Tracks {
@@ -32,23 +33,23 @@ class Tracks {
   // The first input whose dynamics cannot be searched, or -1.
   Index faulty_channel() const { return faulty_channel_; }
 
-  // The most that any channel has.
-  Trend trend() const;
+  // For each channel. It is still to be chosen where the search is for the mean.
+  std::vector<Trend> trends() const;
+  bool is_weighted() const;
   Values periods() const;
   // Those that were only allowed for.
   Index changes_in_mean() const;
 
   // For each channel, the spread after this location over that before it.
   Values ratios(Index location) const;
-  Drift drift(Index channel, View<Index> changes) const;
-  Description describe(const Indices& changes, bool details) const;
+  Drift drift(Index channel, Trend trend, View<Index> changes) const;
+  Description describe(const Indices& changes, View<Trend> trends, bool details) const;
 
  private:
   struct Subject {
     View<double> series;
     View<double> counts;
     Setting setting;
-    bool with_line;
     std::unique_ptr<MeanFit> mean;
   };
 
@@ -56,9 +57,10 @@ class Tracks {
     return aspect_ == Aspect::kVariance || aspect_ == Aspect::kAutoregression;
   }
   void add_tracks(Index channel, const Question& question);
-  Description describe(const Subject& subject, const Indices& changes, bool details) const;
+  Description describe(const Subject& subject, const Sketch& sketch, bool details) const;
 
   Aspect aspect_;
+  Trend trend_;
   std::optional<OrderRange> orders_;
   Influences of_noise_;  // The scores of the noise may have a season, but nothing else.
   bool resists_outliers_;

@@ -75,20 +75,21 @@ TestOutcome test_tracks(const Tracks& tracks, const CusumPlan& plan, const NullL
   record_pool(tracks, pool, outcome);
   if (plan.aspect == Aspect::kVariance) outcome.ratios = tracks.ratios(outcome.location);
   if (outcome.pvalue <= kShownLevel)
-    outcome.drift = drift_of_leader(tracks, outcome.shares, change);
+    outcome.drift = drift_of_leader(tracks, pool, outcome.shares, change);
   if (!job.details) return outcome;
-  outcome.misfit = misfit_of_pool(pool, plan.method, {}, change);
+  outcome.misfit =
+      misfit_of_pool(pool, plan.method, {}, [&](Index c) { return pool[c].scores(); }, change);
   if (is_single) {
     outcome.further_change = has_further_change(pool[0].scores(), pool[0].step->location());
-    outcome.description = std::make_shared<const Description>(tracks.describe(change, true));
+    outcome.description =
+        std::make_shared<const Description>(tracks.describe(change, pool.trends(), true));
   }
   return outcome;
 }
 
 TestOutcome test_mean(View<double> series, const CusumPlan& plan, const NullLaw& limit,
                       const Job& job) {
-  Channel channel({series, &plan.influences, plan.influences.trend == Trend::kSteady, job.sizes},
-                  job.kept);
+  Channel channel({series, &plan.influences, plan.influences.trend, job.sizes}, job.kept);
   channel.fit_one_change(plan.method, plan.split_weights, plan.scores);
   TestOutcome outcome = test_channel(channel, plan, limit, job);
 
@@ -128,6 +129,9 @@ CusumPlan::CusumPlan(Index n, CusumKind kind, const Weight& weight, double trim,
       aspect(changes_in) {
   if (method.gamma > 0) split_weights = location_weights(n, method.gamma);
   if (method.keep) design.resample_weights = trimmed_weights(weight, trim, *method.keep);
+  // Only the noise is tested, so the mean may follow whatever trend it seems to have.
+  if (aspect == Aspect::kVariance && influences.trend == Trend::kNone)
+    influences.trend = Trend::kAuto;
   const bool has_line = aspect == Aspect::kMean && influences.trend == Trend::kSteady;
   if (!method.resamples()) limit = cusum_limit(n, kind, weight, trim, has_line);
 }

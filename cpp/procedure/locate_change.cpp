@@ -2,9 +2,9 @@
 
 #include "model/one_step.hpp"
 #include "null/null_model.hpp"
-#include "pool/pooled_intervals.hpp"
 #include "procedure/reporting.hpp"
 #include "runtime/sort.hpp"
+#include "segment/intervals.hpp"
 #include "statistic/location.hpp"
 
 namespace breakstat {
@@ -47,36 +47,27 @@ void record_means(LocateOutcome& outcome) {
 
 // For several channels, or for uneven sample sizes.
 LocateOutcome locate_together(const Tracks& tracks, const LocatePlan& plan, const Job& job) {
-  const Pool pool(tracks, job.kept, [&](Channel& channel) {
-    channel.fit_many_changes(plan.method, tracks.inputs());
-  });
-  PooledFit fit(pool);
-  const Index n = fit.n();
-  // A background may mimic much of a step, which only the whole evidence allows for.
-  BestPlace first{0, n, n / 2};
-  for (Index k = kShortestSegment; k <= n - kShortestSegment; ++k) {
-    if (k % 64 == 0) poll_interrupt();
-    first.consider(k, fit.weigh({0, k, n}).size - kLowestScore);
-  }
-  fit.assign({first.at});
-  fit.doubt({kChanceFit});
-  fit.refine();
-  fit.refit();
+  const Index n = tracks.all()[0].values.size();
+  const SearchOptions options{noise_orders(plan.method, n), {}, {}, tracks.inputs()};
+  const Pool pool(tracks, job.kept, [&](Channel& channel) { channel.fit_many_changes(options); });
+  Fit fit = pool.fit_candidates(options.tuning, HUGE_VAL);
+  select_changes(fit, {}, HUGE_VAL);
 
   LocateOutcome outcome;
   outcome.location = fit.changes()[0];
   constexpr double kFaintEvidence = 0.1;  // As a p-value.
   outcome.evident =
-      NullLaw(darling_erdos(n, 1), 1).pvalue(fit.weigh(fit.contrast_of(0)).size) <= kFaintEvidence;
+      NullLaw(darling_erdos(n, 1), 1).pvalue(fit.scores()[0] + scale_penalty(n, fit.contrast(0))) <=
+      kFaintEvidence;
   auto [basis, tuning] = profile_basis(fit, plan.method, job);
   if (!outcome.evident) basis.profile = zeros(n + 1);
   record_intervals(std::move(basis), plan, job, outcome);
-  outcome.tuning = tuning;
-  outcome.shares = fit.channel_shares(fit.contrast_of(0));
+  outcome.tuning = plan.method.fits_autoregression() ? fit.order() : tuning;
+  outcome.shares = pool.shares(fit, 0);
   record_pool(tracks, pool, outcome);
-  if (outcome.evident) outcome.drift = drift_of_leader(tracks, outcome.shares, fit.changes());
-  outcome.description =
-      std::make_shared<const Description>(tracks.describe(fit.locations(), job.details));
+  if (outcome.evident) outcome.drift = drift_of_leader(tracks, pool, outcome.shares, fit.changes());
+  outcome.description = std::make_shared<const Description>(
+      tracks.describe(fit.changes(), pool.trends(), job.details));
   record_means(outcome);
   return outcome;
 }

@@ -1,7 +1,8 @@
 #include "procedure/mosum_scan.hpp"
 
 #include "model/outliers.hpp"
-#include "segment/pilot.hpp"
+#include "model/steps.hpp"
+#include "segment/search.hpp"
 
 namespace breakstat {
 
@@ -29,9 +30,8 @@ std::unique_ptr<Model> MosumScan::fit_model(const Standardised& data,
                                             const Background& background) const {
   const auto orders = noise_orders(plan_.method, length_of(data.values));
   if (!orders || plan_.limit) return std::make_unique<NoChange>(data.values);
-  const Standardised cleaned = standardise(remove_spikes(data.values));
   return std::make_unique<Steps>(
-      data.values, keep_beyond_doubt(fit_pilot(cleaned.values, *orders, background)).locations());
+      data.values, clear_steps(standardise(remove_spikes(data.values)), background, *orders));
 }
 
 Studentisers MosumScan::choose_studentisers(const NullModel& null, const Standardised& data) const {
@@ -85,13 +85,9 @@ MosumScan::Found MosumScan::run(const Standardised& data, const Background& back
   const MosumDesign design{sums_, plan_.variance, covariance_weights_, rescaled};
   auto verdict =
       null.test<Mosum>(design, data.values, data.tolerance, choose_studentisers(null, data), job);
-  return {std::move(verdict.path),
-          verdict.statistic,
-          verdict.pvalue,
-          std::move(verdict.law),
-          null.tuning(),
-          null.with_replacement(),
-          with_residuals ? null.innovations(data.unit) : Values()};
+  return {std::move(verdict.path), verdict.statistic,
+          verdict.pvalue,          std::move(verdict.law),
+          null.tuning(),           with_residuals ? null.innovations(data.unit) : Values()};
 }
 
 }  // namespace breakstat

@@ -15,7 +15,6 @@ class MosumScan {
     double pvalue = 1;
     NullLaw law;
     Index tuning = -1;
-    Method with_replacement;
     Values residuals;
   };
 

@@ -3,7 +3,7 @@
 #include "model/covariates.hpp"
 #include "null/null_model.hpp"
 #include "procedure/reporting.hpp"
-#include "segment/pilot.hpp"
+#include "segment/search.hpp"
 #include "statistic/chow.hpp"
 
 namespace breakstat {
@@ -75,15 +75,33 @@ class ScaledRegression {
   std::vector<Standardised> scales_;
 };
 
+// Each whitened, and then brought to a mean square of 1. With `centred`, its mean is taken out
+// first.
+Regressors whiten_regressors(Regressors regressors, View<double> filter, bool centred) {
+  for (Values& column : regressors) {
+    whiten<double>(column, filter);
+    const Span<double> rest = Span<double>(column).slice(filter.size(), length_of(column));
+    const double centre = centred ? mean_of_stretch(rest, 0, rest.size()) : 0;
+    const double factor =
+        1 / sqrt(larger(sum_of_squares<double>(rest, centre) / static_cast<double>(rest.size()),
+                        1e-100));
+    for (double& value : rest) value = (value - centre) * factor;
+  }
+  return regressors;
+}
+
 // An autoregression would take a large change for persistent noise, so the clear ones are taken
 // out.
-std::unique_ptr<Model> fit_errors(const Values& residuals, const Regressors& columns,
+std::unique_ptr<Model> fit_errors(const Values& residuals, const Covariates& covariates,
                                   const Method& method) {
-  const Index n = length_of(residuals);
   if (method.fits_autoregression()) {
-    CoefficientFit pilot = keep_beyond_doubt(fit_pilot<CoefficientProfile>(
-        residuals, columns, {}, order_range(n, method.order.value_or(-1)), kNoBackground));
-    if (!pilot.changes().empty()) return std::make_unique<CoefficientFit>(std::move(pilot));
+    const Tuning tuning;
+    const Search found =
+        search(pose_problem({residuals, 0, 1}, {}, score_coefficients(covariates.regressors(), {}),
+                            noise_orders(method, length_of(residuals)), tuning),
+               tuning);
+    if (const Indices clear = found.clear_changes(tuning); !clear.empty())
+      return std::make_unique<ChannelFit>(found.problem, clear);
   }
   return std::make_unique<NoChange>(residuals);
 }
@@ -102,7 +120,7 @@ RegressionOutcome test_regression(View<double> series, const RegressionPlan& pla
   const double tolerance =
       smaller(regression.y().tolerance / sqrt(larger(variance, kExactFit)), kCoarsestTie);
 
-  const std::unique_ptr<Model> errors = fit_errors(residuals, regression.columns(), plan.method);
+  const std::unique_ptr<Model> errors = fit_errors(residuals, covariates, plan.method);
   const NullModel null(plan.method, *errors, n, limit, whole);
   const Index order = plan.method.fits_autoregression() ? null.tuning() : 0;
   const Values filter = fit_burg(errors->residuals(), order).coefficients();

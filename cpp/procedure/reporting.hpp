@@ -30,28 +30,31 @@ inline void record_fit(View<double> series, const Setting& setting, const Indice
 inline void record_pool(const Tracks& tracks, const Pool& pool, Outcome& outcome) {
   outcome.faulty_channel = tracks.faulty_channel();
   outcome.periods = pool.periods();
-  outcome.trend = tracks.trend();
+  outcome.trend = *std::max_element(pool.trends().begin(), pool.trends().end());
   outcome.changes_in_mean = tracks.changes_in_mean();
   outcome.clusters = pool.clusters();
-  for (Index c = 0; c < pool.size(); ++c) outcome.weighted |= !pool[c].setting.sizes.even();
+  outcome.weighted = tracks.is_weighted();
 }
 
 // That of the channel with the largest share in the first change.
-inline Drift drift_of_leader(const Tracks& tracks, View<double> shares, View<Index> changes) {
+inline Drift drift_of_leader(const Tracks& tracks, const Pool& pool, View<double> shares,
+                             View<Index> changes) {
   const Index leader =
       shares.empty()
           ? 0
           : std::max_element(shares.begin(), shares.begin() + tracks.inputs()) - shares.begin();
-  return tracks.drift(leader, changes);
+  return tracks.drift(leader, pool.trends()[leader], changes);
 }
 
 // Among many channels, one would look bad by chance. So a few stand for all.
-inline Misfit misfit_of_pool(const Pool& pool, const Method& method, Allowance allowance,
-                             View<Index> changes) {
+// scores_of(c) are those of a channel, which have these changes.
+template <class ScoresOf>
+Misfit misfit_of_pool(const Pool& pool, const Method& method, Allowance allowance,
+                      const ScoresOf& scores_of, View<Index> changes) {
   constexpr Index kLookedAt = 8;
   for (Index c = 0; c < std::min(pool.size(), kLookedAt); ++c) {
     allowance.uneven_spread = pool[c].track.may_cluster;
-    const Misfit misfit = diagnose_misfit(method, allowance, pool[c].scores(), changes);
+    const Misfit misfit = diagnose_misfit(method, allowance, scores_of(c), changes);
     if (misfit != Misfit::kNone) return misfit;
   }
   return Misfit::kNone;

@@ -6,6 +6,7 @@
 #include "procedure/mosum_test.hpp"
 #include "segment/filters.hpp"
 #include "segment/rules.hpp"
+#include "segment/tuning.hpp"
 
 namespace breakstat {
 
@@ -28,6 +29,7 @@ struct MultiscalePlan {
   Aspect aspect = Aspect::kMean;
   std::optional<Index> order;  // Of an autoregression that changes.
   ScoreFunction scores;        // Only for steps.
+  Tuning tuning;
 };
 
 struct SegmentOutcome : TestOutcome {

@@ -1,17 +1,22 @@
 // Muhsal (2013), section 5.3.2.
+#include "model/outliers.hpp"
 #include "procedure/mosum_scan.hpp"
 #include "procedure/segmentation.hpp"
 
 namespace breakstat {
 namespace {
 
-ChangeIntervals intervals_at_bandwidth(View<double> x, const Indices& changes,
+ChangeIntervals intervals_at_bandwidth(const Standardised& data, const Indices& changes,
                                        const MosumScan& scan, const MosumScan::Found& found,
                                        const MosumPlan& plan, double level, const Job& job) {
+  const View<double> x = data.values;
   const bool is_uniform = plan.kernel.polynomial.size() == 1;
   if (!plan.limit || !is_uniform) {
-    const StepFit fit(x, changes, noise_orders(plan.method, x.size()));
-    return profile_intervals(fit, found.with_replacement, level, job);
+    const Tuning tuning;
+    const Problem problem =
+        pose_problem(data, {}, score_steps({}), noise_orders(plan.method, x.size()), tuning);
+    return profile_intervals(Fit(ChannelFit(problem, changes), tuning, true),
+                             plan.method.with_length(found.tuning), level, job);
   }
   // Theorem 6.13, with the variance that the path was divided by.
   const Values variances = tabulate(length_of(changes), [&](Index j) {
@@ -51,10 +56,9 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     for (const Index k : outcome.locations)
       outcome.pvalues.push_back(found.law.pvalue(found.path[k]));
     if (plan.confidence_level && !outcome.locations.empty()) {
-      record_intervals(
-          intervals_at_bandwidth(data.values, outcome.locations, scan, found, plan.scan,
-                                 *plan.confidence_level, job.stage(1, 1 - kScanShare)),
-          outcome);
+      record_intervals(intervals_at_bandwidth(data, outcome.locations, scan, found, plan.scan,
+                                              *plan.confidence_level, job.stage(1, 1 - kScanShare)),
+                       outcome);
     }
 
     outcome.bandwidths = {bandwidth};
@@ -64,9 +68,14 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     outcome.limit_is_liberal = scan.limit_is_liberal();
     record_season(setting, data, job.details, outcome);
     if (job.details) scan.record_scanned(data, background, outcome);
-    conclude(panel.series(j), std::move(given), plan.scan.scores.given(), setting,
-             {plan.scan.influences.trend, outcome.locations}, plan.filters,
-             noise_orders(plan.scan.method, panel.length), job.details, outcome);
+    outcome.trend = plan.scan.influences.trend;
+    if (plan.scan.scores.given()) given = remove_spikes(panel.series(j), background);
+    const auto describe = [&](const Indices& changes, bool details) {
+      const Sketch sketch{outcome.trend, changes};
+      return FinalFit(given, setting, sketch, noise_orders(plan.scan.method, panel.length))
+          .describe(sketch, details);
+    };
+    conclude(describe, panel.length, plan.filters, job.details, outcome);
     outcome.record(found, job.details);
     return outcome;
   });

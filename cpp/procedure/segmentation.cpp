@@ -1,7 +1,5 @@
 #include "procedure/segmentation.hpp"
 
-#include "model/outliers.hpp"
-
 namespace breakstat {
 namespace {
 
@@ -21,32 +19,20 @@ void erase_at(std::vector<T>& items, const Indices& increasing) {
 
 }  // namespace
 
-void conclude(const std::function<Description(const Sketch&, bool details)>& describe, Index n,
-              Sketch sketch, const Filters& filters, bool details, SegmentOutcome& outcome) {
+void conclude(const std::function<Description(const Indices& changes, bool details)>& describe,
+              Index n, const Filters& filters, bool details, SegmentOutcome& outcome) {
+  Indices& changes = outcome.locations;
   while (filters.any()) {
     poll_interrupt();
-    const Indices dropped = filters.next_to_drop(sketch.changes, n, describe(sketch, false));
+    const Indices dropped = filters.next_to_drop(changes, n, describe(changes, false));
     if (dropped.empty()) break;
     outcome.filtered_out += length_of(dropped);
-    erase_at(sketch.changes, dropped);
-    erase_at(sketch.turns, dropped);
+    erase_at(changes, dropped);
     erase_at(outcome.pvalues, dropped);
     erase_at(outcome.intervals, dropped);
     erase_at(outcome.simultaneous_intervals, dropped);
   }
-  if (details) outcome.description = std::make_shared<const Description>(describe(sketch, true));
-  outcome.locations = std::move(sketch.changes);
-}
-
-void conclude(View<double> series, Standardised data, bool searched_scores, const Setting& setting,
-              const Sketch& sketch, const Filters& filters, std::optional<OrderRange> orders,
-              bool details, SegmentOutcome& outcome) {
-  outcome.trend = sketch.trend;
-  if (!details && !filters.any()) return;
-  if (searched_scores) data = remove_spikes(series, setting.background());
-  const FinalFit fit(data, setting, sketch, orders);
-  conclude([&](const Sketch& left, bool whole) { return fit.describe(left, whole); }, series.size(),
-           sketch, filters, details, outcome);
+  if (details) outcome.description = std::make_shared<const Description>(describe(changes, true));
 }
 
 }  // namespace breakstat

@@ -23,12 +23,7 @@ inline void record_intervals(ChangeIntervals intervals, SegmentOutcome& outcome)
 
 // Drops the changes that the filters do not let pass, and describes the others. Those keep the
 // p-values and the intervals that they had among all.
-void conclude(const std::function<Description(const Sketch&, bool details)>& describe, Index n,
-              Sketch sketch, const Filters& filters, bool details, SegmentOutcome& outcome);
-
-// The same with a fit to one series. Where scores were searched, that is without its spikes.
-void conclude(View<double> series, Standardised data, bool searched_scores, const Setting& setting,
-              const Sketch& sketch, const Filters& filters, std::optional<OrderRange> orders,
-              bool details, SegmentOutcome& outcome);
+void conclude(const std::function<Description(const Indices& changes, bool details)>& describe,
+              Index n, const Filters& filters, bool details, SegmentOutcome& outcome);
 
 }  // namespace breakstat

@@ -3,7 +3,7 @@
 #include "model/shared_fit.hpp"
 #include "model/steps.hpp"
 #include "noise/quantile.hpp"
-#include "noise/whitening.hpp"
+#include "segment/tuning.hpp"
 
 namespace breakstat {
 
@@ -13,10 +13,11 @@ FinalFit::FinalFit(const Standardised& data, const Setting& setting, const Sketc
       covariates_(setting.covariates),
       season_(setting.season),
       sizes_(setting.sizes),
-      shares_line_(sketch.trend == Trend::kSteady && (sketch.in_coefficients || !sizes_.even())) {
-  if (season_.frequencies.empty() && covariates_.scaled_regressors().empty() && !shares_line_)
-    return;
-  shared_ = sizes_.even() ? fit_shared(sketch, orders) : fit_weighted(sketch);
+      orders_(orders.value_or(OrderRange{})),
+      shares_line_(sketch.trend == Trend::kSteady && sketch.in_coefficients) {
+  if (!sizes_.even()) rest_ = sizes_.times_roots(data_.values);
+  if (season_.frequencies.empty() && covariates_.scaled_regressors().empty()) return;
+  fit_shared(sketch);
   if (!shares_line_) return;
   // It was fitted to standardised times.
   const Standardised times = standardise(covariates_.times());
@@ -24,45 +25,44 @@ FinalFit::FinalFit(const Standardised& data, const Setting& setting, const Sketc
   middle_ = times.centre;
 }
 
-Values FinalFit::fit_weighted(const Sketch& sketch) {
-  const Regressors shared = covariates_.columns(season_, true, shares_line_);
-  Regressors weighted;
-  for (const Values& column : shared) weighted.push_back(sizes_.times_roots(column));
-  const SharedFit fit = fit_generalised(sizes_.times_roots(data_.values), std::move(weighted), {},
-                                        sketch.changes, {}, sizes_);
-  rest_ = data_.values;
-  fit.subtract(shared, rest_);
-  return {fit.coefficients.data(), fit.coefficients.data() + shared.size()};
-}
-
 double FinalFit::shared_line(Index row) const {
   return slope_ * (covariates_.time_of_row(row) - middle_);
 }
 
-Values FinalFit::fit_shared(const Sketch& sketch, std::optional<OrderRange> orders) {
-  const bool is_steady = sketch.trend == Trend::kSteady;
-  Regressors shared = covariates_.columns(season_, !sketch.in_coefficients, is_steady);
-  if (shared.empty()) return {};
+Regressors FinalFit::own_columns(const Sketch& sketch) const {
   Regressors own = sketch.in_coefficients ? covariates_.regressors() : Regressors();
   if (sketch.trend == Trend::kPiecewise) own.push_back(covariates_.times());
+  return own;
+}
 
-  SharedFit fit = fit_generalised(data_.values, shared, own, sketch.changes, {});
+// Short segments do not support many lags.
+Autoregression FinalFit::fit_noise(const Sketch& sketch) const {
+  const Index longest = order_range(rest().size() / (length_of(sketch.changes) + 1)).highest;
+  return {remove_fits(own_columns(sketch), rest(), sketch.changes, sizes_),
+          {0, std::min(longest, orders_.highest)}};
+}
+
+void FinalFit::fit_shared(const Sketch& sketch) {
+  const bool is_steady = sketch.trend == Trend::kSteady;
+  Regressors shared = covariates_.columns(season_, !sketch.in_coefficients, is_steady);
+  if (shared.empty()) return;
+  const auto fit_under = [&](View<double> filter) {
+    return fit_generalised(data_.values, shared, own_columns(sketch), sketch.changes, filter,
+                           sizes_);
+  };
+  SharedFit fit = fit_under({});
   const auto subtract = [&] {
     rest_ = data_.values;
     fit.subtract(shared, rest_);
+    rest_ = sizes_.times_roots(rest_);
   };
-  if (orders) {
+  if (orders_.highest > 0) {
     subtract();
-    const Values residuals =
-        own.empty() ? remove_steps(rest_, sketch.changes) : remove_fits(own, rest_, sketch.changes);
-    const Index longest =
-        order_range(length_of(residuals) / (length_of(sketch.changes) + 1)).highest;
-    const Whitener noise(residuals, {0, std::min(longest, orders->highest)});
-    fit = fit_generalised(data_.values, shared, own, sketch.changes, noise.coefficients);
+    fit = fit_under(fit_noise(sketch).coefficients);
   }
   if (is_steady && !shares_line_) shared.pop_back();
   subtract();
-  return {fit.coefficients.data(), fit.coefficients.data() + shared.size()};
+  shared_.assign(fit.coefficients.data(), fit.coefficients.data() + shared.size());
 }
 
 Index FinalFit::start_of(const Sketch& sketch, Index segment) const {
@@ -70,26 +70,17 @@ Index FinalFit::start_of(const Sketch& sketch, Index segment) const {
 }
 
 Description FinalFit::describe_steps(const Sketch& sketch) const {
-  const Values means = segment_means(
-      sizes_.even() ? rest() : View<double>(sizes_.times_roots(rest())), sketch.changes, sizes_);
   Description found;
-  found.slopes.assign(means.size(), slope_);
+  found.levels = segment_means(rest(), sketch.changes, sizes_);
+  found.slopes.resize(found.levels.size());
+  found.before.assign(found.levels.begin(), found.levels.end() - 1);
+  found.after.assign(found.levels.begin() + 1, found.levels.end());
   Values lengths;
-  for_each_segment(sketch.changes, rest().size(), [&](Index from, Index to) {
-    const Index j = length_of(lengths);
-    found.levels.push_back(means[j] + shared_line(start_of(sketch, j)));
-    lengths.push_back(sizes_.worth(from, to));
-  });
-  // Shares are those of the weighted sum of squares.
-  const double variance =
-      sizes_.even() ? 1 : square(sizes_.standardise(sizes_.times_roots(data_.values)).unit);
+  for_each_segment(sketch.changes, rest().size(),
+                   [&](Index from, Index to) { lengths.push_back(sizes_.worth(from, to)); });
   for (Index j = 0; j < length_of(sketch.changes); ++j) {
-    const double line = shared_line(covariates_.row(sketch.changes[j]));
-    found.before.push_back(means[j] + line);
-    found.after.push_back(means[j + 1] + line);
-    found.sizes.push_back(abs(means[j + 1] - means[j]));
-    found.shares.push_back(square(found.sizes[j]) / (1 / lengths[j] + 1 / lengths[j + 1]) /
-                           larger(variance, kVarianceFloor));
+    found.sizes.push_back(abs(found.after[j] - found.before[j]));
+    found.shares.push_back(square(found.sizes[j]) / (1 / lengths[j] + 1 / lengths[j + 1]));
   }
   return found;
 }
@@ -97,9 +88,12 @@ Description FinalFit::describe_steps(const Sketch& sketch) const {
 Description FinalFit::describe_lines(const Sketch& sketch) const {
   const Regressors times{covariates_.times()};
   const Index count = length_of(sketch.changes);
-  const auto turns =
-      sketch.trend == Trend::kSteady ? std::vector(count, Turn::kJump) : sketch.turns;
-  auto [lines, gains] = fit_lines(times, rest(), sketch.changes, turns);
+  std::optional<double> penalty;
+  if (sketch.trend == Trend::kPiecewise && count > 0) {
+    penalty = 2 * Tuning().bend_penalty *
+              larger(fit_noise(sketch).long_run_variance(), square(data_.tolerance));
+  }
+  auto [lines, turns, gains] = fit_lines(times, rest(), sizes_, sketch.changes, penalty);
 
   Description found;
   found.shares = std::move(gains);
@@ -123,19 +117,22 @@ Description FinalFit::describe_lines(const Sketch& sketch) const {
 }
 
 Description FinalFit::describe_coefficients(const Sketch& sketch) const {
-  const Regressors regressors = covariates_.regressors();
+  const Regressors own = own_columns(sketch);
+  const Index count = length_of(covariates_.scaled_regressors());
   std::vector<Stretch<Eigen::Dynamic>> fits;
   for_each_segment(sketch.changes, rest().size(),
-                   [&](Index from, Index to) { fits.emplace_back(regressors, rest(), from, to); });
+                   [&](Index from, Index to) { fits.emplace_back(own, rest(), from, to, sizes_); });
 
   const auto level_at = [&](Index j, Index row) {
-    return fits[j].at(Vector::Zero(length_of(regressors))) + shared_line(row);
+    Vector point = Vector::Zero(length_of(own));
+    point.tail(length_of(own) - count).fill(covariates_.time_of_row(row));
+    return fits[j].at(point) + shared_line(row);
   };
   Description found;
   for (Index j = 0; j < length_of(fits); ++j) {
     found.levels.push_back(level_at(j, start_of(sketch, j)));
-    found.slopes.push_back(slope_);
-    for (Index i = 0; i < length_of(regressors); ++i) {
+    found.slopes.push_back(length_of(own) > count ? fits[j].slopes[count] : slope_);
+    for (Index i = 0; i < count; ++i) {
       found.coefficients.push_back(fits[j].products(i, i) == 0 ? std::nan("") : fits[j].slopes[i]);
     }
   }
@@ -150,9 +147,9 @@ Description FinalFit::describe_coefficients(const Sketch& sketch) const {
 }
 
 Description FinalFit::describe(const Sketch& sketch, bool details) const {
-  Description found = sketch.in_coefficients                         ? describe_coefficients(sketch)
-                      : sketch.trend == Trend::kNone || shares_line_ ? describe_steps(sketch)
-                                                                     : describe_lines(sketch);
+  Description found = sketch.in_coefficients         ? describe_coefficients(sketch)
+                      : sketch.trend == Trend::kNone ? describe_steps(sketch)
+                                                     : describe_lines(sketch);
 
   // From here on, in the unit of the data.
   for (Values* levels : {&found.levels, &found.before, &found.after}) {
@@ -161,7 +158,11 @@ Description FinalFit::describe(const Sketch& sketch, bool details) const {
   for (Values* differences : {&found.slopes, &found.sizes}) {
     for (double& difference : *differences) difference *= data_.unit;
   }
-  for (double& share : found.shares) share /= static_cast<double>(rest().size());
+  // Shares are those of the weighted sum of squares.
+  const double variance =
+      sizes_.even() ? 1 : square(sizes_.standardise(sizes_.times_roots(data_.values)).unit);
+  for (double& share : found.shares)
+    share /= static_cast<double>(rest().size()) * larger(variance, kVarianceFloor);
 
   const std::vector<Standardised>& regressors = covariates_.scaled_regressors();
   const Index count = length_of(regressors);

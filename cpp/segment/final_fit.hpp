@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "model/lines.hpp"
-#include "noise/autoregression.hpp"
+#include "noise/whitening.hpp"
 #include "segment/description.hpp"
 #include "segment/setting.hpp"
 
@@ -14,14 +14,13 @@ namespace breakstat {
 struct Sketch {
   Trend trend = Trend::kNone;
   Indices changes;
-  std::vector<Turn> turns{};  // For a piecewise trend.
   bool in_coefficients = false;
 };
 
 class FinalFit {
  public:
   // Fits the season, the fixed regressors and the noise together. Without `orders` the noise is
-  // taken to be independent, as it is under uneven sample sizes. Those go only with steps.
+  // taken to be independent.
   FinalFit(const Standardised& data, const Setting& setting, const Sketch& sketch,
            std::optional<OrderRange> orders);
 
@@ -29,26 +28,29 @@ class FinalFit {
   Description describe(const Sketch& sketch, bool details) const;
 
  private:
-  Values fit_shared(const Sketch& sketch, std::optional<OrderRange> orders);
+  void fit_shared(const Sketch& sketch);
   Description describe_steps(const Sketch& sketch) const;
   Description describe_lines(const Sketch& sketch) const;
   Description describe_coefficients(const Sketch& sketch) const;
-  Values fit_weighted(const Sketch& sketch);
   double shared_line(Index row) const;
   Values fit_season() const;
   void add_details(const Sketch& sketch, Description& description) const;
-  View<double> rest() const { return shared_.empty() ? data_.values : rest_; }
+  View<double> rest() const { return rest_.empty() ? data_.values : rest_; }
+  Regressors own_columns(const Sketch& sketch) const;
+  Autoregression fit_noise(const Sketch& sketch) const;
   Index start_of(const Sketch& sketch, Index segment) const;
 
   const Standardised& data_;
   const Covariates& covariates_;
   const Season& season_;
   const Sizes& sizes_;
+  OrderRange orders_;
   bool shares_line_;  // Whether a steady trend is among the shared columns.
   double slope_ = 0;
   double middle_ = 0;  // The time at which that line is 0.
-  Values rest_;        // The data without what all segments share, but for the slope of lines.
-  Values shared_;      // The coefficients of `Covariates::columns`.
+  Values
+      rest_;  // The data without what all segments share but the slope of lines, times the roots.
+  Values shared_;  // The coefficients of `Covariates::columns`.
 };
 
 }  // namespace breakstat

@@ -1,174 +1,222 @@
 #include "segment/intervals.hpp"
 
+#include <numeric>
+
 #include "model/steps.hpp"
 #include "null/argmax.hpp"
 #include "null/null_model.hpp"
-#include "segment/cutoffs.hpp"
-#include "segment/likelihood.hpp"
+#include "runtime/sort.hpp"
 
 namespace breakstat {
 namespace {
 
-// A jump, and the locations that it may move to.
+// The estimates are asymptotically independent.
+double level_for_each(double level, Index count) {
+  return smaller(std::pow(level, 1 / static_cast<double>(count)), 1 - 1e-15);
+}
+
+// A change is found more often where its jump looks large and its noise small, and resamples of
+// that fit stray too little. So no cutoff lies below the limit for one side alone.
+double least_cutoff(double level) { return -2 * std::log(1 - level); }
+
+// The channels that a change involves, each in the noise that it has there.
+std::vector<ProfileTerm> local_terms(const Fit& fit, Index j) {
+  std::vector<ProfileTerm> terms = fit.terms(j);
+  for (ProfileTerm& term : terms) {
+    const ChannelFit& channel = fit[term.channel];
+    term.noise.variance *=
+        channel.noise().scale().around(fit.changes()[j], kNearChange) * channel.overfit(0);
+  }
+  return terms;
+}
+
+// For each location of a change from its left neighbour on, how much worse than the best it fits.
+Values losses_of(const Fit& fit, Index j) {
+  const auto [from, at, to] = fit.contrast(j);
+  const View<double> gains = fit.profile(local_terms(fit, j), from, to);
+  const double best = value_range(gains).second;
+  return tabulate(to - from, [=](Index i) { return best - gains[i]; });
+}
+
+// The stretch around a change that is resampled. It ends once it shows the change so clearly that
+// the estimate would never stray out of it.
 struct Site {
-  Index lowest;
-  Index at;
-  Index highest;
-  double jump;
+  Contrast window;
+  std::vector<ProfileTerm> terms;
 
-  // How far from `at` the fit has worsened by this many long-run variances, on average.
-  Index distance(double variances, double long_run_variance) const {
-    return static_cast<Index>(
-        smaller(1e9, variances * long_run_variance / larger(square(jump), 1e-100)));
+  Site(const Fit& fit, Index j) : terms(local_terms(fit, j)) {
+    const auto [from, at, to] = fit.contrast(j);
+    const double beyond_doubt = 60 + 2 * static_cast<double>(terms.size());
+    for (Index reach = 3 * fit.shortest();; reach += reach / 2) {
+      window = {std::max(from, at - reach), at, std::min(to, at + reach)};
+      if (length() == to - from) return;
+      if (fit.profile(terms, window.from, window.to)[window.left()] > beyond_doubt) return;
+    }
   }
 
-  StepProfile profile(const ShiftCost& cost, Index reach) const {
-    return {cost, lowest - 1, at, highest + 1, jump, reach};
-  }
+  Index length() const { return window.to - window.from; }
 };
 
-std::vector<Site> find_sites(View<double> x, const Indices& changes) {
-  const Values means = segment_means(x, changes);
+// From innovations to an autoregression.
+void colour(Span<Lanes> x, View<double> coefficients) {
+  poll_interrupt_after(x.size());
+  if (coefficients.empty()) return;
+  Lanes latest = x[0];
+  for (Index t = 1; t < x.size(); ++t) {
+    Lanes value = x[t];
+    for (Index lag = std::min(t, coefficients.size()); lag > 1; --lag)
+      value = mul_add(x[t - lag], Lanes(coefficients[lag - 1]), value);
+    x[t] = latest = mul_add(latest, Lanes(coefficients[0]), value);
+  }
+}
+
+std::vector<Site> sites_of(const Fit& fit) {
   std::vector<Site> sites;
-  for (Index j = 0; j < length_of(changes); ++j) {
-    const Index next = j + 1 < length_of(changes) ? changes[j + 1] : x.size();
-    sites.push_back(
-        {j == 0 ? 1 : changes[j - 1] + 1, changes[j], next - 1, means[j + 1] - means[j]});
-  }
+  sites.reserve(fit.changes().size());
+  for (Index j = 0; j < length_of(fit.changes()); ++j) sites.emplace_back(fit, j);
   return sites;
 }
 
-// Only the noise near a change can move it. So the sites are narrowed to that, and packed side by
-// side into a shorter series, with a margin for the filter at both ends.
-std::vector<Site> pack_sites(std::vector<Site> sites, double long_run_variance, Index margin) {
-  Index previous_at = 0;
-  Index packed_at = 0;
-  Index previous_reach = 0;
-  for (Site& site : sites) {
-    // The estimate strays 20 tau^2 / d^2 once in a hundred times, and 50 almost never. That limit
-    // is too narrow for a large jump, hence a few values more.
-    constexpr double kFarthestStray = 50;
-    constexpr Index kLeastReach = 8;
-    const Index reach = margin + kLeastReach + site.distance(kFarthestStray, long_run_variance);
-    const Index left = std::min(site.at - site.lowest, reach);
-    const Index right = std::min(site.highest - site.at, reach);
-    packed_at += previous_at == 0 ? left + margin + 1
-                                  : std::min(site.at - previous_at, previous_reach + left + 1);
-    previous_at = site.at;
-    previous_reach = right;
-    site = {packed_at - left, packed_at, packed_at + right, site.jump};
-  }
-  return sites;
+Regressors centred_innovations(const Fit& fit) {
+  Regressors all;
+  for (Index c = 0; c < fit.size(); ++c)
+    subtract_mean<double>(all.emplace_back(copy_of(fit[c].noise().innovations())));
+  return all;
 }
 
-Cutoffs step_cutoffs(const std::vector<Site>& sites, const StepFit& fit, const ShiftCost& cost,
-                     const Method& method, double level, const Job& job) {
-  const auto packed = pack_sites(sites, fit.model().long_run_variance(), cost.order());
-  const NullModel null(method, fit, packed.back().highest + cost.order() + 1);
-  const double inverse = 1 / fit.model().innovation_variance();
-  std::vector<StepProfile> profiles;
-  profiles.reserve(packed.size());
-  for (const Site& site : packed)
-    profiles.push_back(site.profile(cost, site.highest - site.lowest));
-  return resample_cutoffs(*null.resampler(), length_of(sites), level, job,
-                          [&](Span<Lanes> noise, const auto& report) {
-                            cost.to_gradient(noise);
-                            for (Index j = 0; j < length_of(packed); ++j) {
-                              Shortfall shortfall{packed[j].at};
-                              profiles[j].walk<Lanes>(noise, shortfall.visitor());
-                              report((shortfall.best - shortfall.at_truth) * inverse);
-                            }
-                          });
+// Tells for each change how much better than the true location the best one fits, in series that
+// are made of the fit and of resampled innovations.
+class Gaps {
+ public:
+  Gaps(const Fit& fit, const Method& method)
+      : fit_(fit),
+        sites_(sites_of(fit)),
+        rows_(std::accumulate(sites_.begin(), sites_.end(), Index{0},
+                              [](Index sum, const Site& site) { return sum + site.length(); })),
+        pools_(centred_innovations(fit)),
+        null_(NullModel::of_innovations(method.with_replacement(), pools_, rows_)) {}
+
+  const NullModel& null() const { return null_; }
+
+  // Calls report(j, gap) for each change in turn. It overwrites the innovations.
+  template <class Report>
+  void measure(Span<Lanes> noise, const Report& report) const {
+    for (Index c = 0; c < fit_.size(); ++c)
+      colour(noise.slice(c * rows_, (c + 1) * rows_), fit_[c].noise().model().coefficients);
+    std::vector<Lanes> scratch;
+    for (Index j = 0, row = 0; j < length_of(sites_); row += sites_[j++].length())
+      report(j, gap(sites_[j], noise.slice(row, noise.size()), scratch));
+  }
+
+ private:
+  Lanes gap(const Site& site, Span<Lanes> noise, std::vector<Lanes>& scratch) const {
+    const Index from = site.window.from;
+    const Index length = site.length();
+    scratch.resize(std::max(2 * length, length_of(scratch)));
+    std::fill_n(scratch.begin(), length, Lanes(0.0));
+    const Span<Lanes> gains = Span<Lanes>(scratch).slice(length, 2 * length);
+    for (const auto& [c, weighting, involvement] : site.terms) {
+      const ChannelFit& channel = fit_[c];
+      const Span<Lanes> y = noise.slice(c * rows_, c * rows_ + length);
+      const double spread = sqrt(weighting.variance / channel.weighting(true).variance);
+      // In a channel that is hardly involved, most of the fitted change is chance.
+      const double signal = sqrt(involvement);
+      const View<double> series = channel.series();
+      const View<double> residuals = channel.residuals();
+      for (Index i = 0; i < length; ++i)
+        y[i] = y[i] * spread + signal * (series[from + i] - residuals[from + i]);
+      channel.problem().score->profile(y, from, weighting, gains);
+      for (Index i = 1; i < length; ++i)
+        scratch[i] = mul_add(gains[i], Lanes(involvement), scratch[i]);
+    }
+    Lanes best(0.0);
+    for (Index i = 1; i < length; ++i) best = larger(best, scratch[i]);
+    return best - scratch[site.window.left()];
+  }
+
+  const Fit& fit_;
+  std::vector<Site> sites_;
+  Index rows_;
+  Regressors pools_;
+  NullModel null_;
+};
+
+// For each change the quantile of its gap, and last that of the largest gap.
+Values resample_cutoffs(const Fit& fit, const Method& method, double level, const Job& job) {
+  const Index count = length_of(fit.changes());
+  const Index draws = job.resamples;
+  const Gaps gaps(fit, method);
+  std::vector<float> table((count + 1) * draws);
+  for_each_group(*gaps.null().resampler(), job, [&](Span<Lanes> noise, Index first, Index lanes) {
+    Lanes largest(0.0);
+    const auto report = [&](Index row, Lanes gap) {
+      largest = larger(largest, gap);
+      for (Index lane = 0; lane < lanes; ++lane)
+        table[row * draws + first + lane] = static_cast<float>(lane_of(gap, lane));
+    };
+    gaps.measure(noise, report);
+    report(count, largest);
+  });
+  return tabulate(count + 1, [&](Index row) {
+    poll_interrupt();
+    return larger(
+        upper_quantile(Span<float>(table).slice(row * draws, (row + 1) * draws), 1 - level),
+        least_cutoff(row < count ? level : level_for_each(level, count)));
+  });
 }
 
 }  // namespace
 
-ChangeIntervals profile_intervals(const StepFit& fit, const Method& method, double level,
+ChangeIntervals profile_intervals(const Fit& fit, const Method& method, double level,
                                   const Job& job) {
-  const auto sites = find_sites(fit.series(), fit.locations());
-  const ShiftCost cost(fit.model().coefficients());
-  const Cutoffs cutoffs = method.resamples() ? step_cutoffs(sites, fit, cost, method, level, job)
-                                             : limit_cutoffs(length_of(sites), level);
-
-  Values gradient = copy_of(fit.residuals());
-  cost.to_gradient<double>(gradient);
-  ChangeIntervals intervals;
-  for (const Site& site : sites) {
-    // The resamples are as loud as the whole series, and the noise here may be louder.
-    const double loudness = fit.scorer().totals().loudness.around(site.at, kNearChange);
-    // No location fits well again where the fit is this many times the cutoff worse.
-    constexpr double kHopeless = 100;
-    constexpr Index kLeastReach = 1000;
-    const Index reach = kLeastReach + site.distance(kHopeless * cutoffs.simultaneous * loudness,
-                                                    fit.model().long_run_variance());
-    const Interval range{std::max(site.lowest, site.at - reach),
-                         std::min(site.highest, site.at + reach)};
-    Values losses = zeros(range.high - range.low + 1);
-    site.profile(cost, reach).walk<double>(gradient, [&](Index k, double gain) {
-      losses[k - range.low] = -gain;
-    });
-    add_intervals(losses, range, site.at, fit.model().innovation_variance() * loudness, cutoffs,
-                  intervals);
-  }
-  return intervals;
-}
-
-template <class Profile>
-ChangeIntervals profile_intervals(const RegressionFit<Profile>& fit, const Method& method,
-                                  double level, const Job& job) {
-  const Index count = fit.changes().size();
-  std::vector<Profile> profiles;
-  profiles.reserve(count);
-  for (Index j = 0; j < count; ++j)
-    profiles.push_back(fit.profile(fit.contrast_of(j).from, fit.contrast_of(j).to));
-
-  Cutoffs cutoffs = limit_cutoffs(count, level);
-  if (method.resamples()) {
-    const NullModel null(method, fit, fit.n());
-    const Values signal =
-        tabulate(fit.n(), [&](Index t) { return fit.series()[t] - fit.residuals()[t]; });
-    const auto measure = [&, scratch = std::vector<Lanes>()](Span<Lanes> y,
-                                                             const auto& report) mutable {
-      for (Index t = 0; t < y.size(); ++t) y[t] += signal[t];
-      whiten(y, fit.profile_filter());
-      for (Index j = 0; j < count; ++j) {
-        Shortfall shortfall{fit.changes()[j]};
-        profiles[j].walk(View<Lanes>(y), scratch, shortfall.visitor());
-        report((shortfall.best - shortfall.at_truth) / fit.profile_variance());
-      }
-    };
-    cutoffs = resample_cutoffs(*null.resampler(), count, level, job, measure);
-  }
+  const Index count = length_of(fit.changes());
+  Values cutoffs(count, likelihood_ratio_quantile(level));
+  cutoffs.push_back(likelihood_ratio_quantile(level_for_each(level, count)));
+  if (method.resamples()) cutoffs = resample_cutoffs(fit, method, level, job);
 
   ChangeIntervals intervals;
-  Values scratch;
   for (Index j = 0; j < count; ++j) {
-    const auto [from, at, to] = fit.contrast_of(j);
-    Values losses = zeros(to - from - 1);
-    profiles[j].walk(fit.profile_series(), scratch,
-                     [&, lowest = from + 1](Index k, double gain) { losses[k - lowest] = -gain; });
-    const double variance = fit.profile_variance() * fit.loudness().around(at, kNearChange);
-    add_intervals(losses, {from + 1, to - 1}, at, variance, cutoffs, intervals);
+    const auto within = [change = fit.contrast(j), losses = losses_of(fit, j)](double cutoff) {
+      constexpr double kRoundingOfFloat = 1e-4;
+      return profile_interval(View<double>(losses).slice(1, length_of(losses)),
+                              {change.from + 1, change.to - 1}, change.at,
+                              cutoff + kRoundingOfFloat);
+    };
+    intervals.pointwise.push_back(within(cutoffs[j]));
+    intervals.simultaneous.push_back(within(cutoffs[count]));
   }
   return intervals;
 }
 
-template ChangeIntervals profile_intervals(const LineFit&, const Method&, double, const Job&);
-template ChangeIntervals profile_intervals(const CoefficientFit&, const Method&, double,
-                                           const Job&);
+std::pair<IntervalBasis, Index> profile_basis(const Fit& fit, const Method& method,
+                                              const Job& job) {
+  const Gaps gaps(fit, method);
+  IntervalBasis basis{fit.n(), fit.changes()[0], losses_of(fit, 0), {}};
+  basis.profile.front() = 0;
+  basis.profile.push_back(0);
+  const auto gap_of = [&gaps](Span<Lanes> noise) {
+    Lanes found(0.0);
+    gaps.measure(noise, [&](Index /*j*/, Lanes gap) { found = gap; });
+    return found;
+  };
+  basis.sample = resample_statistic(*gaps.null().resampler(), gap_of, job);
+  sort_interruptibly(basis.sample);
+  const auto count = static_cast<double>(basis.sample.size() + 1);
+  for (Index i = 0; i < length_of(basis.sample); ++i)
+    basis.sample[i] = larger(basis.sample[i], least_cutoff(static_cast<double>(i + 1) / count));
+  return {std::move(basis), gaps.null().tuning()};
+}
 
 ChangeIntervals limit_intervals(View<double> x, const Indices& changes, const Values& variances,
                                 double level) {
-  const auto sites = find_sites(x, changes);
+  const Values means = segment_means(x, changes);
   const double drift = 1 / sqrt(6.0);  // Its limit is 3/2 times that for a drift of 1/2.
   const auto at_level = [&](double coverage) {
     const double point = ArgmaxLimit{drift, drift}.upper_point(0.5 * (1 - coverage));
-    std::vector<Interval> ends;
-    for (Index j = 0; j < length_of(sites); ++j) {
-      const double scale = variances[j] / larger(square(sites[j].jump), 1e-100);
-      ends.push_back(scaled_interval(x.size(), changes[j], scale, point, -point));
-    }
-    return ends;
+    return tabulate(length_of(changes), [&](Index j) {
+      const double scale = variances[j] / larger(square(means[j + 1] - means[j]), 1e-100);
+      return scaled_interval(x.size(), changes[j], scale, point, -point);
+    });
   };
   return {at_level(level), at_level(level_for_each(level, length_of(changes)))};
 }

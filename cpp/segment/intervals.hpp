@@ -1,11 +1,11 @@
-// Confidence intervals for all changes of a segmentation.
+// Confidence intervals for the changes of a fit: the locations between a change's neighbours that
+// fit nearly as well as the best one.
 #pragma once
 
 #include "null/interval.hpp"
 #include "null/method.hpp"
 #include "runtime/job.hpp"
-#include "segment/regression_fit.hpp"
-#include "segment/step_fit.hpp"
+#include "segment/fit.hpp"
 
 namespace breakstat {
 
@@ -14,15 +14,12 @@ struct ChangeIntervals {
   std::vector<Interval> simultaneous;
 };
 
-// The locations between a change's neighbours that fit nearly as well as the best one. What
-// "nearly" means comes from resampled noise, or for the asymptotic method from the limit. The
-// method must draw with replacement.
-ChangeIntervals profile_intervals(const StepFit& fit, const Method& method, double level,
+// What "nearly" means comes from resampled noise, or for the asymptotic method from the limit.
+ChangeIntervals profile_intervals(const Fit& fit, const Method& method, double level,
                                   const Job& job);
 
-template <class Profile>
-ChangeIntervals profile_intervals(const RegressionFit<Profile>& fit, const Method& method,
-                                  double level, const Job& job);
+// The same for a fit with one change, at any level; and the order or the block length.
+std::pair<IntervalBasis, Index> profile_basis(const Fit& fit, const Method& method, const Job& job);
 
 // Muhsal (2013), Theorem 6.13, with the variance of the noise at each change.
 ChangeIntervals limit_intervals(View<double> x, const Indices& changes, const Values& variances,

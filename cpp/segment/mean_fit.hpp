@@ -3,21 +3,19 @@
 #pragma once
 
 #include "segment/final_fit.hpp"
+#include "segment/tuning.hpp"
 
 namespace breakstat {
 
 struct MeanFit {
-  // Clear steps, and a line or several if they fit better, beside the season and the regressors.
-  MeanFit(View<double> series, const Setting& setting);
+  // Clear changes under this trend, beside the season and the regressors.
+  MeanFit(View<double> series, const Setting& setting, Trend trend, const Tuning& tuning);
 
   Sketch sketch;
   Description description;
-  double unit = 0;  // Of the next two, in the data.
+  double unit = 0;  // Of the next two, which are multiplied by the roots of the sizes.
   Values residuals;
   Values without_spikes;
 };
-
-// Whether one line fits clearly better than steps alone, in one of this many channels.
-bool needs_line(View<double> series, const Setting& setting, Index channels);
 
 }  // namespace breakstat

@@ -3,193 +3,180 @@
 namespace breakstat {
 namespace {
 
-// Reads the totals of neighbouring locations into lanes.
-struct SideBySide {
-  const double* totals;
-
-  Lanes operator()(Index k) const { return Lanes::load_unaligned(totals + k); }
-};
-
-// Raises the path to the scores of one bandwidth, at the locations from `from` to before `to`.
-void raise_path(const ContrastScorer& scorer, const Sweep<double> sweep, Index from, Index to,
-                double* path) {
-  const auto one = scorer.totals();
-  const Totals<SideBySide> several{
-      {one.sum.totals}, {{one.loudness.energy.totals}, one.loudness.usual, one.n}, one.n};
-  from = std::max(from, sweep.width);
-  to = std::min(to, one.n - sweep.width + 1);
-  // The surroundings of the locations near the ends are cut short, each in another way.
-  for (; from < std::min(to, kSurroundings); ++from)
-    path[from] = larger(path[from], sweep.score(one, from));
-  for (const Index end = std::min(to, one.n - kSurroundings); from + kLanes <= end;
-       from += kLanes) {
-    const Lanes best = Lanes::load_unaligned(path + from);
-    if (any(sweep.difference(several, from) >= sweep.bar(best)))
-      larger(best, sweep.score(several, from)).store_unaligned(path + from);
-  }
-  for (; from < to; ++from) path[from] = larger(path[from], sweep.score(one, from));
+// The best split of each segment, and of overlapping windows of many widths within it, where its
+// score exceeds the floor: the seeded intervals of Kovács et al. (2023). For a width of 2 G, the
+// noise has share(G) of the fit's variance.
+template <class Share>
+std::vector<Candidate> seed_changes(const Fit& fit, View<Index> bandwidths, double floor,
+                                    const Share& share) {
+  std::vector<Candidate> found;
+  const auto try_window = [&](Index from, Index to) {
+    const Candidate best = fit.best_split(from, to, share((to - from) / 2));
+    if (best.score > floor) found.push_back(best);
+  };
+  for_each_segment(fit.changes(), fit.n(), [&](Index start, Index end) {
+    try_window(start, end);
+    Index last = 0;
+    for (const Index bandwidth : bandwidths) {
+      // A window leaves a change a third of its places, and is at least twice as wide as the last.
+      const Index width = std::max(bandwidth, divide_up(3 * fit.shortest(), 2));
+      if (width < 2 * last || 2 * width >= end - start) continue;
+      last = width;
+      for (Index from = start; from + width < end; from += width)
+        try_window(from, std::min(from + 2 * width, end));
+    }
+  });
+  return found;
 }
 
-// The same for its contrasts with a shorter outer window.
-void raise_ends(const ContrastScorer& scorer, const ScanGrid& grid, Index width, Values& path) {
-  poll_interrupt_after(width);
-  const auto totals = scorer.totals();
-  double penalty = 0;  // Of the last one that was scored, and so at most that of a shorter one.
-  for (Index outer = width - 1; outer >= ScanGrid::shortest_outer(width); --outer) {
-    const auto both = grid.at_ends(width, outer);
-    const double deviation = scorer.deviation(both[0]);
-    const auto may_count = [&](const Contrast& contrast) {
-      return totals.jump(contrast) >= (path[contrast.at] + penalty) * deviation;
+// The mean square of the moves over `lag` values. Their mean, and the few at changes, do not count.
+double usual_move(View<double> x, Index lag) {
+  constexpr int kRounds = 6;
+  const Index count = x.size() - lag;
+  double centre = 0;
+  double variance = HUGE_VAL;
+  for (int round = 0; round < kRounds; ++round) {
+    poll_interrupt_after(count);
+    constexpr double kFar = 3;  // Deviations.
+    const auto move = [=, far = kFar * sqrt(variance)](Index t) {
+      return larger(smaller(x[t + lag] - x[t] - centre, far), -far);
     };
-    if (!may_count(both[0]) && !may_count(both[1])) continue;
-    penalty = scale_penalty(grid.n(), both[0]);
-    for (const Contrast& contrast : both)
-      path[contrast.at] = larger(path[contrast.at], totals.score(contrast, deviation, penalty));
+    centre += sum_along(0, count, move) / static_cast<double>(count);
+    variance =
+        sum_along(0, count, [=](Index t) { return square(move(t)); }) / static_cast<double>(count);
   }
+  return variance;
 }
 
-struct Peak {
-  Index at;
-  double score;
-};
-
-// The contrasts of one bandwidth on the grid that score more than `floor`.
-std::vector<Peak> scores_above(const ContrastScorer& scorer, Index width, double floor) {
-  poll_interrupt_after(scorer.n());
-  const auto totals = scorer.totals();
-  const Sweep<double> sweep = scorer.sweep(width);
-  const double bar = sweep.bar(floor);
-  std::vector<Peak> high;
-  for (Index k = width, stride = ScanGrid::stride(width); k + width <= totals.n; k += stride) {
-    if (sweep.difference(totals, k) < bar) continue;
-    if (const double score = sweep.score(totals, k); score > floor) high.push_back({k, score});
-  }
-  return high;
+// The first candidates are judged in noise that no change can have inflated: an AR(1) from the
+// moves of the series, as in Chakar et al. (2017). Its coefficient is the least that is likely.
+std::vector<Candidate> first_candidates(const Fit& fit, View<Index> bandwidths) {
+  const View<double> x = fit[0].residuals();
+  const double floor = fit[0].problem().noise.resolution;
+  const double move = usual_move(x, 1) + floor;
+  constexpr double kMargin = 4;  // Over the root of n, about three standard errors.
+  const double likely = usual_move(x, 2) / move - 1 - kMargin / sqrt(static_cast<double>(fit.n()));
+  const double persistence = std::clamp(likely, 0.0, kMostReflection);
+  return seed_changes(fit, bandwidths, 0, [&](Index bandwidth) {
+    const double of_walk = (2 * square(static_cast<double>(bandwidth)) + 1) / 3;
+    const double variance =
+        move / 2 * smaller((1 + persistence) / square(1 - persistence), of_walk);
+    return variance / fit[0].noise().long_run_variance();
+  });
 }
 
-// On each side of a peak; they span most of a bandwidth.
-constexpr Index kNeighbours = 2;
-constexpr double kTiedScores = 1e-6;
+// Twice the log of the likelihood ratio of a fit, less what its changes would gain by chance.
+double net_gain(const Fit& fit, const Search& found, const Tuning& tuning) {
+  const ChangeScore& score = *found.problem.score;
+  const Background& background = *found.problem.background;
+  const auto n = static_cast<double>(fit.n());
+  const auto count = static_cast<double>(fit.changes().size());
+
+  // The changes may lie where the noise is larger than usual, and then few values decide.
+  double plain = kExactFit;
+  double scaled = kExactFit;
+  for (Index j = 0; j < length_of(fit.changes()); ++j) {
+    const auto [from, at, to] = fit.contrast(j);
+    plain += fit.gain(j, 0);
+    scaled += fit.gain(j, 0) / fit[0].noise().inflation(from, at, to, fit.gain(j, 0));
+  }
+  const double share = scaled / plain;
+  const auto extra = static_cast<double>(score.parameters() - 1);
+  const double freedom =
+      larger(n - static_cast<double>(background.size()) - extra * (1 + count / 2), 0.0);
+  const double rise = larger(found.path[0].deviance - fit[0].noise().deviance(), 0.0);
+  // Those few values say little about the persistence. So a lone change is judged in its own noise,
+  // as by Wald's test, as far as the share falls short.
+  const double wald =
+      count == 1 ? larger(plain / fit[0].overfit(tuning.hidden_levels), rise) : rise;
+  const double local = smaller(share * (share * rise + (1 - share) * wald), rise);
+  const double ratio = local * freedom * share / (n * share + tuning.lost_values);
+
+  // A further change never pays more than it takes to name its place.
+  const double each =
+      smaller(tuning.change_penalty * log(n / (kShortestSegment * count)), 2 * log(n / count) + 2);
+  const double slow = count * score.slow_parameters() +
+                      (score.slow_parameters() - 1 + background.slow_columns()) / 2;
+  return with_one_degree(ratio, count * extra) - tuning.grid_penalty - (count - 1) * each -
+         tuning.change_penalty * slow * found.persistence;
+}
+
+// One at a time among few changes, and a growing share among many, which keeps the rounds few.
+Index most_to_drop(Index count) {
+  constexpr Index kMany = 64;
+  return std::max<Index>(count * std::min(count, kMany) / (2 * kMany), 1);
+}
+
+// Neighbours support each other, so a round drops none of those and the rest is fitted again.
+void prune(Fit& fit, double bar) {
+  while (fit.changes().size() > 1 && value_range(fit.scores()).first <= bar)
+    fit.drop(bar, most_to_drop(length_of(fit.changes())));
+}
 
 }  // namespace
 
-void settle(ChangeFit& fit, double threshold, bool may_split) {
-  constexpr int kMostRounds = 6;  // Changes that still move by then go round in a circle.
-  for (int round = 0; round < kMostRounds; ++round) {
-    const Indices before = fit.locations();
-    if (may_split) fit.split(threshold);
-    fit.refine();
-    fit.refit();
-    fit.prune(threshold);
-    if (fit.locations() == before) return;
-  }
-  for (Index count = -1; count != fit.changes().size();) {
-    count = fit.changes().size();
-    fit.refit();
-    fit.prune(threshold);
-  }
+Problem with_least_lags(Problem problem, const Tuning& tuning) {
+  OrderRange& orders = problem.noise.orders;
+  orders.lowest = std::clamp(static_cast<Index>(tuning.least_lags), orders.lowest, orders.highest);
+  return problem;
 }
 
-Indices find_candidates(const ContrastScorer& scorer, const ScanGrid& grid, double floor) {
-  Indices candidates;
-  for (const Index width : grid.bandwidths()) {
-    const std::vector<Peak> high = scores_above(scorer, width, floor);
-    const Index count = length_of(high);
-    for (Index i = 0; i < count; ++i) {
-      const auto [k, score] = high[i];
-      bool is_peak = true;
-      for (Index j = std::max<Index>(i - kNeighbours, 0); j < std::min(i + kNeighbours + 1, count);
-           ++j) {
-        const bool is_near = std::abs(high[j].at - k) <= kNeighbours * ScanGrid::stride(width);
-        if (is_near && high[j].score > score + kTiedScores) is_peak = false;
-      }
-      if (is_peak) candidates.push_back(best_split(scorer.sums(), k - width, k + width, k, true));
+Search search(Problem problem, const Tuning& tuning, View<Index> bandwidths) {
+  Search found{std::move(problem)};
+  Fit fit(ChannelFit(with_least_lags(found.problem, tuning), {}), tuning, false);
+  found.persistence = std::clamp(fit[0].noise().model().persistence(), 0.0, 1.0);
+  found.path.push_back({0, fit[0].noise().deviance()});
+  if (fit.n() < 2 * fit.shortest()) return found;
+
+  const Indices usual = ScanGrid::default_bandwidths(fit.n());
+  std::vector<Candidate> candidates =
+      first_candidates(fit, bandwidths.empty() ? View<Index>(usual) : bandwidths);
+  if (candidates.empty()) candidates.push_back({fit.n() / 2, 0});
+  fit.add(std::move(candidates));
+  for (double best = -HUGE_VAL;;) {
+    const Index count = length_of(fit.changes());
+    const Values& scores = fit.scores();
+    const double gain = net_gain(fit, found, tuning);
+    const Index strongest = std::max_element(scores.begin(), scores.end()) - scores.begin();
+    found.evidence = larger(found.evidence, std::copysign(sqrt(abs(gain)), gain) -
+                                                scale_penalty(fit.n(), fit.contrast(strongest)));
+    found.path.push_back({count, fit[0].noise().deviance()});
+    if (gain > best) {
+      best = gain;
+      found.changes = fit.changes();
     }
+    // With fewer changes, a fit can win back no more than their penalty.
+    const double penalty = tuning.change_penalty * log(static_cast<double>(fit.n()));
+    if (count == 1 || gain + penalty * static_cast<double>(count) < best) return found;
+    const Index hopeless =
+        std::count_if(scores.begin(), scores.end(), [](double s) { return s < 0; });
+    fit.drop(HUGE_VAL, std::max(most_to_drop(count), hopeless));
   }
-  for (const Contrast& contrast : grid.ends()) {
-    if (scorer.score(contrast) <= floor) continue;
-    poll_interrupt();
-    candidates.push_back(best_split(scorer.sums(), contrast.from, contrast.to, contrast.at, true));
-  }
-  return candidates;
 }
 
-Indices find_candidates(View<Contrast> contrasts, View<double> scores, const ChangeFit& fit,
-                        double floor) {
-  Indices candidates;
-  for (Index i = 0; i < scores.size(); ++i) {
-    bool is_peak = scores[i] > floor;
-    for (Index j = std::max<Index>(i - kNeighbours, 0);
-         j <= std::min(i + kNeighbours, scores.size() - 1); ++j) {
-      if (contrasts[i].is_like(contrasts[j]) && scores[j] > scores[i] + kTiedScores)
-        is_peak = false;
-    }
-    if (!is_peak) continue;
-    poll_interrupt();
-    candidates.push_back(fit.best_place(contrasts[i].from, contrasts[i].to, contrasts[i].at));
-  }
-  return candidates;
+Indices Search::clear_changes(const Tuning& tuning, Index channels) const {
+  return evidence - Pooling::handicap_among(channels, kUsualScanSize) > tuning.clear_score
+             ? changes
+             : Indices();
 }
 
-Values scan_path(const ContrastScorer& scorer, const ScanGrid& grid) {
-  Values path = tabulate(grid.n() + 1, [](Index /*k*/) { return -HUGE_VAL; });
-  // Wide bandwidths have the smallest penalty, so few scores of narrow ones can still count.
-  std::vector<Sweep<double>> sweeps;
-  for (const Index width : grid.bandwidths()) sweeps.insert(sweeps.begin(), scorer.sweep(width));
-  constexpr Index kTile = kTileRows<double> / 2;
-  for (Index from = 0; from < grid.n(); from += kTile) {
-    if (from % kLongSeries == 0) poll_interrupt();
-    for (const Sweep<double>& sweep : sweeps)
-      raise_path(scorer, sweep, from, from + kTile, path.data());
-  }
-  for (const Sweep<double>& sweep : sweeps) raise_ends(scorer, grid, sweep.width, path);
-  for (double& score : path) score = score == -HUGE_VAL ? std::nan("") : score;
-  return path;
+Indices clear_steps(Standardised data, const Background& background, OrderRange orders) {
+  const Tuning tuning;
+  return search(pose_problem(std::move(data), background, score_steps(background.sizes()), orders,
+                             tuning),
+                tuning)
+      .clear_changes(tuning);
 }
 
-Values path_through(View<Contrast> contrasts, View<double> scores, Index n) {
-  Values path = undefined_path(n);
-  for (Index i = 0; i < scores.size(); ++i) {
-    poll_interrupt_after(contrasts[i].left());
-    const Index next = i + 1 < scores.size() && contrasts[i].is_like(contrasts[i + 1]) ? i + 1 : i;
-    const Index steps = std::max<Index>(contrasts[next].at - contrasts[i].at, 1);
-    for (Index step = 0; step < steps; ++step) {
-      const double score = scores[i] + (scores[next] - scores[i]) * static_cast<double>(step) /
-                                           static_cast<double>(steps);
-      double& highest = path[contrasts[i].at + step];
-      highest = highest >= score ? highest : score;
-    }
-  }
-
-  // Near the ends the points are far apart.
-  for (Index k = 1, known = 0; k < n; ++k) {
-    if (std::isnan(path[k])) continue;
-    for (Index between = known + 1; known > 0 && between < k; ++between) {
-      path[between] = path[known] + (path[k] - path[known]) * static_cast<double>(between - known) /
-                                        static_cast<double>(k - known);
-    }
-    known = k;
-  }
-  return path;
-}
-
-void select_changes(ChangeFit& fit, const Indices& candidates, double threshold) {
-  // The threshold holds for noise that was fitted without a false change. Here it is fitted with
-  // one, which has hidden about its squared size in levels.
-  constexpr Doubt kOneFalseChange{12, 0, kChanceLoudness};
-  if (!fit.independent()) fit.doubt(kOneFalseChange);
-  fit.add(candidates);
-  // The bar rises in stages, so that a true change is put in its place before it is judged.
-  constexpr std::array kSlacks{2.0, 1.0, 0.5};
-  for (const double slack : kSlacks) {
-    fit.independent() ? fit.refit() : fit.refit_background();
-    fit.prune(threshold - slack);
-    fit.refine();
-  }
-  fit.refit_background();
-  fit.prune(threshold);
-  fit.refit();
-  settle(fit, threshold, true);
+void select_changes(Fit& fit, View<Index> bandwidths, double bar) {
+  prune(fit, bar);
+  // A change scores higher between its true neighbours than in a window, so weaker ones get a try.
+  constexpr double kBenefitOfDoubt = 1;
+  std::vector<Candidate> more =
+      seed_changes(fit, bandwidths, bar - kBenefitOfDoubt, [](Index /*bandwidth*/) { return 1.0; });
+  if (more.empty()) return;
+  fit.add(std::move(more));
+  prune(fit, bar);
 }
 
 }  // namespace breakstat

@@ -1,33 +1,41 @@
-// From the scan at many bandwidths to one set of changes.
+// The search: from too many changes to fewer and fewer, with the noise fitted anew each time.
 #pragma once
 
-#include "segment/step_fit.hpp"
-#include "statistic/regression_scan.hpp"
+#include "segment/fit.hpp"
 
 namespace breakstat {
 
-// For each location 0 ... n the largest score over the bandwidths, also between the points of the
-// grid.
-Values scan_path(const ContrastScorer& scorer, const ScanGrid& grid);
+// One fit on that path.
+struct PathPoint {
+  Index changes;
+  double deviance;
+};
 
-// The same from the scores of some contrasts, drawn straight between those that are alike.
-Values path_through(View<Contrast> contrasts, View<double> scores, Index n);
+struct Search {
+  Problem problem;
+  // The best fit that has changes, and the evidence for it against that without any. It has paid
+  // for the choice of the changes and for the fit of the noise, and is on the scale of the scan.
+  Indices changes{};
+  double evidence = kLowestScore;
+  double persistence = 0;         // Of the noise without any change.
+  std::vector<PathPoint> path{};  // The first has no change.
 
-// The local peaks of each bandwidth's scores above `floor`, each moved to the best place in its
-// window.
-Indices find_candidates(const ContrastScorer& scorer, const ScanGrid& grid, double floor);
-Indices find_candidates(View<Contrast> contrasts, View<double> scores, const ChangeFit& fit,
-                        double floor);
+  // Those that noise next to never shows, in one of this many channels. A test fits its noise
+  // around these: with a false one taken out, it would be sure to reject.
+  Indices clear_changes(const Tuning& tuning, Index channels = 1) const;
+};
 
-// A change scores higher against its whole segments than in any window, so peaks this far below the
-// threshold get a try.
-constexpr double kBenefitOfDoubt = 1.5;
+// The noise of a search has more lags than it may need, since a missed one passes for changes.
+Problem with_least_lags(Problem problem, const Tuning& tuning);
 
-// Rounds of refining and pruning, until the changes stay as they are.
-void settle(ChangeFit& fit, double threshold, bool may_split);
+// With no bandwidths, it starts from the default ones.
+Search search(Problem problem, const Tuning& tuning, View<Index> bandwidths = {});
 
-// Merges the candidates into the fit, and prunes and refines them until every change that is left
-// exceeds the threshold.
-void select_changes(ChangeFit& fit, const Indices& candidates, double threshold);
+// The clear steps of a standardised series. With uneven sizes it is not yet multiplied by them.
+Indices clear_steps(Standardised data, const Background& background, OrderRange orders);
+
+// Adds and drops changes until just those are left whose score exceeds the bar. The strongest
+// stays in any case.
+void select_changes(Fit& fit, View<Index> bandwidths, double bar);
 
 }  // namespace breakstat

@@ -2,7 +2,8 @@
 
 #include "model/outliers.hpp"
 #include "model/shared_fit.hpp"
-#include "segment/pilot.hpp"
+#include "model/steps.hpp"
+#include "segment/search.hpp"
 
 namespace breakstat {
 namespace {
@@ -55,15 +56,15 @@ Values harmonic_gains(const Covariates& covariates, const Season& season, View<d
   const Regressors columns = covariates.columns(season, true, true);
   const Background background(columns);
   const Standardised cleaned = remove_spikes(x, background);
-  const StepFit steps =
-      with_steps ? keep_beyond_doubt(fit_pilot(cleaned.values, order_range(n), background))
-                 : StepFit(cleaned.values, {}, std::nullopt, background);
-  const Whitener noise(steps.residuals(), order_range(n));
+  const Steps steps(cleaned.values,
+                    with_steps ? clear_steps(cleaned, background, order_range(n)) : Indices(),
+                    background);
+  const Autoregression noise(steps.residuals(), order_range(n));
   const auto freedom = static_cast<double>(n - length_of(columns) - 1 -
                                            2 * (steps.changes().size() + noise.order()));
   if (freedom < 1) return Values(season.frequencies.size());
 
-  const auto shares_under = [&](const Whitener& model) {
+  const auto shares_under = [&](const Autoregression& model) {
     const SharedFit fit =
         fit_generalised(cleaned.values, columns, {}, steps.changes(), model.coefficients);
     const auto explained = [&](Index j) {
@@ -80,7 +81,7 @@ Values harmonic_gains(const Covariates& covariates, const Season& season, View<d
   constexpr double kOrdinaryPeak = 5;
   const Values shares = shares_under(noise);
   const Values crude =
-      noise.order() > 1 ? shares_under(Whitener(steps.residuals(), {1, 1})) : shares;
+      noise.order() > 1 ? shares_under(Autoregression(steps.residuals(), {1, 1})) : shares;
   return tabulate(length_of(shares), [&](Index h) {
     return freedom * std::log1p(larger(shares[h], crude[h] / kOrdinaryPeak));
   });
@@ -150,7 +151,7 @@ bool is_near_miss(std::vector<Trial> trials, const Covariates& covariates, View<
   const auto deviance = [&, period = trials.back().period](double slip) {
     trials.back().period = 1 / (1 / period + slip / n);
     const Background background(covariates.columns(season_of(trials), true, true));
-    return Whitener(background.adjust(x, {}).values, {1, 1}).deviance();
+    return Autoregression(background.adjust(x, {}).values, {1, 1}).deviance();
   };
   return deviance(0) - smaller(deviance(-kSlip), deviance(kSlip)) > kClearlyBetter;
 }
@@ -206,9 +207,7 @@ Setting::Setting(const Influences& influences, const Standardised& data, View<In
 namespace {
 
 Indices clear_changes(View<double> x, const Background& background) {
-  const Standardised cleaned = remove_spikes(x, background);
-  return keep_beyond_doubt(fit_pilot(cleaned.values, order_range(x.size()), background))
-      .locations();
+  return clear_steps(remove_spikes(x, background), background, order_range(x.size()));
 }
 
 }  // namespace

@@ -16,13 +16,13 @@ struct Setting {
 
   // The season, the regressors, and the trend if the user says that it is steady.
   Background background() const { return background(is_steady()); }
-  Background background(bool with_line, bool with_regressors = true) const {
-    return Background(covariates.columns(season, with_regressors, with_line));
+  Background background(bool with_line) const {
+    return Background(covariates.columns(season, true, with_line));
   }
 
   // The same for the series times the roots of its sizes.
-  Background weighted_background(bool with_line) const {
-    return Background(covariates.columns(season, true, with_line), true, sizes);
+  Background weighted_background(bool with_line, bool with_regressors = true) const {
+    return Background(covariates.columns(season, with_regressors, with_line), true, sizes);
   }
 
   Covariates covariates;

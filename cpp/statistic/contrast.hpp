@@ -19,9 +19,11 @@ struct Contrast {
 
   Index left() const { return at - from; }
   Index right() const { return to - at; }
-  bool is_like(const Contrast& other) const {
-    return left() == other.left() && right() == other.right();
-  }
 };
+
+// Change j of a series of n values, between its neighbours.
+inline Contrast contrast_among(View<Index> changes, Index j, Index n) {
+  return {j == 0 ? 0 : changes[j - 1], changes[j], j + 1 == changes.size() ? n : changes[j + 1]};
+}
 
 }  // namespace breakstat

@@ -22,6 +22,14 @@ class Pooling {
         of_channel_(handicap_among(channels, usual)),
         of_factor_(handicap_among(std::clamp<Index>(2 * factors, 1, channels), usual)) {}
 
+  // For one channel.
+  Pooling() : Pooling(1, 0, 1, 1, 0) {}
+
+  static double handicap_among(Index count, double usual) {
+    return sqrt(square(usual) + 2 * log(static_cast<double>(count))) - usual;
+  }
+
+  Index channels() const { return static_cast<Index>(count_); }
   bool is_single() const { return count_ == 1; }
 
   // What the size of a channel loses for being one of many. The factors together get half the
@@ -50,10 +58,6 @@ class Pooling {
   }
 
  private:
-  static double handicap_among(Index count, double usual) {
-    return sqrt(square(usual) + 2 * log(static_cast<double>(count))) - usual;
-  }
-
   double count_;
   Index first_factor_;
   double bias_;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "statistic/contrast.hpp"
@@ -18,14 +17,33 @@ inline double scale_penalty(Index n, const Contrast& contrast) {
 
 constexpr double kLowestScore = -10;  // No penalty is as large.
 
+// About the size at which a contrast is significant.
+constexpr double kUsualScanSize = 4;
+
 // The contrasts that are scanned: each bandwidth G at every third of G, which keeps their number
 // below 3 n, and near the ends with a shorter outer window.
 class ScanGrid {
  public:
-  ScanGrid(Index n, Indices bandwidths) : n_(n), bandwidths_(std::move(bandwidths)) {
-    for (const Index width : bandwidths_) {
-      for (Index outer = width / 2; outer >= shortest_outer(width); outer /= 2) {
-        for (const Contrast& contrast : at_ends(width, outer)) ends_.push_back(contrast);
+  // Contrasts of one shape, each `stride` values after the last.
+  struct Row {
+    Contrast first;
+    Index stride;
+    Index count;
+    double penalty;
+  };
+
+  ScanGrid(Index n, const Indices& bandwidths) : n_(n) {
+    const auto add = [&](Contrast first, Index stride, Index count) {
+      rows_.push_back({first, stride, count, scale_penalty(n, first)});
+      size_ += count;
+    };
+    for (const Index width : bandwidths) {
+      const Index stride = std::max<Index>(width / 3, 1);
+      add({0, width, 2 * width}, stride, (n - 2 * width) / stride + 1);
+      // A change still nearer to an end is seen as well at a narrower bandwidth.
+      for (Index outer = width / 2; outer >= std::max(kShortestSegment, width / 8); outer /= 2) {
+        add({0, outer, outer + width}, 0, 1);
+        add({n - outer - width, n - outer, n}, 0, 1);
       }
     }
   }
@@ -41,23 +59,14 @@ class ScanGrid {
     return widths;
   }
 
-  static Index stride(Index width) { return std::max<Index>(width / 3, 1); }
-
-  // A change still nearer to an end is seen as well at a narrower bandwidth.
-  static Index shortest_outer(Index width) { return std::max(kShortestSegment, width / 8); }
-
-  std::array<Contrast, 2> at_ends(Index width, Index outer) const {
-    return {{{0, outer, outer + width}, {n_ - outer - width, n_ - outer, n_}}};
-  }
-
   Index n() const { return n_; }
-  const Indices& bandwidths() const { return bandwidths_; }
-  const std::vector<Contrast>& ends() const { return ends_; }
+  Index size() const { return size_; }
+  const std::vector<Row>& rows() const { return rows_; }
 
  private:
   Index n_;
-  Indices bandwidths_;
-  std::vector<Contrast> ends_;
+  Index size_ = 0;
+  std::vector<Row> rows_;
 };
 
 }  // namespace breakstat

@@ -491,6 +491,45 @@ class Filters:
         max_changes: int | None = None,
     ) -> None: ...
 
+class Tuning:
+    def __init__(
+        self,
+        *,
+        tail_start: float = 9.0,
+        least_lags: float = 2.0,
+        lost_values: float = 12.0,
+        change_penalty: float = 3.6,
+        grid_penalty: float = 2.2,
+        hidden_levels: float = 4.0,
+        slope_penalty: float = 7.0,
+        bend_penalty: float = 4.0,
+        staircase_penalty: float = 6.0,
+        usual_score: float = 1.5,
+        clear_score: float = 2.5,
+    ) -> None: ...
+    @property
+    def bend_penalty(self) -> float: ...
+    @property
+    def change_penalty(self) -> float: ...
+    @property
+    def clear_score(self) -> float: ...
+    @property
+    def grid_penalty(self) -> float: ...
+    @property
+    def hidden_levels(self) -> float: ...
+    @property
+    def least_lags(self) -> float: ...
+    @property
+    def lost_values(self) -> float: ...
+    @property
+    def slope_penalty(self) -> float: ...
+    @property
+    def staircase_penalty(self) -> float: ...
+    @property
+    def tail_start(self) -> float: ...
+    @property
+    def usual_score(self) -> float: ...
+
 class BandwidthPlan:
     def __init__(
         self,
@@ -521,6 +560,7 @@ class MultiscalePlan:
         aspect: Aspect = ...,
         order: int | None = None,
         scores: ScoreFunction = ...,
+        tuning: Tuning = ...,
     ) -> None: ...
     def run(
         self,

@@ -39,7 +39,14 @@ _CORRECTIONS = (
     Correction("0.2.0", "autoregression_test", keyword="baseline", without="order"),
     Correction("0.3.0", "cusum_test", ("frequency",)),
     Correction("0.3.0", "autoregression_test"),
-    Correction("0.3.0", "segment", keyword="changes_in"),
+    Correction("0.3.0", "segment"),
+    Correction("0.3.0", "mosum_test", ("sieve", "block", "block-permutation")),
+    *(
+        Correction("0.3.0", name, ("sieve",))
+        for name in ("cusum_test", "locate_change", "distribution_test")
+    ),
+    Correction("0.3.0", "regression_test"),
+    Correction("0.3.0", "variance_test"),
 )
 
 

@@ -38,34 +38,6 @@ def chow_path(y, design, trim, order=0):
     return gains / (squares(y, design) - gains) * (len(y) - 2 * design.shape[1])
 
 
-def regression_scan(y, design, widths, order):
-    """The largest score of docs/trends.md, where the pilot finds no change."""
-    n, shortest = len(y), 1 + 2 * design.shape[1]
-    polynomial = burg(residuals(y, design), order)
-    errors, design = whiten(residuals(y, design), polynomial), whiten(design, polynomial)
-    energies = np.append(np.zeros(order), errors**2)
-    energies /= energies.mean()
-
-    def score(start, k, end):
-        rows = slice(max(start - order, 0), end - order)
-        gain = gain_of_split(errors[rows], design[rows], k - order - rows.start)
-        left, right = k - start, end - k
-        loudness = (right * energies[start:k].mean() + left * energies[k:end].mean()) / (
-            end - start
-        )
-        if min(left, right) < 15:
-            loudness = max(loudness, energies[max(k - 15, 0) : k + 15].mean())
-        excess = gain * n / (errors @ errors) / max(loudness, 1) - 2 * (design.shape[1] - 1)
-        return np.sqrt(max(excess, 0)) - np.sqrt(2 * np.log(n * (end - start) / (2 * left * right)))
-
-    windows = [(k - g, k, k + g) for g in widths for k in range(g, n - g + 1, g // 3)]
-    for g in widths:
-        for outer in (g >> halvings for halvings in range(1, 20)):
-            if outer >= max(shortest, g // 8):
-                windows += [(0, outer, outer + g), (n - outer - g, n - outer, n)]
-    return max(score(*window) for window in windows)
-
-
 def line_columns(times, changes):
     """For pairs of a location and a kind: the line, and then the columns of each change."""
     parts = [np.column_stack([np.ones(len(times)), times])]

@@ -70,9 +70,8 @@ def check_influences(
     may_choose: bool,
     trends: Collection[str] = FIXED_TRENDS,
 ) -> Influences:
-    """`may_choose` tells whether "auto" looks for anything."""
+    """`may_choose` tells whether period="auto" looks for anything."""
     name = _checks.one_of("trend", trend, trends)
-    name = "none" if name == "auto" and not may_choose else name
     is_auto = isinstance(period, str) and period == "auto"
     if name == "none" and regressors is None and (period is None or (is_auto and not may_choose)):
         return Influences(

@@ -1,6 +1,7 @@
 """What `pool` and sample sizes go with."""
 
 import math
+from collections.abc import Mapping
 
 from .. import _checks
 from .._input import Series
@@ -31,7 +32,7 @@ def check_scores_fit(
         )
 
 
-def refuse_beside(option: str, obstacles: dict[str, object]) -> None:
+def refuse_beside(option: str, obstacles: Mapping[str, object]) -> None:
     """`obstacles` has the words for each other option, and whether it was given."""
     for name, is_given in obstacles.items():
         if is_given:
@@ -47,10 +48,10 @@ def not_shared(method: Method) -> dict[str, object]:
     return not_in_time(method) | {"wild=False": isinstance(method, Sieve) and method.wild is False}
 
 
-def check_pool(series: Series, pool: object, method: Method, obstacles: dict[str, object]) -> bool:
+def check_pool(series: Series, pool: object, obstacles: dict[str, object]) -> bool:
     """Whether there are several channels."""
     if _checks.flag("pool", pool):
-        refuse_beside("pool=True", not_shared(method) | obstacles)
+        refuse_beside("pool=True", obstacles)
         check_scores_fit(series.shape, 1, "pool=True")
     return len(series.shape) == 2
 

@@ -55,8 +55,10 @@ def plot_map(
     if (locations > 0).any():
         changed = np.ma.masked_array(when, locations == 0)
         # For a single date, Matplotlib would widen the scale by years, perhaps past the year 1.
-        ends = {"vmin": changed.min() - 0.5 * is_dated, "vmax": changed.max() + 0.5 * is_dated}
-        mesh = ax.pcolormesh(columns, rows, changed, cmap="viridis", rasterized=True, **ends)
+        low, high = changed.min() - 0.5 * is_dated, changed.max() + 0.5 * is_dated
+        mesh = ax.pcolormesh(
+            columns, rows, changed, cmap="viridis", rasterized=True, vmin=low, vmax=high
+        )
         name = "observations before the change" if times is None else "first time after the change"
         bar = ax.figure.colorbar(mesh, ax=ax, label=name)
         if is_dated:

@@ -18,7 +18,7 @@ from .._options.methods import (
     for_core,
     resolve_method,
 )
-from .._options.pooling import check_pool, check_weighing, not_in_time
+from .._options.pooling import check_pool, check_weighing, not_in_time, not_shared
 from .._options.scores import Scores, check_scores
 from .._options.variance import Estimator, check_variance_choice
 from .._plot.tests import Summary
@@ -70,7 +70,7 @@ def plan_cusum(
         f"statistic={statistic!r}": statistic != "max",
         "long_run_variance": long_run_variance is not None,
     }
-    is_pooled = check_pool(series, pool, chosen, obstacles)
+    is_pooled = check_pool(series, pool, not_shared(chosen) | obstacles)
     is_known = _checks.is_number(long_run_variance)
     obstacles = {"scores": scores is not None, "A known long_run_variance": is_known}
     weighs = check_weighing(series, not_in_time(chosen) | obstacles)

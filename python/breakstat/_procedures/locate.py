@@ -17,7 +17,7 @@ from .._options.methods import (
     for_core,
     resolve_method,
 )
-from .._options.pooling import check_pool, check_weighing, not_shared
+from .._options.pooling import check_pool, check_weighing, not_in_time
 from .._options.variance import Estimator, check_variance_choice
 from .._results.change import Change, build_change
 from .._runtime.backend import core
@@ -50,8 +50,8 @@ def plan_locate(
         "interval='basic'": interval == "basic",
         "long_run_variance": long_run_variance is not None,
     }
-    is_pooled = check_pool(series, pool, chosen, obstacles)
-    weighs = check_weighing(series, not_shared(chosen) | obstacles)
+    is_pooled = check_pool(series, pool, not_in_time(chosen) | obstacles)
+    weighs = check_weighing(series, not_in_time(chosen) | obstacles)
     if interval is None:
         is_default = isinstance(chosen, Sieve) and exponent == 0.5
         interval = "profile" if is_default or is_pooled or weighs else "basic"

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._input import Series
 from .._input.sizes import Repeats
-from .._options.influences import TRENDS, Influences, Period, check_influences
+from .._options.influences import TRENDS, Period, check_influences
 from .._options.methods import WITHOUT_FREQUENCY, Method, Sieve, for_core, resolve_method
 from .._options.mosum import EpsilonRule, EtaRule, check_bandwidth, local_windows
 from .._options.pooling import (
@@ -19,7 +19,6 @@ from .._options.pooling import (
     check_pool,
     check_scores_fit,
     check_weighing,
-    not_shared,
     refuse_beside,
 )
 from .._options.scores import Scores, check_scores
@@ -34,6 +33,8 @@ from .registry import planned_by
 Aspect: TypeAlias = Literal[
     "mean", "coefficients", "variance", "mean-and-variance", "distribution", "autoregression"
 ]
+TUNING = core.Tuning()
+"""The constants of the search, which a benchmark varies."""
 _MAX_BANDWIDTHS = 200
 _MAX_CHANGING_LAGS = 100
 
@@ -84,45 +85,31 @@ def _check_filters(
     )
 
 
-def _check_regression_search(
-    n: int,
-    in_coefficients: bool,
-    influences: Influences,
-    trend: object,
-    widths: tuple[int, ...] | None,
-    scores: object,
-) -> None:
-    """For lines and coefficients. `widths` is None for a single bandwidth."""
-    option = "changes_in='coefficients'" if in_coefficients else "trend='piecewise'"
-    if in_coefficients and not influences.names:
-        raise ValueError(f"{option} needs regressors; give some, or leave it out.")
-    if in_coefficients and trend == "piecewise":
-        raise ValueError(
-            f"trend='piecewise' does not apply to {option}; for a slope that changes with the "
-            "coefficients, add time to the regressors."
-        )
-    if scores is not None:
-        raise ValueError(
-            f"scores do not apply to {option}, since they bend a line; leave them out."
-        )
-    if widths is None:
-        raise ValueError(f"{option} does not apply to a single bandwidth; give a list, or none.")
-    shortest = core.shortest_regression(len(influences.names) if in_coefficients else 1)
-    _checks.length(n, 3 * shortest, user=option)
-    if widths and widths[-1] < shortest:
-        raise ValueError(
-            f"bandwidth={list(widths)} is too narrow for {option}; include one of at least "
-            f"{shortest}."
-        )
-
-
-def _refuse_without_single_bandwidth(kernel: object, variance: object, rule: object) -> None:
-    given = {"kernel": None if kernel == "uniform" else kernel, "variance": variance, "rule": rule}
-    for name, value in given.items():
-        if value is not None:
+def _check_combination(aspect: str, trend: str, is_single: bool, given: dict[str, object]) -> None:
+    """Refuses the pairs of options that make no sense. `given` has those that default to None."""
+    subject = f"changes_in={aspect!r}"
+    if is_single:  # The thesis's procedure is one for steps in the mean of one series.
+        others = {"trend='piecewise'": trend == "piecewise", subject: aspect != "mean"}
+        refuse_beside("a single bandwidth", others)
+    for name in () if is_single else ("kernel", "variance", "rule"):
+        if given[name] is not None:
             raise ValueError(
-                f"{name}={value!r} applies only to a single bandwidth; give one, or leave it out."
+                f"{name}={given[name]!r} applies only to a single bandwidth; give one, or leave it "
+                "out."
             )
+    if aspect == "coefficients" and given["regressors"] is None:
+        raise ValueError(f"{subject} needs regressors; give some, or leave it out.")
+    # Scores and ranks would bend a line, and a change in the noise has no jump.
+    has_scores, has_least_jump = given["scores"] is not None, given["min_jump"] is not None
+    refuse_beside(
+        subject,
+        {
+            "scores": has_scores and aspect not in ("mean", "mean-and-variance"),
+            "min_jump": has_least_jump and aspect not in ("mean", "coefficients"),
+            "trend='piecewise'": trend == "piecewise" and aspect == "distribution",
+        },
+    )
+    refuse_beside("trend='piecewise'", {"scores": has_scores and trend == "piecewise"})
 
 
 def plan_segment(
@@ -155,33 +142,32 @@ def plan_segment(
     chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
     filters = _check_filters(n, min_length, min_jump, min_share, max_changes)
     aspect = _checks.one_of("changes_in", changes_in, ASPECTS)
-    in_coefficients = aspect == "coefficients"
 
     if isinstance(bandwidth, np.ndarray):
         bandwidth = bandwidth[()]
     widths: tuple[int, ...] | None = () if bandwidth is None else None
     if isinstance(bandwidth, Iterable) and not isinstance(bandwidth, str):
         widths = _check_bandwidths(bandwidth, n)
-    _checks.one_of("trend", trend, TRENDS)
-    if trend == "auto" and (aspect in ("coefficients", "distribution") or scores is not None):
-        trend = "none"
-    only_alone: dict[str, object] = {
-        "A single bandwidth": widths is None,
-        "trend='piecewise'": trend == "piecewise" and aspect not in ("variance", "autoregression"),
-        "changes_in='coefficients'": in_coefficients,
-    }
-    is_pooled = check_pool(series, pool, chosen, only_alone)
-    others = {"scores": scores is not None, f"changes_in={aspect!r}": aspect != "mean"}
-    weighs = check_weighing(series, not_shared(chosen) | only_alone | others)
+    trend = _checks.one_of("trend", trend, TRENDS)
+    given = {"regressors": regressors, "scores": scores, "min_jump": min_jump, "rule": rule}
+    given |= {"kernel": None if kernel == "uniform" else kernel, "variance": variance}
+    _check_combination(aspect, trend, widths is None, given)
+    is_pooled = check_pool(series, pool, {"A single bandwidth": widths is None})
+    weighs = check_weighing(series, {"A single bandwidth": widths is None})
     lags = _check_order(order, aspect, n)
     if aspect not in ("mean", "coefficients"):
-        only_for_mean = {"scores": scores is not None, "min_jump": min_jump is not None}
-        refuse_beside(f"changes_in={aspect!r}", not_shared(chosen) | only_alone | only_for_mean)
         check_scores_fit(series.shape, lags or ASPECTS[aspect], f"changes_in={aspect!r}")
+
     may_choose = isinstance(chosen, Sieve) and widths is not None
+    # Where only the noise is searched, the trend of the mean is chosen under any method.
+    has_choice = aspect in ("variance", "autoregression") or (
+        may_choose and aspect in ("mean", "mean-and-variance") and scores is None
+    )
+    trend = "none" if trend == "auto" and not has_choice else trend
     influences = check_influences(series, trend, period, regressors, may_choose, TRENDS)
-    if in_coefficients or trend == "piecewise":
-        _check_regression_search(n, in_coefficients, influences, trend, widths, scores)
+    if slopes := len(influences.names) * (aspect == "coefficients") + (trend == "piecewise"):
+        user = "changes_in='coefficients'" if aspect == "coefficients" else "trend='piecewise'"
+        _checks.length(n, 3 * core.shortest_regression(slopes), user=user)
 
     local = None
     plan: core.BandwidthPlan | core.MultiscalePlan
@@ -193,7 +179,6 @@ def plan_segment(
             scan=scan, rule=_read_rule(rule), alpha=size, confidence_level=level, filters=filters
         )
     else:
-        _refuse_without_single_bandwidth(kernel, variance, rule)
         plan = core.MultiscalePlan(
             bandwidths=widths,
             method=for_core(chosen),
@@ -204,6 +189,7 @@ def plan_segment(
             aspect=core.Aspect[aspect.upper().replace("-", "_")],
             order=lags,
             scores=check_scores(scores, n),
+            tuning=TUNING,
         )
     unused = ("intervals", "simultaneous_intervals") * (not level)
     unused += ("channel_shares",) * (not is_pooled)
@@ -257,7 +243,7 @@ def segment(
         "none" looks for steps, "steady" for steps on one slope, and "piecewise" for bends and jumps
         of a line. "auto" keeps to steps unless lines explain the series clearly better. It looks
         only under the default method, without `scores` or a single `bandwidth`, and not for
-        "coefficients" or "distribution". Pooled channels may each get one steady line.
+        "coefficients" or "distribution". Each pooled channel gets its own choice.
     period, regressors
         A season and known influences to allow for; see `help(breakstat)`.
     scores
@@ -268,10 +254,10 @@ def segment(
         a jump, or this `share`; or only so many. The weakest go first; the rest is fitted again.
         `min_jump` measures a bend or new coefficients by how far the two fits part.
     bandwidth
-        None scans many bandwidths, and a list scans those. A single one, as a count or a fraction
-        of n, runs the procedure of Muhsal (2013), section 5.3.
+        None seeks changes in windows of many widths, and a list in those. A single one, as a count
+        or a fraction of n, runs the procedure of Muhsal (2013), section 5.3.
     alpha
-        The chance of reporting any change in a series that has none.
+        The bound on the chance of reporting any change in a series that has none.
     kernel, variance
         As in `mosum_test`, for a single bandwidth. With permutation and bootstrap, None means the
         "local" variance here.

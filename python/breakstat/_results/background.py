@@ -17,8 +17,9 @@ def period_of(found: core.Outcome) -> float | tuple[float, ...] | None:
     return periods if len(periods) > 1 else next(iter(periods), None)
 
 
-def name_coefficients(names: Iterable[Any], values: Any) -> dict[Any, float]:
-    return dict(zip(names, values.tolist(), strict=False))
+def name_coefficients(names: Iterable[Any], values: Any) -> dict[Any, Any]:
+    """Each is a number, or an array with one for each channel."""
+    return dict(zip(names, values.tolist() if values.ndim == 1 else values, strict=False))
 
 
 def with_intercept(names: tuple[Any, ...]) -> tuple[Any, ...]:

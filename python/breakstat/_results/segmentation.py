@@ -69,16 +69,15 @@ class Segmentation(ScanResult):
         The effects of the regressors by their names, if they stay fixed in a single channel;
         otherwise None.
     statistic, pvalue, threshold
-        The largest value of the scan, the p-value for there being no change at all, and the value
-        that the scan must exceed at the level `alpha`.
+        The evidence for any change, the p-value for there being none at all, and the value that
+        the evidence and each change's score must exceed at the level `alpha`.
     fitted, seasonal, residuals
         For each observation: the whole fit, which for plain steps is the mean of its segment; the
         part of it that is the season; and the observation less the fit. Where only the noise
         changes, the fit has the steps and lines of the mean.
     path
-        The scan at the locations 0 ... n. With many bandwidths it is their largest score; the
-        statistic takes these on a grid, and so can lie below the path's peak. A change is
-        judged against its two whole segments, and may stand where the path is low.
+        For the locations 0 ... n, the score that a change would have there in place of a nearest
+        one, in the fitted noise. With a single bandwidth it is the moving sum.
     bandwidths, method, null_distribution, alpha, confidence_level
         What was used.
     """
@@ -134,20 +133,24 @@ class Segmentation(ScanResult):
         table = [segment.coefficients or {} for segment in self.segments]
         for key in table[0]:
             values = np.array([coefficients[key] for coefficients in table])
-            columns |= {
-                f"coefficient_{key}_before": values[:-1],
-                f"coefficient_{key}_after": values[1:],
-            }
+            columns |= self._by_channel(f"coefficient_{key}_before", values[:-1])
+            columns |= self._by_channel(f"coefficient_{key}_after", values[1:])
         frame: DataFrame = import_extra("pandas", "frame").DataFrame(columns)
         return frame
 
     def _columns(self, name: str) -> dict[str, FloatArray]:
         """One for a finding of the changes, or one for each channel."""
         values = [getattr(change, name) for change in self.changes]
-        if len(self._series.shape) == 1 or name in ("pvalue", "share"):
-            return {} if name == "channel_shares" else {name: np.array(values)}
-        if name == "channel_shares":
-            name, values = "share", [list(shares.values()) for shares in values]
+        if name in ("pvalue", "share"):
+            return {name: np.array(values)}
+        if name != "channel_shares":
+            return self._by_channel(name, values)
+        is_pooled = len(self._series.shape) == 2
+        return self._by_channel("share", [[*each.values()] for each in values]) if is_pooled else {}
+
+    def _by_channel(self, name: str, values: Any) -> dict[str, FloatArray]:
+        if len(self._series.shape) == 1:
+            return {name: np.array(values)}
         table = np.reshape(values, (-1, self._series.shape[1]))
         return {f"{name}_{self._series.channel_name(c)}": v for c, v in enumerate(table.T)}
 
@@ -205,7 +208,7 @@ class Segmentation(ScanResult):
             rows.append((f"Change {j + 1}", change._describe(rate)))
             rows += [("", text) for text in change._channels()]
             before, after = self.segments[j : j + 2]
-            if before.coefficients and after.coefficients:
+            if before.coefficients and after.coefficients and not change.channel_shares:
                 texts = compare_coefficients(before.coefficients, after.coefficients)
                 rows.append(("", list_briefly(texts)))
             if before.ar is not None and before.ar.ndim == 1:

@@ -54,8 +54,8 @@ class SegmentChange(Result):
     ratio
         The spread of the segment after the change over that of the one before it.
     pvalue
-        The chance that a series without any change shows evidence this strong anywhere, at any of
-        the bandwidths. So it is already adjusted for the search.
+        The chance that a series without any change shows evidence this strong anywhere, so it is
+        already adjusted for the search. The strongest change has the p-value of the whole series.
     interval
         Covers this change with the stated confidence. None if no intervals were asked for.
     simultaneous_interval
@@ -132,7 +132,8 @@ class Segment(Result):
     ar
         With `changes_in="autoregression"`: the coefficients of its lags, or NaN if it is too short.
 
-    With pooled channels, `level`, `slope` and `spread` are arrays, and `ar` has a row for each.
+    With pooled channels, `level`, `slope`, `spread` and each coefficient are arrays, and `ar` has
+    a row for each.
     """
 
     start: int
@@ -141,7 +142,7 @@ class Segment(Result):
     level: PerChannel
     slope: PerChannel
     spread: PerChannel
-    coefficients: dict[Any, float] | None = None
+    coefficients: dict[Any, PerChannel] | None = None
     ar: FloatArray | None = None
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
@@ -153,7 +154,9 @@ class Segment(Result):
         if self.ar is not None and self.ar.ndim == 1:
             rows.append(("Autoregression", show_autoregression(self.ar)))
         if self.coefficients:
-            texts = (f"{name}: {value:.4g}" for name, value in self.coefficients.items())
+            texts = (
+                f"{name}: {show_numbers(value, 4)}" for name, value in self.coefficients.items()
+            )
             rows.append(("Coefficients", ", ".join(texts)))
         return "A segment", rows
 
@@ -177,6 +180,7 @@ def build_segments(
     )
     count = len(levels)
     table = np.column_stack([fit.intercepts, fit.coefficients.reshape(len(fit.intercepts), -1)])
+    table = table.reshape(*series.shape[1:], count, -1).T  # By coefficient, segment and channel.
     lags = fit.autoregressions.reshape(*series.shape[1:], count, -1)
     return tuple(
         Segment(
@@ -186,7 +190,7 @@ def build_segments(
             level=levels[j],
             slope=slopes[j],
             spread=spreads[j],
-            coefficients=name_coefficients(with_intercept(changing), table[j])
+            coefficients=name_coefficients(with_intercept(changing), table[:, j])
             if changing
             else None,
             ar=lags[..., j, :] if lags.size else None,
@@ -212,7 +216,7 @@ def build_changes(
     shares = found.shares.reshape(len(ratios), -1)
     for j, k in enumerate(found.locations.tolist()):
         before, after, turn = befores[j], afters[j], slopes[j + 1] - slopes[j]
-        kind = "jump" if is_pooled or turn == 0 else "bend" if before == after else "both"
+        kind = "jump" if not np.any(turn) else "bend" if np.all(before == after) else "both"
         ends = found.intervals[j].tolist() if found.intervals.size else None
         joint = series.interval(*found.simultaneous_intervals[j]) if ends else None
         yield SegmentChange(

@@ -1,0 +1,104 @@
+#include "noise/noise_fit.hpp"
+
+#include "noise/clustering.hpp"
+#include "noise/quantile.hpp"
+
+namespace breakstat {
+
+NoiseFit::NoiseFit(View<double> residuals, const NoiseOptions& options, double levels)
+    : options_(options),
+      model_(residuals, options.orders, log(static_cast<double>(residuals.size()))),
+      innovations_(model_.innovations(residuals)) {
+  const Index n = residuals.size();
+  const View<double> errors = innovations_;
+  // Huber's (1964) second proposal, from above. Each round comes several times nearer.
+  constexpr int kRounds = 5;
+  variance_ = HUGE_VAL;
+  for (int round = 0; round < kRounds; ++round) {
+    poll_interrupt_after(n);
+    const auto capped = [=, cap = options.tail_start * variance_](Index t) {
+      return smaller(square(errors[t]) + options.resolution, cap);
+    };
+    variance_ = sum_along(0, n, capped) / static_cast<double>(n);
+  }
+  // The start gets no heavy tails, or a transient would pass for the fading of one early shock.
+  const View<double> start = errors.first(model_.order());
+  deviance_ =
+      static_cast<double>(n) * log(variance_) + loss(errors.slice(start.size(), n)) +
+      (sum_of_squares(start, 0.0) + options.resolution * static_cast<double>(start.size())) /
+          variance_ +
+      model_.log_determinant() + log(static_cast<double>(n)) * static_cast<double>(model_.order());
+  energies_ = running_energies(errors, square(kGrossDeviations) * variance_);
+  measure_shape();
+  if (options.of_scores && options.orders.highest > 0)
+    missed_memory_ = missed_memory(errors, levels);
+}
+
+void NoiseFit::measure_shape() {
+  const View<double> errors = innovations_;
+  const auto n = static_cast<double>(errors.size());
+  constexpr double kBound = 4;  // Deviations. A single outlier must not make up the moments.
+  const auto moment = [&](auto power) {
+    const auto term = [=, unit = 1 / sqrt(variance_), bound = kBound](Index t) {
+      return power(larger(smaller(errors[t] * unit, bound), -bound));
+    };
+    return sum_along(0, errors.size(), term) / n;
+  };
+  skewness_ = larger(abs(moment([](double z) { return z * z * z; })) - sqrt(6 / n), 0.0);
+  kurtosis_ = larger(moment([](double z) { return square(z * z); }) - 3 - sqrt(24 / n), 0.0);
+}
+
+// The last factor has the form of Bernstein's inequality, and for skewness it is the first term of
+// Cramér's series. Where the noise is loud, that explains its large values already.
+double NoiseFit::inflation(Index from, Index at, Index to, double gain) const {
+  const auto left = static_cast<double>(at - from);
+  const auto right = static_cast<double>(to - at);
+  const double imbalance = abs(left - right) / sqrt(left * right * (left + right));
+  const double local = scale().across(from, at, to);
+  const double variance = local * missed_memory_;
+  const double shape = larger(skewness_, 2 * kurtosis_ * imbalance) * imbalance / local;
+  return variance * (1 + shape * sqrt(gain / variance) / 3);
+}
+
+double NoiseFit::long_run_variance() const {
+  return variance_ / larger(square(1 - model_.persistence()), kVarianceFloor);
+}
+
+double NoiseFit::loss(View<double> innovations) const {
+  poll_interrupt_after(innovations.size());
+  const double start = options_.tail_start;
+  const auto each = [&, precision = 1 / variance_](auto error) {
+    using T = decltype(error);
+    const T size = (square(error) + options_.resolution) * precision;
+    if (!any(size > start)) return size;
+    return smaller(size, T(start)) + log(larger(size / start, T(1.0))) * start;
+  };
+  Lanes bulk(0.0);
+  Index t = 0;
+  for (; t + kLanes <= innovations.size(); t += kLanes)
+    bulk += each(Lanes::load_unaligned(&innovations[t]));
+  double total = xsimd::reduce_add(bulk);
+  for (; t < innovations.size(); ++t) total += each(innovations[t]);
+  return total;
+}
+
+double NoiseFit::rise(Index from, Span<double> shift) const {
+  write_innovations(View<double>(shift), View<double>(model_.coefficients), shift);
+  // The first values of the series only start the filter.
+  const Index to = std::min(from + shift.size(), length_of(innovations_));
+  const Index first = std::clamp(model_.order(), from, to);
+  const View<double> before = View<double>(innovations_).slice(first, to);
+  const Span<double> after = shift.slice(first - from, to - from);
+  for (Index i = 0; i < after.size(); ++i) after[i] += before[i];
+  return loss(after) - loss(before);
+}
+
+Values NoiseFit::even_innovations() const {
+  const double bound = sqrt(options_.tail_start * variance_);
+  return tabulate(length_of(innovations_), [&, local = scale()](Index t) {
+    return std::clamp(innovations_[t] / sqrt(local.around(t, kSurroundings)), -bound, bound) /
+           bound;
+  });
+}
+
+}  // namespace breakstat

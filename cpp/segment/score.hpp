@@ -1,0 +1,52 @@
+// What a change gains, and what is fitted between changes. A new kind of change is one such score.
+#pragma once
+
+#include <memory>
+
+#include "model/sizes.hpp"
+
+namespace breakstat {
+
+// The AR(1) noise that a profile allows for. It then sees how sudden a jump is, which plain least
+// squares does not.
+struct Weighting {
+  double persistence = 0;
+  double variance = 1;  // Of the innovations.
+};
+
+// All series here are multiplied by the roots of their sample sizes.
+class ChangeScore {
+ public:
+  virtual ~ChangeScore() = default;
+
+  // Those of one segment. The second counts them as far as they move slowly, as a level does, and
+  // so can take the place of persistent noise.
+  virtual Index parameters() const = 0;
+  virtual double slow_parameters() const { return static_cast<double>(parameters()); }
+  Index shortest() const;
+
+  // Writes the residuals of one least-squares fit to y[from ... to).
+  virtual void remove_fit(View<double> y, Index from, Index to, Span<double> residuals) const = 0;
+
+  // For a stretch that starts at row `from`: gains[i] becomes twice the rise of the log-likelihood
+  // with a change after i of its values, for 0 < i < its length. Where i is no multiple of
+  // `stride`, a score may save the time and write 0.
+  virtual void profile(View<double> stretch, Index from, Weighting noise, Span<double> gains,
+                       Index stride) const = 0;
+  virtual void profile(View<Lanes> stretch, Index from, Weighting noise,
+                       Span<Lanes> gains) const = 0;
+
+  // The columns that each segment has coefficients of, beside its level.
+  virtual const Regressors& columns() const = 0;
+};
+
+using ScorePtr = std::shared_ptr<const ChangeScore>;
+
+ScorePtr score_steps(Sizes sizes);
+
+// A bend, a jump, or both if that gains `penalty` more than either.
+ScorePtr score_lines(Values times, Sizes sizes, double penalty);
+
+ScorePtr score_coefficients(Regressors regressors, Sizes sizes);
+
+}  // namespace breakstat

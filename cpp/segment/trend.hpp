@@ -1,0 +1,26 @@
+// The search of one series under its trend, which may first have to be chosen.
+#pragma once
+
+#include "segment/search.hpp"
+#include "segment/setting.hpp"
+
+namespace breakstat {
+
+struct SearchOptions {
+  std::optional<OrderRange> orders;  // Without any, the noise is taken to be independent.
+  Indices bandwidths{};              // With none, the default ones.
+  Tuning tuning{};
+  Index channels = 1;      // The series is one of so many.
+  bool of_scores = false;  // As in `NoiseOptions`.
+};
+
+struct TrendSearch {
+  Search search;
+  Trend trend;
+  bool close_call = false;  // Whether steps and lines fit about equally well.
+};
+
+TrendSearch search_series(View<double> series, const Setting& setting, Trend trend,
+                          bool in_coefficients, const SearchOptions& options);
+
+}  // namespace breakstat

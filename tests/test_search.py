@@ -1,0 +1,95 @@
+"""What one search gives `segment`: true small p-values, no cliffs, and options that combine."""
+
+import itertools
+
+import numpy as np
+import pytest
+
+import breakstat as bs
+from support import assert_at_least, assert_at_most, ignore_drift
+from twins.noise import ar1, panel_noise
+
+T = np.arange(200)
+
+
+def search(data, rng, **options):
+    options = {"n_resamples": 199, "confidence_level": None} | options
+    return bs.batch(bs.segment, data, rng=rng, **options)
+
+
+@ignore_drift
+@pytest.mark.parametrize("n", [20, 30, 60, 100])
+@pytest.mark.parametrize("noise", ["iid", "ar0.5", "t3"])
+def test_small_pvalues_are_rare_in_short_noise(noise, n, rng):
+    pvalues = search(panel_noise(noise, n, 2000, rng), rng, n_resamples=999).pvalue
+    for level, share in [(0.05, 0.065), (0.01, 0.016), (0.001, 0.003)]:
+        assert_at_most(pvalues <= level, share)
+
+
+def test_a_weight_next_to_one_changes_no_answer(rng):
+    data = ar1(0.5, 200, 100, rng) + (2.5 * (T >= 70) + 2.5 * (T >= 140))[:, None]
+    plain = search(data, 1)
+    weighted = search(data, 1, sample_size=1 + 1e-9 * (T == 17))
+    assert [list(k) for k in weighted.locations] == [list(k) for k in plain.locations]
+    np.testing.assert_allclose(weighted.statistic, plain.statistic, atol=1e-5)
+
+
+@pytest.mark.parametrize("n", [4000, 4200, 20_000])
+def test_bends_are_found_at_any_length(n, rng):
+    knots = np.linspace(0, n, 6)
+    result = bs.segment(
+        np.interp(np.arange(n), knots, [0, 20, 0, 20, 0, 20]) + rng.normal(size=n), rng=rng
+    )
+    assert result.trend == "piecewise"
+    np.testing.assert_allclose(result.locations, knots[1:-1], atol=n / 100)
+
+
+def test_lines_are_weighted(rng):
+    sizes = np.where(T % 2, 400, 1)
+    data = np.maximum(T - 100, 0)[:, None] / 100 + ar1(0, 200, 100, rng) / np.sqrt(sizes)[:, None]
+    found = search(data, rng, trend="piecewise", sample_size=sizes).locations
+    assert_at_least([len(k) == 1 and abs(k[0] - 100) <= 8 for k in found], 0.9)
+
+
+@ignore_drift
+@pytest.mark.parametrize("trend", ["none", "steady"])
+def test_the_trend_is_honoured_for_changes_in_the_variance(trend, rng):
+    x = T / 5 + rng.normal(size=200)
+    assert bs.segment(x, changes_in="variance", trend=trend, rng=rng).trend == trend
+
+
+@pytest.mark.parametrize("slope", [0, 30])
+def test_regressors_that_explain_much_hide_no_change_in_their_coefficients(slope, rng):
+    z = rng.normal(size=400)
+    signal = z * (slope + 1.5 * (abs(np.arange(400) - 200) < 20))
+    data = signal[:, None] + ar1(0, 400, 100, rng)
+    assert_at_least(search(data, rng, changes_in="coefficients", regressors=z).n_changes == 2, 0.9)
+
+
+OPTIONS = {
+    "lines": {"trend": "piecewise"},
+    "season": {"period": 10},
+    "regressors": {"regressors": np.sin(T**2)},
+    "coefficients": {"changes_in": "coefficients", "regressors": np.sin(T**2)},
+    "spread": {"changes_in": "mean-and-variance"},
+    "sizes": {"sample_size": 1 + T % 3},
+    "pool": {"pool": True},
+}
+
+
+@ignore_drift
+@pytest.mark.parametrize(
+    "pair",
+    [p for p in itertools.combinations(OPTIONS, 2) if p != ("coefficients", "spread")],
+    ids=str,
+)
+def test_every_pair_of_options_finds_a_clear_step(pair, rng):
+    options = OPTIONS[pair[0]] | OPTIONS[pair[1]]
+    data = ar1(0.3, 200, 3, rng) + 8 * (T >= 120)[:, None]
+    result = bs.segment(data if "pool" in pair else data[:, 0], alpha=0.002, rng=rng, **options)
+    np.testing.assert_allclose(result.locations, [120], atol=1)
+
+
+def test_a_decaying_start_is_not_called_noise(rng):
+    data = 100 * np.exp(-T / 3)[:, None] + ar1(0, 200, 100, rng)
+    assert_at_least(search(data, rng).n_changes > 0, 0.85)
