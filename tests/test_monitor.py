@@ -256,6 +256,7 @@ def test_the_stored_sample_of_format_1_opens_and_goes_on():
     )
 
 
+@pytest.mark.filterwarnings("ignore:The history follows a trend")  # These 60 values seem to.
 def test_restart_keeps_the_times_where_some_labels_are_missing(dated):
     days = INDEXES["days"]
     dated.update(VALUES[135:180], days[135:180])

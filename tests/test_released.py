@@ -171,6 +171,7 @@ def test_a_half_finished_checkpoint_resumes_and_keeps_its_rows(release, tmp_path
     released = pd.read_csv(RELEASES[release] / "study.csv").drop(
         columns=["error", "release"], errors="ignore"
     )
-    same = is_old | ~frame.procedure.isin(corrected)
+    same = is_old | (frame.procedure != "ranks")
     pd.testing.assert_frame_equal(frame.loc[same, released.columns], released[same])
-    assert np.allclose(frame.pvalue[~same], released.pvalue[~same]) == (not corrected)
+    # Only the first release drew other resamples for these series.
+    assert np.allclose(frame.pvalue[~same], released.pvalue[~same]) == (release != "0.1.0")

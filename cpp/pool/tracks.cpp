@@ -29,9 +29,11 @@ Values score_spread(const MeanFit& mean, View<double> series, std::optional<Orde
   constexpr double kWildest = 20;  // Deviations.
   const double bound = kWildest * larger(typical_spread(mean.residuals, series),
                                          sqrt(autocovariance(mean.without_spikes, 0)));
-  const Values residuals = tabulate(
-      series.size(), [&](Index t) { return std::clamp(mean.residuals[t], -bound, bound); });
-  Values scores = standard_innovations(residuals, fit_burg(mean.without_spikes, order).reflections);
+  const Values tame = tabulate(series.size(), [&](Index t) {
+    return abs(mean.residuals[t]) > bound ? mean.without_spikes[t] : mean.residuals[t];
+  });
+  Values scores = standard_innovations(tame, fit_burg(mean.without_spikes, order).reflections);
+  for (Index t = 0; t < series.size(); ++t) scores[t] += mean.residuals[t] - tame[t];
   const double spread = typical_spread(scores, series);
   for (double& score : scores) score = spread_score(smaller(abs(score / spread), kWildest));
   // Two values that alternate about their mean have one distance from it, but for rounding.

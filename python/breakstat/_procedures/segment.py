@@ -283,7 +283,7 @@ def segment(
     array([28])
     >>> result = bs.segment(bs.datasets.road_deaths(), rng=1)
     >>> result.period, str(result.changes[-1].first_after)
-    (12, '1983-01')
+    (12, '1983-02')
     """
     series = read_within_limits(
         "segment",
