@@ -83,8 +83,8 @@ def _share_with_false_change(model: Piecewise, call: partial) -> float:
 def segment() -> None:
     default = partial(bs.segment, n_resamples=199)
     calm = [
-        1 - estimate(PANEL, {"default": default}, n, 2000)("right_number").default
-        for n in (200, 1000)
+        1 - estimate(PANEL, {"default": default}, n, count)("right_number").default
+        for n, count in [(200, 1000), (1000, 400)]
     ]
     rows = [[f"`{name}`", *(percent(rates[name]) for rates in calm)] for name in PANEL]
     write_table("segment-alarms", ["Noise", "n = 200", "n = 1,000"], rows)
@@ -112,13 +112,13 @@ def segment() -> None:
         result
         for result in bs.batch(
             bs.segment,
-            jumps.sample(1000, n_series=1000, rng=SEED).values,
+            jumps.sample(1000, n_series=500, rng=SEED).values,
             n_resamples=199,
             rng=SEED,
         )
         if len(result.changes) == 4
     ]
-    row = [percent(len(results) / 1000)]
+    row = [percent(len(results) / 500)]
     for name, join in [("interval", np.mean), ("simultaneous_interval", np.all)]:
         ends = np.array(
             [[getattr(change, name) for change in result.changes] for result in results]

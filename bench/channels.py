@@ -57,15 +57,15 @@ def levels() -> None:
     rng, rows = np.random.default_rng(SEED), []
     for kind, words in KINDS.items():
         cells = []
-        for n, channels in [(200, 2), (200, 12), (200, 200), (50, 200)]:
-            data = draw(rng, n, channels, COUNT // (1 if channels < 100 else 4), kind)
+        for n, channels, count in [(200, 2, 500), (200, 12, 300), (200, 50, 100), (50, 200, 60)]:
+            data = draw(rng, n, channels, count, kind)
             rates = [
                 percent(np.mean(_run(call, data, pool=True, n_resamples=99).pvalue <= 0.05))
                 for call in (bs.cusum_test, _segment, bs.variance_test)[: 2 + (kind != "loud")]
             ]
             cells.append(", ".join(rates))
         rows.append([words, *cells])
-    header = ["Noise", "2 channels", "12", "200", "200, at n = 50"]
+    header = ["Noise", "2 channels", "12", "50", "200, at n = 50"]
     write_table("pool-levels", header, rows)
 
 
@@ -152,19 +152,19 @@ def extras() -> None:
     rng, rows = np.random.default_rng(SEED + 3), []
     for kind, aspect in [("independent", "mean"), ("mixed", "mean"), ("independent", "variance")]:
         cells = []
-        for n, channels in [(200, 2), (200, 20), (200, 100), (100, 20)]:
-            data = draw(rng, n, channels, COUNT // 2, kind)
+        for n, channels in [(200, 2), (200, 20), (100, 20)]:
+            data = draw(rng, n, channels, COUNT // 5, kind)
             data[n // 2 :] = data[n // 2 :] + 6 if aspect == "mean" else data[n // 2 :] * 4
             found = _run(_segment, data, changes_in=aspect, pool=True, n_resamples=99).locations
             cells.append(percent(np.mean([len(locations) > 1 for locations in found])))
         rows.append([KINDS[kind], aspect, *cells])
-    header = ["Noise", "`changes_in`", "2 channels", "20", "100", "20, at n = 100"]
+    header = ["Noise", "`changes_in`", "2 channels", "20", "20, at n = 100"]
     write_table("pool-extras", header, rows)
 
 
 def cost() -> None:
     rng, rows = np.random.default_rng(SEED + 3), []
-    for call in (bs.cusum_test, bs.variance_test, bs.locate_change, bs.segment):
+    for call in (bs.cusum_test, bs.variance_test, bs.locate_change):
         for n in (200, 2000):
             widths = (12, 200)
             data = draw(rng, n, 200, 1, "independent")[..., 0]

@@ -11,7 +11,7 @@ from .estimate import SEED, estimate, rejections
 from .models import PANEL
 from .report import percent, write_table
 
-COUNT = 2000
+COUNT = 1000
 _test = partial(bs.variance_test, n_resamples=199)
 KINDS = ("variance", "mean-and-variance", "distribution", "autoregression")
 _SEARCHES = {kind: partial(bs.segment, changes_in=kind, n_resamples=199) for kind in KINDS}
@@ -70,7 +70,7 @@ def levels() -> None:
 
 def nuisances() -> None:
     searches = {kind: partial(_SEARCHES[kind], confidence_level=None) for kind in KINDS[::3]}
-    sizes = rejections(NUISANCES, {"test": _test} | searches, 200, COUNT // 2)
+    sizes = rejections(NUISANCES, {"test": _test} | searches, 200, COUNT)
     rows = [[name, *map(percent, row)] for name, row in sizes.iterrows()]
     write_table("noise-nuisances", ["Mean", "`variance_test`", *searches], rows)
 
@@ -78,7 +78,7 @@ def nuisances() -> None:
 def counts() -> None:
     rows = []
     for name, (kind, n, model) in CHANGES.items():
-        table = estimate({name: model}, {kind: _SEARCHES[kind]}, n, COUNT // 4)
+        table = estimate({name: model}, {kind: _SEARCHES[kind]}, n, COUNT // 2)
         right, covered, error = (
             table(column).iloc[0, 0] for column in ("right_number", "coverage", "location_error")
         )
@@ -90,7 +90,7 @@ def counts() -> None:
 def cautions() -> None:
     cells = []
     for name, n in [("iid", 200), ("garch", 200), ("garch", 1000)]:
-        data = PANEL[name].sample(n, n_series=COUNT // 4, rng=SEED).values
+        data = PANEL[name].sample(n, n_series=500, rng=SEED).values
         results = list(bs.batch(_test, data, rng=SEED))
         cells.append(
             [

@@ -10,7 +10,7 @@ from breakstat.simulate import ARMA
 from .estimate import SEED, estimate
 from .report import percent, write_table
 
-COUNT = 2000
+COUNT = 1000
 _ROUGH = np.random.default_rng(SEED).lognormal(6.5, 1.2, 200).astype(int) + 20
 # The visitors, and the chance.
 SETTINGS = {

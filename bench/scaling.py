@@ -144,6 +144,11 @@ def interrupts() -> None:
         calls += [bs.distribution_test, partial(bs.cusum_test, method="frequency")] * (n == 10**6)
         waits = [longest_wait(partial(call, x), 2 if n == 10**6 else 5) for call in calls]
         rows.append([f"{n:,}", f"{np.median(waits):.2f}", f"{max(waits):.2f}"])
+    for n in (20_000, 200_000):
+        x, regressors = NOISE(n, 1), np.random.default_rng(1).normal(size=(n, 100))
+        calls = [bs.cusum_test, bs.regression_test, partial(bs.segment, changes_in="coefficients")]
+        waits = [longest_wait(partial(call, x, regressors=regressors), 2) for call in calls]
+        rows.append([f"{n:,}, with 100 regressors", f"{np.median(waits):.2f}", f"{max(waits):.2f}"])
     write_table("interrupts", ["n", "Median over the procedures", "Worst"], rows)
 
 

@@ -49,7 +49,7 @@ TUNED: dict[str, Shape] = {
     "weekly-sales": (_weekly_sales, [120]),
 }
 
-# These played no part in setting the prices of steps and lines.
+# These played no part in setting the penalties of steps and lines.
 HELD_OUT: dict[str, Shape] = {
     "plateau": (lambda rng: ar1(rng, 0.3, 300) + np.minimum(np.arange(300), 120) / 15, [120]),
     "falling": (lambda rng: rng.standard_t(4, 150) - np.arange(150) / 10, []),

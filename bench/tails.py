@@ -1,0 +1,105 @@
+"""How often small p-values occur without a change, and what power short series have.
+
+For `power`, BREAKSTAT_RELEASE names the Python of an environment that holds release 0.2.0.
+"""
+
+import io
+import os
+import subprocess
+import sys
+from functools import partial
+
+import numpy as np
+
+import breakstat as bs
+
+from .estimate import SEED
+from .models import PANEL
+from .report import percent, write_table
+
+LEVELS = (0.05, 0.01, 0.001)
+NOISES = ("iid", "ar0.5", "t3", "ar0.8")
+# The number of series of each length.
+COUNTS = {20: 5000, 30: 5000, 60: 5000, 100: 5000, 200: 3000, 1000: 1000}
+_OTHER_COUNT = 2000
+_PVALUES = """
+import io, sys, warnings
+import numpy as np, breakstat as bs
+warnings.simplefilter("ignore")
+data = np.load(io.BytesIO(sys.stdin.buffer.read()))
+print(*bs.batch(bs.segment, data, confidence_level=None, n_resamples=199, rng=1).pvalue)
+"""
+
+
+def draw(noise: str, n: int, count: int) -> np.ndarray:
+    seed = np.random.default_rng([SEED, n, list(PANEL).index(noise)])
+    return PANEL[noise].sample(n, n_series=count, rng=seed).values
+
+
+def _cell(pvalues: np.ndarray) -> str:
+    shares = [np.mean(pvalues <= level) for level in LEVELS]
+    return ", ".join(map(percent, shares, (1, 2, 2)))
+
+
+def segment() -> None:
+    run = partial(bs.batch, bs.segment, confidence_level=None, rng=SEED)
+    rows = [
+        [f"{n:,}", f"{count:,}", *(_cell(run(draw(noise, n, count)).pvalue) for noise in NOISES)]
+        for n, count in COUNTS.items()
+    ]
+    write_table("segment-tails", ["n", "Series", *(f"`{noise}`" for noise in NOISES)], rows)
+
+
+def others() -> None:
+    settings = [("iid", 30), ("ar0.5", 30), ("iid", 100), ("ar0.5", 100), ("ar0.8", 100)]
+    columns = []
+    for noise, n in settings:
+        calls = [
+            partial(bs.cusum_test),
+            partial(bs.mosum_test, bandwidth=n // 5),
+            partial(bs.variance_test),
+            partial(bs.distribution_test),
+            partial(bs.autoregression_test),
+            partial(bs.regression_test, regressors=PANEL["ar0.5"](n, rng=SEED)),
+            partial(bs.sequential_test, history=2 * n // 3),
+        ]
+        tests = {call.func.__name__: partial(call, n_resamples=999) for call in calls}
+        found = bs.study(
+            {noise: PANEL[noise]},
+            tests,
+            n=n,
+            n_repetitions=_OTHER_COUNT,
+            rng=SEED + n,
+            stop_above=0.05,
+        ).to_frame()
+        columns.append([_cell(found.pvalue[found.procedure == name]) for name in tests])
+    rows = zip((f"`{name}`" for name in tests), *columns, strict=True)
+    write_table("other-tails", ["Test", *(f"`{noise}`, n = {n}" for noise, n in settings)], rows)
+
+
+def _pvalues(python: str, data: np.ndarray) -> np.ndarray:
+    stored = io.BytesIO()
+    np.save(stored, data)
+    command = [python, *["-I"] * (python != sys.executable), "-c", _PVALUES]
+    return np.array(subprocess.check_output(command, input=stored.getvalue()).split(), float)
+
+
+def power() -> None:
+    pythons, jumps = (sys.executable, os.environ["BREAKSTAT_RELEASE"]), (0, 1, 2, 3, 5)
+    rows = []
+    for noise in ("iid", "ar0.5"):
+        for n in (20, 30, 60, 100, 200):
+            calm, later = draw(noise, n, 500), (np.arange(n) >= n // 2)[:, None]
+            data = np.hstack([calm + jump * later for jump in jumps])
+            pvalues = np.array([_pvalues(python, data) for python in pythons])
+            rates = np.mean(pvalues.reshape(2, len(jumps), -1) <= 0.05, axis=2)
+            cells = [f"{percent(ours, 0)}, {percent(theirs, 0)}" for ours, theirs in rates.T]
+            rows.append([f"`{noise}`", n, *cells])
+    header = ["Noise", "n", "No change", *(f"Jump of {jump}" for jump in jumps[1:])]
+    write_table("segment-power", header, rows)
+
+
+def main() -> None:
+    segment()
+    others()
+    power()
