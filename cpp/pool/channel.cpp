@@ -37,7 +37,9 @@ std::unique_ptr<ChannelFit> fit_several(const OneStep& step, const Background& b
 Channel::Channel(const Track& source, View<Index> kept)
     : track(source),
       data(standardise(track.values)),
-      setting(*track.influences, data, kept, track.counts, track.season) {}
+      setting(*track.influences, data, kept, track.counts, track.season) {
+  setting.factors = track.factors;
+}
 
 void Channel::fit_one_change(const Method& method, View<double> weights,
                              const ScoreFunction& scores) {

@@ -17,6 +17,7 @@ struct Track {
   Index owner = 0;                 // The channel of the input that it tells of.
   bool may_cluster = false;
   bool in_coefficients = false;
+  View<Values> factors{};
 };
 
 // It refers to itself, and so stays where it is made. One of the two fits completes it.

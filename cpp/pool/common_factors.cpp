@@ -110,16 +110,19 @@ Values find_factor(Regressors series) {
   return weights;
 }
 
-std::vector<Factor> extract_factors(Regressors& series, Regressors noises, Values weights) {
-  std::vector<Factor> factors;
+Factors extract_factors(Regressors& series, Regressors noises, Values weights,
+                        View<Index> left_out) {
+  Factors factors;
   while (!weights.empty()) {
+    for (const Index c : left_out) weights[c] = 0;
     const Values common = combine(noises, weights);
-    Factor& factor = factors.emplace_back(Factor{combine(series, weights), Values(series.size())});
+    const Values& factor = factors.values.emplace_back(combine(series, weights));
+    Values& loadings = factors.loadings.emplace_back(series.size());
     for (Index c = 0; c < length_of(series); ++c) {
-      factor.loadings[c] = take_out(common, noises[c]);
-      add_multiple(-factor.loadings[c], factor.values, series[c]);
+      loadings[c] = take_out(common, noises[c]);
+      add_multiple(-loadings[c], factor, series[c]);
     }
-    if (length_of(factors) == kMostFactors) break;
+    if (factors.size() == kMostFactors) break;
     weights = find_factor(noises);
   }
   return factors;

@@ -75,17 +75,41 @@ void Pool::separate_factors(View<Index> kept, const FitChannel& fit) {
     return parts;
   };
   // The first factor is sought in the residuals, so that a faint change alone makes none. All else
-  // uses the noises. Steps that were fitted to a slow swing would spoil the loadings, which leaves
-  // a part of the swing in every channel, and they would pass for further factors.
-  Values weights = find_factor(gather([](const Channel& own) { return own.model().residuals(); }));
+  // uses the noises, since steps that were fitted to a slow swing would pass for further factors.
+  const Values weights =
+      find_factor(gather([](const Channel& own) { return own.model().residuals(); }));
   if (weights.empty()) return;
-  Regressors noises = gather([](const Channel& own) { return own.without_clear_changes(); });
-  factors_ = extract_factors(series, std::move(noises), std::move(weights));
-
-  // A factor brings a little of each channel's trend and season to all the others.
-  separated_ = std::move(series);
+  const Regressors noises = gather([](const Channel& own) { return own.without_clear_changes(); });
+  // A factor brings a little of each channel's season to all the others.
   common_season_ = season();
+  const auto separate = [&, count = size()](View<Index> left_out) {
+    if (left_out.size() == count) return;
+    separated_ = series;
+    factors_ = extract_factors(separated_, noises, weights, left_out);
+    add_separated(kept, fit);
+  };
+  separate({});
+  // It would bring them a channel's own trend too, which shows only without the factors.
+  if (const Indices drifting = drifting_tracks(); !drifting.empty()) separate(drifting);
+}
+
+Indices Pool::drifting_tracks() const {
+  Indices drifting;
+  for (Index c = 0; c < size(); ++c) {
+    const Channel& own = *channels_[c];
+    if (numbers_[c] < length_of(tracks_.all()) && own.track.trend == Trend::kAuto &&
+        own.found->trend != Trend::kNone)
+      drifting.push_back(numbers_[c]);
+  }
+  return drifting;
+}
+
+// The loadings came from fits that may have taken a slow swing for changes. So the factors stay as
+// regressors, and each channel fits what it still holds of them together with its own changes.
+void Pool::add_separated(View<Index> kept, const FitChannel& fit) {
+  const std::vector<Track>& tracks = tracks_.all();
   Track common = tracks[0];
+  common.factors = factors_.values;
   common.season = &common_season_;
   channels_.clear();
   numbers_.clear();
@@ -100,8 +124,9 @@ void Pool::separate_factors(View<Index> kept, const FitChannel& fit) {
     add(own, i, kept, fit);
   }
   common.may_cluster = tracks.back().may_cluster;
-  for (Index f = 0; f < length_of(factors_); ++f) {
-    common.values = factors_[f].values;
+  for (Index f = 0; f < factors_.size(); ++f) {
+    common.values = factors_.values[f];
+    common.factors = View<Values>(factors_.values).first(f);
     add(common, length_of(tracks) + f, kept, fit);
   }
 }
@@ -183,7 +208,7 @@ Values Pool::shares(View<double> sizes, View<double> variances) const {
   Values jumps(count);
   Values noises(count);
   for (Index c = 0; c < size(); ++c) {
-    const double deviation = factors_.empty() ? 1 : sqrt(variances[c]) * channels_[c]->data.unit;
+    const double deviation = factors_.size() == 0 ? 1 : sqrt(variances[c]) * channels_[c]->data.unit;
     const auto credit = [&](Index track, double loading) {
       jumps[track] += loading * deviation * weights[c] * sizes[c];
       noises[track] += square(loading * deviation);
@@ -192,7 +217,7 @@ Values Pool::shares(View<double> sizes, View<double> variances) const {
       credit(numbers_[c], 1);
       continue;
     }
-    for (Index i = 0; i < count; ++i) credit(i, factors_[numbers_[c] - count].loadings[i]);
+    for (Index i = 0; i < count; ++i) credit(i, factors_.loadings[numbers_[c] - count][i]);
   }
   Values shares(tracks_.inputs());
   for (Index i = 0; i < count; ++i) {

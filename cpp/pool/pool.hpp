@@ -48,6 +48,8 @@ class Pool {
  private:
   void add(const Track& track, Index number, View<Index> kept, const FitChannel& fit);
   void separate_factors(View<Index> kept, const FitChannel& fit);
+  void add_separated(View<Index> kept, const FitChannel& fit);
+  Indices drifting_tracks() const;
   Season season() const;
   double effective_length() const;
 
@@ -59,7 +61,7 @@ class Pool {
   // hundreds.
   double bias_ = 0;
   Regressors separated_;  // The tracks without the factors.
-  std::vector<Factor> factors_;
+  Factors factors_;
   Season common_season_;
   std::vector<std::unique_ptr<Channel>> channels_;
   Indices numbers_;  // Of each channel's track. The factors come after the tracks.

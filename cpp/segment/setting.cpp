@@ -204,6 +204,12 @@ Setting::Setting(const Influences& influences, const Standardised& data, View<In
       season(known != nullptr ? *known : choose_season(covariates, data)),
       sizes(counts) {}
 
+Regressors Setting::columns(bool with_line, bool with_regressors) const {
+  Regressors all = covariates.columns(season, with_regressors, with_line);
+  for (const Values& factor : factors) all.push_back(standardise(factor).values);
+  return all;
+}
+
 namespace {
 
 Indices clear_changes(View<double> x, const Background& background) {

@@ -16,18 +16,20 @@ struct Setting {
 
   // The season, the regressors, and the trend if the user says that it is steady.
   Background background() const { return background(is_steady()); }
-  Background background(bool with_line) const {
-    return Background(covariates.columns(season, true, with_line));
-  }
+  Background background(bool with_line) const { return Background(columns(with_line, true)); }
 
   // The same for the series times the roots of its sizes.
   Background weighted_background(bool with_line, bool with_regressors = true) const {
-    return Background(covariates.columns(season, with_regressors, with_line), true, sizes);
+    return Background(columns(with_line, with_regressors), true, sizes);
   }
 
   Covariates covariates;
   Season season;
   Sizes sizes;
+  View<Values> factors;  // Common ones of pooled channels, which act as further regressors.
+
+ private:
+  Regressors columns(bool with_line, bool with_regressors) const;
 };
 
 // The series without the background, which is fitted together with any clear changes.
