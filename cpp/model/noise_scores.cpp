@@ -28,14 +28,17 @@ Values run_lattice(View<double> x, View<double> reflections, const Visit& visit)
   return forward;
 }
 
-// Turns loud stretches down to the usual spread, and then clips.
+// Turns loud stretches down to the usual spread, clips, and centres. Only the past tells the
+// spread, so that an error keeps its mean of 0 whatever came before, also where it is skewed.
 void tame(Values& x, double deviations) {
-  constexpr Index kReach = 7;
+  constexpr Index kPast = 14;
   const Values energies = running_energies(x);
   const LocalScale scale(energies);
-  for (Index t = 0; t < length_of(x); ++t) x[t] /= sqrt(scale.around(t, kReach));
+  for (Index t = 1; t < length_of(x); ++t)
+    x[t] /= sqrt(scale.within(std::max<Index>(t - kPast, 0), t));
   const double bound = deviations * sqrt(autocovariance(x, 0));
   for (double& value : x) value = std::clamp(value, -bound, bound);
+  subtract_mean<double>(x);
 }
 
 }  // namespace

@@ -27,8 +27,11 @@ class LocalScale {
 
   double within(Index from, Index to) const { return larger(mean(from, to), 1.0); }
 
-  double around(Index at, Index reach) const {
-    return within(std::max<Index>(at - reach, 0), std::min(at + reach, n_));
+  double around(Index at, Index reach) const { return larger(ratio_around(at, reach), 1.0); }
+
+  // The same, but a quiet stretch counts as what it is.
+  double ratio_around(Index at, Index reach) const {
+    return mean(std::max<Index>(at - reach, 0), std::min(at + reach, n_));
   }
 
   // For a comparison of x[from ... at) with x[at ... to), in which the shorter weighs more. Normal

@@ -37,9 +37,10 @@ NoiseFit::NoiseFit(View<double> residuals, const NoiseOptions& options, double l
 void NoiseFit::measure_shape() {
   const View<double> errors = innovations_;
   const auto n = static_cast<double>(errors.size());
-  constexpr double kBound = 4;  // Deviations. A single outlier must not make up the moments.
+  // In deviations, a little way into the tails. A single outlier must not make up the moments.
+  const double bound = sqrt(options_.tail_start) + 1;
   const auto moment = [&](auto power) {
-    const auto term = [=, unit = 1 / sqrt(variance_), bound = kBound](Index t) {
+    const auto term = [=, unit = 1 / sqrt(variance_)](Index t) {
       return power(larger(smaller(errors[t] * unit, bound), -bound));
     };
     return sum_along(0, errors.size(), term) / n;
@@ -94,10 +95,15 @@ double NoiseFit::rise(Index from, Span<double> shift) const {
 }
 
 Values NoiseFit::even_innovations() const {
-  const double bound = sqrt(options_.tail_start * variance_);
-  return tabulate(length_of(innovations_), [&, local = scale()](Index t) {
-    return std::clamp(innovations_[t] / sqrt(local.around(t, kSurroundings)), -bound, bound) /
-           bound;
+  // Beside a stretch with so small a share of the usual variance, the rest would look loud once
+  // more. Its innovations count by their signs alone, unless they are scores between two bursts.
+  constexpr double kAllButConstant = 0.02;
+  const double bound = sqrt(options_.tail_start);
+  const LocalScale local = scale();
+  return tabulate(length_of(innovations_), [&](Index t) {
+    const double ratio = local.ratio_around(t, kSurroundings);
+    if (ratio < kAllButConstant && !options_.of_scores) return innovations_[t] < 0 ? -1.0 : 1.0;
+    return std::clamp(innovations_[t] / sqrt(larger(ratio, 1.0) * variance_), -bound, bound);
   });
 }
 

@@ -85,9 +85,13 @@ Calibration scan_innovations(const Pool& pool, const Method& method, const Job& 
     if (method.resamples() || !pooling.is_single())
       innovations.push_back(pool[c].clear->noise().even_innovations());
   }
+  // The law of the scan converges (Dümbgen and Spokoiny 2001), so it needs no more values.
+  constexpr Index kLongest = 2048;
+  const Index length = std::min(n, std::max(kLongest, 4 * method.length.value_or(0)));
+  for (Values& own : innovations) own = add_up(own, length);
+  const ScanGrid grid(length, ScanGrid::default_bandwidths(length));
+  const MultiscaleDesign design{grid, pooling};
   if (!pooling.is_single()) {
-    const ScanGrid grid(n, ScanGrid::default_bandwidths(n));
-    const MultiscaleDesign design{grid, pooling};
     Multiscale<double> scan(design, {}, 0);
     scan(View<double>(one_after_another(innovations)));
     statistic = larger(statistic, scan.of_all_together());
@@ -97,14 +101,8 @@ Calibration scan_innovations(const Pool& pool, const Method& method, const Job& 
     return {statistic, limit.pvalue(statistic), std::move(limit)};
   }
 
-  // The law of the scan converges (Dümbgen and Spokoiny 2001), so no resample needs more values.
-  constexpr Index kLongest = 2048;
-  const Index length = std::min(n, std::max(kLongest, 4 * method.length.value_or(0)));
-  for (Values& own : innovations) own = add_up(own, length);
-  const ScanGrid grid(length, ScanGrid::default_bandwidths(length));
   const NullModel null = NullModel::of_innovations(method, innovations, length);
-  NullLaw law = null.law_of<Multiscale>(MultiscaleDesign{grid, pooling}, {}, statistic,
-                                        {pool.tolerance()}, job);
+  NullLaw law = null.law_of<Multiscale>(design, {}, statistic, {pool.tolerance()}, job);
   return {statistic, law.pvalue(statistic), std::move(law), null.tuning()};
 }
 

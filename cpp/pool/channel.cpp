@@ -52,18 +52,20 @@ void Channel::fit_one_change(const Method& method, View<double> weights,
     clear =
         fit_several(*step, background, order_range(track.values.size(), method.order.value_or(-1)));
   }
-  if (track.may_cluster) clustering = clustering_around(model());
+  if (track.holds_scores()) clustering = clustering_around(model());
 }
 
 void Channel::fit_many_changes(SearchOptions options) {
-  options.of_scores = track.may_cluster;
+  options.fewest_scores = track.fewest_scores;
+  if (track.only_clusters && options.orders)
+    options.orders->highest = options.orders->lowest;
   found = std::make_unique<TrendSearch>(
       search_series(track.values, setting, track.trend, track.in_coefficients, options));
   const Search& own = found->search;
   data = *own.problem.data;
   clear = std::make_unique<ChannelFit>(with_least_lags(own.problem, options.tuning),
                                        own.clear_changes(options.tuning, options.channels));
-  if (!track.may_cluster) return;
+  if (!track.holds_scores()) return;
   // A change that is not beyond doubt must not pass for clustering.
   clustering = clustering_around(fit_with(own.changes));
 }

@@ -15,9 +15,13 @@ struct Track {
   View<double> counts{};           // Sample sizes.
   const Season* season = nullptr;  // Where it is known already.
   Index owner = 0;                 // The channel of the input that it tells of.
-  bool may_cluster = false;
+  Index fewest_scores = 0;  // As in `SearchOptions`.
+  // Whether bursts are its only memory. More than one lag would then take a change for memory.
+  bool only_clusters = false;
   bool in_coefficients = false;
   View<Values> factors{};
+
+  bool holds_scores() const { return fewest_scores > 0; }
 };
 
 // It refers to itself, and so stays where it is made. One of the two fits completes it.

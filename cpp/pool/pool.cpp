@@ -120,10 +120,11 @@ void Pool::add_separated(View<Index> kept, const FitChannel& fit) {
     Track own = common;
     own.values = separated_[i];
     own.counts = tracks[i].counts;
-    own.may_cluster = tracks[i].may_cluster;
+    own.fewest_scores = tracks[i].fewest_scores;
+    own.only_clusters = tracks[i].only_clusters;
     add(own, i, kept, fit);
   }
-  common.may_cluster = tracks.back().may_cluster;
+  common.fewest_scores = tracks.back().fewest_scores;
   for (Index f = 0; f < factors_.size(); ++f) {
     common.values = factors_.values[f];
     common.factors = View<Values>(factors_.values).first(f);
@@ -196,7 +197,7 @@ bool Pool::clusters() const {
   double count = 0;
   for (const auto& channel : channels_) {
     sum += channel->clustering;
-    count += channel->track.may_cluster ? 1 : 0;
+    count += channel->track.holds_scores() ? 1 : 0;
   }
   return sum > kClearClustering * sqrt(count) && sum > count;
 }

@@ -14,10 +14,13 @@ constexpr Index kRankPolynomials = 4;
 // lag costs power.
 constexpr OrderRange kChangingLags{2, 6};
 
+// It takes more values to see a spread or a shape than a level, and more still for a correlation.
+constexpr Index kFewestScores = 10;
+constexpr Index kFewestLagScores = 30;
+
 // The lag scores of rare events are flat but for a burst at each run of events, and the search
-// takes the bursts for segments. Independent events hold the level down to about one value in ten,
-// but those in runs need one in four. Rarer ones are refused.
-constexpr Index kMostValuesPerEvent = 4;
+// takes the bursts for segments. Those that are rarer than this are refused.
+constexpr Index kMostValuesPerEvent = 20;
 // Fewer are only outliers in a series without noise, which has no change in its dynamics.
 constexpr Index kFewestEvents = 10;
 
@@ -100,9 +103,9 @@ void Tracks::add_tracks(Index channel, const Question& question) {
               subject.counts, &setting.season,      channel};
   level.in_coefficients = aspect_ == Aspect::kCoefficients;
   const Track noise{{}, &of_noise_, Trend::kNone, {}, nullptr, channel};
-  const auto add = [&](Track track, Values scores, bool may_cluster) {
+  const auto add = [&](Track track, Values scores, Index fewest) {
     track.values = scores_.emplace_back(std::move(scores));
-    track.may_cluster = may_cluster;
+    track.fewest_scores = fewest;
     tracks_.push_back(track);
   };
   // Under uneven sizes they are those of the weighted noise, brought back to the scale of the
@@ -117,11 +120,13 @@ void Tracks::add_tracks(Index channel, const Question& question) {
   };
 
   if (!is_about_noise() && aspect_ != Aspect::kDistribution)
-    question.scores.given() ? add(level, scored(question.scores), false) : tracks_.push_back(level);
-  if (aspect_ == Aspect::kVariance || aspect_ == Aspect::kMeanAndVariance)
-    add(noise, score_spread(*subject.mean, subject.series, orders_), true);
+    question.scores.given() ? add(level, scored(question.scores), 0) : tracks_.push_back(level);
+  if (aspect_ == Aspect::kVariance || aspect_ == Aspect::kMeanAndVariance) {
+    add(noise, score_spread(*subject.mean, subject.series, orders_), kFewestScores);
+    tracks_.back().only_clusters = true;
+  }
   for (Index degree = 1; aspect_ == Aspect::kDistribution && degree <= kRankPolynomials; ++degree)
-    add(level, scored({Scores::kOfRanks, legendre_table(degree, subject.series.size())}), true);
+    add(level, scored({Scores::kOfRanks, legendre_table(degree, subject.series.size())}), kFewestScores);
   if (aspect_ == Aspect::kAutoregression) {
     Values x = dynamics_of(*subject.mean);
     const Index events = count_events(subject.series, subject.mean->sketch.changes);
@@ -130,7 +135,7 @@ void Tracks::add_tracks(Index channel, const Question& question) {
       faulty_channel_ = channel;
     if (is_rare) x = zeros(length_of(x));
     for (Values& scores : lag_scores(x, fit_burg(x, order_).reflections))
-      add(noise, std::move(scores), true);
+      add(noise, std::move(scores), kFewestLagScores);
   }
 }
 

@@ -53,7 +53,7 @@ Misfit misfit_of_pool(const Pool& pool, const Method& method, Allowance allowanc
                       const ScoresOf& scores_of, View<Index> changes) {
   constexpr Index kLookedAt = 8;
   for (Index c = 0; c < std::min(pool.size(), kLookedAt); ++c) {
-    allowance.uneven_spread = pool[c].track.may_cluster;
+    allowance.uneven_spread = pool[c].track.holds_scores();
     const Misfit misfit = diagnose_misfit(method, allowance, scores_of(c), changes);
     if (misfit != Misfit::kNone) return misfit;
   }

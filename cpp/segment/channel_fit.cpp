@@ -19,12 +19,6 @@ double roughness(View<double> x) {
 
 }  // namespace
 
-// It takes more values to see a spread or a shape than a level.
-Index Problem::shortest() const {
-  constexpr Index kFewestScores = 10;
-  return std::max(score->shortest(), noise.of_scores ? std::min(kFewestScores, n() / 4) : 0);
-}
-
 Problem pose_problem(Standardised data, Background background, ScorePtr score,
                      std::optional<OrderRange> orders, const Tuning& tuning) {
   const double rounding = rounding_variance(data.values);

@@ -16,9 +16,10 @@ struct Problem {
   std::shared_ptr<const Background> background;
   ScorePtr score;
   NoiseOptions noise;
+  Index fewest = 0;  // Values of a segment, where that is more than its fit needs.
 
   Index n() const { return length_of(data->values); }
-  Index shortest() const;  // The fewest values of a segment.
+  Index shortest() const { return std::max(score->shortest(), fewest); }
 };
 
 // For a standardised series. Without `orders` the noise is taken to be independent.

@@ -95,7 +95,8 @@ double net_gain(const Fit& fit, const Search& found, const Tuning& tuning) {
   // A further change never pays more than it takes to name its place.
   const double each =
       smaller(tuning.change_penalty * log(n / (kShortestSegment * count)), 2 * log(n / count) + 2);
-  const double slow = count * score.slow_parameters() +
+  const double paying = smaller(count, (count + tuning.few_changes) / 2);
+  const double slow = paying * score.slow_parameters() +
                       (score.slow_parameters() - 1 + background.slow_columns()) / 2;
   return with_one_degree(ratio, count * extra) - tuning.grid_penalty - (count - 1) * each -
          tuning.change_penalty * slow * found.persistence;

@@ -18,7 +18,11 @@ Search search_under(Trend trend, Standardised data, const Setting& setting, bool
   Background background = setting.weighted_background(trend == Trend::kSteady, !in_coefficients);
   Problem problem = pose_problem(std::move(data), std::move(background), std::move(score),
                                  options.orders, options.tuning);
-  problem.noise.of_scores = options.of_scores;
+  if (options.fewest_scores > 0) {
+    problem.fewest = std::min(options.fewest_scores, problem.n() / 4);
+    problem.noise.of_scores = true;
+    problem.noise.tail_start = HUGE_VAL;
+  }
   return search(std::move(problem), options.tuning, options.bandwidths);
 }
 
@@ -65,9 +69,11 @@ Choice choose_trend(const Search& steps, const Search& lines, const SearchOption
 
 TrendSearch search_series(View<double> series, const Setting& setting, Trend trend,
                           bool in_coefficients, const SearchOptions& options) {
-  // Where the coefficients change, a regressor's large values look like spikes.
+  // Where the coefficients change, a regressor's large values look like spikes. Scores are
+  // bounded already, and their rare large values are what keeps their mean in place.
+  const bool keeps_spikes = in_coefficients || options.fewest_scores > 0;
   const auto without_spikes = [&](bool with_line) {
-    return in_coefficients ? standardise(series)
+    return keeps_spikes ? standardise(series)
                            : remove_spikes(series, setting.background(with_line));
   };
   const auto under = [&](Trend form, Standardised data) {

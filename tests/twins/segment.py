@@ -133,7 +133,8 @@ class Noise:
         energies = np.minimum(squares, GROSS**2 * self.variance)
         self.energies = energies / energies.mean()
         # As far as they are more than a standard error from those of the normal law.
-        bulk = np.clip(self.innovations / np.sqrt(self.variance), -4, 4)
+        bound = np.sqrt(self.tail_start) + 1
+        bulk = np.clip(self.innovations / np.sqrt(self.variance), -bound, bound)
         self.skewness = max(abs(np.mean(bulk**3)) - np.sqrt(6 / n), 0)
         self.kurtosis = max(np.mean(bulk**4) - 3 - np.sqrt(24 / n), 0)
 
@@ -148,9 +149,10 @@ class Noise:
 
     def even_innovations(self):
         """In units of their local scale, and with their tails pulled in."""
-        scales = np.maximum([self.around(t) for t in range(len(self.energies))], 1)
-        bound = np.sqrt(self.tail_start * self.variance)
-        return np.clip(self.innovations / np.sqrt(scales), -bound, bound)
+        scales = np.array([self.around(t) for t in range(len(self.energies))])
+        even = self.innovations / np.sqrt(np.maximum(scales, 1) * self.variance)
+        bound = np.sqrt(self.tail_start)
+        return np.where(scales < 0.02, np.where(even < 0, -1, 1), np.clip(even, -bound, bound))
 
     def local_scale(self, start, k, end):
         """The variance of the innovations that a contrast sees, relative to the usual one."""
@@ -426,7 +428,8 @@ def net_gain(fit, null_deviance, persistence):
     ratio = min(share * (share * rise + (1 - share) * wald), rise)
     ratio *= freedom * share / (n * share + tuning.lost_values)
     each = min(tuning.change_penalty * np.log(n / (3 * number)), 2 * np.log(n / number) + 2)
-    levels = number * slow + (slow - 1 + problem.slow_columns) / 2
+    paying = min(number, (number + tuning.few_changes) / 2)
+    levels = paying * slow + (slow - 1 + problem.slow_columns) / 2
     return (
         with_one_degree(ratio, number * problem.slopes)
         - tuning.grid_penalty

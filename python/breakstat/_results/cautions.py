@@ -81,8 +81,8 @@ def describe_fault(plan: object, series: Series, channel: int) -> str:
             "cannot be estimated there; drop the channel, or use a longer baseline or none."
         )
     return (
-        f"{name if len(series.shape) > 1 else 'The series'} stays at one level for over three "
-        "quarters of its values, as counts of rare events do, so changes_in='autoregression' would "
+        f"{name if len(series.shape) > 1 else 'The series'} stays at one level for over 95% "
+        "of its values, as counts of rare events do, so changes_in='autoregression' would "
         "find changes that are none; add the values up over longer periods, or use "
         "autoregression_test."
     )
