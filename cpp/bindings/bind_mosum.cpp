@@ -70,8 +70,7 @@ void bind_segment(py::module_& module) {
   bind_record(
       module, "Tuning", Field{"tail_start", &Tuning::tail_start},
       Field{"least_lags", &Tuning::least_lags}, Field{"lost_values", &Tuning::lost_values},
-      Field{"change_penalty", &Tuning::change_penalty},
-      Field{"few_changes", &Tuning::few_changes},
+      Field{"change_penalty", &Tuning::change_penalty}, Field{"few_changes", &Tuning::few_changes},
       Field{"grid_penalty", &Tuning::grid_penalty}, Field{"hidden_levels", &Tuning::hidden_levels},
       Field{"slope_penalty", &Tuning::slope_penalty}, Field{"bend_penalty", &Tuning::bend_penalty},
       Field{"staircase_penalty", &Tuning::staircase_penalty},

@@ -50,7 +50,7 @@ void bind_outcome_bases(py::module_& module) {
                      {"AUTOREGRESSION", Aspect::kAutoregression}});
   bind_struct(module, "Influences", Field{"trend", &Influences::trend},
               Field{"times", &Influences::times}, Field{"periods", &Influences::periods},
-              Field{"periods_in_doubt", &Influences::periods_in_doubt},
+              Field{"chooses_periods", &Influences::chooses_periods},
               Field{"undated", &Influences::undated}, Field{"regressors", &Influences::regressors});
   py::class_<Description>(module, "Description")
       .def_readonly("levels", &Description::levels)

@@ -186,7 +186,7 @@ Index choose_regression_order(const Panel& panel, Index j, Index length, Index h
                               bool by_bic) {
   constexpr double kPerfectFit = 1e-12;  // Below this, rounding would choose the order.
   const auto rows = static_cast<double>(length - highest);
-  const double price = by_bic ? std::log(rows) : 2;
+  const double penalty = by_bic ? std::log(rows) : 2;
   Values criterion(highest + 1);
   for (Index c = 0; c < panel.channels; ++c) {
     poll_interrupt();
@@ -194,7 +194,7 @@ Index choose_regression_order(const Panel& panel, Index j, Index length, Index h
     const Values sums = Regression(channel, highest).residual_sums();
     for (Index p = 1; p <= highest; ++p) {
       criterion[p] +=
-          rows * std::log(larger(sums[p] / rows, kPerfectFit)) + price * static_cast<double>(p);
+          rows * std::log(larger(sums[p] / rows, kPerfectFit)) + penalty * static_cast<double>(p);
     }
   }
   return std::min_element(criterion.begin() + 1, criterion.end()) - criterion.begin();

@@ -10,10 +10,10 @@ enum class Trend : std::uint8_t { kAuto, kNone, kSteady, kPiecewise };
 // The times and the regressors have a value for each row of the input, also for an omitted one.
 struct Influences {
   Trend trend = Trend::kNone;
-  Values times;                   // In usual steps. Empty stands for 0, 1, 2, ...
-  Values periods;                 // Increasing.
-  bool periods_in_doubt = false;  // Whether only those are kept that the data support.
-  bool undated = false;           // Whether they are mere guesses.
+  Values times;                  // In usual steps. Empty stands for 0, 1, 2, ...
+  Values periods;                // Increasing.
+  bool chooses_periods = false;  // Whether only those are kept that the data support.
+  bool undated = false;          // Whether they are mere guesses.
   Regressors regressors;
 };
 

@@ -52,7 +52,7 @@ double step_evidence(View<double> centred, Index change, Index order, bool wild)
 
 }  // namespace
 
-Values OneStep::loudness(Index order) const {
+Values OneStep::local_scale(Index order) const {
   const Values innovations = fit_wild(residuals(), order, 0).innovations;
   const Index n = length_of(innovations);
   const Values energies = running_energies(innovations);
@@ -61,7 +61,7 @@ Values OneStep::loudness(Index order) const {
     const Index to = std::min<Index>(std::max(k, location()) + kNearChange, n);
     const double ratio = LocalScale(energies).within(from, to);
     // In a loud stretch few values count, so its variance is uncertain, and the step hides some.
-    return ratio * sqrt(larger(ratio / kChanceLoudness, 1.0));
+    return ratio * sqrt(larger(ratio / kChanceScale, 1.0));
   });
 }
 
@@ -80,7 +80,7 @@ Values OneStep::discount(const SieveChoice& sieve) const {
   return restore(larger(2 * kChance / evidence - 1, 0.0));
 }
 
-NoiseModel DoubtedStep::autoregression(const SieveChoice& sieve) const {
+NoiseModel TestedStep::autoregression(const SieveChoice& sieve) const {
   // Noise that is hardly persistent has no long tail, and a further lag would only cost it power.
   constexpr double kPersistent = 0.2;
   const Values noise = discount(sieve);

@@ -25,7 +25,7 @@ class OneStep : public Steps {
 
   // For each location 0 ... n, the variance of the innovations from around there to around the
   // step, over their usual one, but at least 1, and more where it is clearly above that.
-  Values loudness(Index order) const;
+  Values local_scale(Index order) const;
 
   // The residuals, plus this share of the step.
   Values restore(double share) const;
@@ -39,8 +39,8 @@ class OneStep : public Steps {
 // The lags that a sieve has at least, where its order is chosen around one step.
 constexpr Index kLeastLagsAroundStep = 2;
 
-// For a test: the step is in doubt, so single values and blocks come from the scores as they are.
-class DoubtedStep final : public OneStep {
+// For a test: the step may be false, so single values and blocks come from the scores as they are.
+class TestedStep final : public OneStep {
  public:
   using OneStep::OneStep;
 

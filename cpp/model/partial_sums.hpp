@@ -1,7 +1,7 @@
 // The partial sums S_k of a series around its centre.
 #pragma once
 
-#include "runtime/reel.hpp"
+#include "runtime/series_stream.hpp"
 
 namespace breakstat {
 
@@ -64,12 +64,12 @@ class PartialSums {
   Index k_;
 };
 
-// Walks through S_1 ... S_(n-1) of a reel. Each call visit(sums) has to take all that are left in
+// Walks through S_1 ... S_(n-1) of a stream. Each call visit(sums) has to take all that are left in
 // `sums`.
 template <class T, class Centre, class Visit>
-void for_each_stretch_of_sums(const Reel<T>& x, Centre centre, const Visit& visit) {
+void for_each_stretch_of_sums(const SeriesStream<T>& x, Centre centre, const Visit& visit) {
   T sum(0.0);
-  x.play([&](Index from, View<T> rows) {
+  x.read([&](Index from, View<T> rows) {
     PartialSums<T, Centre> sums(rows.first(std::min(rows.size(), x.size() - 1 - from)), centre,
                                 from, sum);
     if (!sums.rest().empty()) visit(sums);
@@ -80,7 +80,7 @@ void for_each_stretch_of_sums(const Reel<T>& x, Centre centre, const Visit& visi
 // Folds all of them as `PartialSums::fold` does, and joins the chains with total = join(total,
 // chain).
 template <class T, class Centre, class Step, class Join>
-T fold_sums(const Reel<T>& x, Centre centre, const Step& step, const Join& join) {
+T fold_sums(const SeriesStream<T>& x, Centre centre, const Step& step, const Join& join) {
   T total(0.0);
   for_each_stretch_of_sums(x, centre, [&](PartialSums<T, Centre>& sums) {
     const auto [odd, even] = sums.fold(sums.rest().size(), step);
@@ -91,7 +91,7 @@ T fold_sums(const Reel<T>& x, Centre centre, const Step& step, const Join& join)
 
 // The largest weight(k) |S_k|.
 template <class T, class Centre, class Weight>
-T largest_sum(const Reel<T>& x, Centre centre, Weight weight) {
+T largest_sum(const SeriesStream<T>& x, Centre centre, Weight weight) {
   T largest(0.0);
   for_each_stretch_of_sums(x, centre, [&](PartialSums<T, Centre>& sums) {
     largest = larger(largest, sums.largest(sums.rest().size(), weight));

@@ -151,11 +151,11 @@ Regressors wave_columns(View<double> frequencies, View<double> times) {
   return columns;
 }
 
-Support weigh_harmonics(View<double> gains, double price) {
+Support weigh_harmonics(View<double> gains, double penalty) {
   Support best;
   double evidence = 0;
   for (Index h = 0; h < gains.size(); ++h) {
-    evidence += gains[h] - price;
+    evidence += gains[h] - penalty;
     if (evidence > best.evidence) best = {evidence, h + 1};
   }
   return best;

@@ -19,14 +19,14 @@ struct Season {
 Regressors wave_columns(View<double> frequencies, View<double> times);
 
 // How far the first harmonics of a period stand out, given what each gains in twice the
-// log-likelihood, and how many of them pay their price.
+// log-likelihood, and how many of them pay their penalty.
 struct Support {
   double evidence = -HUGE_VAL;
   Index harmonics = 0;
 };
 
-// The usual price is AIC's for two coefficients.
-Support weigh_harmonics(View<double> gains, double price = 4);
+// The usual penalty is AIC's for two coefficients.
+Support weigh_harmonics(View<double> gains, double penalty = 4);
 
 // Those periods of which a standardised series shows a trace, of at least this evidence. Empty
 // `times` are even ones.

@@ -23,7 +23,8 @@ struct Split {
 // The first k in 1 ... n - 1 that maximises weight(k) |S_k|: (3.2) in Kirch (2008). A later k has
 // to win by more than the tolerance.
 template <class T, class Weight = decltype(kUnweighted)>
-Split<T> find_split(const Reel<T>& x, T centre, double tolerance, Weight weight = kUnweighted) {
+Split<T> find_split(const SeriesStream<T>& x, T centre, double tolerance,
+                    Weight weight = kUnweighted) {
   constexpr Index kRun = 8;
   const T margin(1 - tie_margin(tolerance, x.size()));
   const auto consider = [margin](Split<T>& best, const Split<T>& other) {

@@ -17,7 +17,7 @@ void remove_steps(View<double> x, View<Index> changes, Span<double> residuals, c
 constexpr Index kNearChange = 25;
 
 // So even noise is often this much louder there than on the whole.
-constexpr double kChanceLoudness = 1.25;
+constexpr double kChanceScale = 1.25;
 
 // The mean is a step function with these changes, on top of the background.
 class Steps : public Model {

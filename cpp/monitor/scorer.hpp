@@ -17,7 +17,7 @@ class Scorer {
 
   // `slack` widens the bound on a score of the level.
   T operator()(T residual, double slack = 0) {
-    const T scale = sqrt(larger(loudness_, T(1.0)));
+    const T scale = sqrt(larger(local_scale_, T(1.0)));
     const T error = innovation(residual * precision_, scale);
     return of_variance_ ? score_spread(error) : score_level(error, scale, slack);
   }
@@ -59,8 +59,8 @@ class Scorer {
     constexpr double kMemory = 12;
     const T tamed = clip(error, kLargestMove * scale);
     constexpr double kLoudest = 1e100;  // It stays finite for any values.
-    loudness_ =
-        smaller(loudness_ + (0.5 * square(tamed - last_) - loudness_) * (1 / kMemory), T(kLoudest));
+    local_scale_ = smaller(
+        local_scale_ + (0.5 * square(tamed - last_) - local_scale_) * (1 / kMemory), T(kLoudest));
     last_ = tamed;
     return clip(error / scale, T(kLargestScore + slack));
   }
@@ -76,7 +76,7 @@ class Scorer {
   std::vector<Lag> lags_;
   T precision_;
   bool of_variance_;
-  T loudness_{1.0};
+  T local_scale_{1.0};
   T last_{0.0};
   T level_{0.0};
 };

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "runtime/reel.hpp"
+#include "runtime/series_stream.hpp"
 
 namespace breakstat {
 
@@ -47,11 +47,11 @@ class Autocovariances {
   // Fills out[h] for h = 0, 1, ... The series is what centre(from, rows, centred) writes for each
   // stretch of x.
   template <class Centre>
-  void operator()(const Reel<T>& x, const Centre& centre, Span<T> out) {
+  void operator()(const SeriesStream<T>& x, const Centre& centre, Span<T> out) {
     window_.reset(out.size() - 1);
     std::fill(out.begin(), out.end(), T(0.0));
     lost_.assign(out.size(), T(0.0));
-    x.play(
+    x.read(
         [&](Index from, View<T> rows) {
           const Span<T> centred = window_.advance(rows.size());
           centre(from, rows, centred);

@@ -52,7 +52,7 @@ class YuleWalker {
 
   // To the series that `centre` makes of x, as in `Autocovariances`.
   template <class Centre>
-  void fit(const Reel<T>& x, const Centre& centre) {
+  void fit(const SeriesStream<T>& x, const Centre& centre) {
     measure_(x, centre, covariances_);
     solve();
   }

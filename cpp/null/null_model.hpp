@@ -104,7 +104,7 @@ class NullModel {
     const auto in_doubles = [&] {
       return GroupStatistic(Statistic<Lanes>(design, studentiser, ties.tolerance));
     };
-    if constexpr (std::is_invocable_v<Statistic<Lanes>, Reel<Lanes>>) {
+    if constexpr (std::is_invocable_v<Statistic<Lanes>, SeriesStream<Lanes>>) {
       if (suits_floats(ties, job)) {
         return law_in_floats(observed, ties, Statistic<Floats>(design, studentiser, ties.tolerance),
                              in_doubles, job);

@@ -37,7 +37,7 @@ Standardised untouched_by_order(const Channel& channel) {
     return background.remove_from(
         background.sizes().weigh(bulk.followed_by(standardise(bulk.values))));
   };
-  if (background.empty()) return level(channel.track.values);
+  if (background.empty()) return level(channel.feature.values);
   return level(channel.setting.background(channel.found->trend == Trend::kSteady)
                    .remove_from(channel.data)
                    .values);

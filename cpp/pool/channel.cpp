@@ -34,43 +34,42 @@ std::unique_ptr<ChannelFit> fit_several(const OneStep& step, const Background& b
 
 }  // namespace
 
-Channel::Channel(const Track& source, View<Index> kept)
-    : track(source),
-      data(standardise(track.values)),
-      setting(*track.influences, data, kept, track.counts, track.season) {
-  setting.factors = track.factors;
+Channel::Channel(const Feature& source, View<Index> kept)
+    : feature(source),
+      data(standardise(feature.values)),
+      setting(*feature.influences, data, kept, feature.counts, feature.season) {
+  setting.factors = feature.factors;
 }
 
 void Channel::fit_one_change(const Method& method, View<double> weights,
                              const ScoreFunction& scores) {
-  background = setting.weighted_background(track.trend == Trend::kSteady);
-  if (scores.given()) data = score_series(track.values, background, scores);
+  background = setting.weighted_background(feature.trend == Trend::kSteady);
+  if (scores.given()) data = score_series(feature.values, background, scores);
   data = background.remove_from(setting.sizes.weigh(std::move(data)));
-  step = std::make_unique<DoubtedStep>(data.values, data.tolerance, background, weights);
+  step = std::make_unique<TestedStep>(data.values, data.tolerance, background, weights);
   // A sieve would take further changes for persistent noise, in which none of them stands out.
   if (method.fits_autoregression()) {
-    clear =
-        fit_several(*step, background, order_range(track.values.size(), method.order.value_or(-1)));
+    clear = fit_several(*step, background,
+                        order_range(feature.values.size(), method.order.value_or(-1)));
   }
-  if (track.holds_scores()) clustering = clustering_around(model());
+  if (feature.holds_scores()) clustering = clustering_around(model());
 }
 
 void Channel::fit_many_changes(SearchOptions options) {
-  options.fewest_scores = track.fewest_scores;
-  if (track.only_clusters && options.orders)
-    options.orders->highest = options.orders->lowest;
+  options.fewest_scores = feature.fewest_scores;
+  if (feature.only_clusters && options.orders) options.orders->highest = options.orders->lowest;
   found = std::make_unique<TrendSearch>(
-      search_series(track.values, setting, track.trend, track.in_coefficients, options));
+      search_series(feature.values, setting, feature.trend, feature.in_coefficients, options));
   const Search& own = found->search;
   data = *own.problem.data;
   clear = std::make_unique<ChannelFit>(with_least_lags(own.problem, options.tuning),
                                        own.clear_changes(options.tuning, options.channels));
-  if (!track.holds_scores()) return;
-  // A change that is not beyond doubt must not pass for clustering.
+  if (!feature.holds_scores()) return;
+  // A change that is not clear must not pass for clustering.
   clustering = clustering_around(fit_with(own.changes));
 }
 
-// A test has fitted its step to any series, and a search only changes that are beyond doubt.
+// A test has fitted its step to any series, and a search only changes that are clear.
 View<double> Channel::without_clear_changes() const {
   if (!step) return clear->residuals();
   const auto deviance = [](View<double> x) {

@@ -8,14 +8,14 @@
 namespace breakstat {
 
 // What a channel is made from.
-struct Track {
+struct Feature {
   View<double> values;
   const Influences* influences;
   Trend trend = Trend::kNone;
   View<double> counts{};           // Sample sizes.
   const Season* season = nullptr;  // Where it is known already.
   Index owner = 0;                 // The channel of the input that it tells of.
-  Index fewest_scores = 0;  // As in `SearchOptions`.
+  Index fewest_scores = 0;         // As in `SearchOptions`.
   // Whether bursts are its only memory. More than one lag would then take a change for memory.
   bool only_clusters = false;
   bool in_coefficients = false;
@@ -26,7 +26,7 @@ struct Track {
 
 // It refers to itself, and so stays where it is made. One of the two fits completes it.
 struct Channel {
-  Channel(const Track& source, View<Index> kept);
+  Channel(const Feature& source, View<Index> kept);
   Channel(const Channel&) = delete;
   Channel& operator=(const Channel&) = delete;
 
@@ -44,13 +44,13 @@ struct Channel {
   // The scores, less the changes that a slow swing of the noise would hardly pass for.
   View<double> without_clear_changes() const;
 
-  Track track;
+  Feature feature;
   Standardised data;
   Setting setting;
   Background background;  // Only for one change.
-  std::unique_ptr<DoubtedStep> step;
+  std::unique_ptr<TestedStep> step;
   std::unique_ptr<TrendSearch> found;
-  std::unique_ptr<ChannelFit> clear;  // The changes that are beyond doubt.
+  std::unique_ptr<ChannelFit> clear;  // The changes that are clear.
   double clustering = 0;
 };
 

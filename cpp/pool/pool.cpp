@@ -11,13 +11,13 @@ double rise(View<double> x, const Sizes& sizes, const Contrast& step) {
 
 }  // namespace
 
-Pool::Pool(const Tracks& tracks, View<Index> kept, const FitChannel& fit)
-    : tracks_(tracks), trends_(tracks.trends()) {
-  for (Index i = 0; i < length_of(tracks.all()); ++i) add(tracks.all()[i], i, kept, fit);
-  if (tracks.inputs() == 1 || size() == 1) return;
+Pool::Pool(const Features& features, View<Index> kept, const FitChannel& fit)
+    : features_(features), trends_(features.trends()) {
+  for (Index i = 0; i < length_of(features.all()); ++i) add(features.all()[i], i, kept, fit);
+  if (features.inputs() == 1 || size() == 1) return;
   const double length = effective_length();
   separate_factors(kept, fit);
-  // These hold the level of 200 channels at n = 200. Uneven loudness also spoils each channel's
+  // These hold the level of 200 channels at n = 200. An uneven scale also spoils each channel's
   // fit.
   constexpr double kPerFit = 2;
   constexpr double kPerFactor = 10;
@@ -41,11 +41,11 @@ double Pool::effective_length() const {
       static_cast<double>(energies.size()));
 }
 
-void Pool::add(const Track& track, Index number, View<Index> kept, const FitChannel& fit) {
+void Pool::add(const Feature& feature, Index number, View<Index> kept, const FitChannel& fit) {
   poll_interrupt();
-  auto channel = std::make_unique<Channel>(track, kept);
+  auto channel = std::make_unique<Channel>(feature, kept);
   fit(*channel);
-  if (Trend& trend = trends_[track.owner]; trend == Trend::kAuto) trend = channel->found->trend;
+  if (Trend& trend = trends_[feature.owner]; trend == Trend::kAuto) trend = channel->found->trend;
   tolerance_ = larger(tolerance_, channel->data.tolerance);
   if (size() == 1 && channels_[0]->data.constant()) {
     channels_.clear();
@@ -57,17 +57,17 @@ void Pool::add(const Track& track, Index number, View<Index> kept, const FitChan
 }
 
 void Pool::separate_factors(View<Index> kept, const FitChannel& fit) {
-  const std::vector<Track>& tracks = tracks_.all();
-  const Index n = tracks[0].values.size();
-  Regressors series(tracks.size(), zeros(n));
+  const std::vector<Feature>& features = features_.all();
+  const Index n = features[0].values.size();
+  Regressors series(features.size(), zeros(n));
   Values units(size());
   for (Index c = 0; c < size(); ++c) {
-    Standardised given = standardise(channels_[c]->track.values);
+    Standardised given = standardise(channels_[c]->feature.values);
     units[c] = channels_[c]->data.unit / given.unit;
     series[numbers_[c]] = std::move(given.values);
   }
   const auto gather = [&](auto part_of) {
-    Regressors parts(tracks.size(), zeros(n));
+    Regressors parts(features.size(), zeros(n));
     for (Index c = 0; c < size(); ++c) {
       const View<double> part = part_of(*channels_[c]);
       parts[numbers_[c]] = tabulate(n, [&](Index t) { return part[t] * units[c]; });
@@ -90,14 +90,14 @@ void Pool::separate_factors(View<Index> kept, const FitChannel& fit) {
   };
   separate({});
   // It would bring them a channel's own trend too, which shows only without the factors.
-  if (const Indices drifting = drifting_tracks(); !drifting.empty()) separate(drifting);
+  if (const Indices drifting = drifting_features(); !drifting.empty()) separate(drifting);
 }
 
-Indices Pool::drifting_tracks() const {
+Indices Pool::drifting_features() const {
   Indices drifting;
   for (Index c = 0; c < size(); ++c) {
     const Channel& own = *channels_[c];
-    if (numbers_[c] < length_of(tracks_.all()) && own.track.trend == Trend::kAuto &&
+    if (numbers_[c] < length_of(features_.all()) && own.feature.trend == Trend::kAuto &&
         own.found->trend != Trend::kNone)
       drifting.push_back(numbers_[c]);
   }
@@ -107,34 +107,34 @@ Indices Pool::drifting_tracks() const {
 // The loadings came from fits that may have taken a slow swing for changes. So the factors stay as
 // regressors, and each channel fits what it still holds of them together with its own changes.
 void Pool::add_separated(View<Index> kept, const FitChannel& fit) {
-  const std::vector<Track>& tracks = tracks_.all();
-  Track common = tracks[0];
+  const std::vector<Feature>& features = features_.all();
+  Feature common = features[0];
   common.factors = factors_.values;
   common.season = &common_season_;
   channels_.clear();
   numbers_.clear();
   constexpr double kLeastOwn = 1e-7;  // Of a duplicate, less than this is left.
   const double rounding = kLeastOwn + 10 * tolerance_;
-  for (Index i = 0; i < length_of(tracks); ++i) {
+  for (Index i = 0; i < length_of(features); ++i) {
     if (sqrt(autocovariance(separated_[i], 0)) <= rounding) continue;
-    Track own = common;
+    Feature own = common;
     own.values = separated_[i];
-    own.counts = tracks[i].counts;
-    own.fewest_scores = tracks[i].fewest_scores;
-    own.only_clusters = tracks[i].only_clusters;
+    own.counts = features[i].counts;
+    own.fewest_scores = features[i].fewest_scores;
+    own.only_clusters = features[i].only_clusters;
     add(own, i, kept, fit);
   }
-  common.fewest_scores = tracks.back().fewest_scores;
+  common.fewest_scores = features.back().fewest_scores;
   for (Index f = 0; f < factors_.size(); ++f) {
     common.values = factors_.values[f];
     common.factors = View<Values>(factors_.values).first(f);
-    add(common, length_of(tracks) + f, kept, fit);
+    add(common, length_of(features) + f, kept, fit);
   }
 }
 
 Pooling Pool::pooling(double usual_size) const {
   const Index factors = std::count_if(numbers_.begin(), numbers_.end(), [&](Index number) {
-    return number >= length_of(tracks_.all());
+    return number >= length_of(features_.all());
   });
   return {size(), factors, channels_[0]->scores().size(), usual_size, bias_};
 }
@@ -188,7 +188,7 @@ Season Pool::season() const {
 
 Values Pool::periods() const {
   Season all = season();
-  all.merge({tracks_.periods(), {}});
+  all.merge({features_.periods(), {}});
   return all.periods;
 }
 
@@ -197,22 +197,23 @@ bool Pool::clusters() const {
   double count = 0;
   for (const auto& channel : channels_) {
     sum += channel->clustering;
-    count += channel->track.holds_scores() ? 1 : 0;
+    count += channel->feature.holds_scores() ? 1 : 0;
   }
   return sum > kClearClustering * sqrt(count) && sum > count;
 }
 
 Values Pool::shares(View<double> sizes, View<double> variances) const {
-  // What is no chance of each jump goes back to the tracks that it came from.
-  const Index count = length_of(tracks_.all());
+  // What is no chance of each jump goes back to the features that it came from.
+  const Index count = length_of(features_.all());
   const Values weights = involvement(sizes);
   Values jumps(count);
   Values noises(count);
   for (Index c = 0; c < size(); ++c) {
-    const double deviation = factors_.size() == 0 ? 1 : sqrt(variances[c]) * channels_[c]->data.unit;
-    const auto credit = [&](Index track, double loading) {
-      jumps[track] += loading * deviation * weights[c] * sizes[c];
-      noises[track] += square(loading * deviation);
+    const double deviation =
+        factors_.size() == 0 ? 1 : sqrt(variances[c]) * channels_[c]->data.unit;
+    const auto credit = [&](Index feature, double loading) {
+      jumps[feature] += loading * deviation * weights[c] * sizes[c];
+      noises[feature] += square(loading * deviation);
     };
     if (numbers_[c] < count) {
       credit(numbers_[c], 1);
@@ -220,9 +221,9 @@ Values Pool::shares(View<double> sizes, View<double> variances) const {
     }
     for (Index i = 0; i < count; ++i) credit(i, factors_.loadings[numbers_[c] - count][i]);
   }
-  Values shares(tracks_.inputs());
+  Values shares(features_.inputs());
   for (Index i = 0; i < count; ++i) {
-    if (noises[i] > 0) shares[tracks_.all()[i].owner] += square(jumps[i]) / noises[i];
+    if (noises[i] > 0) shares[features_.all()[i].owner] += square(jumps[i]) / noises[i];
   }
   const double total = total_of<double>(shares);
   for (double& share : shares) share = total > 0 ? share / total : 0;

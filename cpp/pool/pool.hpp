@@ -2,7 +2,7 @@
 #pragma once
 
 #include "pool/common_factors.hpp"
-#include "pool/tracks.hpp"
+#include "pool/features.hpp"
 #include "statistic/pooling.hpp"
 
 namespace breakstat {
@@ -11,9 +11,9 @@ class Pool {
  public:
   using FitChannel = std::function<void(Channel&)>;
 
-  // A channel for each track that is not constant, and for each common factor. There is at least
+  // A channel for each feature that is not constant, and for each common factor. There is at least
   // one.
-  Pool(const Tracks& tracks, View<Index> kept, const FitChannel& fit);
+  Pool(const Features& features, View<Index> kept, const FitChannel& fit);
 
   Index size() const { return length_of(channels_); }
   const Channel& operator[](Index c) const { return *channels_[c]; }
@@ -46,25 +46,25 @@ class Pool {
   Values shares_of_variance(View<Index> changes) const;
 
  private:
-  void add(const Track& track, Index number, View<Index> kept, const FitChannel& fit);
+  void add(const Feature& feature, Index number, View<Index> kept, const FitChannel& fit);
   void separate_factors(View<Index> kept, const FitChannel& fit);
   void add_separated(View<Index> kept, const FitChannel& fit);
-  Indices drifting_tracks() const;
+  Indices drifting_features() const;
   Season season() const;
   double effective_length() const;
 
-  const Tracks& tracks_;
+  const Features& features_;
   std::vector<Trend> trends_;
   double tolerance_ = 0;
   // By what share the squared sizes of the data may exceed those of the resamples. Each fit leaves
   // an error of the order 1 / n, which is nothing in one channel and decisive in the sum of
   // hundreds.
   double bias_ = 0;
-  Regressors separated_;  // The tracks without the factors.
+  Regressors separated_;  // The features without the factors.
   Factors factors_;
   Season common_season_;
   std::vector<std::unique_ptr<Channel>> channels_;
-  Indices numbers_;  // Of each channel's track. The factors come after the tracks.
+  Indices numbers_;  // Of each channel's feature. The factors come after the features.
 };
 
 }  // namespace breakstat

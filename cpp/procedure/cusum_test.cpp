@@ -64,25 +64,26 @@ TestOutcome test_together(const Pool& pool, const CusumPlan& plan, const Job& jo
 }
 
 // For several channels, or for the variance.
-TestOutcome test_tracks(const Tracks& tracks, const CusumPlan& plan, const NullLaw& limit,
-                        const Job& job) {
-  const Pool pool(tracks, job.kept, [&](Channel& channel) { channel.fit_one_change(plan.method); });
-  const bool is_single = tracks.inputs() == 1;
+TestOutcome test_features(const Features& features, const CusumPlan& plan, const NullLaw& limit,
+                          const Job& job) {
+  const Pool pool(features, job.kept,
+                  [&](Channel& channel) { channel.fit_one_change(plan.method); });
+  const bool is_single = features.inputs() == 1;
   TestOutcome outcome =
       is_single ? test_channel(pool[0], plan, limit, job) : test_together(pool, plan, job);
 
   const Indices change{outcome.location};
-  record_pool(tracks, pool, outcome);
-  if (plan.aspect == Aspect::kVariance) outcome.ratios = tracks.ratios(outcome.location);
+  record_pool(features, pool, outcome);
+  if (plan.aspect == Aspect::kVariance) outcome.ratios = features.ratios(outcome.location);
   if (outcome.pvalue <= kShownLevel)
-    outcome.drift = drift_of_leader(tracks, pool, outcome.shares, change);
+    outcome.drift = drift_of_leader(features, pool, outcome.shares, change);
   if (!job.details) return outcome;
   outcome.misfit =
       misfit_of_pool(pool, plan.method, {}, [&](Index c) { return pool[c].scores(); }, change);
   if (is_single) {
     outcome.further_change = has_further_change(pool[0].scores(), pool[0].step->location());
     outcome.description =
-        std::make_shared<const Description>(tracks.describe(change, pool.trends(), true));
+        std::make_shared<const Description>(features.describe(change, pool.trends(), true));
   }
   return outcome;
 }
@@ -141,8 +142,8 @@ std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumPlan& plan, c
   return for_each_series(run, [&](Index j, const Job& job) {
     if (plan.aspect == Aspect::kMean && panel.channels == 1)
       return test_mean(panel.series(j), plan, limit, job);
-    return test_tracks({panel, j, {plan.aspect, plan.influences, plan.method, plan.scores}, job},
-                       plan, limit, job);
+    return test_features({panel, j, {plan.aspect, plan.influences, plan.method, plan.scores}, job},
+                         plan, limit, job);
   });
 }
 

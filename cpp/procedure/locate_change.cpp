@@ -46,10 +46,10 @@ void record_means(LocateOutcome& outcome) {
 }
 
 // For several channels, or for uneven sample sizes.
-LocateOutcome locate_together(const Tracks& tracks, const LocatePlan& plan, const Job& job) {
-  const Index n = tracks.all()[0].values.size();
-  const SearchOptions options{noise_orders(plan.method, n), {}, {}, tracks.inputs()};
-  const Pool pool(tracks, job.kept, [&](Channel& channel) { channel.fit_many_changes(options); });
+LocateOutcome locate_together(const Features& features, const LocatePlan& plan, const Job& job) {
+  const Index n = features.all()[0].values.size();
+  const SearchOptions options{noise_orders(plan.method, n), {}, {}, features.inputs()};
+  const Pool pool(features, job.kept, [&](Channel& channel) { channel.fit_many_changes(options); });
   Fit fit = pool.fit_candidates(options.tuning, HUGE_VAL);
   select_changes(fit, {}, HUGE_VAL);
 
@@ -64,10 +64,11 @@ LocateOutcome locate_together(const Tracks& tracks, const LocatePlan& plan, cons
   record_intervals(std::move(basis), plan, job, outcome);
   outcome.tuning = plan.method.fits_autoregression() ? fit.order() : tuning;
   outcome.shares = pool.shares(fit, 0);
-  record_pool(tracks, pool, outcome);
-  if (outcome.evident) outcome.drift = drift_of_leader(tracks, pool, outcome.shares, fit.changes());
+  record_pool(features, pool, outcome);
+  if (outcome.evident)
+    outcome.drift = drift_of_leader(features, pool, outcome.shares, fit.changes());
   outcome.description = std::make_shared<const Description>(
-      tracks.describe(fit.changes(), pool.trends(), job.details));
+      features.describe(fit.changes(), pool.trends(), job.details));
   record_means(outcome);
   return outcome;
 }
@@ -99,7 +100,7 @@ struct Locator {
     };
     const double variance = variance_by(choose_estimator(plan, n));
 
-    const Values loudness = loudness_around(fit);
+    const Values local_scale = local_scales(fit);
 
     LocateOutcome outcome;
     outcome.location = step.location;
@@ -109,7 +110,7 @@ struct Locator {
     outcome.evident = is_evident(
         data.values, likelihood_weights,
         variance_by({Estimator::kAutoregression, plan.method.assumes_independence() ? 0 : -1}) *
-            larger(loudness[step.location] / kChanceLoudness, 1.0));
+            larger(local_scale[step.location] / kChanceScale, 1.0));
 
     IntervalBasis basis{n,  step.location, {},
                         {}, plan.gamma,    variance / larger(square(step.jump), 1e-100)};
@@ -118,13 +119,13 @@ struct Locator {
       basis.profile = outcome.evident
                           ? likelihood_profile(data.values, likelihood_weights, variance)
                           : zeros(n + 1);
-      for (Index k = 0; k <= n; ++k) basis.profile[k] /= loudness[k];
+      for (Index k = 0; k <= n; ++k) basis.profile[k] /= local_scale[k];
     }
     if (plan.method.resamples()) {
       std::tie(basis.sample, outcome.tuning) =
-          plan.profile
-              ? resample_profile(fit, step, variance, loudness[step.location], data.tolerance, job)
-              : resample_location(fit, step, data.tolerance, job);
+          plan.profile ? resample_profile(fit, step, variance, local_scale[step.location],
+                                          data.tolerance, job)
+                       : resample_location(fit, step, data.tolerance, job);
       sort_interruptibly(basis.sample);
     }
     record_intervals(std::move(basis), plan, job, outcome);
@@ -132,9 +133,9 @@ struct Locator {
   }
 
   // The default draws innovations from the whole series, and so allows for louder ones at the step.
-  Values loudness_around(const OneStep& fit) const {
+  Values local_scales(const OneStep& fit) const {
     const bool is_default = plan.profile && plan.method.adapts_to_spread() && !plan.variance.known;
-    return is_default ? fit.loudness(plan.method.order ? *plan.method.order : fit.choose_order())
+    return is_default ? fit.local_scale(plan.method.order ? *plan.method.order : fit.choose_order())
                       : Values(n + 1, 1.0);
   }
 
@@ -148,12 +149,12 @@ struct Locator {
 
   // The resamples have the usual noise, so a step in a loud stretch is lowered to match.
   std::pair<Values, Index> resample_profile(const OneStep& fit, Step step, double variance,
-                                            double loudness, double tolerance,
+                                            double local_scale, double tolerance,
                                             const Job& job) const {
     const ShrunkenStep model(fit, step.jump, variance, background);
     const NullModel null(plan.method, model, n, {}, background);
     const auto [estimator, lags] = choose_estimator(plan, n);
-    const Step lowered{step.location, model.jump() / sqrt(loudness), &background};
+    const Step lowered{step.location, model.jump() / sqrt(local_scale), &background};
     const ResampledProfile profile(
         {lowered, likelihood_weights, tolerance},
         plan.variance.known ? null.known_variance(variance).resamples

@@ -12,7 +12,7 @@ namespace breakstat {
 inline void record_season(const Setting& setting, const Standardised& left, bool details,
                           Outcome& outcome) {
   outcome.periods = setting.season.periods;
-  if (details && setting.covariates.influences().periods_in_doubt && !left.is_rounding()) {
+  if (details && setting.covariates.influences().chooses_periods && !left.is_rounding()) {
     outcome.cycle = find_cycle(left.values, setting.covariates.uneven_times());
   }
 }
@@ -21,29 +21,29 @@ inline void record_season(const Setting& setting, const Standardised& left, bool
 inline void record_fit(View<double> series, const Setting& setting, const Indices& changes,
                        std::optional<OrderRange> orders, bool details, Outcome& outcome) {
   const Standardised data = standardise(series);
-  const Sketch sketch{setting.covariates.influences().trend, changes};
+  const Structure structure{setting.covariates.influences().trend, changes};
   outcome.description = std::make_shared<const Description>(
-      FinalFit(data, setting, sketch, orders).describe(sketch, details));
+      FinalFit(data, setting, structure, orders).describe(structure, details));
 }
 
 // For channels that were pooled, or scores of the noise.
-inline void record_pool(const Tracks& tracks, const Pool& pool, Outcome& outcome) {
-  outcome.faulty_channel = tracks.faulty_channel();
+inline void record_pool(const Features& features, const Pool& pool, Outcome& outcome) {
+  outcome.faulty_channel = features.faulty_channel();
   outcome.periods = pool.periods();
   outcome.trend = *std::max_element(pool.trends().begin(), pool.trends().end());
-  outcome.changes_in_mean = tracks.changes_in_mean();
+  outcome.changes_in_mean = features.changes_in_mean();
   outcome.clusters = pool.clusters();
-  outcome.weighted = tracks.is_weighted();
+  outcome.weighted = features.is_weighted();
 }
 
 // That of the channel with the largest share in the first change.
-inline Drift drift_of_leader(const Tracks& tracks, const Pool& pool, View<double> shares,
+inline Drift drift_of_leader(const Features& features, const Pool& pool, View<double> shares,
                              View<Index> changes) {
   const Index leader =
       shares.empty()
           ? 0
-          : std::max_element(shares.begin(), shares.begin() + tracks.inputs()) - shares.begin();
-  return tracks.drift(leader, pool.trends()[leader], changes);
+          : std::max_element(shares.begin(), shares.begin() + features.inputs()) - shares.begin();
+  return features.drift(leader, pool.trends()[leader], changes);
 }
 
 // Among many channels, one would look bad by chance. So a few stand for all.
@@ -53,7 +53,7 @@ Misfit misfit_of_pool(const Pool& pool, const Method& method, Allowance allowanc
                       const ScoresOf& scores_of, View<Index> changes) {
   constexpr Index kLookedAt = 8;
   for (Index c = 0; c < std::min(pool.size(), kLookedAt); ++c) {
-    allowance.uneven_spread = pool[c].track.holds_scores();
+    allowance.uneven_spread = pool[c].feature.holds_scores();
     const Misfit misfit = diagnose_misfit(method, allowance, scores_of(c), changes);
     if (misfit != Misfit::kNone) return misfit;
   }

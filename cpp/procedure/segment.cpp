@@ -58,10 +58,10 @@ void diagnose(const Channel& channel, const ChannelFit& fit, const MultiscalePla
   }
 }
 
-SegmentOutcome segment_tracks(const Tracks& tracks, const MultiscalePlan& plan,
-                              const SearchOptions& options, const Job& job) {
+SegmentOutcome segment_features(const Features& features, const MultiscalePlan& plan,
+                                const SearchOptions& options, const Job& job) {
   // The changes and the noise of each channel, together.
-  const Pool pool(tracks, job.kept, [&](Channel& channel) { channel.fit_many_changes(options); });
+  const Pool pool(features, job.kept, [&](Channel& channel) { channel.fit_many_changes(options); });
 
   // Is there any change?
   Calibration test = calibrate(pool, plan.method, options.bandwidths, job.stage(0, kScanShare));
@@ -69,7 +69,7 @@ SegmentOutcome segment_tracks(const Tracks& tracks, const MultiscalePlan& plan,
   SegmentOutcome outcome;
   outcome.threshold = test.law.critical_value(plan.alpha);
   outcome.bandwidths = options.bandwidths;
-  outcome.order = tracks.order();
+  outcome.order = features.order();
 
   // Which ones, and where?
   const bool is_changed = test.pvalue <= plan.alpha && !pool[0].data.constant();
@@ -91,22 +91,22 @@ SegmentOutcome segment_tracks(const Tracks& tracks, const MultiscalePlan& plan,
   // What are they like?
   const bool is_about_mean = plan.aspect == Aspect::kMean || plan.aspect == Aspect::kCoefficients;
   const auto describe = [&](const Indices& changes, bool details) {
-    Description description = tracks.describe(changes, pool.trends(), details);
+    Description description = features.describe(changes, pool.trends(), details);
     if (!is_about_mean) description.shares = pool.shares_of_variance(changes);
     return description;
   };
   conclude(describe, fit.n(), plan.filters, job.details, outcome);
-  for (Index j = 0; tracks.inputs() > 1 && j < length_of(fit.changes()); ++j) {
+  for (Index j = 0; features.inputs() > 1 && j < length_of(fit.changes()); ++j) {
     if (!std::binary_search(outcome.locations.begin(), outcome.locations.end(), fit.changes()[j]))
       continue;
     const Values shares = pool.shares(fit, j);
     outcome.shares.insert(outcome.shares.end(), shares.begin(), shares.end());
   }
-  record_pool(tracks, pool, outcome);
-  if (is_about_mean && tracks.inputs() == 1) {
+  record_pool(features, pool, outcome);
+  if (is_about_mean && features.inputs() == 1) {
     diagnose(pool[0], fit[0], plan, job.details, outcome);
-  } else if (is_changed || tracks.inputs() == 1) {
-    outcome.drift = drift_of_leader(tracks, pool, outcome.shares, fit.changes());
+  } else if (is_changed || features.inputs() == 1) {
+    outcome.drift = drift_of_leader(features, pool, outcome.shares, fit.changes());
   }
   if (job.details) {
     outcome.misfit = misfit_of_pool(pool, plan.method, kFittedScan,
@@ -124,10 +124,10 @@ std::vector<SegmentOutcome> segment(const Panel& panel, const MultiscalePlan& pl
   SearchOptions options{noise_orders(plan.method, panel.length), plan.bandwidths, plan.tuning};
   if (options.bandwidths.empty()) options.bandwidths = ScanGrid::default_bandwidths(panel.length);
   return for_each_series(run, [&](Index j, const Job& job) {
-    const Tracks tracks(panel, j, question, job);
+    const Features features(panel, j, question, job);
     SearchOptions own = options;
-    own.channels = length_of(tracks.all());
-    return segment_tracks(tracks, plan, own, job);
+    own.channels = length_of(features.all());
+    return segment_features(features, plan, own, job);
   });
 }
 

@@ -71,9 +71,9 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     outcome.trend = plan.scan.influences.trend;
     if (plan.scan.scores.given()) given = remove_spikes(panel.series(j), background);
     const auto describe = [&](const Indices& changes, bool details) {
-      const Sketch sketch{outcome.trend, changes};
-      return FinalFit(given, setting, sketch, noise_orders(plan.scan.method, panel.length))
-          .describe(sketch, details);
+      const Structure structure{outcome.trend, changes};
+      return FinalFit(given, setting, structure, noise_orders(plan.scan.method, panel.length))
+          .describe(structure, details);
     };
     conclude(describe, panel.length, plan.filters, job.details, outcome);
     outcome.record(found, job.details);

@@ -8,10 +8,10 @@ class FloatsWithoutBackground final : public FloatDraws {
   FloatsWithoutBackground(std::unique_ptr<FloatDraws> source, const Background& background)
       : source_(std::move(source)), background_(background) {}
 
-  Reel<Floats> draw(Key series, Index first) override {
-    const Reel<Floats> drawn = source_->draw(series, first);
+  SeriesStream<Floats> draw(Key series, Index first) override {
+    const SeriesStream<Floats> drawn = source_->draw(series, first);
     weights_.assign(background_.size(), 0.0F);
-    drawn.play([this](Index from, View<Floats> rows) {
+    drawn.read([this](Index from, View<Floats> rows) {
       background_.subtract_products<Floats>(from, rows, weights_);
     });
     if (!drawn.stored().empty()) return without_background(0, drawn.stored());

@@ -57,7 +57,7 @@ class FrequencyFloats final : public FloatDraws {
         drawn_(spectrum.drawn.begin(), spectrum.drawn.end()),
         fft_(plan_for<FloatFft>(spectrum.n)) {}
 
-  Reel<Floats> draw(Key series, Index first) override {
+  SeriesStream<Floats> draw(Key series, Index first) override {
     const Index n = spectrum_.n;
     resize_interruptibly(rows_, n + 1);  // With a row for time n, nothing has to move.
     const Span<Row<float>> whole = Span<Row<float>>(rows_).first(n);

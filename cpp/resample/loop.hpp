@@ -14,7 +14,7 @@ using GroupVisitor = std::function<void(Span<Lanes> group, Index first, Index co
 
 // From a group of resamples to their statistics. It may overwrite the group.
 using GroupStatistic = std::function<Lanes(Span<Lanes>)>;
-using FloatStatistic = std::function<Floats(const Reel<Floats>&)>;
+using FloatStatistic = std::function<Floats(const SeriesStream<Floats>&)>;
 
 // Sees the statistic of one resample after another, and says when to stop. That takes a job with a
 // single thread.

@@ -37,22 +37,22 @@ class SharedFloats final : public FloatDraws {
  public:
   explicit SharedFloats(const std::vector<ResamplerPtr>& channels) : channels_(channels) {}
 
-  Reel<Floats> draw(Key series, Index first) override {
+  SeriesStream<Floats> draw(Key series, Index first) override {
     const Index n = channels_[0]->size();
     return {n * length_of(channels_), [this, series, first, n](Index from) {
               if (from % n == 0) {
                 draws_.reset();
                 draws_ = channels_[from / n]->in_floats();
-                reel_.emplace(draws_->draw(series, first));
+                stream_.emplace(draws_->draw(series, first));
               }
-              return reel_->stretch(from % n);  // NOLINT(bugprone-unchecked-optional-access)
+              return stream_->stretch(from % n);  // NOLINT(bugprone-unchecked-optional-access)
             }};
   }
 
  private:
   const std::vector<ResamplerPtr>& channels_;
   std::unique_ptr<FloatDraws> draws_;
-  std::optional<Reel<Floats>> reel_;
+  std::optional<SeriesStream<Floats>> stream_;
 };
 
 class SharedDraws final : public Resampler {

@@ -5,7 +5,7 @@
 
 #include "model/background.hpp"
 #include "noise/autoregression.hpp"
-#include "runtime/reel.hpp"
+#include "runtime/series_stream.hpp"
 #include "runtime/streams.hpp"
 
 namespace breakstat {
@@ -15,8 +15,8 @@ class FloatDraws {
  public:
   virtual ~FloatDraws() = default;
 
-  // Resamples first, first + 1, ... of the series with this key. The reel lasts until the next.
-  virtual Reel<Floats> draw(Key series, Index first) = 0;
+  // Resamples first, first + 1, ... of the series with this key. The stream lasts until the next.
+  virtual SeriesStream<Floats> draw(Key series, Index first) = 0;
 };
 
 class Resampler {

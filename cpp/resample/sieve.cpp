@@ -100,7 +100,7 @@ class SignedFloats final : public FloatDraws {
   SignedFloats(const Recursion& recursion, View<float> innovations, View<float> shares)
       : recursion_(recursion), innovations_(innovations), shares_(shares) {}
 
-  Reel<Floats> draw(Key series, Index first) override {
+  SeriesStream<Floats> draw(Key series, Index first) override {
     const Index size = innovations_.size();
     at_start_ = {series, first};
     if (size <= kLongestStored) return stretch(0, size);

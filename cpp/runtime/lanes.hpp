@@ -27,7 +27,8 @@ using Row = xsimd::batch<Scalar, RowSet>;
 using Lanes = Row<double>;
 using LaneMask = Lanes::batch_bool_type;
 
-// Resamples in single precision are read from a `Reel`, and so can fill the widest registers.
+// Resamples in single precision are read from a `SeriesStream`, and so can fill the widest
+// registers.
 using Floats = xsimd::batch<float>;
 
 template <class T>

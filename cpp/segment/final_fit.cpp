@@ -7,17 +7,17 @@
 
 namespace breakstat {
 
-FinalFit::FinalFit(const Standardised& data, const Setting& setting, const Sketch& sketch,
+FinalFit::FinalFit(const Standardised& data, const Setting& setting, const Structure& structure,
                    std::optional<OrderRange> orders)
     : data_(data),
       covariates_(setting.covariates),
       season_(setting.season),
       sizes_(setting.sizes),
       orders_(orders.value_or(OrderRange{})),
-      shares_line_(sketch.trend == Trend::kSteady && sketch.in_coefficients) {
+      shares_line_(structure.trend == Trend::kSteady && structure.in_coefficients) {
   if (!sizes_.even()) rest_ = sizes_.times_roots(data_.values);
   if (season_.frequencies.empty() && covariates_.scaled_regressors().empty()) return;
-  fit_shared(sketch);
+  fit_shared(structure);
   if (!shares_line_) return;
   // It was fitted to standardised times.
   const Standardised times = standardise(covariates_.times());
@@ -29,25 +29,25 @@ double FinalFit::shared_line(Index row) const {
   return slope_ * (covariates_.time_of_row(row) - middle_);
 }
 
-Regressors FinalFit::own_columns(const Sketch& sketch) const {
-  Regressors own = sketch.in_coefficients ? covariates_.regressors() : Regressors();
-  if (sketch.trend == Trend::kPiecewise) own.push_back(covariates_.times());
+Regressors FinalFit::own_columns(const Structure& structure) const {
+  Regressors own = structure.in_coefficients ? covariates_.regressors() : Regressors();
+  if (structure.trend == Trend::kPiecewise) own.push_back(covariates_.times());
   return own;
 }
 
 // Short segments do not support many lags.
-Autoregression FinalFit::fit_noise(const Sketch& sketch) const {
-  const Index longest = order_range(rest().size() / (length_of(sketch.changes) + 1)).highest;
-  return {remove_fits(own_columns(sketch), rest(), sketch.changes, sizes_),
+Autoregression FinalFit::fit_noise(const Structure& structure) const {
+  const Index longest = order_range(rest().size() / (length_of(structure.changes) + 1)).highest;
+  return {remove_fits(own_columns(structure), rest(), structure.changes, sizes_),
           {0, std::min(longest, orders_.highest)}};
 }
 
-void FinalFit::fit_shared(const Sketch& sketch) {
-  const bool is_steady = sketch.trend == Trend::kSteady;
-  Regressors shared = covariates_.columns(season_, !sketch.in_coefficients, is_steady);
+void FinalFit::fit_shared(const Structure& structure) {
+  const bool is_steady = structure.trend == Trend::kSteady;
+  Regressors shared = covariates_.columns(season_, !structure.in_coefficients, is_steady);
   if (shared.empty()) return;
   const auto fit_under = [&](View<double> filter) {
-    return fit_generalised(data_.values, shared, own_columns(sketch), sketch.changes, filter,
+    return fit_generalised(data_.values, shared, own_columns(structure), structure.changes, filter,
                            sizes_);
   };
   SharedFit fit = fit_under({});
@@ -58,69 +58,69 @@ void FinalFit::fit_shared(const Sketch& sketch) {
   };
   if (orders_.highest > 0) {
     subtract();
-    fit = fit_under(fit_noise(sketch).coefficients);
+    fit = fit_under(fit_noise(structure).coefficients);
   }
   if (is_steady && !shares_line_) shared.pop_back();
   subtract();
   shared_.assign(fit.coefficients.data(), fit.coefficients.data() + shared.size());
 }
 
-Index FinalFit::start_of(const Sketch& sketch, Index segment) const {
-  return segment == 0 ? 0 : covariates_.row(sketch.changes[segment - 1] - 1) + 1;
+Index FinalFit::start_of(const Structure& structure, Index segment) const {
+  return segment == 0 ? 0 : covariates_.row(structure.changes[segment - 1] - 1) + 1;
 }
 
-Description FinalFit::describe_steps(const Sketch& sketch) const {
+Description FinalFit::describe_steps(const Structure& structure) const {
   Description found;
-  found.levels = segment_means(rest(), sketch.changes, sizes_);
+  found.levels = segment_means(rest(), structure.changes, sizes_);
   found.slopes.resize(found.levels.size());
   found.before.assign(found.levels.begin(), found.levels.end() - 1);
   found.after.assign(found.levels.begin() + 1, found.levels.end());
   Values lengths;
-  for_each_segment(sketch.changes, rest().size(),
+  for_each_segment(structure.changes, rest().size(),
                    [&](Index from, Index to) { lengths.push_back(sizes_.worth(from, to)); });
-  for (Index j = 0; j < length_of(sketch.changes); ++j) {
+  for (Index j = 0; j < length_of(structure.changes); ++j) {
     found.sizes.push_back(abs(found.after[j] - found.before[j]));
     found.shares.push_back(square(found.sizes[j]) / (1 / lengths[j] + 1 / lengths[j + 1]));
   }
   return found;
 }
 
-Description FinalFit::describe_lines(const Sketch& sketch) const {
+Description FinalFit::describe_lines(const Structure& structure) const {
   const Regressors times{covariates_.times()};
-  const Index count = length_of(sketch.changes);
+  const Index count = length_of(structure.changes);
   std::optional<double> penalty;
-  if (sketch.trend == Trend::kPiecewise && count > 0) {
+  if (structure.trend == Trend::kPiecewise && count > 0) {
     penalty = 2 * Tuning().bend_penalty *
-              larger(fit_noise(sketch).long_run_variance(), square(data_.tolerance));
+              larger(fit_noise(structure).long_run_variance(), square(data_.tolerance));
   }
-  auto [lines, turns, gains] = fit_lines(times, rest(), sizes_, sketch.changes, penalty);
+  auto [lines, turns, gains] = fit_lines(times, rest(), sizes_, structure.changes, penalty);
 
   Description found;
   found.shares = std::move(gains);
   const Values all_times = covariates_.all_times();
   for (Index j = 0; j <= count; ++j) {
-    found.levels.push_back(line_at(lines[j], all_times[start_of(sketch, j)]));
+    found.levels.push_back(line_at(lines[j], all_times[start_of(structure, j)]));
     const double rise = lines[j].slopes[0] * (all_times.back() - all_times[0]);
     found.slopes.push_back(square(rise) < kExactFit ? 0 : lines[j].slopes[0]);
   }
   for (Index j = 0; j < count; ++j) {
-    const double knot = times[0][sketch.changes[j]];
+    const double knot = times[0][structure.changes[j]];
     found.after.push_back(line_at(lines[j + 1], knot));
     found.before.push_back(turns[j] == Turn::kBend ? found.after[j] : line_at(lines[j], knot));
     const double shorter =
-        smaller(knot - times[0][j == 0 ? 0 : sketch.changes[j - 1]],
-                (j + 1 == count ? times[0].back() : times[0][sketch.changes[j + 1]]) - knot);
+        smaller(knot - times[0][j == 0 ? 0 : structure.changes[j - 1]],
+                (j + 1 == count ? times[0].back() : times[0][structure.changes[j + 1]]) - knot);
     found.sizes.push_back(larger(abs(found.after[j] - found.before[j]),
                                  abs(found.slopes[j + 1] - found.slopes[j]) * shorter));
   }
   return found;
 }
 
-Description FinalFit::describe_coefficients(const Sketch& sketch) const {
-  const Regressors own = own_columns(sketch);
+Description FinalFit::describe_coefficients(const Structure& structure) const {
+  const Regressors own = own_columns(structure);
   const Index count = length_of(covariates_.scaled_regressors());
   std::vector<Stretch<Eigen::Dynamic>> fits;
-  for_each_segment(sketch.changes, rest().size(),
+  for_each_segment(structure.changes, rest().size(),
                    [&](Index from, Index to) { fits.emplace_back(own, rest(), from, to, sizes_); });
 
   const auto level_at = [&](Index j, Index row) {
@@ -130,15 +130,15 @@ Description FinalFit::describe_coefficients(const Sketch& sketch) const {
   };
   Description found;
   for (Index j = 0; j < length_of(fits); ++j) {
-    found.levels.push_back(level_at(j, start_of(sketch, j)));
+    found.levels.push_back(level_at(j, start_of(structure, j)));
     found.slopes.push_back(length_of(own) > count ? fits[j].slopes[count] : slope_);
     for (Index i = 0; i < count; ++i) {
       found.coefficients.push_back(fits[j].products(i, i) == 0 ? std::nan("") : fits[j].slopes[i]);
     }
   }
-  for (Index j = 0; j < length_of(sketch.changes); ++j) {
-    found.before.push_back(level_at(j, covariates_.row(sketch.changes[j])));
-    found.after.push_back(level_at(j + 1, covariates_.row(sketch.changes[j])));
+  for (Index j = 0; j < length_of(structure.changes); ++j) {
+    found.before.push_back(level_at(j, covariates_.row(structure.changes[j])));
+    found.after.push_back(level_at(j + 1, covariates_.row(structure.changes[j])));
     found.shares.push_back(gain_of_parting(fits[j], fits[j + 1]));
     const auto both = fits[j] + fits[j + 1];
     found.sizes.push_back(sqrt(both.distance(fits[j], fits[j + 1]) / both.count));
@@ -146,10 +146,10 @@ Description FinalFit::describe_coefficients(const Sketch& sketch) const {
   return found;
 }
 
-Description FinalFit::describe(const Sketch& sketch, bool details) const {
-  Description found = sketch.in_coefficients         ? describe_coefficients(sketch)
-                      : sketch.trend == Trend::kNone ? describe_steps(sketch)
-                                                     : describe_lines(sketch);
+Description FinalFit::describe(const Structure& structure, bool details) const {
+  Description found = structure.in_coefficients         ? describe_coefficients(structure)
+                      : structure.trend == Trend::kNone ? describe_steps(structure)
+                                                        : describe_lines(structure);
 
   // From here on, in the unit of the data.
   for (Values* levels : {&found.levels, &found.before, &found.after}) {
@@ -172,12 +172,12 @@ Description FinalFit::describe(const Sketch& sketch, bool details) const {
   for (Index i = 0; i < length_of(found.coefficients); ++i) {
     const Standardised& regressor = regressors[i % count];
     const double scaled =
-        sketch.in_coefficients ? found.coefficients[i] : shared_[waves + i % count];
+        structure.in_coefficients ? found.coefficients[i] : shared_[waves + i % count];
     found.coefficients[i] = regressor.constant() ? 0 : scaled * data_.unit / regressor.unit;
     if (!std::isnan(scaled))
       found.intercepts[i / count] -= found.coefficients[i] * regressor.centre;
   }
-  if (details) add_details(sketch, found);
+  if (details) add_details(structure, found);
   return found;
 }
 
@@ -193,16 +193,16 @@ Values FinalFit::fit_season() const {
   return seasonal;
 }
 
-void FinalFit::add_details(const Sketch& sketch, Description& description) const {
+void FinalFit::add_details(const Structure& structure, Description& description) const {
   const Values& seasonal = description.seasonal = fit_season();
   const Regressors& regressors = covariates_.influences().regressors;
   const Index count = length_of(regressors);
   Values& fitted = description.fitted;
   reserve_long(fitted, covariates_.input_rows());
   Index j = 0;
-  for_each_segment(sketch.changes, rest().size(), [&](Index from, Index to) {
-    const Index start = start_of(sketch, j);
-    const Index end = to == rest().size() ? covariates_.input_rows() : start_of(sketch, j + 1);
+  for_each_segment(structure.changes, rest().size(), [&](Index from, Index to) {
+    const Index start = start_of(structure, j);
+    const Index end = to == rest().size() ? covariates_.input_rows() : start_of(structure, j + 1);
     const auto add = [&](const auto& term) {
       for (Index t = start; t < end; ++t) fitted[t] += term(t);
     };

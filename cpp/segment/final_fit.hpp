@@ -11,7 +11,7 @@
 namespace breakstat {
 
 // What was found.
-struct Sketch {
+struct Structure {
   Trend trend = Trend::kNone;
   Indices changes;
   bool in_coefficients = false;
@@ -21,24 +21,24 @@ class FinalFit {
  public:
   // Fits the season, the fixed regressors and the noise together. Without `orders` the noise is
   // taken to be independent.
-  FinalFit(const Standardised& data, const Setting& setting, const Sketch& sketch,
+  FinalFit(const Standardised& data, const Setting& setting, const Structure& structure,
            std::optional<OrderRange> orders);
 
-  // Least squares for the rest. The sketch may have lost changes since.
-  Description describe(const Sketch& sketch, bool details) const;
+  // Least squares for the rest. The structure may have lost changes since.
+  Description describe(const Structure& structure, bool details) const;
 
  private:
-  void fit_shared(const Sketch& sketch);
-  Description describe_steps(const Sketch& sketch) const;
-  Description describe_lines(const Sketch& sketch) const;
-  Description describe_coefficients(const Sketch& sketch) const;
+  void fit_shared(const Structure& structure);
+  Description describe_steps(const Structure& structure) const;
+  Description describe_lines(const Structure& structure) const;
+  Description describe_coefficients(const Structure& structure) const;
   double shared_line(Index row) const;
   Values fit_season() const;
-  void add_details(const Sketch& sketch, Description& description) const;
+  void add_details(const Structure& structure, Description& description) const;
   View<double> rest() const { return rest_.empty() ? data_.values : rest_; }
-  Regressors own_columns(const Sketch& sketch) const;
-  Autoregression fit_noise(const Sketch& sketch) const;
-  Index start_of(const Sketch& sketch, Index segment) const;
+  Regressors own_columns(const Structure& structure) const;
+  Autoregression fit_noise(const Structure& structure) const;
+  Index start_of(const Structure& structure, Index segment) const;
 
   const Standardised& data_;
   const Covariates& covariates_;

@@ -46,11 +46,11 @@ struct Site {
 
   Site(const Fit& fit, Index j) : terms(local_terms(fit, j)) {
     const auto [from, at, to] = fit.contrast(j);
-    const double beyond_doubt = 60 + 2 * static_cast<double>(terms.size());
+    const double decisive_gain = 60 + 2 * static_cast<double>(terms.size());
     for (Index reach = 3 * fit.shortest();; reach += reach / 2) {
       window = {std::max(from, at - reach), at, std::min(to, at + reach)};
       if (length() == to - from) return;
-      if (fit.profile(terms, window.from, window.to)[window.left()] > beyond_doubt) return;
+      if (fit.profile(terms, window.from, window.to)[window.left()] > decisive_gain) return;
     }
   }
 

@@ -10,10 +10,10 @@ MeanFit::MeanFit(View<double> series, const Setting& setting, Trend trend, const
   const Index n = series.size();
   const TrendSearch found =
       search_series(series, setting, trend, false, {order_range(n), {}, tuning});
-  sketch = {found.trend, found.search.clear_changes(tuning)};
+  structure = {found.trend, found.search.clear_changes(tuning)};
   Standardised cleaned = remove_spikes(series, setting.background(found.trend != Trend::kNone));
   if (cleaned.constant()) cleaned = standardise(series);
-  description = FinalFit(cleaned, setting, sketch, order_range(n)).describe(sketch, true);
+  description = FinalFit(cleaned, setting, structure, order_range(n)).describe(structure, true);
   unit = cleaned.unit;
   residuals = without_spikes = zeros(n);
   if (cleaned.constant()) return;

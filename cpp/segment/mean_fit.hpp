@@ -11,7 +11,7 @@ struct MeanFit {
   // Clear changes under this trend, beside the season and the regressors.
   MeanFit(View<double> series, const Setting& setting, Trend trend, const Tuning& tuning);
 
-  Sketch sketch;
+  Structure structure;
   Description description;
   double unit = 0;  // Of the next two, which are multiplied by the roots of the sizes.
   Values residuals;

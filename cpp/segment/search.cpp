@@ -172,9 +172,9 @@ Indices clear_steps(Standardised data, const Background& background, OrderRange 
 void select_changes(Fit& fit, View<Index> bandwidths, double bar) {
   prune(fit, bar);
   // A change scores higher between its true neighbours than in a window, so weaker ones get a try.
-  constexpr double kBenefitOfDoubt = 1;
+  constexpr double kAllowance = 1;
   std::vector<Candidate> more =
-      seed_changes(fit, bandwidths, bar - kBenefitOfDoubt, [](Index /*bandwidth*/) { return 1.0; });
+      seed_changes(fit, bandwidths, bar - kAllowance, [](Index /*bandwidth*/) { return 1.0; });
   if (more.empty()) return;
   fit.add(std::move(more));
   prune(fit, bar);

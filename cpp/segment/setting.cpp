@@ -101,9 +101,9 @@ void weigh_trials(std::vector<Trial>& trials, const Covariates& covariates, View
     }
     // A harmonic that was chosen for its size by chance would leave the noise looking tamer than it
     // is.
-    constexpr double kPriceOfFitting = 10;
+    constexpr double kPenaltyOfFitting = 10;
     trials[i].support = {weigh_harmonics(own).evidence,
-                         numbers[weigh_harmonics(own, kPriceOfFitting).harmonics]};
+                         numbers[weigh_harmonics(own, kPenaltyOfFitting).harmonics]};
   }
 }
 
@@ -159,7 +159,7 @@ bool is_near_miss(std::vector<Trial> trials, const Covariates& covariates, View<
 Season choose_season(const Covariates& covariates, const Standardised& data) {
   const Influences& known = covariates.influences();
   Values periods = known.periods;
-  if (known.periods_in_doubt && !periods.empty()) {
+  if (known.chooses_periods && !periods.empty()) {
     const Background regressors(covariates.regressors());
     const Values unexplained =
         regressors.empty() ? Values() : regressors.adjust(data.values, {}).values;
@@ -185,9 +185,9 @@ Season choose_season(const Covariates& covariates, const Standardised& data) {
       is_near_miss(trials, covariates, data.values))
     trials.pop_back();
   // The periods increase, so only the last can leave something to choose.
-  while (!trials.empty() && (known.periods_in_doubt || !trials.back().complete())) {
+  while (!trials.empty() && (known.chooses_periods || !trials.back().complete())) {
     weigh_trials(trials, covariates, data.values, true);
-    if (known.periods_in_doubt && drop_one(trials)) continue;
+    if (known.chooses_periods && drop_one(trials)) continue;
     if (!sharpen(trials, length_of(data.values))) break;
   }
   for (Trial& trial : trials) {

@@ -31,7 +31,7 @@ struct Cost {
   double value = HUGE_VAL;
   bool has_changes = false;
 
-  // Each change pays `each` beside the price of its place.
+  // Each change pays `each` beside the penalty of its place.
   Cost(const Search& found, double each, const Tuning& tuning) {
     const auto n = static_cast<double>(found.problem.n());
     for (const auto [changes, deviance] : found.path) {
@@ -74,7 +74,7 @@ TrendSearch search_series(View<double> series, const Setting& setting, Trend tre
   const bool keeps_spikes = in_coefficients || options.fewest_scores > 0;
   const auto without_spikes = [&](bool with_line) {
     return keeps_spikes ? standardise(series)
-                           : remove_spikes(series, setting.background(with_line));
+                        : remove_spikes(series, setting.background(with_line));
   };
   const auto under = [&](Trend form, Standardised data) {
     return search_under(form, std::move(data), setting, in_coefficients, options);

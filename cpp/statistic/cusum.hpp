@@ -16,7 +16,7 @@ void for_each_partial_sum(View<double> x, const Visit& visit) {
 
 // T2, for a long-run variance of 1.
 template <class T, class Weights>
-T mean_squared_sum(const Reel<T>& x, T centre, Weights weight) {
+T mean_squared_sum(const SeriesStream<T>& x, T centre, Weights weight) {
   const auto step = [weight](T total, T sum, Index k) {
     return mul_add(sum * weight(k), sum * weight(k), total);
   };
@@ -36,7 +36,7 @@ class Cusum {
         fitted_variance_(studentiser, weights_.size() - 1),
         tolerance_(tolerance) {}
 
-  T operator()(const Reel<T>& x, Values* path = nullptr) {
+  T operator()(const SeriesStream<T>& x, Values* path = nullptr) {
     moments_ = moments_of<T>(x, studentiser_);
     return sizes().even() ? read(x, x, moments_.centre, path) : read(x, weigh(x), T(0.0), path);
   }
@@ -66,7 +66,7 @@ class Cusum {
   const Sizes& sizes() const { return studentiser_.background->sizes(); }
 
   // The scores under uneven sizes: each value's distance from the weighted mean, times its size.
-  Reel<T> weigh(const Reel<T>& x) {
+  SeriesStream<T> weigh(const SeriesStream<T>& x) {
     const View<double> roots = sizes().roots();
     const View<T> y = whole_(x, 0, x.size());
     const T level = sum_over(0, y.size(), [&](Index t) { return y[t] * roots[t]; }) /
@@ -77,7 +77,7 @@ class Cusum {
     return View<T>(weighted_);
   }
 
-  T read(const Reel<T>& x, const Reel<T>& scores, T centre, Values* path) {
+  T read(const SeriesStream<T>& x, const SeriesStream<T>& scores, T centre, Values* path) {
     T raw;
     T& variance = moments_.variance;
     if (studentiser_.kind == Studentiser::Kind::kFitted) {
@@ -96,13 +96,13 @@ class Cusum {
   double root_of_length() const { return sqrt(static_cast<double>(weights_.size() - 1)); }
 
   // For a long-run variance of 1.
-  T unscaled(const Reel<T>& x, T centre) const {
+  T unscaled(const SeriesStream<T>& x, T centre) const {
     if (kind_ == CusumKind::kSum) return mean_squared_sum(x, centre, weighted_by(weights_));
     if (kind_ == CusumKind::kRange) return range_of_sums(x, centre) / root_of_length();
     return peak(x, centre) / root_of_length();
   }
 
-  T peak(const Reel<T>& x, T centre) const {
+  T peak(const SeriesStream<T>& x, T centre) const {
     if (!flat_) return largest_sum(x, centre, weighted_by(weights_));
     if (studentiser_.centred) return largest_sum(x, Zero(), kUnweighted);
     return largest_sum(x, centre, kUnweighted);

@@ -22,7 +22,7 @@ class Multiscale {
       : design_(&design) {}
 
   // The largest score on the grid.
-  T operator()(const Reel<T>& x, Values* /*path*/ = nullptr) {
+  T operator()(const SeriesStream<T>& x, Values* /*path*/ = nullptr) {
     const auto& [grid, pooling] = *design_;
     squares_.assign(pooling.is_single() ? 0 : grid.size(), T(0.0));
     T best(kLowestScore);

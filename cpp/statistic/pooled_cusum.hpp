@@ -27,7 +27,7 @@ class PooledCusum {
     }
   }
 
-  T operator()(const Reel<T>& x, Values* path = nullptr) {
+  T operator()(const SeriesStream<T>& x, Values* path = nullptr) {
     squares_.assign(n_, T(0.0));
     if constexpr (kIsData<T>) *path = undefined_path(n_);
     T largest(-HUGE_VAL);

@@ -7,7 +7,7 @@ namespace breakstat {
 
 // The largest S_k less the smallest, for k = 0 ... n.
 template <class T>
-T range_of_sums(const Reel<T>& x, T centre) {
+T range_of_sums(const SeriesStream<T>& x, T centre) {
   T lowest(0.0);
   const auto step = [&lowest](T highest, T sum, Index /*k*/) {
     lowest = smaller(lowest, sum);

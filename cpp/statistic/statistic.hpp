@@ -6,10 +6,11 @@
 //   double unit() const;  // Its rough size, against which ties near 0 are judged.
 //
 // The data's call asks for the path over the locations 0 ... n too. A statistic that takes a
-// `const Reel<T>&` in place of the series also gets resamples in single precision (T = Floats).
+// `const SeriesStream<T>&` in place of the series also gets resamples in single precision (T =
+// Floats).
 #pragma once
 
-#include "runtime/reel.hpp"
+#include "runtime/series_stream.hpp"
 #include "statistic/functional.hpp"
 
 namespace breakstat {

@@ -91,7 +91,7 @@ Moments<T> block_moments(View<T> x, Index length) {
 
 // The mean, and the variance unless it has to be fitted. What is drawn in blocks is stored whole.
 template <class T>
-Moments<T> moments_of(const Reel<T>& x, const Studentiser& studentiser) {
+Moments<T> moments_of(const SeriesStream<T>& x, const Studentiser& studentiser) {
   if (studentiser.kind != Studentiser::Kind::kBlocks) {
     return {studentiser.centred ? T(0.0) : x.mean(), studentiser.value};
   }
@@ -104,7 +104,7 @@ Moments<T> moments_of(const Reel<T>& x, const Studentiser& studentiser) {
 // The search for the data's changes is too slow to repeat in each resample. So it is wary enough to
 // find next to nothing in noise; docs/segment.md has the level that results.
 template <class T>
-T fit_noise(YuleWalker<T>& noise, const Reel<T>& x, const Studentiser& studentiser) {
+T fit_noise(YuleWalker<T>& noise, const SeriesStream<T>& x, const Studentiser& studentiser) {
   if constexpr (kIsData<T>) {
     const Model& model = *studentiser.model;
     noise.fit(model.residuals(), static_cast<double>(model.changes().size()));
@@ -127,7 +127,7 @@ class VarianceAroundStep {
         background_(studentiser.background),
         model_(studentiser.orders, n) {}
 
-  T operator()(const Reel<T>& x, T centre, const Split<T>& split) {
+  T operator()(const SeriesStream<T>& x, T centre, const Split<T>& split) {
     if constexpr (kIsData<T>) {
       if (fit_->changes().size() > 1) return around_all_changes();
     }
@@ -147,10 +147,11 @@ class VarianceAroundStep {
   const YuleWalker<T>& model() const { return model_; }
 
  private:
-  static Values residuals_of(const Reel<T>& x, const SplitRemover<T>& remove_split, Index lane) {
+  static Values residuals_of(const SeriesStream<T>& x, const SplitRemover<T>& remove_split,
+                             Index lane) {
     Values residuals = zeros(x.size());
     std::vector<T> tile(std::min(x.size(), kTileRows<T>));
-    x.play(
+    x.read(
         [&](Index from, View<T> rows) {
           remove_split(from, rows, tile);
           for (Index t = 0; t < rows.size(); ++t) residuals[from + t] = lane_of(tile[t], lane);

@@ -205,7 +205,7 @@ class Influences:
         trend: Trend = ...,
         times: numpy.typing.ArrayLike = ...,
         periods: numpy.typing.ArrayLike = ...,
-        periods_in_doubt: bool = False,
+        chooses_periods: bool = False,
         undated: bool = False,
         regressors: collections.abc.Sequence[numpy.typing.ArrayLike] = [],
     ) -> None: ...

@@ -94,14 +94,14 @@ def check_influences(
             known["the season"] = _wave_columns(periods, series.times())
         columns, names = read_regressors(regressors, series, known)
 
-    in_doubt = is_auto and may_choose
-    likely = sorted(p for p in series.clock.seasons if 2 <= p <= span / 2) if in_doubt else []
+    chooses = is_auto and may_choose
+    likely = sorted(p for p in series.clock.seasons if 2 <= p <= span / 2) if chooses else []
     in_core = core.Influences(
         trend=TRENDS[name],
         times=times,
         periods=periods or likely,
-        periods_in_doubt=in_doubt,
-        undated=in_doubt and not any(series.clock.seasons.values()),
+        chooses_periods=chooses,
+        undated=chooses and not any(series.clock.seasons.values()),
         regressors=list(columns.T),
     )
     return Influences(in_core, names, bool(periods or names or name in ("steady", "piecewise")))

@@ -1,4 +1,4 @@
-#include "pool/tracks.hpp"
+#include "pool/features.hpp"
 
 #include "model/noise_scores.hpp"
 #include "model/outliers.hpp"
@@ -68,7 +68,7 @@ void append(Description& all, const Description& own) {
 
 }  // namespace
 
-Tracks::Tracks(const Panel& panel, Index j, const Question& question, const Job& job)
+Features::Features(const Panel& panel, Index j, const Question& question, const Job& job)
     : aspect_(question.aspect),
       trend_(question.influences.trend),
       orders_(noise_orders(question.method, panel.length)),
@@ -76,7 +76,7 @@ Tracks::Tracks(const Panel& panel, Index j, const Question& question, const Job&
       resists_outliers_(question.scores.given()) {
   of_noise_.trend = Trend::kNone;
   of_noise_.regressors.clear();
-  of_noise_.periods_in_doubt = true;
+  of_noise_.chooses_periods = true;
   for (Index c = 0; c < panel.channels; ++c) {
     poll_interrupt();
     const View<double> series = panel.series(j, c);
@@ -92,21 +92,21 @@ Tracks::Tracks(const Panel& panel, Index j, const Question& question, const Job&
         std::max(order_, question.order ? *question.order
                                         : Autoregression(dynamics_of(*subject.mean), lags).order());
   }
-  for (Index c = 0; c < panel.channels; ++c) add_tracks(c, question);
+  for (Index c = 0; c < panel.channels; ++c) add_features(c, question);
 }
 
-void Tracks::add_tracks(Index channel, const Question& question) {
+void Features::add_features(Index channel, const Question& question) {
   poll_interrupt();
   const Subject& subject = subjects_[channel];
   const Setting& setting = subject.setting;
-  Track level{subject.series, &question.influences, trend_,
-              subject.counts, &setting.season,      channel};
+  Feature level{subject.series, &question.influences, trend_,
+                subject.counts, &setting.season,      channel};
   level.in_coefficients = aspect_ == Aspect::kCoefficients;
-  const Track noise{{}, &of_noise_, Trend::kNone, {}, nullptr, channel};
-  const auto add = [&](Track track, Values scores, Index fewest) {
-    track.values = scores_.emplace_back(std::move(scores));
-    track.fewest_scores = fewest;
-    tracks_.push_back(track);
+  const Feature noise{{}, &of_noise_, Trend::kNone, {}, nullptr, channel};
+  const auto add = [&](Feature feature, Values scores, Index fewest) {
+    feature.values = scores_.emplace_back(std::move(scores));
+    feature.fewest_scores = fewest;
+    features_.push_back(feature);
   };
   // Under uneven sizes they are those of the weighted noise, brought back to the scale of the
   // values.
@@ -120,16 +120,17 @@ void Tracks::add_tracks(Index channel, const Question& question) {
   };
 
   if (!is_about_noise() && aspect_ != Aspect::kDistribution)
-    question.scores.given() ? add(level, scored(question.scores), 0) : tracks_.push_back(level);
+    question.scores.given() ? add(level, scored(question.scores), 0) : features_.push_back(level);
   if (aspect_ == Aspect::kVariance || aspect_ == Aspect::kMeanAndVariance) {
     add(noise, score_spread(*subject.mean, subject.series, orders_), kFewestScores);
-    tracks_.back().only_clusters = true;
+    features_.back().only_clusters = true;
   }
   for (Index degree = 1; aspect_ == Aspect::kDistribution && degree <= kRankPolynomials; ++degree)
-    add(level, scored({Scores::kOfRanks, legendre_table(degree, subject.series.size())}), kFewestScores);
+    add(level, scored({Scores::kOfRanks, legendre_table(degree, subject.series.size())}),
+        kFewestScores);
   if (aspect_ == Aspect::kAutoregression) {
     Values x = dynamics_of(*subject.mean);
-    const Index events = count_events(subject.series, subject.mean->sketch.changes);
+    const Index events = count_events(subject.series, subject.mean->structure.changes);
     const bool is_rare = events * kMostValuesPerEvent < length_of(x);
     if (is_rare && events >= kFewestEvents && autocovariance(x, 0) > 0 && faulty_channel_ < 0)
       faulty_channel_ = channel;
@@ -139,39 +140,39 @@ void Tracks::add_tracks(Index channel, const Question& question) {
   }
 }
 
-std::vector<Trend> Tracks::trends() const {
+std::vector<Trend> Features::trends() const {
   return tabulate(inputs(), [&](Index c) {
-    return is_about_noise() ? subjects_[c].mean->sketch.trend : trend_;
+    return is_about_noise() ? subjects_[c].mean->structure.trend : trend_;
   });
 }
 
-bool Tracks::is_weighted() const {
+bool Features::is_weighted() const {
   return std::any_of(subjects_.begin(), subjects_.end(),
                      [](const Subject& subject) { return !subject.setting.sizes.even(); });
 }
 
-Values Tracks::periods() const {
+Values Features::periods() const {
   Season all;
   for (const Subject& subject : subjects_) all.merge(subject.setting.season);
   return all.periods;
 }
 
-Index Tracks::changes_in_mean() const {
+Index Features::changes_in_mean() const {
   Index most = 0;
   for (const Subject& subject : subjects_) {
-    if (is_about_noise()) most = std::max(most, length_of(subject.mean->sketch.changes));
+    if (is_about_noise()) most = std::max(most, length_of(subject.mean->structure.changes));
   }
   return most;
 }
 
-Values Tracks::ratios(Index location) const {
+Values Features::ratios(Index location) const {
   return tabulate(inputs(), [&](Index c) {
     const Values spreads = segment_spreads(subjects_[c].mean->residuals, Indices{location});
     return spreads[0] == spreads[1] ? 1 : spreads[1] / spreads[0];
   });
 }
 
-Drift Tracks::drift(Index channel, Trend trend, View<Index> changes) const {
+Drift Features::drift(Index channel, Trend trend, View<Index> changes) const {
   if (is_about_noise() || aspect_ == Aspect::kCoefficients || trend == Trend::kPiecewise)
     return Drift::kNone;
   const Subject& subject = subjects_[channel];
@@ -180,12 +181,14 @@ Drift Tracks::drift(Index channel, Trend trend, View<Index> changes) const {
       background.remove_from(remove_spikes(subject.series, background), changes).values, changes);
 }
 
-Description Tracks::describe(const Subject& subject, const Sketch& sketch, bool details) const {
-  const Indices& changes = sketch.changes;
+Description Features::describe(const Subject& subject, const Structure& structure,
+                               bool details) const {
+  const Indices& changes = structure.changes;
   const Standardised data = resists_outliers_
                                 ? remove_spikes(subject.series, subject.setting.background())
                                 : standardise(subject.series);
-  Description own = FinalFit(data, subject.setting, sketch, orders_).describe(sketch, details);
+  Description own =
+      FinalFit(data, subject.setting, structure, orders_).describe(structure, details);
   if (details && is_about_noise()) {
     const MeanFit& mean = *subject.mean;
     own.fitted = mean.description.fitted;
@@ -198,7 +201,7 @@ Description Tracks::describe(const Subject& subject, const Sketch& sketch, bool 
   return own;
 }
 
-Description Tracks::describe(const Indices& changes, View<Trend> trends, bool details) const {
+Description Features::describe(const Indices& changes, View<Trend> trends, bool details) const {
   Description all;
   all.shares = all.sizes = Values(changes.size());
   for (Index c = 0; c < inputs(); ++c) {

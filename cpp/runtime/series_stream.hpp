@@ -15,16 +15,16 @@ template <class T>
 constexpr Index kTileRows = (1 << 13) / sizeof(T);
 
 template <class T>
-class Reel {
+class SeriesStream {
  public:
   // Gives one or more rows from this one on, which is 0 or the end of those that it gave last.
   using Source = std::function<View<T>(Index from)>;
 
-  Reel(View<T> stored) : size_(stored.size()), stored_(stored) {}
-  Reel(Span<T> stored) : Reel(View<T>(stored)) {}
+  SeriesStream(View<T> stored) : size_(stored.size()), stored_(stored) {}
+  SeriesStream(Span<T> stored) : SeriesStream(View<T>(stored)) {}
 
   // A source that can tell its mean spares the reader a pass.
-  Reel(Index size, Source source, std::optional<T> mean = {})
+  SeriesStream(Index size, Source source, std::optional<T> mean = {})
       : size_(size), source_(std::move(source)), mean_(mean) {}
 
   Index size() const { return size_; }
@@ -36,7 +36,7 @@ class Reel {
 
   // Calls visit(from, rows) for one stretch after another, of at most this many rows.
   template <class Visit>
-  void play(Visit visit, Index longest = kLongSeries) const {
+  void read(Visit visit, Index longest = kLongSeries) const {
     View<T> rows;
     for (Index from = 0, polled = 0; from < size_;) {
       if (rows.empty()) rows = stretch(from);
@@ -53,7 +53,7 @@ class Reel {
   T mean() const {
     if (mean_) return *mean_;
     T total(0.0);
-    play([&total](Index /*from*/, View<T> rows) { total += total_of(rows); });
+    read([&total](Index /*from*/, View<T> rows) { total += total_of(rows); });
     return total / static_cast<double>(size_);
   }
 
@@ -64,12 +64,12 @@ class Reel {
   std::optional<T> mean_;
 };
 
-// Gives the channels that follow one another on a reel, each in one piece.
+// Gives the channels that follow one another on a stream, each in one piece.
 template <class T>
 class ChannelReader {
  public:
   // They must be asked for in turn. One lasts until the next.
-  View<T> operator()(const Reel<T>& x, Index channel, Index n) {
+  View<T> operator()(const SeriesStream<T>& x, Index channel, Index n) {
     View<T> rows = x.stretch(channel * n);
     if (rows.size() >= n) return rows.first(n);
     resize_interruptibly(whole_, n);

@@ -20,14 +20,14 @@ struct Question {
   Tuning tuning{};
 };
 
-class Tracks {
+class Features {
  public:
   // For series j of the panel.
-  Tracks(const Panel& panel, Index j, const Question& question, const Job& job);
-  Tracks(const Tracks&) = delete;
-  Tracks& operator=(const Tracks&) = delete;
+  Features(const Panel& panel, Index j, const Question& question, const Job& job);
+  Features(const Features&) = delete;
+  Features& operator=(const Features&) = delete;
 
-  const std::vector<Track>& all() const { return tracks_; }
+  const std::vector<Feature>& all() const { return features_; }
   Index inputs() const { return length_of(subjects_); }
   Index order() const { return order_; }
   // The first input whose dynamics cannot be searched, or -1.
@@ -56,8 +56,8 @@ class Tracks {
   bool is_about_noise() const {
     return aspect_ == Aspect::kVariance || aspect_ == Aspect::kAutoregression;
   }
-  void add_tracks(Index channel, const Question& question);
-  Description describe(const Subject& subject, const Sketch& sketch, bool details) const;
+  void add_features(Index channel, const Question& question);
+  Description describe(const Subject& subject, const Structure& structure, bool details) const;
 
   Aspect aspect_;
   Trend trend_;
@@ -68,7 +68,7 @@ class Tracks {
   Index faulty_channel_ = -1;
   std::deque<Subject> subjects_;
   std::deque<Values> scores_;
-  std::vector<Track> tracks_;
+  std::vector<Feature> features_;
 };
 
 }  // namespace breakstat
