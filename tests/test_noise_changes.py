@@ -126,12 +126,12 @@ def test_dynamics_of_rare_events_hold_the_level_or_are_refused(kind, n, rate, rn
         bs.segment, data, changes_in="autoregression", confidence_level=None, n_resamples=39
     )
     assert_rate(result.pvalue <= 0.05, 0, 0.05)
-    if rate == 0.5:
+    if rate >= 0.25:
         assert_rate(np.isnan(result.pvalue), 0, 0.01)
 
 
 def test_rare_events_are_refused_by_name_and_the_others_are_computed(rng):
-    data = rng.poisson([2, 0.03, 2], (1000, 3))
+    data = rng.poisson([2, 0.02, 2], (1000, 3))
     options = {"changes_in": "autoregression", "n_resamples": 99, "rng": 1}
     for x in (data[:, 1], 7 - 0.1 * data[:, 1], data[:, 1] + 10 * (np.arange(1000) >= 500)):
         with pytest.raises(ValueError, match="The series stays at one level"):

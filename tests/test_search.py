@@ -93,3 +93,43 @@ def test_every_pair_of_options_finds_a_clear_step(pair, rng):
 def test_a_decaying_start_is_not_called_noise(rng):
     data = 100 * np.exp(-T / 3)[:, None] + ar1(0, 200, 100, rng)
     assert_at_least(search(data, rng).n_changes > 0, 0.85)
+
+
+def test_many_short_segments_are_not_taken_for_persistent_noise(rng):
+    data = (T[:140] // 10 % 2)[:, None] + 0.4 * ar1(0, 140, 300, rng)
+    assert_at_least(search(data, rng).n_changes > 0, 0.85)
+
+
+def test_a_constant_stretch_does_not_hide_a_short_noisy_end(rng):
+    data = ar1(0, 200, 300, rng) * (T >= 180)[:, None]
+    assert_at_most(search(data, rng).n_changes > 0, 0.05)
+    assert_at_least(search(data + 2 * (T >= 180)[:, None], rng).n_changes > 0, 0.65)
+
+
+@ignore_drift
+def test_a_walk_that_many_channels_share_is_no_change(rng):
+    walks = 0.3 * rng.normal(size=(200, 1, 40)).cumsum(axis=0)
+    data = walks + ar1(0.5, 200, 30 * 40, rng).reshape(200, 30, 40)
+    assert_at_most(search(data, rng, pool=True, n_resamples=39).n_changes > 0, 0.1)
+
+
+@ignore_drift
+def test_a_factor_does_not_carry_one_channels_trend_to_the_others(rng):
+    data = ar1(0.5, 200, 13 * 60, rng).reshape(200, 13, 60)
+    data = data[:, 1:] + data[:, :1]
+    data[:, 0] += T[:, None] / 10
+    assert_at_most(search(data, rng, pool=True, n_resamples=39).n_changes > 0, 0.065)
+
+
+def test_a_long_pool_of_skewed_channels_holds_its_level(rng):
+    data = rng.exponential(size=(10_000, 4, 20)) ** 2
+    found = search(data, rng, pool=True, n_resamples=39, trend="none", period=None)
+    assert_at_most(found.n_changes > 0, 0.05)
+
+
+def test_us_growth_calms_down_in_1984_wherever_the_sample_ends():
+    """McConnell and Perez-Quiros (2000). The samples end from 1996 to 2009."""
+    growth = np.asarray(bs.datasets.us_growth()["gdp"])
+    for end in range(148, 203, 6):
+        found = bs.segment(growth[:end], changes_in="variance", rng=1).locations
+        assert np.any(abs(found - 100) <= 8)

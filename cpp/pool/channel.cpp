@@ -37,9 +37,7 @@ std::unique_ptr<ChannelFit> fit_several(const OneStep& step, const Background& b
 Channel::Channel(const Feature& source, View<Index> kept)
     : feature(source),
       data(standardise(feature.values)),
-      setting(*feature.influences, data, kept, feature.counts, feature.season) {
-  setting.factors = feature.factors;
-}
+      setting(*feature.influences, data, kept, feature.counts, feature.season) {}
 
 void Channel::fit_one_change(const Method& method, View<double> weights,
                              const ScoreFunction& scores) {
@@ -56,6 +54,7 @@ void Channel::fit_one_change(const Method& method, View<double> weights,
 }
 
 void Channel::fit_many_changes(SearchOptions options) {
+  setting.factors = feature.factors;
   options.fewest_scores = feature.fewest_scores;
   if (feature.only_clusters && options.orders) options.orders->highest = options.orders->lowest;
   found = std::make_unique<TrendSearch>(

@@ -19,7 +19,7 @@ struct Feature {
   // Whether bursts are its only memory. More than one lag would then take a change for memory.
   bool only_clusters = false;
   bool in_coefficients = false;
-  View<Values> factors{};
+  View<Values> factors{};  // As in `Setting`. Only a search fits them together with its changes.
 
   bool holds_scores() const { return fewest_scores > 0; }
 };

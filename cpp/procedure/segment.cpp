@@ -126,6 +126,7 @@ std::vector<SegmentOutcome> segment(const Panel& panel, const MultiscalePlan& pl
   return for_each_series(run, [&](Index j, const Job& job) {
     const Features features(panel, j, question, job);
     SearchOptions own = options;
+    own.threads = job.threads;
     own.channels = length_of(features.all());
     return segment_features(features, plan, own, job);
   });

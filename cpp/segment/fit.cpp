@@ -2,6 +2,7 @@
 
 #include <numeric>
 #include <set>
+#include <utility>
 
 namespace breakstat {
 namespace {
@@ -198,9 +199,16 @@ void Fit::drop(double bar, Index most) {
 
 void Fit::relocate() {
   for (ChannelFit& channel : channels_) channel.fit_background(changes_);
+  // Under least squares and without a background, only its neighbours decide a change's place.
+  if (generalised_ || !channels_[0].problem().background->empty()) placed_.clear();
+  const std::vector<Contrast> earlier = std::exchange(placed_, {});
+  auto last = earlier.begin();
   for (Index j = 0; j < length_of(changes_); ++j) {
     const auto [from, at, to] = contrast(j);
-    changes_[j] = best_place(profile(terms(j), from, to), from);
+    while (last != earlier.end() && last->from < from) ++last;
+    if (last == earlier.end() || last->from != from || last->to != to)
+      changes_[j] = best_place(profile(terms(j), from, to), from);
+    placed_.push_back(contrast(j));
   }
   refit();
 }

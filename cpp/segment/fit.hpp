@@ -74,6 +74,7 @@ class Fit {
   const Tuning* tuning_;
   bool generalised_;
   Indices changes_;
+  std::vector<Contrast> placed_;  // Each change between the neighbours that it was last placed in.
   Values gains_;
   Values scores_;
   mutable Values own_;

@@ -1,6 +1,7 @@
 #include "segment/trend.hpp"
 
 #include "model/outliers.hpp"
+#include "runtime/threads.hpp"
 
 namespace breakstat {
 namespace {
@@ -82,8 +83,13 @@ TrendSearch search_series(View<double> series, const Setting& setting, Trend tre
   if (trend != Trend::kAuto) return {under(trend, without_spikes(trend != Trend::kNone)), trend};
 
   const Standardised level = without_spikes(false);
-  Search steps = under(Trend::kNone, level);
-  Search lines = under(Trend::kPiecewise, level);
+  Search steps;
+  Search lines;
+  parallel_for(2, options.threads, [&] {
+    return [&](Index task) {
+      (task == 0 ? lines : steps) = under(task == 0 ? Trend::kPiecewise : Trend::kNone, level);
+    };
+  });
   const auto [chosen, close_call] = choose_trend(steps, lines, options);
   if (chosen == Trend::kNone) return {std::move(steps), chosen, close_call};
 

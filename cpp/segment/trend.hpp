@@ -10,6 +10,7 @@ struct SearchOptions {
   std::optional<OrderRange> orders;  // Without any, the noise is taken to be independent.
   Indices bandwidths{};              // With none, the default ones.
   Tuning tuning{};
+  Index threads = 1;
   Index channels = 1;  // The series is one of so many.
   // If it holds scores of a spread, a shape or a correlation: how many it takes to see one.
   Index fewest_scores = 0;

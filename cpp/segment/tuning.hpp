@@ -17,7 +17,7 @@ struct Tuning {
   // and with the persistence of the noise. Zhang and Siegmund (2007) charge three logarithms.
   double change_penalty = 3.6;
   // The chance gains of many changes average out, so those past this many pay half for persistence.
-  double few_changes = 6;
+  double few_changes = 8;
   // The first change is tried at every place, and the resampled scan only on a grid.
   double grid_penalty = 2.2;
 

@@ -30,10 +30,11 @@ def lag_scores(x):
     """For the first order."""
 
     def clip(values, deviations):
-        near = [np.mean(values[max(t - 7, 0) : t + 7] ** 2) for t in range(len(values))]
-        values = values / np.sqrt(np.maximum(near / np.mean(values**2), 1))
+        past = [0] + [np.mean(values[max(t - 14, 0) : t] ** 2) for t in range(1, len(values))]
+        values = values / np.sqrt(np.maximum(past / np.mean(values**2), 1))
         bound = deviations * np.sqrt(np.mean(values**2))
-        return np.clip(values, -bound, bound)
+        values = np.clip(values, -bound, bound)
+        return values - values.mean()
 
     return (clip(innovations(x, 1), 2) * clip(np.append(0, x[:-1]), 1))[:, None]
 

@@ -296,6 +296,7 @@ class Fit:
 
     def __init__(self, problem, changes, generalised):
         self.problem, self.changes, self.generalised = problem, changes, generalised
+        self.placed = set()  # The stretches whose change needs no new place.
         self.series = problem.without_background(changes)
         self.residuals = residuals(self.series, by_segment(problem.own, changes))
         self.noise = Noise(self.residuals, problem.orders, problem.resolution, problem.tuning)
@@ -342,9 +343,16 @@ class Fit:
         problem = self.problem
         series, edges = problem.without_background(changes), [0, *changes, problem.n]
         weighting = self.weighting() if self.generalised else (0, self.noise.variance)
+        placed = set()
         for j in range(1, len(edges) - 1):
-            edges[j], _ = problem.best_place(series, edges[j - 1], edges[j + 1], weighting)
-        return Fit(problem, edges[1:-1], self.generalised)
+            between = edges[j - 1], edges[j + 1]
+            if between not in self.placed:
+                edges[j], _ = problem.best_place(series, *between, weighting)
+            placed.add(between)
+        fit = Fit(problem, edges[1:-1], self.generalised)
+        if not self.generalised and not problem.shared.size:
+            fit.placed = placed
+        return fit
 
     def add(self, candidates):
         """The most precise and then the best go first, as long as they find room."""
