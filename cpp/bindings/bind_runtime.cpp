@@ -51,7 +51,7 @@ void bind_outcome_bases(py::module_& module) {
   bind_struct(module, "Influences", Field{"trend", &Influences::trend},
               Field{"times", &Influences::times}, Field{"periods", &Influences::periods},
               Field{"chooses_periods", &Influences::chooses_periods},
-              Field{"undated", &Influences::undated}, Field{"regressors", &Influences::regressors});
+              Field{"undated", &Influences::undated}, Field{"adopts_cycle", &Influences::adopts_cycle}, Field{"regressors", &Influences::regressors});
   py::class_<Description>(module, "Description")
       .def_readonly("levels", &Description::levels)
       .def_readonly("slopes", &Description::slopes)

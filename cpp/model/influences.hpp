@@ -14,6 +14,7 @@ struct Influences {
   Values periods;                // Increasing.
   bool chooses_periods = false;  // Whether only those are kept that the data support.
   bool undated = false;          // Whether they are mere guesses.
+  bool adopts_cycle = false;  // Whether a clear one of any other length is kept too.
   Regressors regressors;
 };
 

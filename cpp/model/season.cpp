@@ -24,17 +24,10 @@ Values tame_innovations(View<double> series, View<double> times) {
   const auto time = [times](Index t) { return times.empty() ? static_cast<double>(t) : times[t]; };
   const Values x =
       remove_fits({tabulate(series.size(), time)}, standardise(winsorise(series)).values, {});
-  constexpr double kMeanDeviations = 5;
   const YuleWalker<double> noise =
       fit_yule_walker(x, {1, std::min<Index>(3, order_range(series.size()).highest)});
   Values innovations = whitened(x, noise.coefficients());
-  for (int pass = 0; pass < 2; ++pass) {
-    subtract_mean<double>(innovations);
-    const double bound = kMeanDeviations *
-                         sum_along(0, series.size(), [&](Index t) { return abs(innovations[t]); }) /
-                         static_cast<double>(series.size());
-    for (double& value : innovations) value = smaller(larger(value, -bound), bound);
-  }
+  pull_in(innovations);
   return innovations;
 }
 
@@ -113,11 +106,12 @@ Values padded_periodogram(Values x, Index length) {
 
 // The start of a series on an even grid of time, with 0 in its gaps.
 Values on_grid(View<double> x, View<double> times) {
-  if (times.empty()) return copy_of(x.first(std::min(x.size(), kLongSeries)));
+  constexpr Index kLongest = 4 * kLongSeries;
+  if (times.empty()) return copy_of(x.first(std::min(x.size(), kLongest)));
   Values grid;
   for (Index t = 0; t < x.size(); ++t) {
     const double place = std::round(larger(times[t] - times[0], 0.0));
-    if (place >= static_cast<double>(std::min(4 * x.size(), kLongSeries))) break;
+    if (place >= static_cast<double>(std::min(4 * x.size(), kLongest))) break;
     grid.resize(std::max(grid.size(), static_cast<std::size_t>(place) + 1));
     grid[static_cast<std::size_t>(place)] = x[t];
   }
@@ -125,6 +119,49 @@ Values on_grid(View<double> x, View<double> times) {
 }
 
 }  // namespace
+
+Index Season::size() const {
+  Index count = 2 * length_of(frequencies);
+  for (const Pattern& pattern : patterns) count += std::max<Index>(length_of(pattern.edges), 1);
+  return count;
+}
+
+Regressors Season::columns(View<double> times) const {
+  Regressors all = wave_columns(frequencies, times);
+  for (const Pattern& pattern : patterns) {
+    const Index cells = length_of(pattern.table);
+    const Indices phases = tabulate(
+        times.size(), [&](Index t) { return phase_cell(times[t], pattern.period, cells); });
+    const auto add = [&](const Values& table) {
+      const Values shape = standardise(table).values;
+      all.push_back(tabulate(times.size(), [&](Index t) { return shape[phases[t]]; }));
+    };
+    if (pattern.edges.empty()) add(pattern.table);
+    Index from = 0;
+    for (const Index to : pattern.edges) {
+      add(tabulate(cells, [=](Index c) { return from <= c && c < to ? 1.0 : 0.0; }));
+      from = to;
+    }
+  }
+  return all;
+}
+
+Season Season::as_waves(Index n) const {
+  constexpr Index kMostHarmonics = 96;
+  constexpr Index kMostValues = 10'000'000;  // In the cosines of one period, for time and memory.
+  Season waves{periods, frequencies};
+  for (const auto& [period, table, edges, variance] : patterns) {
+    const auto cells = static_cast<double>(table.size());
+    const Index most = std::min({length_of(table) / 2, kMostHarmonics, n / 8, kMostValues / n});
+    const auto harmonics = [](Index count, double length) {
+      return tabulate(count, [=](Index h) { return static_cast<double>(h + 1) / length; });
+    };
+    Values gains = powers_at(table, {}, harmonics(most, cells));
+    for (double& gain : gains) gain *= 2 / square(cells) / variance;
+    waves.merge({{}, harmonics(weigh_harmonics(gains, kPenaltyOfFitting).harmonics, period)});
+  }
+  return waves;
+}
 
 void Season::merge(const Season& other) {
   for (const auto field : {&Season::periods, &Season::frequencies}) {
@@ -168,7 +205,7 @@ Values screen_periods(View<double> x, View<double> times, View<double> periods, 
   constexpr std::array kNeighbours{-3.0, -2.0, -1.0, 1.0, 2.0, 3.0};
   constexpr double kTrustInNeighbours = 0.55;  // Evens out the tails of F(2, 12) and chi-squared.
   const auto harmonics_of = [](double period) {
-    return static_cast<Index>(smaller(period / 2, 6.0));
+    return static_cast<Index>(smaller(period / 2, double{kLongHarmonics}));
   };
   const auto n = static_cast<double>(x.size());
   const double span = times.empty() ? n : abs(times[x.size() - 1] - times[0]) + 1;
@@ -197,33 +234,48 @@ Values screen_periods(View<double> x, View<double> times, View<double> periods, 
   return traced;
 }
 
-double find_cycle(View<double> whole, View<double> times) {
-  constexpr Index kFewestCycles = 4;
-  constexpr Index kNeighbours =
-      16;  // Independent frequencies on each side, which give the noise there.
-  constexpr double kLeastShare = 0.02;  // Of the variance, below which a cycle does no harm.
+void pull_in(Span<double> innovations) {
+  constexpr double kMeanDeviations = 5;
+  for (int pass = 0; pass < 2; ++pass) {
+    subtract_mean<double>(innovations);
+    const double bound =
+        kMeanDeviations *
+        sum_along(0, innovations.size(), [&](Index t) { return abs(innovations[t]); }) /
+        static_cast<double>(innovations.size());
+    for (double& value : innovations) value = smaller(larger(value, -bound), bound);
+  }
+}
+
+double find_cycle(View<double> whole, View<double> times, Index fewest_turns, double least_share) {
+  // Independent frequencies on each side of a peak, which give the noise there.
+  constexpr Index kNeighbours = 16;
   const Values x = on_grid(whole, times);
   const Index n = length_of(x);
   if (n < 2 * kNeighbours || autocovariance(x, 0) < kExactFit) return 0;
   const Index length = fast_fft_length(2 * n);
   const Values power = padded_periodogram(x, length);
-
-  // The highest peak, among the frequencies at which the series does not merely drift.
-  const Index low = kFewestCycles * length / n;
+  const auto at = [&](Index j) { return power.begin() + j; };
   const Index high = length_of(power) - 1;
-  const Index peak = std::max_element(power.begin() + low, power.begin() + high) - power.begin();
-  const double energy = dot(x.data(), x.data(), n);
-  if (peak == low || 2 * power[peak] <= kLeastShare * static_cast<double>(n) * energy) return 0;
-  const Index reach = std::min(kNeighbours * length / n, peak - 1);
-  const double noise =
-      median({power.begin() + peak - reach, power.begin() + std::min(peak + reach, high)}) /
-      std::log(2.0);
-  // Of n / 2 exponential ordinates the largest is near log n. The factor allows for the median's
-  // error.
-  if (power[peak] <= 2 * (std::log(static_cast<double>(n)) + 5) * noise) return 0;
+  const Index width = kNeighbours * length / n;
+
+  const auto is_clear = [&](Index peak) {
+    if (power[peak] <= larger(power[peak - 1], power[peak + 1])) return false;
+    const Index reach = std::min(width, peak - 1);
+    const double noise = median({at(peak - reach), at(std::min(peak + reach, high))}) / log(2.0);
+    // Of n / 2 exponential ordinates the largest is near log n. The factor allows for the median's
+    // error.
+    return power[peak] > 2 * (log(static_cast<double>(n)) + 5) * noise;
+  };
+  Index peak = 0;
+  double highest = least_share * static_cast<double>(n) * dot(x.data(), x.data(), n) / 2;
+  for (Index from = fewest_turns * length / n; from < high; from += width / 2) {
+    const Index own = std::max_element(at(from), at(std::min(from + width / 2, high))) - at(0);
+    if (power[own] > highest && is_clear(own)) highest = power[peak = own];
+  }
+  if (peak == 0) return 0;
 
   const double curvature = 2 * power[peak] - power[peak - 1] - power[peak + 1];
-  const double offset = curvature > 0 ? 0.5 * (power[peak + 1] - power[peak - 1]) / curvature : 0;
+  const double offset = 0.5 * (power[peak + 1] - power[peak - 1]) / curvature;
   const double period = static_cast<double>(length) / (static_cast<double>(peak) + offset);
   // A whole number will do if it slips by less than a tenth of a cycle over the series.
   const double slip = abs(1 / std::round(period) - 1 / period) * static_cast<double>(n);

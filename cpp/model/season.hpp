@@ -1,18 +1,53 @@
-// Seasons as sums of sine waves, and cheap signs of them.
+// Seasons as sums of sine waves and of tables, and cheap signs of them.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 
 #include "runtime/span.hpp"
 
 namespace breakstat {
 
+// The most harmonics of a long period. A sharper shape is a `Pattern`.
+constexpr Index kLongHarmonics = 6;
+// The evidence for a period that noise shows about once in a thousand times.
+constexpr double kClearSeason = 16;
+// What a harmonic must gain. One that was chosen by chance would leave the noise looking too tame.
+constexpr double kPenaltyOfFitting = 10;
+// The most values in the columns of one period, for time and memory.
+constexpr std::size_t kMostSeasonCells = 1'000'000;
+
+// In which of so many equal parts of a period a time lies.
+inline Index phase_cell(double time, double period, Index cells) {
+  const double phase = time - period * std::floor(time / period);
+  const auto cell = static_cast<Index>(phase * static_cast<double>(cells) / period);
+  return std::clamp<Index>(cell, 0, cells - 1);
+}
+
+// A shape that stays level between some phases, such as office hours.
+struct Pattern {
+  double period;
+  Values table;  // A value for each of its equal parts.
+  // Where the level moves. Each level is then fitted with the changes. Without them, as in a long
+  // series, only the size of the whole table is.
+  Indices edges;
+  double variance;  // Of the mean of the series that it came from.
+};
+
 struct Season {
   Values periods;
   Values frequencies;  // Of the harmonics, in cycles for each step of time.
+  std::vector<Pattern> patterns{};
 
-  // Adds what only the other has.
+  // The number of columns.
+  Index size() const;
+  // The waves, and then those of the patterns. Each has a mean of 0 over its period.
+  Regressors columns(View<double> times) const;
+
+  // Adds the periods and the harmonics that only the other has.
   void merge(const Season& other);
+  // With as many harmonics in place of each pattern as n values support.
+  Season as_waves(Index n) const;
 };
 
 // A cosine and a sine for each frequency.
@@ -32,7 +67,12 @@ Support weigh_harmonics(View<double> gains, double penalty = 4);
 // `times` are even ones.
 Values screen_periods(View<double> x, View<double> times, View<double> periods, double trace);
 
-// The period of a clear cycle in a centred series, or 0.
-double find_cycle(View<double> x, View<double> times);
+// Centres the values, and pulls in the few large ones that steps and spikes leave.
+void pull_in(Span<double> innovations);
+
+// The period of the largest clear cycle in a centred series, or 0. By default it is one that has
+// enough of the variance to do harm.
+double find_cycle(View<double> x, View<double> times, Index fewest_turns = 4,
+                  double least_share = 0.02);
 
 }  // namespace breakstat

@@ -77,6 +77,7 @@ Features::Features(const Panel& panel, Index j, const Question& question, const 
   of_noise_.trend = Trend::kNone;
   of_noise_.regressors.clear();
   of_noise_.chooses_periods = true;
+  of_noise_.adopts_cycle = false;
   for (Index c = 0; c < panel.channels; ++c) {
     poll_interrupt();
     const View<double> series = panel.series(j, c);

@@ -182,7 +182,8 @@ Fit Pool::fit_candidates(const Tuning& tuning, double bar) const {
 
 Season Pool::season() const {
   Season all;
-  for (const auto& channel : channels_) all.merge(channel->setting.season);
+  for (const auto& channel : channels_)
+    all.merge(channel->setting.season.as_waves(channel->feature.values.size()));
   return all;
 }
 

@@ -50,8 +50,9 @@ Standardised tame_history(View<double> history, const Background& background) {
 SequentialOutcome replay(View<double> series, const SequentialPlan& plan, Job job) {
   const Index n = plan.history;
   const View<double> history = series.first(n);
-  const Setting setting(plan.influences, standardise(history),
+  Setting setting(plan.influences, standardise(history),
                         job.kept.empty() ? job.kept : job.kept.first(n));
+  setting.season = setting.season.as_waves(n);
   const Background background = setting.background();
   const Standardised data = tame_history(history, background);
   const Frame frame(setting.covariates.times(), setting.season.frequencies, setting.is_steady());

@@ -16,7 +16,7 @@ FinalFit::FinalFit(const Standardised& data, const Setting& setting, const Struc
       orders_(orders.value_or(OrderRange{})),
       shares_line_(structure.trend == Trend::kSteady && structure.in_coefficients) {
   if (!sizes_.even()) rest_ = sizes_.times_roots(data_.values);
-  if (season_.frequencies.empty() && covariates_.scaled_regressors().empty()) return;
+  if (season_.size() == 0 && covariates_.scaled_regressors().empty()) return;
   fit_shared(structure);
   if (!shares_line_) return;
   // It was fitted to standardised times.
@@ -166,13 +166,12 @@ Description FinalFit::describe(const Structure& structure, bool details) const {
 
   const std::vector<Standardised>& regressors = covariates_.scaled_regressors();
   const Index count = length_of(regressors);
-  const Index waves = 2 * length_of(season_.frequencies);
   found.coefficients.resize(count * found.levels.size());
   found.intercepts = found.levels;
   for (Index i = 0; i < length_of(found.coefficients); ++i) {
     const Standardised& regressor = regressors[i % count];
     const double scaled =
-        structure.in_coefficients ? found.coefficients[i] : shared_[waves + i % count];
+        structure.in_coefficients ? found.coefficients[i] : shared_[season_.size() + i % count];
     found.coefficients[i] = regressor.constant() ? 0 : scaled * data_.unit / regressor.unit;
     if (!std::isnan(scaled))
       found.intercepts[i / count] -= found.coefficients[i] * regressor.centre;
@@ -182,13 +181,12 @@ Description FinalFit::describe(const Structure& structure, bool details) const {
 }
 
 Values FinalFit::fit_season() const {
-  if (season_.frequencies.empty()) return {};
-  const Values times = covariates_.all_times();
-  Values seasonal = zeros(length_of(times));
-  for (Index h = 0; h < length_of(season_.frequencies); ++h) {
-    const Regressors waves = wave_columns({&season_.frequencies[h], 1}, times);
-    for (Index t = 0; t < length_of(times); ++t)
-      seasonal[t] += data_.unit * (shared_[2 * h] * waves[0][t] + shared_[2 * h + 1] * waves[1][t]);
+  if (season_.size() == 0) return {};
+  const Regressors columns = season_.columns(covariates_.all_times());
+  Values seasonal = zeros(covariates_.input_rows());
+  for (Index j = 0; j < length_of(columns); ++j) {
+    for (Index t = 0; t < length_of(seasonal); ++t)
+      seasonal[t] += data_.unit * shared_[j] * columns[j][t];
   }
   return seasonal;
 }

@@ -69,8 +69,11 @@ def check_influences(
     regressors: object,
     may_choose: bool,
     trends: Collection[str] = FIXED_TRENDS,
+    adopts_cycle: bool = False,
 ) -> Influences:
-    """`may_choose` tells whether period="auto" looks for anything."""
+    """`may_choose` tells whether period="auto" looks for anything, and `adopts_cycle` whether
+    it goes beyond the periods that the labels suggest.
+    """
     name = _checks.one_of("trend", trend, trends)
     is_auto = isinstance(period, str) and period == "auto"
     if name == "none" and regressors is None and (period is None or (is_auto and not may_choose)):
@@ -102,6 +105,7 @@ def check_influences(
         periods=periods or likely,
         chooses_periods=chooses,
         undated=chooses and not any(series.clock.seasons.values()),
+        adopts_cycle=chooses and adopts_cycle,
         regressors=list(columns.T),
     )
     return Influences(in_core, names, bool(periods or names or name in ("steady", "piecewise")))

@@ -164,7 +164,7 @@ def plan_segment(
         may_choose and aspect in ("mean", "mean-and-variance") and scores is None
     )
     trend = "none" if trend == "auto" and not has_choice else trend
-    influences = check_influences(series, trend, period, regressors, may_choose, TRENDS)
+    influences = check_influences(series, trend, period, regressors, may_choose, TRENDS, True)
     if slopes := len(influences.names) * (aspect == "coefficients") + (trend == "piecewise"):
         user = "changes_in='coefficients'" if aspect == "coefficients" else "trend='piecewise'"
         _checks.length(n, 3 * core.shortest_regression(slopes), user=user)

@@ -1,0 +1,176 @@
+#include "model/fold.hpp"
+
+#include <numeric>
+
+#include "model/background.hpp"
+#include "model/partition.hpp"
+#include "model/pieces.hpp"
+#include "model/steps.hpp"
+#include "noise/quantile.hpp"
+#include "noise/whitening.hpp"
+
+namespace breakstat {
+namespace {
+
+// A line, plus the running mean of what that leaves over `width` values.
+Values moving_level(View<double> x, View<double> times, Index width) {
+  const Index n = x.size();
+  const Values rest = remove_fits({copy_of(times)}, x, {});
+  Values sums = zeros(n + 1);
+  std::partial_sum(rest.begin(), rest.end(), sums.begin() + 1);
+  return tabulate(n, [&](Index t) {
+    const Index from = std::clamp<Index>(t - width / 2, 0, n - width);
+    return x[t] - rest[t] + (sums[from + width] - sums[from]) / static_cast<double>(width);
+  });
+}
+
+// Of the middle half, which a holiday or a step in some turns does not move.
+double trimmed_mean(Span<double> values) {
+  poll_interrupt_after(values.size());
+  const Index cut = (values.size() + 1) / 4;
+  std::nth_element(values.begin(), values.begin() + cut, values.end());
+  std::nth_element(values.begin() + cut, values.end() - cut, values.end());
+  return values.empty() ? 0 : mean_of_stretch(values, cut, values.size() - cut);
+}
+
+}  // namespace
+
+Fold::Fold(View<double> x, View<double> times, double period) : times_(times), period_(period) {
+  const Index n = x.size();
+  means_ = zeros(static_cast<Index>(smaller(std::ceil(period), static_cast<double>(n) / 2)));
+  cell_ = tabulate(n, [&](Index t) { return phase_cell(times[t], period, cells()); });
+  const auto [first, last] = value_range(times);
+  const auto width = static_cast<Index>(
+      std::clamp(std::round(period / (last - first + 1) * static_cast<double>(n)), 2.0,
+                 static_cast<double>(n)));
+  // Across gaps the season leaks into the level, so the second round takes it out first.
+  for (int round = 0; round < 2; ++round) {
+    const Values level =
+        moving_level(tabulate(n, [&](Index t) { return x[t] - means_[cell_[t]]; }), times, width);
+    deviations_ = tabulate(n, [&](Index t) { return x[t] - level[t]; });
+    average(deviations_);
+  }
+  const auto error = [&](Index t) { return deviations_[t] - means_[cell_[t]]; };
+  const double bound = kGrossDeviations * kQuartileToDeviation *
+                       median(tabulate(n, [&](Index t) { return abs(error(t)); }));
+  for (Index t = 0; bound > 0 && t < n; ++t)
+    deviations_[t] = means_[cell_[t]] + std::clamp(error(t), -bound, bound);
+  const double squares = sum_over(0, n, [&](Index t) { return square(error(t)); });
+  variance_ = larger(squares / static_cast<double>(n - cells()), kExactFit) *
+              static_cast<double>(cells()) / static_cast<double>(n);
+}
+
+void Fold::average(View<double> deviations) {
+  Values counts = zeros(cells());
+  for (const Index c : cell_) ++counts[c];
+  Indices ends(cells());
+  for (Index c = 1; c < cells(); ++c) ends[c] = ends[c - 1] + static_cast<Index>(counts[c - 1]);
+  Values sorted = zeros(deviations.size());
+  for (Index t = 0; t < deviations.size(); ++t) sorted[ends[cell_[t]]++] = deviations[t];
+  for (Index c = 0; c < cells(); ++c)
+    means_[c] = trimmed_mean(Span<double>(sorted).slice(c == 0 ? 0 : ends[c - 1], ends[c]));
+  sizes_ = Sizes(counts);
+}
+
+Values Fold::without_waves(Index harmonics) const {
+  const Values frequencies = tabulate(
+      harmonics, [&](Index h) { return static_cast<double>(h + 1) / static_cast<double>(cells()); });
+  const Values phases = tabulate(cells(), [](Index c) { return static_cast<double>(c); });
+  const Background waves(wave_columns(frequencies, phases), true, sizes_);
+  return remove_steps(waves.adjust(sizes_.times_roots(means_), {}).values, {}, sizes_);
+}
+
+Values Fold::unweighted(Values y) const {
+  for (Index c = 0; c < cells(); ++c) y[c] /= sizes_.root(c);
+  return y;
+}
+
+// Fisher's ratio for the levels between these edges, beyond the waves. The error is how much the
+// turns disagree on them, so slow noise and steps that happen once count against a pattern.
+double Fold::repetition(View<double> waves, View<Index> edges) const {
+  struct Run {
+    Index level;
+    double turn;
+    double count = 0;
+    double sum = 0;
+  };
+  std::vector<Run> runs;
+  std::vector<Run> totals(edges.size() + 1);
+  for (Index t = 0; t < length_of(cell_); ++t) {
+    const Index level = std::upper_bound(edges.begin(), edges.end(), cell_[t]) - edges.begin();
+    const double turn = std::floor(times_[t] / period_);
+    if (runs.empty() || runs.back().level != level || runs.back().turn != turn)
+      runs.push_back({level, turn});
+    for (Run* const run : {&runs.back(), &totals[level]}) {
+      ++run->count;
+      run->sum += deviations_[t] - waves[cell_[t]];
+    }
+  }
+  const auto explained = [](const std::vector<Run>& all) {
+    return sum_over(0, length_of(all),
+                    [&](Index i) { return square(all[i].sum) / larger(all[i].count, 1.0); });
+  };
+  const double freedom = static_cast<double>(runs.size()) - static_cast<double>(totals.size());
+  if (edges.empty() || freedom < 1) return 0;
+  const double error = (explained(runs) - explained(totals)) / freedom;
+  return explained(totals) / static_cast<double>(totals.size()) /
+         larger(error, kExactFit * static_cast<double>(cell_.size()));
+}
+
+Pattern Fold::pattern_of(Values table, Indices edges) const {
+  const bool fits_levels = edges.size() * cell_.size() <= kMostSeasonCells;
+  return {period_, std::move(table), fits_levels ? std::move(edges) : Indices(),
+          variance_ / static_cast<double>(cells())};
+}
+
+Fold::Shape Fold::every_phase(bool is_certain) const {
+  const Indices edges = tabulate(cells() - 1, [](Index c) { return c + 1; });
+  const double bar = 2 + 2 * kClearSeason / static_cast<double>(cells());
+  if (!is_certain && repetition(zeros(cells()), edges) < bar) return {means_};
+  return {means_, pattern_of(means_, edges), false};
+}
+
+Fold::Shape Fold::waves_or_levels() const {
+  const double unit = log(static_cast<double>(cells())) * variance_;  // Schwarz's, for a parameter.
+  struct Levels {
+    Indices edges;
+    Values table;
+    double cost;
+  };
+  const auto fit_levels = [&](Values y, double parameters) {
+    Indices edges = penalised_steps(y, sizes_, 2 * unit);
+    const Values left = remove_steps(y, edges, sizes_);
+    for (Index c = 0; c < cells(); ++c) y[c] -= left[c];
+    parameters += 2 * static_cast<double>(edges.size());
+    return Levels{std::move(edges), unweighted(std::move(y)),
+                  sum_of_squares<double>(left, 0) + unit * parameters};
+  };
+  const Values beyond = without_waves(kLongHarmonics);
+  Values waves = unweighted(beyond);
+  for (Index c = 0; c < cells(); ++c) waves[c] = means_[c] - waves[c];
+  const Levels alone = fit_levels(sizes_.times_roots(means_), 0);
+  const Levels beside = fit_levels(beyond, 2 * kLongHarmonics);
+  const bool needs_waves = beside.cost < alone.cost;
+  // The levels that show what the waves miss are the finer ones.
+  if (repetition(waves, beside.edges) < log(static_cast<double>(cells()))) return {waves};
+  if (!needs_waves) return {alone.table, pattern_of(alone.table, alone.edges), false};
+  for (Index c = 0; c < cells(); ++c) waves[c] += beside.table[c];
+  return {waves, pattern_of(beside.table, beside.edges), true};
+}
+
+bool Fold::is_smooth() const {
+  const double unit = log(static_cast<double>(cell_.size())) * variance_;
+  const Regressors phases{tabulate(cells(), [](Index c) { return static_cast<double>(c); })};
+  // The first piece goes on from the last, and so is free.
+  const double of_pieces =
+      fit_pieces(phases, sizes_.times_roots(means_), sizes_, 2 * unit, 3).cost -
+      2 * unit;
+  for (Index h = 1; h <= kLongHarmonics; ++h) {
+    const double cost =
+        sum_of_squares<double>(without_waves(h), 0) + unit * static_cast<double>(2 * h + 1);
+    if (cost < of_pieces) return true;
+  }
+  return false;
+}
+
+}  // namespace breakstat

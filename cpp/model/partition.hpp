@@ -1,0 +1,16 @@
+// The step functions with the least sum of squares, by dynamic programming with the functional
+// pruning of Rigaill (2015). Both take memory that is linear in the length, and a series that is
+// multiplied by the roots of its sizes.
+#pragma once
+
+#include "model/sizes.hpp"
+
+namespace breakstat {
+
+// Each change adds `penalty` to the sum of squares.
+Indices penalised_steps(View<double> y, const Sizes& sizes, double penalty);
+
+// With just `count` changes, and at least `shortest` values in each segment.
+Indices best_steps(View<double> y, const Sizes& sizes, Index count, Index shortest);
+
+}  // namespace breakstat
