@@ -40,21 +40,30 @@ void bind_outcome_bases(py::module_& module) {
                    {{"AUTO", Trend::kAuto},
                     {"NONE", Trend::kNone},
                     {"STEADY", Trend::kSteady},
-                    {"PIECEWISE", Trend::kPiecewise}});
+                    {"PIECEWISE", Trend::kPiecewise},
+                    {"BENDS", Trend::kBends}});
+  bind_enum<Transform>(
+      module, "Transform",
+      {{"NONE", Transform::kNone}, {"AUTO", Transform::kAuto}, {"LOG", Transform::kLog}});
   bind_enum<Aspect>(module, "Aspect",
                     {{"MEAN", Aspect::kMean},
                      {"COEFFICIENTS", Aspect::kCoefficients},
                      {"VARIANCE", Aspect::kVariance},
                      {"MEAN_AND_VARIANCE", Aspect::kMeanAndVariance},
                      {"DISTRIBUTION", Aspect::kDistribution},
-                     {"AUTOREGRESSION", Aspect::kAutoregression}});
+                     {"AUTOREGRESSION", Aspect::kAutoregression},
+                     {"SEASON", Aspect::kSeason}});
   bind_struct(module, "Influences", Field{"trend", &Influences::trend},
-              Field{"times", &Influences::times}, Field{"periods", &Influences::periods},
+              Field{"transform", &Influences::transform}, Field{"times", &Influences::times},
+              Field{"periods", &Influences::periods},
               Field{"chooses_periods", &Influences::chooses_periods},
-              Field{"undated", &Influences::undated}, Field{"adopts_cycle", &Influences::adopts_cycle}, Field{"regressors", &Influences::regressors});
+              Field{"undated", &Influences::undated},
+              Field{"adopts_cycle", &Influences::adopts_cycle},
+              Field{"regressors", &Influences::regressors});
   py::class_<Description>(module, "Description")
       .def_readonly("levels", &Description::levels)
       .def_readonly("slopes", &Description::slopes)
+      .def_readonly("growths", &Description::growths)
       .def_readonly("coefficients", &Description::coefficients)
       .def_readonly("intercepts", &Description::intercepts)
       .def_readonly("before", &Description::before)
@@ -72,6 +81,7 @@ void bind_outcome_bases(py::module_& module) {
       .def_readonly("limit_is_liberal", &Outcome::limit_is_liberal)
       .def_readonly("faulty_channel", &Outcome::faulty_channel)
       .def_readonly("periods", &Outcome::periods)
+      .def_readonly("logarithmic", &Outcome::logarithmic)
       .def_readonly("weighted", &Outcome::weighted)
       .def_readonly("shares", &Outcome::shares)
       .def_readonly("trend", &Outcome::trend)

@@ -60,6 +60,9 @@ class ColumnWriter {
  public:
   explicit ColumnWriter(const std::vector<Kind>& all) : all_(all) {
     add("drift", &Outcome::drift).add("faulty_channel", &Outcome::faulty_channel);
+    add("transform", [](const Outcome& outcome) {
+      return outcome.logarithmic ? Transform::kLog : Transform::kNone;
+    });
   }
 
   template <class Get>

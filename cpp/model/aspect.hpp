@@ -12,6 +12,7 @@ enum class Aspect : std::uint8_t {
   kMeanAndVariance,
   kDistribution,
   kAutoregression,
+  kSeason,
 };
 
 }  // namespace breakstat

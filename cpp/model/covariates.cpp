@@ -30,8 +30,7 @@ Regressors Covariates::regressors() const {
 }
 
 Regressors Covariates::columns(const Season& season, bool with_regressors, bool with_line) const {
-  Regressors all =
-      season.size() == 0 ? Regressors() : season.columns(times());
+  Regressors all = season.size() == 0 ? Regressors() : season.columns(times());
   for (Values& column : with_regressors ? regressors() : Regressors())
     all.push_back(std::move(column));
   if (with_line) all.push_back(standardise(times()).values);

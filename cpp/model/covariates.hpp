@@ -16,6 +16,13 @@ class Covariates {
   // The row of the input that a value comes from.
   Index row(Index t) const { return kept_.empty() ? t : kept_[t]; }
 
+  // The first row of a segment that starts at this value, or past the last for n. Omitted rows
+  // belong to the later segment.
+  Index first_row(Index from) const {
+    return from == 0 ? 0 : from == n_ ? input_rows() : row(from - 1) + 1;
+  }
+
+  Index n() const { return n_; }
   Values times() const;
 
   // The same, or nothing where they are 0, 1, 2, ...

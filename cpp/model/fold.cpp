@@ -12,18 +12,6 @@
 namespace breakstat {
 namespace {
 
-// A line, plus the running mean of what that leaves over `width` values.
-Values moving_level(View<double> x, View<double> times, Index width) {
-  const Index n = x.size();
-  const Values rest = remove_fits({copy_of(times)}, x, {});
-  Values sums = zeros(n + 1);
-  std::partial_sum(rest.begin(), rest.end(), sums.begin() + 1);
-  return tabulate(n, [&](Index t) {
-    const Index from = std::clamp<Index>(t - width / 2, 0, n - width);
-    return x[t] - rest[t] + (sums[from + width] - sums[from]) / static_cast<double>(width);
-  });
-}
-
 // Of the middle half, which a holiday or a step in some turns does not move.
 double trimmed_mean(Span<double> values) {
   poll_interrupt_after(values.size());
@@ -35,18 +23,29 @@ double trimmed_mean(Span<double> values) {
 
 }  // namespace
 
-Fold::Fold(View<double> x, View<double> times, double period) : times_(times), period_(period) {
+Values moving_level(View<double> x, View<double> times, double period) {
   const Index n = x.size();
-  means_ = zeros(static_cast<Index>(smaller(std::ceil(period), static_cast<double>(n) / 2)));
-  cell_ = tabulate(n, [&](Index t) { return phase_cell(times[t], period, cells()); });
   const auto [first, last] = value_range(times);
   const auto width = static_cast<Index>(
       std::clamp(std::round(period / (last - first + 1) * static_cast<double>(n)), 2.0,
                  static_cast<double>(n)));
+  const Values rest = remove_fits({copy_of(times)}, x, {});
+  Values sums = zeros(n + 1);
+  std::partial_sum(rest.begin(), rest.end(), sums.begin() + 1);
+  return tabulate(n, [&](Index t) {
+    const Index from = std::clamp<Index>(t - width / 2, 0, n - width);
+    return x[t] - rest[t] + (sums[from + width] - sums[from]) / static_cast<double>(width);
+  });
+}
+
+Fold::Fold(View<double> x, View<double> times, double period) : times_(times), period_(period) {
+  const Index n = x.size();
+  means_ = zeros(static_cast<Index>(smaller(std::ceil(period), static_cast<double>(n) / 2)));
+  cell_ = tabulate(n, [&](Index t) { return phase_cell(times[t], period, cells()); });
   // Across gaps the season leaks into the level, so the second round takes it out first.
   for (int round = 0; round < 2; ++round) {
     const Values level =
-        moving_level(tabulate(n, [&](Index t) { return x[t] - means_[cell_[t]]; }), times, width);
+        moving_level(tabulate(n, [&](Index t) { return x[t] - means_[cell_[t]]; }), times, period);
     deviations_ = tabulate(n, [&](Index t) { return x[t] - level[t]; });
     average(deviations_);
   }
@@ -73,8 +72,7 @@ void Fold::average(View<double> deviations) {
 }
 
 Values Fold::without_waves(Index harmonics) const {
-  const Values frequencies = tabulate(
-      harmonics, [&](Index h) { return static_cast<double>(h + 1) / static_cast<double>(cells()); });
+  const Values frequencies = harmonics_of(static_cast<double>(cells()), harmonics);
   const Values phases = tabulate(cells(), [](Index c) { return static_cast<double>(c); });
   const Background waves(wave_columns(frequencies, phases), true, sizes_);
   return remove_steps(waves.adjust(sizes_.times_roots(means_), {}).values, {}, sizes_);
@@ -118,7 +116,7 @@ double Fold::repetition(View<double> waves, View<Index> edges) const {
 }
 
 Pattern Fold::pattern_of(Values table, Indices edges) const {
-  const bool fits_levels = edges.size() * cell_.size() <= kMostSeasonCells;
+  const bool fits_levels = are_few_columns(static_cast<double>(edges.size()), length_of(cell_));
   return {period_, std::move(table), fits_levels ? std::move(edges) : Indices(),
           variance_ / static_cast<double>(cells())};
 }
@@ -163,8 +161,7 @@ bool Fold::is_smooth() const {
   const Regressors phases{tabulate(cells(), [](Index c) { return static_cast<double>(c); })};
   // The first piece goes on from the last, and so is free.
   const double of_pieces =
-      fit_pieces(phases, sizes_.times_roots(means_), sizes_, 2 * unit, 3).cost -
-      2 * unit;
+      fit_pieces(phases, sizes_.times_roots(means_), sizes_, 2 * unit, 3).cost - 2 * unit;
   for (Index h = 1; h <= kLongHarmonics; ++h) {
     const double cost =
         sum_of_squares<double>(without_waves(h), 0) + unit * static_cast<double>(2 * h + 1);

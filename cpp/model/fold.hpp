@@ -9,6 +9,9 @@
 
 namespace breakstat {
 
+// A line, plus the running mean of what that leaves over one period.
+Values moving_level(View<double> x, View<double> times, double period);
+
 class Fold {
  public:
   // For a standardised series, whose level may move slowly or in a few steps.

@@ -60,10 +60,20 @@ struct JoinedLines {
   Values gains;  // For each change, the rise in the residual sum of squares without it.
 };
 
-// Least squares, in time that is linear in the changes. `times` has one column. Each change is a
-// bend or a jump, or both where that lowers the sum of squares by `penalty` more. Without a penalty
-// all are jumps.
+// All changes are of one kind. Or else each is a bend or a jump, or both where that lowers the sum
+// of squares by `penalty` more.
+struct TurnRule {
+  std::optional<Turn> kind;
+  double penalty = 0;
+};
+
+// Least squares for y from this row on, in time that is linear in the changes. `times` has one
+// column.
 JoinedLines fit_lines(const Regressors& times, View<double> y, const Sizes& sizes,
-                      View<Index> changes, std::optional<double> penalty);
+                      View<Index> changes, TurnRule rule, Index from = 0);
+
+// Moves each bend of lines that meet to its best place given the others. Returns whether any moved.
+bool move_bends(const Regressors& times, View<double> y, const Sizes& sizes, Indices& changes,
+                Index shortest);
 
 }  // namespace breakstat

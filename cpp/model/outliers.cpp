@@ -127,6 +127,8 @@ Indices find_leaps(View<double> x) {
 
 }  // namespace
 
+Index transient_length(View<double> x) { return between_transients(x, spike_bound(x)).first; }
+
 Values remove_spikes(View<double> x) {
   Values cleaned = copy_of(x);
   if (x.size() < 5) return cleaned;
@@ -145,8 +147,16 @@ Values remove_spikes(View<double> x) {
   return cleaned;
 }
 
-Standardised remove_spikes(View<double> x, const Background& background) {
-  if (background.empty()) return standardise(remove_spikes(x));
+Standardised remove_spikes(View<double> x, const Background& background, Indices* spikes) {
+  const auto clean = [spikes](View<double> values) {
+    Values cleaned = remove_spikes(values);
+    if (spikes != nullptr) spikes->clear();
+    for (Index t = 0; spikes != nullptr && t < values.size(); ++t) {
+      if (cleaned[t] != values[t]) spikes->push_back(t);
+    }
+    return cleaned;
+  };
+  if (background.empty()) return standardise(clean(x));
   // Spikes and steps would distort the fit, and then pass that on. So it gets a new level at each.
   Standardised given = standardise(x);
   Values& data = given.values;
@@ -156,7 +166,7 @@ Standardised remove_spikes(View<double> x, const Background& background) {
     if (leaps.empty()) break;
     left = background.adjust(data, leaps).values;
   }
-  const Values cleaned = remove_spikes(left);
+  const Values cleaned = clean(left);
   if (cleaned == left) return given;
   for (Index t = 0; t < x.size(); ++t) data[t] += cleaned[t] - left[t];
   Standardised result = standardise(data);

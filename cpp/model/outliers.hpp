@@ -9,8 +9,11 @@ namespace breakstat {
 Values remove_spikes(View<double> x);
 
 // The same for those that the background does not explain. The result is standardised, and still
-// has its background.
-Standardised remove_spikes(View<double> x, const Background& background);
+// has its background. `spikes` gets their positions.
+Standardised remove_spikes(View<double> x, const Background& background, Indices* spikes = nullptr);
+
+// How many large moves of one sign a series starts with, if it runs off in several.
+Index transient_length(View<double> x);
 
 // Pulls in the values far outside the bulk. It does the same to any order of the values, so a
 // permutation test of the result is exact.

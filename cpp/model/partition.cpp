@@ -102,8 +102,8 @@ void split(View<Totals> totals, Index offset, Index count, Index shortest, Indic
   const Index earlier = count / 2;
   Index at = 0;
   {
-    const std::vector<Totals> mirrored = tabulate(
-        n + 1, [=](Index k) { return Totals{-totals[n - k].worth, -totals[n - k].sum}; });
+    const std::vector<Totals> mirrored =
+        tabulate(n + 1, [=](Index k) { return Totals{-totals[n - k].worth, -totals[n - k].sum}; });
     const Values before = least_costs(totals, earlier + 1, shortest);
     const Values after = least_costs(mirrored, count - earlier, shortest);
     for (Index k = 1; k < n; ++k) {

@@ -146,6 +146,28 @@ Regressors Season::columns(View<double> times) const {
   return all;
 }
 
+Season Season::up_to(double longest) const {
+  Season part;
+  for (const double period : periods) {
+    if (period <= longest) part.periods.push_back(period);
+  }
+  for (const double frequency : frequencies) {
+    const auto owns = [=](double period) {
+      return abs(std::remainder(frequency * period, 1)) < 1e-9;
+    };
+    if (std::any_of(part.periods.begin(), part.periods.end(), owns))
+      part.frequencies.push_back(frequency);
+  }
+  for (const Pattern& pattern : patterns) {
+    if (pattern.period <= longest) part.patterns.push_back(pattern);
+  }
+  return part;
+}
+
+Values harmonics_of(double period, Index count) {
+  return tabulate(count, [=](Index h) { return static_cast<double>(h + 1) / period; });
+}
+
 Season Season::as_waves(Index n) const {
   constexpr Index kMostHarmonics = 96;
   constexpr Index kMostValues = 10'000'000;  // In the cosines of one period, for time and memory.
@@ -153,12 +175,9 @@ Season Season::as_waves(Index n) const {
   for (const auto& [period, table, edges, variance] : patterns) {
     const auto cells = static_cast<double>(table.size());
     const Index most = std::min({length_of(table) / 2, kMostHarmonics, n / 8, kMostValues / n});
-    const auto harmonics = [](Index count, double length) {
-      return tabulate(count, [=](Index h) { return static_cast<double>(h + 1) / length; });
-    };
-    Values gains = powers_at(table, {}, harmonics(most, cells));
+    Values gains = powers_at(table, {}, harmonics_of(cells, most));
     for (double& gain : gains) gain *= 2 / square(cells) / variance;
-    waves.merge({{}, harmonics(weigh_harmonics(gains, kPenaltyOfFitting).harmonics, period)});
+    waves.merge({{}, harmonics_of(period, weigh_harmonics(gains, kPenaltyOfFitting).harmonics)});
   }
   return waves;
 }
@@ -204,14 +223,14 @@ Values screen_periods(View<double> x, View<double> times, View<double> periods, 
   // neighbours.
   constexpr std::array kNeighbours{-3.0, -2.0, -1.0, 1.0, 2.0, 3.0};
   constexpr double kTrustInNeighbours = 0.55;  // Evens out the tails of F(2, 12) and chi-squared.
-  const auto harmonics_of = [](double period) {
+  const auto count_of = [](double period) {
     return static_cast<Index>(smaller(period / 2, double{kLongHarmonics}));
   };
   const auto n = static_cast<double>(x.size());
   const double span = times.empty() ? n : abs(times[x.size() - 1] - times[0]) + 1;
   Values frequencies;
   for (const double period : periods) {
-    for (Index h = 1; h <= harmonics_of(period); ++h)
+    for (Index h = 1; h <= count_of(period); ++h)
       frequencies.push_back(static_cast<double>(h) / period);
     for (const double offset : kNeighbours) frequencies.push_back(1 / period + offset / span);
   }
@@ -222,8 +241,8 @@ Values screen_periods(View<double> x, View<double> times, View<double> periods, 
   Values traced;
   const double* own = powers.data();
   for (const double period : periods) {
-    const View<double> near(own + harmonics_of(period), length_of(kNeighbours));
-    const Values gains = tabulate(harmonics_of(period), [&](Index h) {
+    const View<double> near(own + count_of(period), length_of(kNeighbours));
+    const Values gains = tabulate(count_of(period), [&](Index h) {
       const double noise = h > 0 ? usual : smaller(usual, mean(near) / kTrustInNeighbours);
       return 2 * own[h] / larger(noise, n * kExactFit);
     });
@@ -246,7 +265,7 @@ void pull_in(Span<double> innovations) {
   }
 }
 
-double find_cycle(View<double> whole, View<double> times, Index fewest_turns, double least_share) {
+double find_cycle(View<double> whole, View<double> times, const CycleRule& rule) {
   // Independent frequencies on each side of a peak, which give the noise there.
   constexpr Index kNeighbours = 16;
   const Values x = on_grid(whole, times);
@@ -267,12 +286,16 @@ double find_cycle(View<double> whole, View<double> times, Index fewest_turns, do
     return power[peak] > 2 * (log(static_cast<double>(n)) + 5) * noise;
   };
   Index peak = 0;
-  double highest = least_share * static_cast<double>(n) * dot(x.data(), x.data(), n) / 2;
-  for (Index from = fewest_turns * length / n; from < high; from += width / 2) {
+  double highest = rule.least_share * static_cast<double>(n) * dot(x.data(), x.data(), n) / 2;
+  for (Index from = rule.fewest_turns * length / n; from < high; from += width / 2) {
     const Index own = std::max_element(at(from), at(std::min(from + width / 2, high))) - at(0);
     if (power[own] > highest && is_clear(own)) highest = power[peak = own];
   }
   if (peak == 0) return 0;
+  for (Index j = std::max(peak - width / 2, peak * 3 / 4); j < std::min(peak + width / 2, high);
+       ++j) {
+    if (std::abs(j - peak) > length / n && rule.least_lead * power[j] > highest) return 0;
+  }
 
   const double curvature = 2 * power[peak] - power[peak - 1] - power[peak + 1];
   const double offset = 0.5 * (power[peak + 1] - power[peak - 1]) / curvature;

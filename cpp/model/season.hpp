@@ -14,8 +14,12 @@ constexpr Index kLongHarmonics = 6;
 constexpr double kClearSeason = 16;
 // What a harmonic must gain. One that was chosen by chance would leave the noise looking too tame.
 constexpr double kPenaltyOfFitting = 10;
-// The most values in the columns of one period, for time and memory.
-constexpr std::size_t kMostSeasonCells = 1'000'000;
+
+// Whether one period can afford so many columns of n values, in memory and in time.
+inline bool are_few_columns(double columns, Index n) {
+  const double values = columns * static_cast<double>(n);
+  return values <= 1e6 && values * columns <= 2.5e7;
+}
 
 // In which of so many equal parts of a period a time lies.
 inline Index phase_cell(double time, double period, Index cells) {
@@ -46,9 +50,14 @@ struct Season {
 
   // Adds the periods and the harmonics that only the other has.
   void merge(const Season& other);
+  // The part whose periods are no longer than this.
+  Season up_to(double longest) const;
   // With as many harmonics in place of each pattern as n values support.
   Season as_waves(Index n) const;
 };
+
+// The first frequencies of a period.
+Values harmonics_of(double period, Index count);
 
 // A cosine and a sine for each frequency.
 Regressors wave_columns(View<double> frequencies, View<double> times);
@@ -70,9 +79,13 @@ Values screen_periods(View<double> x, View<double> times, View<double> periods, 
 // Centres the values, and pulls in the few large ones that steps and spikes leave.
 void pull_in(Span<double> innovations);
 
-// The period of the largest clear cycle in a centred series, or 0. By default it is one that has
-// enough of the variance to do harm.
-double find_cycle(View<double> x, View<double> times, Index fewest_turns = 4,
-                  double least_share = 0.02);
+struct CycleRule {
+  Index fewest_turns = 4;
+  double least_share = 0.02;  // Of the variance, below which a cycle does no harm.
+  double least_lead = 0;      // Its power over that of any other peak nearby.
+};
+
+// The period of the largest clear cycle in a centred series, or 0.
+double find_cycle(View<double> x, View<double> times, const CycleRule& rule = {});
 
 }  // namespace breakstat

@@ -63,8 +63,12 @@ struct Stretch {
   // Writes the residuals of such a fit.
   static void remove(const Regressors& x, View<double> y, Index from, Index to, const Sizes& sizes,
                      Span<double> residuals) {
-    const Stretch fit(x, y, from, to, sizes);
-    sizes.with_roots([&](auto root) {
+    Stretch(x, y, from, to, sizes).subtract(x, y, from, to, sizes, residuals);
+  }
+
+  void subtract(const Regressors& x, View<double> y, Index from, Index to, const Sizes& sizes,
+                Span<double> residuals) const {
+    sizes.with_roots([&, fit = *this](auto root) {
       for (Index t = from; t < to; ++t) residuals[t - from] = y[t] - root(t) * fit.at_row(x, t);
     });
   }

@@ -53,12 +53,13 @@ void Channel::fit_one_change(const Method& method, View<double> weights,
   if (feature.holds_scores()) clustering = clustering_around(model());
 }
 
-void Channel::fit_many_changes(SearchOptions options) {
+void Channel::fit_many_changes(SearchOptions options, Index channels) {
+  options.channels = channels;
   setting.factors = feature.factors;
   options.fewest_scores = feature.fewest_scores;
   if (feature.only_clusters && options.orders) options.orders->highest = options.orders->lowest;
   found = std::make_unique<TrendSearch>(
-      search_series(feature.values, setting, feature.trend, feature.in_coefficients, options));
+      search_series(feature.values, setting, feature.trend, feature.changing, options));
   const Search& own = found->search;
   data = *own.problem.data;
   clear = std::make_unique<ChannelFit>(with_least_lags(own.problem, options.tuning),

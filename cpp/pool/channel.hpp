@@ -18,7 +18,7 @@ struct Feature {
   Index fewest_scores = 0;         // As in `SearchOptions`.
   // Whether bursts are its only memory. More than one lag would then take a change for memory.
   bool only_clusters = false;
-  bool in_coefficients = false;
+  Aspect changing = Aspect::kMean;  // Or its coefficients, or those of its season.
   View<Values> factors{};  // As in `Setting`. Only a search fits them together with its changes.
 
   bool holds_scores() const { return fewest_scores > 0; }
@@ -33,8 +33,8 @@ struct Channel {
   // Takes the background out of `data`. The step lies where the weights, if any, put it.
   void fit_one_change(const Method& method, View<double> weights = {},
                       const ScoreFunction& scores = {});
-  // Takes the spikes out of `data`, and searches it.
-  void fit_many_changes(SearchOptions options);
+  // Takes the spikes out of `data`, and searches it as one of so many channels.
+  void fit_many_changes(SearchOptions options, Index channels);
   ChannelFit fit_with(const Indices& changes) const { return {found->search.problem, changes}; }
 
   // What the test for any change reads, and what it knows of the noise.

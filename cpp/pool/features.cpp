@@ -82,10 +82,14 @@ Features::Features(const Panel& panel, Index j, const Question& question, const 
     poll_interrupt();
     const View<double> series = panel.series(j, c);
     const View<double> counts = job.sizes_of(c, panel.length);
-    Subject& subject = subjects_.emplace_back(Subject{
-        series, counts, {question.influences, standardise(series), job.kept, counts}, nullptr});
+    Subject& subject = subjects_.emplace_back(
+        Subject{series,
+                counts,
+                {question.influences, standardise(series), job.kept, counts, question.season}});
     if (is_about_noise() || aspect_ == Aspect::kMeanAndVariance)
       subject.mean = std::make_unique<MeanFit>(series, subject.setting, trend_, question.tuning);
+    if (aspect_ == Aspect::kSeason)
+      subject.changeable = changeable_season(subject.setting, !question.is_side_question);
     if (aspect_ != Aspect::kAutoregression) continue;
     const Index most = std::min(kChangingLags.highest, order_range(panel.length).highest);
     const OrderRange lags{std::min(kChangingLags.lowest, most), most};
@@ -102,7 +106,7 @@ void Features::add_features(Index channel, const Question& question) {
   const Setting& setting = subject.setting;
   Feature level{subject.series, &question.influences, trend_,
                 subject.counts, &setting.season,      channel};
-  level.in_coefficients = aspect_ == Aspect::kCoefficients;
+  if (aspect_ == Aspect::kCoefficients) level.changing = aspect_;
   const Feature noise{{}, &of_noise_, Trend::kNone, {}, nullptr, channel};
   const auto add = [&](Feature feature, Values scores, Index fewest) {
     feature.values = scores_.emplace_back(std::move(scores));
@@ -129,6 +133,23 @@ void Features::add_features(Index channel, const Question& question) {
   for (Index degree = 1; aspect_ == Aspect::kDistribution && degree <= kRankPolynomials; ++degree)
     add(level, scored({Scores::kOfRanks, legendre_table(degree, subject.series.size())}),
         kFewestScores);
+  if (aspect_ == Aspect::kSeason) {
+    // Without a season there is nothing to search. Only if no channel has one is that a fault.
+    const bool has_season = subject.changeable.size() > 0;
+    Feature shape{{}, &of_noise_, Trend::kNone, {}, &subject.changeable, channel};
+    if (has_season) {
+      shape.changing = aspect_;
+      shape.counts = scores_.emplace_back(
+          weigh_phases(subject.mean->without_spikes, setting, subject.changeable));
+    }
+    add(shape,
+        tabulate(subject.series.size(),
+                 [&](Index t) {
+                   return has_season ? subject.mean->without_spikes[t] / setting.sizes.root(t) : 0;
+                 }),
+        0);
+    if (channel == 0 || has_season) faulty_channel_ = has_season ? -1 : 0;
+  }
   if (aspect_ == Aspect::kAutoregression) {
     Values x = dynamics_of(*subject.mean);
     const Index events = count_events(subject.series, subject.mean->structure.changes);
@@ -173,8 +194,13 @@ Values Features::ratios(Index location) const {
   });
 }
 
+SeasonShift Features::season_shift(Index channel, View<Index> changes) const {
+  const Subject& subject = subjects_[channel];
+  return fit_season_shift(*subject.mean, subject.setting, subject.changeable, changes);
+}
+
 Drift Features::drift(Index channel, Trend trend, View<Index> changes) const {
-  if (is_about_noise() || aspect_ == Aspect::kCoefficients || trend == Trend::kPiecewise)
+  if (is_about_noise() || aspect_ == Aspect::kCoefficients || has_own_slopes(trend))
     return Drift::kNone;
   const Subject& subject = subjects_[channel];
   const Background background = subject.setting.background(trend == Trend::kSteady);
@@ -182,8 +208,8 @@ Drift Features::drift(Index channel, Trend trend, View<Index> changes) const {
       background.remove_from(remove_spikes(subject.series, background), changes).values, changes);
 }
 
-Description Features::describe(const Subject& subject, const Structure& structure,
-                               bool details) const {
+Description Features::describe(Index channel, const Structure& structure, bool details) const {
+  const Subject& subject = subjects_[channel];
   const Indices& changes = structure.changes;
   const Standardised data = resists_outliers_
                                 ? remove_spikes(subject.series, subject.setting.background())
@@ -198,6 +224,12 @@ Description Features::describe(const Subject& subject, const Structure& structur
     for (double& spread : own.spreads) spread *= mean.unit;
     if (order_ > 0) own.autoregressions = fit_each_segment(dynamics_of(mean), changes, order_);
   }
+  if (aspect_ == Aspect::kSeason) {
+    const SeasonShift shift = season_shift(channel, changes);
+    own.sizes = shift.sizes;
+    own.shares = shift.gains;
+    shift.add_to(own);
+  }
   if (inputs() > 1) own.seasonal.resize(own.fitted.size());
   return own;
 }
@@ -209,8 +241,7 @@ Description Features::describe(const Indices& changes, View<Trend> trends, bool 
     poll_interrupt();
     // The lines of the mean turn at other times than the noise changes.
     const Trend trend = is_about_noise() ? std::min(trends[c], Trend::kSteady) : trends[c];
-    Description own =
-        describe(subjects_[c], {trend, changes, aspect_ == Aspect::kCoefficients}, details);
+    Description own = describe(c, {trend, changes, aspect_ == Aspect::kCoefficients}, details);
     if (inputs() == 1) return own;
     append(all, own);
     for (Index j = 0; j < length_of(changes); ++j) {

@@ -8,6 +8,7 @@
 #include "model/drift.hpp"
 #include "pool/channel.hpp"
 #include "segment/mean_fit.hpp"
+#include "segment/season_changes.hpp"
 
 namespace breakstat {
 
@@ -18,6 +19,8 @@ struct Question {
   ScoreFunction scores{};
   std::optional<Index> order{};  // Of the autoregression that may change.
   Tuning tuning{};
+  const Season* season = nullptr;  // Where it is known already.
+  bool is_side_question = false;   // Whether the user asked for another aspect.
 };
 
 class Features {
@@ -29,8 +32,12 @@ class Features {
 
   const std::vector<Feature>& all() const { return features_; }
   Index inputs() const { return length_of(subjects_); }
+  Aspect aspect() const { return aspect_; }
+  bool is_about_mean() const {
+    return aspect_ == Aspect::kMean || aspect_ == Aspect::kCoefficients;
+  }
   Index order() const { return order_; }
-  // The first input whose dynamics cannot be searched, or -1.
+  // The first input whose dynamics or season cannot be searched, or -1.
   Index faulty_channel() const { return faulty_channel_; }
 
   // For each channel. It is still to be chosen where the search is for the mean.
@@ -42,6 +49,7 @@ class Features {
 
   // For each channel, the spread after this location over that before it.
   Values ratios(Index location) const;
+  SeasonShift season_shift(Index channel, View<Index> changes) const;
   Drift drift(Index channel, Trend trend, View<Index> changes) const;
   Description describe(const Indices& changes, View<Trend> trends, bool details) const;
 
@@ -50,14 +58,17 @@ class Features {
     View<double> series;
     View<double> counts;
     Setting setting;
-    std::unique_ptr<MeanFit> mean;
+    std::unique_ptr<MeanFit> mean{};
+    Season changeable{};
   };
 
+  // Whether only what the fit of the mean leaves is searched.
   bool is_about_noise() const {
-    return aspect_ == Aspect::kVariance || aspect_ == Aspect::kAutoregression;
+    return aspect_ == Aspect::kVariance || aspect_ == Aspect::kAutoregression ||
+           aspect_ == Aspect::kSeason;
   }
   void add_features(Index channel, const Question& question);
-  Description describe(const Subject& subject, const Structure& structure, bool details) const;
+  Description describe(Index channel, const Structure& structure, bool details) const;
 
   Aspect aspect_;
   Trend trend_;

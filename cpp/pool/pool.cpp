@@ -1,6 +1,7 @@
 #include "pool/pool.hpp"
 
 #include "noise/clustering.hpp"
+#include "segment/best_changes.hpp"
 
 namespace breakstat {
 namespace {
@@ -108,7 +109,7 @@ Indices Pool::drifting_features() const {
 // regressors, and each channel fits what it still holds of them together with its own changes.
 void Pool::add_separated(View<Index> kept, const FitChannel& fit) {
   const std::vector<Feature>& features = features_.all();
-  Feature common = features[0];
+  Feature common = channels_[0]->feature;
   common.factors = factors_.values;
   common.season = &common_season_;
   channels_.clear();
@@ -178,6 +179,20 @@ Fit Pool::fit_candidates(const Tuning& tuning, double bar) const {
   if (size() > 1) candidates.push_back(fit.best_split(0, fit.n()));
   fit.add(std::move(candidates));
   return fit;
+}
+
+Fit Pool::fit_best(const Tuning& tuning, Index count, Index shortest) const {
+  std::vector<ChannelFit> fits;
+  Values weights;
+  Index usual = 0;
+  for (const auto& channel : channels_) {
+    const ChannelFit& own = fits.emplace_back(channel->fit_with(channel->found->search.changes));
+    weights.push_back(1 / channel->clear->noise().long_run_variance());
+    usual = std::max(usual, own.problem().shortest());
+  }
+  const Index room = fits[0].problem().n() / (count + 1);
+  fit_best_changes(fits, weights, count, std::min(shortest > 0 ? shortest : usual, room));
+  return {std::move(fits), scan_pooling(), tuning, true};
 }
 
 Season Pool::season() const {

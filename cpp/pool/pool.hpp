@@ -32,6 +32,9 @@ class Pool {
   // best one for all together.
   Fit fit_candidates(const Tuning& tuning, double bar) const;
 
+  // The best fit with just so many changes. `shortest` may be 0 for the usual least length.
+  Fit fit_best(const Tuning& tuning, Index count, Index shortest) const;
+
   // For each channel of the input, as it was given or chosen.
   View<Trend> trends() const { return trends_; }
   Values periods() const;

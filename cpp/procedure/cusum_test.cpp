@@ -1,5 +1,6 @@
 #include "procedure/cusum_test.hpp"
 
+#include "procedure/logarithms.hpp"
 #include "procedure/reporting.hpp"
 #include "statistic/location.hpp"
 #include "statistic/pooled_cusum.hpp"
@@ -139,10 +140,10 @@ CusumPlan::CusumPlan(Index n, CusumKind kind, const Weight& weight, double trim,
 
 std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumPlan& plan, const Run& run) {
   const NullLaw limit = plan.limit ? NullLaw(*plan.limit, run.threads) : NullLaw();
-  return for_each_series(run, [&](Index j, const Job& job) {
+  return for_each_scaled(panel, plan.influences, run, [&](const Panel& one, const Job& job) {
     if (plan.aspect == Aspect::kMean && panel.channels == 1)
-      return test_mean(panel.series(j), plan, limit, job);
-    return test_features({panel, j, {plan.aspect, plan.influences, plan.method, plan.scores}, job},
+      return test_mean(one.series(0), plan, limit, job);
+    return test_features({one, 0, {plan.aspect, plan.influences, plan.method, plan.scores}, job},
                          plan, limit, job);
   });
 }

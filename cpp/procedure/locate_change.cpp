@@ -2,6 +2,7 @@
 
 #include "model/one_step.hpp"
 #include "null/null_model.hpp"
+#include "procedure/logarithms.hpp"
 #include "procedure/reporting.hpp"
 #include "runtime/sort.hpp"
 #include "segment/intervals.hpp"
@@ -39,17 +40,23 @@ void record_intervals(IntervalBasis basis, const LocatePlan& plan, const Job& jo
   if (job.details) outcome.basis = std::move(basis);
 }
 
+void record_jumps(LocateOutcome& outcome) {
+  outcome.jumps = outcome.means_after;
+  for (Index c = 0; c < length_of(outcome.jumps); ++c) outcome.jumps[c] -= outcome.means_before[c];
+}
+
 void record_means(LocateOutcome& outcome) {
   outcome.means_before = outcome.description->before;
-  outcome.jumps = outcome.means_after = outcome.description->after;
-  for (Index c = 0; c < length_of(outcome.jumps); ++c) outcome.jumps[c] -= outcome.means_before[c];
+  outcome.means_after = outcome.description->after;
+  record_jumps(outcome);
 }
 
 // For several channels, or for uneven sample sizes.
 LocateOutcome locate_together(const Features& features, const LocatePlan& plan, const Job& job) {
   const Index n = features.all()[0].values.size();
-  const SearchOptions options{noise_orders(plan.method, n), {}, {}, features.inputs()};
-  const Pool pool(features, job.kept, [&](Channel& channel) { channel.fit_many_changes(options); });
+  const SearchOptions options{noise_orders(plan.method, n)};
+  const Pool pool(features, job.kept,
+                  [&](Channel& channel) { channel.fit_many_changes(options, features.inputs()); });
   Fit fit = pool.fit_candidates(options.tuning, HUGE_VAL);
   select_changes(fit, {}, HUGE_VAL);
 
@@ -169,12 +176,12 @@ std::vector<LocateOutcome> locate_change(const Panel& panel, const LocatePlan& p
                                          const Run& run) {
   const Index n = panel.length;
   const Weights plain{location_weights(n, plan.gamma), location_weights(n, 0.5)};
-  return for_each_series(run, [&](Index j, const Job& job) {
+  const auto locate = [&](const Panel& one, const Job& job) {
     if (panel.channels > 1 || !Sizes(job.sizes).even()) {
-      return locate_together({panel, j, {Aspect::kMean, plan.influences, plan.method}, job}, plan,
+      return locate_together({one, 0, {Aspect::kMean, plan.influences, plan.method}, job}, plan,
                              job);
     }
-    Standardised data = standardise(panel.series(j));
+    Standardised data = standardise(one.series(0));
     const Setting setting(plan.influences, data, job.kept);
     const Background background = setting.background();
     data = background.remove_from(std::move(data));
@@ -192,12 +199,20 @@ std::vector<LocateOutcome> locate_change(const Panel& panel, const LocatePlan& p
     outcome.drift = diagnose_drift(data.values, change);
     outcome.further_change = job.details && has_further_change(data.values, outcome.location);
     if (!background.empty()) {
-      record_fit(panel.series(j), setting, change, noise_orders(plan.method, n), job.details,
+      record_fit(one.series(0), setting, change, noise_orders(plan.method, n), job.details,
                  outcome);
       record_means(outcome);
     }
     return outcome;
-  });
+  };
+  std::vector<LocateOutcome> outcomes = for_each_scaled(panel, plan.influences, run, locate);
+  for (LocateOutcome& outcome : outcomes) {
+    if (!outcome.logarithmic) continue;
+    exponentiate(outcome.means_before);
+    exponentiate(outcome.means_after);
+    record_jumps(outcome);
+  }
+  return outcomes;
 }
 
 }  // namespace breakstat

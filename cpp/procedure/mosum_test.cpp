@@ -1,5 +1,6 @@
 #include "procedure/mosum_test.hpp"
 
+#include "procedure/logarithms.hpp"
 #include "procedure/mosum_scan.hpp"
 #include "procedure/reporting.hpp"
 #include "segment/rules.hpp"
@@ -19,8 +20,8 @@ Indices clear_peaks(const MosumScan::Found& found, Index bandwidth, double toler
 
 std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, const Run& run) {
   const MosumScan scan(plan, panel.length);
-  return for_each_series(run, [&](Index j, const Job& job) {
-    const View<double> series = panel.series(j);
+  return for_each_scaled(panel, plan.influences, run, [&](const Panel& one, const Job& job) {
+    const View<double> series = one.series(0);
     Standardised data = standardise(series);
     const Setting setting(plan.influences, data, job.kept, job.sizes);
     const Background background = setting.background();

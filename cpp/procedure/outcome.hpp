@@ -20,8 +20,9 @@ struct Outcome {
   bool limit_is_liberal = false;
   Index faulty_channel = -1;  // One that keeps the series from being analysed.
   Values periods;             // Of the season that was fitted.
-  bool weighted = false;      // Whether uneven sample sizes were used.
-  Values shares;              // Of each channel, for one change after another.
+  bool logarithmic = false;
+  bool weighted = false;  // Whether uneven sample sizes were used.
+  Values shares;          // Of each channel, for one change after another.
   // Where channels are pooled, or the noise is looked at.
   Trend trend = Trend::kNone;
   Index changes_in_mean = 0;  // That were only allowed for.

@@ -1,33 +1,13 @@
 #include "procedure/segment.hpp"
 
-#include "pool/calibration.hpp"
-#include "procedure/segmentation.hpp"
+#include "model/outliers.hpp"
+#include "model/transform.hpp"
+#include "procedure/analysis.hpp"
+#include "procedure/logarithms.hpp"
+#include "segment/season_changes.hpp"
 
 namespace breakstat {
 namespace {
-
-// The score of a change at each location, in place of the nearest one or of none.
-Values score_path(const Fit& fit) {
-  Values path = undefined_path(fit.n());
-  const auto raise = [&](Index from, Index to) {
-    const Values scores = fit.score_profile(from, to);
-    for (Index k = from + fit.shortest(); k <= to - fit.shortest(); ++k)
-      path[k] = path[k] > scores[k - from] ? path[k] : scores[k - from];
-  };
-  if (fit.changes().empty()) raise(0, fit.n());
-  for (Index j = 0; j < length_of(fit.changes()); ++j)
-    raise(fit.contrast(j).from, fit.contrast(j).to);
-  return path;
-}
-
-// The test says that there is a change, and so speaks for the strongest. No other is surer.
-Values change_pvalues(const Fit& fit, const NullLaw& law, double overall) {
-  const Values& scores = fit.scores();
-  const double strongest = value_range(scores).second;
-  return tabulate(length_of(scores), [&](Index j) {
-    return scores[j] == strongest ? overall : larger(law.pvalue(scores[j]), overall);
-  });
-}
 
 // What the report says of a single series' mean.
 void diagnose(const Channel& channel, const ChannelFit& fit, const MultiscalePlan& plan,
@@ -58,44 +38,113 @@ void diagnose(const Channel& channel, const ChannelFit& fit, const MultiscalePla
   }
 }
 
-SegmentOutcome segment_features(const Features& features, const MultiscalePlan& plan,
-                                const SearchOptions& options, const Job& job) {
-  // The changes and the noise of each channel, together.
-  const Pool pool(features, job.kept, [&](Channel& channel) { channel.fit_many_changes(options); });
-
-  // Is there any change?
-  Calibration test = calibrate(pool, plan.method, options.bandwidths, job.stage(0, kScanShare));
-  test.law.sort();
-  SegmentOutcome outcome;
-  outcome.threshold = test.law.critical_value(plan.alpha);
-  outcome.bandwidths = options.bandwidths;
-  outcome.order = features.order();
-
-  // Which ones, and where?
-  const bool is_changed = test.pvalue <= plan.alpha && !pool[0].data.constant();
-  const double bar = larger(bar_above(outcome.threshold, pool.tolerance()), 0.0);
-  Fit fit = is_changed ? pool.fit_candidates(options.tuning, bar)
-                       : pool.fit_without_changes(options.tuning);
-  if (is_changed) select_changes(fit, options.bandwidths, bar);
-  outcome.locations = fit.changes();
-  outcome.pvalues = change_pvalues(fit, test.law, test.pvalue);
-  outcome.tuning = plan.method.fits_autoregression() ? fit.order() : test.block_length;
-  if (plan.confidence_level && is_changed) {
-    record_intervals(profile_intervals(fit, plan.method.with_length(test.block_length),
-                                       *plan.confidence_level, job.stage(1, 1 - kScanShare)),
-                     outcome);
+// Changes in the shape of the season, where those in the mean were asked for.
+struct SeasonChanges {
+  SeasonChanges(const Panel& panel, const MultiscalePlan& plan, const Job& job, Season constant)
+      : season(std::move(constant)), found(panel, Aspect::kSeason, plan, job, &season) {
+    if (found.fit.changes().empty()) return;
+    shift = found.features.season_shift(0, found.fit.changes());
+    if (value_range(shift.sizes).second < least_size()) return;
+    const Covariates& covariates = found.pool[0].setting.covariates;
+    rest = tabulate(panel.length, [&, series = panel.series(0)](Index t) {
+      return series[t] - shift.values[covariates.row(t)];
+    });
   }
-  if (job.details) test.path = score_path(fit);
-  outcome.record(test, job.details);
 
-  // What are they like?
-  const bool is_about_mean = plan.aspect == Aspect::kMean || plan.aspect == Aspect::kCoefficients;
-  const auto describe = [&](const Indices& changes, bool details) {
-    Description description = features.describe(changes, pool.trends(), details);
-    if (!is_about_mean) description.shares = pool.shares_of_variance(changes);
-    return description;
-  };
-  conclude(describe, fit.n(), plan.filters, job.details, outcome);
+  // Every long season evolves a little, which is not what the user asked about.
+  double least_size() const { return shift.usual_size / 5; }
+
+  // Whether change j could as well lie at one of these, and so is a part of it.
+  bool comes_with(Index j, View<Index> others) const {
+    constexpr double kAsGood = 12;  // In twice the log-likelihood.
+    const auto [from, at, to] = found.fit.contrast(j);
+    const View<double> gains = found.fit.profile(found.fit.terms(j), from, to);
+    return std::any_of(others.begin(), others.end(), [&, from = from, at = at, to = to](Index k) {
+      return from < k && k < to &&
+             (abs(k - at) <= found.fit.shortest() || gains[k - from] > gains[at - from] - kAsGood);
+    });
+  }
+
+  // Adds those that stand alone to the changes in the mean.
+  void add_to(SegmentOutcome& outcome, const MultiscalePlan& plan, const Job& job) const {
+    const Indices in_mean = outcome.locations;
+    const Values pvalues = found.pvalues(plan);
+    const ChangeIntervals intervals = found.intervals(plan, job);
+    for (Index j = 0; j < length_of(pvalues); ++j) {
+      if (shift.sizes[j] < least_size() || comes_with(j, in_mean)) continue;
+      const Index at = found.fit.changes()[j];
+      const Indices& all = outcome.locations;
+      const auto insert = [place = std::lower_bound(all.begin(), all.end(), at) - all.begin(), j](
+                              auto& to, const auto& from) {
+        if (!from.empty()) to.insert(to.begin() + place, from[j]);
+      };
+      insert(outcome.locations, found.fit.changes());
+      insert(outcome.pvalues, pvalues);
+      insert(outcome.intervals, intervals.pointwise);
+      insert(outcome.simultaneous_intervals, intervals.simultaneous);
+      outcome.season_changes.push_back(at);
+    }
+  }
+
+  // At those changes that are its `own`, the line of the mean goes on as it is.
+  Description describe(const Analysis& mean, const Indices& changes, const Indices& own,
+                       bool details) const {
+    Indices cuts;
+    std::set_difference(changes.begin(), changes.end(), own.begin(), own.end(),
+                        std::back_inserter(cuts));
+    Description fit = mean.describe(cuts, details);
+    const Covariates& covariates = mean.pool[0].setting.covariates;
+    const auto start = [&](Index k) { return covariates.time_of_row(covariates.first_row(k)); };
+    const Indices& all = found.fit.changes();
+    for (Index j = 0; j < length_of(changes); ++j) {
+      if (!std::binary_search(own.begin(), own.end(), changes[j])) continue;
+      const Index i = std::lower_bound(all.begin(), all.end(), changes[j]) - all.begin();
+      fit.cut(j, start(changes[j]) - start(j == 0 ? 0 : changes[j - 1]));
+      fit.sizes[j] = shift.sizes[i];
+      fit.shares[j] = shift.gains[i];
+    }
+    shift.add_to(fit);
+    return fit;
+  }
+
+  Season season;
+  Analysis found;
+  SeasonShift shift;
+  Values rest;  // The series without the shift. It is empty without a change.
+};
+
+// What a reader wants beside the changes of a single series' mean. `describe` is on its scale.
+void add_reading_aids(View<double> series, const Channel& channel, const Describe& describe,
+                      SegmentOutcome& outcome) {
+  const Covariates& covariates = channel.setting.covariates;
+  const Description& fit = *outcome.description;
+  outcome.spikes = channel.found->spikes;
+  outcome.transient = transient_length(series);
+  const Drawing drawing(series, covariates, outcome.locations, fit);
+  outcome.outline = std::make_shared<Outline>(drawing.outline(outcome.spikes, describe));
+  outcome.episodes = drawing.episodes(*outcome.outline, outcome.logarithmic);
+}
+
+// From the fit of the logarithms to that of the `given` values, which are those of a panel of one.
+Description in_unit_of_data(Description logarithmic, View<Index> changes, const Panel& given,
+                            const Covariates& covariates, bool with_spreads) {
+  Description fit = undo_logarithms(std::move(logarithmic));
+  if (with_spreads) fit.spreads.clear();
+  for (Index c = 0; with_spreads && c < given.channels; ++c) {
+    const double* const fitted = &fit.fitted[c * covariates.input_rows()];
+    for_each_segment(changes, given.length, [&, series = given.series(0, c)](Index from, Index to) {
+      double norm = 0;
+      for (Index t = from; t < to; ++t)
+        norm = std::hypot(norm, series[t] - fitted[covariates.row(t)]);
+      fit.spreads.push_back(norm / sqrt(static_cast<double>(std::max<Index>(to - from - 1, 1))));
+    });
+  }
+  return fit;
+}
+
+void record_channels(const Analysis& found, const MultiscalePlan& plan, bool details,
+                     SegmentOutcome& outcome) {
+  const auto& [options, features, pool, test, threshold, fit] = found;
   for (Index j = 0; features.inputs() > 1 && j < length_of(fit.changes()); ++j) {
     if (!std::binary_search(outcome.locations.begin(), outcome.locations.end(), fit.changes()[j]))
       continue;
@@ -103,32 +152,107 @@ SegmentOutcome segment_features(const Features& features, const MultiscalePlan& 
     outcome.shares.insert(outcome.shares.end(), shares.begin(), shares.end());
   }
   record_pool(features, pool, outcome);
-  if (is_about_mean && features.inputs() == 1) {
-    diagnose(pool[0], fit[0], plan, job.details, outcome);
-  } else if (is_changed || features.inputs() == 1) {
+  if (features.is_about_mean() && features.inputs() == 1) {
+    diagnose(pool[0], fit[0], plan, details, outcome);
+  } else if (!fit.changes().empty() || features.inputs() == 1) {
     outcome.drift = drift_of_leader(features, pool, outcome.shares, fit.changes());
   }
-  if (job.details) {
-    outcome.misfit = misfit_of_pool(pool, plan.method, kFittedScan,
-                                    [&](Index c) { return fit[c].residuals(); }, {});
+  if (!details) return;
+  outcome.misfit = misfit_of_pool(pool, plan.method, kFittedScan,
+                                  [&](Index c) { return found.fit[c].residuals(); }, {});
+}
+
+// For a panel of one series. `given` is what it came from, if it holds logarithms.
+SegmentOutcome segment_series(const Panel& panel, const Panel* given, const MultiscalePlan& plan,
+                              const Job& job) {
+  std::optional<Analysis> found(std::in_place, panel, plan.aspect, plan, job);
+  // The further searches have random streams of their own, and no part in the progress bar.
+  Job further = job;
+  further.key = job.key.child(-3);
+  further.share = 0;
+  std::optional<SeasonChanges> seasons;
+  if (plan.finds_season_changes && season_may_change(found->fit[0], found->pool[0].setting)) {
+    seasons.emplace(panel, plan, further, found->pool[0].setting.season);
+    if (seasons->rest.empty()) seasons.reset();
   }
+  if (seasons) {
+    found.emplace(Panel{seasons->rest.data(), 1, 1, panel.length}, plan.aspect, plan, further,
+                  &seasons->season);
+  }
+
+  SegmentOutcome outcome;
+  outcome.logarithmic = given != nullptr;
+  outcome.threshold = found->threshold;
+  outcome.bandwidths = found->options.bandwidths;
+  outcome.order = found->features.order();
+  outcome.tuning =
+      plan.method.fits_autoregression() ? found->fit.order() : found->test.block_length;
+  outcome.locations = found->fit.changes();
+  outcome.pvalues = found->pvalues(plan);
+  record_intervals(found->intervals(plan, job), outcome);
+  if (seasons) seasons->add_to(outcome, plan, further);
+  Calibration& test = seasons && seasons->found.test.pvalue < found->test.pvalue
+                          ? seasons->found.test
+                          : found->test;
+  if (job.details) test.path = found->path(seasons ? seasons->found.path() : Values());
+  outcome.record(test, job.details);
+
+  // What are they like?
+  const Describe describe = [&](const Indices& changes, bool details) {
+    return seasons ? seasons->describe(*found, changes, outcome.season_changes, details)
+                   : found->describe(changes, details);
+  };
+  apply_filters(
+      [&](const Indices& changes) {
+        return given != nullptr ? undo_logarithms(describe(changes, false))
+                                : describe(changes, false);
+      },
+      panel.length, plan.filters, outcome);
+  record_channels(*found, plan, job.details, outcome);
+  if (!job.details) return outcome;
+  outcome.description = std::make_shared<const Description>(describe(outcome.locations, true));
+  const Channel& channel = found->pool[0];
+  if (plan.aspect == Aspect::kMean && panel.channels == 1)
+    add_reading_aids(panel.series(0), channel, describe, outcome);
+  if (given == nullptr) return outcome;
+  const auto restore = [&](const Description& fit, View<Index> changes) {
+    return in_unit_of_data(fit, changes, *given, channel.setting.covariates,
+                           found->features.is_about_mean());
+  };
+  outcome.description =
+      std::make_shared<const Description>(restore(*outcome.description, outcome.locations));
+  if (outcome.outline)
+    outcome.outline->fit = restore(outcome.outline->fit, outcome.outline->changes);
   return outcome;
+}
+
+Smoothing smoothing_of(View<double> series, const MultiscalePlan& plan, const Job& job) {
+  if (plan.smoothing) return {*plan.smoothing, *plan.smoothing > 1};
+  const View<Index> kept = job.kept;
+  const bool has_gaps = !kept.empty() && kept[kept.size() - 1] - kept[0] >= kept.size();
+  return has_gaps ? Smoothing() : find_smoothing(series);
 }
 
 }  // namespace
 
 std::vector<SegmentOutcome> segment(const Panel& panel, const MultiscalePlan& plan,
                                     const Run& run) {
-  const Question question{plan.aspect, plan.influences, plan.method,
-                          plan.scores, plan.order,      plan.tuning};
-  SearchOptions options{noise_orders(plan.method, panel.length), plan.bandwidths, plan.tuning};
-  if (options.bandwidths.empty()) options.bandwidths = ScanGrid::default_bandwidths(panel.length);
   return for_each_series(run, [&](Index j, const Job& job) {
-    const Features features(panel, j, question, job);
-    SearchOptions own = options;
-    own.threads = job.threads;
-    own.channels = length_of(features.all());
-    return segment_features(features, plan, own, job);
+    const Smoothing smoothing = smoothing_of(panel.series(j), plan, job);
+    const Scaled scaled(panel, j, plan.influences, !smoothing.can_be_undone);
+    Panel own = scaled.panel();
+    Values unsmoothed;
+    for (Index c = 0; smoothing.can_be_undone && c < panel.channels; ++c) {
+      const Values values = undo_smoothing(scaled.panel().series(0, c), smoothing.width);
+      unsmoothed.insert(unsmoothed.end(), values.begin(), values.end());
+      own.data = unsmoothed.data();
+    }
+    const Panel given{panel.series(j).data(), 1, panel.channels, panel.length};
+    SegmentOutcome outcome =
+        segment_series(own, scaled.is_logarithmic() ? &given : nullptr, plan, job);
+    scaled.record(outcome);
+    (smoothing.can_be_undone ? outcome.smoothing : outcome.likely_smoothing) = smoothing.width;
+    return outcome;
   });
 }
 

@@ -5,6 +5,7 @@
 #include "null/interval.hpp"
 #include "procedure/mosum_test.hpp"
 #include "segment/filters.hpp"
+#include "segment/outline.hpp"
 #include "segment/rules.hpp"
 #include "segment/tuning.hpp"
 
@@ -27,8 +28,11 @@ struct MultiscalePlan {
   Filters filters;
   Influences influences;
   Aspect aspect = Aspect::kMean;
-  std::optional<Index> order;  // Of an autoregression that changes.
-  ScoreFunction scores;        // Only for steps.
+  std::optional<Index> order;          // Of an autoregression that changes.
+  ScoreFunction scores;                // Only for steps.
+  std::optional<Index> n_changes;      // Just so many, significant or not.
+  std::optional<Index> smoothing = 0;  // The width of a rolling mean, or 0. None looks for one.
+  bool finds_season_changes = false;   // Beside those in the mean.
   Tuning tuning;
 };
 
@@ -43,6 +47,14 @@ struct SegmentOutcome : TestOutcome {
   bool close_call = false;  // Between steps and lines.
   bool wanders = false;     // Whether the noise around lines is like a random walk.
   Index filtered_out = 0;
+  Indices season_changes;      // The locations at which only the season changes, beside the mean.
+  Index smoothing = 0;         // The width of a rolling mean that was undone,
+  Index likely_smoothing = 0;  // and of one that could not be.
+  // With the details, for the mean of a single series.
+  Indices spikes;
+  Index transient = 0;  // The values of a start that runs off from the rest.
+  Episodes episodes;
+  std::shared_ptr<Outline> outline;
 };
 
 std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const BandwidthPlan& plan,

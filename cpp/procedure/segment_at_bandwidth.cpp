@@ -1,5 +1,6 @@
 // Muhsal (2013), section 5.3.2.
 #include "model/outliers.hpp"
+#include "procedure/logarithms.hpp"
 #include "procedure/mosum_scan.hpp"
 #include "procedure/segmentation.hpp"
 
@@ -33,13 +34,13 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
                                                  const Run& run) {
   const MosumScan scan(plan.scan, panel.length);
   const Index bandwidth = scan.sums().bandwidth();
-  return for_each_series(run, [&](Index j, const Job& job) {
-    Standardised given = standardise(panel.series(j));
+  return for_each_scaled(panel, plan.scan.influences, run, [&](const Panel& one, const Job& job) {
+    Standardised given = standardise(one.series(0));
     const Setting setting(plan.scan.influences, given, job.kept);
     const Background background = setting.background();
     std::optional<Standardised> altered;
     if (plan.scan.scores.given()) {
-      altered = score_series(panel.series(j), background, plan.scan.scores);
+      altered = score_series(one.series(0), background, plan.scan.scores);
     } else if (!background.empty()) {
       altered = level_out(given, background);
     }
@@ -69,13 +70,19 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     record_season(setting, data, job.details, outcome);
     if (job.details) scan.record_scanned(data, background, outcome);
     outcome.trend = plan.scan.influences.trend;
-    if (plan.scan.scores.given()) given = remove_spikes(panel.series(j), background);
+    if (plan.scan.scores.given()) given = remove_spikes(one.series(0), background);
     const auto describe = [&](const Indices& changes, bool details) {
       const Structure structure{outcome.trend, changes};
       return FinalFit(given, setting, structure, noise_orders(plan.scan.method, panel.length))
           .describe(structure, details);
     };
-    conclude(describe, panel.length, plan.filters, job.details, outcome);
+    apply_filters(
+        [&, is_log = plan.scan.influences.transform == Transform::kLog](const Indices& changes) {
+          return is_log ? undo_logarithms(describe(changes, false)) : describe(changes, false);
+        },
+        panel.length, plan.filters, outcome);
+    if (job.details)
+      outcome.description = std::make_shared<const Description>(describe(outcome.locations, true));
     outcome.record(found, job.details);
     return outcome;
   });

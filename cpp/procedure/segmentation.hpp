@@ -21,9 +21,9 @@ inline void record_intervals(ChangeIntervals intervals, SegmentOutcome& outcome)
   outcome.simultaneous_intervals = std::move(intervals.simultaneous);
 }
 
-// Drops the changes that the filters do not let pass, and describes the others. Those keep the
-// p-values and the intervals that they had among all.
-void conclude(const std::function<Description(const Indices& changes, bool details)>& describe,
-              Index n, const Filters& filters, bool details, SegmentOutcome& outcome);
+// Drops the changes that the filters do not let pass. The others keep the p-values and the
+// intervals that they had among all.
+void apply_filters(const std::function<Description(const Indices& changes)>& describe, Index n,
+                   const Filters& filters, SegmentOutcome& outcome);
 
 }  // namespace breakstat

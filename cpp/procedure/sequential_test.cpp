@@ -51,7 +51,7 @@ SequentialOutcome replay(View<double> series, const SequentialPlan& plan, Job jo
   const Index n = plan.history;
   const View<double> history = series.first(n);
   Setting setting(plan.influences, standardise(history),
-                        job.kept.empty() ? job.kept : job.kept.first(n));
+                  job.kept.empty() ? job.kept : job.kept.first(n));
   setting.season = setting.season.as_waves(n);
   const Background background = setting.background();
   const Standardised data = tame_history(history, background);

@@ -49,9 +49,7 @@ void ChannelFit::fit(const Indices& changes) {
   fit_background(changes);
   changes_ = changes;
   resize_interruptibly(residuals_, problem_.n());
-  for_each_segment(changes, problem_.n(), [&](Index from, Index to) {
-    problem_.score->remove_fit(series(), from, to, Span<double>(residuals_).slice(from, to));
-  });
+  problem_.score->remove_fit(series(), changes, residuals_);
   // What is left of an exact fit is rounding error, which must not pass for noise.
   NoiseOptions options = problem_.noise;
   if (const double rounding = larger(square(problem_.data->tolerance), kExactFit);
@@ -62,11 +60,11 @@ void ChannelFit::fit(const Indices& changes) {
   noise_ = NoiseFit(residuals_, options, static_cast<double>(changes.size() + 1));
 }
 
-double ChannelFit::gain(const Contrast& change) const {
-  const auto [from, at, to] = change;
+double ChannelFit::gain(Index j) const {
+  const auto [from, at, to] = contrast_among(changes_, j, problem_.n());
   shift_.assign(to - from + noise_.model().order(), 0.0);
   const Span<double> shift = Span<double>(shift_).first(to - from);
-  problem_.score->remove_fit(series(), from, to, shift);
+  problem_.score->remove_fit_without(series(), changes_, j, shift);
   for (Index t = from; t < to; ++t) shift[t - from] -= residuals_[t];
   const double inflation = problem_.background->inflation(products_, from, shift);
   return larger(noise_.rise(from, shift_), 0.0) / inflation;

@@ -51,8 +51,8 @@ class ChannelFit final : public Model {
   void fit_background(const Indices& changes);
   void fit(const Indices& changes);
 
-  // Twice the log-likelihood that one of its changes is worth, while the noise stays as it is.
-  double gain(const Contrast& change) const;
+  // Twice the log-likelihood that its change j is worth, while the noise stays as it is.
+  double gain(Index j) const;
 
   // The factor by which the fit makes the noise look tamer than it is. Each fitted parameter takes
   // some of its variance, and each slow one, like these further levels, some of its persistence.

@@ -1,8 +1,25 @@
 #include "segment/filters.hpp"
 
 #include <algorithm>
+#include <iterator>
+
+#include "runtime/watchdog.hpp"
 
 namespace breakstat {
+
+Indices Filters::apply(Indices changes, Index n,
+                       const std::function<Description(const Indices&)>& describe) const {
+  while (any() && !changes.empty()) {
+    poll_interrupt();
+    const Indices dropped = next_to_drop(changes, n, describe(changes));
+    if (dropped.empty()) break;
+    Indices kept;
+    std::set_difference(changes.begin(), changes.end(), dropped.begin(), dropped.end(),
+                        std::back_inserter(kept));
+    changes = std::move(kept);
+  }
+  return changes;
+}
 
 Indices Filters::next_to_drop(View<Index> changes, Index n, const Description& fit) const {
   const Index count = changes.size();
@@ -28,7 +45,7 @@ Indices Filters::next_to_drop(View<Index> changes, Index n, const Description& f
   Indices dropped;
   for (const Index j : failing) {
     if (is_near_a_drop[j + 1]) continue;
-    dropped.push_back(j);
+    dropped.push_back(changes[j]);
     is_near_a_drop[j] = is_near_a_drop[j + 2] = true;
   }
   std::sort(dropped.begin(), dropped.end());

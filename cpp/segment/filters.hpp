@@ -1,6 +1,7 @@
 // Which of the significant changes matter to the user.
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "segment/description.hpp"
@@ -15,8 +16,12 @@ struct Filters {
 
   bool any() const { return min_length > 0 || min_jump > 0 || min_share > 0 || max_changes; }
 
-  // The numbers of the changes to drop before the rest is fitted again, increasing. They have the
-  // smallest shares among those that fail.
+  // The changes that pass, once the others are dropped and these are described again.
+  Indices apply(Indices changes, Index n,
+                const std::function<Description(const Indices&)>& describe) const;
+
+  // The changes to drop before the rest is fitted again, increasing. They have the smallest shares
+  // among those that fail.
   Indices next_to_drop(View<Index> changes, Index n, const Description& fit) const;
 };
 

@@ -31,7 +31,7 @@ double FinalFit::shared_line(Index row) const {
 
 Regressors FinalFit::own_columns(const Structure& structure) const {
   Regressors own = structure.in_coefficients ? covariates_.regressors() : Regressors();
-  if (structure.trend == Trend::kPiecewise) own.push_back(covariates_.times());
+  if (has_own_slopes(structure.trend)) own.push_back(covariates_.times());
   return own;
 }
 
@@ -66,7 +66,7 @@ void FinalFit::fit_shared(const Structure& structure) {
 }
 
 Index FinalFit::start_of(const Structure& structure, Index segment) const {
-  return segment == 0 ? 0 : covariates_.row(structure.changes[segment - 1] - 1) + 1;
+  return covariates_.first_row(segment == 0 ? 0 : structure.changes[segment - 1]);
 }
 
 Description FinalFit::describe_steps(const Structure& structure) const {
@@ -88,12 +88,13 @@ Description FinalFit::describe_steps(const Structure& structure) const {
 Description FinalFit::describe_lines(const Structure& structure) const {
   const Regressors times{covariates_.times()};
   const Index count = length_of(structure.changes);
-  std::optional<double> penalty;
+  TurnRule rule{structure.trend == Trend::kBends ? Turn::kBend : Turn::kJump};
   if (structure.trend == Trend::kPiecewise && count > 0) {
-    penalty = 2 * Tuning().bend_penalty *
-              larger(fit_noise(structure).long_run_variance(), square(data_.tolerance));
+    rule = {{},
+            2 * Tuning().bend_penalty *
+                larger(fit_noise(structure).long_run_variance(), square(data_.tolerance))};
   }
-  auto [lines, turns, gains] = fit_lines(times, rest(), sizes_, structure.changes, penalty);
+  auto [lines, turns, gains] = fit_lines(times, rest(), sizes_, structure.changes, rule);
 
   Description found;
   found.shares = std::move(gains);
@@ -199,8 +200,8 @@ void FinalFit::add_details(const Structure& structure, Description& description)
   reserve_long(fitted, covariates_.input_rows());
   Index j = 0;
   for_each_segment(structure.changes, rest().size(), [&](Index from, Index to) {
-    const Index start = start_of(structure, j);
-    const Index end = to == rest().size() ? covariates_.input_rows() : start_of(structure, j + 1);
+    const Index start = covariates_.first_row(from);
+    const Index end = covariates_.first_row(to);
     const auto add = [&](const auto& term) {
       for (Index t = start; t < end; ++t) fitted[t] += term(t);
     };

@@ -76,8 +76,8 @@ double Fit::pooled_score(View<double> sizes, const Contrast& contrast) const {
 
 void Fit::weigh_changes() {
   const Index count = length_of(changes_);
-  gains_ = tabulate(count * size(),
-                    [&](Index i) { return channels_[i % size()].gain(contrast(i / size())); });
+  gains_ =
+      tabulate(count * size(), [&](Index i) { return channels_[i % size()].gain(i / size()); });
   scores_ = tabulate(count, [&](Index j) { return pooled_score(sizes(j), contrast(j)); });
 }
 
@@ -210,6 +210,8 @@ void Fit::relocate() {
       changes_[j] = best_place(profile(terms(j), from, to), from);
     placed_.push_back(contrast(j));
   }
+  if (size() == 1)
+    channels_[0].problem().score->settle(channels_[0].series(), changes_, shortest());
   refit();
 }
 

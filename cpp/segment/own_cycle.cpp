@@ -10,7 +10,9 @@
 namespace breakstat {
 namespace {
 
-constexpr Index kFewestTurns = 8;  // With fewer, a few steps can look like a cycle.
+// With fewer turns, a few steps can look like a cycle. One whose length varies, like that of the
+// sunspots, has several peaks, and is left to the autoregression.
+constexpr CycleRule kStrictCycle{8, 0, 3};
 
 // The series without its mean rise, and with its few large moves pulled in.
 Values without_leaps(View<double> x) {
@@ -72,8 +74,7 @@ double find_own_cycle(const Covariates& covariates, const Season& known, View<do
   const Background background(covariates.columns(known, true, false));
   const Values left = background.adjust(x, {}).values;
   if (autocovariance(left, 0) < kExactFit) return 0;
-  const double rough =
-      find_cycle(without_leaps(left), covariates.uneven_times(), kFewestTurns, 0);
+  const double rough = find_cycle(without_leaps(left), covariates.uneven_times(), kStrictCycle);
   if (rough == 0) return 0;
 
   // A season whose shape changes leaves a trace next to its own harmonics.
@@ -85,7 +86,7 @@ double find_own_cycle(const Covariates& covariates, const Season& known, View<do
     const double number = std::round(period / rough);
     if (number > 0 && slip(number / period, 1 / rough) < kNear) return 0;
   }
-  constexpr double kTooShortForSteps = 10;
+  constexpr double kTooShortForSteps = 8;
   if (rough >= kTooShortForSteps && !Fold(left, times, rough).is_smooth()) return 0;
 
   // The usual periods get the benefit of a shape that evolves.
@@ -95,7 +96,8 @@ double find_own_cycle(const Covariates& covariates, const Season& known, View<do
   const auto [frequency, variance] = refine(1 / rough, covariates, known, x);
   const double whole = std::round(1 / frequency);
   constexpr double kErrors = 3;
-  return larger(abs(1 / whole - frequency) <= kErrors * sqrt(variance) ? whole : 1 / frequency, 2.0);
+  return larger(abs(1 / whole - frequency) <= kErrors * sqrt(variance) ? whole : 1 / frequency,
+                2.0);
 }
 
 }  // namespace breakstat

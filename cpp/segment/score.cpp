@@ -15,7 +15,15 @@ class RegressionScore : public ChangeScore {
   Index parameters() const final { return 1 + length_of(columns_); }
   const Regressors& columns() const final { return columns_; }
 
-  void remove_fit(View<double> y, Index from, Index to, Span<double> residuals) const final {
+  void remove_fit(View<double> y, View<Index> changes, Span<double> residuals) const override {
+    for_each_segment(changes, y.size(), [&](Index from, Index to) {
+      Stretch<kColumns>::remove(columns_, y, from, to, sizes_, residuals.slice(from, to));
+    });
+  }
+
+  void remove_fit_without(View<double> y, View<Index> changes, Index j,
+                          Span<double> residuals) const override {
+    const auto [from, at, to] = contrast_among(changes, j, y.size());
     Stretch<kColumns>::remove(columns_, y, from, to, sizes_, residuals);
   }
 
@@ -112,9 +120,10 @@ struct GrowingLine {
   }
 };
 
-class LineScore final : public RegressionScore<LineScore, 1> {
+class LineScore : public RegressionScore<LineScore, 1> {
  public:
-  LineScore(Values times, Sizes sizes, double penalty)
+  // Without a penalty, a change is a bend.
+  LineScore(Values times, Sizes sizes, std::optional<double> penalty)
       : RegressionScore({std::move(times)}, std::move(sizes)), penalty_(penalty) {}
 
   // Most changes only bend or only jump.
@@ -145,13 +154,52 @@ class LineScore final : public RegressionScore<LineScore, 1> {
         const T bend = knot.gain_of_bend() * move.damping;
         const T jump = move.gain(knot.parallel.moment(), knot.parallel.information);
         const T both = bend + move.gain(knot.free.moment(), knot.free.information);
-        gains[i] = larger(larger(bend, jump) * precision, both * precision - penalty_);
+        gains[i] = penalty_ ? larger(larger(bend, jump) * precision, both * precision - *penalty_)
+                            : bend * precision;
       }
     });
   }
 
+ protected:
+  const Sizes& sizes() const { return sizes_; }
+
  private:
-  double penalty_;
+  std::optional<double> penalty_;
+};
+
+class BendScore final : public LineScore {
+ public:
+  BendScore(Values times, Sizes sizes) : LineScore(std::move(times), std::move(sizes), {}) {}
+
+  void remove_fit(View<double> y, View<Index> changes, Span<double> residuals) const override {
+    const std::vector<Line> lines = fit_lines(columns(), y, sizes(), changes, {Turn::kBend}).lines;
+    const Line* line = lines.data();
+    for_each_segment(changes, y.size(), [&](Index from, Index to) {
+      (line++)->subtract(columns(), y, from, to, sizes(), residuals.slice(from, to));
+    });
+  }
+
+  // Lines that are further off than the next on each side hardly move.
+  void remove_fit_without(View<double> y, View<Index> changes, Index j,
+                          Span<double> residuals) const override {
+    const auto [from, at, to] = contrast_among(changes, j, y.size());
+    Indices neighbours;
+    for (const Index k : {from, to}) {
+      if (0 < k && k < y.size()) neighbours.push_back(k);
+    }
+    const Index end = j + 2 < changes.size() ? changes[j + 2] : y.size();
+    fit_lines(columns(), y.first(end), sizes(), neighbours, {Turn::kBend},
+              j > 1 ? changes[j - 2] : 0)
+        .lines[j > 0 ? 1 : 0]
+        .subtract(columns(), y, from, to, sizes(), residuals);
+  }
+
+  void settle(View<double> y, Indices& changes, Index shortest) const override {
+    constexpr int kMostSweeps = 10;
+    for (int sweep = 0; sweep < kMostSweeps; ++sweep) {
+      if (!move_bends(columns(), y, sizes(), changes, shortest)) return;
+    }
+  }
 };
 
 class CoefficientScore final : public RegressionScore<CoefficientScore, Eigen::Dynamic> {
@@ -192,6 +240,10 @@ ScorePtr score_steps(Sizes sizes) { return std::make_shared<StepScore>(std::move
 
 ScorePtr score_lines(Values times, Sizes sizes, double penalty) {
   return std::make_shared<LineScore>(std::move(times), std::move(sizes), penalty);
+}
+
+ScorePtr score_bends(Values times, Sizes sizes) {
+  return std::make_shared<BendScore>(std::move(times), std::move(sizes));
 }
 
 ScorePtr score_coefficients(Regressors regressors, Sizes sizes) {

@@ -25,8 +25,13 @@ class ChangeScore {
   virtual double slow_parameters() const { return static_cast<double>(parameters()); }
   Index shortest() const;
 
-  // Writes the residuals of one least-squares fit to y[from ... to).
-  virtual void remove_fit(View<double> y, Index from, Index to, Span<double> residuals) const = 0;
+  // Writes the residuals of least squares with these changes.
+  virtual void remove_fit(View<double> y, View<Index> changes, Span<double> residuals) const = 0;
+  // The same without change j, between its neighbours.
+  virtual void remove_fit_without(View<double> y, View<Index> changes, Index j,
+                                  Span<double> residuals) const = 0;
+  // Where the fits of the segments hang together, it improves on places that were found apart.
+  virtual void settle(View<double> /*y*/, Indices& /*changes*/, Index /*shortest*/) const {}
 
   // For a stretch that starts at row `from`: gains[i] becomes twice the rise of the log-likelihood
   // with a change after i of its values, for 0 < i < its length. Where i is no multiple of
@@ -46,6 +51,9 @@ ScorePtr score_steps(Sizes sizes);
 
 // A bend, a jump, or both if that gains `penalty` more than either.
 ScorePtr score_lines(Values times, Sizes sizes, double penalty);
+
+// Lines that meet.
+ScorePtr score_bends(Values times, Sizes sizes);
 
 ScorePtr score_coefficients(Regressors regressors, Sizes sizes);
 

@@ -1,5 +1,7 @@
 #include "segment/search.hpp"
 
+#include "noise/wandering_level.hpp"
+
 namespace breakstat {
 namespace {
 
@@ -84,7 +86,7 @@ double net_gain(const Fit& fit, const Search& found, const Tuning& tuning) {
   const auto extra = static_cast<double>(score.parameters() - 1);
   const double freedom =
       larger(n - static_cast<double>(background.size()) - extra * (1 + count / 2), 0.0);
-  const double rise = larger(found.path[0].deviance - fit[0].noise().deviance(), 0.0);
+  const double rise = larger(found.rival - fit[0].noise().deviance(), 0.0);
   // Those few values say little about the persistence. So a lone change is judged in its own noise,
   // as by Wald's test, as far as the share falls short.
   const double wald =
@@ -128,6 +130,8 @@ Search search(Problem problem, const Tuning& tuning, View<Index> bandwidths) {
   found.persistence = std::clamp(fit[0].noise().model().persistence(), 0.0, 1.0);
   found.path.push_back({0, fit[0].noise().deviance()});
   if (fit.n() < 2 * fit.shortest()) return found;
+  const NoiseFit wandering(smoothing_errors(fit[0].residuals()), fit[0].problem().noise, 1);
+  found.rival = smaller(found.path[0].deviance, wandering.deviance() + tuning.walk_penalty);
 
   const Indices usual = ScanGrid::default_bandwidths(fit.n());
   std::vector<Candidate> candidates =

@@ -18,6 +18,7 @@ struct Search {
   Indices changes{};
   double evidence = kLowestScore;
   double persistence = 0;         // Of the noise without any change.
+  double rival = 0;               // The deviance that a fit with changes has to beat.
   std::vector<PathPoint> path{};  // The first has no change.
 
   // Those that noise next to never shows, in one of this many channels. A test fits its noise

@@ -60,7 +60,7 @@ Values harmonic_gains(const Covariates& covariates, const Season& season, const 
     columns.push_back(std::move(column));
   const Background background(columns);
   const Standardised cleaned = remove_spikes(x, background);
-  const Steps steps(cleaned.values, clear_steps(cleaned, background, order_range(n)),                    background);
+  const Steps steps(cleaned.values, clear_steps(cleaned, background, order_range(n)), background);
   const Autoregression noise(steps.residuals(), order_range(n));
   const auto freedom = static_cast<double>(n - length_of(columns) - 1 -
                                            2 * (steps.changes().size() + noise.order()));
@@ -145,7 +145,7 @@ Season fit_patterns(View<double> periods, bool are_certain, const Covariates& co
                     View<double> x, std::vector<Trial>& trials) {
   const Index n = x.size();
   const auto is_dense = [n](double period) {
-    return period == std::round(period) && period * static_cast<double>(n) > kMostSeasonCells;
+    return period == std::round(period) && !are_few_columns(period - 1, n);
   };
   const bool folds = std::any_of(periods.begin(), periods.end(), [&](double period) {
     return period > kLongestComplete || is_dense(period);

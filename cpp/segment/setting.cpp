@@ -12,8 +12,9 @@ Setting::Setting(const Influences& influences, const Standardised& data, View<In
       season(known != nullptr ? *known : choose_season(covariates, data)),
       sizes(counts) {}
 
-Regressors Setting::columns(bool with_line, bool with_regressors) const {
-  Regressors all = covariates.columns(season, with_regressors, with_line);
+Regressors Setting::columns(bool with_line, Aspect changing) const {
+  Regressors all = covariates.columns(changing == Aspect::kSeason ? Season() : season,
+                                      changing != Aspect::kCoefficients, with_line);
   for (const Values& factor : factors) all.push_back(standardise(factor).values);
   return all;
 }

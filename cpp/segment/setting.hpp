@@ -1,6 +1,7 @@
 // What is known of one series before its changes are looked for.
 #pragma once
 
+#include "model/aspect.hpp"
 #include "model/background.hpp"
 #include "model/covariates.hpp"
 #include "model/scores.hpp"
@@ -16,11 +17,13 @@ struct Setting {
 
   // The season, the regressors, and the trend if the user says that it is steady.
   Background background() const { return background(is_steady()); }
-  Background background(bool with_line) const { return Background(columns(with_line, true)); }
+  Background background(bool with_line) const {
+    return Background(columns(with_line, Aspect::kMean));
+  }
 
-  // The same for the series times the roots of its sizes.
-  Background weighted_background(bool with_line, bool with_regressors = true) const {
-    return Background(columns(with_line, with_regressors), true, sizes);
+  // The same for the series times the roots of its sizes, and without what is `changing`.
+  Background weighted_background(bool with_line, Aspect changing = Aspect::kMean) const {
+    return Background(columns(with_line, changing), true, sizes);
   }
 
   Covariates covariates;
@@ -29,7 +32,7 @@ struct Setting {
   View<Values> factors;  // Common ones of pooled channels, which act as further regressors.
 
  private:
-  Regressors columns(bool with_line, bool with_regressors) const;
+  Regressors columns(bool with_line, Aspect changing) const;
 };
 
 // The series without the background, which is fitted together with any clear changes.

@@ -1,6 +1,7 @@
 // The search of one series under its trend, which may first have to be chosen.
 #pragma once
 
+#include "model/aspect.hpp"
 #include "segment/search.hpp"
 #include "segment/setting.hpp"
 
@@ -11,7 +12,8 @@ struct SearchOptions {
   Indices bandwidths{};              // With none, the default ones.
   Tuning tuning{};
   Index threads = 1;
-  Index channels = 1;  // The series is one of so many.
+  std::optional<Index> changes{};  // Their number, where it is given.
+  Index channels = 1;              // The series is one of so many.
   // If it holds scores of a spread, a shape or a correlation: how many it takes to see one.
   Index fewest_scores = 0;
 };
@@ -20,9 +22,11 @@ struct TrendSearch {
   Search search;
   Trend trend;
   bool close_call = false;  // Whether steps and lines fit about equally well.
+  Indices spikes{};         // The values that were set aside.
 };
 
-TrendSearch search_series(View<double> series, const Setting& setting, Trend trend,
-                          bool in_coefficients, const SearchOptions& options);
+// What is `changing` is the mean, the coefficients of the regressors, or those of the season.
+TrendSearch search_series(View<double> series, const Setting& setting, Trend trend, Aspect changing,
+                          const SearchOptions& options);
 
 }  // namespace breakstat

@@ -21,6 +21,10 @@ struct Tuning {
   // The first change is tried at every place, and the resampled scan only on a grid.
   double grid_penalty = 2.2;
 
+  // A level that wanders can follow any steps, so it is their rival only if it fits this much
+  // better than the autoregression.
+  double walk_penalty = 12;
+
   // A change that fits by chance has taken as much persistence from the noise as this many levels.
   double hidden_levels = 4;
 

@@ -32,6 +32,11 @@ period
     data support. It looks only under the default method.
 regressors
     Known influences whose effects stay fixed: a column, or an array or a frame of them.
+transform
+    "log" analyses the logarithms of positive values, and reports levels and jumps in the unit of
+    the data. "auto" does that where the noise or the season grows in proportion to the level. It
+    looks only under the default method, at one series without regressors, scores, sample sizes or
+    a named variance. "none" analyses the values as they are.
 scores
     Not in `locate_change`. What stands in for each value, so that outliers count for little:
     "rank", "normal", "sign" or "huber"; a function of rank / (n + 1), whose scores tied values
@@ -77,6 +82,7 @@ from ._procedures.variance import long_run_variance
 from ._results.change import Change
 from ._results.change_test import ChangeTest
 from ._results.monitoring import MonitorState, SequentialTest
+from ._results.outline import Episode, Outliers, Outline
 from ._results.segmentation import Segmentation
 from ._results.segments import Segment, SegmentChange
 from ._runtime.config import show_config
@@ -97,6 +103,7 @@ __all__ = [
     "ChangeTest",
     "ChannelTable",
     "CheckpointError",
+    "Episode",
     "EpsilonRule",
     "EtaRule",
     "Frequency",
@@ -104,6 +111,8 @@ __all__ = [
     "MScores",
     "Monitor",
     "MonitorState",
+    "Outliers",
+    "Outline",
     "Permutation",
     "Segment",
     "SegmentChange",

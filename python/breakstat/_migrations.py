@@ -2,7 +2,8 @@
 
 Version 0 is that of release 0.1.0, which named private modules and held private objects. Version 1
 names only public classes, and holds plain data. Version 2 adds the segments and the season to a
-segmentation. Version 3 no longer lists the omitted values of a batch.
+segmentation. Version 3 no longer lists the omitted values of a batch. Version 4 adds the outline
+and the outliers to a segmentation.
 """
 
 import dataclasses
@@ -15,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-PICKLE_VERSION = 3
+PICKLE_VERSION = 4
 
 State = dict[str, Any]
 
@@ -251,6 +252,18 @@ def _from_version_1(kind: str, state: State) -> None:
         state["_groups"] = [(keywords | plain, members) for keywords, members in state["_groups"]]
 
 
+def _from_version_3(kind: str, state: State) -> None:
+    public = sys.modules["breakstat"]
+    if kind == "Segmentation":
+        parts = {name: state[name] for name in ("locations", "segments")}
+        state["outline"] = public.Outline(**parts, fitted=state["fitted"] - state["seasonal"])
+        nothing = np.zeros(0, np.int64)
+        state["outliers"] = public.Outliers(positions=nothing, labels=None, sizes=np.zeros(0))
+    elif kind == "BatchResult" and state["_title"] == "segment":
+        plain = {"transform": "none", "smoothing": None}
+        state["_groups"] = [(keywords | plain, members) for keywords, members in state["_groups"]]
+
+
 def migrate(kind: str, stored: State) -> State:
     """The fields of an object of this class, as the present version has them."""
     state = dict(stored)
@@ -266,4 +279,6 @@ def migrate(kind: str, stored: State) -> State:
         _from_version_1(kind, state)
     if version <= 2 and kind == "BatchResult":
         state["_table"] = {name: v for name, v in state["_table"].items() if name != "kept"}
+    if version <= 3:
+        _from_version_3(kind, state)
     return state

@@ -425,6 +425,19 @@ def first_candidates(fit):
     return seed_changes(fit, 0, weighting_at) or [(n // 2, 0, 1)]
 
 
+def smoothing_errors(x):
+    """Of the exponential smoothing whose errors an AR(1) predicts best."""
+
+    def errors(memory):
+        levels = [x[:memory].mean()]
+        for value in x[:-1]:
+            levels.append(levels[-1] + (value - levels[-1]) / memory)
+        return x - levels
+
+    memories = [2**j for j in range(1, 30) if 4 * 2**j <= len(x)]
+    return min(map(errors, memories), key=lambda e: e @ e - (e[1:] @ e[:-1]) ** 2 / (e @ e))
+
+
 def net_gain(fit, null_deviance, persistence):
     """Twice the log of the likelihood ratio, less what the changes would gain by chance."""
     problem, tuning = fit.problem, fit.problem.tuning
@@ -457,10 +470,12 @@ class Search:
         fit = Fit(self.with_least_lags, [], generalised=False)
         self.persistence = np.clip(fit.noise.persistence, 0, 1)
         self.path = [(0, fit.noise.deviance)]
+        wandering = Noise(smoothing_errors(fit.residuals), orders, problem.resolution, tuning)
+        rival = min(fit.noise.deviance, wandering.deviance + tuning.walk_penalty)
         self.evidence = best = -np.inf
         fit = fit.add(first_candidates(fit))
         while True:
-            number, gain = len(fit.changes), net_gain(fit, self.path[0][1], self.persistence)
+            number, gain = len(fit.changes), net_gain(fit, rival, self.persistence)
             penalty = scale_penalty(n, *fit.contrasts[np.argmax(fit.scores)])
             self.evidence = max(self.evidence, np.sign(gain) * np.sqrt(abs(gain)) - penalty)
             self.path.append((number, fit.noise.deviance))

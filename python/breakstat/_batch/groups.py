@@ -7,7 +7,6 @@ import numpy as np
 from .._input import Table
 from .._procedures.plan import Plan
 from .._procedures.registry import Keywords, Procedure
-from .._results.cautions import describe_fault
 from .._runtime.run import Run
 from .._types import Columns, IntArray
 
@@ -110,7 +109,7 @@ def run_groups(table: Table, groups: list[Group], run: Run) -> Columns:
         faults = found.pop("faulty_channel")
         for i in np.flatnonzero(faults >= 0):
             j = int(members[i])
-            table.errors[j] = describe_fault(plan.in_core, table.series(j), int(faults[i]))
+            table.errors[j] = plan.describe_fault(table.series(j), int(faults[i]))
         if kept is not None:
             _restore_positions(found, kept)
         place_rows(columns, found, members, len(table))

@@ -43,7 +43,7 @@ class BatchResult(Result):
         Of shape (m, channels), as `jump`, the means and `ratio` are for pooled channels.
     alarm_at
         For `sequential_test`. Without an alarm, it and `location` are -1.
-    trend, period
+    trend, period, transform
         What was fitted. Of several periods this has the shortest, and without any NaN.
     adjusted_pvalue
         The p-values adjusted for the false discovery rate (Benjamini and Hochberg 1995).

@@ -32,7 +32,7 @@ from .groups import place_rows, plan_groups, run_groups
 from .result import BatchResult
 
 _NOBODY = np.zeros(0, np.int64)
-_TRENDS = {trend.value: trend.name.lower() for trend in core.Trend}
+_CHOICES = {"trend": core.Trend, "transform": core.Transform}
 _DRIFT_BY_CHANCE = 0.02  # Up to this share of stationary series look as if they drifted.
 _HIGHEST_ORDER_BY_CHANCE = 0.05  # AIC chooses it for fewer clean series of 30 values or more.
 
@@ -190,8 +190,9 @@ def run_batch(
 
     drift, is_highest = columns.pop("drift"), columns.pop("order_is_highest", _NOBODY)
     columns.pop("first_draw", None)
-    if "trend" in columns:
-        columns["trend"] = [_TRENDS[code] for code in columns["trend"].tolist()]
+    for name in columns.keys() & _CHOICES:
+        words = {choice.value: choice.name.lower() for choice in _CHOICES[name]}
+        columns[name] = [words[code] for code in columns[name].tolist()]
     _mark_failures(columns, np.flatnonzero(reasons.astype(bool)))
     if "pvalue" in columns:
         columns["adjusted_pvalue"] = adjust_pvalues(columns["pvalue"])

@@ -97,6 +97,10 @@ class Series:
         is_plain_number = isinstance(label, np.number) and not isinstance(label, np.timedelta64)
         return label.item() if is_plain_number else label
 
+    def labels_of(self, start: int, end: int) -> tuple[Any, Any] | None:
+        """Those of the first and the last of the rows `start:end` of the input."""
+        return None if self.labels is None else (self.label(start), self.label(end - 1))
+
     def last_before(self, k: int) -> Any:
         return None if self.labels is None else self.label(self.location(k) - 1)
 

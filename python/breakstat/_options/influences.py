@@ -1,4 +1,4 @@
-"""The options `trend`, `period` and `regressors`: what acts on a series besides its changes."""
+"""What acts on a series besides its changes, and the scale on which it does."""
 
 import itertools
 import math
@@ -14,13 +14,16 @@ from .._runtime.backend import core
 from .._types import FloatArray
 
 Period: TypeAlias = Literal["auto"] | float | Iterable[float] | None
+Transform: TypeAlias = Literal["auto", "log", "none"]
 
 TRENDS = {
     "auto": core.Trend.AUTO,
     "none": core.Trend.NONE,
     "steady": core.Trend.STEADY,
     "piecewise": core.Trend.PIECEWISE,
+    "bends": core.Trend.BENDS,
 }
+OWN_SLOPES = ("piecewise", "bends")
 FIXED_TRENDS = ("none", "steady")
 _MAX_PERIODS = 5
 _MOST_HARMONICS = 12  # Of a period, before the data ask for more.
@@ -32,6 +35,16 @@ class Influences(NamedTuple):
     """Of the regressors."""
     given: bool
     """Whether the user named any."""
+
+
+def check_transform(transform: object, may_choose: bool) -> str:
+    name = _checks.one_of("transform", transform, ("auto", "log", "none"))
+    return "none" if name == "auto" and not may_choose else name
+
+
+def is_plain(series: Series, *options: object) -> bool:
+    """Whether this is one unweighted series, without options that refer to its unit."""
+    return len(series.shape) == 1 and series.sizes is None and all(v is None for v in options)
 
 
 def _check_periods(period: Any, span: float, n: int) -> list[float]:
@@ -70,16 +83,17 @@ def check_influences(
     may_choose: bool,
     trends: Collection[str] = FIXED_TRENDS,
     adopts_cycle: bool = False,
+    transform: str = "none",
 ) -> Influences:
     """`may_choose` tells whether period="auto" looks for anything, and `adopts_cycle` whether
     it goes beyond the periods that the labels suggest.
     """
     name = _checks.one_of("trend", trend, trends)
+    scale = core.Transform[transform.upper()]
     is_auto = isinstance(period, str) and period == "auto"
     if name == "none" and regressors is None and (period is None or (is_auto and not may_choose)):
-        return Influences(
-            core.Influences(times=[] if series.kept is None else series.times()), (), False
-        )
+        rows = np.zeros(0) if series.kept is None else series.times()
+        return Influences(core.Influences(transform=scale, times=rows), (), False)
 
     n, is_even = series.shape[0], series.kept is None and series.clock.times is None
     times = np.zeros(0) if is_even else series.times()
@@ -88,10 +102,11 @@ def check_influences(
     if name == "steady":
         _checks.length(n, 5, user="trend='steady'")
 
+    has_line = name in ("steady", *OWN_SLOPES)
     columns, names = np.zeros((0, 0)), ()
     if regressors is not None:
         known = {"the intercept": np.ones((len(series.values), 1))}
-        if name in ("steady", "piecewise"):
+        if has_line:
             known["the trend"] = series.times()[:, None]
         if periods:
             known["the season"] = _wave_columns(periods, series.times())
@@ -101,6 +116,7 @@ def check_influences(
     likely = sorted(p for p in series.clock.seasons if 2 <= p <= span / 2) if chooses else []
     in_core = core.Influences(
         trend=TRENDS[name],
+        transform=scale,
         times=times,
         periods=periods or likely,
         chooses_periods=chooses,
@@ -108,4 +124,4 @@ def check_influences(
         adopts_cycle=chooses and adopts_cycle,
         regressors=list(columns.T),
     )
-    return Influences(in_core, names, bool(periods or names or name in ("steady", "piecewise")))
+    return Influences(in_core, names, bool(periods or names or has_line))

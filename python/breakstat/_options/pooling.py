@@ -17,6 +17,7 @@ ASPECTS = {
     "mean-and-variance": 2,
     "distribution": 4,
     "autoregression": 6,
+    "season": 1,
 }
 
 

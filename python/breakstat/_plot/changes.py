@@ -14,6 +14,7 @@ class Fit(NamedTuple):
     locations: IntArray
     intervals: list[tuple[int, int]]
     draw: Drawer
+    outliers: IntArray
 
 
 def _shade(ax: Axes, axis: TimeAxis, interval: tuple[int, int]) -> None:
@@ -45,13 +46,19 @@ def plot_segmentation(
     path: FloatArray,
     threshold: tuple[float, str],
     title: str,
+    note: str,
 ) -> Axes:
+    """The `note` says why a path that crosses its threshold brings no change."""
     ax = canvas.get_axes(ax, (8.0, 4.8))
     lower, _ = canvas.add_panels(ax)
     axis = TimeAxis(ax, series.labels, len(series.values))
     fit.draw(ax, axis, series, fit.locations)
     canvas.draw_path(lower, axis, path, "evidence")
-    canvas.draw_threshold(lower, *threshold)
+    level, name = threshold
+    canvas.draw_threshold(lower, level, f"{name}; {note}" if note else name)
+    if fit.outliers.size:
+        spikes = axis.observations[fit.outliers], series.values[fit.outliers]
+        ax.scatter(*spikes, s=16, facecolors="none", edgecolors=canvas.CHANGE, linewidths=0.8)
     for location in fit.locations:
         canvas.draw_change(ax, axis, location)
     for interval in fit.intervals:

@@ -66,6 +66,23 @@ def draw_mean_fit(
         draw_lines(ax, axis, lines, breaks)
 
 
+def draw_outline(
+    ax: Axes,
+    axis: TimeAxis,
+    series: Series,
+    locations: ArrayLike,
+    turns: ArrayLike,
+    lines: FloatArray,
+    whole: FloatArray | None,
+) -> None:
+    """Dashed, as it is no finding. `whole` has the season."""
+    draw_series(ax, axis, series)
+    if whole is not None:
+        draw_fit(ax, axis, whole, turns)
+    curve = _broken_at(turns, axis.observations, lines)
+    ax.plot(*curve, color=FIT, linewidth=1.6, dashes=(4, 1), zorder=3)
+
+
 def draw_spreads(
     ax: Axes, axis: TimeAxis, series: Series, locations: ArrayLike, fitted: FloatArray
 ) -> None:

@@ -10,7 +10,7 @@ from .. import _checks
 from .._input import Series
 from .._input.sizes import Repeats
 from .._options.curves import check_weight
-from .._options.influences import Period, check_influences
+from .._options.influences import Period, Transform, check_influences, check_transform, is_plain
 from .._options.methods import (
     Frequency,
     Method,
@@ -58,6 +58,7 @@ def plan_cusum(
     trend: object,
     period: object,
     regressors: object,
+    transform: object,
     pool: object,
     method: object,
     aspect: core.Aspect = core.Aspect.MEAN,
@@ -74,7 +75,11 @@ def plan_cusum(
     is_known = _checks.is_number(long_run_variance)
     obstacles = {"scores": scores is not None, "A known long_run_variance": is_known}
     weighs = check_weighing(series, not_in_time(chosen) | obstacles)
-    influences = check_influences(series, trend, period, regressors, isinstance(chosen, Sieve))
+    may_choose = isinstance(chosen, Sieve)
+    scale = check_transform(
+        transform, may_choose and is_plain(series, regressors, scores, long_run_variance)
+    )
+    influences = check_influences(series, trend, period, regressors, may_choose, transform=scale)
     if isinstance(chosen, Frequency) and chosen.keep is not None:
         if chosen.keep < n and influences.given:
             raise ValueError(
@@ -102,7 +107,14 @@ def plan_cusum(
     title += f" of {series.shape[-1]} channels" * is_pooled
     presentation = Presentation(title, summary, "means" if is_mean else "spreads")
     build = partial(build_test, chosen, presentation, plan.limit, names=influences.names)
-    return Plan(plan, chosen, build, ("ratio",) * is_mean, weighs=weighs)
+    return Plan(
+        plan,
+        chosen,
+        build,
+        ("ratio",) * is_mean,
+        weighs=weighs,
+        transform=None if scale == "none" else scale,
+    )
 
 
 @planned_by(plan_cusum)
@@ -118,6 +130,7 @@ def cusum_test(
     trend: Literal["none", "steady"] = "none",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
+    transform: Transform = "none",
     pool: bool = False,
     sample_size: ArrayLike | None = None,
     repeats: Repeats = "raise",
@@ -150,6 +163,8 @@ def cusum_test(
         Test scores that resist outliers in place of the values; see `help(breakstat)`.
     trend, period, regressors
         A line, a season and known influences to allow for; see `help(breakstat)`.
+    transform
+        "log" analyses the logarithms, and "auto" where they suit the series; see `help(breakstat)`.
     pool
         Whether the columns of `x` are channels that change together; see `help(breakstat)`.
     sample_size, repeats
@@ -180,6 +195,7 @@ def cusum_test(
         trend,
         period,
         regressors,
+        transform,
         pool,
         method,
     )

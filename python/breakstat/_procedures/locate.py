@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._input import Series
 from .._input.sizes import Repeats
-from .._options.influences import Period, check_influences
+from .._options.influences import Period, Transform, check_influences, check_transform, is_plain
 from .._options.methods import (
     WITHOUT_FREQUENCY,
     Asymptotic,
@@ -36,6 +36,7 @@ def plan_locate(
     trend: object,
     period: object,
     regressors: object,
+    transform: object,
     pool: object,
     method: object,
     further_levels: tuple[float, ...] = (),
@@ -62,7 +63,11 @@ def plan_locate(
             f"long_run_variance={shown!r} does not apply to the basic bootstrap "
             "interval; leave it out, or use interval='profile' or method='asymptotic'."
         )
-    influences = check_influences(series, trend, period, regressors, isinstance(chosen, Sieve))
+    may_choose = isinstance(chosen, Sieve)
+    scale = check_transform(
+        transform, may_choose and is_plain(series, regressors, long_run_variance)
+    )
+    influences = check_influences(series, trend, period, regressors, may_choose, transform=scale)
     plan = core.LocatePlan(
         gamma=exponent,
         profile=profile,
@@ -73,7 +78,9 @@ def plan_locate(
     )
     unused = ("further_intervals",) * (not further_levels)
     build = partial(build_change, chosen, level, influences.names)
-    return Plan(plan, chosen, build, unused, weighs=weighs)
+    return Plan(
+        plan, chosen, build, unused, weighs=weighs, transform=None if scale == "none" else scale
+    )
 
 
 @planned_by(plan_locate)
@@ -87,6 +94,7 @@ def locate_change(
     trend: Literal["none", "steady"] = "none",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
+    transform: Transform = "none",
     pool: bool = False,
     sample_size: ArrayLike | None = None,
     repeats: Repeats = "raise",
@@ -115,6 +123,8 @@ def locate_change(
         A known value or the name of an estimator, for the profile and the asymptotic intervals.
     trend, period, regressors
         A line, a season and known influences to allow for; see `help(breakstat)`.
+    transform
+        "log" analyses the logarithms, and "auto" where they suit the series; see `help(breakstat)`.
     pool
         Whether the columns of `x` are channels that change together; see `help(breakstat)`.
     sample_size, repeats
@@ -143,6 +153,7 @@ def locate_change(
         trend,
         period,
         regressors,
+        transform,
         pool,
         method,
     )

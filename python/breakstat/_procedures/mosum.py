@@ -13,7 +13,14 @@ from .._input import Series, read_numbers
 from .._input.containers import count_chunks
 from .._input.sizes import Repeats
 from .._options.curves import evaluate
-from .._options.influences import Influences, Period, check_influences
+from .._options.influences import (
+    Influences,
+    Period,
+    Transform,
+    check_influences,
+    check_transform,
+    is_plain,
+)
 from .._options.methods import (
     WITHOUT_FREQUENCY,
     Asymptotic,
@@ -148,12 +155,17 @@ def plan_mosum(
     trend: object,
     period: object,
     regressors: object,
+    transform: object,
     method: object,
 ) -> Plan[core.TestOutcome, ChangeTest]:
     n = series.shape[0]
     _checks.length(n, 5)
     width, chosen = check_bandwidth(bandwidth, n), resolve_method(method, n, WITHOUT_FREQUENCY)
-    influences = check_influences(series, trend, period, regressors, isinstance(chosen, Sieve))
+    may_choose = isinstance(chosen, Sieve)
+    scale = check_transform(
+        transform, may_choose and is_plain(series, regressors, scores, variance)
+    )
+    influences = check_influences(series, trend, period, regressors, may_choose, transform=scale)
     plan = plan_scan(n, width, kernel, variance, scores, chosen, "global", influences)
     title = f"Moving-sum test for changes in the mean, bandwidth {width}"
     presentation = Presentation(title, picture="series")
@@ -163,7 +175,7 @@ def plan_mosum(
     )
     is_known = plan.variance.kind == core.VarianceKind.KNOWN
     weighs = check_weighing(series, {"scores": scores is not None, "A known variance": is_known})
-    return Plan(plan, chosen, build, weighs=weighs)
+    return Plan(plan, chosen, build, weighs=weighs, transform=None if scale == "none" else scale)
 
 
 def omit_from_variance(series: Series, variance: Any, **others: object) -> dict[str, Any]:
@@ -188,6 +200,7 @@ def mosum_test(
     trend: Literal["none", "steady"] = "none",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
+    transform: Transform = "none",
     sample_size: ArrayLike | None = None,
     repeats: Repeats = "raise",
     method: Method | str = "sieve",
@@ -216,6 +229,8 @@ def mosum_test(
         Test scores that resist outliers in place of the values; see `help(breakstat)`.
     trend, period, regressors
         A line, a season and known influences to allow for; see `help(breakstat)`.
+    transform
+        "log" analyses the logarithms, and "auto" where they suit the series; see `help(breakstat)`.
     sample_size, repeats
         For rates, and for several readings a date; see `help(breakstat)`.
     method
@@ -235,6 +250,6 @@ def mosum_test(
     )
     variance = omit_from_variance(series, variance).get("variance", variance)
     plan = plan_mosum(
-        series, bandwidth, kernel, variance, scores, trend, period, regressors, method
+        series, bandwidth, kernel, variance, scores, trend, period, regressors, transform, method
     )
     return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -47,6 +47,8 @@ class Plan(Generic[Found, R]):
     """A level that the resamples must be able to reach."""
     weighs: bool = True
     """Whether the core is to use the sample sizes of the series, if it has any."""
+    transform: str | None = None
+    """As it was asked for, where the result has to say what came of it."""
 
     def prepare(self, n_resamples: object, rng: Any, workers: object) -> Run:
         count = _checks.integer("n_resamples", n_resamples, 1, _checks.MAX_RESAMPLES)
@@ -73,7 +75,11 @@ class Plan(Generic[Found, R]):
             found[name] = found[name][:, 0]
         if isinstance(shares := found.get("channel_shares"), list) and data.ndim == 3:
             found["channel_shares"] = [row.reshape(-1, data.shape[1]) for row in shares]
-        return {name: column for name, column in found.items() if name not in self.unused}
+        unused = self.unused + ("transform",) * (self.transform is None)
+        return {name: column for name, column in found.items() if name not in unused}
+
+    def describe_fault(self, series: Series, channel: int) -> str:
+        return describe_fault(self.in_core, self.transform == "log", series, channel)
 
     def analyse(
         self,
@@ -88,7 +94,7 @@ class Plan(Generic[Found, R]):
         with Progress(progress) as bar:
             found = self.find(series, run._replace(progress=bar))
         if found.faulty_channel >= 0:
-            raise ValueError(describe_fault(self.in_core, series, found.faulty_channel))
+            raise ValueError(self.describe_fault(series, found.faulty_channel))
         if found.drift in DRIFT_ADVICE:
             warn(DRIFT_ADVICE[found.drift])
         if isinstance(found, core.AutoregressionOutcome) and found.order_is_highest:

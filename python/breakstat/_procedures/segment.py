@@ -11,7 +11,15 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._input import Series
 from .._input.sizes import Repeats
-from .._options.influences import TRENDS, Period, check_influences
+from .._options.influences import (
+    OWN_SLOPES,
+    TRENDS,
+    Period,
+    Transform,
+    check_influences,
+    check_transform,
+    is_plain,
+)
 from .._options.methods import WITHOUT_FREQUENCY, Method, Sieve, for_core, resolve_method
 from .._options.mosum import EpsilonRule, EtaRule, check_bandwidth, local_windows
 from .._options.pooling import (
@@ -31,12 +39,20 @@ from .plan import Plan
 from .registry import planned_by
 
 Aspect: TypeAlias = Literal[
-    "mean", "coefficients", "variance", "mean-and-variance", "distribution", "autoregression"
+    "mean",
+    "coefficients",
+    "variance",
+    "mean-and-variance",
+    "distribution",
+    "autoregression",
+    "season",
 ]
 TUNING = core.Tuning()
 """The constants of the search, which a benchmark varies."""
+_FILTERS = ("min_jump", "min_share", "max_changes")
 _MAX_BANDWIDTHS = 200
 _MAX_CHANGING_LAGS = 100
+_MAX_CHANGES = 1000
 
 
 def _check_order(order: object, aspect: str, n: int) -> int | None:
@@ -85,31 +101,64 @@ def _check_filters(
     )
 
 
+def _check_count(n_changes: object, n: int, slopes: int, min_length: object) -> int | None:
+    if n_changes is None:
+        return None
+    count = _checks.integer("n_changes", n_changes, 0, _MAX_CHANGES)
+    shortest = core.shortest_regression(slopes)
+    if min_length is not None:
+        shortest = _checks.integer("min_length", min_length, slopes + 1)
+    if (count + 1) * shortest > n:
+        raise ValueError(
+            f"n_changes={count} does not fit a series of {n} values, as each segment needs "
+            f"{shortest}; use at most {n // shortest - 1}."
+        )
+    return count
+
+
+def _check_smoothing(smoothing: object, n: int, may_choose: bool) -> int | None:
+    """The width of a rolling mean, 0 for none, or None to look for one."""
+    if isinstance(smoothing, str):
+        _checks.one_of("smoothing", smoothing, ["auto"], "None, or the width of a rolling mean")
+        return None if may_choose else 0
+    width = 0 if smoothing is None else _checks.integer("smoothing", smoothing, 2)
+    _checks.fits("smoothing", width, n // 4, n)
+    return width
+
+
 def _check_combination(aspect: str, trend: str, is_single: bool, given: dict[str, object]) -> None:
     """Refuses the pairs of options that make no sense. `given` has those that default to None."""
-    subject = f"changes_in={aspect!r}"
+    subject, lines = f"changes_in={aspect!r}", f"trend={trend!r}"
+    has = {name: value is not None for name, value in given.items()}
     if is_single:  # The thesis's procedure is one for steps in the mean of one series.
-        others = {"trend='piecewise'": trend == "piecewise", subject: aspect != "mean"}
+        others = {lines: trend in OWN_SLOPES, subject: aspect != "mean"}
+        others |= {name: has[name] for name in ("n_changes", "smoothing")}
         refuse_beside("a single bandwidth", others)
     for name in () if is_single else ("kernel", "variance", "rule"):
-        if given[name] is not None:
+        if has[name]:
             raise ValueError(
                 f"{name}={given[name]!r} applies only to a single bandwidth; give one, or leave it "
                 "out."
             )
-    if aspect == "coefficients" and given["regressors"] is None:
+    if aspect == "coefficients" and not has["regressors"]:
         raise ValueError(f"{subject} needs regressors; give some, or leave it out.")
+    if aspect == "season" and not has["period"]:
+        raise ValueError(f"{subject} needs a season; give its period, or period='auto'.")
+    if has["n_changes"]:
+        refuse_beside("n_changes", {name: has[name] for name in _FILTERS})
+    if has["smoothing"]:
+        refuse_beside("smoothing", {name: has[name] for name in ("regressors", "sample_size")})
     # Scores and ranks would bend a line, and a change in the noise has no jump.
-    has_scores, has_least_jump = given["scores"] is not None, given["min_jump"] is not None
     refuse_beside(
         subject,
         {
-            "scores": has_scores and aspect not in ("mean", "mean-and-variance"),
-            "min_jump": has_least_jump and aspect not in ("mean", "coefficients"),
-            "trend='piecewise'": trend == "piecewise" and aspect == "distribution",
+            "scores": has["scores"] and aspect not in ("mean", "mean-and-variance"),
+            "min_jump": has["min_jump"] and aspect not in ("mean", "coefficients", "season"),
+            lines: (trend in OWN_SLOPES and aspect == "distribution")
+            or (trend, aspect) == ("bends", "coefficients"),
         },
     )
-    refuse_beside("trend='piecewise'", {"scores": has_scores and trend == "piecewise"})
+    refuse_beside(lines, {"scores": has["scores"] and trend in OWN_SLOPES})
 
 
 def plan_segment(
@@ -118,6 +167,9 @@ def plan_segment(
     trend: object,
     period: object,
     regressors: object,
+    transform: object,
+    smoothing: object,
+    n_changes: object,
     scores: object,
     min_length: object,
     min_jump: object,
@@ -151,6 +203,9 @@ def plan_segment(
     trend = _checks.one_of("trend", trend, TRENDS)
     given = {"regressors": regressors, "scores": scores, "min_jump": min_jump, "rule": rule}
     given |= {"kernel": None if kernel == "uniform" else kernel, "variance": variance}
+    given |= {"period": period, "sample_size": series.sizes, "n_changes": n_changes}
+    given |= {"min_share": min_share, "max_changes": max_changes}
+    given |= {"smoothing": None if isinstance(smoothing, str) else smoothing}
     _check_combination(aspect, trend, widths is None, given)
     is_pooled = check_pool(series, pool, {"A single bandwidth": widths is None})
     weighs = check_weighing(series, {"A single bandwidth": widths is None})
@@ -160,14 +215,21 @@ def plan_segment(
 
     may_choose = isinstance(chosen, Sieve) and widths is not None
     # Where only the noise is searched, the trend of the mean is chosen under any method.
-    has_choice = aspect in ("variance", "autoregression") or (
+    has_choice = aspect in ("variance", "autoregression", "season") or (
         may_choose and aspect in ("mean", "mean-and-variance") and scores is None
     )
     trend = "none" if trend == "auto" and not has_choice else trend
-    influences = check_influences(series, trend, period, regressors, may_choose, TRENDS, True)
-    if slopes := len(influences.names) * (aspect == "coefficients") + (trend == "piecewise"):
-        user = "changes_in='coefficients'" if aspect == "coefficients" else "trend='piecewise'"
+    may_rescale = may_choose and is_plain(series, regressors, scores)
+    scale = check_transform(transform, may_rescale and aspect in ("mean", "season"))
+    window = _check_smoothing(smoothing, n, may_rescale and aspect == "mean")
+    influences = check_influences(
+        series, trend, period, regressors, may_choose, TRENDS, True, scale
+    )
+    if slopes := len(influences.names) * (aspect == "coefficients") + (trend in OWN_SLOPES):
+        user = "changes_in='coefficients'" if aspect == "coefficients" else f"trend={trend!r}"
         _checks.length(n, 3 * core.shortest_regression(slopes), user=user)
+    count = _check_count(n_changes, n, slopes, min_length)
+    is_default_search = may_choose and aspect == "mean" and count is None and scores is None
 
     local = None
     plan: core.BandwidthPlan | core.MultiscalePlan
@@ -189,14 +251,18 @@ def plan_segment(
             aspect=core.Aspect[aspect.upper().replace("-", "_")],
             order=lags,
             scores=check_scores(scores, n),
+            n_changes=count,
+            smoothing=window,
+            finds_season_changes=is_default_search and not is_pooled,
             tuning=TUNING,
         )
     unused = ("intervals", "simultaneous_intervals") * (not level)
     unused += ("channel_shares",) * (not is_pooled)
     build = partial(
-        build_segmentation, Request(chosen, size, level, influences.names, aspect, local)
+        build_segmentation,
+        Request(chosen, size, level, influences.names, aspect, local, count is not None),
     )
-    return Plan(plan, chosen, build, unused, size, weighs)
+    return Plan(plan, chosen, build, unused, size, weighs, scale)
 
 
 @planned_by(plan_segment, restate=omit_from_variance)
@@ -204,9 +270,12 @@ def segment(
     x: ArrayLike,
     *,
     changes_in: Aspect = "mean",
-    trend: Literal["auto", "none", "steady", "piecewise"] = "auto",
+    trend: Literal["auto", "none", "steady", "piecewise", "bends"] = "auto",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
+    transform: Transform = "auto",
+    smoothing: Literal["auto"] | int | None = "auto",
+    n_changes: int | None = None,
     scores: Scores | None = None,
     min_length: int | None = None,
     min_jump: float | None = None,
@@ -237,15 +306,27 @@ def segment(
         The series.
     changes_in
         "mean"; "coefficients" for those of `regressors` together with the intercept; "variance" or
-        "autoregression" for the noise, whatever the mean does; "mean-and-variance"; or
-        "distribution" for any change in the level, the spread or the shape.
+        "autoregression" for the noise, whatever the mean does; "mean-and-variance";
+        "distribution" for any change in the level, the spread or the shape; or "season" for the
+        shape of the cycle. Under the default method, "mean" reports large changes of a season too.
     trend
-        "none" looks for steps, "steady" for steps on one slope, and "piecewise" for bends and jumps
-        of a line. "auto" keeps to steps unless lines explain the series clearly better. It looks
-        only under the default method, without `scores` or a single `bandwidth`, and not for
-        "coefficients" or "distribution". Each pooled channel gets its own choice.
+        "none" looks for steps, "steady" for steps on one slope, "piecewise" for bends and jumps
+        of a line, and "bends" for lines that meet. "auto" keeps to steps unless lines explain the
+        series clearly better. It looks only under the default method, without `scores` or a single
+        `bandwidth`, and not for "coefficients" or "distribution". Each pooled channel gets its own
+        choice.
     period, regressors
-        A season and known influences to allow for; see `help(breakstat)`.
+        A season and known influences to allow for; see `help(breakstat)`. Here "auto" also adopts a
+        clear, smooth cycle of any length that repeats at least eight times.
+    transform
+        "log" analyses the logarithms, and "auto" where they suit the series; see `help(breakstat)`.
+    smoothing
+        The width of the rolling mean that `x` is, or None. The mean is undone before the search,
+        and a change is placed as if the windows were centred. "auto" looks for widths of 3 to 400,
+        where `transform` would look.
+    n_changes
+        The least-squares fit with just this many changes, significant or not. Each still has its
+        p-value, and `min_length` is the least length of a segment.
     scores
         Search scores that resist outliers in place of the values; see `help(breakstat)`. The levels
         and jumps are then those of the values without their isolated outliers.
@@ -303,6 +384,9 @@ def segment(
         trend,
         period,
         regressors,
+        transform,
+        smoothing,
+        n_changes,
         scores,
         min_length,
         min_jump,

@@ -40,6 +40,7 @@ def plan_spread(
         trend=trend,
         period=period,
         regressors=regressors,
+        transform="none",
         pool=pool,
         method=resolve_method(method, series.shape[0], WITHOUT_FREQUENCY),
         aspect=core.Aspect.VARIANCE,

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from .._input import Series
 from .._runtime.backend import core
 from .._types import FloatArray
@@ -46,15 +48,38 @@ def compare_coefficients(before: dict[Any, float], after: dict[Any, float]) -> l
     ]
 
 
-def describe_slope(slope: float, series: Series) -> str:
-    return f"a steady {'fall' if slope < 0 else 'rise'} of {abs(slope):.3g} {series.clock.rate}"
+def transform_of(found: core.Outcome) -> str:
+    return "log" if found.logarithmic else "none"
+
+
+def percent_of(before: Any, after: Any) -> Any:
+    """A change in percent of the level before it, or NaN unless that is positive."""
+    with np.errstate(all="ignore"):
+        return 100 * np.where(np.greater(before, 0), np.divide(after, before) - 1, np.nan)[()]
+
+
+def show_rises(fit: core.Description, sign: str = "") -> list[str]:
+    """Each segment's rise in a step, which for logarithms is in percent."""
+    rises, unit = (100 * fit.growths, "%") if fit.growths.size else (fit.slopes, "")
+    return [f"{rise if sign else abs(rise):{sign}.3g}{unit}" for rise in rises.tolist()]
+
+
+def describe_slope(slope: float, series: Series, size: str = "") -> str:
+    """`size` shows it in another way."""
+    way = "fall" if slope < 0 else "rise"
+    return f"a steady {way} of {size or format(abs(slope), '.3g')} {series.clock.rate}"
+
+
+def scale_rows(transform: str) -> list[tuple[str, str]]:
+    text = "logarithms (transform='log'), so changes are in proportion to the level"
+    return [("Scale", text)] * (transform == "log")
 
 
 def describe_nuisance(found: core.Outcome) -> str:
     """For pooled channels, and for the mean where it is the noise that is looked at."""
     count = found.changes_in_mean
     changes = f"{count if count > 1 else 'a'} change{'s' * (count > 1)} in the mean"
-    trend = {core.Trend.STEADY: "a steady trend", core.Trend.PIECEWISE: "a trend"}.get(found.trend)
+    trend = {core.Trend.NONE: "", core.Trend.STEADY: "a steady trend"}.get(found.trend, "a trend")
     return ", ".join(filter(None, [trend, changes * bool(count)]))
 
 
@@ -84,15 +109,16 @@ def background_fields(
     """For the results with one change. Without a background they keep their defaults."""
     fit, is_pooled = found.description, len(series.shape) == 2
     if fit is None and not is_pooled:
-        return {}
+        return {"transform": transform_of(found)}
     slope = coefficients = None
     if fit is not None and not is_pooled:
         slope = (fit.slopes.item(0) or None) if found.trend != core.Trend.PIECEWISE else None
         coefficients = name_coefficients(names, fit.coefficients) or None
-    trend = describe_slope(slope, series) if slope else ""
+    trend = describe_slope(slope, series, show_rises(fit)[0]) if fit and slope else ""
     trend = describe_nuisance(found) if is_pooled or is_nuisance else trend
     return {
         "period": period_of(found),
+        "transform": transform_of(found),
         "slope": slope,
         "coefficients": coefficients,
         "_fitted": None if fit is None else shaped_as(fit.fitted, series),

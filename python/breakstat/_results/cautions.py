@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sized
 
+import numpy as np
+
 from .._input import Series
 from .._runtime.backend import core
 
@@ -24,6 +26,7 @@ _MISFITS = {
     core.Misfit.PERSISTENT: "the memory of the noise is too long",
     core.Misfit.UNEVEN: "the spread of the noise changes",
 }
+_LEAST_OF_YEAR = 0.25  # Over a shorter time a yearly season is only a gentle slope.
 _SHORT_SERIES = 20  # Too short for the dependence to be estimated.
 _MANY_CHANNELS, _SHORT_FOR_MANY = 10, 100  # Where the errors of the channels' fits add up.
 
@@ -72,16 +75,52 @@ def cautions(
     return tuple(notes)
 
 
-def describe_fault(plan: object, series: Series, channel: int) -> str:
+def segment_cautions(found: core.SegmentOutcome, series: Series, aspect: str) -> tuple[str, ...]:
+    notes = []
+    if width := found.likely_smoothing:
+        notes.append(
+            f"the series looks like a rolling mean of {width} values, which hides steps and could "
+            "not be undone; analyse the values before smoothing"
+        )
+    if found.transient and not found.locations.size:
+        notes.append(
+            f"the series starts with a transient of at least {found.transient} values, which is no "
+            "noise but which the test cannot tell from one large shock; cut it off"
+        )
+    year = next((p for p, name in series.clock.seasons.items() if name == "yearly" and p >= 4), 0)
+    moves = len(found.locations) > len(found.season_changes) or found.trend != core.Trend.NONE
+    moves = moves or bool(found.outline and found.outline.wanders)
+    span = np.ptp(series.times()) + 1 if year else 0
+    if aspect == "mean" and moves and _LEAST_OF_YEAR * year <= span < 2 * year:
+        notes.append(
+            "the series spans less than two years, so a yearly season and a change cannot be told "
+            "apart"
+        )
+    return tuple(notes)
+
+
+def describe_fault(plan: object, takes_logarithms: bool, series: Series, channel: int) -> str:
     """Why the core's plan refused this channel."""
     name = f"Channel {series.channel_name(channel)!r}"
+    subject = name if len(series.shape) > 1 else "The series"
+    values = series.values.reshape(len(series.values), -1)[:, channel]
+    if takes_logarithms and (bad := np.flatnonzero(values <= 0)).size:
+        return (
+            f"{subject} is {values[bad[0]]:g} at position {bad[0]} ({bad.size} such in all), but "
+            "transform='log' needs positive values; add a constant, or use transform='none'."
+        )
+    if isinstance(plan, core.MultiscalePlan) and plan.aspect == core.Aspect.SEASON:
+        return (
+            "changes_in='season' needs a season that repeats at least four times, and none was "
+            "found; pass its length as period."
+        )
     if isinstance(plan, core.AutoregressionPlan):
         return (
             f"{name} is constant or perfectly predictable within the baseline, so its covariance "
             "cannot be estimated there; drop the channel, or use a longer baseline or none."
         )
     return (
-        f"{name if len(series.shape) > 1 else 'The series'} stays at one level for over 95% "
+        f"{subject} stays at one level for over 95% "
         "of its values, as counts of rare events do, so changes_in='autoregression' would "
         "find changes that are none; add the values up over longer periods, or use "
         "autoregression_test."

@@ -10,7 +10,7 @@ from .._plot.changes import plot_change
 from .._plot.tests import Marks
 from .._runtime.backend import core
 from .._types import Axes, FloatArray
-from .background import background_fields
+from .background import background_fields, percent_of, scale_rows
 from .base import Result, fields_of, format_interval, format_location, hidden
 from .cautions import cautions, too_few_resamples
 from .channels import PerChannel, describe_jumps, describe_shares, name_shares, per_channel
@@ -39,6 +39,9 @@ class Change(Result):
     period, slope, coefficients
         The season, the steady trend's rise in one step of time, and each regressor's effect by its
         name, as they were fitted beside the change. None where there was none.
+    transform
+        "log" if the logarithms were analysed, and otherwise "none". The means are then
+        geometric ones, in the unit of the data.
     confidence_level, method
         The method has the order or the block length filled in.
     """
@@ -57,6 +60,7 @@ class Change(Result):
     period: float | tuple[float, ...] | None = None
     slope: float | None = None
     coefficients: dict[Any, float] | None = None
+    transform: str = "none"
     _series: Series = hidden()
     _basis: dict[str, Any] = hidden()
     """The fields of the core's `IntervalBasis`."""
@@ -65,6 +69,11 @@ class Change(Result):
     _fitted: FloatArray | None = hidden(None)
     _background: str = hidden("")
     _records = (("_series", Series),)
+
+    @property
+    def percent(self) -> PerChannel:
+        """The jump in percent of `mean_before`, or NaN unless that is positive."""
+        return percent_of(self.mean_before, self.mean_after)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> tuple[int, int]:
         """The interval at another level, from the same resamples."""
@@ -82,7 +91,8 @@ class Change(Result):
     def _effect(self) -> tuple[str, str]:
         if self.channel_shares is not None:
             return "Channels", describe_shares(self.channel_shares, describe_jumps(self.jump))
-        return "Mean", f"from {self.mean_before:.5g} to {self.mean_after:.5g} ({self.jump:+.4g})"
+        jump = f"{self.jump:+.4g}" + (f", {self.percent:+.3g}%" if self.transform == "log" else "")
+        return "Mean", f"from {self.mean_before:.5g} to {self.mean_after:.5g} ({jump})"
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         n = len(self._series.values)
@@ -95,6 +105,7 @@ class Change(Result):
                 f"after {format_interval(self.interval, self.interval_labels)}",
             ),
             self._effect(),
+            *scale_rows(self.transform),
             *[("Allows for", self._background)] * bool(self._background),
             ("Method", f"{kind} interval; {describe_method(self.method, sample)}"),
         ]

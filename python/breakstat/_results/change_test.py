@@ -13,7 +13,7 @@ from .._plot.checks import plot_autocorrelations
 from .._plot.tests import Evidence, Marks, Picture, Summary, plot_test
 from .._runtime.backend import core
 from .._types import Axes, FloatArray
-from .background import background_fields, compare_coefficients, list_briefly
+from .background import background_fields, compare_coefficients, list_briefly, scale_rows
 from .base import bulky, fields_of, format_location, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
 from .channels import PerChannel, describe_ratios, describe_shares, name_shares, per_channel
@@ -63,6 +63,8 @@ class ChangeTest(ScanResult):
         The season, the steady trend's rise in one step of time, and each regressor's effect by its
         name, as they were fitted beside the change. None where there was none; pooled channels
         have only `period`.
+    transform
+        "log" if the logarithms were analysed, and otherwise "none".
     coefficients_before, coefficients_after
         For `regression_test`: least squares on each side of `location`, by the regressors' names.
         One that does not vary on a side has NaN there.
@@ -83,6 +85,7 @@ class ChangeTest(ScanResult):
     period: float | tuple[float, ...] | None = None
     slope: float | None = None
     coefficients: dict[Any, float] | None = None
+    transform: str = "none"
     coefficients_before: dict[Any, float] | None = None
     coefficients_after: dict[Any, float] | None = None
     path: FloatArray = bulky()
@@ -167,6 +170,7 @@ class ChangeTest(ScanResult):
         if found and self.coefficients_before and self.coefficients_after:
             texts = compare_coefficients(self.coefficients_before, self.coefficients_after)
             rows.append(("Coefficients", list_briefly(texts)))
+        rows += scale_rows(self.transform)
         if self._background:
             rows.append(("Allows for", self._background))
         rows += [

@@ -17,6 +17,7 @@ from .._plot.fits import (
     draw_channels,
     draw_mean_fit,
     draw_notes,
+    draw_outline,
     draw_quantiles,
     draw_spreads,
 )
@@ -31,11 +32,15 @@ from .background import (
     list_briefly,
     name_coefficients,
     period_of,
+    scale_rows,
     shaped_as,
+    show_rises,
+    transform_of,
 )
 from .base import bulky, format_pvalue, hidden
-from .cautions import cautions, too_few_resamples
+from .cautions import cautions, segment_cautions, too_few_resamples
 from .local_variance import ScanResult
+from .outline import Episode, Outliers, Outline, build_episodes, build_outliers, build_outline
 from .segments import (
     SUBJECTS,
     Segment,
@@ -46,6 +51,8 @@ from .segments import (
 )
 
 _MOST_LISTED = 10
+_LEAST_LISTED_SHARE = 0.01  # Of the largest share, where there are more changes than are listed.
+_MOST_EPISODES = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,11 +67,17 @@ class Segmentation(ScanResult):
         A `SegmentChange` for each.
     segments
         A `Segment` for each stretch between them, with its level and slope.
+    outline
+        The few levels or lines that a person would draw, as an `Outline`. Only for the mean of one
+        series, without a single bandwidth, does it differ from the fit.
+    outliers, episodes
+        For such a search: the `Outliers` that it set aside, and an `Episode` for each departure
+        and return among the changes.
     changes_in, order
         What changes, and for an autoregression the number of its lags.
-    trend, period
-        What was fitted, as the keywords take it: "none", "steady" or "piecewise"; and None, a
-        number, or a tuple.
+    trend, period, transform, smoothing
+        What was fitted, as the keywords take it. Under `transform="log"` the levels, jumps and
+        fitted values are in the unit of the data, and the coefficients act on the logarithms.
     coefficients
         The effects of the regressors by their names, if they stay fixed in a single channel;
         otherwise None.
@@ -85,10 +98,15 @@ class Segmentation(ScanResult):
     locations: IntArray
     changes: tuple[SegmentChange, ...]
     segments: tuple[Segment, ...]
+    outline: Outline = bulky()
+    outliers: Outliers
+    episodes: tuple[Episode, ...] = ()
     changes_in: str = "mean"
     order: int | None = None
     trend: str
     period: float | tuple[float, ...] | None
+    transform: str = "none"
+    smoothing: int | None = None
     coefficients: dict[Any, float] | None
     statistic: float
     pvalue: float
@@ -105,12 +123,22 @@ class Segmentation(ScanResult):
     _background: str = hidden("")
     _close_call: bool = hidden(False)
     _filtered_out: int = hidden(0)
+    _is_counted: bool = hidden(False)
+    """Whether the user gave the number of changes."""
     _records = (("_series", Series),)
 
     @property
     def residuals(self) -> FloatArray:
         with np.errstate(over="ignore"):
             return self._series.values - self.fitted
+
+    @property
+    def adjusted(self) -> FloatArray:
+        """The series without its season, which under `transform="log"` is divided out."""
+        with np.errstate(all="ignore"):
+            if self.transform == "log":
+                return self._series.values * (1 - self.seasonal / self.fitted)
+            return self._series.values - self.seasonal
 
     def to_frame(self) -> DataFrame:
         """A row per change. Where the input has an index, its labels are added."""
@@ -128,7 +156,7 @@ class Segmentation(ScanResult):
                 if self._series.labels is not None:
                     columns[f"{name}_{side}_label"] = [self._series.label(k - 1) for k in column]
         columns["kind"] = np.array([change.kind for change in changes], object)
-        for name in ("slope_change", "share", "ratio", "channel_shares"):
+        for name in ("slope_change", "share", "ratio", "channel_shares", "percent"):
             columns |= self._columns(name)
         table = [segment.coefficients or {} for segment in self.segments]
         for key in table[0]:
@@ -159,9 +187,16 @@ class Segmentation(ScanResult):
         intervals = [change.interval for change in self.changes if change.interval]
         threshold = self.threshold, f"{100 * self.alpha:g}% threshold"
         fitted = re.sub(r" \(.*?\)|(, and )?the sample sizes", "", self._background)
-        title = "; ".join(filter(None, [self._headline(), fitted]))
-        fit = Fit(self.locations, intervals, self._drawer())
-        return plot_segmentation(ax, self._series, fit, self.path, threshold, title)
+        scale = "fitted to logarithms" * (self.transform == "log")
+        title = "; ".join(filter(None, [self._headline(), fitted, scale]))
+        if self.outline.wanders:
+            title = f"An outline, whose turns may be chance. {self._headline()}"
+        note = ""
+        if not self.changes and np.any(self.path > self.threshold):
+            note = "the peaks are not significant once the noise is fitted with them"
+            note = "the filters drop these peaks" if self._filtered_out else note
+        fit = Fit(self.locations, intervals, self._drawer(), self.outliers.positions)
+        return plot_segmentation(ax, self._series, fit, self.path, threshold, title, note)
 
     def _drawer(self) -> Drawer:
         if len(self._series.shape) == 2:
@@ -176,34 +211,62 @@ class Segmentation(ScanResult):
             lags = [segment.ar for segment in self.segments]
             return partial(draw_notes, notes=[show_autoregression(ar) for ar in lags])
         has_more = self.period or self.coefficients or self.changes_in == "coefficients"
+        if self.outline.wanders:
+            lines, own = self.outline.fitted, self._lines()
+            whole = None
+            if has_more and own is not None:
+                is_log = self.transform == "log"
+                whole = self.fitted / own * lines if is_log else self.fitted - own + lines
+            return partial(draw_outline, turns=self.outline.locations, lines=lines, whole=whole)
         breaks = [change.location for change in self.changes if change.kind != "bend"]
         whole = self.fitted if has_more else None
         return partial(draw_mean_fit, breaks=breaks, lines=self._lines(), whole=whole)
 
     def _lines(self) -> FloatArray | None:
         """Each segment's line at its observations, or None for the means of plain steps."""
-        if not self._background and self.changes_in == "mean":
+        if self.changes_in == "season":
+            return self.fitted - self.seasonal
+        if not self._background and self.changes_in == "mean" and self.transform == "none":
             return None
         times = self._series.times()
-        parts = (
-            s.level + s.slope * (times[s.start : s.end] - times[s.start]) for s in self.segments
-        )
-        return np.concatenate(list(parts))
+        parts = []
+        for s in self.segments:
+            passed = times[s.start : s.end] - times[s.start]
+            is_curve = self.transform == "log"
+            parts.append(
+                s.level * (1 + s.growth / 100) ** passed if is_curve else s.level + s.slope * passed
+            )
+        return np.concatenate(parts)
 
     def _subject(self) -> str:
         return SUBJECTS.get(self.changes_in, self.changes_in)
 
     def _headline(self) -> str:
         count = len(self.changes)
+        if self._is_counted:
+            significant = sum(change.pvalue <= self.alpha for change in self.changes)
+            return (
+                f"The best fit with {count} change{'s' * (count != 1)}, of which {significant} "
+                f"pass{'es' * (significant == 1)} the {100 * self.alpha:g}% level"
+            )
         if count == 0 and self._filtered_out:
             return "No change that passes the filters"
         if count == 0 and self.pvalue <= self.alpha:
             return f"The {self._subject()} seems to vary, but no single change stands out"
         return f"{count or 'No'} change{'s' * (count > 1)} at the {100 * self.alpha:g}% level"
 
+    def _listed(self) -> list[int]:
+        """The numbers of all changes, or among many of those that explain most."""
+        if len(self.changes) <= _MOST_LISTED:
+            return list(range(len(self.changes)))
+        shares = np.nan_to_num([change.share for change in self.changes])
+        largest = np.argsort(-shares, kind="stable")[:_MOST_LISTED]
+        return sorted(largest[shares[largest] >= _LEAST_LISTED_SHARE * shares.max()].tolist())
+
     def _change_rows(self) -> list[tuple[str, str]]:
-        rows = []
-        for j, change in enumerate(self.changes[:_MOST_LISTED]):
+        rows, listed = [], self._listed()
+        for j in listed:
+            change = self.changes[j]
             rate = self._series.clock.rate if np.any(change.slope_change) else ""
             rows.append((f"Change {j + 1}", change._describe(rate)))
             rows += [("", text) for text in change._channels()]
@@ -214,14 +277,35 @@ class Segmentation(ScanResult):
             if before.ar is not None and before.ar.ndim == 1:
                 old, new = map(show_autoregression, (before.ar, after.ar))
                 rows.append(("", f"from {old} to {new}"))
-        if len(self.changes) > _MOST_LISTED:
-            rows.append(("", f"and {len(self.changes) - _MOST_LISTED} more; see to_frame()"))
+        if rest := len(self.changes) - len(listed):
+            rows.append(("", f"and {rest} more, which explain less; see to_frame()"))
+        largest = sorted(self.episodes, key=lambda episode: -abs(episode.total))[:_MOST_EPISODES]
+        rows += [("Episode", each._describe()) for each in sorted(largest, key=lambda e: e.start)]
+        if rest := len(self.episodes) - len(largest):
+            rows.append(("", f"and {rest} smaller; see episodes"))
+        if self.outliers:
+            rows.append(("Outliers", self.outliers._describe()))
         if self._filtered_out:
             rows.append(("Left out", f"{self._filtered_out} more, which the filters do not pass"))
         return rows
 
+    def _outline_rows(self) -> list[tuple[str, str]]:
+        is_positive = np.nanmin(self._series.values) > 0
+        moves = "growth rates, np.diff(np.log(x))" if is_positive else "differences, np.diff(x)"
+        return [
+            *self.outline._rows(self._series.clock.rate),
+            ("", "this is a description: a random walk makes such turns by chance"),
+            ("Next", f"to ask whether its course changed, segment the {moves}"),
+        ]
+
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
-        rows = [("Result", f"{self._headline().lower()} ({format_pvalue(self.pvalue)})")]
+        rows = self._outline_rows() if self.outline.wanders else []
+        rows.append(("Result", f"{self._headline().lower()} ({format_pvalue(self.pvalue)})"))
+        rows += scale_rows(self.transform)
+        if self.smoothing:
+            text = f"a rolling mean of {self.smoothing} was undone (smoothing={self.smoothing})"
+            late = f"if it trails, each change came {self.smoothing // 2} steps earlier"
+            rows.append(("Smoothing", f"{text}; {late}" if self.changes else text))
         if self._background:
             rows.append(("Allows for", self._background))
         rows += self._change_rows()
@@ -229,7 +313,7 @@ class Segmentation(ScanResult):
             other = ("a trend", "steady") if self.trend == "none" else ("plain steps", "none")
             rows.append(("Also", "{} would fit nearly as well; compare trend={!r}".format(*other)))
         notes = self._cautions
-        if not self.changes and "wanders" in self._background:
+        if not self.changes and "wanders" in self._background and not self.outline.wanders:
             notes += ("such swings hide all but huge changes; try the differences of the series",)
         if self.changes and self.confidence_level:
             notes += too_few_resamples(self.null_distribution, 1 - self.confidence_level)
@@ -242,15 +326,16 @@ class Segmentation(ScanResult):
         return title, rows + [("Caution", text) for text in notes]
 
 
-def _describe_trend(found: core.SegmentOutcome, slopes: list[float], series: Series) -> str:
+def _describe_trend(found: core.SegmentOutcome, fit: core.Description, series: Series) -> str:
+    slopes = show_rises(fit, "+")
     is_flat, rate = found.trend == core.Trend.NONE, series.clock.rate
     wanders = found.wanders and not found.cycle  # A slow cycle is just as smooth.
     if wanders and len(slopes) == 1:
-        verb = "falls" if slopes[0] < 0 else "rises"
-        drift = "" if is_flat else f"{verb} by {abs(slopes[0]):.3g} {rate} on average and "
+        verb = "falls" if fit.slopes[0] < 0 else "rises"
+        drift = "" if is_flat else f"{verb} by {show_rises(fit)[0]} {rate} on average and "
         return f"a level that {drift}wanders like a random walk"
-    distinct = [f"{slope:+.3g}" for slope, _ in itertools.groupby(slopes)]
-    parts = [] if is_flat else [describe_slope(slopes[0], series)]
+    distinct = [slope for slope, _ in itertools.groupby(slopes)]
+    parts = [] if is_flat else [describe_slope(fit.slopes[0], series, show_rises(fit)[0])]
     if len(distinct) > 1:
         parts = [f"slopes of {list_briefly(distinct)} {rate}"]
     return ", ".join(parts + ["noise that wanders like a random walk"] * wanders)
@@ -266,32 +351,43 @@ class Request(NamedTuple):
     """Of the regressors."""
     changes_in: str
     local: LocalWindows | None
+    is_counted: bool
 
 
 def build_segmentation(
     request: Request, found: core.SegmentOutcome, series: Series
 ) -> Segmentation:
-    method, alpha, level, names, changes_in, local = request
+    method, alpha, level, names, changes_in, local, is_counted = request
     fit, locations = found.description, series.location(found.locations)
     assert fit is not None
-    edges = [0, *locations.tolist(), len(series.values)]
     in_coefficients, is_pooled = changes_in == "coefficients", len(series.shape) == 2
     fixed = (
         name_coefficients(() if in_coefficients or is_pooled else names, fit.coefficients) or None
     )
-    if is_pooled or changes_in in ("variance", "autoregression"):
+    if is_pooled or changes_in in ("variance", "autoregression", "season"):
         trend = describe_nuisance(found)
     else:
-        trend = _describe_trend(found, fit.slopes.tolist(), series)
-    seasonal = shaped_as(fit.seasonal, series) if fit.seasonal.size else None
+        trend = _describe_trend(found, fit, series)
+    fitted, seasonal = shaped_as(fit.fitted, series), np.broadcast_to(0.0, series.values.shape)
+    seasonal = shaped_as(fit.seasonal, series) if fit.seasonal.size else seasonal
+    segments = build_segments(fit, locations, series, names if in_coefficients else ())
+    if found.outline:
+        outline = build_outline(found.outline, series)
+    else:
+        outline = Outline(locations=locations, segments=segments, fitted=fitted - seasonal)
     return Segmentation(
         locations=locations,
         changes=tuple(build_changes(found, fit, series, changes_in)),
-        segments=build_segments(fit, edges, series, names if in_coefficients else ()),
+        segments=segments,
+        outline=outline,
+        outliers=build_outliers(found.spikes, fitted, series),
+        episodes=build_episodes(found, series),
         changes_in=changes_in,
         order=found.order or None,
         trend=found.trend.name.lower(),
         period=period_of(found),
+        transform=transform_of(found),
+        smoothing=found.smoothing or None,
         coefficients=fixed,
         statistic=found.statistic,
         pvalue=found.pvalue,
@@ -300,15 +396,17 @@ def build_segmentation(
         confidence_level=level,
         bandwidths=tuple(found.bandwidths.tolist()),
         method=with_tuning(method, found.tuning),
-        fitted=shaped_as(fit.fitted, series),
-        seasonal=np.broadcast_to(0.0, series.values.shape) if seasonal is None else seasonal,
+        fitted=fitted,
+        seasonal=seasonal,
         path=series.spread(found.path),
         null_distribution=found.null_distribution if found.null_distribution.size else None,
         _series=series,
         _local=local,
         _scanned=found.scanned if found.scanned.size else None,
-        _cautions=cautions(found, series.shape, len(locations) > 0),
+        _cautions=cautions(found, series.shape, len(locations) > 0)
+        + segment_cautions(found, series, changes_in),
         _background=describe_background(found, series, trend, fixed),
         _close_call=found.close_call,
         _filtered_out=found.filtered_out,
+        _is_counted=is_counted,
     )

@@ -10,9 +10,9 @@ import numpy as np
 
 from .._input import Series
 from .._runtime.backend import core
-from .._types import FloatArray
-from .background import list_briefly, name_coefficients, with_intercept
-from .base import Result, format_interval, format_label, format_pvalue
+from .._types import FloatArray, IntArray
+from .background import list_briefly, name_coefficients, percent_of, with_intercept
+from .base import Result, format_interval, format_label, format_pvalue, hidden
 from .channels import (
     PerChannel,
     describe_jumps,
@@ -31,6 +31,7 @@ Kind: TypeAlias = Literal[
     "mean-and-variance",
     "distribution",
     "autoregression",
+    "season",
 ]
 SUBJECTS = {"mean-and-variance": "mean and variance"}
 """How a report names what changes, where that is not as `changes_in` does."""
@@ -44,7 +45,8 @@ class SegmentChange(Result):
     ----------
     kind
         "jump", "bend" or "both" for a change in the mean, and otherwise the value of `changes_in`.
-        At a bend the two lines meet, at the first observation after it.
+        At a bend the two lines meet, at the first observation after it. Among changes in the mean,
+        "season" marks one at which only the shape of the season changes.
     slope_change
         The slope after the change less that before it, for one step of time.
     share
@@ -77,6 +79,12 @@ class SegmentChange(Result):
     interval: tuple[int, int] | None
     simultaneous_interval: tuple[int, int] | None
     interval_labels: tuple[Any, Any] | None
+    _in_percent: bool = hidden(False)
+
+    @property
+    def percent(self) -> PerChannel:
+        """The jump in percent of `mean_before`, or NaN unless that is positive."""
+        return percent_of(self.mean_before, self.mean_after)
 
     def _describe(self, rate: str = "a step") -> str:
         where = f"observation {self.location}"
@@ -90,6 +98,9 @@ class SegmentChange(Result):
 
     def _effects(self, rate: str) -> list[str]:
         jump, bend = f"jump {self.jump:+.4g}", f"bend {self.slope_change:+.3g} {rate}"
+        if self._in_percent:
+            jump += f" ({self.percent:+.3g}%)"
+            bend = f"bend {100 * np.divide(self.slope_change, self.mean_after):+.3g}% {rate}"
         spread = f"spread times {self.ratio:.3g}"
         return {
             "jump": [jump],
@@ -98,6 +109,7 @@ class SegmentChange(Result):
             "coefficients": ["new coefficients"],
             "variance": [spread],
             "autoregression": ["new dynamics"],
+            "season": ["new seasonal pattern"],
         }.get(self.kind, [jump, spread])
 
     def _channels(self) -> list[str]:
@@ -124,6 +136,9 @@ class Segment(Result):
     level, slope
         Its line: the value at `start`, and the rise in one step of time. The level leaves out the
         season, and has the regressors at their means. Without a trend it is the segment's mean.
+    growth
+        For a fit to logarithms: the rise in one step, in percent. The line is then a curve, and
+        `slope` is its rise in the first step. Otherwise NaN.
     spread
         The standard deviation of its residuals.
     coefficients
@@ -141,6 +156,7 @@ class Segment(Result):
     labels: tuple[Any, Any] | None
     level: PerChannel
     slope: PerChannel
+    growth: PerChannel = math.nan
     spread: PerChannel
     coefficients: dict[Any, PerChannel] | None = None
     ar: FloatArray | None = None
@@ -166,29 +182,37 @@ def show_numbers(values: Any, digits: int) -> str:
     return f"({text})" if np.ndim(values) else text
 
 
+def show_slope(segment: Segment) -> str:
+    return f"{segment.slope:+.3g}" if math.isnan(segment.growth) else f"{segment.growth:+.3g}%"
+
+
 def show_autoregression(coefficients: Any) -> str:
     is_known = np.isfinite(coefficients).all()
     return show_numbers(coefficients, 2) if is_known else "too few values to fit"
 
 
 def build_segments(
-    fit: core.Description, edges: list[int], series: Series, changing: tuple[Any, ...]
+    fit: core.Description, locations: IntArray, series: Series, changing: tuple[Any, ...] = ()
 ) -> tuple[Segment, ...]:
     """`changing` names the regressors whose coefficients change."""
     levels, slopes, spreads = (
         per_channel(v, series) for v in (fit.levels, fit.slopes, fit.spreads)
     )
     count = len(levels)
-    table = np.column_stack([fit.intercepts, fit.coefficients.reshape(len(fit.intercepts), -1)])
-    table = table.reshape(*series.shape[1:], count, -1).T  # By coefficient, segment and channel.
+    growths = per_channel(100 * fit.growths, series) if fit.growths.size else [math.nan] * count
+    if changing:
+        table = np.column_stack([fit.intercepts, fit.coefficients.reshape(len(fit.intercepts), -1)])
+        table = table.reshape(*series.shape[1:], count, -1).T  # By coefficient, segment, channel.
+    edges = [0, *locations.tolist(), len(series.values)]
     lags = fit.autoregressions.reshape(*series.shape[1:], count, -1)
     return tuple(
         Segment(
             start=start,
             end=end,
-            labels=None if series.labels is None else (series.label(start), series.label(end - 1)),
+            labels=series.labels_of(start, end),
             level=levels[j],
             slope=slopes[j],
+            growth=growths[j],
             spread=spreads[j],
             coefficients=name_coefficients(with_intercept(changing), table[:, j])
             if changing
@@ -211,12 +235,15 @@ def build_changes(
 ) -> Iterator[SegmentChange]:
     if not found.locations.size:
         return
-    befores, afters, slopes = (per_channel(v, series) for v in (fit.before, fit.after, fit.slopes))
+    rises = fit.growths if found.logarithmic else fit.slopes
+    befores, afters, slopes = (per_channel(v, series) for v in (fit.before, fit.after, rises))
+    in_season = set(found.season_changes.tolist())
     ratios, is_pooled = _ratios(fit, series), len(series.shape) == 2
     shares = found.shares.reshape(len(ratios), -1)
     for j, k in enumerate(found.locations.tolist()):
         before, after, turn = befores[j], afters[j], slopes[j + 1] - slopes[j]
         kind = "jump" if not np.any(turn) else "bend" if np.all(before == after) else "both"
+        kind = "season" if k in in_season else kind
         ends = found.intervals[j].tolist() if found.intervals.size else None
         joint = series.interval(*found.simultaneous_intervals[j]) if ends else None
         yield SegmentChange(
@@ -225,7 +252,7 @@ def build_changes(
             first_after=series.first_after(k),
             kind=cast("Kind", kind if changes_in == "mean" else changes_in),
             jump=after - before,
-            slope_change=turn,
+            slope_change=turn * after if found.logarithmic else turn,
             mean_before=before,
             mean_after=after,
             ratio=ratios[j],
@@ -235,4 +262,5 @@ def build_changes(
             interval=series.interval(*ends) if ends else None,
             simultaneous_interval=joint,
             interval_labels=series.interval_labels(*ends) if ends else None,
+            _in_percent=found.logarithmic,
         )

@@ -1,0 +1,54 @@
+// Runs a procedure on the logarithms of a series, and brings its fit back to the unit of the data.
+#pragma once
+
+#include "procedure/outcome.hpp"
+#include "runtime/job.hpp"
+#include "runtime/memory.hpp"
+
+namespace breakstat {
+
+// Series j of a panel, as a panel of its own, on the scale that it is analysed on.
+class Scaled {
+ public:
+  Scaled(const Panel& panel, Index j, const Influences& influences, bool may_choose = true);
+  Scaled(const Scaled&) = delete;
+  Scaled& operator=(const Scaled&) = delete;
+
+  const Panel& panel() const { return panel_; }
+  bool is_logarithmic() const { return !logarithms_.empty(); }
+
+  // Says so, and names a channel that has none.
+  void record(Outcome& outcome) const;
+
+ private:
+  Panel panel_;
+  Values logarithms_;
+  Index faulty_channel_ = -1;
+};
+
+void exponentiate(Values& values);
+
+// For a description of logarithms. Its spreads and coefficients stay as they are.
+Description undo_logarithms(Description fit);
+
+// Returns analyse(panel of one series, job) for every series.
+template <class Analyse>
+auto for_each_scaled(const Panel& panel, const Influences& influences, const Run& run,
+                     const Analyse& analyse) {
+  return for_each_series(run, [&](Index j, const Job& job) {
+    const Scaled scaled(panel, j, influences);
+    auto outcome = analyse(scaled.panel(), job);
+    scaled.record(outcome);
+    if (!scaled.is_logarithmic()) return outcome;
+    if constexpr (std::is_base_of_v<TestOutcome, decltype(outcome)>) {
+      if (job.details && outcome.scanned.empty())
+        outcome.scanned = copy_of(scaled.panel().series(0));
+    }
+    if (outcome.description)
+      outcome.description =
+          std::make_shared<const Description>(undo_logarithms(*outcome.description));
+    return outcome;
+  });
+}
+
+}  // namespace breakstat
