@@ -151,17 +151,18 @@ def test_the_papers_procedures_look_for_nothing(call):
     assert getattr(result, "trend", "none") == "none"
 
 
-def test_another_clear_cycle_is_named_and_not_adopted():
-    y = _NOISE + 3 * np.sin(np.pi * T / 10)
+def test_a_cycle_of_few_turns_is_named_and_not_adopted():
+    y = _NOISE + 3 * np.sin(np.pi * T / 20)
     result = bs.segment(y, rng=1)
     assert result.period is None
-    assert "pass period=20" in repr(result)
-    assert "Caution" not in repr(bs.segment(y, period=20, rng=1))
+    assert "pass period=40" in repr(result)
+    assert "Caution" not in repr(bs.segment(y, period=40, rng=1))
 
 
-def test_a_cycle_is_named_in_true_time(rng):
+def test_a_cycle_is_measured_in_true_time(rng):
     y = np.where(rng.random(200) < 0.2, np.nan, _NOISE + 3 * np.sin(np.pi * T / 10))
-    assert "pass period=20" in repr(bs.segment(y, nan_policy="omit", rng=1))
+    assert bs.segment(y, nan_policy="omit", rng=1).period == 20
+    assert "pass period=20" in repr(bs.cusum_test(y, nan_policy="omit", rng=1))
 
 
 def test_a_guess_does_not_pass_for_a_period_next_to_it(rng):

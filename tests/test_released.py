@@ -93,6 +93,10 @@ def test_a_released_segmentation_gains_the_new_findings(stored):
     assert then.changes[0].share == pytest.approx(now.changes[0].share)
     assert (then.trend, then.period, then.changes[0].kind) == ("none", None, "jump")
     np.testing.assert_allclose(then.residuals, now.residuals)
+    np.testing.assert_allclose(then.outline.fitted, now.outline.fitted)
+    np.testing.assert_allclose(then.adjusted, now.adjusted)
+    assert then.changes[0].percent == pytest.approx(now.changes[0].percent)
+    assert (len(then.outliers), then.episodes, then.transform) == (0, (), "none")
 
 
 @pytest.mark.parametrize(
@@ -146,11 +150,11 @@ def test_new_pickles_name_only_public_classes_and_carry_a_version():
     for name in filter(is_batch, fresh):
         assert numbers_of(copies[name][0]) == numbers_of(fresh[name.removeprefix("batch-")])
     for name in ("cusum", "study", "Permutation", "ARMA"):
-        assert fresh[name].__getstate__()["_version"] == 3
+        assert fresh[name].__getstate__()["_version"] == 4
 
 
 def test_a_pickle_of_a_later_version_is_refused():
-    later = pickle.dumps(bs.Sieve(), protocol=0).replace(b"I3\n", b"I99\n")
+    later = pickle.dumps(bs.Sieve(), protocol=0).replace(b"I4\n", b"I99\n")
     with pytest.raises(pickle.UnpicklingError, match=r"newer version 99.*upgrade"):
         pickle.loads(later)
 

@@ -73,6 +73,8 @@ Smoothing find_smoothing(View<double> x) {
     if (abs(own) > abs(correlation)) std::tie(width, correlation) = std::pair(lag, own);
   }
   if (width < 3 || correlation > -0.3) return {};
+  // That of a wave would be negative at the next lag too.
+  if (autocovariance(turns, width + 1) / variance < correlation / 2) return {};
 
   // Undoing it multiplies each innovation by the width, and fits as many values.
   const auto n = static_cast<double>(start.size());
