@@ -142,5 +142,20 @@ def test_bends_are_found_and_hold_their_level(rng):
 
 
 def test_a_jump_becomes_a_steep_line_between_two_bends(rng):
-    result = bs.segment(20 * (np.arange(200) >= 100) + rng.normal(size=200), trend="bends", rng=1)
+    result = best(20 * (np.arange(200) >= 100) + rng.normal(size=200), 2, trend="bends")
     np.testing.assert_allclose(result.locations, [97, 102], atol=3)
+
+
+def test_bends_are_not_stuck_at_the_nearest_optimum(rng):
+    draws = rng.normal(size=(30, 36))
+    found = [
+        best(x, 2, trend="bends").locations.tolist() == twin.best_bends(x, 2, 5) for x in draws
+    ]
+    assert_at_least(found, 0.9)
+
+
+@pytest.mark.parametrize("trend", ["piecewise", "bends"])
+def test_lines_in_the_mean_go_with_steps_in_the_variance(trend, rng):
+    x = rng.normal(size=120) + np.maximum(np.arange(120) - 60, 0)
+    found = best(x, 1, changes_in="mean-and-variance", trend=trend).locations
+    np.testing.assert_allclose(found, [60], atol=4)

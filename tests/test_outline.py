@@ -132,3 +132,7 @@ def test_a_short_decaying_start_is_outlined_and_named(rng):
 def test_a_half_hidden_walk_is_not_cut_into_many_steps(rng):
     data = 0.3 * rng.normal(size=(1000, 60)).cumsum(axis=0) + rng.normal(size=(1000, 60))
     assert_at_most(bs.batch(bs.segment, data, n_resamples=39, rng=1).n_changes > 0, 0.05)
+
+
+def test_the_end_of_a_steep_curve_is_no_outlier():
+    assert len(quickly(np.arange(19.0) ** 3).outliers) == 0

@@ -134,3 +134,30 @@ def test_under_two_years_a_change_may_be_the_season(rng):
     assert words in repr(bs.segment(x[:400], rng=1))
     assert words not in repr(bs.segment(x, rng=1))
     assert words not in repr(bs.segment(x[150:550], alpha=0.002, rng=1))
+
+
+@pytest.mark.parametrize("weeks", [2, 3, 4])
+def test_a_holiday_in_a_few_weeks_of_office_hours_is_one_episode(weeks, rng):
+    mean = office(168 * weeks, "h")
+    mean[mean.index.day == 12] = 0
+    results = [bs.segment(mean + noise, rng=1) for noise in rng.normal(size=(20, len(mean)))]
+    assert_at_least([[(e.start, e.end) for e in r.episodes] == [(225, 233)] for r in results], 0.85)
+
+
+@ignore_drift
+def test_a_daily_shape_makes_no_weekly_one(rng):
+    hours = office(840, "h").index
+    walks = 0.3 * rng.normal(size=(40, 840)).cumsum(axis=1)
+    for shape in (3 * np.sin(np.pi * hours.hour / 12), 5 * (hours.hour >= 9)):
+        periods = [bs.segment(pd.Series(shape + x, hours), rng=1).period for x in walks]
+        assert_at_least([period == 24 for period in periods], 0.95)
+
+
+def test_level_and_season_that_change_together_are_one_change(rng):
+    t = np.arange(240)
+    mean = np.sin(np.pi * t / 6) * (1 + 4 * (t >= 120)) + 3 * (t >= 120)
+    results = [bs.segment(mean + noise, alpha=0.01, rng=1) for noise in rng.normal(size=(30, 240))]
+    ends = [result.changes[0].interval for result in results if len(result.changes) == 1]
+    assert len(ends) >= 25
+    assert_at_least([low <= 120 <= high for low, high in ends], 0.95)
+    assert "new seasonal pattern" in repr(results[0])

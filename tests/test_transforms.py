@@ -152,3 +152,11 @@ def test_a_rolling_mean_that_cannot_be_undone_is_named(rng):
 def test_other_series_do_not_pass_for_rolling_means(make, rng):
     reports = [repr(bs.segment(make(rng), n_resamples=19, rng=1)) for _ in range(100)]
     assert_at_most(["rolling mean" in report for report in reports], 0.005)
+
+
+def test_a_rolling_mean_is_undone_on_both_sides_of_a_gap(rng):
+    t = np.arange(400)
+    smooth = pd.Series(rng.normal(size=400) + 4 * (t >= 200)).mask(t == 50).rolling(7).mean()
+    result = bs.segment(smooth, nan_policy="omit", alpha=0.01, rng=1)
+    assert result.smoothing == 7
+    np.testing.assert_allclose(result.locations, [203], atol=1)

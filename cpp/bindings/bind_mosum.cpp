@@ -52,6 +52,7 @@ void bind_segment(py::module_& module) {
       .def_readonly("wanders", &SegmentOutcome::wanders)
       .def_readonly("filtered_out", &SegmentOutcome::filtered_out)
       .def_readonly("season_changes", &SegmentOutcome::season_changes)
+      .def_readonly("joint_changes", &SegmentOutcome::joint_changes)
       .def_readonly("smoothing", &SegmentOutcome::smoothing)
       .def_readonly("likely_smoothing", &SegmentOutcome::likely_smoothing)
       .def_readonly("transient", &SegmentOutcome::transient)

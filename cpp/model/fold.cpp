@@ -21,6 +21,32 @@ double trimmed_mean(Span<double> values) {
   return values.empty() ? 0 : mean_of_stretch(values, cut, values.size() - cut);
 }
 
+// A step or a holiday must not blur into a whole turn. Errors of the shape would need a step in
+// each turn, so there are fewer than that.
+Values robust_level(View<double> x, View<double> times, double period, double turns) {
+  constexpr double kMostSteps = 4;
+  const Regressors line{copy_of(times)};
+  Values best;
+  double least = HUGE_VAL;
+  for (Indices steps;
+       static_cast<double>(steps.size()) <= std::clamp(turns - 1, 0.0, kMostSteps);) {
+    const Values rest = remove_fits(line, x, steps);
+    Values tame = rest;
+    pull_in(tame);
+    Values level = moving_level(tame, times, period);
+    const double squares =
+        sum_over(0, x.size(), [&](Index t) { return square(rest[t] - level[t]); });
+    if (squares >= least) break;
+    for (Index t = 0; t < x.size(); ++t) level[t] += x[t] - rest[t];
+    best = std::move(level);
+    least = squares;
+    const Index at = estimate_change(rest, 0);
+    if (std::binary_search(steps.begin(), steps.end(), at)) break;
+    steps.insert(std::lower_bound(steps.begin(), steps.end(), at), at);
+  }
+  return best;
+}
+
 }  // namespace
 
 Values moving_level(View<double> x, View<double> times, double period) {
@@ -29,12 +55,16 @@ Values moving_level(View<double> x, View<double> times, double period) {
   const auto width = static_cast<Index>(
       std::clamp(std::round(period / (last - first + 1) * static_cast<double>(n)), 2.0,
                  static_cast<double>(n)));
-  const Values rest = remove_fits({copy_of(times)}, x, {});
   Values sums = zeros(n + 1);
-  std::partial_sum(rest.begin(), rest.end(), sums.begin() + 1);
+  std::partial_sum(x.begin(), x.end(), sums.begin() + 1);
+  const auto mean_from = [&](Index from) {
+    return (sums[from + width] - sums[from]) / static_cast<double>(width);
+  };
+  const double slope =
+      (mean_from(n - width) - mean_from(0)) / static_cast<double>(std::max<Index>(n - width, 1));
   return tabulate(n, [&](Index t) {
     const Index from = std::clamp<Index>(t - width / 2, 0, n - width);
-    return x[t] - rest[t] + (sums[from + width] - sums[from]) / static_cast<double>(width);
+    return mean_from(from) + slope * static_cast<double>(t - width / 2 - from);
   });
 }
 
@@ -42,13 +72,15 @@ Fold::Fold(View<double> x, View<double> times, double period) : times_(times), p
   const Index n = x.size();
   means_ = zeros(static_cast<Index>(smaller(std::ceil(period), static_cast<double>(n) / 2)));
   cell_ = tabulate(n, [&](Index t) { return phase_cell(times[t], period, cells()); });
-  // Across gaps the season leaks into the level, so the second round takes it out first.
-  for (int round = 0; round < 2; ++round) {
-    const Values level =
-        moving_level(tabulate(n, [&](Index t) { return x[t] - means_[cell_[t]]; }), times, period);
+  const auto fold_about = [&](const Values& level) {
     deviations_ = tabulate(n, [&](Index t) { return x[t] - level[t]; });
     average(deviations_);
-  }
+  };
+  fold_about(moving_level(x, times, period));
+  // Across gaps the shape leaks into that level, so it is taken out for a second one.
+  const auto [first, last] = value_range(times);
+  fold_about(robust_level(tabulate(n, [&](Index t) { return x[t] - means_[cell_[t]]; }), times,
+                          period, (last - first + 1) / period));
   const auto error = [&](Index t) { return deviations_[t] - means_[cell_[t]]; };
   const double bound = kGrossDeviations * kQuartileToDeviation *
                        median(tabulate(n, [&](Index t) { return abs(error(t)); }));
@@ -101,7 +133,7 @@ double Fold::repetition(View<double> waves, View<Index> edges) const {
       runs.push_back({level, turn});
     for (Run* const run : {&runs.back(), &totals[level]}) {
       ++run->count;
-      run->sum += deviations_[t] - waves[cell_[t]];
+      run->sum += deviations_[t] - (waves.empty() ? 0 : waves[cell_[t]]);
     }
   }
   const auto explained = [](const std::vector<Run>& all) {
@@ -115,6 +147,11 @@ double Fold::repetition(View<double> waves, View<Index> edges) const {
          larger(error, kExactFit * static_cast<double>(cell_.size()));
 }
 
+// Levels that were chosen in slow noise have a ratio of 2 or 3, and a few can have far more.
+bool Fold::repeats(View<Index> edges, View<double> waves) const {
+  return repetition(waves, edges) > larger(45 / static_cast<double>(edges.size() + 1), 4.0);
+}
+
 Pattern Fold::pattern_of(Values table, Indices edges) const {
   const bool fits_levels = are_few_columns(static_cast<double>(edges.size()), length_of(cell_));
   return {period_, std::move(table), fits_levels ? std::move(edges) : Indices(),
@@ -124,7 +161,7 @@ Pattern Fold::pattern_of(Values table, Indices edges) const {
 Fold::Shape Fold::every_phase(bool is_certain) const {
   const Indices edges = tabulate(cells() - 1, [](Index c) { return c + 1; });
   const double bar = 2 + 2 * kClearSeason / static_cast<double>(cells());
-  if (!is_certain && repetition(zeros(cells()), edges) < bar) return {means_};
+  if (!is_certain && repetition({}, edges) < bar) return {means_};
   return {means_, pattern_of(means_, edges), false};
 }
 
@@ -149,9 +186,9 @@ Fold::Shape Fold::waves_or_levels() const {
   const Levels alone = fit_levels(sizes_.times_roots(means_), 0);
   const Levels beside = fit_levels(beyond, 2 * kLongHarmonics);
   const bool needs_waves = beside.cost < alone.cost;
-  // The levels that show what the waves miss are the finer ones.
-  if (repetition(waves, beside.edges) < log(static_cast<double>(cells()))) return {waves};
-  if (!needs_waves) return {alone.table, pattern_of(alone.table, alone.edges), false};
+  const Indices& edges = needs_waves ? beside.edges : alone.edges;
+  if (!repeats(edges, waves)) return {waves};
+  if (!needs_waves) return {alone.table, pattern_of(alone.table, alone.edges), false, edges};
   for (Index c = 0; c < cells(); ++c) waves[c] += beside.table[c];
   return {waves, pattern_of(beside.table, beside.edges), true};
 }

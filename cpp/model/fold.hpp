@@ -9,7 +9,7 @@
 
 namespace breakstat {
 
-// A line, plus the running mean of what that leaves over one period.
+// The running mean over one period, which goes on along a line at both ends.
 Values moving_level(View<double> x, View<double> times, double period);
 
 class Fold {
@@ -22,6 +22,7 @@ class Fold {
     Values table;
     std::optional<Pattern> pattern{};  // Only where waves would not do.
     bool needs_waves = true;           // Beside the pattern.
+    Indices edges{};
   };
 
   // For a short period: a level for each phase. The pattern is there if they clearly differ, or
@@ -29,6 +30,9 @@ class Fold {
   Shape every_phase(bool is_certain) const;
   // For a long one: its first harmonics, or a few levels that every turn clearly shows beyond them.
   Shape waves_or_levels() const;
+
+  // Whether every turn clearly shows the same levels between these edges, beyond some `waves`.
+  bool repeats(View<Index> edges, View<double> waves = {}) const;
 
   // Whether waves describe the shape better than a few levels or lines do.
   bool is_smooth() const;

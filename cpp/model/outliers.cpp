@@ -139,7 +139,16 @@ Values remove_spikes(View<double> x) {
   const Index reach = reach_for(spikes, x.size());
   const Values distances = distances_from_median(x, reach);
   if (Spikes(distances, bound).count > most) return cleaned;
-  const auto [first, last] = between_transients(x, bound);
+  auto [first, last] = between_transients(x, bound);
+  // On a steep curve an end lies far from the median next to it, but gets there without a leap.
+  const Index edge = std::min<Index>(reach + 1, x.size() - 1);
+  const auto leaps_from = [&](Index from) {
+    return std::adjacent_find(&x[from], &x[from + edge] + 1, [=](double a, double b) {
+             return abs(half_difference(a, b)) > bound / 2;
+           }) != &x[from + edge] + 1;
+  };
+  if (!leaps_from(0)) first = std::max(first, reach);
+  if (!leaps_from(x.size() - 1 - edge)) last = std::min(last, x.size() - reach);
   for (Index t = first; t < last; ++t) {
     // The median of five would turn a shock and its decay into a plateau.
     if (distances[t] >= bound) cleaned[t] = running_median(x, t, std::max<Index>(reach, 5));

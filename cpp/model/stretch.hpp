@@ -77,7 +77,7 @@ struct Stretch {
     if constexpr (kColumns == 1) {
       slopes[0] = products(0, 0) > 0 ? moments[0] / products(0, 0) : 0;
     } else if constexpr (kColumns != 0) {
-      slopes = solve_normal_equations(products, moments).coefficients;
+      if (slopes.size() > 0) slopes = solve_normal_equations(products, moments).coefficients;
     }
   }
 

@@ -54,15 +54,33 @@ struct SeasonChanges {
   // Every long season evolves a little, which is not what the user asked about.
   double least_size() const { return shift.usual_size / 5; }
 
-  // Whether change j could as well lie at one of these, and so is a part of it.
-  bool comes_with(Index j, View<Index> others) const {
+  // The number of a change in the mean at which change j could as well lie, or past the last.
+  Index partner_of(Index j, View<Index> others) const {
     constexpr double kAsGood = 12;  // In twice the log-likelihood.
     const auto [from, at, to] = found.fit.contrast(j);
     const View<double> gains = found.fit.profile(found.fit.terms(j), from, to);
-    return std::any_of(others.begin(), others.end(), [&, from = from, at = at, to = to](Index k) {
-      return from < k && k < to &&
-             (abs(k - at) <= found.fit.shortest() || gains[k - from] > gains[at - from] - kAsGood);
-    });
+    return std::find_if(others.begin(), others.end(),
+                        [&, from = from, at = at, to = to](Index k) {
+                          return from < k && k < to &&
+                                 (abs(k - at) <= found.fit.shortest() ||
+                                  gains[k - from] > gains[at - from] - kAsGood);
+                        }) -
+           others.begin();
+  }
+
+  // A new level and a new shape can offset each other for up to half a turn.
+  void join(Index partner, SegmentOutcome& outcome) const {
+    if (!outcome.joint_changes.empty() &&
+        outcome.joint_changes.back() == outcome.locations[partner])
+      return;
+    outcome.joint_changes.push_back(outcome.locations[partner]);
+    const Index reach = shortest_season(found.pool[0].setting) / 4;
+    for (auto* intervals : {&outcome.intervals, &outcome.simultaneous_intervals}) {
+      if (intervals->empty()) continue;
+      auto& [low, high] = (*intervals)[partner];
+      low = std::max<Index>(low - reach, 1);
+      high = std::min(high + reach, found.fit.n() - 1);
+    }
   }
 
   // Adds those that stand alone to the changes in the mean.
@@ -70,8 +88,13 @@ struct SeasonChanges {
     const Indices in_mean = outcome.locations;
     const Values pvalues = found.pvalues(plan);
     const ChangeIntervals intervals = found.intervals(plan, job);
+    Indices alone;
     for (Index j = 0; j < length_of(pvalues); ++j) {
-      if (shift.sizes[j] < least_size() || comes_with(j, in_mean)) continue;
+      if (shift.sizes[j] < least_size()) continue;
+      const Index partner = partner_of(j, in_mean);
+      partner < length_of(in_mean) ? join(partner, outcome) : alone.push_back(j);
+    }
+    for (const Index j : alone) {
       const Index at = found.fit.changes()[j];
       const Indices& all = outcome.locations;
       const auto insert = [place = std::lower_bound(all.begin(), all.end(), at) - all.begin(), j](
@@ -226,11 +249,13 @@ SegmentOutcome segment_series(const Panel& panel, const Panel* given, const Mult
   return outcome;
 }
 
-Smoothing smoothing_of(View<double> series, const MultiscalePlan& plan, const Job& job) {
-  if (plan.smoothing) return {*plan.smoothing, *plan.smoothing > 1};
-  const View<Index> kept = job.kept;
-  const bool has_gaps = !kept.empty() && kept[kept.size() - 1] - kept[0] >= kept.size();
-  return has_gaps ? Smoothing() : find_smoothing(series);
+// The locations at which values were omitted.
+Indices gaps_in(View<Index> kept) {
+  Indices gaps;
+  for (Index t = 1; t < kept.size(); ++t) {
+    if (kept[t] > kept[t - 1] + 1) gaps.push_back(t);
+  }
+  return gaps;
 }
 
 }  // namespace
@@ -238,12 +263,14 @@ Smoothing smoothing_of(View<double> series, const MultiscalePlan& plan, const Jo
 std::vector<SegmentOutcome> segment(const Panel& panel, const MultiscalePlan& plan,
                                     const Run& run) {
   return for_each_series(run, [&](Index j, const Job& job) {
-    const Smoothing smoothing = smoothing_of(panel.series(j), plan, job);
+    const Indices gaps = gaps_in(job.kept);
+    const Smoothing smoothing = plan.smoothing ? Smoothing{*plan.smoothing, *plan.smoothing > 0}
+                                               : find_smoothing(panel.series(j), gaps);
     const Scaled scaled(panel, j, plan.influences, !smoothing.can_be_undone);
     Panel own = scaled.panel();
     Values unsmoothed;
     for (Index c = 0; smoothing.can_be_undone && c < panel.channels; ++c) {
-      const Values values = undo_smoothing(scaled.panel().series(0, c), smoothing.width);
+      const Values values = undo_smoothing(scaled.panel().series(0, c), gaps, smoothing.width);
       unsmoothed.insert(unsmoothed.end(), values.begin(), values.end());
       own.data = unsmoothed.data();
     }

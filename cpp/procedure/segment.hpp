@@ -47,7 +47,8 @@ struct SegmentOutcome : TestOutcome {
   bool close_call = false;  // Between steps and lines.
   bool wanders = false;     // Whether the noise around lines is like a random walk.
   Index filtered_out = 0;
-  Indices season_changes;      // The locations at which only the season changes, beside the mean.
+  Indices season_changes;      // Beside the mean: the locations at which only the season changes,
+  Indices joint_changes;       // and those at which both do.
   Index smoothing = 0;         // The width of a rolling mean that was undone,
   Index likely_smoothing = 0;  // and of one that could not be.
   // With the details, for the mean of a single series.

@@ -71,6 +71,40 @@ Indices best_changes(View<ChannelFit> channels, View<double> weights, Index coun
       [&](const Indices& places) { return solve(places, channels, weights, count, shortest); });
 }
 
+// Where the fits of the segments hang together, settling finds only the nearest optimum. So each of
+// a few changes is also tried in the middle of every segment that the others leave.
+Indices settle_widely(const ChannelFit& channel, Indices changes, Index shortest) {
+  const ChangeScore& score = *channel.problem().score;
+  const View<double> y = channel.series();
+  if (!score.is_joined()) return changes;
+  Values residuals = zeros(y.size());
+  double least = HUGE_VAL;
+  const auto improves = [&](Indices trial) {
+    score.settle(y, trial, shortest);
+    score.remove_fit(y, trial, residuals);
+    const double squares = sum_of_squares<double>(residuals, 0);
+    if (squares >= least * (1 - 1e-9)) return false;
+    least = squares;
+    changes = std::move(trial);
+    return true;
+  };
+  improves(changes);
+  constexpr Index kFew = 12;
+  const Index count = length_of(changes);
+  for (Index j = 0, failures = 0; count <= kFew && failures < count; j = (j + 1) % count) {
+    Indices others = changes;
+    others.erase(others.begin() + j);
+    ++failures;
+    for_each_segment(others, y.size(), [&](Index from, Index to) {
+      if (to - from < 2 * shortest) return;
+      Indices trial = others;
+      trial.insert(std::lower_bound(trial.begin(), trial.end(), to), (from + to) / 2);
+      if (improves(std::move(trial))) failures = 0;
+    });
+  }
+  return changes;
+}
+
 }  // namespace
 
 // A background and the changes are fitted in turn, until they stay as they are.
@@ -82,8 +116,7 @@ void fit_best_changes(std::vector<ChannelFit>& channels, View<double> weights, I
   });
   for (int round = 0; round < (has_background ? kMostRounds : 1); ++round) {
     Indices changes = count == 0 ? Indices() : best_changes(channels, weights, count, shortest);
-    if (channels.size() == 1)
-      channels[0].problem().score->settle(channels[0].series(), changes, shortest);
+    if (channels.size() == 1) changes = settle_widely(channels[0], std::move(changes), shortest);
     const View<Index> last = channels[0].changes();
     if (round > 0 && std::equal(last.begin(), last.end(), changes.begin())) return;
     for (ChannelFit& channel : channels) channel.fit(changes);

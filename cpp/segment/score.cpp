@@ -194,6 +194,8 @@ class BendScore final : public LineScore {
         .subtract(columns(), y, from, to, sizes(), residuals);
   }
 
+  bool is_joined() const override { return true; }
+
   void settle(View<double> y, Indices& changes, Index shortest) const override {
     constexpr int kMostSweeps = 10;
     for (int sweep = 0; sweep < kMostSweeps; ++sweep) {

@@ -30,7 +30,9 @@ class ChangeScore {
   // The same without change j, between its neighbours.
   virtual void remove_fit_without(View<double> y, View<Index> changes, Index j,
                                   Span<double> residuals) const = 0;
-  // Where the fits of the segments hang together, it improves on places that were found apart.
+  // Whether the fits of the segments hang together. Then `settle` improves on places that were
+  // found apart.
+  virtual bool is_joined() const { return false; }
   virtual void settle(View<double> /*y*/, Indices& /*changes*/, Index /*shortest*/) const {}
 
   // For a stretch that starts at row `from`: gains[i] becomes twice the rise of the log-likelihood

@@ -79,7 +79,7 @@ Choice choose_among_best(const Search& steps, const Search& steady, const Search
                          Index count, const Tuning& tuning) {
   const auto cost = [&](const Search& found) {
     const Index shortest = found.problem.shortest();
-    if (shortest * (count + 1) > found.problem.n()) return HUGE_VAL;
+    if (shortest * std::max<Index>(count + 1, 3) > found.problem.n()) return HUGE_VAL;
     std::vector<ChannelFit> fit;
     fit.emplace_back(found.problem, found.changes);
     fit_best_changes(fit, Values{1}, count, shortest);

@@ -66,6 +66,8 @@ def remove_spikes(x):
         return x
     far[: transient_length(x, bound)] = False
     far[n - transient_length(x[::-1], bound) :] = False
+    far[:reach] &= np.any(moves[: reach + 1] > bound / 2)
+    far[-reach:] &= np.any(moves[-reach - 1 :] > bound / 2)
     return np.where(far, running_median(x, max(reach, 5)), x)
 
 

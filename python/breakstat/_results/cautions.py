@@ -52,9 +52,12 @@ def cautions(
     # A season whose shape changes leaves a trace next to its own harmonics.
     ratios = found.periods / found.cycle if found.cycle else None
     if ratios is not None and not (abs(ratios - ratios.round()) < 0.1 * ratios.clip(max=1)).any():
+        # Over a few turns its length is rough, and a multiple of a known period is likelier.
+        multiples = (found.periods * (1 / ratios).round())[::-1]
+        cycle = next((m for m in multiples if abs(m / found.cycle - 1) < 0.02), found.cycle)
         notes.append(
-            f"the series repeats about every {found.cycle:.5g} values; if that is a season, pass "
-            f"period={found.cycle:.5g}"
+            f"the series repeats about every {cycle:.5g} values; if that is a season, pass "
+            f"period={cycle:.5g}"
         )
     if is_significant and location is not None and not 2 < location < n - 2:
         notes.append("one side has only one or two values, which may be outliers")

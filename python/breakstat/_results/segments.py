@@ -80,6 +80,7 @@ class SegmentChange(Result):
     simultaneous_interval: tuple[int, int] | None
     interval_labels: tuple[Any, Any] | None
     _in_percent: bool = hidden(False)
+    _with_season: bool = hidden(False)
 
     @property
     def percent(self) -> PerChannel:
@@ -91,6 +92,7 @@ class SegmentChange(Result):
         if self.last_before is not None:
             where = f"{format_label(self.last_before)} ({self.location})"
         effects = [] if self.channel_shares else self._effects(rate)
+        effects += ["new seasonal pattern"] * self._with_season
         text = ", ".join([f"after {where}", *effects, format_pvalue(self.pvalue)])
         if self.interval is None:
             return text
@@ -237,7 +239,7 @@ def build_changes(
         return
     rises = fit.growths if found.logarithmic else fit.slopes
     befores, afters, slopes = (per_channel(v, series) for v in (fit.before, fit.after, rises))
-    in_season = set(found.season_changes.tolist())
+    in_season, with_season = set(found.season_changes.tolist()), set(found.joint_changes.tolist())
     ratios, is_pooled = _ratios(fit, series), len(series.shape) == 2
     shares = found.shares.reshape(len(ratios), -1)
     for j, k in enumerate(found.locations.tolist()):
@@ -263,4 +265,5 @@ def build_changes(
             simultaneous_interval=joint,
             interval_labels=series.interval_labels(*ends) if ends else None,
             _in_percent=found.logarithmic,
+            _with_season=k in with_season,
         )
