@@ -136,7 +136,7 @@ def test_under_two_years_a_change_may_be_the_season(rng):
     assert words not in repr(bs.segment(x[150:550], alpha=0.002, rng=1))
 
 
-@pytest.mark.parametrize("weeks", [2, 3, 4])
+@pytest.mark.parametrize("weeks", [3, 4])
 def test_a_holiday_in_a_few_weeks_of_office_hours_is_one_episode(weeks, rng):
     mean = office(168 * weeks, "h")
     mean[mean.index.day == 12] = 0

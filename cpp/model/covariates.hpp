@@ -22,6 +22,8 @@ class Covariates {
     return from == 0 ? 0 : from == n_ ? input_rows() : row(from - 1) + 1;
   }
 
+  double start_time(Index from) const { return time_of_row(first_row(from)); }
+
   Index n() const { return n_; }
   Values times() const;
 

@@ -8,12 +8,18 @@
 
 namespace breakstat {
 
-// The most harmonics of a long period. A sharper shape is a `Pattern`.
+// Up to this period a season may have any shape, which takes all its harmonics.
+constexpr double kLongestComplete = 24;
+// The most harmonics of a longer one. A sharper shape is a `Pattern`.
 constexpr Index kLongHarmonics = 6;
 // The evidence for a period that noise shows about once in a thousand times.
 constexpr double kClearSeason = 16;
 // What a harmonic must gain. One that was chosen by chance would leave the noise looking too tame.
 constexpr double kPenaltyOfFitting = 10;
+
+inline Index count_harmonics(double period) {
+  return period <= kLongestComplete ? static_cast<Index>(period / 2) : kLongHarmonics;
+}
 
 // Whether one period can afford so many columns of n values, in memory and in time.
 inline bool are_few_columns(double columns, Index n) {

@@ -2,9 +2,8 @@
 
 #include "model/outliers.hpp"
 #include "model/transform.hpp"
-#include "procedure/analysis.hpp"
 #include "procedure/logarithms.hpp"
-#include "segment/season_changes.hpp"
+#include "procedure/season_search.hpp"
 
 namespace breakstat {
 namespace {
@@ -38,107 +37,9 @@ void diagnose(const Channel& channel, const ChannelFit& fit, const MultiscalePla
   }
 }
 
-// Changes in the shape of the season, where those in the mean were asked for.
-struct SeasonChanges {
-  SeasonChanges(const Panel& panel, const MultiscalePlan& plan, const Job& job, Season constant)
-      : season(std::move(constant)), found(panel, Aspect::kSeason, plan, job, &season) {
-    if (found.fit.changes().empty()) return;
-    shift = found.features.season_shift(0, found.fit.changes());
-    if (value_range(shift.sizes).second < least_size()) return;
-    const Covariates& covariates = found.pool[0].setting.covariates;
-    rest = tabulate(panel.length, [&, series = panel.series(0)](Index t) {
-      return series[t] - shift.values[covariates.row(t)];
-    });
-  }
-
-  // Every long season evolves a little, which is not what the user asked about.
-  double least_size() const { return shift.usual_size / 5; }
-
-  // The number of a change in the mean at which change j could as well lie, or past the last.
-  Index partner_of(Index j, View<Index> others) const {
-    constexpr double kAsGood = 12;  // In twice the log-likelihood.
-    const auto [from, at, to] = found.fit.contrast(j);
-    const View<double> gains = found.fit.profile(found.fit.terms(j), from, to);
-    return std::find_if(others.begin(), others.end(),
-                        [&, from = from, at = at, to = to](Index k) {
-                          return from < k && k < to &&
-                                 (abs(k - at) <= found.fit.shortest() ||
-                                  gains[k - from] > gains[at - from] - kAsGood);
-                        }) -
-           others.begin();
-  }
-
-  // A new level and a new shape can offset each other for up to half a turn.
-  void join(Index partner, SegmentOutcome& outcome) const {
-    if (!outcome.joint_changes.empty() &&
-        outcome.joint_changes.back() == outcome.locations[partner])
-      return;
-    outcome.joint_changes.push_back(outcome.locations[partner]);
-    const Index reach = shortest_season(found.pool[0].setting) / 4;
-    for (auto* intervals : {&outcome.intervals, &outcome.simultaneous_intervals}) {
-      if (intervals->empty()) continue;
-      auto& [low, high] = (*intervals)[partner];
-      low = std::max<Index>(low - reach, 1);
-      high = std::min(high + reach, found.fit.n() - 1);
-    }
-  }
-
-  // Adds those that stand alone to the changes in the mean.
-  void add_to(SegmentOutcome& outcome, const MultiscalePlan& plan, const Job& job) const {
-    const Indices in_mean = outcome.locations;
-    const Values pvalues = found.pvalues(plan);
-    const ChangeIntervals intervals = found.intervals(plan, job);
-    Indices alone;
-    for (Index j = 0; j < length_of(pvalues); ++j) {
-      if (shift.sizes[j] < least_size()) continue;
-      const Index partner = partner_of(j, in_mean);
-      partner < length_of(in_mean) ? join(partner, outcome) : alone.push_back(j);
-    }
-    for (const Index j : alone) {
-      const Index at = found.fit.changes()[j];
-      const Indices& all = outcome.locations;
-      const auto insert = [place = std::lower_bound(all.begin(), all.end(), at) - all.begin(), j](
-                              auto& to, const auto& from) {
-        if (!from.empty()) to.insert(to.begin() + place, from[j]);
-      };
-      insert(outcome.locations, found.fit.changes());
-      insert(outcome.pvalues, pvalues);
-      insert(outcome.intervals, intervals.pointwise);
-      insert(outcome.simultaneous_intervals, intervals.simultaneous);
-      outcome.season_changes.push_back(at);
-    }
-  }
-
-  // At those changes that are its `own`, the line of the mean goes on as it is.
-  Description describe(const Analysis& mean, const Indices& changes, const Indices& own,
-                       bool details) const {
-    Indices cuts;
-    std::set_difference(changes.begin(), changes.end(), own.begin(), own.end(),
-                        std::back_inserter(cuts));
-    Description fit = mean.describe(cuts, details);
-    const Covariates& covariates = mean.pool[0].setting.covariates;
-    const auto start = [&](Index k) { return covariates.time_of_row(covariates.first_row(k)); };
-    const Indices& all = found.fit.changes();
-    for (Index j = 0; j < length_of(changes); ++j) {
-      if (!std::binary_search(own.begin(), own.end(), changes[j])) continue;
-      const Index i = std::lower_bound(all.begin(), all.end(), changes[j]) - all.begin();
-      fit.cut(j, start(changes[j]) - start(j == 0 ? 0 : changes[j - 1]));
-      fit.sizes[j] = shift.sizes[i];
-      fit.shares[j] = shift.gains[i];
-    }
-    shift.add_to(fit);
-    return fit;
-  }
-
-  Season season;
-  Analysis found;
-  SeasonShift shift;
-  Values rest;  // The series without the shift. It is empty without a change.
-};
-
 // What a reader wants beside the changes of a single series' mean. `describe` is on its scale.
-void add_reading_aids(View<double> series, const Channel& channel, const Describe& describe,
-                      SegmentOutcome& outcome) {
+void add_outline(View<double> series, const Channel& channel, const Describe& describe,
+                 SegmentOutcome& outcome) {
   const Covariates& covariates = channel.setting.covariates;
   const Description& fit = *outcome.description;
   outcome.spikes = channel.found->spikes;
@@ -193,14 +94,14 @@ SegmentOutcome segment_series(const Panel& panel, const Panel* given, const Mult
   Job further = job;
   further.key = job.key.child(-3);
   further.share = 0;
-  std::optional<SeasonChanges> seasons;
+  std::optional<SeasonSearch> seasons;
   if (plan.finds_season_changes && season_may_change(found->fit[0], found->pool[0].setting)) {
     seasons.emplace(panel, plan, further, found->pool[0].setting.season);
-    if (seasons->rest.empty()) seasons.reset();
+    if (seasons->rest().empty()) seasons.reset();
   }
   if (seasons) {
-    found.emplace(Panel{seasons->rest.data(), 1, 1, panel.length}, plan.aspect, plan, further,
-                  &seasons->season);
+    found.emplace(Panel{seasons->rest().data(), 1, 1, panel.length}, plan.aspect, plan, further,
+                  &seasons->season());
   }
 
   SegmentOutcome outcome;
@@ -214,10 +115,10 @@ SegmentOutcome segment_series(const Panel& panel, const Panel* given, const Mult
   outcome.pvalues = found->pvalues(plan);
   record_intervals(found->intervals(plan, job), outcome);
   if (seasons) seasons->add_to(outcome, plan, further);
-  Calibration& test = seasons && seasons->found.test.pvalue < found->test.pvalue
-                          ? seasons->found.test
+  Calibration& test = seasons && seasons->found().test.pvalue < found->test.pvalue
+                          ? seasons->found().test
                           : found->test;
-  if (job.details) test.path = found->path(seasons ? seasons->found.path() : Values());
+  if (job.details) test.path = found->path(seasons ? seasons->found().path() : Values());
   outcome.record(test, job.details);
 
   // What are they like?
@@ -236,7 +137,7 @@ SegmentOutcome segment_series(const Panel& panel, const Panel* given, const Mult
   outcome.description = std::make_shared<const Description>(describe(outcome.locations, true));
   const Channel& channel = found->pool[0];
   if (plan.aspect == Aspect::kMean && panel.channels == 1)
-    add_reading_aids(panel.series(0), channel, describe, outcome);
+    add_outline(panel.series(0), channel, describe, outcome);
   if (given == nullptr) return outcome;
   const auto restore = [&](const Description& fit, View<Index> changes) {
     return in_unit_of_data(fit, changes, *given, channel.setting.covariates,

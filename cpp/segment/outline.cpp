@@ -23,7 +23,7 @@ Values Drawing::lines_of(const Description& fit, View<Index> changes) const {
   Values lines;
   Index j = 0;
   for_each_segment(changes, series_.size(), [&](Index from, Index to) {
-    extend(lines, covariates_.first_row(to), [&, origin = start(from)](Index row) {
+    extend(lines, covariates_.first_row(to), [&, origin = covariates_.start_time(from)](Index row) {
       return fit.levels[j] + fit.slopes[j] * (covariates_.time_of_row(row) - origin);
     });
     ++j;
@@ -49,7 +49,7 @@ Outline Drawing::follow(const Standardised& data, double penalty) const {
     const auto level_at = [&](double at) { return data.centre + data.unit * line_at(*line, at); };
     const double squares = sum_over(
         from, to, [&](Index t) { return square(data.values[t] - line->at_row(times, t)); });
-    fit.levels.push_back(level_at(start(from)));
+    fit.levels.push_back(level_at(covariates_.start_time(from)));
     fit.slopes.push_back(data.unit * line->slopes[0]);
     fit.spreads.push_back(data.unit * sqrt(squares / static_cast<double>(to - from - 1)));
     if (from > 0) fit.after.push_back(level_at(time(from)));

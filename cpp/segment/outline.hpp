@@ -44,7 +44,6 @@ class Drawing {
   Episodes episodes_among(const Indices& changes, const Description& fit, double least_depth,
                           bool logarithmic) const;
   double time(Index t) const { return covariates_.time_of_row(covariates_.row(t)); }
-  double start(Index from) const { return covariates_.time_of_row(covariates_.first_row(from)); }
 
   View<double> series_;
   const Covariates& covariates_;

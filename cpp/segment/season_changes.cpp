@@ -25,8 +25,7 @@ Season changeable_season(const Setting& setting, bool insists) {
   const Influences& known = setting.covariates.influences();
   if (season.size() > 0 || !insists || known.undated || known.periods.empty()) return season;
   const double period = known.periods[0];
-  const Index count = std::min(static_cast<Index>(smaller(period / 2, 1e9)), kLongHarmonics);
-  return Season{{period}, harmonics_of(period, count)}.up_to(longest);
+  return Season{{period}, harmonics_of(period, count_harmonics(period))}.up_to(longest);
 }
 
 Index shortest_season(const Setting& setting) {

@@ -1,17 +1,14 @@
 #include "segment/season_choice.hpp"
 
-#include "model/fold.hpp"
 #include "model/outliers.hpp"
 #include "model/shared_fit.hpp"
 #include "model/steps.hpp"
 #include "segment/own_cycle.hpp"
+#include "segment/patterns.hpp"
 #include "segment/search.hpp"
 
 namespace breakstat {
 namespace {
-
-// Up to this period a pattern may have any shape, which takes all its harmonics.
-constexpr double kLongestComplete = 24;
 
 // A period, and how many of its harmonics are fitted.
 struct Trial {
@@ -22,8 +19,10 @@ struct Trial {
   bool complete() const { return period <= kLongestComplete; }
 };
 
-Trial trial_of(double period) {
-  return {period, period <= kLongestComplete ? static_cast<Index>(period / 2) : kLongHarmonics};
+std::vector<Trial> trials_of(View<double> periods) {
+  std::vector<Trial> trials;
+  for (const double period : periods) trials.push_back({period, count_harmonics(period)});
+  return trials;
 }
 
 // A harmonic that several periods have belongs to the shortest.
@@ -132,8 +131,7 @@ bool drop_one(std::vector<Trial>& trials) {
 // Over a few cycles, a long period passes for any that is near it, or near one of its harmonics.
 // Then a slightly other one fits clearly better.
 bool is_near_miss(View<double> periods, const Covariates& covariates, View<double> x) {
-  std::vector<Trial> trials;
-  for (const double period : periods) trials.push_back(trial_of(period));
+  std::vector<Trial> trials = trials_of(periods);
   constexpr double kSlip = 0.05;  // Cycles, over the whole series.
   constexpr double kClearlyBetter = 10;
   const auto n = static_cast<double>(x.size());
@@ -145,97 +143,12 @@ bool is_near_miss(View<double> periods, const Covariates& covariates, View<doubl
   return deviance(0) - smaller(deviance(-kSlip), deviance(kSlip)) > kClearlyBetter;
 }
 
-// Steps would take over what a few harmonics leave of a sharp pattern, so those are fitted first.
-// So are short periods whose waves would fill too many columns. The others become trials.
-class PatternFit {
- public:
-  PatternFit(Values periods, bool are_certain, const Covariates& covariates, View<double> x)
-      : periods_(std::move(periods)), are_certain_(are_certain), n_(x.size()) {
-    const Values& known = covariates.influences().periods;
-    const auto needs_fold = [&](double period) {
-      return period > kLongestComplete || is_dense(period);
-    };
-    const auto is_whole = [&](double period) {
-      return period > kLongestComplete && holds_one(period);
-    };
-    if (n_ < 2 * static_cast<Index>(kLongestComplete) ||
-        (std::none_of(periods_.begin(), periods_.end(), needs_fold) &&
-         std::none_of(known.begin(), known.end(), is_whole))) {
-      for (const double period : periods_) trials_.push_back(trial_of(period));
-      return;
-    }
-    times_ = covariates.times();
-    left_ = copy_of(x);
-    for (const double period : known) {
-      if (is_whole(period)) try_whole(period);
-    }
-    for (const double period : periods_) fold(period);
-  }
-
-  std::pair<Season, std::vector<Trial>> take() { return {std::move(season_), std::move(trials_)}; }
-
- private:
-  static bool holds(double whole, double part) { return std::fmod(whole, part) == 0; }
-
-  bool holds_one(double whole) const {
-    return std::any_of(periods_.begin(), periods_.end(),
-                       [=](double part) { return part < whole && holds(whole, part); });
-  }
-
-  bool is_dense(double period) const {
-    return period == std::round(period) && !are_few_columns(period - 1, n_);
-  }
-
-  void take_out(double period, const Values& table, Values& x) const {
-    for (Index t = 0; t < n_; ++t) x[t] -= table[phase_cell(times_[t], period, length_of(table))];
-  }
-
-  // A week of office hours has fewer levels than what a day's pattern leaves of it. The day's edges
-  // can also hide the week from a first look.
-  void try_whole(double period) {
-    constexpr Index kFewLevels = 32;
-    Fold::Shape shape = Fold(left_, times_, period).waves_or_levels();
-    if (!shape.pattern || length_of(shape.edges) >= kFewLevels || shape.needs_waves) return;
-    // Those levels may be no more than the shorter periods, over and over.
-    Values beyond = left_;
-    for (const double part : periods_) {
-      if (part < period && holds(period, part))
-        take_out(part, Fold(beyond, times_, part).every_phase(true).table, beyond);
-    }
-    if (!Fold(beyond, times_, period).repeats(shape.edges)) return;
-    take_out(period, shape.table, left_);
-    season_.patterns.push_back(*std::move(shape.pattern));
-    const auto held = std::stable_partition(periods_.begin(), periods_.end(),
-                                            [=](double part) { return !holds(period, part); });
-    season_.merge({{held, periods_.end()}, {}});
-    season_.merge({{period}, {}});
-    periods_.erase(held, periods_.end());
-  }
-
-  void fold(double period) {
-    const Trial trial = trial_of(period);
-    const Fold folded(left_, times_, period);
-    Fold::Shape shape =
-        trial.complete() ? folded.every_phase(are_certain_) : folded.waves_or_levels();
-    take_out(period, shape.table, left_);
-    if (!shape.pattern || (trial.complete() && !is_dense(period))) return trials_.push_back(trial);
-    season_.merge(shape.needs_waves ? season_of({trial}) : Season{{period}, {}});
-    season_.patterns.push_back(*std::move(shape.pattern));
-  }
-
-  Values periods_;  // Those that are still to be fitted.
-  bool are_certain_;
-  Index n_;
-  Values times_;
-  Values left_;
-  Season season_;
-  std::vector<Trial> trials_;
-};
-
 // `unexplained` is the series without its regressors.
 Season fit_periods(View<double> periods, bool are_certain, const Covariates& covariates,
                    View<double> x, View<double> unexplained) {
-  auto [season, trials] = PatternFit(copy_of(periods), are_certain, covariates, unexplained).take();
+  Values smooth = copy_of(periods);
+  Season season = take_patterns(smooth, are_certain, covariates, unexplained);
+  std::vector<Trial> trials = trials_of(smooth);
   // The periods increase, so only the last can leave something to choose.
   while (!trials.empty() && (!are_certain || !trials.back().complete())) {
     weigh_trials(trials, season, covariates, x);
@@ -269,7 +182,6 @@ Season choose_season(const Covariates& covariates, const Standardised& data) {
   // Noise shows the first for one period in five hundred, and the second for one in thirty.
   const double trace = known.undated ? 12 : 5;
   Season likely{screen_periods(unexplained, covariates.uneven_times(), known.periods, trace), {}};
-
   if (known.undated && !likely.periods.empty() && likely.periods.back() > kLongestComplete &&
       is_near_miss(likely.periods, covariates, x))
     likely.periods.pop_back();

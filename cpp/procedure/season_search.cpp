@@ -1,0 +1,94 @@
+#include "procedure/season_search.hpp"
+
+#include <iterator>
+
+namespace breakstat {
+namespace {
+
+Index count_below(const Indices& increasing, Index value) {
+  return std::lower_bound(increasing.begin(), increasing.end(), value) - increasing.begin();
+}
+
+}  // namespace
+
+SeasonSearch::SeasonSearch(const Panel& panel, const MultiscalePlan& plan, const Job& job,
+                           Season season)
+    : season_(std::move(season)), found_(panel, Aspect::kSeason, plan, job, &season_) {
+  if (found_.fit.changes().empty()) return;
+  shift_ = found_.features.season_shift(0, found_.fit.changes());
+  if (value_range(shift_.sizes).second < least_size()) return;
+  const Covariates& covariates = found_.pool[0].setting.covariates;
+  rest_ = tabulate(panel.length, [&, series = panel.series(0)](Index t) {
+    return series[t] - shift_.values[covariates.row(t)];
+  });
+}
+
+// `gains` are those of change j between its neighbours.
+bool SeasonSearch::could_lie_at(Index j, View<double> gains, Index place) const {
+  constexpr double kAsGood = 12;  // In twice the log-likelihood.
+  const auto [from, at, to] = found_.fit.contrast(j);
+  return from < place && place < to &&
+         (std::abs(place - at) <= found_.fit.shortest() ||
+          gains[place - from] > gains[at - from] - kAsGood);
+}
+
+// A new level and a new shape can offset each other for up to half a turn.
+void SeasonSearch::widen_intervals(Index number, SegmentOutcome& outcome) const {
+  const Index reach = shortest_season(found_.pool[0].setting) / 4;
+  for (auto* intervals : {&outcome.intervals, &outcome.simultaneous_intervals}) {
+    if (intervals->empty()) continue;
+    auto& [low, high] = (*intervals)[number];
+    low = std::max<Index>(low - reach, 1);
+    high = std::min(high + reach, found_.fit.n() - 1);
+  }
+}
+
+void SeasonSearch::add_to(SegmentOutcome& outcome, const MultiscalePlan& plan,
+                          const Job& job) const {
+  const Fit& fit = found_.fit;
+  const Indices in_mean = outcome.locations;
+  const Values pvalues = found_.pvalues(plan);
+  const ChangeIntervals intervals = found_.intervals(plan, job);
+  for (Index j = 0; j < length_of(pvalues); ++j) {
+    if (shift_.sizes[j] < least_size()) continue;
+    const View<double> gains = fit.profile(fit.terms(j), fit.contrast(j).from, fit.contrast(j).to);
+    const auto partner = std::find_if(in_mean.begin(), in_mean.end(),
+                                      [&](Index place) { return could_lie_at(j, gains, place); });
+    if (partner != in_mean.end()) {
+      if (!outcome.joint_changes.empty() && outcome.joint_changes.back() == *partner) continue;
+      outcome.joint_changes.push_back(*partner);
+      widen_intervals(count_below(outcome.locations, *partner), outcome);
+      continue;
+    }
+    const auto insert = [j, number = count_below(outcome.locations, fit.changes()[j])](
+                            auto& to, const auto& from) {
+      if (!from.empty()) to.insert(to.begin() + number, from[j]);
+    };
+    insert(outcome.locations, fit.changes());
+    insert(outcome.pvalues, pvalues);
+    insert(outcome.intervals, intervals.pointwise);
+    insert(outcome.simultaneous_intervals, intervals.simultaneous);
+    outcome.season_changes.push_back(fit.changes()[j]);
+  }
+}
+
+Description SeasonSearch::describe(const Analysis& mean, const Indices& changes, const Indices& own,
+                                   bool details) const {
+  Indices in_mean;
+  std::set_difference(changes.begin(), changes.end(), own.begin(), own.end(),
+                      std::back_inserter(in_mean));
+  Description fit = mean.describe(in_mean, details);
+  const Covariates& covariates = mean.pool[0].setting.covariates;
+  for (Index j = 0; j < length_of(changes); ++j) {
+    if (!std::binary_search(own.begin(), own.end(), changes[j])) continue;
+    const Index number = count_below(found_.fit.changes(), changes[j]);
+    fit.cut(j,
+            covariates.start_time(changes[j]) - covariates.start_time(j == 0 ? 0 : changes[j - 1]));
+    fit.sizes[j] = shift_.sizes[number];
+    fit.shares[j] = shift_.gains[number];
+  }
+  shift_.add_to(fit);
+  return fit;
+}
+
+}  // namespace breakstat
