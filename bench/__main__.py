@@ -21,6 +21,7 @@ PARTS = [
     "calibration",
     "tails",
     "reports",
+    "choices",
     "sensitivity",
     "hard_series",
     "trends",

@@ -36,7 +36,7 @@ def draw(noise: str, n: int, count: int) -> np.ndarray:
     return PANEL[noise].sample(n, n_series=count, rng=seed).values
 
 
-def _cell(pvalues: np.ndarray) -> str:
+def show_tails(pvalues: np.ndarray) -> str:
     shares = [np.mean(pvalues <= level) for level in LEVELS]
     return ", ".join(map(percent, shares, (1, 2, 2)))
 
@@ -44,7 +44,11 @@ def _cell(pvalues: np.ndarray) -> str:
 def segment() -> None:
     run = partial(bs.batch, bs.segment, confidence_level=None, rng=SEED)
     rows = [
-        [f"{n:,}", f"{count:,}", *(_cell(run(draw(noise, n, count)).pvalue) for noise in NOISES)]
+        [
+            f"{n:,}",
+            f"{count:,}",
+            *(show_tails(run(draw(noise, n, count)).pvalue) for noise in NOISES),
+        ]
         for n, count in COUNTS.items()
     ]
     write_table("segment-tails", ["n", "Series", *(f"`{noise}`" for noise in NOISES)], rows)
@@ -72,7 +76,7 @@ def others() -> None:
             rng=SEED + n,
             stop_above=0.05,
         ).to_frame()
-        columns.append([_cell(found.pvalue[found.procedure == name]) for name in tests])
+        columns.append([show_tails(found.pvalue[found.procedure == name]) for name in tests])
     rows = zip((f"`{name}`" for name in tests), *columns, strict=True)
     write_table("other-tails", ["Test", *(f"`{noise}`, n = {n}" for noise, n in settings)], rows)
 

@@ -6,7 +6,7 @@
 
 namespace breakstat {
 
-// The errors of the exponential smoothing that predicts a series best (Muth 1960). They may still
+// The errors of the exponential smoothing that predicts a series best. They may still
 // be autocorrelated.
 Values smoothing_errors(View<double> x);
 

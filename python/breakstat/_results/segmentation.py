@@ -202,7 +202,7 @@ class Segmentation(ScanResult):
         if len(self._series.shape) == 2:
             shares = [list((change.channel_shares or {}).values()) for change in self.changes]
             most = np.max(shares, axis=0) if shares else np.ones(self._series.shape[1])
-            return partial(draw_channels, shares=most.tolist(), fitted=self.fitted - self.seasonal)
+            return partial(draw_channels, shares=most.tolist(), fitted=self.outline.fitted)
         if self.changes_in in ("variance", "mean-and-variance"):
             return partial(draw_spreads, fitted=self.fitted)
         if self.changes_in == "distribution":
@@ -225,7 +225,7 @@ class Segmentation(ScanResult):
     def _lines(self) -> FloatArray | None:
         """Each segment's line at its observations, or None for the means of plain steps."""
         if self.changes_in == "season":
-            return self.fitted - self.seasonal
+            return self.outline.fitted
         if not self._background and self.changes_in == "mean" and self.transform == "none":
             return None
         times = self._series.times()
@@ -374,7 +374,9 @@ def build_segmentation(
     if found.outline:
         outline = build_outline(found.outline, series)
     else:
-        outline = Outline(locations=locations, segments=segments, fitted=fitted - seasonal)
+        with np.errstate(all="ignore"):
+            lines = fitted - seasonal if fit.seasonal.size else fitted
+        outline = Outline(locations=locations, segments=segments, fitted=lines)
     return Segmentation(
         locations=locations,
         changes=tuple(build_changes(found, fit, series, changes_in)),
