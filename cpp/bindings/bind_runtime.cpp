@@ -27,15 +27,7 @@ void bind_runtime(py::module_& module) {
               Field{"doubles_only", &Run::doubles_only});
 }
 
-void bind_outcome_bases(py::module_& module) {
-  bind_enum<Drift>(
-      module, "Drift",
-      {{"NONE", Drift::kNone}, {"TREND", Drift::kTrend}, {"RANDOM_WALK", Drift::kRandomWalk}});
-  bind_enum<Misfit>(module, "Misfit",
-                    {{"NONE", Misfit::kNone},
-                     {"DEPENDENT", Misfit::kDependent},
-                     {"PERSISTENT", Misfit::kPersistent},
-                     {"UNEVEN", Misfit::kUneven}});
+void bind_influences(py::module_& module) {
   bind_enum<Trend>(module, "Trend",
                    {{"AUTO", Trend::kAuto},
                     {"NONE", Trend::kNone},
@@ -60,6 +52,17 @@ void bind_outcome_bases(py::module_& module) {
               Field{"undated", &Influences::undated},
               Field{"adopts_cycle", &Influences::adopts_cycle},
               Field{"regressors", &Influences::regressors});
+}
+
+void bind_outcome_bases(py::module_& module) {
+  bind_enum<Drift>(
+      module, "Drift",
+      {{"NONE", Drift::kNone}, {"TREND", Drift::kTrend}, {"RANDOM_WALK", Drift::kRandomWalk}});
+  bind_enum<Misfit>(module, "Misfit",
+                    {{"NONE", Misfit::kNone},
+                     {"DEPENDENT", Misfit::kDependent},
+                     {"PERSISTENT", Misfit::kPersistent},
+                     {"UNEVEN", Misfit::kUneven}});
   py::class_<Description>(module, "Description")
       .def_readonly("levels", &Description::levels)
       .def_readonly("slopes", &Description::slopes)

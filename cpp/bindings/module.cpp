@@ -5,6 +5,7 @@ PYBIND11_MODULE(_core, module) {
   module.doc() = "The compiled core. It trusts the checks that Python has made.";
   bind_runtime(module);
   bind_null(module);
+  bind_influences(module);
   bind_outcome_bases(module);
   bind_mean(module);
   bind_mosum(module);

@@ -63,8 +63,9 @@ Values moving_level(View<double> x, View<double> times, double period) {
   const double slope =
       (mean_from(n - width) - mean_from(0)) / static_cast<double>(std::max<Index>(n - width, 1));
   return tabulate(n, [&](Index t) {
-    const Index from = std::clamp<Index>(t - width / 2, 0, n - width);
-    return mean_from(from) + slope * static_cast<double>(t - width / 2 - from);
+    const Index centred = t - width / 2;
+    const Index from = std::clamp<Index>(centred, 0, n - width);
+    return mean_from(from) + slope * static_cast<double>(centred - from);
   });
 }
 

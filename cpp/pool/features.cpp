@@ -130,9 +130,10 @@ void Features::add_features(Index channel, const Question& question) {
     add(noise, score_spread(*subject.mean, subject.series, orders_), kFewestScores);
     features_.back().only_clusters = true;
   }
-  for (Index degree = 1; aspect_ == Aspect::kDistribution && degree <= kRankPolynomials; ++degree)
+  for (Index degree = 1; aspect_ == Aspect::kDistribution && degree <= kRankPolynomials; ++degree) {
     add(level, scored({Scores::kOfRanks, legendre_table(degree, subject.series.size())}),
         kFewestScores);
+  }
   if (aspect_ == Aspect::kSeason) {
     // Without a season there is nothing to search. Only if no channel has one is that a fault.
     const bool has_season = subject.changeable.size() > 0;

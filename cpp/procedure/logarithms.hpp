@@ -44,9 +44,8 @@ auto for_each_scaled(const Panel& panel, const Influences& influences, const Run
       if (job.details && outcome.scanned.empty())
         outcome.scanned = copy_of(scaled.panel().series(0));
     }
-    if (outcome.description)
-      outcome.description =
-          std::make_shared<const Description>(undo_logarithms(*outcome.description));
+    if (auto& fit = outcome.description)
+      fit = std::make_shared<const Description>(undo_logarithms(*fit));
     return outcome;
   });
 }

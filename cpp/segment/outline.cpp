@@ -99,7 +99,7 @@ Outline Drawing::outline(View<Index> spikes, const Describe& describe) const {
 }
 
 Episodes Drawing::episodes(const Outline& outline, bool logarithmic) const {
-  const Episodes found = episodes_among(changes_, fit_, 0, logarithmic);
+  Episodes found = episodes_among(changes_, fit_, 0, logarithmic);
   if (!found.totals.empty() || !outline.wanders) return found;
   const double least_depth = kGrossDeviations * median(outline.fit.spreads);
   return episodes_among(outline.changes, outline.fit, least_depth, logarithmic);

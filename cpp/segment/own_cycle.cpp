@@ -23,14 +23,14 @@ Values without_leaps(View<double> x) {
   return moves;
 }
 
-struct Frequency {
+struct Estimate {
   double value;
   double variance;
 };
 
 // By Gauss and Newton's method. A small error in the frequency leaves the slope of the fitted waves
 // times the time.
-Frequency refine(double frequency, const Covariates& covariates, Season season, View<double> x) {
+Estimate refine(double frequency, const Covariates& covariates, Season season, View<double> x) {
   const Index n = x.size();
   const Index count = std::clamp(static_cast<Index>(0.5 / frequency), Index{1}, kLongHarmonics);
   const Standardised times = standardise(covariates.times());
@@ -47,7 +47,7 @@ Frequency refine(double frequency, const Covariates& covariates, Season season, 
     return fit_generalised(cleaned.values, columns, {}, steps.changes(), noise.coefficients);
   };
 
-  Frequency found{frequency, 0};
+  Estimate found{frequency, 0};
   constexpr int kRounds = 3;
   for (int round = 0; round < kRounds; ++round) {
     Regressors columns = columns_at(found.value);

@@ -1,6 +1,5 @@
 """All changes of a series."""
 
-import math
 from collections.abc import Iterable
 from functools import partial
 from typing import Literal, TypeAlias
@@ -27,10 +26,19 @@ from .._options.pooling import (
     check_pool,
     check_scores_fit,
     check_weighing,
-    refuse_beside,
 )
 from .._options.scores import Scores, check_scores
-from .._results.segmentation import Request, Segmentation, build_segmentation
+from .._options.search import (
+    check_bandwidths,
+    check_combination,
+    check_count,
+    check_filters,
+    check_order,
+    check_smoothing,
+    read_rule,
+)
+from .._results.from_search import Request, build_segmentation
+from .._results.segmentation import Segmentation
 from .._runtime.backend import core
 from .._types import NanPolicy, Seed
 from .limits import read_within_limits
@@ -49,116 +57,6 @@ Aspect: TypeAlias = Literal[
 ]
 TUNING = core.Tuning()
 """The constants of the search, which a benchmark varies."""
-_FILTERS = ("min_jump", "min_share", "max_changes")
-_MAX_BANDWIDTHS = 200
-_MAX_CHANGING_LAGS = 100
-_MAX_CHANGES = 1000
-
-
-def _check_order(order: object, aspect: str, n: int) -> int | None:
-    if order is None:
-        return None
-    if aspect != "autoregression":
-        raise ValueError(
-            f"order={order!r} applies only to changes_in='autoregression'; for the order of the "
-            "noise, pass method=Sieve(order)."
-        )
-    lags = _checks.integer("order", order, 1, _MAX_CHANGING_LAGS)
-    _checks.fits("order", lags, n // 3, n)
-    return lags
-
-
-def _check_bandwidths(bandwidths: Iterable[object], n: int) -> tuple[int, ...]:
-    counts = set()
-    for position, bandwidth in enumerate(bandwidths):
-        counts.add(check_bandwidth(bandwidth, n, least=3))
-        if position == _MAX_BANDWIDTHS:
-            raise ValueError(f"bandwidth is past the limit of {_MAX_BANDWIDTHS} entries.")
-    if not counts:
-        raise ValueError("bandwidth is an empty list; give some, or None for the default ones.")
-    return tuple(sorted(counts))
-
-
-def _read_rule(rule: object) -> core.Rule:
-    if isinstance(rule, EtaRule):
-        return core.Rule(kind=core.RuleKind.ETA, fraction=rule.eta)
-    if isinstance(rule, EpsilonRule | None):
-        return core.Rule(kind=core.RuleKind.EPSILON, fraction=(rule or EpsilonRule()).epsilon)
-    raise TypeError(f"rule={rule!r} must be an EpsilonRule or an EtaRule.")
-
-
-def _check_filters(
-    n: int, min_length: object, min_jump: object, min_share: object, max_changes: object
-) -> core.Filters:
-    length = 0 if min_length is None else _checks.integer("min_length", min_length, 1)
-    _checks.fits("min_length", length, n // 2, n)
-    most = None if max_changes is None else min(_checks.integer("max_changes", max_changes, 0), n)
-    return core.Filters(
-        min_length=length,
-        min_jump=0 if min_jump is None else _checks.number("min_jump", min_jump, 0, math.inf, "[)"),
-        min_share=0 if min_share is None else _checks.number("min_share", min_share, 0, 1),
-        max_changes=most,
-    )
-
-
-def _check_count(n_changes: object, n: int, slopes: int, min_length: object) -> int | None:
-    if n_changes is None:
-        return None
-    count = _checks.integer("n_changes", n_changes, 0, _MAX_CHANGES)
-    shortest = core.shortest_regression(slopes)
-    if min_length is not None:
-        shortest = _checks.integer("min_length", min_length, slopes + 1)
-    if (count + 1) * shortest > n:
-        raise ValueError(
-            f"n_changes={count} does not fit a series of {n} values, as each segment needs "
-            f"{shortest}; use at most {n // shortest - 1}."
-        )
-    return count
-
-
-def _check_smoothing(smoothing: object, n: int, may_choose: bool) -> int | None:
-    """The width of a rolling mean, 0 for none, or None to look for one."""
-    if isinstance(smoothing, str):
-        _checks.one_of("smoothing", smoothing, ["auto"], "None, or the width of a rolling mean")
-        return None if may_choose else 0
-    width = 0 if smoothing is None else _checks.integer("smoothing", smoothing, 2)
-    _checks.fits("smoothing", width, n // 4, n)
-    return width
-
-
-def _check_combination(aspect: str, trend: str, is_single: bool, given: dict[str, object]) -> None:
-    """Refuses the pairs of options that make no sense. `given` has those that default to None."""
-    subject, lines = f"changes_in={aspect!r}", f"trend={trend!r}"
-    has = {name: value is not None for name, value in given.items()}
-    if is_single:  # The thesis's procedure is one for steps in the mean of one series.
-        others = {lines: trend in OWN_SLOPES, subject: aspect != "mean"}
-        others |= {name: has[name] for name in ("n_changes", "smoothing")}
-        refuse_beside("a single bandwidth", others)
-    for name in () if is_single else ("kernel", "variance", "rule"):
-        if has[name]:
-            raise ValueError(
-                f"{name}={given[name]!r} applies only to a single bandwidth; give one, or leave it "
-                "out."
-            )
-    if aspect == "coefficients" and not has["regressors"]:
-        raise ValueError(f"{subject} needs regressors; give some, or leave it out.")
-    if aspect == "season" and not has["period"]:
-        raise ValueError(f"{subject} needs a season; give its period, or period='auto'.")
-    if has["n_changes"]:
-        refuse_beside("n_changes", {name: has[name] for name in _FILTERS})
-    if has["smoothing"]:
-        refuse_beside("smoothing", {name: has[name] for name in ("regressors", "sample_size")})
-    # Scores and ranks would bend a line, and a change in the noise has no jump.
-    refuse_beside(
-        subject,
-        {
-            "scores": has["scores"] and aspect not in ("mean", "mean-and-variance"),
-            "min_jump": has["min_jump"] and aspect not in ("mean", "coefficients", "season"),
-            lines: (trend in OWN_SLOPES and aspect == "distribution")
-            or (trend, aspect) == ("bends", "coefficients"),
-        },
-    )
-    refuse_beside(lines, {"scores": has["scores"] and trend in OWN_SLOPES})
 
 
 def plan_segment(
@@ -192,24 +90,24 @@ def plan_segment(
     if confidence_level is not None:
         level = _checks.probability("confidence_level", confidence_level)
     chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
-    filters = _check_filters(n, min_length, min_jump, min_share, max_changes)
+    filters = check_filters(n, min_length, min_jump, min_share, max_changes)
     aspect = _checks.one_of("changes_in", changes_in, ASPECTS)
 
     if isinstance(bandwidth, np.ndarray):
         bandwidth = bandwidth[()]
     widths: tuple[int, ...] | None = () if bandwidth is None else None
     if isinstance(bandwidth, Iterable) and not isinstance(bandwidth, str):
-        widths = _check_bandwidths(bandwidth, n)
+        widths = check_bandwidths(bandwidth, n)
     trend = _checks.one_of("trend", trend, TRENDS)
     given = {"regressors": regressors, "scores": scores, "min_jump": min_jump, "rule": rule}
     given |= {"kernel": None if kernel == "uniform" else kernel, "variance": variance}
     given |= {"period": period, "sample_size": series.sizes, "n_changes": n_changes}
     given |= {"min_share": min_share, "max_changes": max_changes}
     given |= {"smoothing": None if isinstance(smoothing, str) else smoothing}
-    _check_combination(aspect, trend, widths is None, given)
+    check_combination(aspect, trend, widths is None, given)
     is_pooled = check_pool(series, pool, {"A single bandwidth": widths is None})
     weighs = check_weighing(series, {"A single bandwidth": widths is None})
-    lags = _check_order(order, aspect, n)
+    lags = check_order(order, aspect, n)
     if aspect not in ("mean", "coefficients"):
         check_scores_fit(series.shape, lags or ASPECTS[aspect], f"changes_in={aspect!r}")
 
@@ -221,14 +119,14 @@ def plan_segment(
     trend = "none" if trend == "auto" and not has_choice else trend
     may_rescale = may_choose and is_plain(series, regressors, scores)
     scale = check_transform(transform, may_rescale and aspect in ("mean", "season"))
-    window = _check_smoothing(smoothing, n, may_rescale and aspect == "mean")
+    window = check_smoothing(smoothing, n, may_rescale and aspect == "mean")
     influences = check_influences(
         series, trend, period, regressors, may_choose, TRENDS, True, scale
     )
     if slopes := len(influences.names) * (aspect == "coefficients") + (trend in OWN_SLOPES):
         user = "changes_in='coefficients'" if aspect == "coefficients" else f"trend={trend!r}"
         _checks.length(n, 3 * core.shortest_regression(slopes), user=user)
-    count = _check_count(n_changes, n, slopes, min_length)
+    count = check_count(n_changes, n, slopes, min_length)
     is_default_search = may_choose and aspect == "mean" and count is None and scores is None
 
     local = None
@@ -238,7 +136,7 @@ def plan_segment(
         scan = plan_scan(n, width, kernel, variance, scores, chosen, "local", influences)
         local = local_windows(scan.variance, width)
         plan = core.BandwidthPlan(
-            scan=scan, rule=_read_rule(rule), alpha=size, confidence_level=level, filters=filters
+            scan=scan, rule=read_rule(rule), alpha=size, confidence_level=level, filters=filters
         )
     else:
         plan = core.MultiscalePlan(

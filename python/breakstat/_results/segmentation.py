@@ -1,16 +1,14 @@
 """All changes of a series."""
 
-import itertools
 import re
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .._input import Series
-from .._options.methods import Method, describe_method, with_tuning
-from .._options.mosum import LocalWindows
+from .._options.methods import Method, describe_method
 from .._plot.changes import Fit, plot_segmentation
 from .._plot.fits import (
     Drawer,
@@ -21,32 +19,21 @@ from .._plot.fits import (
     draw_quantiles,
     draw_spreads,
 )
-from .._runtime.backend import core
 from .._runtime.extras import import_extra
 from .._types import Axes, DataFrame, FloatArray, IntArray
 from .background import (
     compare_coefficients,
-    describe_background,
-    describe_nuisance,
-    describe_slope,
     list_briefly,
-    name_coefficients,
-    period_of,
     scale_rows,
-    shaped_as,
-    show_rises,
-    transform_of,
 )
 from .base import bulky, format_pvalue, hidden
-from .cautions import cautions, segment_cautions, too_few_resamples
+from .cautions import too_few_resamples
 from .local_variance import ScanResult
-from .outline import Episode, Outliers, Outline, build_episodes, build_outliers, build_outline
+from .outline import Episode, Outliers, Outline
 from .segments import (
     SUBJECTS,
     Segment,
     SegmentChange,
-    build_changes,
-    build_segments,
     show_autoregression,
 )
 
@@ -324,91 +311,3 @@ class Segmentation(ScanResult):
         channels = "".join(f" of {count} channels" for count in self._series.shape[1:])
         title = f"Changes in the {self._subject()} of {len(self.fitted)} observations{channels}"
         return title, rows + [("Caution", text) for text in notes]
-
-
-def _describe_trend(found: core.SegmentOutcome, fit: core.Description, series: Series) -> str:
-    slopes = show_rises(fit, "+")
-    is_flat, rate = found.trend == core.Trend.NONE, series.clock.rate
-    wanders = found.wanders and not found.cycle  # A slow cycle is just as smooth.
-    if wanders and len(slopes) == 1:
-        verb = "falls" if fit.slopes[0] < 0 else "rises"
-        drift = "" if is_flat else f"{verb} by {show_rises(fit)[0]} {rate} on average and "
-        return f"a level that {drift}wanders like a random walk"
-    distinct = [slope for slope, _ in itertools.groupby(slopes)]
-    parts = [] if is_flat else [describe_slope(fit.slopes[0], series, show_rises(fit)[0])]
-    if len(distinct) > 1:
-        parts = [f"slopes of {list_briefly(distinct)} {rate}"]
-    return ", ".join(parts + ["noise that wanders like a random walk"] * wanders)
-
-
-class Request(NamedTuple):
-    """The options that a result repeats."""
-
-    method: Method
-    alpha: float
-    confidence_level: float | None
-    names: tuple[Any, ...]
-    """Of the regressors."""
-    changes_in: str
-    local: LocalWindows | None
-    is_counted: bool
-
-
-def build_segmentation(
-    request: Request, found: core.SegmentOutcome, series: Series
-) -> Segmentation:
-    method, alpha, level, names, changes_in, local, is_counted = request
-    fit, locations = found.description, series.location(found.locations)
-    assert fit is not None
-    in_coefficients, is_pooled = changes_in == "coefficients", len(series.shape) == 2
-    fixed = (
-        name_coefficients(() if in_coefficients or is_pooled else names, fit.coefficients) or None
-    )
-    if is_pooled or changes_in in ("variance", "autoregression", "season"):
-        trend = describe_nuisance(found)
-    else:
-        trend = _describe_trend(found, fit, series)
-    fitted, seasonal = shaped_as(fit.fitted, series), np.broadcast_to(0.0, series.values.shape)
-    seasonal = shaped_as(fit.seasonal, series) if fit.seasonal.size else seasonal
-    segments = build_segments(fit, locations, series, names if in_coefficients else ())
-    if found.outline:
-        outline = build_outline(found.outline, series)
-    else:
-        with np.errstate(all="ignore"):
-            lines = fitted - seasonal if fit.seasonal.size else fitted
-        outline = Outline(locations=locations, segments=segments, fitted=lines)
-    return Segmentation(
-        locations=locations,
-        changes=tuple(build_changes(found, fit, series, changes_in)),
-        segments=segments,
-        outline=outline,
-        outliers=build_outliers(found.spikes, fitted, series),
-        episodes=build_episodes(found, series),
-        changes_in=changes_in,
-        order=found.order or None,
-        trend=found.trend.name.lower(),
-        period=period_of(found),
-        transform=transform_of(found),
-        smoothing=found.smoothing or None,
-        coefficients=fixed,
-        statistic=found.statistic,
-        pvalue=found.pvalue,
-        threshold=found.threshold,
-        alpha=alpha,
-        confidence_level=level,
-        bandwidths=tuple(found.bandwidths.tolist()),
-        method=with_tuning(method, found.tuning),
-        fitted=fitted,
-        seasonal=seasonal,
-        path=series.spread(found.path),
-        null_distribution=found.null_distribution if found.null_distribution.size else None,
-        _series=series,
-        _local=local,
-        _scanned=found.scanned if found.scanned.size else None,
-        _cautions=cautions(found, series.shape, len(locations) > 0)
-        + segment_cautions(found, series, changes_in),
-        _background=describe_background(found, series, trend, fixed),
-        _close_call=found.close_call,
-        _filtered_out=found.filtered_out,
-        _is_counted=is_counted,
-    )
