@@ -75,7 +75,7 @@ def test_a_change_into_a_loud_stretch_is_found(name, test, power, rng):
     assert_at_least(found, power)
 
 
-# Twenty loud values say little about their persistence, so the defaults often miss these.
+# Twenty loud values say little about their persistence, so the defaults can miss these.
 @pytest.mark.parametrize("name", ["after zeros", "after rare counts"])
 def test_permutation_finds_a_change_into_a_short_loud_stretch(name, rng):
     data = LOUD_ENDS[name](20, rng)

@@ -95,7 +95,7 @@ def test_the_mean_does_not_pass_for_the_variance(mean, rng):
 def test_two_changes_are_counted(kind, n, change):
     data = ARMA().with_epidemic(n // 3, 2 * n // 3, **change).sample(n, n_series=100, rng=1).values
     result = run(bs.segment, data, changes_in=kind, confidence_level=None)
-    assert_at_least(result.n_changes == 2, 0.85 if kind == "autoregression" else 0.95)
+    assert_at_least(result.n_changes == 2, 0.93 if kind == "autoregression" else 0.95)
 
 
 def test_segments_have_their_own_spreads_and_coefficients():

@@ -110,7 +110,7 @@ def test_a_constant_stretch_does_not_hide_a_short_noisy_end(rng):
 def test_a_walk_that_many_channels_share_is_no_change(rng):
     walks = 0.3 * rng.normal(size=(200, 1, 40)).cumsum(axis=0)
     data = walks + ar1(0.5, 200, 30 * 40, rng).reshape(200, 30, 40)
-    assert_at_most(search(data, rng, pool=True, n_resamples=39).n_changes > 0, 0.1)
+    assert_at_most(search(data, rng, pool=True, n_resamples=39).n_changes > 0, 0.08)
 
 
 @ignore_drift

@@ -90,6 +90,8 @@ Fold::Fold(View<double> x, View<double> times, double period) : times_(times), p
   const double squares = sum_over(0, n, [&](Index t) { return square(error(t)); });
   variance_ = larger(squares / static_cast<double>(n - cells()), kExactFit) *
               static_cast<double>(cells()) / static_cast<double>(n);
+  const double products = sum_over(1, n, [&](Index t) { return error(t) * error(t - 1); });
+  persistence_ = products / larger(squares, kExactFit);
 }
 
 void Fold::average(View<double> deviations) {
@@ -116,36 +118,38 @@ Values Fold::unweighted(Values y) const {
   return y;
 }
 
-// Fisher's ratio for the levels between these edges, beyond the waves. The error is how much the
-// turns disagree on them, so slow noise and steps that happen once count against a pattern.
+// Fisher's ratio for the moves at these edges, beyond the waves. The error is how much the turns
+// disagree on them, so slow noise and steps that happen once count against a pattern.
 double Fold::repetition(View<double> waves, View<Index> edges) const {
   struct Run {
-    Index level;
-    double turn;
+    Index level = -1;
     double count = 0;
     double sum = 0;
   };
-  std::vector<Run> runs;
-  std::vector<Run> totals(edges.size() + 1);
+  std::vector<Run> runs(1);
   for (Index t = 0; t < length_of(cell_); ++t) {
     const Index level = std::upper_bound(edges.begin(), edges.end(), cell_[t]) - edges.begin();
-    const double turn = std::floor(times_[t] / period_);
-    if (runs.empty() || runs.back().level != level || runs.back().turn != turn)
-      runs.push_back({level, turn});
-    for (Run* const run : {&runs.back(), &totals[level]}) {
-      ++run->count;
-      run->sum += deviations_[t] - (waves.empty() ? 0 : waves[cell_[t]]);
-    }
+    if (runs.back().level != level) runs.push_back({level});
+    ++runs.back().count;
+    runs.back().sum += deviations_[t] - (waves.empty() ? 0 : waves[cell_[t]]);
   }
-  const auto explained = [](const std::vector<Run>& all) {
-    return sum_over(0, length_of(all),
-                    [&](Index i) { return square(all[i].sum) / larger(all[i].count, 1.0); });
-  };
-  const double freedom = static_cast<double>(runs.size()) - static_cast<double>(totals.size());
-  if (edges.empty() || freedom < 1) return 0;
-  const double error = (explained(runs) - explained(totals)) / freedom;
-  return explained(totals) / static_cast<double>(totals.size()) /
-         larger(error, kExactFit * static_cast<double>(cell_.size()));
+  std::vector<Run> moves(edges.size() + 1);  // Into each level, with weights for counts.
+  double squares = 0;
+  for (Index r = 2; r < length_of(runs); ++r) {
+    const Run& before = runs[r - 1];
+    const double weight = 1 / (1 / before.count + 1 / runs[r].count);
+    const double move = runs[r].sum / runs[r].count - before.sum / before.count;
+    moves[runs[r].level].count += weight;
+    moves[runs[r].level].sum += weight * move;
+    squares += weight * square(move);
+  }
+  const double explained = sum_over(0, length_of(moves), [&](Index i) {
+    return square(moves[i].sum) / larger(moves[i].count, 0.5);
+  });
+  const auto freedom = static_cast<double>(length_of(runs) - 2 - length_of(moves));
+  if (freedom < 1) return 0;
+  return explained / static_cast<double>(moves.size()) /
+         larger((squares - explained) / freedom, kExactFit * static_cast<double>(cell_.size()));
 }
 
 // Levels that were chosen in slow noise have a ratio of 2 or 3, and a few can have far more.
@@ -167,7 +171,10 @@ Fold::Shape Fold::every_phase(bool is_certain) const {
 }
 
 Fold::Shape Fold::waves_or_levels() const {
-  const double unit = log(static_cast<double>(cells())) * variance_;  // Schwarz's, for a parameter.
+  // Schwarz's penalty for a parameter, in the long-run variance. But however slow the noise is, a
+  // sharp edge stands out from it.
+  const double memory = std::clamp(persistence_, 0.0, 0.5);
+  const double unit = log(static_cast<double>(cells())) * variance_ * (1 + memory) / (1 - memory);
   struct Levels {
     Indices edges;
     Values table;

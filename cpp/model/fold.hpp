@@ -52,7 +52,8 @@ class Fold {
   Values deviations_;  // From the moving level, with outliers pulled in.
   Values means_;
   Sizes sizes_;
-  double variance_ = 0;  // Of a mean of the usual number of values.
+  double variance_ = 0;     // Of a mean of the usual number of values.
+  double persistence_ = 0;  // The correlation of neighbouring errors.
 };
 
 }  // namespace breakstat

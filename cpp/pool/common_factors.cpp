@@ -101,6 +101,19 @@ double take_out(View<double> factor, Span<double> series) {
   return loading;
 }
 
+// Bartlett's factor scores: a series counts by its loading over its own variance. The first weights
+// come from weak correlations, and would leave much of the channels' own noise in the factor.
+Values refine_weights(const Regressors& noises, View<double> weights) {
+  constexpr double kLeastOwn = 0.05;  // Of its variance, or one series would become the factor.
+  const Values factor = combine(noises, weights);
+  return tabulate(weights.size(), [&](Index c) {
+    Values own = noises[c];
+    const double least = kLeastOwn * sum_of_squares<double>(own, 0) + kVarianceFloor;
+    const double loading = take_out(factor, own);
+    return loading / larger(sum_of_squares<double>(own, 0), least);
+  });
+}
+
 }  // namespace
 
 Values find_factor(Regressors series) {
@@ -114,6 +127,7 @@ Factors extract_factors(Regressors& series, Regressors noises, Values weights,
                         View<Index> left_out) {
   Factors factors;
   while (!weights.empty()) {
+    weights = refine_weights(noises, weights);
     for (const Index c : left_out) weights[c] = 0;
     const Values common = combine(noises, weights);
     const Values& factor = factors.values.emplace_back(combine(series, weights));

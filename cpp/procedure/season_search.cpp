@@ -25,11 +25,12 @@ SeasonSearch::SeasonSearch(const Panel& panel, const MultiscalePlan& plan, const
 
 // `gains` are those of change j between its neighbours.
 bool SeasonSearch::could_lie_at(Index j, View<double> gains, Index place) const {
-  constexpr double kAsGood = 12;  // In twice the log-likelihood.
+  // In twice the log-likelihood. Each coefficient lets the best place gain more by chance.
+  const auto as_good = static_cast<double>(10 + 2 * found_.fit[0].problem().score->parameters());
   const auto [from, at, to] = found_.fit.contrast(j);
   return from < place && place < to &&
          (std::abs(place - at) <= found_.fit.shortest() ||
-          gains[place - from] > gains[at - from] - kAsGood);
+          gains[place - from] > gains[at - from] - as_good);
 }
 
 // A new level and a new shape can offset each other for up to half a turn.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Literal, TypeAlias
 
 from .. import _checks
 from .._input import Series
@@ -9,6 +10,10 @@ from .methods import RESAMPLE_IN_TIME, Method, Sieve
 
 MAX_LENGTH = 1_000_000  # Each thread holds whole resamples.
 MAX_SCORES = 20_000_000
+OtherAspect: TypeAlias = Literal[
+    "coefficients", "variance", "mean-and-variance", "distribution", "autoregression", "season"
+]
+"""What may change besides the mean."""
 # What `segment` can look for, each with the most scores that it has for a value.
 ASPECTS = {
     "mean": 1,

@@ -23,6 +23,7 @@ from .._options.methods import WITHOUT_FREQUENCY, Method, Sieve, for_core, resol
 from .._options.mosum import EpsilonRule, EtaRule, check_bandwidth, local_windows
 from .._options.pooling import (
     ASPECTS,
+    OtherAspect,
     check_pool,
     check_scores_fit,
     check_weighing,
@@ -46,15 +47,7 @@ from .mosum import Kernel, Variance, omit_from_variance, plan_scan
 from .plan import Plan
 from .registry import planned_by
 
-Aspect: TypeAlias = Literal[
-    "mean",
-    "coefficients",
-    "variance",
-    "mean-and-variance",
-    "distribution",
-    "autoregression",
-    "season",
-]
+Aspect: TypeAlias = Literal["mean", OtherAspect]
 TUNING = core.Tuning()
 """The constants of the search, which a benchmark varies."""
 

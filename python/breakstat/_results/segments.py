@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeAlias, cast
 import numpy as np
 
 from .._input import Series
+from .._options.pooling import OtherAspect
 from .._runtime.backend import core
 from .._types import FloatArray, IntArray
 from .background import list_briefly, name_coefficients, percent_of, with_intercept
@@ -22,17 +23,7 @@ from .channels import (
     per_channel,
 )
 
-Kind: TypeAlias = Literal[
-    "jump",
-    "bend",
-    "both",
-    "coefficients",
-    "variance",
-    "mean-and-variance",
-    "distribution",
-    "autoregression",
-    "season",
-]
+Kind: TypeAlias = Literal["jump", "bend", "both", OtherAspect]
 SUBJECTS = {"mean-and-variance": "mean and variance"}
 """How a report names what changes, where that is not as `changes_in` does."""
 
