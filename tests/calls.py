@@ -24,6 +24,8 @@ _METHODS = {
     partial(bs.segment, changes_in="mean-and-variance"): ["sieve", "block"],
     partial(bs.segment, changes_in="distribution"): ["sieve", "permutation"],
     partial(bs.segment, changes_in="autoregression"): ["sieve"],
+    partial(bs.intervention_test, at=10): [*IN_TIME, "asymptotic"],
+    partial(bs.intervention_test, at=10, effect="both"): ["sieve"],
     partial(bs.distribution_test): IN_TIME,
     partial(bs.distribution_test, statistic="ks"): IN_TIME,
     partial(bs.autoregression_test): ["bootstrap", "block", "asymptotic"],

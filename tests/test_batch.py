@@ -21,7 +21,8 @@ def test_columns_agree_with_the_full_results_also_with_omitted_values(call, data
     for j, full in enumerate(result):
         for name in ("statistic", "pvalue", "interval", "jump", "end"):
             if hasattr(result, name):
-                np.testing.assert_array_equal(getattr(result, name)[j], getattr(full, name))
+                own = np.asarray(getattr(full, name), dtype=float)  # None becomes NaN.
+                np.testing.assert_array_equal(getattr(result, name)[j], own)
         found = result.locations[j] if hasattr(result, "locations") else [result.location[j]]
         assert list(found) == locations(full)
 

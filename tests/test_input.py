@@ -214,6 +214,14 @@ def one_bad_series_does_not_stop_a_batch(call, tmp_path):
         result[1]
 
 
+RULES_FOR_A_SEARCH = (
+    missing_values_are_refused_or_omitted,
+    short_series_are_refused_or_answered,
+    degenerate_series_get_a_finite_answer,
+    drifting_series_get_one_warning,
+)
+
+
 @every_function
 @pytest.mark.parametrize(
     "rule",
@@ -234,6 +242,8 @@ def one_bad_series_does_not_stop_a_batch(call, tmp_path):
     ],
 )
 def test_input_rule(rule, call, tmp_path):
+    if call.func is bs.intervention_test and rule in RULES_FOR_A_SEARCH:
+        pytest.skip("Its date is given; test_intervention.py has these rules.")
     rule(call, tmp_path)
 
 

@@ -79,6 +79,8 @@ def test_no_released_name_field_argument_or_default_is_lost(release, name, then)
 @pytest.mark.parametrize(("release", "name", "observed"), listed_in("samples.json"))
 def test_a_released_pickle_has_its_fields_and_its_report(release, name, observed):
     sample = stored_by(release)[name]
+    if name == "batch-segment-sizes":  # The release counted a series whose change was filtered out.
+        observed = observed | {"report": observed["report"].replace("change   3", "change   2")}
     assert_holds(samples.observe(sample), observed)
     assert_holds(samples.observe(pickle.loads(pickle.dumps(sample))), observed)
     if hasattr(sample, "to_frame"):
@@ -89,7 +91,10 @@ def test_a_released_pickle_has_its_fields_and_its_report(release, name, observed
 
 def test_a_released_segmentation_gains_the_new_findings(stored):
     then, now = stored["segment"], samples.calls()["segment"](bs.datasets.nile(), rng=1)
-    assert_holds([s.to_dict() for s in then.segments], [s.to_dict() for s in now.segments])
+    for old, new in zip(then.segments, now.segments, strict=True):
+        assert_holds(
+            old.to_dict(), new.to_dict() | {"level_interval": None, "slope_interval": None}
+        )
     assert then.changes[0].share == pytest.approx(now.changes[0].share)
     assert (then.trend, then.period, then.changes[0].kind) == ("none", None, "jump")
     np.testing.assert_allclose(then.residuals, now.residuals)

@@ -69,12 +69,12 @@ def test_any_procedure_beside_any_name(call, name, stored):
 
 
 def test_only_a_name_that_is_taken_gets_a_prefix(stored):
-    coords = {"pvalue": 0.5, "input_pvalue": 1, "trend": ("channel", [4, 5, 6]), "side": "north"}
+    coords = {"pvalue": 0.5, "input_pvalue": 1, "trend": ("channel", [4, 5, 6]), "term": "north"}
     result = run(bs.cusum_test, xr.DataArray(VALUES[:, 0], coords, ("time", "channel")))
     found = stored(result)
     np.testing.assert_array_equal(found.pvalue, result.pvalue)
     assert found.pvalue.dims == ("channel",)
-    assert (found.input_input_pvalue, found.input_pvalue, found.side) == (0.5, 1, "north")
+    assert (found.input_input_pvalue, found.input_pvalue, found.term) == (0.5, 1, "north")
 
 
 def test_a_stacked_dimension_keeps_its_levels(stored):

@@ -37,7 +37,7 @@ def test_a_growing_season_is_fitted_in_logarithms_and_reported_in_the_unit_of_th
     assert result.segments[1].growth == pytest.approx(1, abs=0.05)
     assert result.segments[1].spread ** 2 == pytest.approx(np.sum(result.residuals[50:] ** 2) / 129)
     assert "logarithms" in repr(result)
-    assert f"({change.percent:+.3g}%)" in repr(result)
+    assert f"or {change.percent:+.3g}% (" in repr(result)
     assert result == bs.segment(pd.Series(GROWING, MONTHS), transform="log", rng=1)
 
 

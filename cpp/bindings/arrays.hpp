@@ -7,6 +7,7 @@
 #include <pybind11/stl.h>
 
 #include "null/interval.hpp"
+#include "segment/effect.hpp"
 
 namespace breakstat::bindings {
 
@@ -53,7 +54,7 @@ struct VectorCaster {
   }
 
  private:
-  static constexpr Index kColumns = std::is_same_v<Item, Number> ? 1 : 2;
+  static constexpr Index kColumns = sizeof(Item) / sizeof(Number);
 
   static py::handle wrap(const Vector& items, py::handle owner) {
     Indices shape{length_of(items)};
@@ -76,6 +77,14 @@ struct type_caster<breakstat::Indices> : breakstat::bindings::VectorCaster<break
 template <>
 struct type_caster<std::vector<breakstat::Interval>>
     : breakstat::bindings::VectorCaster<breakstat::Interval, breakstat::Index> {};
+
+template <>
+struct type_caster<std::vector<breakstat::Bounds>>
+    : breakstat::bindings::VectorCaster<breakstat::Bounds, double> {};
+
+template <>
+struct type_caster<breakstat::Effects>
+    : breakstat::bindings::VectorCaster<breakstat::Effect, double> {};
 
 template <>
 struct type_caster<breakstat::Interval> {

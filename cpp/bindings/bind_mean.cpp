@@ -57,6 +57,7 @@ void bind_mean(py::module_& module) {
         .add_table("jump", &LocateOutcome::jumps)
         .add_table("mean_before", &LocateOutcome::means_before)
         .add_table("mean_after", &LocateOutcome::means_after)
+        .add_effects()
         .add_period()
         .add_table("channel_shares", &Outcome::shares)
         .add_table("further_intervals", &LocateOutcome::further_intervals);

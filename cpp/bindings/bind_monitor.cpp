@@ -9,7 +9,8 @@ void bind_baseline(py::module_& module) {
       module, "Direction",
       {{"BOTH", Direction::kBoth}, {"UP", Direction::kUp}, {"DOWN", Direction::kDown}});
   bind_record(module, "WatchRule", Field{"of_variance", &WatchRule::of_variance},
-              Field{"direction", &WatchRule::direction}, Field{"horizon", &WatchRule::horizon});
+              Field{"direction", &WatchRule::direction}, Field{"horizon", &WatchRule::horizon},
+              Field{"min_jump", &WatchRule::min_jump});
   using Fit = Norm<double>;
   bind_record(module, "Norm", Field{"coefficients", &Fit::coefficients},
               Field{"autoregression", &Fit::autoregression}, Field{"deviation", &Fit::deviation},

@@ -24,7 +24,7 @@ void bind_runtime(py::module_& module) {
               Field{"resamples", &Run::resamples}, Field{"threads", &Run::threads},
               Field{"stop_above", &Run::stop_above}, Field{"details", &Run::details},
               Field{"kept", &Run::kept}, Field{"sizes", &Run::sizes},
-              Field{"doubles_only", &Run::doubles_only});
+              Field{"doubles_only", &Run::doubles_only}, Field{"effects", &Run::effects});
 }
 
 void bind_influences(py::module_& module) {
@@ -44,7 +44,8 @@ void bind_influences(py::module_& module) {
                      {"MEAN_AND_VARIANCE", Aspect::kMeanAndVariance},
                      {"DISTRIBUTION", Aspect::kDistribution},
                      {"AUTOREGRESSION", Aspect::kAutoregression},
-                     {"SEASON", Aspect::kSeason}});
+                     {"SEASON", Aspect::kSeason},
+                     {"CORRELATION", Aspect::kCorrelation}});
   bind_struct(module, "Influences", Field{"trend", &Influences::trend},
               Field{"transform", &Influences::transform}, Field{"times", &Influences::times},
               Field{"periods", &Influences::periods},
@@ -75,7 +76,12 @@ void bind_outcome_bases(py::module_& module) {
       .def_readonly("fitted", &Description::fitted)
       .def_readonly("seasonal", &Description::seasonal)
       .def_readonly("spreads", &Description::spreads)
-      .def_readonly("autoregressions", &Description::autoregressions);
+      .def_readonly("autoregressions", &Description::autoregressions)
+      .def_readonly("level_bounds", &Description::level_bounds)
+      .def_readonly("slope_bounds", &Description::slope_bounds)
+      .def_readonly("coefficient_bounds", &Description::coefficient_bounds)
+      .def_readonly("correlations", &Description::correlations)
+      .def_readonly("correlation_bounds", &Description::correlation_bounds);
   py::class_<Outcome>(module, "Outcome")
       .def_readonly("tuning", &Outcome::tuning)
       .def_readonly("drift", &Outcome::drift)
@@ -90,6 +96,7 @@ void bind_outcome_bases(py::module_& module) {
       .def_readonly("trend", &Outcome::trend)
       .def_readonly("changes_in_mean", &Outcome::changes_in_mean)
       .def_readonly("clusters", &Outcome::clusters)
+      .def_readonly("effects", &Outcome::effects)
       .def_readonly("cycle", &Outcome::cycle)
       .def_property_readonly("description", [](const Outcome& outcome) {
         return outcome.description ? std::optional(outcome.description.get()) : std::nullopt;
@@ -107,6 +114,7 @@ void bind_outcome_bases(py::module_& module) {
     columns.add_test()
         .add("location", &TestOutcome::location)
         .add_period()
+        .add_effects()
         .add_table("ratio", &TestOutcome::ratios)
         .add_table("channel_shares", &Outcome::shares);
   });

@@ -42,7 +42,9 @@ void bind_segment_outcome(py::module_& module) {
              [](const SegmentOutcome& outcome) { return length_of(outcome.locations); })
         .add("trend", &SegmentOutcome::trend)
         .add_period()
+        .add_effects()
         .add("locations", &SegmentOutcome::locations)
+        .add("pvalues", &SegmentOutcome::pvalues)
         .add("channel_shares", &Outcome::shares)
         .add("intervals", &SegmentOutcome::intervals)
         .add("simultaneous_intervals", &SegmentOutcome::simultaneous_intervals);

@@ -10,6 +10,7 @@ PYBIND11_MODULE(_core, module) {
   bind_mean(module);
   bind_mosum(module);
   bind_segment(module);
+  bind_intervention(module);
   bind_regression(module);
   bind_distribution(module);
   bind_autoregression(module);

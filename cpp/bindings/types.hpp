@@ -80,12 +80,9 @@ class ColumnWriter {
   // A table without any columns is left out.
   template <class T, class Owner>
   ColumnWriter& add_table(const char* name, std::vector<T> Owner::* field) {
-    std::vector<T> cells;
-    for (const Kind& outcome : all_)
-      cells.insert(cells.end(), (outcome.*field).begin(), (outcome.*field).end());
     const Index width = all_.empty() ? 1 : length_of(all_[0].*field);
     if (width == 0) return *this;
-    py::array table = py::cast(std::move(cells));
+    py::array table = py::cast(joined(field));
     Indices shape{length_of(all_), width};
     if (table.ndim() > 1) shape.push_back(table.shape(1));
     columns_[name] = table.reshape(shape);
@@ -98,6 +95,12 @@ class ColumnWriter {
         .add("first_draw", &TestOutcome::first_draw);
   }
 
+  // Few series of a batch have a change, so their effects follow one another in one table.
+  ColumnWriter& add_effects() {
+    columns_["effects"] = py::cast(joined(&Outcome::effects));
+    return add("effect_counts", [](const Outcome& outcome) { return length_of(outcome.effects); });
+  }
+
   ColumnWriter& add_period() {
     return add("period", [](const Outcome& outcome) {
       return outcome.periods.empty() ? std::nan("") : outcome.periods[0];
@@ -107,6 +110,14 @@ class ColumnWriter {
   const Columns& columns() const { return columns_; }
 
  private:
+  template <class T, class Owner>
+  std::vector<T> joined(std::vector<T> Owner::* field) const {
+    std::vector<T> rows;
+    for (const Kind& outcome : all_)
+      rows.insert(rows.end(), (outcome.*field).begin(), (outcome.*field).end());
+    return rows;
+  }
+
   const std::vector<Kind>& all_;
   Columns columns_;
 };
@@ -145,6 +156,7 @@ void bind_outcome_bases(py::module_& module);
 void bind_mean(py::module_& module);
 void bind_mosum(py::module_& module);
 void bind_segment(py::module_& module);
+void bind_intervention(py::module_& module);
 void bind_regression(py::module_& module);
 void bind_distribution(py::module_& module);
 void bind_autoregression(py::module_& module);

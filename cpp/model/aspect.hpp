@@ -13,6 +13,7 @@ enum class Aspect : std::uint8_t {
   kDistribution,
   kAutoregression,
   kSeason,
+  kCorrelation,
 };
 
 }  // namespace breakstat

@@ -32,8 +32,7 @@ Background::Background(Regressors columns, bool has_level, Sizes sizes) : sizes_
     Values& sums = sums_.emplace_back(zeros(length_of(column) + 1));
     for (Index t = 0; t < length_of(column); ++t)
       sums[t + 1] = sums[t] + column[t] * sizes_.root(t);
-    constexpr double kMemory = 32;  // Values over which a slow column stays about the same.
-    slow_columns_ += std::pow(larger(n * autocovariance(column, 1), 0.0), kMemory);
+    slow_columns_ += slowness(column);
     basis_.push_back(std::move(column));
   }
   if (empty()) return;

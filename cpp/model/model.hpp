@@ -25,9 +25,6 @@ struct SieveChoice {
   }
 };
 
-// What noise with a slowly fading tail, such as an ARMA(1, 1), needs for its level at n = 100.
-inline Index lags_for_long_tail(Index n) { return std::min<Index>(3, order_range(n).highest); }
-
 // One channel, or several that are tied together in rows. A null model asks only for what its
 // method needs.
 class Model {

@@ -98,11 +98,12 @@ Values legendre_table(Index degree, Index n) {
   });
 }
 
+Values winsorise_segment(View<double> x) { return x.size() > 4 ? winsorise(x) : copy_of(x); }
+
 Values segment_spreads(View<double> residuals, View<Index> changes) {
   Values spreads;
   for_each_segment(changes, residuals.size(), [&](Index from, Index to) {
-    const View<double> given = residuals.slice(from, to);
-    const Values own = given.size() > 4 ? winsorise(given) : copy_of(given);
+    const Values own = winsorise_segment(residuals.slice(from, to));
     const double centre = to - from > 1 ? mean_of_stretch(own, 0, to - from) : 0;
     spreads.push_back(sqrt(sum_of_squares<double>(own, centre) /
                            static_cast<double>(std::max<Index>(to - from - 1, 1))));

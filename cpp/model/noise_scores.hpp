@@ -30,6 +30,9 @@ Index count_events(View<double> series, View<Index> changes);
 // The Legendre polynomial of this degree at each of n ranks: Neyman's (1937) smooth test.
 Values legendre_table(Index degree, Index n);
 
+// With its gross outliers pulled in, unless it is too short to tell them.
+Values winsorise_segment(View<double> x);
+
 // The standard deviation in each segment, with its gross outliers pulled in.
 Values segment_spreads(View<double> residuals, View<Index> changes);
 

@@ -11,6 +11,7 @@ struct WatchRule {
   bool of_variance = false;
   Direction direction = Direction::kBoth;
   Index horizon = 0;
+  double min_jump = 0;  // In the unit of the data.
 };
 
 // The fit to a history, or to each of a group of resampled ones.

@@ -14,6 +14,9 @@ struct OrderRange {
 // The given order, or for a negative one 1 ... n^(1/3) + 1, but at most 24.
 OrderRange order_range(Index n, Index order = -1);
 
+// What noise with a slowly fading tail, such as an ARMA(1, 1), needs for its level at n = 100.
+inline Index lags_for_long_tail(Index n) { return std::min<Index>(3, order_range(n).highest); }
+
 // One step of Levinson's recursion: raises the order of `coefficients` from `order` - 1 to `order`.
 template <class T>
 void raise_order(std::vector<T>& coefficients, Index order, T reflection) {

@@ -59,6 +59,45 @@ Values Autoregression::innovations(View<double> x) const {
   return errors;
 }
 
+void Autoregression::colour(Span<Lanes> x) const {
+  poll_interrupt_after(x.size());
+  if (order() == 0) return;
+  Values predictor(order());
+  const Index start = std::min(order(), x.size());
+  for (Index t = 0; t < start; ++t) {
+    for (Index later = t; later < order(); ++later) x[t] /= sqrt(1 - square(reflections[later]));
+    for (Index j = 0; j < t; ++j) x[t] += predictor[j] * x[t - 1 - j];
+    raise_order(predictor, t + 1, reflections[t]);
+  }
+  const View<double> a = coefficients;
+  Lanes latest = x[start - 1];
+  for (Index t = start; t < x.size(); ++t) {
+    Lanes value = x[t];
+    for (Index lag = a.size(); lag > 1; --lag)
+      value = mul_add(x[t - lag], Lanes(a[lag - 1]), value);
+    x[t] = latest = mul_add(latest, Lanes(a[0]), value);
+  }
+}
+
+void Autoregression::set_reflections(Values given) {
+  reflections = std::move(given);
+  for (Index p = 1; p <= order(); ++p) raise_order(coefficients, p, reflections[p - 1]);
+}
+
+void Autoregression::restore_levels(double levels) {
+  Values lifted = reflections;
+  variance *= lift_reflections<double>(lifted, static_cast<double>(order()),
+                                       levels / static_cast<double>(n));
+  set_reflections(std::move(lifted));
+}
+
+double slowness(View<double> column) {
+  constexpr double kMemory = 32;  // Values over which a slow column stays about the same.
+  return std::pow(
+      larger(autocovariance(column, 1) / larger(autocovariance(column, 0), kVarianceFloor), 0.0),
+      kMemory);
+}
+
 double Autoregression::log_determinant() const {
   return sum_over(0, order(), [&](Index j) {
     return -static_cast<double>(j + 1) * std::log(1 - square(reflections[j]));

@@ -51,6 +51,13 @@ struct Method {
     return fixed;
   }
 
+  // Random signs tell little about a statistic that rests on a few innovations.
+  Method with_signs_only_if_asked() const {
+    Method drawn = *this;
+    drawn.wild = wild.value_or(false);
+    return drawn;
+  }
+
   // The nearest method for resamples of any size.
   Method with_replacement() const {
     Method drawn = *this;

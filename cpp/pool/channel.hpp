@@ -20,6 +20,7 @@ struct Feature {
   bool only_clusters = false;
   Aspect changing = Aspect::kMean;  // Or its coefficients, or those of its season.
   View<Values> factors{};  // As in `Setting`. Only a search fits them together with its changes.
+  std::optional<Index> partner{};  // A second channel that it tells of.
 
   bool holds_scores() const { return fewest_scores > 0; }
 };

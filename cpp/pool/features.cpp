@@ -1,8 +1,11 @@
 #include "pool/features.hpp"
 
+#include "model/correlation.hpp"
 #include "model/noise_scores.hpp"
 #include "model/outliers.hpp"
+#include "noise/quantile.hpp"
 #include "noise/whitening.hpp"
+#include "segment/effects.hpp"
 
 namespace breakstat {
 namespace {
@@ -24,10 +27,13 @@ constexpr Index kMostValuesPerEvent = 20;
 // Fewer are only outliers in a series without noise, which has no change in its dynamics.
 constexpr Index kFewestEvents = 10;
 
+// Those of the autoregression of some noise, unless that is taken to be independent.
+Values reflections_of(View<double> noise, std::optional<OrderRange> orders) {
+  return orders ? Autoregression(noise, {0, order_range(noise.size()).highest}).reflections
+                : Values();
+}
+
 Values score_spread(const MeanFit& mean, View<double> series, std::optional<OrderRange> orders) {
-  const Index order =
-      orders ? Autoregression(mean.without_spikes, {0, order_range(series.size()).highest}).order()
-             : 0;
   // One glitch must not drown the other scores, nor spread to its neighbours through the filter.
   constexpr double kWildest = 20;  // Deviations.
   const double bound = kWildest * larger(typical_spread(mean.residuals, series),
@@ -35,7 +41,7 @@ Values score_spread(const MeanFit& mean, View<double> series, std::optional<Orde
   const Values tame = tabulate(series.size(), [&](Index t) {
     return abs(mean.residuals[t]) > bound ? mean.without_spikes[t] : mean.residuals[t];
   });
-  Values scores = standard_innovations(tame, fit_burg(mean.without_spikes, order).reflections);
+  Values scores = standard_innovations(tame, reflections_of(mean.without_spikes, orders));
   for (Index t = 0; t < series.size(); ++t) scores[t] += mean.residuals[t] - tame[t];
   const double spread = typical_spread(scores, series);
   for (double& score : scores) score = spread_score(smaller(abs(score / spread), kWildest));
@@ -59,11 +65,18 @@ Values fit_each_segment(View<double> x, View<Index> changes, Index order) {
 }
 
 void append(Description& all, const Description& own) {
+  const auto join = [&](auto field) {
+    (all.*field).insert((all.*field).end(), (own.*field).begin(), (own.*field).end());
+  };
   for (const auto field :
        {&Description::levels, &Description::slopes, &Description::coefficients,
         &Description::intercepts, &Description::before, &Description::after, &Description::fitted,
         &Description::seasonal, &Description::spreads, &Description::autoregressions})
-    (all.*field).insert((all.*field).end(), (own.*field).begin(), (own.*field).end());
+    join(field);
+  for (const auto field :
+       {&Description::level_bounds, &Description::slope_bounds, &Description::coefficient_bounds})
+    join(field);
+  join(&Description::effects);
 }
 
 }  // namespace
@@ -98,6 +111,32 @@ Features::Features(const Panel& panel, Index j, const Question& question, const 
                                         : Autoregression(dynamics_of(*subject.mean), lags).order());
   }
   for (Index c = 0; c < panel.channels; ++c) add_features(c, question);
+  if (aspect_ == Aspect::kCorrelation) add_pairs(job, question.tuning);
+}
+
+// The clear changes of each channel's mean and spread are taken out first.
+void Features::add_pairs(const Job& job, const Tuning& tuning) {
+  Regressors innovations;
+  for (Subject& subject : subjects_) {
+    const Values scores = score_spread(*subject.mean, subject.series, orders_);
+    const Setting setting(of_noise_, standardise(scores), job.kept);
+    subject.spread_changes = MeanFit(scores, setting, Trend::kNone, tuning).structure.changes;
+    const Values even = even_out(subject.mean->residuals, subject.spread_changes);
+    innovations.push_back(even_out(standard_innovations(even, reflections_of(even, orders_)), {}));
+  }
+  for (Index c = 0; c < inputs(); ++c) {
+    for (Index other = c + 1; other < inputs(); ++other) {
+      Feature& pair = features_.emplace_back(
+          Feature{scores_.emplace_back(correlation_scores(innovations[c], innovations[other])),
+                  &of_noise_,
+                  Trend::kNone,
+                  {},
+                  nullptr,
+                  c,
+                  kFewestLagScores});
+      pair.partner = other;
+    }
+  }
 }
 
 void Features::add_features(Index channel, const Question& question) {
@@ -209,14 +248,16 @@ Drift Features::drift(Index channel, Trend trend, View<Index> changes) const {
       background.remove_from(remove_spikes(subject.series, background), changes).values, changes);
 }
 
-Description Features::describe(Index channel, const Structure& structure, bool details) const {
+Description Features::describe(Index channel, const Structure& structure, bool details,
+                               const Confidence* confidence) const {
   const Subject& subject = subjects_[channel];
   const Indices& changes = structure.changes;
   const Standardised data = resists_outliers_
                                 ? remove_spikes(subject.series, subject.setting.background())
                                 : standardise(subject.series);
-  Description own =
-      FinalFit(data, subject.setting, structure, orders_).describe(structure, details);
+  const FinalFit fit(data, subject.setting, structure, orders_);
+  Description own = fit.describe(structure, details);
+  if (confidence != nullptr) add_effects(fit, structure, *confidence, own);
   if (details && is_about_noise()) {
     const MeanFit& mean = *subject.mean;
     own.fitted = mean.description.fitted;
@@ -231,18 +272,34 @@ Description Features::describe(Index channel, const Structure& structure, bool d
     own.shares = shift.gains;
     shift.add_to(own);
   }
+  if (confidence != nullptr) add_spread_ratios(subject, changes, *confidence, own);
   if (inputs() > 1) own.seasonal.resize(own.fitted.size());
   return own;
 }
 
-Description Features::describe(const Indices& changes, View<Trend> trends, bool details) const {
+void Features::add_spread_ratios(const Subject& subject, View<Index> changes,
+                                 const Confidence& confidence, Description& own) const {
+  if (aspect_ == Aspect::kVariance) {
+    add_ratios(even_out(subject.mean->residuals, changes), changes, orders_, confidence, own);
+  } else if (aspect_ == Aspect::kMeanAndVariance || aspect_ == Aspect::kDistribution) {
+    const Values residuals = tabulate(subject.series.size(), [&](Index t) {
+      return half_difference(subject.series[t], own.fitted[subject.setting.covariates.row(t)]);
+    });
+    add_ratios(residuals, changes, orders_, confidence, own);
+  }
+}
+
+Description Features::describe(const Indices& changes, View<Trend> trends, bool details,
+                               const Confidence* confidence) const {
+  details = details || confidence != nullptr;
   Description all;
   all.shares = all.sizes = Values(changes.size());
   for (Index c = 0; c < inputs(); ++c) {
     poll_interrupt();
     // The lines of the mean turn at other times than the noise changes.
     const Trend trend = is_about_noise() ? std::min(trends[c], Trend::kSteady) : trends[c];
-    Description own = describe(c, {trend, changes, aspect_ == Aspect::kCoefficients}, details);
+    Description own =
+        describe(c, {trend, changes, aspect_ == Aspect::kCoefficients}, details, confidence);
     if (inputs() == 1) return own;
     append(all, own);
     for (Index j = 0; j < length_of(changes); ++j) {
@@ -250,6 +307,13 @@ Description Features::describe(const Indices& changes, View<Trend> trends, bool 
       all.sizes[j] = larger(all.sizes[j], own.sizes[j]);
     }
   }
+  if (aspect_ != Aspect::kCorrelation || confidence == nullptr) return all;
+  const Regressors noises = tabulate(inputs(), [&](Index c) {
+    return even_out(subjects_[c].mean->residuals, subjects_[c].spread_changes);
+  });
+  for (const Feature& pair : features_)
+    add_correlations(noises[pair.owner], noises[pair.partner.value_or(0)], changes, orders_,
+                     *confidence, all);
   return all;
 }
 

@@ -7,6 +7,7 @@
 #include "model/aspect.hpp"
 #include "model/drift.hpp"
 #include "pool/channel.hpp"
+#include "segment/confidence.hpp"
 #include "segment/mean_fit.hpp"
 #include "segment/season_changes.hpp"
 
@@ -51,7 +52,9 @@ class Features {
   Values ratios(Index location) const;
   SeasonShift season_shift(Index channel, View<Index> changes) const;
   Drift drift(Index channel, Trend trend, View<Index> changes) const;
-  Description describe(const Indices& changes, View<Trend> trends, bool details) const;
+  // With `confidence`, it has the details and the effects.
+  Description describe(const Indices& changes, View<Trend> trends, bool details,
+                       const Confidence* confidence = nullptr) const;
 
  private:
   struct Subject {
@@ -60,15 +63,20 @@ class Features {
     Setting setting;
     std::unique_ptr<MeanFit> mean{};
     Season changeable{};
+    Indices spread_changes{};  // Only where correlations are searched.
   };
 
   // Whether only what the fit of the mean leaves is searched.
   bool is_about_noise() const {
     return aspect_ == Aspect::kVariance || aspect_ == Aspect::kAutoregression ||
-           aspect_ == Aspect::kSeason;
+           aspect_ == Aspect::kSeason || aspect_ == Aspect::kCorrelation;
   }
   void add_features(Index channel, const Question& question);
-  Description describe(Index channel, const Structure& structure, bool details) const;
+  void add_pairs(const Job& job, const Tuning& tuning);
+  Description describe(Index channel, const Structure& structure, bool details,
+                       const Confidence* confidence) const;
+  void add_spread_ratios(const Subject& subject, View<Index> changes, const Confidence& confidence,
+                         Description& own) const;
 
   Aspect aspect_;
   Trend trend_;

@@ -239,7 +239,10 @@ Values Pool::shares(View<double> sizes, View<double> variances) const {
   }
   Values shares(features_.inputs());
   for (Index i = 0; i < count; ++i) {
-    if (noises[i] > 0) shares[features_.all()[i].owner] += square(jumps[i]) / noises[i];
+    const Feature& feature = features_.all()[i];
+    const double evidence = noises[i] > 0 ? square(jumps[i]) / noises[i] : 0;
+    shares[feature.owner] += evidence;
+    if (feature.partner) shares[*feature.partner] += evidence;
   }
   const double total = total_of<double>(shares);
   for (double& share : shares) share = total > 0 ? share / total : 0;

@@ -70,8 +70,21 @@ Values Analysis::path(Values other) const {
   return path;
 }
 
-Description Analysis::describe(const Indices& changes, bool details) const {
-  Description description = features.describe(changes, pool.trends(), details);
+Confidence Analysis::confidence(const MultiscalePlan& plan, View<Interval> intervals,
+                                bool logarithmic) const {
+  Confidence known{plan.confidence_level, logarithmic};
+  for (Index j = 0; j < intervals.size(); ++j) {
+    const double penalty = scale_penalty(fit.n(), fit.contrast(j));
+    known.findings[fit.changes()[j]] = {
+        fit.scores()[j] + penalty, threshold + penalty,
+        static_cast<double>(intervals[j].high - intervals[j].low) / 2};
+  }
+  return known;
+}
+
+Description Analysis::describe(const Indices& changes, bool details,
+                               const Confidence* confidence) const {
+  Description description = features.describe(changes, pool.trends(), details, confidence);
   if (!features.is_about_mean() && features.aspect() != Aspect::kSeason)
     description.shares = pool.shares_of_variance(changes);
   return description;

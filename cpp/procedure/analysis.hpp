@@ -18,7 +18,10 @@ struct Analysis {
   // The score of a change at each location, in place of the nearest one or of none; or that
   // of another path, where it is higher.
   Values path(Values other = {}) const;
-  Description describe(const Indices& changes, bool details) const;
+  // How the search saw its changes, which have these intervals, or none.
+  Confidence confidence(const MultiscalePlan& plan, View<Interval> intervals,
+                        bool logarithmic) const;
+  Description describe(const Indices& changes, bool details, const Confidence* confidence) const;
 
   SearchOptions options;
   Features features;

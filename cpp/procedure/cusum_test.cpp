@@ -78,6 +78,10 @@ TestOutcome test_features(const Features& features, const CusumPlan& plan, const
   if (plan.aspect == Aspect::kVariance) outcome.ratios = features.ratios(outcome.location);
   if (outcome.pvalue <= kShownLevel)
     outcome.drift = drift_of_leader(features, pool, outcome.shares, change);
+  if (sizes_change(outcome, pool[0].scores().size(), job)) {
+    const Confidence confidence = confidence_for(plan.influences);
+    outcome.effects = features.describe(change, pool.trends(), true, &confidence).effects;
+  }
   if (!job.details) return outcome;
   outcome.misfit =
       misfit_of_pool(pool, plan.method, {}, [&](Index c) { return pool[c].scores(); }, change);
@@ -113,8 +117,12 @@ TestOutcome test_mean(View<double> series, const CusumPlan& plan, const NullLaw&
   outcome.further_change = job.details && has_further_change(left.values, channel.step->location());
   if (job.details && (!channel.background.empty() || outcome.weighted)) {
     const Indices shown(outcome.pvalue <= kShownLevel ? 1 : 0, outcome.location);
-    record_fit(series, setting, shown, noise_orders(plan.method, series.size()), true, outcome);
+    outcome.record_fit(describe_fit(standardise(series), setting, shown,
+                                    noise_orders(plan.method, series.size()), true),
+                       true);
   }
+  if (sizes_change(outcome, series.size(), job))
+    record_effect(series, setting, {outcome.location}, plan.scores.given(), plan.method, outcome);
   return outcome;
 }
 

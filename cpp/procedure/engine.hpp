@@ -8,6 +8,7 @@
 #include "procedure/distribution_test.hpp"
 #include "procedure/draw_resamples.hpp"
 #include "procedure/estimate_variance.hpp"
+#include "procedure/intervention_test.hpp"
 #include "procedure/locate_change.hpp"
 #include "procedure/regression_test.hpp"
 #include "procedure/segment.hpp"
@@ -40,6 +41,7 @@ struct Engine {
   decltype(&mosum_test) mosum = mosum_test;
   decltype(&segment_at_bandwidth) one_bandwidth = segment_at_bandwidth;
   decltype(&segment) multiscale = segment;
+  decltype(&intervention_test) intervention = intervention_test;
   decltype(&regression_test) regression = regression_test;
   decltype(&distribution_test) distribution = distribution_test;
   decltype(&autoregression_test) autoregression = autoregression_test;

@@ -45,10 +45,11 @@ void record_jumps(LocateOutcome& outcome) {
   for (Index c = 0; c < length_of(outcome.jumps); ++c) outcome.jumps[c] -= outcome.means_before[c];
 }
 
-void record_means(LocateOutcome& outcome) {
-  outcome.means_before = outcome.description->before;
-  outcome.means_after = outcome.description->after;
+void record_means(Description fit, const Job& job, LocateOutcome& outcome) {
+  outcome.means_before = fit.before;
+  outcome.means_after = fit.after;
   record_jumps(outcome);
+  outcome.record_fit(std::move(fit), job.details);
 }
 
 // For several channels, or for uneven sample sizes.
@@ -74,9 +75,10 @@ LocateOutcome locate_together(const Features& features, const LocatePlan& plan, 
   record_pool(features, pool, outcome);
   if (outcome.evident)
     outcome.drift = drift_of_leader(features, pool, outcome.shares, fit.changes());
-  outcome.description = std::make_shared<const Description>(
-      features.describe(fit.changes(), pool.trends(), job.details));
-  record_means(outcome);
+  const Confidence confidence = confidence_for(plan.influences, plan.levels[0]);
+  record_means(features.describe(fit.changes(), pool.trends(), job.details,
+                                 job.effects ? &confidence : nullptr),
+               job, outcome);
   return outcome;
 }
 
@@ -198,10 +200,15 @@ std::vector<LocateOutcome> locate_change(const Panel& panel, const LocatePlan& p
     record_season(setting, data, job.details, outcome);
     outcome.drift = diagnose_drift(data.values, change);
     outcome.further_change = job.details && has_further_change(data.values, outcome.location);
-    if (!background.empty()) {
-      record_fit(one.series(0), setting, change, noise_orders(plan.method, n), job.details,
-                 outcome);
-      record_means(outcome);
+    if (background.empty() && !job.effects) return outcome;
+    const Confidence confidence = confidence_for(plan.influences, plan.levels[0]);
+    Description fit =
+        describe_fit(standardise(one.series(0)), setting, change, noise_orders(plan.method, n),
+                     job.details && !background.empty(), job.effects ? &confidence : nullptr);
+    if (background.empty()) {
+      outcome.effects = std::move(fit.effects);
+    } else {
+      record_means(std::move(fit), job, outcome);
     }
     return outcome;
   };

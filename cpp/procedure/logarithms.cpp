@@ -42,6 +42,12 @@ Description undo_logarithms(Description fit) {
     fit.growths[j] = std::expm1(fit.slopes[j]);
     fit.slopes[j] = fit.levels[j] * fit.growths[j];
   }
+  for (Bounds& bounds : fit.level_bounds)
+    bounds = mapped(bounds, [](double end) { return exp(end); });
+  for (Index j = 0; j < length_of(fit.slope_bounds); ++j) {
+    fit.slope_bounds[j] =
+        mapped(fit.slope_bounds[j], [&](double end) { return fit.levels[j] * std::expm1(end); });
+  }
   if (fit.sizes.empty()) return fit;
   // Of several channels, only the jumps are known.
   const bool is_single = fit.before.size() == fit.sizes.size();

@@ -16,6 +16,16 @@ Indices clear_peaks(const MosumScan::Found& found, Index bandwidth, double toler
   return apply_rule({Rule::Kind::kEta, 1}, found.path, bandwidth, bar, tolerance);
 }
 
+// It stands for any of the peaks that lies near it.
+Indices with_location(const Indices& peaks, Index location, Index bandwidth) {
+  Indices changes;
+  for (const Index peak : peaks) {
+    if (std::abs(peak - location) >= bandwidth) changes.push_back(peak);
+  }
+  changes.insert(std::lower_bound(changes.begin(), changes.end(), location), location);
+  return changes;
+}
+
 }  // namespace
 
 std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, const Run& run) {
@@ -49,7 +59,14 @@ std::vector<TestOutcome> mosum_test(const Panel& panel, const MosumPlan& plan, c
     if (job.details && (!background.empty() || outcome.weighted)) {
       const Indices shown =
           peaks.empty() ? Indices(outcome.pvalue <= kShownLevel ? 1 : 0, outcome.location) : peaks;
-      record_fit(series, setting, shown, noise_orders(plan.method, panel.length), true, outcome);
+      outcome.record_fit(describe_fit(standardise(series), setting, shown,
+                                      noise_orders(plan.method, panel.length), true),
+                         true);
+    }
+    if (sizes_change(outcome, panel.length, job)) {
+      record_effect(series, setting,
+                    with_location(peaks, outcome.location, scan.sums().bandwidth()),
+                    plan.scores.given(), plan.method, outcome);
     }
     return outcome;
   });

@@ -31,6 +31,13 @@ struct Outcome {
   // only where there is a background.
   double cycle = 0;
   std::shared_ptr<const Description> description;
+  // Only where the job asks for them: those of each change, for one channel after another.
+  Effects effects;
+
+  void record_fit(Description fit, bool details) {
+    effects = fit.effects;
+    if (details) description = std::make_shared<const Description>(std::move(fit));
+  }
 };
 
 struct TestOutcome : Outcome {

@@ -106,6 +106,17 @@ std::unique_ptr<Model> fit_errors(const Values& residuals, const Covariates& cov
   return std::make_unique<NoChange>(residuals);
 }
 
+std::vector<Bounds> bound_coefficients(View<double> series, Index location,
+                                       const RegressionPlan& plan, const Job& job) {
+  const Standardised data = standardise(series);
+  const Setting setting(plan.influences, data, job.kept);
+  const Structure structure{Trend::kNone, {location}, true};
+  const FinalFit fit(data, setting, structure, noise_orders(plan.method, series.size()));
+  Description description = fit.describe(structure, false);
+  add_effects(fit, structure, confidence_for(plan.influences), description);
+  return description.coefficient_bounds;
+}
+
 RegressionOutcome test_regression(View<double> series, const RegressionPlan& plan,
                                   const NullLaw& limit, const Job& job) {
   const Index n = series.size();
@@ -137,7 +148,10 @@ RegressionOutcome test_regression(View<double> series, const RegressionPlan& pla
   outcome.tuning = null.tuning();
   outcome.before = regression.fit(0, outcome.location, std::nan(""));
   outcome.after = regression.fit(outcome.location, n, std::nan(""));
+  outcome.bounds.resize(2 * outcome.before.size());
   outcome.record(verdict, job.details);
+  if (plan.intercept && sizes_change(outcome, n, job))
+    outcome.bounds = bound_coefficients(series, outcome.location, plan, job);
   if (job.details) {
     outcome.residuals = null.innovations(regression.y().unit * sqrt(variance));
     const Indices change{outcome.location};

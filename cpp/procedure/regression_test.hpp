@@ -25,6 +25,7 @@ struct RegressionOutcome : TestOutcome {
   // By least squares on each side, with any intercept first.
   Values before;
   Values after;
+  std::vector<Bounds> bounds;  // Those of both, where there is a change and an intercept.
 };
 
 std::vector<RegressionOutcome> regression_test(const Panel& panel, const RegressionPlan& plan,

@@ -1,9 +1,10 @@
 // What the procedures for the mean report of the background.
 #pragma once
 
+#include "model/outliers.hpp"
 #include "pool/pool.hpp"
 #include "procedure/outcome.hpp"
-#include "segment/final_fit.hpp"
+#include "segment/effects.hpp"
 
 namespace breakstat {
 
@@ -18,12 +19,39 @@ inline void record_season(const Setting& setting, const Standardised& left, bool
 }
 
 // For a procedure with one step, or with several, that takes the trend as the user says.
-inline void record_fit(View<double> series, const Setting& setting, const Indices& changes,
-                       std::optional<OrderRange> orders, bool details, Outcome& outcome) {
-  const Standardised data = standardise(series);
+inline Description describe_fit(const Standardised& data, const Setting& setting,
+                                const Indices& changes, std::optional<OrderRange> orders,
+                                bool details, const Confidence* confidence = nullptr) {
   const Structure structure{setting.covariates.influences().trend, changes};
-  outcome.description = std::make_shared<const Description>(
-      FinalFit(data, setting, structure, orders).describe(structure, details));
+  const FinalFit fit(data, setting, structure, orders);
+  Description description = fit.describe(structure, details);
+  if (confidence != nullptr) add_effects(fit, structure, *confidence, description);
+  return description;
+}
+
+// A test draws and sizes its change only at this level.
+constexpr double kShownLevel = 0.05;
+
+inline Confidence confidence_for(const Influences& influences,
+                                 std::optional<double> level = 1 - kShownLevel) {
+  return {level, influences.transform == Transform::kLog};
+}
+
+inline bool sizes_change(const TestOutcome& outcome, Index n, const Job& job) {
+  return job.effects && outcome.pvalue <= kShownLevel && outcome.location > 0 &&
+         outcome.location < n;
+}
+
+// For the one at the location of a test, among these changes of a single series.
+inline void record_effect(View<double> series, const Setting& setting, const Indices& changes,
+                          bool robust, const Method& method, TestOutcome& outcome) {
+  const Confidence confidence = confidence_for(setting.covariates.influences());
+  const Standardised data =
+      robust ? remove_spikes(series, setting.background()) : standardise(series);
+  const Index own = std::find(changes.begin(), changes.end(), outcome.location) - changes.begin();
+  outcome.effects = {
+      describe_fit(data, setting, changes, noise_orders(method, series.size()), false, &confidence)
+          .effects[own]};
 }
 
 // For channels that were pooled, or scores of the noise.
@@ -59,8 +87,5 @@ Misfit misfit_of_pool(const Pool& pool, const Method& method, Allowance allowanc
   }
   return Misfit::kNone;
 }
-
-// A plot shows a change only at this level.
-constexpr double kShownLevel = 0.05;
 
 }  // namespace breakstat

@@ -2,6 +2,8 @@
 
 #include <iterator>
 
+#include "segment/effects.hpp"
+
 namespace breakstat {
 namespace {
 
@@ -74,17 +76,25 @@ void SeasonSearch::add_to(SegmentOutcome& outcome, const MultiscalePlan& plan,
 }
 
 Description SeasonSearch::describe(const Analysis& mean, const Indices& changes, const Indices& own,
-                                   bool details) const {
+                                   bool details, const Confidence* confidence) const {
   Indices in_mean;
   std::set_difference(changes.begin(), changes.end(), own.begin(), own.end(),
                       std::back_inserter(in_mean));
-  Description fit = mean.describe(in_mean, details);
+  Description fit = mean.describe(in_mean, details, confidence);
   const Covariates& covariates = mean.pool[0].setting.covariates;
   for (Index j = 0; j < length_of(changes); ++j) {
     if (!std::binary_search(own.begin(), own.end(), changes[j])) continue;
     const Index number = count_below(found_.fit.changes(), changes[j]);
-    fit.cut(j,
-            covariates.start_time(changes[j]) - covariates.start_time(j == 0 ? 0 : changes[j - 1]));
+    const Index next = count_below(in_mean, changes[j]);
+    const Index end =
+        covariates.first_row(next < length_of(in_mean) ? in_mean[next] : covariates.n());
+    const double start = covariates.start_time(j == 0 ? 0 : changes[j - 1]);
+    fit.cut(j, covariates.start_time(changes[j]) - start, covariates.time_of_row(end - 1) - start);
+    if (confidence != nullptr) {
+      const Measured level{fit.before[j]};
+      fit.effects.insert(fit.effects.begin() + j,
+                         effect_of({level, level, {}}, {}, 1, *confidence, 0));
+    }
     fit.sizes[j] = shift_.sizes[number];
     fit.shares[j] = shift_.gains[number];
   }

@@ -20,7 +20,7 @@ class SeasonSearch {
 
   // At those changes that are its `own`, the line of the mean goes on as it is.
   Description describe(const Analysis& mean, const Indices& changes, const Indices& own,
-                       bool details) const;
+                       bool details, const Confidence* confidence) const;
 
  private:
   // Every long season evolves a little, which is not what the user asked about.

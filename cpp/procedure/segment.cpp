@@ -114,6 +114,7 @@ SegmentOutcome segment_series(const Panel& panel, const Panel* given, const Mult
   outcome.locations = found->fit.changes();
   outcome.pvalues = found->pvalues(plan);
   record_intervals(found->intervals(plan, job), outcome);
+  const Confidence confidence = found->confidence(plan, outcome.intervals, given != nullptr);
   if (seasons) seasons->add_to(outcome, plan, further);
   Calibration& test = seasons && seasons->found().test.pvalue < found->test.pvalue
                           ? seasons->found().test
@@ -122,9 +123,10 @@ SegmentOutcome segment_series(const Panel& panel, const Panel* given, const Mult
   outcome.record(test, job.details);
 
   // What are they like?
-  const Describe describe = [&](const Indices& changes, bool details) {
-    return seasons ? seasons->describe(*found, changes, outcome.season_changes, details)
-                   : found->describe(changes, details);
+  const auto describe = [&](const Indices& changes, bool details,
+                            const Confidence* sure = nullptr) {
+    return seasons ? seasons->describe(*found, changes, outcome.season_changes, details, sure)
+                   : found->describe(changes, details, sure);
   };
   apply_filters(
       [&](const Indices& changes) {
@@ -133,8 +135,9 @@ SegmentOutcome segment_series(const Panel& panel, const Panel* given, const Mult
       },
       panel.length, plan.filters, outcome);
   record_channels(*found, plan, job.details, outcome);
+  if (job.details || (job.effects && !outcome.locations.empty()))
+    outcome.record_fit(describe(outcome.locations, true, &confidence), job.details);
   if (!job.details) return outcome;
-  outcome.description = std::make_shared<const Description>(describe(outcome.locations, true));
   const Channel& channel = found->pool[0];
   if (plan.aspect == Aspect::kMean && panel.channels == 1)
     add_outline(panel.series(0), channel, describe, outcome);

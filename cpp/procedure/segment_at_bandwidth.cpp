@@ -71,18 +71,19 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     if (job.details) scan.record_scanned(data, background, outcome);
     outcome.trend = plan.scan.influences.trend;
     if (plan.scan.scores.given()) given = remove_spikes(one.series(0), background);
-    const auto describe = [&](const Indices& changes, bool details) {
-      const Structure structure{outcome.trend, changes};
-      return FinalFit(given, setting, structure, noise_orders(plan.scan.method, panel.length))
-          .describe(structure, details);
-    };
+    const auto orders = noise_orders(plan.scan.method, panel.length);
+    const Confidence confidence = confidence_for(plan.scan.influences, plan.confidence_level);
     apply_filters(
-        [&, is_log = plan.scan.influences.transform == Transform::kLog](const Indices& changes) {
-          return is_log ? undo_logarithms(describe(changes, false)) : describe(changes, false);
+        [&](const Indices& changes) {
+          Description fit = describe_fit(given, setting, changes, orders, false);
+          return confidence.logarithmic ? undo_logarithms(std::move(fit)) : fit;
         },
         panel.length, plan.filters, outcome);
-    if (job.details)
-      outcome.description = std::make_shared<const Description>(describe(outcome.locations, true));
+    if (job.details || (job.effects && !outcome.locations.empty())) {
+      outcome.record_fit(
+          describe_fit(given, setting, outcome.locations, orders, job.details, &confidence),
+          job.details);
+    }
     outcome.record(found, job.details);
     return outcome;
   });

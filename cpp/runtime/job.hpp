@@ -17,6 +17,7 @@ struct Run {
   Indices kept;           // For each series in turn, the rows of the input that were not omitted.
   Values sizes;           // The sample size behind each value of the panel, if there are any.
   bool doubles_only = false;  // To check the resamples in single precision against.
+  bool effects = false;  // Whether to size the changes that are found. The details include that.
 };
 
 struct Job {
@@ -29,6 +30,7 @@ struct Job {
   View<Index> kept{};  // Empty where the series has all its rows.
   bool doubles_only = false;
   View<double> sizes{};
+  bool effects = false;
 
   // Those of one channel of n values.
   View<double> sizes_of(Index channel, Index n) const {
@@ -63,6 +65,7 @@ auto for_each_series(const Run& run, const Analyse& analyse) {
     return [&](Index from, Index to) {
       Job job{{},          run.resamples, run.threads, run.stop_above,
               run.details, share,         {},          run.doubles_only};
+      job.effects = run.effects || run.details;
       if (split_series) job.threads = 1;
       const bool counted_whole = run.resamples == 0 || chunk > 1;
       if (counted_whole) job.share = 0;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "runtime/span.hpp"
+#include "segment/effect.hpp"
 
 namespace breakstat {
 
@@ -25,20 +26,19 @@ struct Description {
   Values seasonal;  // Empty without a season.
   Values spreads;
   Values autoregressions;  // Where those change: the coefficients of one segment after another.
+  // Only from `add_effects`.
+  Effects effects;                         // In the unit of the data, even for a fit to logarithms.
+  static constexpr Index kPlaces = 3;      // The first, the middle and the last time of a segment.
+  std::vector<Bounds> level_bounds;        // At each of them.
+  std::vector<Bounds> slope_bounds;        // For steps, of the slope that a line would have.
+  std::vector<Bounds> coefficient_bounds;  // Where they change, the intercept comes first.
+  // Where those change: for each pair of channels, those of one segment after another.
+  Values correlations;
+  std::vector<Bounds> correlation_bounds;
 
-  // For one channel: makes two of segment j, whose fit goes on as it is after this much time.
-  void cut(Index j, double time) {
-    const Index count = length_of(levels);
-    for (Values* field : {&levels, &slopes, &coefficients, &intercepts, &spreads}) {
-      const Index width = length_of(*field) / count;
-      const Values own(field->begin() + j * width, field->begin() + (j + 1) * width);
-      field->insert(field->begin() + j * width, own.begin(), own.end());
-    }
-    levels[j + 1] += slopes[j] * time;
-    intercepts[j + 1] += slopes[j] * time;
-    for (Values* field : {&before, &after}) field->insert(field->begin() + j, levels[j + 1]);
-    for (Values* field : {&shares, &sizes}) field->insert(field->begin() + j, 0);
-  }
+  // For one channel: makes two of segment j, whose fit goes on as it is after this much of its
+  // span. The change gets no effect.
+  void cut(Index j, double time, double span);
 };
 
 }  // namespace breakstat

@@ -13,7 +13,7 @@ FinalFit::FinalFit(const Standardised& data, const Setting& setting, const Struc
       covariates_(setting.covariates),
       season_(setting.season),
       sizes_(setting.sizes),
-      orders_(orders.value_or(OrderRange{})),
+      orders_(orders),
       shares_line_(structure.trend == Trend::kSteady && structure.in_coefficients) {
   if (!sizes_.even()) rest_ = sizes_.times_roots(data_.values);
   if (season_.size() == 0 && covariates_.scaled_regressors().empty()) return;
@@ -39,7 +39,7 @@ Regressors FinalFit::own_columns(const Structure& structure) const {
 Autoregression FinalFit::fit_noise(const Structure& structure) const {
   const Index longest = order_range(rest().size() / (length_of(structure.changes) + 1)).highest;
   return {remove_fits(own_columns(structure), rest(), structure.changes, sizes_),
-          {0, std::min(longest, orders_.highest)}};
+          {0, std::min(longest, orders_ ? orders_->highest : 0)}};
 }
 
 void FinalFit::fit_shared(const Structure& structure) {
@@ -56,13 +56,34 @@ void FinalFit::fit_shared(const Structure& structure) {
     fit.subtract(shared, rest_);
     rest_ = sizes_.times_roots(rest_);
   };
-  if (orders_.highest > 0) {
-    subtract();
-    fit = fit_under(fit_noise(structure).coefficients);
-  }
+  subtract();
+  Autoregression noise = fit_noise(structure);
+  const auto levels = static_cast<double>(structure.changes.size() + 1);
+  const auto n = static_cast<double>(rest_.size());
+  noise.variance *=
+      n / larger(n - static_cast<double>(shared.size()) - (noise.order() == 0 ? levels : 0), 1.0);
+  noise.restore_levels(levels);
+  if (noise.order() > 0) fit = fit_under(noise.coefficients);
+  shared_errors_ = {{}, fit.products, length_of(shared), noise.variance};
   if (is_steady && !shares_line_) shared.pop_back();
   subtract();
   shared_.assign(fit.coefficients.data(), fit.coefficients.data() + shared.size());
+}
+
+FitErrors FinalFit::errors(const Structure& structure) const {
+  const double ratio = data_.unit / unit();
+  SharedColumns shared = shared_errors_;
+  shared.variance *= square(ratio);
+  if (shared.fitted > 0)
+    shared.columns = covariates_.columns(season_, !structure.in_coefficients, false);
+  return {tabulate(rest().size(), [ratio, own = rest()](Index t) { return own[t] * ratio; }),
+          structure.changes,
+          own_columns(structure),
+          has_own_slopes(structure.trend),
+          structure.trend == Trend::kSteady ? covariates_.times() : Values(),
+          std::move(shared),
+          sizes_,
+          orders_};
 }
 
 Index FinalFit::start_of(const Structure& structure, Index segment) const {

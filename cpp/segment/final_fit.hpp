@@ -6,6 +6,7 @@
 #include "model/lines.hpp"
 #include "noise/whitening.hpp"
 #include "segment/description.hpp"
+#include "segment/fit_errors.hpp"
 #include "segment/setting.hpp"
 
 namespace breakstat {
@@ -27,6 +28,15 @@ class FinalFit {
   // Least squares for the rest. The structure may have lost changes since.
   Description describe(const Structure& structure, bool details) const;
 
+  // The place of a bend is an estimate too, which makes its lines as uncertain as if they were
+  // free.
+  FitErrors errors(const Structure& structure) const;
+
+  const Covariates& covariates() const { return covariates_; }
+  // That of the errors. As a power of two, it costs the estimates no digit.
+  double unit() const { return data_.constant() ? 1 : std::ldexp(1.0, std::ilogb(data_.unit)); }
+  Index season_columns() const { return season_.size(); }
+
  private:
   void fit_shared(const Structure& structure);
   Description describe_steps(const Structure& structure) const;
@@ -44,13 +54,14 @@ class FinalFit {
   const Covariates& covariates_;
   const Season& season_;
   const Sizes& sizes_;
-  OrderRange orders_;
+  std::optional<OrderRange> orders_;
   bool shares_line_;  // Whether a steady trend is among the shared columns.
   double slope_ = 0;
   double middle_ = 0;  // The time at which that line is 0.
   Values
       rest_;  // The data without what all segments share but the slope of lines, times the roots.
-  Values shared_;  // The coefficients of `Covariates::columns`.
+  Values shared_;                // The coefficients of `Covariates::columns`.
+  SharedColumns shared_errors_;  // Without the columns, which are long.
 };
 
 }  // namespace breakstat

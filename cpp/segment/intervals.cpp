@@ -57,19 +57,6 @@ struct Site {
   Index length() const { return window.to - window.from; }
 };
 
-// From innovations to an autoregression.
-void colour(Span<Lanes> x, View<double> coefficients) {
-  poll_interrupt_after(x.size());
-  if (coefficients.empty()) return;
-  Lanes latest = x[0];
-  for (Index t = 1; t < x.size(); ++t) {
-    Lanes value = x[t];
-    for (Index lag = std::min(t, coefficients.size()); lag > 1; --lag)
-      value = mul_add(x[t - lag], Lanes(coefficients[lag - 1]), value);
-    x[t] = latest = mul_add(latest, Lanes(coefficients[0]), value);
-  }
-}
-
 std::vector<Site> sites_of(const Fit& fit) {
   std::vector<Site> sites;
   sites.reserve(fit.changes().size());
@@ -102,7 +89,7 @@ class Gaps {
   template <class Report>
   void measure(Span<Lanes> noise, const Report& report) const {
     for (Index c = 0; c < fit_.size(); ++c)
-      colour(noise.slice(c * rows_, (c + 1) * rows_), fit_[c].noise().model().coefficients);
+      fit_[c].noise().model().colour(noise.slice(c * rows_, (c + 1) * rows_));
     std::vector<Lanes> scratch;
     for (Index j = 0, row = 0; j < length_of(sites_); row += sites_[j++].length())
       report(j, gap(sites_[j], noise.slice(row, noise.size()), scratch));

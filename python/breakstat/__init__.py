@@ -72,6 +72,7 @@ from ._options.scores import MScores
 from ._procedures.autoregression import autoregression_test
 from ._procedures.cusum import cusum_test
 from ._procedures.distribution import distribution_test
+from ._procedures.intervention import intervention_test
 from ._procedures.locate import locate_change
 from ._procedures.mosum import mosum_test
 from ._procedures.regression import regression_test
@@ -81,6 +82,7 @@ from ._procedures.spread import variance_test
 from ._procedures.variance import long_run_variance
 from ._results.change import Change
 from ._results.change_test import ChangeTest
+from ._results.intervention import Intervention, InterventionTest
 from ._results.monitoring import MonitorState, SequentialTest
 from ._results.outline import Episode, Outliers, Outline
 from ._results.segmentation import Segmentation
@@ -107,6 +109,8 @@ __all__ = [
     "EpsilonRule",
     "EtaRule",
     "Frequency",
+    "Intervention",
+    "InterventionTest",
     "LocalLongRunVariance",
     "MScores",
     "Monitor",
@@ -127,6 +131,7 @@ __all__ = [
     "cusum_test",
     "datasets",
     "distribution_test",
+    "intervention_test",
     "locate_change",
     "long_run_variance",
     "mosum_test",

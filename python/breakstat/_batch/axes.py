@@ -13,7 +13,7 @@ Axes: TypeAlias = dict[str, Any]
 """The names of the dimensions that count series, that of the channels, and their coordinates."""
 Names: TypeAlias = tuple[Any, ...] | None
 
-_LAST_AXES = {"interval": "side", "coefficients_before": "term", "coefficients_after": "term"}
+SIDES = ("low", "high")
 
 
 def read_axes(data: Any, shape: tuple[int, ...]) -> Axes:
@@ -66,8 +66,13 @@ def _is_stacked(dim: Any, coords: dict[Any, Any]) -> bool:
     return dims == (dim,) and isinstance(labels[0], tuple) and levels >= len(labels[0])
 
 
+def _last_axes(name: str, count: int, channel: Any) -> list[Any]:
+    sides = ["side"] * ("interval" in name)
+    return ["term" if name.startswith("coefficient") else channel] * (count - len(sides)) + sides
+
+
 def make_dataset(columns: Columns, axes: Axes, series: Names, channels: Names) -> Any:
-    """`columns` have the shape of the series, and perhaps one more axis.
+    """`columns` have the shape of the series, and perhaps further axes.
 
     A dimension or a coordinate of the input whose name is needed here gets the prefix `input_`.
     """
@@ -75,11 +80,10 @@ def make_dataset(columns: Columns, axes: Axes, series: Names, channels: Names) -
     # The last axis of a finding is ours to name, unless it is the input's dimension of channels.
     is_borrowed = channel not in dims and given.get(channel, [(channel,)])[0] == (channel,)
     last_axes = {
-        name: _LAST_AXES.get(name, None if is_borrowed else channel)
+        name: _last_axes(name, column.ndim - len(dims), None if is_borrowed else channel)
         for name, column in columns.items()
-        if column.ndim > len(dims)
     }
-    needed = {*columns, *last_axes.values()}
+    needed = set(columns).union(*last_axes.values())
 
     def renamed(name: Any) -> Any:
         new = name
@@ -89,7 +93,7 @@ def make_dataset(columns: Columns, axes: Axes, series: Names, channels: Names) -
 
     variables = {}
     for name, column in columns.items():
-        last = [last_axes[name] or renamed(channel)] if name in last_axes else []
+        last = [axis or renamed(channel) for axis in last_axes[name]]
         variables[name] = (*map(renamed, dims), *last), column
     used = {dim for own, _ in variables.values() for dim in own}
     named = {channel: channels, dims[-1]: series}
@@ -99,5 +103,5 @@ def make_dataset(columns: Columns, axes: Axes, series: Names, channels: Names) -
         for name, (own, labels, attributes) in (listed | given).items()
         if used.issuperset(map(renamed, own)) and not (name in given and _is_stacked(name, given))
     }
-    sides = {"side": ["low", "high"]} if "side" in needed else {}
+    sides = {"side": list(SIDES)} if "side" in needed else {}
     return import_extra("xarray", "grid").Dataset(variables, coords | sides)

@@ -17,8 +17,9 @@ from .._procedures.limits import check_batch
 from .._results.base import Result, hidden
 from .._runtime.extras import import_extra
 from .._types import Axes, DataFrame, FloatArray, IntArray
+from .changes import adjust_pvalues
 from .result import BatchResult
-from .runner import adjust_pvalues, read_call, run_batch
+from .runner import read_call, run_batch
 
 _MOST_LISTED = 16
 

@@ -24,6 +24,7 @@ from .._runtime.warnings import warn
 from .._types import Axes, Columns, DataFrame, Dataset, IntArray
 from .._version import __version__
 from . import axes
+from .changes import flatten, tabulate_changes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -37,6 +38,10 @@ class BatchResult(Result):
     pvalue, statistic, location, ...
         As in the procedure's own result. `interval` has shape (m, 2). A series that failed has NaN,
         or -1 for a whole number.
+    jump_interval, ratio_interval, coefficient_intervals_before, coefficient_intervals_after
+        Their last axis holds the two ends. A test has them, and `jump`, where p <= 0.05.
+    locations, pvalues, intervals
+        For `segment`: a list with an array for each series. `changes_frame()` adds the effects.
     coefficients_before, coefficients_after
         Of shape (m, coefficients), with any intercept first.
     channel_shares
@@ -71,6 +76,8 @@ class BatchResult(Result):
     _release: str = hidden()
     _axes: axes.Axes | None = hidden(None)
     _cube: Cube | None = hidden(None)
+    _effects: list[Any] | None = hidden(None)
+    """For each series with a change, the core's table of its effects."""
     _records = (("_table", Table),)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -178,29 +185,47 @@ class BatchResult(Result):
         columns: dict[str, Any] = {}
         outline = self._table.outline()
         for name, column in self._columns.items():
-            if isinstance(column, list) or column.ndim == 1:
-                columns[name] = column
-            elif name == "interval":
-                columns["interval_low"], columns["interval_high"] = column.T
-            elif name in ("coefficients_before", "coefficients_after"):
-                columns |= {f"{name}_{j}": values for j, values in enumerate(column.T)}
-            else:
-                stem = "share" if name == "channel_shares" else name
-                columns |= {f"{stem}_{outline.channel_name(c)}": v for c, v in enumerate(column.T)}
+            columns |= flatten(name, column, outline)
         if self._table.labels is not None and "location" in columns:
             labels = [None, *map(outline.label, range(len(outline.values)))]
             columns["last_before"] = [labels[max(k, 0)] for k in columns["location"].tolist()]
+        columns["error"] = self._reasons
+        frame: DataFrame = import_extra("pandas", "frame").DataFrame(columns, index=self._index())
+        return frame
+
+    def _index(self) -> Any:
         pandas = import_extra("pandas", "frame")
-        index = self.names and list(self.names)
+        if len(self.shape) == 1:
+            return pandas.Index(list(self.names)) if self.names else pandas.RangeIndex(len(self))
+        places = [
+            range(count) if side.places is None else side.places
+            for side, count in zip(self._sides(), self.shape, strict=True)
+        ]
+        return pandas.MultiIndex.from_product(places, names=[side.name for side in self._sides()])
+
+    def changes_frame(self) -> DataFrame:
+        """A row for each change of each series, with its place, its effects and their intervals.
+
+        `series` names the series, or for a grid there is a column for each axis. A test has a row
+        where p <= 0.05, and `intervention_test` one for each date. `adjusted_pvalue` is adjusted
+        across the series: keep the rows where it is at most q, and the expected share of series
+        without any change among those that are left is at most q.
+        """
+        if not self._columns.keys() & {"location", "locations"}:
+            raise ValueError(f"A batch of {self._title} has no changes.")
+        aspect = self._groups[-1][0].get(
+            "changes_in", "variance" * ("ratio" in self._columns) or "mean"
+        )
+        owners, columns = tabulate_changes(
+            self._columns, self._effects, self._table.outline(), aspect
+        )
+        index = self._index()[owners]
+        places: dict[str, Any] = {"series": index.to_flat_index()}
         if len(self.shape) > 1:
-            places = [
-                range(count) if side.places is None else side.places
-                for side, count in zip(self._sides(), self.shape, strict=True)
-            ]
-            index = pandas.MultiIndex.from_product(
-                places, names=[side.name for side in self._sides()]
-            )
-        frame: DataFrame = pandas.DataFrame({**columns, "error": self._reasons}, index=index)
+            places = {
+                f"input_{n}" if n in columns else n: index.get_level_values(n) for n in index.names
+            }
+        frame: DataFrame = import_extra("pandas", "frame").DataFrame(places | columns)
         return frame
 
     def to_xarray(self) -> Dataset:
@@ -295,7 +320,8 @@ class BatchResult(Result):
     def _significant(self, alpha: float) -> IntArray:
         _checks.number("alpha", alpha, 0, 1, "(]")
         if "adjusted_pvalue" in self._columns:
-            return np.flatnonzero(self.adjusted_pvalue <= alpha)
+            has_changes = self._columns.get("n_changes", 1) > 0  # A filter may have left none.
+            return np.flatnonzero((self._columns["adjusted_pvalue"] <= alpha) & has_changes)
         return np.flatnonzero(~self._failed())
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
@@ -303,7 +329,7 @@ class BatchResult(Result):
         grid = f" in a grid of {' by '.join(map(str, self.shape))}" * (len(self.shape) > 1)
         rows = [("Series", f"{len(self):,}{grid}" + f", of which {failed:,} failed" * bool(failed))]
         if "pvalue" in self._columns:
-            raw, adjusted = np.sum(self.pvalue <= 0.05), np.sum(self.adjusted_pvalue <= 0.05)
+            raw, adjusted = np.sum(self.pvalue <= 0.05), len(self._significant(0.05))
             rows.append(("With a change", f"{adjusted:,} at a false discovery rate of 5%"))
             rows.append(("With p <= 0.05", f"{raw:,}"))
         rows.append(("Arrays", ", ".join(self._columns)))

@@ -25,9 +25,10 @@ from .._runtime.backend import core
 from .._runtime.progress import Progress
 from .._runtime.run import Run
 from .._runtime.warnings import warn
-from .._types import Columns, FloatArray, IntArray
+from .._types import Columns, IntArray
 from .._version import __version__
 from .axes import Axes, as_objects, read_axes
+from .changes import add_sizes, adjust_pvalues
 from .groups import place_rows, plan_groups, run_groups
 from .result import BatchResult
 
@@ -44,16 +45,6 @@ def _mark_failures(columns: Columns, failed: IntArray) -> None:
                 column[j] = None
         else:
             column[failed] = np.nan if column.dtype.kind == "f" else -1
-
-
-def adjust_pvalues(pvalues: FloatArray) -> FloatArray:
-    """Benjamini and Hochberg (1995), over the p-values that are not NaN."""
-    count = np.count_nonzero(~np.isnan(pvalues))
-    descending = np.argsort(pvalues)[:count][::-1]
-    adjusted = np.full_like(pvalues, np.nan)
-    scaled = pvalues[descending] * (count / np.arange(count, 0, -1))
-    adjusted[descending] = np.minimum.accumulate(scaled)
-    return adjusted
 
 
 def _warn_of_problems(result: BatchResult, reasons: NDArray[Any], drift: IntArray) -> None:
@@ -123,9 +114,9 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
     ours, own, shared = read_call(procedure, keywords)
     source, channels = time_first(count_chunks(data, "data")), ours.takes_channels(own)
     policy = _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
-    if own.get("pool") and np.ndim(source) < 3:
+    if channels and not ours.channels and np.ndim(source) < 3:
         raise ValueError(
-            f"data has shape {np.shape(source)}, but with pool=True a batch has the shape "
+            f"data has shape {np.shape(source)}, but with several channels a batch has the shape "
             f"(n, channels, series). For one set of channels, call {ours.name} itself."
         )
     check_batch(ours.name, source, channels, own | shared)
@@ -172,7 +163,7 @@ def run_batch(
     run = plan.prepare(shared["n_resamples"], shared["rng"], shared["workers"])
     shape = (cube or table).shape
     count = math.prod(shape)
-    run = run._replace(series_numbers=np.arange(count), details=False, progress=bar)
+    run = run._replace(series_numbers=np.arange(count), details=False, effects=True, progress=bar)
 
     columns: Columns = {}
     reasons, stored, done = np.full(count, None), [], 0
@@ -194,6 +185,16 @@ def run_batch(
         words = {choice.value: choice.name.lower() for choice in _CHOICES[name]}
         columns[name] = [words[code] for code in columns[name].tolist()]
     _mark_failures(columns, np.flatnonzero(reasons.astype(bool)))
+    if "dates" in columns:  # They are the user's own, and omitted values do not move them.
+        columns["locations"] = columns.pop("dates")
+    effects = columns.pop("effects", None)
+    if plan.size and effects is not None:
+        add_sizes(columns, effects, plan.size, table.outline().shape[1:])
+    elif "locations" not in columns:
+        effects = None
+    if (bounds := columns.pop("coefficient_bounds", None)) is not None:
+        sides = np.split(bounds, 2, axis=1)
+        columns["coefficient_intervals_before"], columns["coefficient_intervals_after"] = sides
     if "pvalue" in columns:
         columns["adjusted_pvalue"] = adjust_pvalues(columns["pvalue"])
     result = BatchResult(
@@ -207,6 +208,7 @@ def run_batch(
         _release=__version__,
         _axes=axes,
         _cube=cube,
+        _effects=effects,
     )
     _warn_of_problems(result, reasons, drift)
     _warn_of_orders(result, is_highest)

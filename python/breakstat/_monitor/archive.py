@@ -38,6 +38,7 @@ class Settings:
     n_resamples: int
     nan_policy: str
     report: list[tuple[str, str]]
+    min_jump: float | None = None
 
 
 @dataclass
@@ -52,7 +53,7 @@ def start_watcher(
     settings: Settings, baseline: core.Baseline, values: Any, times: Any
 ) -> core.Watcher:
     """One that has seen these rows, of which the history is the first."""
-    rule = check_rule(settings.changes_in, settings.direction, settings.horizon)
+    rule = check_rule(settings.changes_in, settings.direction, settings.horizon, settings.min_jump)
     history = settings.history
     watcher = core.Watcher(rule, baseline, values[:history], times[:history])
     watcher.add(values[history:], times[history:])

@@ -49,6 +49,10 @@ class Monitor:
         "mean" or "variance".
     direction
         "both", or "up" or "down" to watch only for a rise or a fall.
+    min_jump
+        A jump of the mean that is too small to matter, in the unit of the data. The monitor then
+        watches for a mean that lies further than this from what it expects, so `alpha` also bounds
+        the chance of an alarm after a smaller jump. A jump only just above it takes long to show.
     trend
         "steady" expects the line of the history to go on.
     period
@@ -80,6 +84,7 @@ class Monitor:
         alpha: float = 0.05,
         changes_in: Literal["mean", "variance"] = "mean",
         direction: Direction = "both",
+        min_jump: float | None = None,
         trend: Literal["none", "steady"] = "none",
         period: Period = "auto",
         method: Method | str = "sieve",
@@ -92,9 +97,10 @@ class Monitor:
         history = count_chunks(history, "history")
         check_size(history, "history", LONGEST_HISTORY)
         series, calendar = read_history(history, nan_policy)
-        rows, horizon = len(series.values), check_rule(changes_in, direction, horizon).horizon
+        rule = check_rule(changes_in, direction, horizon, min_jump)
+        rows, horizon = len(series.values), rule.horizon
         plan = plan_sequential(
-            series, rows, horizon, alpha, changes_in, direction, trend, period, method
+            series, rows, horizon, alpha, changes_in, direction, min_jump, trend, period, method
         )
         run = plan.prepare(n_resamples, rng, workers)
         learnt, baseline = replay(plan, series, run, progress)
@@ -111,6 +117,7 @@ class Monitor:
             order_chosen=getattr(learnt.method, "chosen", False),
             n_resamples=run.n_resamples,
             nan_policy=nan_policy,
+            min_jump=rule.min_jump or None,
             report=learnt._setup(),
         )
         watcher = start_watcher(settings, baseline, series.values, series.times())
@@ -149,6 +156,11 @@ class Monitor:
     def alpha(self) -> float:
         """As it was given."""
         return self._settings.alpha
+
+    @property
+    def min_jump(self) -> float | None:
+        """As it was given."""
+        return self._settings.min_jump
 
     @property
     def period(self) -> float | tuple[float, ...] | None:
@@ -234,6 +246,8 @@ class Monitor:
             )
         kept = ("horizon", "alpha", "changes_in", "direction", "trend", "n_resamples", "nan_policy")
         usual = {name: getattr(self._settings, name) for name in kept}
+        if options.get("changes_in") != "variance":
+            usual["min_jump"] = self.min_jump
         usual |= {"period": self.period or "auto", "method": self.method}
         return Monitor(past, **usual | options)
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -35,6 +35,8 @@ class Influences(NamedTuple):
     """Of the regressors."""
     given: bool
     """Whether the user named any."""
+    n_columns: int = 0
+    """About how many the regressors and a given season have."""
 
 
 def check_transform(transform: object, may_choose: bool) -> str:
@@ -45,6 +47,10 @@ def check_transform(transform: object, may_choose: bool) -> str:
 def is_plain(series: Series, *options: object) -> bool:
     """Whether this is one unweighted series, without options that refer to its unit."""
     return len(series.shape) == 1 and series.sizes is None and all(v is None for v in options)
+
+
+def _count_waves(periods: list[float]) -> int:
+    return sum(min(math.ceil(period) - 1, 2 * _MOST_HARMONICS) for period in periods)
 
 
 def _check_periods(period: Any, span: float, n: int) -> list[float]:
@@ -60,8 +66,9 @@ def _check_periods(period: Any, span: float, n: int) -> list[float]:
             f"period={periods[-1]:g} does not fit twice into a series that spans {span:g} steps; "
             f"use {f'at most {span / 2:g}, or ' * (span >= 4)}period=None."
         )
-    columns = sum(min(math.ceil(period) - 1, 2 * _MOST_HARMONICS) for period in periods)
-    _checks.length(n, columns + 3, user=f"period={', '.join(f'{p:g}' for p in periods)}")
+    _checks.length(
+        n, _count_waves(periods) + 3, user=f"period={', '.join(f'{p:g}' for p in periods)}"
+    )
     return periods
 
 
@@ -84,9 +91,10 @@ def check_influences(
     trends: Collection[str] = FIXED_TRENDS,
     adopts_cycle: bool = False,
     transform: str = "none",
+    beside: Mapping[str, FloatArray] | None = None,
 ) -> Influences:
     """`may_choose` tells whether period="auto" looks for anything, and `adopts_cycle` whether
-    it goes beyond the periods that the labels suggest.
+    it goes beyond the periods that the labels suggest. `beside` has further columns of the fit.
     """
     name = _checks.one_of("trend", trend, trends)
     scale = core.Transform[transform.upper()]
@@ -110,7 +118,7 @@ def check_influences(
             known["the trend"] = series.times()[:, None]
         if periods:
             known["the season"] = _wave_columns(periods, series.times())
-        columns, names = read_regressors(regressors, series, known)
+        columns, names = read_regressors(regressors, series, known | dict(beside or {}))
 
     chooses = is_auto and may_choose
     likely = sorted(p for p in series.clock.seasons if 2 <= p <= span / 2) if chooses else []
@@ -124,4 +132,6 @@ def check_influences(
         adopts_cycle=chooses and adopts_cycle,
         regressors=list(columns.T),
     )
-    return Influences(in_core, names, bool(periods or names or has_line))
+    return Influences(
+        in_core, names, bool(periods or names or has_line), len(names) + _count_waves(periods)
+    )

@@ -10,8 +10,15 @@ from .methods import RESAMPLE_IN_TIME, Method, Sieve
 
 MAX_LENGTH = 1_000_000  # Each thread holds whole resamples.
 MAX_SCORES = 20_000_000
+_MOST_CORRELATED = 30
 OtherAspect: TypeAlias = Literal[
-    "coefficients", "variance", "mean-and-variance", "distribution", "autoregression", "season"
+    "coefficients",
+    "variance",
+    "mean-and-variance",
+    "distribution",
+    "autoregression",
+    "season",
+    "correlation",
 ]
 """What may change besides the mean."""
 # What `segment` can look for, each with the most scores that it has for a value.
@@ -23,6 +30,7 @@ ASPECTS = {
     "distribution": 4,
     "autoregression": 6,
     "season": 1,
+    "correlation": 1,
 }
 
 
@@ -36,6 +44,16 @@ def check_scores_fit(
             f"x has shape {shape}, past the limit of {MAX_SCORES // each:,} values for "
             f"{option}; analyse it in parts, or average neighbouring values."
         )
+
+
+def check_pairs_fit(shape: tuple[int, ...]) -> None:
+    """For a search of the correlations, which has scores for each pair of channels."""
+    if len(shape) == 1 or shape[1] > _MOST_CORRELATED:
+        raise ValueError(
+            f"x has shape {shape}, but changes_in='correlation' needs 2 to {_MOST_CORRELATED} "
+            "columns, with time along the first axis."
+        )
+    check_scores_fit(shape, max(shape[1] // 2, 1), "changes_in='correlation'")
 
 
 def refuse_beside(option: str, obstacles: Mapping[str, object]) -> None:

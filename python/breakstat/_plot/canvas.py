@@ -15,6 +15,7 @@ from .time_axis import TimeAxis
 DATA, FIT, CHANGE, PATH = "#8a949e", "#1b3a5c", "#c8452d", "#2a7ab0"
 _LETTER_WIDTH, _LINE_HEIGHT = 0.6, 1.2  # In font sizes, for matplotlib's default font.
 _SHORTEST_LINE = 12
+_LEGEND_SIZE, _KEY_WIDTH = 8, 4  # In points, and in letters.
 
 
 def get_axes(ax: Axes | None, size: tuple[float, float] = (6.0, 4.0)) -> Axes:
@@ -51,6 +52,20 @@ def add_panels(ax: Axes, with_side: bool = False) -> tuple[Axes, Axes | None]:
     return lower, side
 
 
+def stack_panels(ax: Axes, count: int) -> list[Axes]:
+    """Share the place of `ax` with further panels below it."""
+    place = ax.get_subplotspec()
+    if place is None:
+        return [ax, *(ax.twinx() for _ in range(count - 1))]
+    grid = place.subgridspec(count, 1)
+    ax.set_subplotspec(grid[0])
+    panels = [ax, *(ax.figure.add_subplot(grid[row], sharex=ax) for row in range(1, count))]
+    for panel in panels:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.tick_params(which="both", labelbottom=panel is panels[-1])
+    return panels
+
+
 def set_title(ax: Axes, text: str, side: Axes | None = None) -> None:
     """Break the title to the width of its axes; matplotlib's `wrap` knows only the figure's."""
     title = ax.set_title(text, fontsize="medium")
@@ -67,14 +82,52 @@ def set_title(ax: Axes, text: str, side: Axes | None = None) -> None:
             panel.set_in_layout(True)  # `set_position` would hide it from a later `tight_layout`.
 
 
+def add_note(ax: Axes, text: str) -> None:
+    legend = ax.legend([], [], title=text, title_fontsize=_LEGEND_SIZE, edgecolor="none")
+    legend.set_in_layout(False)
+
+
 def draw_series(ax: Axes, axis: TimeAxis, series: Series) -> None:
-    ax.plot(axis.observations, series.values, color=DATA, linewidth=0.9)
+    ax.plot(axis.observations, series.values, color=DATA, linewidth=0.9, label="series")
     ax.set_ylabel("value")
 
 
-def draw_change(ax: Axes, axis: TimeAxis, location: int, significant: bool = True) -> None:
+def draw_change(
+    ax: Axes, axis: TimeAxis, location: int, significant: bool = True, name: str = ""
+) -> None:
     style = "-" if significant else ":"
-    ax.axvline(axis.locations[location], color=CHANGE, linewidth=1.1, linestyle=style)
+    ax.axvline(axis.locations[location], color=CHANGE, linewidth=1.1, linestyle=style, label=name)
+
+
+def draw_band(ax: Axes, times: Any, low: Any, high: Any, name: str, color: str = FIT) -> None:
+    ax.fill_between(times, low, high, color=color, alpha=0.2, linewidth=0, zorder=2, label=name)
+
+
+def add_legend(ax: Axes) -> None:
+    """Each name once, in a strip that the data leave free."""
+    handles, names = ax.get_legend_handles_labels()
+    entries = dict(zip(names, handles, strict=True))
+    letters = sum(map(len, entries)) + _KEY_WIDTH * len(entries)
+    size = _LEGEND_SIZE * ax.figure.dpi / 72
+    rows = math.ceil(letters * _LETTER_WIDTH * size / ax.bbox.width)
+    share = min((rows + 0.7) * 1.3 * size / ax.bbox.height, 0.4)
+    low, high = ax.get_ylim()
+    if ax.get_autoscaley_on() and math.isfinite(high - low):
+        ax.set_ylim(low, high + (high - low) * share / (1 - share), auto=None)
+    columns = math.ceil(len(entries) / rows)
+    legend = ax.legend(
+        entries.values(),
+        entries,
+        loc="upper left",
+        ncols=columns,
+        fontsize=_LEGEND_SIZE,
+        framealpha=0.8,
+        edgecolor="none",
+        columnspacing=1,
+        handlelength=1.5,
+        handletextpad=0.5,
+    )
+    legend.set_in_layout(False)
 
 
 def draw_path(ax: Axes, axis: TimeAxis, path: NDArray[Any], name: str) -> None:

@@ -19,7 +19,7 @@ class Fit(NamedTuple):
 
 def _shade(ax: Axes, axis: TimeAxis, interval: tuple[int, int]) -> None:
     low, high = axis.observations[[interval[0] - 1, interval[1]]]
-    ax.axvspan(low, high, color=canvas.CHANGE, alpha=0.18, linewidth=0)
+    ax.axvspan(low, high, color=canvas.CHANGE, alpha=0.18, linewidth=0, label="its possible places")
 
 
 def plot_change(
@@ -46,22 +46,29 @@ def plot_segmentation(
     path: FloatArray,
     threshold: tuple[float, str],
     title: str,
-    note: str,
+    legend: bool,
 ) -> Axes:
-    """The `note` says why a path that crosses its threshold brings no change."""
     ax = canvas.get_axes(ax, (8.0, 4.8))
     lower, _ = canvas.add_panels(ax)
     axis = TimeAxis(ax, series.labels, len(series.values))
     fit.draw(ax, axis, series, fit.locations)
     canvas.draw_path(lower, axis, path, "evidence")
-    level, name = threshold
-    canvas.draw_threshold(lower, level, f"{name}; {note}" if note else name)
+    canvas.draw_threshold(lower, *threshold)
     if fit.outliers.size:
         spikes = axis.observations[fit.outliers], series.values[fit.outliers]
-        ax.scatter(*spikes, s=16, facecolors="none", edgecolors=canvas.CHANGE, linewidths=0.8)
+        ax.scatter(
+            *spikes,
+            s=16,
+            facecolors="none",
+            edgecolors=canvas.CHANGE,
+            linewidths=0.8,
+            label="outlier",
+        )
     for location in fit.locations:
-        canvas.draw_change(ax, axis, location)
+        canvas.draw_change(ax, axis, location, name="change")
     for interval in fit.intervals:
         _shade(ax, axis, interval)
+    if legend and ax.get_legend_handles_labels()[0]:
+        canvas.add_legend(ax)
     canvas.set_title(ax, title)
     return ax

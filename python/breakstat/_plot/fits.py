@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._input import Series
 from .._types import Axes, FloatArray
-from .canvas import DATA, FIT, PATH, draw_series
+from .canvas import DATA, FIT, PATH, draw_band, draw_series
 from .text import literal
 from .time_axis import TimeAxis
 
@@ -28,7 +28,9 @@ def draw_means(ax: Axes, axis: TimeAxis, series: Series, locations: ArrayLike) -
     edges = np.concatenate([[0], locations, [len(series.values)]]).astype(int)
     means = [np.nanmean(part) for part in np.split(series.values, edges[1:-1])]
     ends = axis.locations[edges]
-    ax.plot(ends, [*means, means[-1]], color=FIT, linewidth=1.8, drawstyle="steps-post")
+    ax.plot(
+        ends, [*means, means[-1]], color=FIT, linewidth=1.8, drawstyle="steps-post", label="fit"
+    )
 
 
 def _broken_at(locations: ArrayLike, times: NDArray[Any], values: NDArray[Any]) -> tuple[Any, Any]:
@@ -38,13 +40,14 @@ def _broken_at(locations: ArrayLike, times: NDArray[Any], values: NDArray[Any]) 
 
 
 def draw_lines(ax: Axes, axis: TimeAxis, lines: NDArray[Any], locations: ArrayLike) -> None:
-    ax.plot(*_broken_at(locations, axis.observations, lines), color=FIT, linewidth=1.8, zorder=3)
+    curve = _broken_at(locations, axis.observations, lines)
+    ax.plot(*curve, color=FIT, linewidth=1.8, zorder=3, label="fit")
 
 
 def draw_fit(ax: Axes, axis: TimeAxis, fitted: NDArray[Any], locations: ArrayLike) -> None:
     """The whole fit, with the season and the regressors. It lets the series show through."""
     curve = _broken_at(locations, axis.observations, fitted)
-    ax.plot(*curve, color=PATH, linewidth=1, alpha=0.7)
+    ax.plot(*curve, color=PATH, linewidth=1, alpha=0.7, label="whole fit")
 
 
 def draw_mean_fit(
@@ -55,6 +58,7 @@ def draw_mean_fit(
     breaks: ArrayLike,
     lines: FloatArray | None,
     whole: FloatArray | None,
+    band: FloatArray | None,
 ) -> None:
     """`lines` do not meet at `breaks`, and without them come the means. `whole` has the season."""
     draw_series(ax, axis, series)
@@ -64,6 +68,9 @@ def draw_mean_fit(
         draw_means(ax, axis, series, locations)
     else:
         draw_lines(ax, axis, lines, breaks)
+    if band is not None and np.isfinite(band).all():
+        (times, low), (_, high) = (_broken_at(breaks, axis.observations, edge) for edge in band.T)
+        draw_band(ax, times, low, high, "confidence band")
 
 
 def draw_outline(
@@ -80,7 +87,7 @@ def draw_outline(
     if whole is not None:
         draw_fit(ax, axis, whole, turns)
     curve = _broken_at(turns, axis.observations, lines)
-    ax.plot(*curve, color=FIT, linewidth=1.6, dashes=(4, 1), zorder=3)
+    ax.plot(*curve, color=FIT, linewidth=1.6, dashes=(4, 1), zorder=3, label="outline")
 
 
 def draw_spreads(

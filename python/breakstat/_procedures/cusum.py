@@ -114,6 +114,7 @@ def plan_cusum(
         ("ratio",) * is_mean,
         weighs=weighs,
         transform=None if scale == "none" else scale,
+        size="jump" if is_mean else "ratio",
     )
 
 

@@ -35,6 +35,8 @@ def check_limits(procedure: str, shape: tuple[int, ...], options: dict[str, Any]
     if procedure == "segment" and aspect in ASPECTS.keys() - {"mean", "coefficients"}:
         each = options["order"] if _checks.is_integer(options["order"]) else ASPECTS[aspect]
         check_scores_fit(shape, each, f"changes_in={aspect!r}")
+    if procedure == "intervention_test":
+        _checks.length(n, 0, MAX_LENGTH, procedure)
     if procedure == "distribution_test":
         _checks.length(n, 0, MAX_DISTRIBUTION_LENGTH, procedure)
     if isinstance(method, Frequency) or str(method) == Frequency.name:

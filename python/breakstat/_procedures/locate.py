@@ -79,7 +79,13 @@ def plan_locate(
     unused = ("further_intervals",) * (not further_levels)
     build = partial(build_change, chosen, level, influences.names)
     return Plan(
-        plan, chosen, build, unused, weighs=weighs, transform=None if scale == "none" else scale
+        plan,
+        chosen,
+        build,
+        unused,
+        weighs=weighs,
+        transform=None if scale == "none" else scale,
+        size="jump",
     )
 
 

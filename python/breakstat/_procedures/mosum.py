@@ -175,7 +175,14 @@ def plan_mosum(
     )
     is_known = plan.variance.kind == core.VarianceKind.KNOWN
     weighs = check_weighing(series, {"scores": scores is not None, "A known variance": is_known})
-    return Plan(plan, chosen, build, weighs=weighs, transform=None if scale == "none" else scale)
+    return Plan(
+        plan,
+        chosen,
+        build,
+        weighs=weighs,
+        transform=None if scale == "none" else scale,
+        size="jump",
+    )
 
 
 def omit_from_variance(series: Series, variance: Any, **others: object) -> dict[str, Any]:

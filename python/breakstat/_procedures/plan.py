@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
+import numpy as np
+
 from .. import _checks
 from .._input import Series
 from .._options.methods import Asymptotic, Method
@@ -13,7 +15,7 @@ from .._runtime.progress import Progress
 from .._runtime.run import Run, draw_key, make_generator
 from .._runtime.threads import thread_count
 from .._runtime.warnings import warn
-from .._types import Columns, FloatArray
+from .._types import Columns, FloatArray, IntArray
 
 BY_CHANNEL = frozenset({"jump", "mean_before", "mean_after", "ratio"})
 """The core has a table for each of these, also for one channel."""
@@ -34,6 +36,14 @@ class CorePlan(Protocol[Found_co]):
     ) -> Outcomes[Found_co]: ...
 
 
+def _split_rows(table: FloatArray, counts: IntArray) -> list[FloatArray | None]:
+    parts: list[FloatArray | None] = [None] * len(counts)
+    owners, ends = np.flatnonzero(counts), np.cumsum(counts[counts > 0]).tolist()
+    for j, start, end in zip(owners.tolist(), [0, *ends], ends, strict=False):
+        parts[j] = table[start:end]
+    return parts
+
+
 @dataclass(frozen=True)
 class Plan(Generic[Found, R]):
     """A procedure's checked options for series of one shape."""
@@ -49,6 +59,8 @@ class Plan(Generic[Found, R]):
     """Whether the core is to use the sample sizes of the series, if it has any."""
     transform: str | None = None
     """As it was asked for, where the result has to say what came of it."""
+    size: str | None = None
+    """The effect that a batch shows for the one change of each series."""
 
     def prepare(self, n_resamples: object, rng: Any, workers: object) -> Run:
         count = _checks.integer("n_resamples", n_resamples, 1, _checks.MAX_RESAMPLES)
@@ -75,6 +87,9 @@ class Plan(Generic[Found, R]):
             found[name] = found[name][:, 0]
         if isinstance(shares := found.get("channel_shares"), list) and data.ndim == 3:
             found["channel_shares"] = [row.reshape(-1, data.shape[1]) for row in shares]
+        if (counts := found.pop("effect_counts", None)) is not None:
+            table = found.pop("effects")
+            found |= {"effects": _split_rows(table, counts)} if run.effects else {}
         unused = self.unused + ("transform",) * (self.transform is None)
         return {name: column for name, column in found.items() if name not in unused}
 

@@ -16,7 +16,7 @@ Keywords = dict[str, Any]
 _SHARED = {"n_resamples": 1, "rng": None, "workers": None, "nan_policy": "raise", "progress": None}
 _OF_THE_INPUT = {"sample_size": None, "repeats": "raise"}
 # Of these lists, an iterator is read only far enough to be past their limits.
-_MOST_READ = dict.fromkeys(("bandwidth", "period", "tested_lags"), 1000)
+_MOST_READ = dict.fromkeys(("bandwidth", "period", "tested_lags", "at"), 1000)
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ class Procedure:
         return self.name.endswith("_test")
 
     def takes_channels(self, own: Keywords) -> bool:
-        return self.channels or _checks.flag("pool", own.get("pool", False))
+        is_pooled = _checks.flag("pool", own.get("pool", False))
+        return self.channels or is_pooled or str(own.get("changes_in")) == "correlation"
 
     @functools.cached_property
     def _signature(self) -> inspect.Signature:

@@ -14,6 +14,7 @@ from .._options.methods import WITHOUT_FREQUENCY, Method, for_core, resolve_meth
 from .._plot.tests import Summary
 from .._results.background import name_coefficients, with_intercept
 from .._results.change_test import ChangeTest, Presentation, build_test
+from .._results.effects import name_bounds
 from .._runtime.backend import core
 from .._types import NanPolicy, Seed
 from .plan import Plan
@@ -54,6 +55,8 @@ def _build(
         series,
         coefficients_before=name_coefficients(names, found.before),
         coefficients_after=name_coefficients(names, found.after),
+        coefficient_intervals_before=name_bounds(names, found.bounds[: len(names)]),
+        coefficient_intervals_after=name_bounds(names, found.bounds[len(names) :]),
         _fitted=found.description.fitted,
     )
 

@@ -24,6 +24,7 @@ from .._options.mosum import EpsilonRule, EtaRule, check_bandwidth, local_window
 from .._options.pooling import (
     ASPECTS,
     OtherAspect,
+    check_pairs_fit,
     check_pool,
     check_scores_fit,
     check_weighing,
@@ -100,13 +101,15 @@ def plan_segment(
     check_combination(aspect, trend, widths is None, given)
     is_pooled = check_pool(series, pool, {"A single bandwidth": widths is None})
     weighs = check_weighing(series, {"A single bandwidth": widths is None})
+    if aspect == "correlation":
+        check_pairs_fit(series.shape)
     lags = check_order(order, aspect, n)
     if aspect not in ("mean", "coefficients"):
         check_scores_fit(series.shape, lags or ASPECTS[aspect], f"changes_in={aspect!r}")
 
     may_choose = isinstance(chosen, Sieve) and widths is not None
     # Where only the noise is searched, the trend of the mean is chosen under any method.
-    has_choice = aspect in ("variance", "autoregression", "season") or (
+    has_choice = aspect in ("variance", "autoregression", "season", "correlation") or (
         may_choose and aspect in ("mean", "mean-and-variance") and scores is None
     )
     trend = "none" if trend == "auto" and not has_choice else trend
@@ -198,8 +201,10 @@ def segment(
     changes_in
         "mean"; "coefficients" for those of `regressors` together with the intercept; "variance" or
         "autoregression" for the noise, whatever the mean does; "mean-and-variance";
-        "distribution" for any change in the level, the spread or the shape; or "season" for the
-        shape of the cycle. Under the default method, "mean" reports large changes of a season too.
+        "distribution" for any change in the level, the spread or the shape; "season" for the
+        shape of the cycle; or "correlation" for that between the columns of `x`, whatever their
+        means and spreads do. Under the default method, "mean" reports large changes of a season
+        too.
     trend
         "none" looks for steps, "steady" for steps on one slope, "piecewise" for bends and jumps
         of a line, and "bends" for lines that meet. "auto" keeps to steps unless lines explain the
@@ -236,7 +241,7 @@ def segment(
     rule
         How changes are read from the path at a single bandwidth. None is `EpsilonRule(0.15)`.
     confidence_level
-        The level of the intervals, or None to skip them.
+        The level of the intervals for the locations and the effects, or None to skip them.
     order
         With `changes_in="autoregression"`: the lags that may change. None chooses 2 to 6 by AIC.
     pool
@@ -261,7 +266,7 @@ def segment(
         "segment",
         x,
         nan_policy,
-        _checks.flag("pool", pool),
+        _checks.flag("pool", pool) or str(changes_in) == "correlation",
         sample_size,
         repeats,
         changes_in=changes_in,

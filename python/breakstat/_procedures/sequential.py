@@ -1,5 +1,6 @@
 """The replay of a monitor over a stored series."""
 
+import math
 from functools import partial
 from typing import Any, Literal, TypeAlias
 
@@ -9,6 +10,7 @@ from .. import _checks
 from .._input import Series, read_series
 from .._options.influences import Period, check_influences
 from .._options.methods import Method, Sieve, for_core, resolve_method
+from .._options.pooling import refuse_beside
 from .._results.base import format_label
 from .._results.monitoring import SequentialTest, build_sequential
 from .._runtime.backend import core
@@ -27,9 +29,14 @@ _SHORTEST_HORIZON = 4  # The narrowest window.
 _DIRECTIONS = {direction.name.lower(): direction for direction in core.Direction}
 
 
-def check_rule(changes_in: object, direction: object, horizon: object) -> core.WatchRule:
+def check_rule(
+    changes_in: object, direction: object, horizon: object, min_jump: object
+) -> core.WatchRule:
+    of_variance = _checks.one_of("changes_in", changes_in, ("mean", "variance")) == "variance"
+    refuse_beside("changes_in='variance'", {"min_jump": of_variance and min_jump is not None})
     return core.WatchRule(
-        of_variance=_checks.one_of("changes_in", changes_in, ("mean", "variance")) == "variance",
+        of_variance=of_variance,
+        min_jump=0 if min_jump is None else _checks.number("min_jump", min_jump, 0, math.inf, "[)"),
         direction=_checks.choice("direction", direction, _DIRECTIONS),
         horizon=_checks.integer("horizon", horizon, _SHORTEST_HORIZON, _checks.MAX_LENGTH),
     )
@@ -42,6 +49,7 @@ def plan_sequential(
     alpha: object,
     changes_in: object,
     direction: object,
+    min_jump: object,
     trend: object,
     period: object,
     method: object,
@@ -56,7 +64,7 @@ def plan_sequential(
             f"The history is too short: it has {n} values that are not missing, and a monitor "
             f"needs at least {SHORTEST_HISTORY}."
         )
-    rule = check_rule(changes_in, direction, total - rows if horizon is None else horizon)
+    rule = check_rule(changes_in, direction, total - rows if horizon is None else horizon, min_jump)
     if rule.horizon < total - rows:
         raise ValueError(
             f"horizon={horizon} does not cover the {total - rows} values after the history; use "
@@ -139,6 +147,7 @@ def sequential_test(
     alpha: float = 0.05,
     changes_in: Literal["mean", "variance"] = "mean",
     direction: Direction = "both",
+    min_jump: float | None = None,
     trend: Literal["none", "steady"] = "none",
     period: Period = "auto",
     method: Method | str = "sieve",
@@ -161,7 +170,7 @@ def sequential_test(
         The number of rows to learn from. The monitor watches `x[history:]`.
     horizon
         The number of values for which `alpha` holds. None is the number that there are.
-    alpha, changes_in, direction, trend, period, method
+    alpha, changes_in, direction, min_jump, trend, period, method
         As in `Monitor`.
     n_resamples, rng, workers, nan_policy, progress
         See `help(breakstat)`.
@@ -174,6 +183,6 @@ def sequential_test(
     """
     series = read_series(x, nan_policy)
     plan = plan_sequential(
-        series, history, horizon, alpha, changes_in, direction, trend, period, method
+        series, history, horizon, alpha, changes_in, direction, min_jump, trend, period, method
     )
     return replay(plan, series, plan.prepare(n_resamples, rng, workers), progress)[0]

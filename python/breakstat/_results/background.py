@@ -1,6 +1,5 @@
 """What a result says of the trend, the season and the regressors."""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -32,20 +31,17 @@ def list_briefly(items: list[str]) -> str:
     return ", ".join(items[:_MOST_NAMED]) + ", ..." * (len(items) > _MOST_NAMED)
 
 
-def _show_name(name: Any) -> str:
+def show_name(name: Any) -> str:
+    if isinstance(name, tuple):
+        return ", ".join(map(str, name))
     return f"regressor {name}" if isinstance(name, int) else str(name)
 
 
-def _show_coefficient(value: float) -> str:
-    return "unknown" if math.isnan(value) else f"{value:.4g}"
-
-
-def compare_coefficients(before: dict[Any, float], after: dict[Any, float]) -> list[str]:
-    return [
-        f"{_show_name(name)} from {_show_coefficient(before[name])} to "
-        f"{_show_coefficient(after[name])}"
-        for name in before
-    ]
+def without_season(
+    values: FloatArray, fitted: FloatArray, seasonal: FloatArray, transform: str
+) -> FloatArray:
+    with np.errstate(all="ignore"):
+        return values * (1 - seasonal / fitted) if transform == "log" else values - seasonal
 
 
 def transform_of(found: core.Outcome) -> str:
@@ -94,9 +90,9 @@ def describe_background(
         kind = f"a{'n' * (name == 'hourly')} {name} pattern" if name else "a repeating pattern"
         parts.append(f"{kind} (period={period:g})")
     if parts and len(series.shape) == 2:
-        parts[-1] += " (not always in every channel)"
+        parts[-1] += " (in the channels that need it)"
     if coefficients:
-        terms = [f"{_show_name(name)} ({value:+.4g})" for name, value in coefficients.items()]
+        terms = [f"{show_name(name)} ({value:+.4g})" for name, value in coefficients.items()]
         parts.append(f"the effect of {list_briefly(terms)}")
     if found.weighted:
         parts.append("the sample sizes")

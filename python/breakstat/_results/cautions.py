@@ -21,6 +21,8 @@ ORDER_ADVICE = (
     "The true order may be higher, and then the test can reject too often. Check the fit with "
     "plot_residuals(), and pass a higher order as a number."
 )
+_SEVERAL = "there seem to be several changes, which can hide each other; use segment"
+_OTHER_DATES = "the series seems to change at other dates too; list them in at, or use segment"
 _MISFITS = {
     core.Misfit.DEPENDENT: "the noise is autocorrelated",
     core.Misfit.PERSISTENT: "the memory of the noise is too long",
@@ -39,7 +41,7 @@ def cautions(
     if found.drift in DRIFT_NAMES:
         notes.append(f"the series looks like {DRIFT_NAMES[found.drift]}")
     elif found.further_change:
-        notes.append("there seem to be several changes, which can hide each other; use segment")
+        notes.append(_OTHER_DATES if isinstance(found, core.InterventionOutcome) else _SEVERAL)
     elif is_significant and found.misfit in _MISFITS:
         notes.append(f"{_MISFITS[found.misfit]}, so this method rejects too often; use the default")
     if found.clusters:

@@ -6,6 +6,7 @@ from typing import Any
 from .. import _checks
 from .._input import Series
 from .._options.methods import Method, describe_method, with_tuning
+from .._plot.canvas import add_note
 from .._plot.changes import plot_change
 from .._plot.tests import Marks
 from .._runtime.backend import core
@@ -13,7 +14,8 @@ from .._types import Axes, FloatArray
 from .background import background_fields, percent_of, scale_rows
 from .base import Result, fields_of, format_interval, format_location, hidden
 from .cautions import cautions, too_few_resamples
-from .channels import PerChannel, describe_jumps, describe_shares, name_shares, per_channel
+from .channels import PerChannel, describe_shares, name_shares, per_channel
+from .effects import Bounds, describe_jumps, read_effects, show_jump
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -34,6 +36,8 @@ class Change(Result):
         The jump is the mean after the change less the mean before it. Beside a trend they are
         the levels at the change; they leave out the season, and have the regressors at their means.
         Pooled channels have an array of each.
+    jump_interval, percent_interval
+        The confidence intervals of the jump and of its percentage, at `confidence_level`.
     channel_shares
         For pooled channels: each one's share of the evidence, by its name or number.
     period, slope, coefficients
@@ -56,6 +60,8 @@ class Change(Result):
     mean_after: PerChannel
     confidence_level: float
     method: Method
+    jump_interval: Bounds = None
+    percent_interval: Bounds = None
     channel_shares: dict[Any, float] | None = None
     period: float | tuple[float, ...] | None = None
     slope: float | None = None
@@ -86,13 +92,20 @@ class Change(Result):
         title = f"{100 * self.confidence_level:g}% interval: after {ends}"
         shares = None if self.channel_shares is None else list(self.channel_shares.values())
         marks = Marks([self.location], True, self._fitted, shares)
-        return plot_change(ax, self._series, marks, self.interval, title)
+        ax = plot_change(ax, self._series, marks, self.interval, title)
+        if self.channel_shares is None:
+            add_note(ax, f"jump {show_jump(self, self.transform == 'log')}")
+        return ax
 
     def _effect(self) -> tuple[str, str]:
         if self.channel_shares is not None:
-            return "Channels", describe_shares(self.channel_shares, describe_jumps(self.jump))
-        jump = f"{self.jump:+.4g}" + (f", {self.percent:+.3g}%" if self.transform == "log" else "")
-        return "Mean", f"from {self.mean_before:.5g} to {self.mean_after:.5g} ({jump})"
+            return "Channels", describe_shares(
+                self.channel_shares, describe_jumps(self.jump, self.jump_interval)
+            )
+        means = f"from {self.mean_before:.5g} to {self.mean_after:.5g}"
+        if self.jump_interval is not None:
+            return "Mean", f"{means}, a jump of {show_jump(self, self.transform == 'log')}"
+        return "Mean", f"{means} ({self.jump:+.4g})"
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         n = len(self._series.values)
@@ -129,6 +142,7 @@ def build_change(
         mean_before=per_channel(found.means_before, series)[0],
         mean_after=per_channel(found.means_after, series)[0],
         channel_shares=name_shares(found.shares, series) if len(series.shape) == 2 else None,
+        **read_effects(found.effects, series)[0].fields((), ("jump", "percent")),
         confidence_level=level,
         method=with_tuning(method, found.tuning),
         _series=series,

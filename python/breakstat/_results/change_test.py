@@ -1,5 +1,6 @@
 """The result of a test."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,10 +14,12 @@ from .._plot.checks import plot_autocorrelations
 from .._plot.tests import Evidence, Marks, Picture, Summary, plot_test
 from .._runtime.backend import core
 from .._types import Axes, FloatArray
-from .background import background_fields, compare_coefficients, list_briefly, scale_rows
+from .background import background_fields, list_briefly, scale_rows
 from .base import bulky, fields_of, format_location, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
-from .channels import PerChannel, describe_ratios, describe_shares, name_shares, per_channel
+from .channels import PerChannel, describe_shares, name_shares, per_channel
+from .coefficients import Coefficients, compare_coefficients, plot_coefficients
+from .effects import Bounds, describe_jumps, describe_ratios, read_effects, show, show_jump
 from .local_variance import ScanResult
 
 
@@ -68,6 +71,15 @@ class ChangeTest(ScanResult):
     coefficients_before, coefficients_after
         For `regression_test`: least squares on each side of `location`, by the regressors' names.
         One that does not vary on a side has NaN there.
+    jump, percent
+        For `cusum_test` and `mosum_test`: the size of the change at `location`, as in a `Change`.
+    jump_interval, percent_interval, ratio_interval
+        The 95% confidence intervals of these and of `ratio`.
+    coefficient_intervals_before, coefficient_intervals_after
+        The same for the coefficients of a regression with an intercept.
+
+    A test sizes only a change that it finds. So `jump`, `percent` and all intervals are None
+    unless p <= 0.05.
     """
 
     statistic: float
@@ -88,6 +100,13 @@ class ChangeTest(ScanResult):
     transform: str = "none"
     coefficients_before: dict[Any, float] | None = None
     coefficients_after: dict[Any, float] | None = None
+    jump: PerChannel | None = None
+    percent: PerChannel | None = None
+    jump_interval: Bounds = None
+    percent_interval: Bounds = None
+    ratio_interval: Bounds = None
+    coefficient_intervals_before: dict[Any, Bounds] | None = None
+    coefficient_intervals_after: dict[Any, Bounds] | None = None
     path: FloatArray = bulky()
     null_distribution: FloatArray | None = bulky()
     residuals: FloatArray | None = hidden(None)
@@ -116,6 +135,10 @@ class ChangeTest(ScanResult):
         evidence = Evidence(self.path, summary, self.statistic, self.critical_value(0.05))
         changes = [self.location] if self.end is None else [self.location, self.end]
         heading = f"{title}: {format_pvalue(self.pvalue)}"
+        if self.channel_shares is None and self.jump_interval:
+            heading += f", jump {show_jump(self, self.transform == 'log')}"
+        elif self.channel_shares is None and self.ratio and self.ratio_interval:
+            heading += f", spread times {show(self.ratio, '.3g', self.ratio_interval)}"
         marks = Marks(changes, self.pvalue <= 0.05, self._fitted, self._shares_to_draw())
         return plot_test(ax, self._series, picture, evidence, marks, heading)
 
@@ -123,6 +146,22 @@ class ChangeTest(ScanResult):
         """`autoregression_test` draws all its channels alike."""
         shares = self.channel_shares if self.order is None else None
         return None if shares is None else list(shares.values())
+
+    def _coefficients(self) -> list[Coefficients]:
+        return [
+            (self.coefficients_before or {}, self.coefficient_intervals_before),
+            (self.coefficients_after or {}, self.coefficient_intervals_after),
+        ]
+
+    def plot_coefficients(
+        self, ax: Axes | None = None, *, names: Iterable[Any] | None = None
+    ) -> Axes:
+        """For `regression_test`: draw these coefficients, or the first eight, on both sides."""
+        if self.coefficients_before is None:
+            raise ValueError("Only a result of regression_test has coefficients that change.")
+        return plot_coefficients(
+            ax, self._series, [self.location], self._coefficients(), names, 0.95
+        )
 
     def plot_residuals(self, ax: Axes | None = None, *, lags: int | None = None) -> Axes:
         """Draw the autocorrelation of `residuals`. A good fit leaves about 95% in the band."""
@@ -163,13 +202,20 @@ class ChangeTest(ScanResult):
                 ("End", format_location(self.end, n, self.last_before_end, self.first_after_end))
             )
         if self.channel_shares is not None:
-            ratios = None if self.ratio is None else describe_ratios(self.ratio)
-            rows += _channel_rows(self.channel_shares, ratios)
+            sizes = None if self.jump is None else describe_jumps(self.jump, self.jump_interval)
+            sizes = (
+                sizes if self.ratio is None else describe_ratios(self.ratio, self.ratio_interval)
+            )
+            rows += _channel_rows(self.channel_shares, sizes)
         elif self.ratio is not None:
-            rows.append(("Spread", f"{self.ratio:.3g} times as large after it"))
-        if found and self.coefficients_before and self.coefficients_after:
-            texts = compare_coefficients(self.coefficients_before, self.coefficients_after)
-            rows.append(("Coefficients", list_briefly(texts)))
+            ratio = show(self.ratio, ".3g", self.ratio_interval)
+            rows.append(("Spread", f"{ratio} times as large after it"))
+        elif self.jump is not None:
+            rows.append(("Jump", show_jump(self, self.transform == "log")))
+        if found and self.coefficients_before:
+            rows.append(("Coefficients", list_briefly(compare_coefficients(*self._coefficients()))))
+        if self.jump_interval or self.ratio_interval or self.coefficient_intervals_before:
+            rows.append(("Intervals", "95%, in brackets"))
         rows += scale_rows(self.transform)
         if self._background:
             rows.append(("Allows for", self._background))
@@ -214,7 +260,12 @@ def build_test(
 ) -> ChangeTest:
     """`names` are those of the regressors. `findings` stand in place of a background's."""
     is_spread = presentation.picture == "spreads"
+    sizes: dict[str, Any] = {}
+    for effect in read_effects(found.effects, series) if found.effects.size else ():
+        of_mean = ("jump", "percent") * (not is_spread)
+        sizes = effect.fields(of_mean, of_mean or ("ratio",))
     return ChangeTest(
+        **sizes,
         statistic=found.statistic,
         pvalue=found.pvalue,
         location=int(series.location(found.location)),

@@ -35,11 +35,3 @@ def describe_shares(shares: dict[Any, float], effects: list[str] | None = None) 
         for c in listed
     ]
     return ", ".join(texts) + ", ..." * (len(listed) < len(names))
-
-
-def describe_jumps(jumps: FloatArray) -> list[str]:
-    return [f"jump {jump:+.3g}" for jump in jumps]
-
-
-def describe_ratios(ratios: FloatArray) -> list[str]:
-    return [f"times {ratio:.3g}" for ratio in ratios]

@@ -21,6 +21,7 @@ from .background import (
     transform_of,
 )
 from .cautions import cautions, segment_cautions
+from .effects import name_bounds
 from .outline import Outline, build_episodes, build_outliers, build_outline
 from .segmentation import Segmentation
 from .segments import (
@@ -94,6 +95,7 @@ def build_segmentation(
         transform=transform_of(found),
         smoothing=found.smoothing or None,
         coefficients=fixed,
+        coefficient_intervals=name_bounds(tuple(fixed or ()), fit.coefficient_bounds),
         statistic=found.statistic,
         pvalue=found.pvalue,
         threshold=found.threshold,

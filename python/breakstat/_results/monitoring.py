@@ -119,7 +119,7 @@ class SequentialTest(MonitorState):
     ----------
     statistic, pvalue
         The highest evidence, and the smallest `alpha` that would have raised an alarm.
-    history, alpha, method
+    history, min_jump, alpha, method
         As given, with the order that was chosen.
     period, slope
         The season, and the steady trend's rise in one step of time, or None.
@@ -134,6 +134,7 @@ class SequentialTest(MonitorState):
     statistic: float
     pvalue: float
     history: int
+    min_jump: float | None = None
     alpha: float
     method: Method
     period: float | tuple[float, ...] | None
@@ -156,6 +157,7 @@ class SequentialTest(MonitorState):
         return [
             ("History", f"{self.history:,} values"),
             *[("Allows for", self._background)] * bool(self._background),
+            *[("Ignores", f"jumps of up to {self.min_jump or 0:g}")] * bool(self.min_jump),
             ("False alarm", f"{100 * self.alpha:g}% within {horizon:,} values"),
             ("Method", describe_method(self.method, self.null_distribution)),
             *[("Caution", text) for text in self._cautions],
@@ -190,6 +192,7 @@ def build_sequential(
         n_seen=len(values),
         remaining=history + rule.horizon - len(values),
         changes_in=aspect,
+        min_jump=rule.min_jump or None,
         statistic=found.statistic,
         pvalue=found.pvalue,
         history=history,

@@ -1,35 +1,28 @@
 """All changes of a series."""
 
-import re
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._input import Series
 from .._options.methods import Method, describe_method
-from .._plot.changes import Fit, plot_segmentation
-from .._plot.fits import (
-    Drawer,
-    draw_channels,
-    draw_mean_fit,
-    draw_notes,
-    draw_outline,
-    draw_quantiles,
-    draw_spreads,
-)
 from .._runtime.extras import import_extra
 from .._types import Axes, DataFrame, FloatArray, IntArray
 from .background import (
-    compare_coefficients,
     list_briefly,
     scale_rows,
+    without_season,
 )
 from .base import bulky, format_pvalue, hidden
 from .cautions import too_few_resamples
+from .coefficients import compare_coefficients, plot_coefficients
+from .correlations import compare_correlations, correlation_columns, list_courses
+from .effects import ESTIMATES, Bounds, bound_columns, by_channel, show_bounds
 from .local_variance import ScanResult
 from .outline import Episode, Outliers, Outline
+from .picture import Shown, plot_result
 from .segments import (
     SUBJECTS,
     Segment,
@@ -65,9 +58,9 @@ class Segmentation(ScanResult):
     trend, period, transform, smoothing
         What was fitted, as the keywords take it. Under `transform="log"` the levels, jumps and
         fitted values are in the unit of the data, and the coefficients act on the logarithms.
-    coefficients
-        The effects of the regressors by their names, if they stay fixed in a single channel;
-        otherwise None.
+    coefficients, coefficient_intervals
+        The effects of the regressors by their names, and their confidence intervals, if they stay
+        fixed in a single channel; otherwise None.
     statistic, pvalue, threshold
         The evidence for any change, the p-value for there being none at all, and the value that
         the evidence and each change's score must exceed at the level `alpha`.
@@ -95,6 +88,7 @@ class Segmentation(ScanResult):
     transform: str = "none"
     smoothing: int | None = None
     coefficients: dict[Any, float] | None
+    coefficient_intervals: dict[Any, Bounds] | None = None
     statistic: float
     pvalue: float
     threshold: float
@@ -122,10 +116,7 @@ class Segmentation(ScanResult):
     @property
     def adjusted(self) -> FloatArray:
         """The series without its season, which under `transform="log"` is divided out."""
-        with np.errstate(all="ignore"):
-            if self.transform == "log":
-                return self._series.values * (1 - self.seasonal / self.fitted)
-            return self._series.values - self.seasonal
+        return without_season(self._series.values, self.fitted, self.seasonal, self.transform)
 
     def to_frame(self) -> DataFrame:
         """A row per change. Where the input has an index, its labels are added."""
@@ -148,8 +139,16 @@ class Segmentation(ScanResult):
         table = [segment.coefficients or {} for segment in self.segments]
         for key in table[0]:
             values = np.array([coefficients[key] for coefficients in table])
-            columns |= self._by_channel(f"coefficient_{key}_before", values[:-1])
-            columns |= self._by_channel(f"coefficient_{key}_after", values[1:])
+            bounds = [(segment.coefficient_intervals or {}).get(key) for segment in self.segments]
+            for side, rows in (("before", slice(-1)), ("after", slice(1, None))):
+                name = f"coefficient_{key}_{side}"
+                columns |= by_channel(name, values[rows], self._series)
+                columns |= bound_columns(name, bounds[rows], self._series) if any(bounds) else {}
+        has_spreads = self.changes_in in ("variance", "mean-and-variance", "distribution")
+        for name in ESTIMATES[: None if has_spreads else -1] if self.confidence_level else ():
+            bounds = [getattr(change, f"{name}_interval") for change in changes]
+            columns |= bound_columns(name, bounds, self._series)
+        columns |= correlation_columns(self.segments, self._series)
         frame: DataFrame = import_extra("pandas", "frame").DataFrame(columns)
         return frame
 
@@ -159,71 +158,36 @@ class Segmentation(ScanResult):
         if name in ("pvalue", "share"):
             return {name: np.array(values)}
         if name != "channel_shares":
-            return self._by_channel(name, values)
-        is_pooled = len(self._series.shape) == 2
-        return self._by_channel("share", [[*each.values()] for each in values]) if is_pooled else {}
-
-    def _by_channel(self, name: str, values: Any) -> dict[str, FloatArray]:
+            return by_channel(name, values, self._series)
         if len(self._series.shape) == 1:
-            return {name: np.array(values)}
-        table = np.reshape(values, (-1, self._series.shape[1]))
-        return {f"{name}_{self._series.channel_name(c)}": v for c, v in enumerate(table.T)}
+            return {}
+        return by_channel("share", [[*each.values()] for each in values], self._series)
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the series with its fit and intervals, and below it the scan and its threshold."""
-        intervals = [change.interval for change in self.changes if change.interval]
-        threshold = self.threshold, f"{100 * self.alpha:g}% threshold"
-        fitted = re.sub(r" \(.*?\)|(, and )?the sample sizes", "", self._background)
-        scale = "fitted to logarithms" * (self.transform == "log")
-        title = "; ".join(filter(None, [self._headline(), fitted, scale]))
-        if self.outline.wanders:
-            title = f"An outline, whose turns may be chance. {self._headline()}"
-        note = ""
-        if not self.changes and np.any(self.path > self.threshold):
-            note = "the peaks are not significant once the noise is fitted with them"
-            note = "the filters drop these peaks" if self._filtered_out else note
-        fit = Fit(self.locations, intervals, self._drawer(), self.outliers.positions)
-        return plot_segmentation(ax, self._series, fit, self.path, threshold, title, note)
+    def plot(self, ax: Axes | None = None, *, adjusted: bool = False, legend: bool = True) -> Axes:
+        """Draw the series with its fit and intervals, and below it the scan and its threshold.
 
-    def _drawer(self) -> Drawer:
-        if len(self._series.shape) == 2:
-            shares = [list((change.channel_shares or {}).values()) for change in self.changes]
-            most = np.max(shares, axis=0) if shares else np.ones(self._series.shape[1])
-            return partial(draw_channels, shares=most.tolist(), fitted=self.outline.fitted)
-        if self.changes_in in ("variance", "mean-and-variance"):
-            return partial(draw_spreads, fitted=self.fitted)
-        if self.changes_in == "distribution":
-            return draw_quantiles
-        if self.changes_in == "autoregression":
-            lags = [segment.ar for segment in self.segments]
-            return partial(draw_notes, notes=[show_autoregression(ar) for ar in lags])
-        has_more = self.period or self.coefficients or self.changes_in == "coefficients"
-        if self.outline.wanders:
-            lines, own = self.outline.fitted, self._lines()
-            whole = None
-            if has_more and own is not None:
-                is_log = self.transform == "log"
-                whole = self.fitted / own * lines if is_log else self.fitted - own + lines
-            return partial(draw_outline, turns=self.outline.locations, lines=lines, whole=whole)
-        breaks = [change.location for change in self.changes if change.kind != "bend"]
-        whole = self.fitted if has_more else None
-        return partial(draw_mean_fit, breaks=breaks, lines=self._lines(), whole=whole)
+        `adjusted=True` draws the series without its season.
+        """
+        return plot_result(ax, Shown.of(self), adjusted, legend)
 
-    def _lines(self) -> FloatArray | None:
-        """Each segment's line at its observations, or None for the means of plain steps."""
-        if self.changes_in == "season":
-            return self.outline.fitted
-        if not self._background and self.changes_in == "mean" and self.transform == "none":
-            return None
-        times = self._series.times()
-        parts = []
-        for s in self.segments:
-            passed = times[s.start : s.end] - times[s.start]
-            is_curve = self.transform == "log"
-            parts.append(
-                s.level * (1 + s.growth / 100) ** passed if is_curve else s.level + s.slope * passed
+    def plot_coefficients(
+        self, ax: Axes | None = None, *, names: Iterable[Any] | None = None
+    ) -> Axes:
+        """Draw these coefficients over time, or the first eight, each with its intervals.
+
+        For `changes_in="correlation"` they are the correlations, named by pairs of channels.
+        """
+        if self.changes_in == "correlation":
+            courses = list_courses(self.segments, self._series)
+        elif self.changes_in == "coefficients" and len(self._series.shape) == 1:
+            courses = [segment._coefficients() for segment in self.segments]
+        else:
+            raise ValueError(
+                "Only changes_in='coefficients' on one series, and changes_in='correlation', give "
+                "coefficients that change."
             )
-        return np.concatenate(parts)
+        locations = self.locations.tolist()
+        return plot_coefficients(ax, self._series, locations, courses, names, self.confidence_level)
 
     def _subject(self) -> str:
         return SUBJECTS.get(self.changes_in, self.changes_in)
@@ -258,9 +222,10 @@ class Segmentation(ScanResult):
             rows.append((f"Change {j + 1}", change._describe(rate)))
             rows += [("", text) for text in change._channels()]
             before, after = self.segments[j : j + 2]
-            if before.coefficients and after.coefficients and not change.channel_shares:
-                texts = compare_coefficients(before.coefficients, after.coefficients)
+            if before.coefficients and not change.channel_shares:
+                texts = compare_coefficients(before._coefficients(), after._coefficients())
                 rows.append(("", list_briefly(texts)))
+            rows += [("", text) for text in compare_correlations(before, after, self._series)]
             if before.ar is not None and before.ar.ndim == 1:
                 old, new = map(show_autoregression, (before.ar, after.ar))
                 rows.append(("", f"from {old} to {new}"))
@@ -275,6 +240,19 @@ class Segmentation(ScanResult):
         if self._filtered_out:
             rows.append(("Left out", f"{self._filtered_out} more, which the filters do not pass"))
         return rows
+
+    def _trend_rows(self) -> list[tuple[str, str]]:
+        """For one stretch of a single mean that does not wander."""
+        segment, wanders = self.segments[0], self.outline.wanders or "wanders" in self._background
+        if self.changes or self.changes_in != "mean" or wanders or np.ndim(segment.level):
+            return []
+        if segment.slope_interval is None or self.confidence_level is None or not segment.spread:
+            return []
+        unit, factor = ("%", 100 / segment.level) if self.transform == "log" else ("", 1)
+        low, high = segment.slope_interval
+        verdict = "none is evident" if low <= 0 <= high else f"a {'rise' if low > 0 else 'fall'}"
+        slopes = f"{show_bounds((low, high), '+.2g', unit, factor)} {self._series.clock.rate}"
+        return [("Trend", f"{verdict}; the {100 * self.confidence_level:g}% interval is {slopes}")]
 
     def _outline_rows(self) -> list[tuple[str, str]]:
         is_positive = np.nanmin(self._series.values) > 0
@@ -295,7 +273,7 @@ class Segmentation(ScanResult):
             rows.append(("Smoothing", f"{text}; {late}" if self.changes else text))
         if self._background:
             rows.append(("Allows for", self._background))
-        rows += self._change_rows()
+        rows += self._change_rows() + self._trend_rows()
         if self._close_call:
             other = ("a trend", "steady") if self.trend == "none" else ("plain steps", "none")
             rows.append(("Also", "{} would fit nearly as well; compare trend={!r}".format(*other)))

@@ -16,11 +16,24 @@ from .background import list_briefly, name_coefficients, percent_of, with_interc
 from .base import Result, format_interval, format_label, format_pvalue, hidden
 from .channels import (
     PerChannel,
-    describe_jumps,
-    describe_ratios,
     describe_shares,
     name_shares,
     per_channel,
+)
+from .coefficients import Coefficients
+from .effects import (
+    ESTIMATES,
+    Bounds,
+    arrange,
+    as_bounds,
+    describe_jumps,
+    describe_ratios,
+    name_bounds,
+    read_effects,
+    show,
+    show_bend,
+    show_bounds,
+    show_jump,
 )
 
 Kind: TypeAlias = Literal["jump", "bend", "both", OtherAspect]
@@ -53,6 +66,12 @@ class SegmentChange(Result):
         Covers this change with the stated confidence. None if no intervals were asked for.
     simultaneous_interval
         These cover all the changes at once with that confidence.
+    jump_interval, percent_interval, slope_change_interval
+        The confidence intervals of these effects. They allow for the noise's memory, for the
+        uncertain location, and for a change being found more often when it looks large. What the
+        fit holds at 0, such as the jump at a bend, has the interval (0, 0).
+    ratio_interval
+        The same for `ratio`, where the variance or the distribution was searched.
     """
 
     location: int
@@ -70,6 +89,10 @@ class SegmentChange(Result):
     interval: tuple[int, int] | None
     simultaneous_interval: tuple[int, int] | None
     interval_labels: tuple[Any, Any] | None
+    jump_interval: Bounds = None
+    percent_interval: Bounds = None
+    slope_change_interval: Bounds = None
+    ratio_interval: Bounds = None
     _in_percent: bool = hidden(False)
     _with_season: bool = hidden(False)
 
@@ -90,11 +113,9 @@ class SegmentChange(Result):
         return f"{text}, interval {format_interval(self.interval, self.interval_labels)}"
 
     def _effects(self, rate: str) -> list[str]:
-        jump, bend = f"jump {self.jump:+.4g}", f"bend {self.slope_change:+.3g} {rate}"
-        if self._in_percent:
-            jump += f" ({self.percent:+.3g}%)"
-            bend = f"bend {100 * np.divide(self.slope_change, self.mean_after):+.3g}% {rate}"
-        spread = f"spread times {self.ratio:.3g}"
+        jump = f"jump {show_jump(self, self._in_percent)}"
+        bend = f"bend {show_bend(self, self._in_percent, rate)}"
+        spread = f"spread times {show(self.ratio, '.3g', self.ratio_interval)}"
         return {
             "jump": [jump],
             "bend": [bend],
@@ -106,10 +127,11 @@ class SegmentChange(Result):
         }.get(self.kind, [jump, spread])
 
     def _channels(self) -> list[str]:
-        if self.channel_shares is None:
+        if self.channel_shares is None or self.kind == "correlation":
             return []
-        effects = describe_jumps(self.jump) if self.kind == "jump" else None
-        effects = describe_ratios(self.ratio) if self.kind == "variance" else effects
+        effects = describe_jumps(self.jump, self.jump_interval) if self.kind == "jump" else None
+        if self.kind == "variance":
+            effects = describe_ratios(self.ratio, self.ratio_interval)
         return [describe_shares(self.channel_shares, effects)]
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
@@ -139,6 +161,12 @@ class Segment(Result):
         that does not vary here has NaN.
     ar
         With `changes_in="autoregression"`: the coefficients of its lags, or NaN if it is too short.
+    correlation
+        With `changes_in="correlation"`: the matrix of the correlations between the channels' noise.
+    level_interval, slope_interval, coefficient_intervals, correlation_interval
+        Their confidence intervals, each as its two ends, or None if none were asked for. For plain
+        steps `slope` is 0, and its interval is that for a line through the segment. So where there
+        is no change, `slope_interval` answers whether there is a trend.
 
     With pooled channels, `level`, `slope`, `spread` and each coefficient are arrays, and `ar` has
     a row for each.
@@ -153,6 +181,16 @@ class Segment(Result):
     spread: PerChannel
     coefficients: dict[Any, PerChannel] | None = None
     ar: FloatArray | None = None
+    correlation: FloatArray | None = None
+    level_interval: Bounds = None
+    slope_interval: Bounds = None
+    coefficient_intervals: dict[Any, Bounds] | None = None
+    correlation_interval: Bounds = None
+    _band: FloatArray | None = hidden(None)
+    """The level's interval at the first, the middle and the last time."""
+
+    def _coefficients(self) -> Coefficients:
+        return self.coefficients or {}, self.coefficient_intervals
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         level, slope = show_numbers(self.level, 5), show_numbers(self.slope, 4)
@@ -160,6 +198,12 @@ class Segment(Result):
             ("Observations", format_interval((self.start + 1, self.end), self.labels)),
             ("Fit", f"level {level}, slope {slope}, spread {show_numbers(self.spread, 4)}"),
         ]
+        if self.level_interval and self.slope_interval and not np.ndim(self.level):
+            level, slope = (
+                show_bounds(self.level_interval, ".3g"),
+                show_bounds(self.slope_interval, ".3g"),
+            )
+            rows.append(("Intervals", f"level {level}, slope {slope}"))
         if self.ar is not None and self.ar.ndim == 1:
             rows.append(("Autoregression", show_autoregression(self.ar)))
         if self.coefficients:
@@ -184,6 +228,52 @@ def show_autoregression(coefficients: Any) -> str:
     return show_numbers(coefficients, 2) if is_known else "too few values to fit"
 
 
+def _bound_segments(
+    fit: core.Description, series: Series, count: int, names: tuple[Any, ...]
+) -> list[dict[str, Any]]:
+    if not fit.level_bounds.size:
+        return [{}] * count
+    channels = series.shape[1:]
+    bands = arrange(fit.level_bounds, channels).reshape(count, -1, 2, *channels)
+    slopes = arrange(fit.slope_bounds, channels)
+    coefficients = [None] * count
+    if names:
+        coefficients = list(
+            arrange(fit.coefficient_bounds, channels).reshape(count, -1, 2, *channels)
+        )
+    return [
+        {
+            "level_interval": as_bounds(band[0]),
+            "slope_interval": as_bounds(slope),
+            "coefficient_intervals": None if own is None else name_bounds(names, own),
+            "_band": band,
+        }
+        for band, slope, own in zip(bands, slopes, coefficients, strict=True)
+    ]
+
+
+def _correlate_segments(fit: core.Description, count: int) -> list[dict[str, Any]]:
+    if not fit.correlations.size:
+        return [{}] * count
+    pairs = fit.correlations.reshape(-1, count)
+    channels = math.isqrt(2 * len(pairs)) + 1
+    upper = np.triu_indices(channels, 1)
+
+    def matrix(values: FloatArray) -> FloatArray:
+        full = np.eye(channels)
+        full[upper] = full.T[upper] = values
+        return full
+
+    ends = fit.correlation_bounds.reshape(len(pairs), count, -1)
+    return [
+        {
+            "correlation": matrix(pairs[:, j]),
+            "correlation_interval": tuple(map(matrix, ends[:, j].T)) or None,
+        }
+        for j in range(count)
+    ]
+
+
 def build_segments(
     fit: core.Description, locations: IntArray, series: Series, changing: tuple[Any, ...] = ()
 ) -> tuple[Segment, ...]:
@@ -198,6 +288,8 @@ def build_segments(
         table = table.reshape(*series.shape[1:], count, -1).T  # By coefficient, segment, channel.
     edges = [0, *locations.tolist(), len(series.values)]
     lags = fit.autoregressions.reshape(*series.shape[1:], count, -1)
+    bounds = _bound_segments(fit, series, count, with_intercept(changing) if changing else ())
+    correlations = _correlate_segments(fit, count)
     return tuple(
         Segment(
             start=start,
@@ -211,6 +303,8 @@ def build_segments(
             if changing
             else None,
             ar=lags[..., j, :] if lags.size else None,
+            **bounds[j],
+            **correlations[j],
         )
         for j, (start, end) in enumerate(itertools.pairwise(edges))
     )
@@ -223,20 +317,22 @@ def _ratios(fit: core.Description, series: Series) -> list[PerChannel]:
         return per_channel(np.where(before == after, 1, after / before).ravel(), series)
 
 
+def kind_of(jump: PerChannel, slope_change: PerChannel) -> str:
+    return "jump" if not np.any(slope_change) else "both" if np.any(jump) else "bend"
+
+
 def build_changes(
     found: core.SegmentOutcome, fit: core.Description, series: Series, changes_in: str
 ) -> Iterator[SegmentChange]:
     if not found.locations.size:
         return
-    rises = fit.growths if found.logarithmic else fit.slopes
-    befores, afters, slopes = (per_channel(v, series) for v in (fit.before, fit.after, rises))
-    in_season, with_season = set(found.season_changes.tolist()), set(found.joint_changes.tolist())
+    effects, with_season = read_effects(found.effects, series), set(found.joint_changes.tolist())
+    in_season = set(found.season_changes.tolist())
     ratios, is_pooled = _ratios(fit, series), len(series.shape) == 2
     shares = found.shares.reshape(len(ratios), -1)
     for j, k in enumerate(found.locations.tolist()):
-        before, after, turn = befores[j], afters[j], slopes[j + 1] - slopes[j]
-        kind = "jump" if not np.any(turn) else "bend" if np.all(before == after) else "both"
-        kind = "season" if k in in_season else kind
+        sizes = effects[j].fields(("jump", "slope_change", "mean_before", "mean_after"), ESTIMATES)
+        kind = "season" if k in in_season else kind_of(sizes["jump"], sizes["slope_change"])
         ends = found.intervals[j].tolist() if found.intervals.size else None
         joint = series.interval(*found.simultaneous_intervals[j]) if ends else None
         yield SegmentChange(
@@ -244,10 +340,7 @@ def build_changes(
             last_before=series.last_before(k),
             first_after=series.first_after(k),
             kind=cast("Kind", kind if changes_in == "mean" else changes_in),
-            jump=after - before,
-            slope_change=turn * after if found.logarithmic else turn,
-            mean_before=before,
-            mean_after=after,
+            **sizes,
             ratio=ratios[j],
             channel_shares=name_shares(shares[j], series) if is_pooled else None,
             share=fit.shares.item(j),

@@ -30,6 +30,8 @@ class Run(NamedTuple):
     """The sample size of each value, shaped as the data."""
     doubles_only: bool = False
     """Whether to do without resamples in single precision, so as to check them."""
+    effects: bool = False
+    """Whether the core sizes the changes that it finds. The details include that."""
 
     def for_core(self) -> core.Run:
         return core.Run(
@@ -42,6 +44,7 @@ class Run(NamedTuple):
             kept=_ALL_ROWS if self.kept is None else self.kept,
             sizes=_EVEN if self.sizes is None else self.sizes,
             doubles_only=self.doubles_only,
+            effects=self.effects,
         )
 
     def for_part(self, members: IntArray, done: int) -> "Run":

@@ -110,7 +110,11 @@ def _plan(procedure: Callable[..., Any], series: Simulated, run: Run, warp_speed
             errors.update({int(members[j]): reason for j, reason in failed.items()})
             if "null_quantiles" in found:
                 columns["null_quantiles"] = found.pop("null_quantiles")
-            for name in ("channel_shares", *BY_CHANNEL):  # Their number may differ.
+            for name in (
+                "channel_shares",
+                "coefficient_bounds",
+                *BY_CHANNEL,
+            ):  # Their number may differ.
                 found.pop(name, None)
             place_rows(columns, found, members, count)
         return columns

@@ -1,0 +1,39 @@
+// The test for a jump, a new slope or both at dates that are known beforehand.
+#pragma once
+
+#include "model/influences.hpp"
+#include "null/method.hpp"
+#include "procedure/outcome.hpp"
+#include "runtime/job.hpp"
+
+namespace breakstat {
+
+struct InterventionPlan {
+  Indices rows;  // Of the input: the first after each intervention.
+  bool jump = true;
+  bool slope = false;
+  double confidence_level = 0.95;
+  Method method;
+  Influences influences;
+};
+
+struct InterventionOutcome : TestOutcome {
+  Indices locations;        // In the input.
+  Values pvalues;           // Of each intervention alone.
+  bool close_call = false;  // Whether a trend that was left out would do in place of the effects.
+  // The rest belongs to the details, and is in the unit of the data.
+  Values ar;
+  Estimate slope;  // Before the first intervention. For logarithms, as a share of the level.
+  Values coefficients;
+  std::vector<Bounds> coefficient_bounds;
+  // For each row of the input.
+  Values fitted;
+  Values seasonal;
+  Values counterfactual;
+  std::vector<Bounds> counterfactual_bounds;
+};
+
+std::vector<InterventionOutcome> intervention_test(const Panel& panel, const InterventionPlan& plan,
+                                                   const Run& run);
+
+}  // namespace breakstat

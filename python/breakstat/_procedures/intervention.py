@@ -1,0 +1,144 @@
+"""The test for a change at dates that are known beforehand."""
+
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._input import Series
+from .._input.dates import read_dates
+from .._options.influences import Period, Transform, check_influences, check_transform, is_plain
+from .._options.methods import WITHOUT_FREQUENCY, Method, Sieve, for_core, resolve_method
+from .._options.pooling import MAX_LENGTH
+from .._results.intervention import InterventionTest, Request, build_intervention
+from .._runtime.backend import core
+from .._types import FloatArray, NanPolicy, Seed
+from .limits import read_within_limits
+from .plan import Plan
+from .registry import planned_by
+
+_EFFECTS = {"jump": (True, False), "slope": (False, True), "both": (True, True)}
+_TRENDS = ("auto", "none", "steady")
+_SPARE_VALUES = 5  # Beyond the coefficients, to tell the size of the noise.
+
+
+def _effect_columns(series: Series, rows: list[int], jump: bool, slope: bool) -> FloatArray:
+    passed = series.times()[:, None] - series.times()[rows]
+    return np.hstack([passed >= 0] * jump + [passed.clip(0)] * slope, dtype=np.float64)
+
+
+def plan_intervention(
+    series: Series,
+    at: object,
+    effect: object,
+    trend: object,
+    period: object,
+    regressors: object,
+    transform: object,
+    confidence_level: object,
+    method: object,
+) -> Plan[core.InterventionOutcome, InterventionTest]:
+    n = series.shape[0]
+    _checks.length(n, 8, MAX_LENGTH, "intervention_test")
+    kind = _checks.one_of("effect", effect, _EFFECTS)
+    jump, slope = _EFFECTS[kind]
+    rows = read_dates(at, series, core.shortest_regression(slope))
+    level = _checks.probability("confidence_level", confidence_level)
+    chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
+    trend = _checks.one_of("trend", trend, _TRENDS, "and for a new slope effect='slope'")
+    may_choose = isinstance(chosen, Sieve)
+    if trend == "auto" and (slope or not may_choose):
+        trend = "steady" if slope else "none"
+    scale = check_transform(transform, may_choose and is_plain(series, regressors))
+    beside = {}
+    if regressors is not None:
+        beside["the intervention"] = _effect_columns(series, rows, jump, slope)
+    influences = check_influences(
+        series, trend, period, regressors, may_choose, _TRENDS, True, scale, beside
+    )
+    columns = 1 + (trend != "none") + len(rows) * (jump + slope) + influences.n_columns
+    _checks.length(n, columns + _SPARE_VALUES, user=f"a fit with {columns} coefficients")
+    plan = core.InterventionPlan(
+        rows=rows,
+        jump=jump,
+        slope=slope,
+        confidence_level=level,
+        method=for_core(chosen),
+        influences=influences.in_core,
+    )
+    request = Request(chosen, level, rows, kind, influences.names, trend == "auto")
+    return Plan(plan, chosen, partial(build_intervention, request), transform=scale)
+
+
+def _keep_dates(series: Series, at: object, **others: object) -> dict[str, Any]:
+    """The values on each side of a date depend on which rows a series misses."""
+    return {"at": at}
+
+
+@planned_by(plan_intervention, restate=_keep_dates)
+def intervention_test(
+    x: ArrayLike,
+    at: Any,
+    *,
+    effect: Literal["jump", "slope", "both"] = "jump",
+    trend: Literal["auto", "none", "steady"] = "auto",
+    period: Period = "auto",
+    regressors: ArrayLike | None = None,
+    transform: Transform = "none",
+    confidence_level: float = 0.95,
+    method: Method | str = "sieve",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    workers: int | None = None,
+    nan_policy: NanPolicy = "raise",
+    progress: bool | None = None,
+) -> InterventionTest:
+    """Test whether a series changed at a date that was known beforehand, and by how much.
+
+    This is the interrupted time series, fitted by generalised least squares. A date that was
+    picked by looking at the series makes the p-value too small; use `segment` then.
+
+    Parameters
+    ----------
+    x
+        The series.
+    at
+        The location of the intervention, the first label after it, or a list of such. A whole
+        number from 1 to n - 1 is a location. A date between two labels stands for the later one.
+    effect
+        "jump" for a new level, "slope" for a new slope without a jump, or "both".
+    trend
+        "steady" fits a line through the whole series, and "none" does not. "auto" fits one beside
+        a new slope, and under the default method also where it is clear. A trend that is too weak
+        to be clear can pass for a jump, so pass "steady" if there may be one.
+    period, regressors, transform
+        A season, control series and the scale; see `help(breakstat)`. The intervention must not
+        act on the controls.
+    confidence_level
+        The level of the intervals.
+    method
+        The default resamples an autoregression, and fits the noise again to each resample.
+        "block" and "block-permutation" draw its innovations in blocks. "permutation" and
+        "bootstrap" are for independent noise. "asymptotic" uses the F and t distributions.
+    n_resamples, rng, workers, nan_policy, progress
+        See `help(breakstat)`.
+
+    Returns
+    -------
+    InterventionTest
+        The p-value, each intervention's effect with its interval, and the counterfactual.
+
+    Examples
+    --------
+    >>> deaths = bs.datasets.road_deaths()
+    >>> result = bs.intervention_test(deaths, "1983-02", transform="log", rng=1)
+    >>> result.pvalue < 0.01, round(result.changes[0].percent)
+    (True, -21)
+    """
+    series = read_within_limits("intervention_test", x, nan_policy)
+    plan = plan_intervention(
+        series, at, effect, trend, period, regressors, transform, confidence_level, method
+    )
+    return plan.analyse(series, n_resamples, rng, workers, progress)

@@ -1,0 +1,268 @@
+"""The result of a test at known dates."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._input import Series
+from .._options.methods import Method, describe_method, with_tuning
+from .._plot.interventions import Courses, plot_intervention
+from .._runtime.backend import core
+from .._runtime.extras import import_extra
+from .._types import Axes, DataFrame, FloatArray, IntArray
+from .background import (
+    describe_background,
+    describe_slope,
+    name_coefficients,
+    period_of,
+    scale_rows,
+    transform_of,
+    without_season,
+)
+from .base import Result, bulky, format_location, format_pvalue, hidden
+from .cautions import cautions, too_few_resamples
+from .effects import (
+    Bounds,
+    as_bounds,
+    bound_columns,
+    name_bounds,
+    read_effects,
+    show_bend,
+    show_jump,
+)
+
+_SIZES = ("jump", "percent", "slope_change")
+_TREND_CAUTION = "a steady trend without any jump fits better; compare trend='steady'"
+_TITLES = {"jump": "a jump", "slope": "a new slope", "both": "a jump and a new slope"}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Intervention(Result):
+    """The effect of one intervention.
+
+    Attributes
+    ----------
+    location, last_before, first_after
+        The number of observations before it, and the labels on both sides or None.
+    mean_before, mean_after
+        The level at its first observation, without and with it. Both leave out the season, and
+        have the regressors at their means.
+    jump, percent
+        Their difference, and that in percent of `mean_before`, or NaN unless that is positive.
+    slope_change
+        The slope after it less that before it, for one step of time.
+    jump_interval, percent_interval, slope_change_interval
+        Their confidence intervals. An effect that was not fitted is 0, and so are both its ends.
+    pvalue
+        For this intervention having no effect, whatever the others did.
+    """
+
+    location: int
+    last_before: Any
+    first_after: Any
+    mean_before: float
+    mean_after: float
+    jump: float
+    percent: float
+    slope_change: float
+    jump_interval: Bounds
+    percent_interval: Bounds
+    slope_change_interval: Bounds
+    pvalue: float
+    _where: str = hidden()
+    _size: str = hidden("")
+
+    def _report(self) -> tuple[str, list[tuple[str, str]]]:
+        return "An intervention", [
+            ("Date", self._where),
+            ("Effect", f"{self._size}, {format_pvalue(self.pvalue)}"),
+        ]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class InterventionTest(Result):
+    """The result of `intervention_test`.
+
+    Attributes
+    ----------
+    statistic, pvalue
+        Wald's statistic over its degrees of freedom, and the p-value, for no effect at any date.
+    locations, changes
+        The location of each date, and an `Intervention` with its effect, significant or not.
+    counterfactual, counterfactual_interval
+        For each observation: what the fit expects without any intervention, and in two columns
+        the confidence interval of that. It is an interval for the mean, and not for single values.
+    fitted, seasonal, residuals
+        For each observation: the whole fit, the part of it that is the season, and what is left.
+    effect, trend, period, transform
+        What was fitted, as the keywords take it.
+    slope, slope_interval
+        The trend's rise in one step before the first date, or None without a trend. Under
+        `transform="log"` it is in percent.
+    coefficients, coefficient_intervals
+        The effects of the regressors by their names, or None without any. Under `transform="log"`
+        they act on the logarithms.
+    ar
+        The coefficients of the autoregression under which the fit is generalised least squares.
+    confidence_level, method, null_distribution
+        What was used.
+    """
+
+    statistic: float
+    pvalue: float
+    locations: IntArray
+    changes: tuple[Intervention, ...]
+    effect: str
+    trend: str
+    period: float | tuple[float, ...] | None
+    transform: str
+    slope: float | None
+    slope_interval: Bounds
+    coefficients: dict[Any, float] | None
+    coefficient_intervals: dict[Any, Bounds] | None
+    ar: FloatArray
+    confidence_level: float
+    method: Method
+    counterfactual: FloatArray = bulky()
+    counterfactual_interval: FloatArray = bulky()
+    fitted: FloatArray = bulky()
+    seasonal: FloatArray = bulky()
+    null_distribution: FloatArray | None = bulky()
+    _series: Series = hidden()
+    _background: str = hidden()
+    _cautions: tuple[str, ...] = hidden()
+    _records = (("_series", Series),)
+
+    @property
+    def residuals(self) -> FloatArray:
+        with np.errstate(over="ignore"):
+            return self._series.values - self.fitted
+
+    def to_frame(self) -> DataFrame:
+        """A row per intervention. Where the input has an index, its labels are added."""
+        labels = ("last_before", "first_after") * (self._series.labels is not None)
+        columns: dict[str, Any] = {
+            name: [getattr(change, name) for change in self.changes]
+            for name in ("location", *labels, "pvalue", "mean_before", "mean_after")
+        }
+        for name in _SIZES:
+            columns[name] = [getattr(change, name) for change in self.changes]
+            bounds = [getattr(change, f"{name}_interval") for change in self.changes]
+            columns |= bound_columns(name, bounds, self._series)
+        frame: DataFrame = import_extra("pandas", "frame").DataFrame(columns)
+        return frame
+
+    def plot(self, ax: Axes | None = None, *, adjusted: bool = False, legend: bool = True) -> Axes:
+        """Draw the series, its fit, and the counterfactual with its band.
+
+        `adjusted=True` takes the season out of all of them.
+        """
+        curves = [self._series.values, self.fitted, self.counterfactual]
+        curves += list(self.counterfactual_interval.T)
+        if adjusted:
+            curves = [
+                without_season(curve, self.fitted, self.seasonal, self.transform)
+                for curve in curves
+            ]
+        size = self.changes[0]._size if len(self.changes) == 1 else f"{len(self.changes)} dates"
+        title = f"{size[0].upper()}{size[1:]}, {format_pvalue(self.pvalue)}"
+        title += "; without the season" * (adjusted and self.period is not None)
+        band = f"{100 * self.confidence_level:g}% band" if legend else None
+        return plot_intervention(
+            ax, self._series.labels, Courses(*curves), self.locations, title, band
+        )
+
+    def _report(self) -> tuple[str, list[tuple[str, str]]]:
+        found = self.pvalue <= 0.05
+        verdict = "evidence of an effect" if found else "no evidence of an effect at the 5% level"
+        rows = [("Result", f"{verdict} ({format_pvalue(self.pvalue)})")]
+        for change in self.changes:
+            rows += change._report()[1]
+        rows += scale_rows(self.transform)
+        rows += [("Allows for", self._background)] * bool(self._background)
+        rows.append(("Intervals", f"{100 * self.confidence_level:g}%, for each effect alone"))
+        fit = "generalised least squares" if len(self.ar) else "least squares"
+        rows.append(("Method", f"{fit}; {describe_method(self.method, self.null_distribution)}"))
+        notes = self._cautions + too_few_resamples(
+            self.null_distribution, min(0.05, 1 - self.confidence_level)
+        )
+        dates = "a known date" if len(self.changes) == 1 else "known dates"
+        title = f"Test for {_TITLES[self.effect]} at {dates}"
+        return title, rows + [("Caution", text) for text in notes]
+
+
+class Request(NamedTuple):
+    """The options that a result repeats."""
+
+    method: Method
+    confidence_level: float
+    rows: list[int]
+    effect: str
+    names: tuple[Any, ...]
+    """Of the regressors."""
+    chooses_trend: bool
+
+
+def _build_changes(
+    request: Request, found: core.InterventionOutcome, series: Series
+) -> tuple[Intervention, ...]:
+    changes = []
+    for row, effect, pvalue in zip(
+        request.rows, read_effects(found.effects, series), found.pvalues.tolist(), strict=True
+    ):
+        labels = series.label(row - 1), series.label(row)
+        change = Intervention(
+            location=row,
+            last_before=labels[0],
+            first_after=labels[1],
+            **effect.fields(("mean_before", "mean_after", *_SIZES), _SIZES),
+            pvalue=pvalue,
+            _where=format_location(row, len(series.values), *labels),
+        )
+        jump = f"jump {show_jump(change, found.logarithmic)}"
+        bend = f"bend {show_bend(change, found.logarithmic, series.clock.rate)}"
+        size = {"jump": jump, "slope": bend}.get(request.effect, f"{jump} and {bend}")
+        changes.append(replace(change, _size=size))
+    return tuple(changes)
+
+
+def build_intervention(
+    request: Request, found: core.InterventionOutcome, series: Series
+) -> InterventionTest:
+    slope, *ends = np.multiply(found.slope, 100 if found.logarithmic else 1).tolist()
+    has_trend, is_significant = not math.isnan(slope), found.pvalue <= 0.05
+    trend = (
+        "no trend, as none is clear (trend='steady' allows for a weak one)" * request.chooses_trend
+    )
+    if has_trend:
+        trend = describe_slope(slope, series, f"{abs(slope):.3g}{'%' * found.logarithmic}")
+        trend += " at first" * (request.effect != "jump")
+    coefficients = name_coefficients(request.names, found.coefficients) or None
+    return InterventionTest(
+        statistic=found.statistic,
+        pvalue=found.pvalue,
+        locations=np.array(request.rows),
+        changes=_build_changes(request, found, series),
+        effect=request.effect,
+        trend=found.trend.name.lower(),
+        period=period_of(found),
+        transform=transform_of(found),
+        slope=slope if has_trend else None,
+        slope_interval=as_bounds(np.array(ends)),
+        coefficients=coefficients,
+        coefficient_intervals=name_bounds(request.names, found.coefficient_bounds),
+        ar=found.ar,
+        confidence_level=request.confidence_level,
+        method=with_tuning(request.method, found.tuning),
+        counterfactual=found.counterfactual,
+        counterfactual_interval=found.counterfactual_bounds,
+        fitted=found.fitted,
+        seasonal=found.seasonal,
+        null_distribution=found.null_distribution if found.null_distribution.size else None,
+        _series=series,
+        _background=describe_background(found, series, trend, coefficients),
+        _cautions=cautions(found, series.shape, is_significant)
+        + (_TREND_CAUTION,) * (found.close_call and is_significant),
+    )

@@ -1,0 +1,151 @@
+"""What the plot of a `Segmentation` shows."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._input import Series
+from .._plot.changes import Fit, plot_segmentation
+from .._plot.fits import (
+    Drawer,
+    draw_channels,
+    draw_mean_fit,
+    draw_notes,
+    draw_outline,
+    draw_quantiles,
+    draw_spreads,
+)
+from .._types import Axes, FloatArray, IntArray
+from .background import without_season
+from .correlations import compare_correlations
+from .outline import Outliers, Outline
+from .segments import Segment, SegmentChange, show_autoregression
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The findings of a segmentation that its plot needs, under their names there."""
+
+    locations: IntArray
+    changes: tuple[SegmentChange, ...]
+    segments: tuple[Segment, ...]
+    outline: Outline
+    outliers: Outliers
+    changes_in: str
+    period: float | tuple[float, ...] | None
+    transform: str
+    coefficients: dict[Any, float] | None
+    alpha: float
+    threshold: float
+    path: FloatArray
+    fitted: FloatArray
+    seasonal: FloatArray
+    adjusted: FloatArray
+    _series: Series
+    _background: str
+    _filtered_out: int
+    _headline: Callable[[], str]
+
+    @classmethod
+    def of(cls, result: object) -> "Shown":
+        return cls(*(getattr(result, field.name) for field in fields(cls)))
+
+
+def _lines(result: Shown) -> FloatArray | None:
+    """Each segment's line at its observations, or None for the means of plain steps."""
+    if result.changes_in == "season":
+        return result.outline.fitted
+    if not result._background and result.changes_in == "mean" and result.transform == "none":
+        return None
+    times = result._series.times()
+    parts = []
+    for s in result.segments:
+        passed = times[s.start : s.end] - times[s.start]
+        is_curve = result.transform == "log"
+        parts.append(
+            s.level * (1 + s.growth / 100) ** passed if is_curve else s.level + s.slope * passed
+        )
+    return np.concatenate(parts)
+
+
+def _band(result: Shown) -> FloatArray | None:
+    """Its two edges are parabolas through the intervals at each segment's ends and its middle."""
+    if result.changes_in == "season" or result.segments[0]._band is None:
+        return None
+    times, is_curve, parts = result._series.times(), result.transform == "log", []
+    with np.errstate(all="ignore"):
+        for segment in result.segments:
+            own = times[segment.start : segment.end, None]
+            u = 2 * (own - own[0]) / (np.ptp(own) or 1) - 1
+            ends = np.asarray(segment._band)
+            first, middle, last = np.log(ends) if is_curve else ends
+            parts.append(middle + u * (last - first) / 2 + u**2 * ((first + last) / 2 - middle))
+        return np.exp(np.concatenate(parts)) if is_curve else np.concatenate(parts)
+
+
+def _drawer(result: Shown, adjusted: bool) -> Drawer:
+    fitted, aspect = result.fitted, result.changes_in
+    if adjusted:
+        fitted = without_season(fitted, fitted, result.seasonal, result.transform)
+    if len(result._series.shape) == 2:
+        shares = [list((change.channel_shares or {}).values()) for change in result.changes]
+        most = np.max(shares, axis=0) if shares else np.ones(result._series.shape[1])
+        return partial(draw_channels, shares=most.tolist(), fitted=result.outline.fitted)
+    if aspect in ("variance", "mean-and-variance"):
+        return partial(draw_spreads, fitted=fitted)
+    if aspect == "distribution":
+        return draw_quantiles
+    if aspect == "autoregression":
+        return partial(draw_notes, notes=[show_autoregression(s.ar) for s in result.segments])
+    has_more = (result.period and not adjusted) or result.coefficients or aspect == "coefficients"
+    if result.outline.wanders:
+        lines, own = result.outline.fitted, _lines(result)
+        whole = None
+        if has_more and own is not None:
+            whole = fitted / own * lines if result.transform == "log" else fitted - own + lines
+        return partial(draw_outline, turns=result.outline.locations, lines=lines, whole=whole)
+    breaks = [change.location for change in result.changes if change.kind != "bend"]
+    return partial(
+        draw_mean_fit,
+        breaks=breaks,
+        lines=_lines(result),
+        whole=fitted if has_more else None,
+        band=_band(result),
+    )
+
+
+def _title(result: Shown, adjusted: bool) -> str:
+    if result.outline.wanders:
+        parts = [f"An outline, whose turns may be chance. {result._headline()}"]
+    else:
+        fitted = re.sub(r" \(.*?\)|(, and )?the sample sizes", "", result._background)
+        parts = [result._headline(), fitted, "fitted to logarithms" * (result.transform == "log")]
+    if len(result.changes) == 1 and not result.outline.wanders:
+        change, before, after = result.changes[0], *result.segments
+        sizes = compare_correlations(before, after, result._series)[:1]
+        if change.channel_shares is None:
+            sizes = change._effects(result._series.clock.rate)
+        parts[0] += f": {', '.join(sizes)}" * bool(sizes)
+    parts.append("drawn without the season" * (adjusted and result.period is not None))
+    return "; ".join(filter(None, parts))
+
+
+def plot_result(ax: Axes | None, result: Shown, adjusted: bool, legend: bool) -> Axes:
+    series = result._series
+    if adjusted:
+        series = replace(series, values=result.adjusted)
+    note = ""
+    if not result.changes and np.any(result.path > result.threshold):
+        note = "the peaks are not significant once the noise is fitted with them"
+        note = "the filters drop these peaks" if result._filtered_out else note
+    name = "; ".join(filter(None, [f"{100 * result.alpha:g}% threshold", note]))
+    intervals = [change.interval for change in result.changes if change.interval]
+    fit = Fit(result.locations, intervals, _drawer(result, adjusted), result.outliers.positions)
+    threshold = result.threshold, name
+    return plot_segmentation(
+        ax, series, fit, result.path, threshold, _title(result, adjusted), legend
+    )
