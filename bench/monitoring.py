@@ -77,6 +77,14 @@ def variance_delays() -> None:
     )
 
 
+def least_jumps() -> None:
+    models = {f"{size} τ": _AR.with_change(HISTORY, mean=size * _TAU) for size in (0.5, 1, 1.25, 2)}
+    found = estimate(models, {"test": partial(_test, min_jump=_TAU)}, HISTORY + HORIZON, COUNT)
+    alarms = ["Alarms", *map(percent, found("rejection_rate")["test"])]
+    delays = ["Delay", *(f"{d:.0f}" if np.isfinite(d) else "" for d in found("delay")["test"])]
+    write_table("monitor-min-jump", ["Jump", *models], [alarms, delays])
+
+
 def cost() -> None:
     horizon, calls = 10**6, 10**4
     x = _AR(HISTORY + horizon, rng=SEED)
@@ -124,4 +132,5 @@ def main() -> None:
     levels()
     delays()
     variance_delays()
+    least_jumps()
     cost()
