@@ -16,7 +16,7 @@ import pytest
 from scipy import stats
 
 import breakstat as bs
-from breakstat._study import checkpoint
+from breakstat._study import checkpoint, manifest
 from breakstat._study.chunk import ChunkWork
 from breakstat._study.fingerprint import digest
 from studies import MODELS, NOISE, PROCEDURES, deadly_study, small_study
@@ -102,8 +102,7 @@ def test_the_stored_checkpoint_of_format_1_opens_whole_and_resumes(tmp_path):
     ("options", "part"),
     [
         ({"rng": 2}, "rng"),
-        ({"n": 61}, "n"),
-        ({"n_repetitions": 25}, "n_repetitions"),
+        ({"common_noise": True}, "common_noise"),
         ({"stop_above": 0.1}, "stop_above"),
         ({"models": {**MODELS, "jump": NOISE.with_change(0.5, mean=1.6)}}, "models"),
         (
@@ -145,7 +144,7 @@ def test_a_users_function_is_known_by_its_code_and_its_settings(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda text: json.dumps(json.loads(text) | {"version": 3}), "newer format 3"),
+        (lambda text: json.dumps(json.loads(text) | {"version": 4}), "newer format 4"),
         (lambda text: text.replace('"n_repetitions": 24', '"n_repetitions": 25'), "damaged"),
         (lambda text: text[:100], "damaged"),
         (lambda text: "[]", "damaged"),
@@ -238,7 +237,7 @@ def test_captured_numpy_scalars_are_known_under_either_numpy(spelling, tmp_path,
 
     with monkeypatch.context() as patch:
         stored = {"`settings` in the procedure 'mine'": digest(spelling.encode())}
-        patch.setattr(checkpoint, "captured_values", lambda design: stored)
+        patch.setattr(manifest, "captured_values", lambda design: stored)
         first = run(0.5)
     assert run(0.5) == first
     with pytest.warns(bs.BreakstatWarning, match="has changed"):

@@ -24,7 +24,7 @@ def examples_in(page):
 
 
 def docstrings():
-    for package in (bs, bs.simulate, bs.datasets):
+    for package in (bs, bs.simulate, bs.datasets, bs.metrics):
         yield from doctest.DocTestFinder().find(package, globs=NAMES)
 
 
@@ -55,7 +55,9 @@ def test_links_lead_somewhere_and_tables_are_filled(page):
 
 
 @pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
-@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "script", sorted(ROOT.glob("examples/plot_*.py")), ids=lambda path: path.stem
+)
 def test_gallery_script_draws_and_reports(script, capsys):
     runpy.run_path(script)
     assert plt.get_fignums()
@@ -64,8 +66,8 @@ def test_gallery_script_draws_and_reports(script, capsys):
 
 def test_reference_has_every_public_name_and_keyword():
     listed = re.findall(r"^   (\w+)$", (ROOT / "docs" / "api.md").read_text(), re.MULTILINE)
-    public = {*bs.__all__, *bs.simulate.__all__, *bs.datasets.__all__}
-    assert sorted(listed) == sorted(public - {"__version__", "datasets", "simulate"})
+    public = {*bs.__all__, *bs.simulate.__all__, *bs.datasets.__all__, *bs.metrics.__all__}
+    assert sorted(listed) == sorted(public - {"__version__", "datasets", "metrics", "simulate"})
     for function in [bs.Monitor, *filter(inspect.isfunction, vars(bs).values())]:
         words = re.findall(r"\w+", function.__doc__)
         assert set(inspect.signature(function).parameters) <= set(words)

@@ -1,4 +1,3 @@
-import json
 import pickle
 import shutil
 from concurrent.futures import ThreadPoolExecutor
@@ -131,16 +130,6 @@ def test_a_checkpoint_resumes_and_pools_what_it_has(tmp_path):
     assert warp_study(checkpoint=tmp_path) == whole == warp_study()
     with pytest.raises(bs.CheckpointError, match="other warp_speed"):
         warp_study(checkpoint=tmp_path, warp_speed=False)
-
-
-def test_only_warp_speed_takes_the_second_format(tmp_path):
-    for version, warp_speed in [(1, False), (2, True)]:
-        warp_study(
-            procedures=with_resamples(9), warp_speed=warp_speed, checkpoint=tmp_path / str(version)
-        )
-        assert (
-            json.loads((tmp_path / str(version) / "study.json").read_text())["version"] == version
-        )
 
 
 def test_the_stored_checkpoint_of_format_2_opens_and_resumes(tmp_path):

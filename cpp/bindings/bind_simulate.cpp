@@ -1,5 +1,6 @@
-// Simulated series.
+// Simulated series, and the scores of a segmentation.
 #include "bindings/types.hpp"
+#include "simulate/metrics.hpp"
 
 namespace breakstat::bindings {
 
@@ -10,13 +11,15 @@ void bind_simulate(py::module_& module) {
                           {"STUDENT", Innovations::kStudent},
                           {"CAUCHY", Innovations::kCauchy},
                           {"UNIFORM", Innovations::kUniform},
-                          {"EXPONENTIAL", Innovations::kExponential}});
+                          {"EXPONENTIAL", Innovations::kExponential},
+                          {"SUPPLIED", Innovations::kSupplied}});
   bind_struct(module, "Regime", Field{"ar", &Regime::ar}, Field{"ar_above", &Regime::ar_above},
               Field{"threshold", &Regime::threshold}, Field{"ma", &Regime::ma},
               Field{"omega", &Regime::omega}, Field{"alpha", &Regime::alpha},
               Field{"beta", &Regime::beta}, Field{"innovations", &Regime::innovations},
               Field{"df", &Regime::df}, Field{"mean", &Regime::mean},
-              Field{"scale", &Regime::scale}, Field{"burn_in", &Regime::burn_in});
+              Field{"scale", &Regime::scale}, Field{"burn_in", &Regime::burn_in},
+              Field{"source", &Regime::source}, Field{"law", &Regime::law});
   py::class_<Simulation>(module, "Simulation")
       .def_readonly("values", &Simulation::values)
       .def_readonly("counts", &Simulation::counts)
@@ -27,13 +30,18 @@ void bind_simulate(py::module_& module) {
               Field{"channels", &Layout::channels}, Field{"changing", &Layout::changing},
               Field{"common_deviation", &Layout::common_deviation},
               Field{"common_after", &Layout::common_after}, Field{"added", &Layout::added},
-              Field{"trials", &Layout::trials})
+              Field{"trials", &Layout::trials}, Field{"aligned", &Layout::aligned},
+              Field{"supplies", &Layout::supplies})
       .def(
           "simulate",
           [](const Layout& layout, const Run& run) {
             return call(py::none(), &Engine::simulation, layout, run);
           },
           py::arg("run"));
+  module.def("hausdorff", hausdorff, py::arg("truth"), py::arg("found"), py::arg("n"));
+  module.def("f1_score", f1_score, py::arg("truth"), py::arg("found"), py::arg("margin"));
+  module.def("covering", covering, py::arg("truth"), py::arg("found"), py::arg("n"));
+  module.def("rand_index", rand_index, py::arg("truth"), py::arg("found"), py::arg("n"));
 }
 
 }  // namespace breakstat::bindings

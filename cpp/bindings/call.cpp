@@ -37,26 +37,27 @@ const Engine*& engine() {
   return chosen;
 }
 
+void with_gil(const std::function<void()>& action) {
+  std::exception_ptr failure;
+  without_unwinding([&] {
+    const PyGILState_STATE state = PyGILState_Ensure();
+    action();
+    if (PyErr_Occurred() != nullptr) failure = failure_of([] { throw py::error_already_set(); });
+    PyGILState_Release(state);
+  });
+  if (failure) std::rethrow_exception(failure);
+}
+
 void without_gil(const py::handle& progress, const std::function<void(const Engine&)>& work) {
-  PyThreadState* state = nullptr;
   Watchdog watchdog([&](double done) {
-    std::exception_ptr failure;
-    without_unwinding([&] {
-      PyEval_RestoreThread(state);
-      // Plain calls, since pybind11's hold objects that an unwinding would free.
-      PyObject* answer = nullptr;
-      if (PyErr_CheckSignals() == 0 && !progress.is_none()) {
-        answer = PyObject_CallFunction(progress.ptr(), "d", done);
-      }
-      Py_XDECREF(answer);
-      if (PyErr_Occurred() != nullptr) failure = failure_of([] { throw py::error_already_set(); });
-      state = PyEval_SaveThread();
+    with_gil([&] {
+      if (PyErr_CheckSignals() == 0 && !progress.is_none())
+        Py_DecRef(PyObject_CallFunction(progress.ptr(), "d", done));
     });
-    if (failure) std::rethrow_exception(failure);
   });
 
   const Engine& chosen = *engine();
-  state = PyEval_SaveThread();
+  PyThreadState* const state = PyEval_SaveThread();
   Watchdog* const outer = chosen.watch(&watchdog);
   const std::exception_ptr failure = failure_of([&] { work(chosen); });
   chosen.watch(outer);

@@ -14,6 +14,7 @@ PYBIND11_MODULE(_core, module) {
   bind_regression(module);
   bind_distribution(module);
   bind_autoregression(module);
+  bind_resampling(module);
   bind_monitor(module);
   bind_simulate(module);
 }

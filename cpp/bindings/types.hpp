@@ -160,6 +160,7 @@ void bind_intervention(py::module_& module);
 void bind_regression(py::module_& module);
 void bind_distribution(py::module_& module);
 void bind_autoregression(py::module_& module);
+void bind_resampling(py::module_& module);
 void bind_monitor(py::module_& module);
 void bind_simulate(py::module_& module);
 

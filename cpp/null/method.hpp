@@ -33,6 +33,8 @@ struct Method {
   bool centre = true;
   bool middle = false;
 
+  static Method of_blocks() { return {Scheme::kBlock}; }
+
   bool resamples() const { return scheme != Scheme::kAsymptotic; }
   bool fits_autoregression() const { return scheme == Scheme::kSieve; }
   bool assumes_even_spread() const { return !fits_autoregression() || !wild.value_or(true); }
@@ -40,6 +42,8 @@ struct Method {
   bool assumes_independence() const {
     return scheme == Scheme::kPermutation || scheme == Scheme::kBootstrap;
   }
+  // Whether each resample has the long-run variance 1, and not that of the data.
+  bool draws_unit_variance() const { return scheme == Scheme::kFrequency; }
   bool uses_blocks() const {
     return scheme == Scheme::kBlock || scheme == Scheme::kBlockPermutation;
   }

@@ -173,6 +173,18 @@ NullLaw NullModel::law_for(double observed, Ties ties, const GroupStatistic& sta
   return {resample_statistic(*resampler_, statistic, job, is_enough), ties};
 }
 
+// A NaN tells of a failure, after which a single thread need not go on.
+NullLaw NullModel::law_for(double observed, Ties ties, const BlockStatistic& statistic,
+                           const Job& job) const {
+  const auto is_enough = [is_large =
+                              stop_early(observed - ties.margin(observed), job)](double draw) {
+    return std::isnan(draw) || (is_large && is_large(draw));
+  };
+  return {resample_in_blocks(*resampler_, statistic, job,
+                             job.threads == 1 ? IsEnough(is_enough) : nullptr),
+          ties};
+}
+
 bool NullModel::suits_floats(Ties ties, const Job& job) const {
   constexpr double kWidestScale = 1e6;  // Of a statistic, so that its squares stay in range.
   return !job.doubles_only && resampler_->float_lanes() > 0 && ties.unit < kWidestScale &&

@@ -55,6 +55,11 @@ class NullModel {
   // Null for the asymptotic method.
   const Resampler* resampler() const { return resampler_.get(); }
 
+  // For a method that draws values: it then takes them from this pool.
+  void draw_from(View<double> pool) {
+    resampler_ = make_resampler(NoChange(pool), resampler_->size(), {});
+  }
+
   // The order or the block length, or -1.
   Index tuning() const { return tuning_; }
 
@@ -80,6 +85,9 @@ class NullModel {
   // The law to hold a statistic against. If the job allows, resampling ends once the p-value must
   // be large.
   NullLaw law_for(double observed, Ties ties, const GroupStatistic& statistic,
+                  const Job& job) const;
+
+  NullLaw law_for(double observed, Ties ties, const BlockStatistic& statistic,
                   const Job& job) const;
 
   // Takes the data and every resample through the same template.

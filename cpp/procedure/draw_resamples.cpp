@@ -17,9 +17,7 @@ Values draw_resamples(const Panel& panel, const Method& method, Index size, cons
   Values rows(run.resamples * n);
   const Job job{run.key.child(run.series_numbers[0]), run.resamples, run.threads};
   for_each_group(*null.resampler(), job, [&](Span<Lanes> group, Index first, Index count) {
-    for (Index lane = 0; lane < count; ++lane) {
-      for (Index t = 0; t < n; ++t) rows[(first + lane) * n + t] = lane_of(group[t], lane);
-    }
+    write_lanes(group, count, &rows[first * n]);
   });
   return rows;
 }

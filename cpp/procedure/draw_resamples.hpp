@@ -1,4 +1,4 @@
-// The resamples themselves, for the tests.
+// The resamples of values as they are, with nothing fitted or rescaled, for the tests.
 #pragma once
 
 #include "null/method.hpp"

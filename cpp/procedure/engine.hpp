@@ -11,6 +11,7 @@
 #include "procedure/intervention_test.hpp"
 #include "procedure/locate_change.hpp"
 #include "procedure/regression_test.hpp"
+#include "procedure/resampling_test.hpp"
 #include "procedure/segment.hpp"
 #include "procedure/sequential_test.hpp"
 #include "simulate/simulate.hpp"
@@ -32,6 +33,9 @@ struct Engine {
   decltype(&pooled_pvalues) pool = pooled_pvalues;
   decltype(&bridge_sample) bridges = bridge_sample;
   decltype(&draw_resamples) resamples = draw_resamples;
+  decltype(&resample) own_resamples = resample;
+  decltype(&block_length) blocks = block_length;
+  decltype(&resampling_test) own_test = resampling_test;
   decltype(&simulate) simulation = simulate;
   decltype(&cusum_test) cusum = cusum_test;
   decltype(&locate_change) locate = locate_change;

@@ -72,6 +72,24 @@ Values resample_statistic(const Resampler& resampler, const GroupStatistic& prot
   });
 }
 
+Values resample_in_blocks(const Resampler& resampler, const BlockStatistic& prototype,
+                          const Job& job, const IsEnough& is_enough) {
+  const Index n = resampler.size();
+  return collect(n, kLanes * divide_up(prototype.values, kLanes * n), job, is_enough, [&] {
+    return [n, statistic = prototype, fill = make_filler(resampler, job.key), block = Values()](
+               Index first, Span<double> out) mutable {
+      resize_interruptibly(block, out.size() * n);
+      for (Index done = 0; done < out.size(); done += kLanes) {
+        const Span<Lanes> group = fill(first + done);
+        statistic.prepare(group);
+        write_lanes(group, std::min(kLanes, out.size() - done), &block[done * n]);
+      }
+      statistic.read(block, out);
+      poll_interrupt();
+    };
+  });
+}
+
 Values resample_in_floats(const Resampler& resampler, const FloatStatistic& prototype,
                           const Recheck& recheck, const Job& job, const IsEnough& is_enough) {
   return collect(resampler.size(), resampler.float_lanes(), job, is_enough, [&] {

@@ -27,6 +27,17 @@ void for_each_group(const Resampler& resampler, const Job& job, const GroupVisit
 Values resample_statistic(const Resampler& resampler, const GroupStatistic& prototype,
                           const Job& job, const IsEnough& is_enough = nullptr);
 
+// One that knows no lanes. Each group is prepared, and about `values` of the resamples are then
+// read at once, one resample after another.
+struct BlockStatistic {
+  std::function<void(Span<Lanes>)> prepare;
+  std::function<void(View<double> resamples, Span<double> statistics)> read;
+  Index values;
+};
+
+Values resample_in_blocks(const Resampler& resampler, const BlockStatistic& prototype,
+                          const Job& job, const IsEnough& is_enough = nullptr);
+
 // A statistic between these bounds is computed again in double precision, since its rounding could
 // change a p-value. That keeps ties, and the fine differences beside one huge outlier.
 struct Recheck {

@@ -161,8 +161,25 @@ inline void interleave(PerLane<const double*> series, Span<Lanes> out) {
 
 // The other way.
 inline void separate(View<Lanes> group, PerLane<double*> series) {
-  for (Index t = 0; t < group.size(); ++t) {
+  Index t = 0;
+  for (; t + kLanes <= group.size(); t += kLanes) {
+    PerLane<Lanes> tile;
+    for (Index row = 0; row < kLanes; ++row) tile[row] = group[t + row];
+    xsimd::transpose(tile.data(), tile.data() + kLanes);
+    for (Index lane = 0; lane < kLanes; ++lane) tile[lane].store_unaligned(series[lane] + t);
+  }
+  for (; t < group.size(); ++t) {
     for (Index lane = 0; lane < kLanes; ++lane) series[lane][t] = lane_of(group[t], lane);
+  }
+}
+
+// The first `count` lanes, one series after another.
+inline void write_lanes(View<Lanes> group, Index count, double* out) {
+  PerLane<double*> series{};
+  for (Index lane = 0; lane < count; ++lane) series[lane] = out + lane * group.size();
+  if (count == kLanes) return separate(group, series);
+  for (Index lane = 0; lane < count; ++lane) {
+    for (Index t = 0; t < group.size(); ++t) series[lane][t] = lane_of(group[t], lane);
   }
 }
 

@@ -88,13 +88,21 @@ Past draw_past(const Layout& layout, Index first, Stream stream) {
 class Generator {
  public:
   // Every channel of a series has its own copy of the same `shared` stream.
-  Generator(const Layout& layout, Index memory, Stream own, Stream shared)
+  Generator(const Layout& layout, Index memory, Stream own, Stream shared,
+            std::vector<View<double>> supplies)
       : common_(layout.common_after ? 0 : layout.common_deviation),
         common_after_(layout.common_after ? layout.common_deviation : 0),
         values_(memory),
         errors_(memory),
         own_(own),
-        shared_(shared) {}
+        shared_(shared),
+        supplies_(std::move(supplies)),
+        spare_(layout.length) {}
+
+  void draw_from(Stream own, Stream shared) {
+    own_ = own;
+    shared_ = shared;
+  }
 
   // Starts afresh, and runs through the regimes of the past.
   void burn_in(const Layout& layout, const Past& past) {
@@ -102,16 +110,19 @@ class Generator {
     errors_.clear();
     const Regime& earliest = layout.regimes[past.back().first];
     variance_ = earliest.omega / (1 - earliest.alpha - earliest.beta);
-    for (auto spell = past.rbegin(); spell != past.rend(); ++spell)
-      run(layout.regimes[spell->first], spell->second, nullptr);
+    for (auto spell = past.rbegin(); spell != past.rend(); ++spell) {
+      run(layout.regimes[spell->first], spell->second, nullptr, spare_);
+      spare_ += spell->second;
+    }
   }
 
-  // Takes this many steps, and writes their values unless `out` is null.
-  void run(const Regime& regime, Index steps, double* out) {
+  // Takes this many steps, and writes their values unless `out` is null. Supplied innovations are
+  // read from this place on.
+  void run(const Regime& regime, Index steps, double* out, Index place) {
     for (Index from = 0; from < steps; from += History::kBlock) {
       if (++blocks_ % 16 == 0) poll_interrupt();
       const Index count = std::min(steps - from, History::kBlock);
-      draw_errors(regime, count);
+      draw_errors(regime, count, place + from);
       filter(regime, count);
       for (Index t = 0; t < count && out != nullptr; ++t) {
         const double common = common_after_ > 0 ? common_after_ * draw_normal(shared_) : 0;
@@ -123,10 +134,12 @@ class Generator {
   }
 
  private:
-  void draw_errors(const Regime& regime, Index count) {
+  void draw_errors(const Regime& regime, Index count, Index place) {
     double* const errors = errors_.block();
     if (regime.innovations == Innovations::kNormal) {
       draw_normals(own_, errors, count, 1);
+    } else if (regime.innovations == Innovations::kSupplied) {
+      std::copy_n(&supplies_[regime.source][place], count, errors);
     } else {
       for (Index t = 0; t < count; ++t) errors[t] = draw_innovation(regime, own_);
     }
@@ -162,12 +175,23 @@ class Generator {
   double variance_ = 1;
   Stream own_;
   Stream shared_;
+  std::vector<View<double>> supplies_;
+  Index spare_;  // The first of them that no burn-in has used.
   Index blocks_ = 0;
 };
 
 struct Schedule {
   Indices changes;
   Indices regimes;
+
+  Indices true_changes(const Layout& layout) const {
+    const auto law = [&](Index part) { return layout.regimes[regimes[part]].law; };
+    Indices kept;
+    for (Index j = 0; j < length_of(changes); ++j) {
+      if (law(j) != law(j + 1)) kept.push_back(changes[j]);
+    }
+    return kept;
+  }
 };
 
 Schedule draw_schedule(const Layout& layout, Stream stream) {
@@ -202,7 +226,13 @@ Simulation simulate(const Layout& layout, const Run& run) {
     const Schedule schedule = draw_schedule(layout, Stream(job.key.child(-1)));
     for (Index c = 0; c < layout.channels; ++c) {
       poll_interrupt();
-      Generator generator(layout, memory, Stream(job.key.child(c)), Stream(job.key.child(-2)));
+      std::vector<View<double>> supplies;
+      for (const View<double> all : layout.supplies) {
+        const Index each = all.size() / (length_of(run.series_numbers) * layout.channels);
+        supplies.emplace_back(&all[(j * layout.channels + c) * each], each);
+      }
+      Generator generator(layout, memory, Stream(job.key.child(c)), Stream(job.key.child(-2)),
+                          std::move(supplies));
       double* const out = &simulation.values[(j * layout.channels + c) * layout.length];
       for (Index part = 0, t = 0; part < length_of(schedule.regimes); ++part) {
         const Regime& regime = layout.regimes[schedule.regimes[c < layout.changing ? part : 0]];
@@ -210,16 +240,18 @@ Simulation simulate(const Layout& layout, const Run& run) {
           generator.burn_in(layout,
                             draw_past(layout, schedule.regimes[part], Stream(job.key.child(-3))));
         }
+        if (part == 0 && layout.aligned)
+          generator.draw_from(Stream(job.key.child(-5).child(c)), Stream(job.key.child(-6)));
         const Index end =
             part < length_of(schedule.changes) ? schedule.changes[part] : layout.length;
-        generator.run(regime, end - t, out + t);
+        generator.run(regime, end - t, out + t, t);
         t = end;
       }
       for (Index t = 0; t < length_of(layout.added); ++t) out[t] += layout.added[t];
       if (!layout.trials.empty())
         draw_shares(layout.trials, Stream(job.key.child(-4).child(c)), out);
     }
-    return schedule.changes;
+    return schedule.true_changes(layout);
   });
   for (const Indices& changes : all_changes) {
     simulation.counts.push_back(length_of(changes));

@@ -11,7 +11,8 @@ enum class Innovations : std::uint8_t {
   kStudent,
   kCauchy,
   kUniform,
-  kExponential
+  kExponential,
+  kSupplied
 };
 
 // The observation is mean + scale * y, where y follows
@@ -31,6 +32,8 @@ struct Regime {
   double mean = 0;
   double scale = 1;
   Index burn_in = 0;
+  Index source = 0;  // Of supplied innovations.
+  Index law = 0;     // Going to a regime with the same number is no change.
 };
 
 // A model at one length.
@@ -50,6 +53,12 @@ struct Layout {
   // If there are any, a value is the chance of a success, and becomes their share in that many
   // trials.
   Indices trials;
+  // Whether the burn-in has random numbers of its own, so that models whose memories differ get the
+  // same innovations at the same times.
+  bool aligned = false;
+  // For each source and each channel of each series: an innovation for each time, and then enough
+  // for every burn-in.
+  std::vector<Values> supplies;
 };
 
 struct Simulation {

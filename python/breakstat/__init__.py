@@ -53,7 +53,7 @@ repeats
     size. Locations then count the labels. "raise" refuses a time index that repeats.
 """
 
-from . import _migrations, _storage, datasets, simulate
+from . import _migrations, _storage, datasets, metrics, simulate
 from ._batch.by_channel import ChannelTable, batch_by_channel
 from ._batch.result import BatchResult
 from ._batch.runner import batch
@@ -76,6 +76,7 @@ from ._procedures.intervention import intervention_test
 from ._procedures.locate import locate_change
 from ._procedures.mosum import mosum_test
 from ._procedures.regression import regression_test
+from ._procedures.resampling import block_length, resample, resampling_test
 from ._procedures.segment import segment
 from ._procedures.sequential import sequential_test
 from ._procedures.spread import variance_test
@@ -85,6 +86,7 @@ from ._results.change_test import ChangeTest
 from ._results.intervention import Intervention, InterventionTest
 from ._results.monitoring import MonitorState, SequentialTest
 from ._results.outline import Episode, Outliers, Outline
+from ._results.resampling import ResamplingTest
 from ._results.segmentation import Segmentation
 from ._results.segments import Segment, SegmentChange
 from ._runtime.config import show_config
@@ -118,6 +120,7 @@ __all__ = [
     "Outliers",
     "Outline",
     "Permutation",
+    "ResamplingTest",
     "Segment",
     "SegmentChange",
     "Segmentation",
@@ -128,14 +131,18 @@ __all__ = [
     "autoregression_test",
     "batch",
     "batch_by_channel",
+    "block_length",
     "cusum_test",
     "datasets",
     "distribution_test",
     "intervention_test",
     "locate_change",
     "long_run_variance",
+    "metrics",
     "mosum_test",
     "regression_test",
+    "resample",
+    "resampling_test",
     "segment",
     "sequential_test",
     "show_config",

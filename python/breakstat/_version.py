@@ -50,11 +50,13 @@ _CORRECTIONS = (
 )
 
 
-def _numbers(release: str) -> tuple[int, ...]:
+def release_numbers(release: str) -> tuple[int, ...]:
     return tuple(int(part) for part in release.split(".") if part.isdigit())
 
 
 def corrections_since(releases: Iterable[str]) -> list[Correction]:
     """Those that came after the oldest of these releases."""
-    oldest = min(map(_numbers, [__version__, *releases]))
-    return [correction for correction in _CORRECTIONS if _numbers(correction.release) > oldest]
+    oldest = min(map(release_numbers, [__version__, *releases]))
+    return [
+        correction for correction in _CORRECTIONS if release_numbers(correction.release) > oldest
+    ]

@@ -156,7 +156,7 @@ def batch_by_channel(
         trials=table.names or tuple(range(len(table))),
         pvalue=pvalue,
         adjusted_pvalue=np.apply_along_axis(adjust_pvalues, 0, pvalue),
-        location=arranged(each.location),
+        location=arranged(getattr(each, "location", np.full(len(each), -1))),
         together=run_batch(ours, own, shared, table) if ours.takes_channels(own) else None,
         _each=each,
     )

@@ -109,7 +109,7 @@ def run_groups(table: Table, groups: list[Group], run: Run) -> Columns:
         faults = found.pop("faulty_channel")
         for i in np.flatnonzero(faults >= 0):
             j = int(members[i])
-            table.errors[j] = plan.describe_fault(table.series(j), int(faults[i]))
+            table.errors[j] = str(plan.fault(table.series(j), int(faults[i])))
         if kept is not None:
             _restore_positions(found, kept)
         place_rows(columns, found, members, len(table))

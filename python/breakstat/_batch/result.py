@@ -81,7 +81,16 @@ class BatchResult(Result):
     _records = (("_table", Table),)
 
     def __getstate__(self) -> dict[str, Any]:
-        return super().__getstate__() | {"_cube": self._cube and self._cube.loaded()}
+        """A user's statistic is left out, since a pickle that names it might not open again."""
+        groups = [
+            (
+                keywords | {"statistic": None} if callable(keywords.get("statistic")) else keywords,
+                some,
+            )
+            for keywords, some in self._groups
+        ]
+        cube = self._cube and self._cube.loaded()
+        return super().__getstate__() | {"_cube": cube, "_groups": groups}
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         super().__setstate__(stored | {"_cube": stored.get("_cube") and Cube(**stored["_cube"])})
@@ -137,6 +146,8 @@ class BatchResult(Result):
         series = self._cube.cell(j).series(0) if self._cube else self._table.series(j)
         series.channel_names = self._table.channel_names
         stored = next(keywords for keywords, members in self._groups if j in members)
+        if stored.get("statistic", "") is None:
+            raise ValueError("A pickle does not hold your statistic; run the batch again for this.")
         keywords = {name: replay(v) if isinstance(v, dict) else v for name, v in stored.items()}
         procedure = PROCEDURES[self._title]
         plan = procedure.planner(series, **procedure.split(keywords)[0])

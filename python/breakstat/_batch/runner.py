@@ -80,8 +80,8 @@ def _warn_of_orders(result: BatchResult, is_highest: IntArray) -> None:
 
 def _as_plain_data(keywords: dict[str, Any]) -> dict[str, Any]:
     return {
-        name: value.table() if isinstance(value, Recorder) else copy.deepcopy(value)
-        for name, value in keywords.items()
+        name: v.table() if isinstance(v, Recorder) else v if callable(v) else copy.deepcopy(v)
+        for name, v in keywords.items()
     }
 
 
@@ -93,10 +93,10 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
     procedure
         One of breakstat's functions, or a `functools.partial` of one.
     data
-        Of shape (n, series), or (n, channels, series) for `autoregression_test` and with
-        `pool=True`. The series may lie along several axes, as in (time, y, x), and each finding
-        then has that shape. The time of an xarray is found by its coordinate. A large array that is
-        memory-mapped, in a file or in Dask is read in pieces.
+        Of shape (n, series), or (n, channels, series) for `autoregression_test`,
+        `resampling_test` and with `pool=True`. The series may lie along several axes, as in
+        (time, y, x), and each finding then has that shape. The time of an xarray is found by its
+        coordinate. A large array that is memory-mapped, in a file or in Dask is read in pieces.
     **keywords
         The procedure's keywords. With one `rng`, series 0 gets the result of a single call.
         `sample_size` has a value for each time, or the shape of `data`.
@@ -157,7 +157,9 @@ def run_batch(
     cube: Cube | None = None,
 ) -> BatchResult:
     """Beside a cube, the table only shows what its series are like."""
-    own = {name: Recorder(value) if callable(value) else value for name, value in own.items()}
+    own = own | {
+        name: Recorder(v) for name, v in own.items() if callable(v) and name != "statistic"
+    }
     bar = Progress(shared["progress"])
     plan = ours.planner(table.outline(), **own)
     run = plan.prepare(shared["n_resamples"], shared["rng"], shared["workers"])

@@ -95,3 +95,17 @@ def plot_test(
             canvas.draw_change(panel, axis, location, marks.significant)
     canvas.set_title(ax, title, side)
     return ax
+
+
+def plot_null_distribution(
+    ax: Axes | None, draws: FloatArray, statistic: float, threshold: float, title: str
+) -> Axes:
+    ax, finite = canvas.get_axes(ax), draws[np.isfinite(draws)]
+    varies = len(finite) > 1 and not math.isclose(finite.min(), finite.max())
+    ax.hist(finite, bins=50 if varies else 1, color=canvas.DATA, label="resamples")
+    ax.axvline(threshold, color=canvas.FIT, linestyle="--", linewidth=1, label="5% critical value")
+    ax.axvline(statistic, color=canvas.CHANGE, linewidth=1.5, label="the data")
+    ax.set(xlabel="statistic", ylabel="number of resamples")
+    canvas.add_legend(ax)
+    canvas.set_title(ax, title)
+    return ax

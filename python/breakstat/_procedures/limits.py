@@ -26,7 +26,7 @@ _VALUES_PER_BLOCK = 2**18
 def check_limits(procedure: str, shape: tuple[int, ...], options: dict[str, Any]) -> None:
     """`shape` is that of one series. An option that makes no sense is left to the planner."""
     n, method, aspect = shape[0], options.get("method"), str(options.get("changes_in"))
-    if procedure == "autoregression_test":
+    if procedure in ("autoregression_test", "resampling_test"):
         check_scores_fit(shape, 1, procedure, _checks.MAX_LENGTH)
     elif options.get("pool"):
         check_scores_fit(shape, 1, "pool=True")

@@ -61,6 +61,10 @@ class Plan(Generic[Found, R]):
     """As it was asked for, where the result has to say what came of it."""
     size: str | None = None
     """The effect that a batch shows for the one change of each series."""
+    is_serial: bool = False
+    """Whether it calls Python, and so must stay on the calling thread."""
+    next_failure: Callable[[], ValueError] | None = None
+    """For a plan that knows best why each faulty series of its latest run failed."""
 
     def prepare(self, n_resamples: object, rng: Any, workers: object) -> Run:
         count = _checks.integer("n_resamples", n_resamples, 1, _checks.MAX_RESAMPLES)
@@ -74,11 +78,14 @@ class Plan(Generic[Found, R]):
                 f"n_resamples={count} cannot give a p-value of alpha={self.alpha}; "
                 f"use at least {needed}."
             )
-        return Run(draw_key(rng), count, threads)
+        return Run(draw_key(rng), count, 1 if self.is_serial else threads)
 
     def find(self, series: Series, run: Run) -> Found:
         run = run._replace(kept=series.kept, sizes=series.sizes_for_core() if self.weighs else None)
-        return self.in_core.run(series.for_core(), run.for_core(), run.progress).first()
+        found = self.in_core.run(series.for_core(), run.for_core(), run.progress).first()
+        if found.faulty_channel >= 0:
+            raise self.fault(series, found.faulty_channel)
+        return found
 
     def columns(self, data: FloatArray, run: Run) -> Columns:
         run = run if self.weighs else run._replace(sizes=None)
@@ -93,8 +100,10 @@ class Plan(Generic[Found, R]):
         unused = self.unused + ("transform",) * (self.transform is None)
         return {name: column for name, column in found.items() if name not in unused}
 
-    def describe_fault(self, series: Series, channel: int) -> str:
-        return describe_fault(self.in_core, self.transform == "log", series, channel)
+    def fault(self, series: Series, channel: int) -> ValueError:
+        if self.next_failure is not None:
+            return self.next_failure()
+        return ValueError(describe_fault(self.in_core, self.transform == "log", series, channel))
 
     def analyse(
         self,
@@ -108,8 +117,6 @@ class Plan(Generic[Found, R]):
         run = self.prepare(n_resamples, rng, workers)
         with Progress(progress) as bar:
             found = self.find(series, run._replace(progress=bar))
-        if found.faulty_channel >= 0:
-            raise ValueError(self.describe_fault(series, found.faulty_channel))
         if found.drift in DRIFT_ADVICE:
             warn(DRIFT_ADVICE[found.drift])
         if isinstance(found, core.AutoregressionOutcome) and found.order_is_highest:

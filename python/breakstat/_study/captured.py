@@ -66,8 +66,8 @@ def _walk(value: Any, name: str, depth: int = 0) -> Iterator[tuple[str, Any]]:
 def captured_values(design: Design, spell: Spelling = plain_spelling) -> dict[str, str]:
     contents = {
         place: _content(value, spell)
-        for kind, functions in [("model", design.models), ("procedure", design.procedures)]
-        for name, function in functions.items()
+        for kind in ("model", "procedure", "metric")
+        for name, function in getattr(design, f"{kind}s").items()
         for place, value in _walk(function, f"the {kind} {name!r}")
     }
     return {place: digest(text.encode()) for place, text in contents.items() if text != "[]"}

@@ -1,27 +1,29 @@
-"""The folder in which a study keeps its finished chunks. docs/studies.md describes the format."""
+"""The folder in which a study keeps its finished chunks. docs/formats.md describes it.
+
+No file is ever changed. A run that asks for more than those before it adds a manifest of its own.
+"""
 
 import hashlib
 import io
 import json
-import sys
+import re
 import zipfile
 import zlib
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from .._runtime.files import list_contents, make_folder, write_once
 from .._types import Columns
-from .._version import __version__
-from .captured import captured_values
-from .design import Cell, Chunk, Design, list_chunks
-from .fingerprint import describe, without_code
+from .._version import release_numbers
+from .design import Chunk, Design
+from .fingerprint import digest
+from .manifest import FORMAT, FORMAT_VERSION, Manifest, Request, checksum, differences, manifest_of
+from .pieces import Finished
 
-FORMAT = "breakstat study"
-FORMAT_VERSION = 2
-_MANIFEST = "study.json"
+_CHUNK = re.compile(r"chunk-[0-9a-f]{16}-\d{10}-\d{10}\.npz")
 _DAMAGE = (EOFError, KeyError, OSError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
 
 
@@ -42,140 +44,153 @@ def _read(path: Path) -> bytes | None:
         ) from error
 
 
-def _checksum(manifest: dict[str, Any]) -> str:
-    content = {key: value for key, value in manifest.items() if key != "id"}
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+def _manifest_path(folder: Path, number: int) -> Path:
+    return folder / (f"study-{number:04}.json" if number else "study.json")
 
 
-def _manifest_of(design: Design) -> dict[str, Any]:
-    manifest = {
-        "format": FORMAT,
-        "version": 1,
-        "breakstat": __version__,
-        "python": "{}.{}".format(*sys.version_info),
-        "models": [[name, describe(model)] for name, model in design.models.items()],
-        "procedures": [
-            [name, describe(procedure)] for name, procedure in design.procedures.items()
-        ],
-        "cells": [[cell.model, cell.n] for cell in design.cells],
-        "chunk_sizes": [cell.chunk_size for cell in design.cells],
-        "n_repetitions": design.n_repetitions,
-        "stop_above": design.stop_above,
-        "captured": captured_values(design),
-        "key": [f"{word:016x}" for word in design.key],
-    }
-    if design.warp_speed:  # Only such a study needs format 2, which earlier releases refuse.
-        manifest |= {"version": 2, "warp_speed": True}
-    return {**manifest, "id": _checksum(manifest)}
+def _parse_manifest(path: Path, content: bytes) -> Manifest:
+    try:
+        manifest: Manifest = json.loads(content)
+        is_newer = manifest["format"] == FORMAT and manifest["version"] > FORMAT_VERSION
+    except (KeyError, TypeError, ValueError):
+        manifest, is_newer = {}, False
+    if is_newer:
+        raise CheckpointError(
+            f"{path.parent} has the newer format {manifest['version']}, and this breakstat reads "
+            f"formats up to {FORMAT_VERSION}; upgrade breakstat."
+        )
+    if manifest.get("id") != checksum(manifest):
+        raise CheckpointError(f"{path} is damaged; restore it, or start again in another folder.")
+    return manifest
 
 
-@dataclass(frozen=True)
+def _unzip(content: bytes) -> Columns:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if archive.testzip() is not None:
+            raise ValueError("a checksum is wrong")
+        return {
+            name.removesuffix(".npy"): np.lib.format.read_array(
+                archive.open(name), allow_pickle=False
+            )
+            for name in archive.namelist()
+        }
+
+
+def _stamp(origin: str, arrays: Columns) -> str:
+    """Ties a file to its study, its place and its content."""
+    stamp = hashlib.sha256(origin.encode())
+    for name in sorted(arrays):
+        stamp.update(name.encode() + arrays[name].tobytes())
+    return stamp.hexdigest()
+
+
+def _file_name(chunk: Chunk) -> str:
+    names = json.dumps([chunk.model, chunk.n, chunk.procedures, chunk.metrics])
+    return f"chunk-{digest(names.encode())}-{chunk.start:010}-{chunk.stop:010}.npz"
+
+
 class Checkpoint:
-    folder: Path
-    manifest: dict[str, Any]
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._manifests: list[Manifest] = []
+        self._loaded: dict[str, Finished] = {}
+        self._read_manifests()
 
-    @classmethod
-    def open(cls, folder: Path) -> "Checkpoint":
-        path = folder / _MANIFEST
-        if (content := _read(path)) is None:
-            other = next(list_contents(folder), None) if folder.is_dir() else None
+    def _read_manifests(self) -> None:
+        while (content := _read(path := self._next_manifest())) is not None:
+            self._manifests.append(_parse_manifest(path, content))
+        if not self._manifests:
+            other = next(list_contents(self.folder), None) if self.folder.is_dir() else None
             beside = f", but holds {other!r}" if other else ""
             raise CheckpointError(
-                f"{folder} is not a checkpoint: it has no {_MANIFEST}{beside}. To start a study, "
-                "give a new or an empty folder."
+                f"{self.folder} is not a checkpoint: it has no {path.name}{beside}. To start a "
+                "study, give a new or an empty folder."
             )
-        try:
-            manifest = json.loads(content)
-            is_newer = manifest["format"] == FORMAT and manifest["version"] > FORMAT_VERSION
-        except (KeyError, TypeError, ValueError):
-            manifest, is_newer = {}, False
-        if is_newer:
-            raise CheckpointError(
-                f"{folder} has the newer format {manifest['version']}, and this breakstat reads "
-                f"formats up to {FORMAT_VERSION}; upgrade breakstat."
-            )
-        if manifest.get("id") != _checksum(manifest):
-            raise CheckpointError(
-                f"{path} is damaged; restore it, or start again in another folder."
-            )
-        return cls(folder, manifest)
+        self.request = Request.of(self._manifests)
+
+    def _next_manifest(self) -> Path:
+        return _manifest_path(self.folder, len(self._manifests))
 
     @classmethod
     def for_design(
         cls, folder: Path, design: Design, is_seeded: bool
     ) -> tuple["Checkpoint", Design]:
-        """Start a checkpoint or resume one, and give the design its stored seed and chunks.
+        """Start a checkpoint, or resume or extend one, and give the design its stored seed.
 
-        Of several runs that start together, one writes the manifest and the others resume it.
+        Of several runs that start together, one writes each manifest and the others check it.
         """
-        wanted = _manifest_of(design)
         if not folder.exists() or (folder.is_dir() and not any(list_contents(folder))):
+            content = json.dumps(manifest_of(design), indent=1).encode()
             make_folder(folder)
-            write_once(folder / _MANIFEST, json.dumps(wanted, indent=1).encode())
-        checkpoint = cls.open(folder)
-        stored = checkpoint.manifest
-        if stored["python"] != wanted["python"]:
-            stored, wanted = without_code(stored), without_code(wanted)
-        parts = {"models": "models", "procedures": "procedures", "cells": "n"}
-        parts |= {"n_repetitions": "n_repetitions", "stop_above": "stop_above"}
-        parts |= {"warp_speed": "warp_speed"}
-        parts |= {"key": "rng"} if is_seeded else {}
-        if differing := [
-            name for part, name in parts.items() if stored.get(part) != wanted.get(part)
-        ]:
-            raise CheckpointError(
-                f"{folder} holds a different study, with other {' and '.join(differing)}. Give the "
-                "arguments that it was started with, in the same order, or use another folder."
-            )
-        first, second = (int(word, 16) for word in stored["key"])
-        return checkpoint, replace(design, cells=checkpoint.cells, key=(first, second))
+            write_once(_manifest_path(folder, 0), content)
+        store = cls(folder)
+        if not is_seeded:
+            design = replace(design, key=store.request.key, seed=store.request.seed)
+        wanted = manifest_of(design)
+        while True:
+            store.load()  # A damaged folder is refused before anything is added.
+            store._refuse_if_different(wanted)
+            if store.request.includes(Request.of([wanted])):
+                return store, design
+            write_once(store._next_manifest(), json.dumps(wanted, indent=1).encode())
 
-    @property
-    def cells(self) -> tuple[Cell, ...]:
-        pairs = zip(self.manifest["cells"], self.manifest["chunk_sizes"], strict=True)
-        return tuple(Cell(model, n, size) for (model, n), size in pairs)
+    def _refuse_if_different(self, wanted: Manifest) -> None:
+        for stored in self._manifests:
+            if parts := differences(stored, wanted):
+                names = ", ".join(name for names in parts.values() for name in names)
+                renaming = f"give new names to {names}, " * bool(names)
+                raise CheckpointError(
+                    f"{self.folder} holds a different study, with other {' and '.join(parts)}. "
+                    f"Give what it was started with, {renaming}or use another folder."
+                )
 
-    def _path(self, chunk: Chunk) -> Path:
-        return self.folder / f"chunk-{chunk.cell:04}-{chunk.start:010}.npz"
-
-    def _stamp(self, chunk: Chunk, arrays: Columns) -> str:
-        """Ties a file to its study, its place and its content."""
-        digest = hashlib.sha256("{} {} {} {}".format(self.manifest["id"], *chunk).encode())
-        for name in sorted(arrays):
-            digest.update(name.encode() + arrays[name].tobytes())
-        return digest.hexdigest()
+    def _origin(self, chunk: Chunk) -> str:
+        names = {"models": [chunk.model], "procedures": chunk.procedures, "metrics": chunk.metrics}
+        known = self.request.descriptions
+        described = [known[part].get(name) for part, own in names.items() for name in own]
+        return json.dumps([self._manifests[0]["id"], _file_name(chunk), described], sort_keys=True)
 
     def save(self, chunk: Chunk, arrays: Columns) -> None:
-        content = io.BytesIO()
-        np.savez(content, stamp=self._stamp(chunk, arrays), **arrays)
-        write_once(self._path(chunk), content.getvalue())
+        content, arrays = io.BytesIO(), {**arrays, "place": np.array(json.dumps(chunk))}
+        np.savez(content, stamp=_stamp(self._origin(chunk), arrays), **arrays)
+        write_once(self.folder / _file_name(chunk), content.getvalue())
 
-    def _parse(self, chunk: Chunk, content: bytes) -> Columns:
+    def _chunks_before_format_3(self) -> Iterator[tuple[str, tuple[Chunk, str]]]:
+        """Their files do not say which they are, since the manifest fixes that."""
+        first = self._manifests[0]
+        count, procedures = first["n_repetitions"], tuple(name for name, _ in first["procedures"])
+        for cell, size in enumerate(first.get("chunk_sizes", ())):
+            model, n = first["cells"][cell]
+            for start in range(0, count, size):
+                chunk = Chunk(model, n, start, min(start + size, count), procedures)
+                origin = f"{first['id']} {cell} {start} {chunk.stop}"
+                yield f"chunk-{cell:04}-{start:010}.npz", (chunk, origin)
+
+    def _parse(self, name: str, content: bytes, known: tuple[Chunk, str] | None) -> Finished:
         try:
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                if archive.testzip() is not None:
-                    raise ValueError("a checksum is wrong")
-                arrays = {
-                    name.removesuffix(".npy"): np.lib.format.read_array(
-                        archive.open(name), allow_pickle=False
-                    )
-                    for name in archive.namelist()
-                }
-            if arrays.pop("stamp") != self._stamp(chunk, arrays):
-                raise ValueError("it was altered, or belongs to a different study")
+            arrays = _unzip(content)
+            if known is None:
+                model, n, start, stop, procedures, metrics = json.loads(str(arrays["place"]))
+                chunk = Chunk(model, n, start, stop, tuple(procedures), tuple(metrics))
+                known = chunk, self._origin(chunk) * (name == _file_name(chunk))
+            if arrays.pop("stamp") != _stamp(known[1], arrays):
+                raise ValueError(
+                    "it was altered, or belongs to a different study or a lost manifest"
+                )
         except _DAMAGE as error:
             raise CheckpointError(
-                f"{self._path(chunk)} is damaged ({error}); delete that file to run its "
+                f"{self.folder / name} is damaged ({error}); delete that file to run its "
                 "repetitions again."
             ) from None
-        return {
-            "release": np.array("0.1.0"),
-            **arrays,
-        }  # The first release did not sign its chunks.
+        # The first release did not sign its chunks.
+        return known[0], {"release": np.array("0.1.0"), **arrays}
 
-    def load(self) -> dict[Chunk, Columns]:
-        return {
-            chunk: self._parse(chunk, content)
-            for chunk in list_chunks(self.cells, self.manifest["n_repetitions"])
-            if (content := _read(self._path(chunk))) is not None
-        }
+    def load(self) -> list[Finished]:
+        """All that is there now, from the oldest release on."""
+        names = [name for name in list_contents(self.folder) if name not in self._loaded]
+        self._read_manifests()  # After the listing, so that they cover every chunk in it.
+        earlier = dict(self._chunks_before_format_3())
+        for name in filter(lambda name: name in earlier or _CHUNK.fullmatch(name), names):
+            if (content := _read(self.folder / name)) is not None:
+                self._loaded[name] = self._parse(name, content, earlier.get(name))
+        return sorted(self._loaded.values(), key=lambda f: release_numbers(str(f[1]["release"])))

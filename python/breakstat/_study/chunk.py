@@ -1,6 +1,5 @@
 """Runs one chunk of a study. Its result depends on nothing but the design and the repetitions."""
 
-import copy
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -9,15 +8,18 @@ import numpy as np
 from .._batch.groups import place_rows, plan_groups, run_groups
 from .._input import Table, table_of
 from .._procedures.plan import BY_CHANNEL, Plan
-from .._procedures.registry import Procedure, find_procedure
-from .._runtime.run import Run, draw_key, share_of
+from .._procedures.registry import Keywords, Procedure, find_procedure
+from .._runtime.run import Run, share_of
 from .._types import Columns, FloatArray, IntArray
 from .._version import __version__
 from ..simulate import Model
-from .design import Chunk, Design, check_channels, derive_key
+from .design import Chunk, Design, check_channels
+from .measures import score_locations, split_metrics
+from .replay import caller_of, model_run, procedure_run
 from .scoring import ALPHAS, Ragged, score
 from .user_code import analyse_each, describe_error, simulate_each
 
+_OF_VARYING_WIDTH = ("channel_shares", "coefficient_bounds", *BY_CHANNEL)
 QQ_PROBABILITIES = np.arange(1, 200) / 200
 
 Simulated = FloatArray | list[FloatArray | None]
@@ -84,14 +86,9 @@ def _plan_table(
     return analyse
 
 
-def _plan(procedure: Callable[..., Any], series: Simulated, run: Run, warp_speed: bool) -> Analysis:
-    known = find_procedure(procedure)
-    if known is None:
-        each = list(np.moveaxis(series, -1, 0)) if isinstance(series, np.ndarray) else series
-        return lambda progress, errors: analyse_each(
-            procedure, each, run._replace(progress=progress), errors
-        )
-
+def _plan(
+    known: tuple[Procedure, Keywords], series: Simulated, run: Run, warp_speed: bool
+) -> Analysis:
     count = len(run.series_numbers)
     parts, refusals = [], {}
     for members, data in _tables(series):
@@ -110,11 +107,7 @@ def _plan(procedure: Callable[..., Any], series: Simulated, run: Run, warp_speed
             errors.update({int(members[j]): reason for j, reason in failed.items()})
             if "null_quantiles" in found:
                 columns["null_quantiles"] = found.pop("null_quantiles")
-            for name in (
-                "channel_shares",
-                "coefficient_bounds",
-                *BY_CHANNEL,
-            ):  # Their number may differ.
+            for name in _OF_VARYING_WIDTH:
                 found.pop(name, None)
             place_rows(columns, found, members, count)
         return columns
@@ -122,46 +115,60 @@ def _plan(procedure: Callable[..., Any], series: Simulated, run: Run, warp_speed
     return analyse
 
 
-def _procedure_key(design: Design, name: str, *cell: object) -> tuple[int, int]:
-    """A seed that is bound to one of our procedures takes the place of the study's."""
-    known = find_procedure(design.procedures[name])
-    seed = known[1].get("rng") if known else None
-    return derive_key(
-        design.key if seed is None else draw_key(copy.deepcopy(seed)), "procedure", name, *cell
-    )
-
-
 class ChunkWork:
     """A chunk's three stages: it is simulated and planned, analysed, and scored."""
 
     def __init__(self, design: Design, chunk: Chunk, threads: int) -> None:
-        name, n, _ = design.cells[chunk.cell]
-        model = design.models[name]
+        model = design.models[chunk.model]
         self.chunk = chunk
         self._numbers = np.arange(chunk.start, chunk.stop)
-        run = Run(
-            derive_key(design.key, "model", name, n), 0, threads, self._numbers, details=False
-        )
+        self._our_metrics, self._own_metrics = split_metrics(design.metrics)
+        run = model_run(design, chunk.model, chunk.n, self._numbers, threads)
         self._model_errors: dict[int, str] = {}
-        series: Simulated
+        self._series: Simulated
         if isinstance(model, Model):
-            series, counts, changes = model._layout(n).simulate(run)
+            layout = model._layout(chunk.n)._replace(aligned=design.common_noise)
+            self._series, counts, changes = layout.simulate(run)
             self._truth = Ragged(counts, changes)
         else:
-            series, lists = simulate_each(model, n, run, self._model_errors)
+            self._series, lists = simulate_each(model, chunk.n, run, self._model_errors)
             self._truth = Ragged.of(lists)
 
         run = run._replace(stop_above=design.stop_above or 1.0)
         self._analyses = [
-            _plan(
-                procedure,
-                series,
-                run._replace(key=_procedure_key(design, label, name, n)),
+            self._plan(
+                design.procedures[name],
+                procedure_run(design, name, chunk.model, chunk.n, run),
                 design.warp_speed,
             )
-            for label, procedure in design.procedures.items()
+            for name in chunk.procedures
         ]
         self._findings: list[tuple[Columns, dict[int, str]]] = []
+
+    def _each(self) -> list[FloatArray | None]:
+        series = self._series
+        return list(np.moveaxis(series, -1, 0)) if isinstance(series, np.ndarray) else series
+
+    def _plan(self, procedure: Callable[..., Any], run: Run, warp_speed: bool) -> Analysis:
+        """Ours run as a batch, and then once more one by one if a metric wants their results."""
+        known = find_procedure(procedure)
+        in_bulk = known and _plan(known, self._series, run, warp_speed)
+        if in_bulk and not self._own_metrics:
+            return in_bulk
+
+        def analyse(progress: Report, errors: dict[int, str]) -> Columns:
+            found = in_bulk(None, errors) if in_bulk else {}
+            return found | analyse_each(
+                caller_of(procedure),
+                self._each(),
+                run._replace(progress=progress),
+                errors,
+                self._own_metrics,
+                self._truth.lists(),
+                only_metrics=bool(known),
+            )
+
+        return analyse
 
     def analyse(self, progress: Report = None) -> None:
         count = len(self._analyses)
@@ -175,11 +182,13 @@ class ChunkWork:
         counts = self._truth.counts
         arrays: Columns = {"true_n_changes": np.where(counts < 0, np.nan, counts)}
         arrays["release"] = np.array(__version__)
+        lengths = [0 if x is None else len(x) for x in self._each()] if self._our_metrics else []
         for number, (found, errors) in enumerate(self._findings):
             columns = score(found, self._truth)
+            columns |= score_locations(self._our_metrics, found, self._truth, lengths, errors)
             failed = np.array(sorted(errors), dtype=np.int64)
             for column in columns.values():
-                column[failed] = np.nan
+                column[failed] = "" if column.dtype.kind == "U" else np.nan
             columns["failed"] = self._numbers[failed]
             columns["reasons"] = np.array([errors[j][:500] for j in failed.tolist()], dtype=np.str_)
             if "null_quantiles" in found:

@@ -6,7 +6,7 @@ from .._plot.studies import Line
 from .._types import Columns, FloatArray
 from .chunk import QQ_PROBABILITIES
 from .scoring import ALPHAS
-from .summary import power_curve
+from .summary import evidence_of, power_curve
 
 
 def _column(columns: Columns | None, name: str) -> FloatArray | None:
@@ -27,9 +27,9 @@ def rejections(columns: Columns, most: float) -> Line | None:
 
 def power(columns: Columns, calm: Columns | None, most: float) -> Line | None:
     pvalues, under_null = _column(columns, "pvalue"), _column(calm, "pvalue")
-    if pvalues is None or under_null is None or calm is columns:
+    if calm is None or pvalues is None or under_null is None or calm is columns:
         return None
-    return power_curve(under_null, pvalues, most)
+    return power_curve(evidence_of(calm), evidence_of(columns), most)
 
 
 def quantiles(columns: Columns, calm: Columns | None) -> Line | None:

@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from .._input.sizes import read_timeline
 from .._input.values import MAX_VALUES
 from .._procedures.limits import read_within_limits
 from .._procedures.registry import Keywords, Procedure, find_procedure
+from .._runtime.run import draw_key, make_generator
 from ..simulate import Model
 
 MAX_REPETITIONS = 1_000_000_000
@@ -23,19 +25,7 @@ _VALUES_PER_CHUNK = 500_000  # Seconds of work: little to lose, and little overh
 _LEAST_CHUNKS = 8  # So that even a small study can be shared out.
 
 Key = tuple[int, int]
-Null = str | Mapping[str, str] | None
-
-
-class Chunk(NamedTuple):
-    """Repetitions `start` to `stop` - 1 of one cell, which is a model at one length."""
-
-    cell: int
-    start: int
-    stop: int
-
-    @property
-    def size(self) -> int:
-        return self.stop - self.start
+Null = str | Mapping[str, Any] | None
 
 
 class Case(NamedTuple):
@@ -50,23 +40,66 @@ class Cell(NamedTuple):
     chunk_size: int
 
 
+class Chunk(NamedTuple):
+    """Repetitions `start` to `stop` - 1 of some procedures on a model at one length."""
+
+    model: str
+    n: int
+    start: int
+    stop: int
+    procedures: tuple[str, ...]
+    metrics: tuple[str, ...] = ()
+
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
+
 @dataclass(frozen=True)
 class Design:
     models: dict[str, Callable[..., Any]]
     procedures: dict[str, Callable[..., Any]]
-    cells: tuple[Cell, ...]
-    n_repetitions: int
-    stop_above: float | None
     key: Key
-    warp_speed: bool
+    common_noise: bool = False
+    cells: tuple[Cell, ...] = ()
+    n_repetitions: int = 0
+    stop_above: float | None = None
+    warp_speed: bool = False
+    metrics: dict[str, Callable[..., Any]] = field(default_factory=dict)
+    factors: dict[str, dict[str, Any]] = field(default_factory=dict)
+    seed: int | str | None = None
+
+    def chunks(self) -> list[Chunk]:
+        count, names = self.n_repetitions, (tuple(self.procedures), tuple(self.metrics))
+        return [
+            Chunk(model, n, start, min(start + size, count), *names)
+            for model, n, size in self.cells
+            for start in range(0, count, size)
+        ]
 
 
-def list_chunks(cells: Iterable[Cell], n_repetitions: int) -> list[Chunk]:
-    return [
-        Chunk(number, start, min(start + cell.chunk_size, n_repetitions))
-        for number, cell in enumerate(cells)
-        for start in range(0, n_repetitions, cell.chunk_size)
-    ]
+def spell_key(key: Key) -> str:
+    return "{:016x}{:016x}".format(*key)
+
+
+def read_seed(rng: Any) -> tuple[int | str, Key]:
+    """What gives the same key when it is passed as `rng`, and that key."""
+    if isinstance(rng, str) and re.fullmatch("[0-9a-f]{32}", rng):
+        return rng, (int(rng[:16], 16), int(rng[16:], 16))
+    seed = int(make_generator(None).integers(2**63)) if rng is None else rng
+    key = draw_key(seed)
+    return int(seed) if _checks.is_integer(seed) else spell_key(key), key
+
+
+def check_shard(shard: Any, can_agree: bool) -> tuple[int, int]:
+    if shard is None:
+        return 0, 1
+    if not isinstance(shard, tuple | list) or len(shard) != 2:
+        raise TypeError(f"shard={shard!r} must be a pair (i, k), for part i of k, counted from 0.")
+    count = _checks.integer("k of shard=(i, k)", shard[1], 1, 1_000_000)
+    if not can_agree:
+        raise ValueError("The shards of a study must share one seed; give a checkpoint, or rng.")
+    return _checks.integer("i of shard=(i, k), counted from 0,", shard[0], 0, count - 1), count
 
 
 def derive_key(key: Key, *names: object) -> Key:
@@ -83,7 +116,7 @@ def check_callables(name: str, given: object) -> dict[str, Callable[..., Any]]:
             raise TypeError(
                 f"{name} has {key!r}: {value!r}; each name must be text, and each value callable."
             )
-    return dict(given)
+    return {str.__str__(key): value for key, value in given.items()}
 
 
 def check_channels(ours: Procedure, own: Keywords, shape: tuple[int, ...]) -> None:
@@ -114,6 +147,7 @@ def plan_cells(
     n: object,
     n_repetitions: int,
     chunk_size: object,
+    shards: int,
 ) -> tuple[Cell, ...]:
     """Check every procedure's options against every model, before any work."""
     lengths = list(n) if isinstance(n, Iterable) and not isinstance(n, str) else [n]
@@ -133,7 +167,9 @@ def plan_cells(
         except (TypeError, ValueError) as error:
             raise type(error)(f"In {where}: {error}") from None
         values = shape[0] * shape[-1] ** (len(shape) - 1)
-        size = max(min(_VALUES_PER_CHUNK // values, -(-n_repetitions // _LEAST_CHUNKS)), 1)
+        size = max(
+            min(_VALUES_PER_CHUNK // values, -(-n_repetitions // max(_LEAST_CHUNKS, shards))), 1
+        )
         if chunk_size is not None:
             size = _checks.integer("chunk_size", chunk_size, 1, MAX_VALUES // values)
         cells.append(Cell(name, shape[0], size))

@@ -118,7 +118,11 @@ def as_pool(executor: Any, design: Design) -> _Pool | _Cluster:
             f"executor={executor!r} must be a concurrent.futures executor or a Dask Client."
         )
     if type(executor) is futures.ProcessPoolExecutor:
-        for name, function in [*design.models.items(), *design.procedures.items()]:
+        for name, function in [
+            *design.models.items(),
+            *design.procedures.items(),
+            *design.metrics.items(),
+        ]:
             try:
                 pickle.dumps(function)
             except (AttributeError, TypeError, pickle.PicklingError) as error:
@@ -154,7 +158,8 @@ def run_on(
     pool: _Pool | _Cluster, design: Design, chunks: list[Chunk], workers: int | None
 ) -> Generator[tuple[Chunk, Columns], None, None]:
     """Each chunk with its result, in the order in which they finish."""
-    parts = {name: replace(design, models={name: model}) for name, model in design.models.items()}
+    lean = replace(design, cells=(), factors={})
+    parts = {name: replace(lean, models={name: model}) for name, model in design.models.items()}
     waiting = deque(chunks)
     running: dict[Any, Chunk] = {}
     done: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -166,7 +171,7 @@ def run_on(
                 counted_at = time.monotonic()
             while waiting and len(running) < most_in_flight:
                 chunk = waiting.popleft()
-                part = parts[design.cells[chunk.cell].model]
+                part = parts[chunk.model]
                 future = pool.submit(partial(_run_task, part, chunk, workers))
                 running[future] = chunk
                 future.add_done_callback(done.put)

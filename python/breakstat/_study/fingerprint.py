@@ -16,6 +16,7 @@ import numpy as np
 from .._options.methods import Method
 from .._procedures.registry import find_procedure
 from .._runtime.run import draw_key
+from ..simulate import Model
 
 _WITHOUT_EFFECT = ("workers", "progress")
 
@@ -59,9 +60,17 @@ def _describe_function(function: Any, depth: int) -> dict[str, Any]:
     }
 
 
+def _law_of(value: Any, owner: object) -> Any:
+    """A model's innovations may be a frozen distribution of SciPy."""
+    is_frozen = isinstance(owner, Model) and all(
+        hasattr(value, a) for a in ("dist", "args", "kwds")
+    )
+    return [value.dist.name, value.args, value.kwds] if is_frozen else value
+
+
 def _describe_fields(instance: Any, depth: int) -> Any:
     changed = {
-        field.name: describe(getattr(instance, field.name), depth)
+        field.name: describe(_law_of(getattr(instance, field.name), instance), depth)
         for field in dataclasses.fields(instance)
         if field.compare
         and describe(getattr(instance, field.name), depth) != describe(field.default, depth)
@@ -98,6 +107,8 @@ def describe(value: Any, depth: int = 0) -> Any:
         for name in ("regressors", "sample_size"):
             if keywords.get(name) is not None:
                 given[name] = describe(np.asarray(keywords[name]), depth)
+        if callable(keywords.get("statistic")):  # numba's objects hold addresses.
+            given["statistic"] = describe(inspect.unwrap(keywords["statistic"]), depth)
         if keywords.get("rng") is not None:
             given["rng"] = list(draw_key(copy.deepcopy(keywords["rng"])))
         changed = {

@@ -16,11 +16,15 @@ Deliver = Callable[[Chunk, Columns], None]
 _MOST_VALUES_AHEAD = 1_000_000
 
 
+def _is_compiled(model: object, n: int) -> bool:
+    return isinstance(model, Model) and not model._layout(n).sources
+
+
 def _may_overlap(design: Design, threads: int) -> bool:
     """A user's functions stay on the calling thread, and have it to themselves."""
     return (
         threads > 1
-        and all(isinstance(model, Model) for model in design.models.values())
+        and all(_is_compiled(design.models[cell.model], cell.n) for cell in design.cells)
         and all(map(find_procedure, design.procedures.values()))
         and all(cell.n * cell.chunk_size <= _MOST_VALUES_AHEAD for cell in design.cells)
     )

@@ -1,11 +1,12 @@
 """The result of a simulation study."""
 
 import math
+import operator
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,74 +14,124 @@ from .. import _checks
 from .._plot.studies import Line, plot_curves
 from .._results.base import Result, bulky, hidden
 from .._runtime.extras import import_extra
-from .._types import Axes, Columns, DataFrame
+from .._runtime.threads import thread_count
+from .._types import Axes, Columns, DataFrame, FloatArray
 from . import curves
 from .checkpoint import Checkpoint
-from .design import Case, Cell, Chunk, Null
-from .joining import NOT_BY_REPETITION, join
-from .summary import summarise
+from .design import MAX_REPETITIONS, Case, Design, Null
+from .manifest import Request
+from .nulls import choose_nulls
+from .pieces import NOT_BY_REPETITION, Finished, count_done, join, sort_by_case
+from .replay import describe_ours, rebuild_design, result_of, series_of
+from .summary import error_name, known, name_own_columns, summarise
+from .table import FORMATS, pivot
 from .warp_speed import with_pooled_pvalues
 
-_MOST_LISTED = 12
+_MOST_LISTED, _MOST_OWN = 12, 3
+_NOT_AT_HAND = (
+    "A stored result does not hold {}. Call study again with its checkpoint, which computes only "
+    "what is missing, or with its seed."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StudyResult(Result):
     """The repetitions of a study.
 
-    The plots draw a line for each model, procedure and length. Their keywords `model`, `procedure`
-    and `n` each take a value or a list, and narrow that down.
+    Attributes
+    ----------
+    seed
+        Passed as `rng`, it repeats the study. It is None in a result that release 0.2.0 pickled.
+    complete
+        False where repetitions are missing, as after one shard or a run that was interrupted.
+    stop_above, warp_speed, common_noise
+        As they were given.
 
-    `null` names the model without a change that the others are held against, or maps each model to
-    such a one. None serves where just one model has no change.
+    Notes
+    -----
+    The plots draw a line for each model, procedure and length. They and `table` take the keywords
+    `model`, `procedure`, `n` and any factor, each with a value or a list, to narrow that down.
+
+    `null` names the model without a change that the others are held against, maps each model to
+    such a one, or gives its levels, as `{"jump": 0}` does. None takes the only model without a
+    change, or among several the one that is alike in its other factors or its noise.
     """
 
     stop_above: float | None
     warp_speed: bool = False
+    common_noise: bool = False
+    seed: int | str | None = hidden(None)
     _cases: dict[Case, Columns] = bulky()
     _releases: list[tuple[str, int]] = hidden()
     """Which release computed how many of the rows of `to_frame`, in their order."""
+    _progress: dict[tuple[str, str, int], tuple[int, int]] | None = hidden(None)
+    """For each case, the repetitions that are done and those that were asked for."""
+    _factors: dict[str, dict[str, Any]] | None = hidden(None)
+    _noises: dict[str, str] | None = hidden(None)
+    _design: Design | None = hidden(None)
+    """With the models and the procedures that are at hand."""
 
     def __getstate__(self) -> dict[str, Any]:
+        """Our models and procedures are kept as descriptions, and the user's are left out."""
         cases = {tuple(case): columns for case, columns in self._cases.items()}
-        return super().__getstate__() | {"_cases": cases}
+        return super().__getstate__() | {"_cases": cases, "_design": describe_ours(self._design)}
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         cases = {Case(*case): columns for case, columns in stored["_cases"].items()}
-        super().__setstate__(stored | {"_cases": cases})
+        design = stored.get("_design") and rebuild_design(**stored["_design"])
+        super().__setstate__(stored | {"_cases": cases, "_design": design})
 
     @classmethod
     def from_checkpoint(cls, folder: str | os.PathLike[str]) -> "StudyResult":
         """The repetitions that a checkpoint holds so far. It needs no models and runs nothing."""
-        store = Checkpoint.open(Path(folder))
-        procedures = [name for name, _ in store.manifest["procedures"]]
-        settings = store.manifest["stop_above"], store.manifest.get("warp_speed", False)
-        return assemble(store.cells, procedures, *settings, store.load())
+        store = Checkpoint(Path(folder))
+        finished, request = store.load(), store.request
+        models, procedures = (request.descriptions[part] for part in ("models", "procedures"))
+        design = rebuild_design(request.key, request.common_noise, models, procedures)
+        return assemble(request, finished, design)
+
+    @property
+    def complete(self) -> bool:
+        return all(done == wanted for done, wanted in (self._progress or {}).values())
+
+    def _labels(self, case: Case) -> dict[str, Any]:
+        return case._asdict() | (self._factors or {}).get(case.model, {})
+
+    def _factor_names(self) -> list[str]:
+        return list(dict.fromkeys(name for own in (self._factors or {}).values() for name in own))
+
+    def _own_names(self) -> dict[str, str]:
+        return name_own_columns(self._cases.values(), self._factor_names())
+
+    def _beside_factors(self, findings: dict[str, Any]) -> dict[str, Any]:
+        taken = self._factor_names()
+        return {f"found_{name}" if name in taken else name: v for name, v in findings.items()}
 
     def to_frame(self) -> DataFrame:
-        """A row for each repetition of each procedure.
+        """A row for each repetition of each procedure, with its factors and its metrics.
 
         `error` is the reason if it failed, and `release` the version of breakstat that computed it.
-        At warp speed, `resampled` is the statistic of its one resample.
+        At warp speed, `resampled` is the statistic of its one resample. A finding that is named
+        like a factor gets the prefix `found_`, and a key of yours that is taken gets `own_`.
         """
-        pandas = import_extra("pandas", "frame")
+        pandas, names = import_extra("pandas", "frame"), self._own_names()
         frames = [pandas.DataFrame(columns=[*Case._fields, "repetition"])] * (not self._cases)
+        errors = [np.full(0, None)]
         for case, columns in self._cases.items():
             flat = {
-                name: column
-                for name, column in columns.items()
-                if name not in NOT_BY_REPETITION and column.ndim == 1
+                names.get(name, name): np.where(v == "", np.array(None), v)
+                if v.dtype.kind == "U"
+                else v
+                for name, v in columns.items()
+                if name not in NOT_BY_REPETITION and v.ndim == 1
             }
-            frames.append(pandas.DataFrame({**case._asdict(), **flat}))
-        frame: DataFrame = pandas.concat(frames, ignore_index=True)
-        errors, offset = np.full(len(frame), None), 0
-        for columns in self._cases.values():
-            errors[offset + columns["repetition"].searchsorted(columns["failed"])] = columns[
-                "reasons"
-            ]
-            offset += len(columns["repetition"])
+            frames.append(pandas.DataFrame(self._labels(case) | self._beside_factors(flat)))
+            errors.append(np.full(len(columns["repetition"]), None))
+            errors[-1][columns["repetition"].searchsorted(columns["failed"])] = columns["reasons"]
         releases = [release for release, count in self._releases for _ in range(count)]
-        return frame.assign(error=errors, release=releases)
+        last = self._beside_factors({"error": np.concatenate(errors), "release": releases})
+        frame: DataFrame = pandas.concat(frames, ignore_index=True).assign(**last)
+        return frame
 
     def summary(self, alpha: float = 0.05, *, null: Null = None) -> DataFrame:
         """A row for each model, procedure and length. Each estimate has a standard error, `_se`.
@@ -88,7 +139,9 @@ class StudyResult(Result):
         `rejection_rate` is the share of p-values up to `alpha`, and `size_corrected_power` that
         share at the cutoff which gives the null model a size of `alpha`. `coverage` and the mean
         absolute `location_error` count the repetitions that have as many locations as true changes.
-        `right_number` is their share, for a segmentation. Failed repetitions are only counted.
+        `right_number` is their share, for a segmentation. Metrics and your own numbers give their
+        means. `n_failed` counts the repetitions that failed, and `n_nan` the others whose p-value
+        is NaN; both are left out of the estimates.
 
         For `sequential_test`, at its own `alpha`: `false_alarm_rate` is the share of alarms before
         any true change. Of the other repetitions, `delay` is the median number of values from the
@@ -97,10 +150,94 @@ class StudyResult(Result):
         frame: DataFrame = import_extra("pandas", "frame").DataFrame(self._rows(alpha, null))
         return frame
 
+    def table(
+        self,
+        rows: str | Sequence[str] | None = None,
+        columns: str | Sequence[str] = "procedure",
+        value: str | Sequence[str] = "rejection_rate",
+        format: Literal["text", "markdown", "latex"] = "text",
+        *,
+        alpha: float = 0.05,
+        null: Null = None,
+        errors: bool = True,
+        digits: int | None = None,
+        **which: Any,
+    ) -> str:
+        """Pivot the summary to a table for a paper. Your names are escaped as the format needs.
+
+        Parameters
+        ----------
+        rows, columns
+            One or more of "model", "procedure", "n" and the factors. None takes for the rows
+            whatever the columns leave.
+        value
+            One or more estimates of `summary`. Rates are shown in percent.
+        format
+            "text", "markdown" or "latex". The last is a `tabular` that needs no package.
+        alpha, null
+            As in `summary`.
+        errors, digits
+            Whether to show the Monte Carlo standard errors, and how many decimals.
+        **which
+            The models, procedures, lengths or levels to keep.
+        """
+        render = _checks.choice("format", format, FORMATS)
+        summary = list(filter(self._chooser(which), self._rows(alpha, null)))
+        factors, names = self._factor_names(), self._own_names()
+        is_factorial = factors and all(c.model in (self._factors or {}) for c in self._cases)
+        free = [*(factors if is_factorial else ["model"]), "n", "procedure"]
+        across = _check_names("columns", columns, [*Case._fields, *factors])
+        left = [name for name in free if name not in across]
+        down = _check_names("rows", left if rows is None else rows, [*Case._fields, *factors])
+        estimates = {
+            name: None for row in summary for name in row if error_name(name, names) in row
+        }
+        counts = ("n_repetitions", "n_failed", "n_nan")
+        wanted = _check_names("value", value, [*estimates, *counts]) if summary else []
+        shows = _checks.flag("errors", errors)
+        values = {v: error_name(v, names) if shows and v in estimates else None for v in wanted}
+        places = None if digits is None else _checks.integer("digits", digits, 0, 17)
+        found = pivot(summary, down, across, values, places, [*factors, *Case._fields])
+        notes = [f"{heading}: {text}." for heading, text in self._cautions()]
+        if failed := sum(row["n_failed"] for row in summary):
+            notes.append(f"{failed:,} repetitions failed, and are left out.")
+        return render(found._replace(notes=found.notes + notes))
+
+    def _design_for(self, model: str, n: int, repetition: int) -> Design:
+        cases = [Case(*case) for case in self._progress or self._cases]
+        _checks.one_of("model", model, dict.fromkeys(case.model for case in cases))
+        lengths = dict.fromkeys(str(case.n) for case in cases if case.model == model)
+        _checks.one_of("n", str(_checks.integer("n", n, 1)), lengths)
+        most = max(
+            (wanted for _, wanted in (self._progress or {}).values()), default=MAX_REPETITIONS
+        )
+        _checks.integer("repetition", repetition, 0, most - 1)
+        if self._design is None or model not in self._design.models:
+            raise ValueError(_NOT_AT_HAND.format(f"the model {model!r}"))
+        return self._design
+
+    def series(self, model: str, n: int, repetition: int) -> FloatArray:
+        """Simulate the series of one repetition again. They are counted from 0."""
+        return series_of(self._design_for(model, n, repetition), model, int(n), repetition)
+
+    def replay(self, model: str, n: int, repetition: int, procedure: str | None = None) -> Any:
+        """Run one repetition again, and return the procedure's own result, or raise its error.
+
+        It has the same series and the same resamples as in the study, and draws all of them even
+        after `stop_above` or `warp_speed`. `procedure` may be left out if there is only one.
+        """
+        design = self._design_for(model, n, repetition)
+        names = list(dict.fromkeys(case[1] for case in self._progress or self._cases))
+        only = names[0] if procedure is None and len(names) == 1 else procedure
+        if (name := _checks.one_of("procedure", only, names)) not in design.procedures:
+            raise ValueError(_NOT_AT_HAND.format(f"the procedure {name!r}"))
+        return result_of(design, model, int(n), repetition, name, thread_count(None))
+
     def to_dict(self) -> dict[str, Any]:
-        """The rows of the summary."""
-        settings = {"stop_above": self.stop_above, "warp_speed": self.warp_speed}
-        return settings | {"summary": self._rows(self._usual_alpha(), None)}
+        """The settings, and the rows of the summary."""
+        names = ("stop_above", "warp_speed", "common_noise", "seed", "complete")
+        summary = self._rows(self._usual_alpha(), None)
+        return {name: getattr(self, name) for name in names} | {"summary": summary}
 
     def plot(self, ax: Axes | None = None, **which: Any) -> Axes:
         """Draw size-power curves as in Kirch (2008): the rejection rate against the nominal level.
@@ -115,11 +252,10 @@ class StudyResult(Result):
 
     def plot_power(self, ax: Axes | None = None, *, null: Null = None, **which: Any) -> Axes:
         """Draw the power against the actual size, as in Muhsal (2013)."""
+        nulls = self._nulls(null)
         lines = self._lines(
             which,
-            lambda case, columns: curves.power(
-                columns, self._null_of(case, null), self.stop_above or 1.0
-            ),
+            lambda case, columns: curves.power(columns, nulls[case], self.stop_above or 1.0),
             "p-values, and `null`",
         )
         ax = plot_curves(ax, lines, ("actual size", "power"), diagonal=True)
@@ -131,9 +267,10 @@ class StudyResult(Result):
 
         It is that of the first repetition, or at warp speed the pool.
         """
+        nulls = self._nulls(null)
         lines = self._lines(
             which,
-            lambda case, columns: curves.quantiles(columns, self._null_of(case, null)),
+            lambda case, columns: curves.quantiles(columns, nulls[case]),
             "one of our resampling tests, and `null`",
         )
         labels = ("quantile without a change", "quantile of the resamples")
@@ -155,41 +292,40 @@ class StudyResult(Result):
         labels = ("1 - confidence level", "mean length of the interval")
         return plot_curves(ax, lines, labels, diagonal=False)
 
+    def _chooser(self, which: dict[str, Any]) -> Callable[[dict[str, Any]], bool]:
+        """Tells by the labels of a case whether it is wanted."""
+        names = [*Case._fields, *self._factor_names()]
+        if unknown := which.keys() - set(names):
+            raise TypeError(f"{unknown.pop()!r} is not known; choose by {', '.join(names)}.")
+        wanted = {name: np.ravel(np.array(v, object)).tolist() for name, v in which.items()}
+        for name, levels in wanted.items():
+            present = dict.fromkeys(self._labels(case).get(name) for case in self._cases)
+            if not any(level in present for level in levels):
+                _checks.one_of(name, str(levels[0]) if levels else None, list(map(str, present)))
+        return lambda labels: all(labels.get(name) in levels for name, levels in wanted.items())
+
     def _lines(
         self, which: dict[str, Any], line_of: Callable[[Case, Columns], Line | None], needs: str
     ) -> dict[tuple[str, str, int], Line]:
         """A line for each chosen case that has one."""
-        if unknown := which.keys() - set(Case._fields):
-            raise TypeError(f"{unknown.pop()!r} is not known; choose by model, procedure or n.")
+        is_wanted = self._chooser(which)
         lines: dict[tuple[str, str, int], Line] = {
             case: line
             for case, columns in self._cases.items()
-            if all(
-                getattr(case, field) in np.ravel(wanted).tolist() for field, wanted in which.items()
-            )
-            and (line := line_of(case, columns)) is not None
+            if is_wanted(self._labels(case)) and (line := line_of(case, columns)) is not None
         }
         if not lines:
-            for field, wanted in which.items():
-                present = dict.fromkeys(str(getattr(case, field)) for case in self._cases)
-                for name in np.ravel(wanted):
-                    _checks.one_of(field, str(name), present)
             raise ValueError(f"Nothing to draw: this plot needs {needs}.")
         return lines
 
-    def _null_of(self, case: Case, null: Null) -> Columns | None:
-        if null is None:
-            calm = {
-                c.model
-                for c, columns in self._cases.items()
-                if (columns["true_n_changes"] == 0).all()
-            }
-            name = calm.pop() if len(calm) == 1 else None
-        else:
-            name = null.get(case.model) if isinstance(null, Mapping) else null
-            if name is not None:
-                _checks.one_of("null", name, dict.fromkeys(c.model for c in self._cases))
-        return None if name is None else self._cases.get(case._replace(model=name))
+    def _nulls(self, null: Null) -> dict[Case, Columns | None]:
+        is_calm = {model: False for model, _, _ in self._progress or self._cases}
+        for case, columns in self._cases.items():
+            counts = known(columns["true_n_changes"])
+            is_calm[case.model] |= bool(len(counts) and not counts.any())
+        names = choose_nulls(is_calm, null, self._factors or {}, self._noises or {})
+        found: dict[Any, Columns] = dict(self._cases)
+        return {c: found.get((names[c.model], c.procedure, c.n)) for c in self._cases}
 
     def _usual_alpha(self) -> float:
         return min(0.05, self.stop_above or 1.0)
@@ -201,8 +337,13 @@ class StudyResult(Result):
                 f"alpha={alpha} is above the study's stop_above={most}, past which p-values are "
                 f"coarse; use at most {most}."
             )
+        nulls, names, progress = self._nulls(null), self._own_names(), self._progress or {}
         return [
-            case._asdict() | summarise(columns, self._null_of(case, null), alpha, most)
+            self._labels(case)
+            | self._beside_factors(
+                summarise(columns, nulls[case], alpha, most, names)
+                | {"complete": operator.eq(*progress.get(case, (0, 0)))}
+            )
             for case, columns in self._cases.items()
         ]
 
@@ -211,14 +352,30 @@ class StudyResult(Result):
             reason for columns in self._cases.values() for reason in columns["reasons"].tolist()
         ]
 
+    def _cautions(self) -> list[tuple[str, str]]:
+        notes = []
+        if not self.complete:
+            done, wanted = map(sum, zip(*(self._progress or {}).values(), strict=True))
+            notes.append(("Incomplete", f"only {done:,} of {wanted:,} repetitions in all are done"))
+        if strays := sum(map(_count_stray_pvalues, self._cases.values())):
+            notes.append(("Caution", f"{strays:,} p-values are NaN, or lie outside 0 to 1"))
+        if self.warp_speed and self._cases:
+            notes.append(("Warp speed", "one resample a repetition, pooled; power is approximate"))
+        return notes
+
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         alpha = self._usual_alpha()
         words = {"rejection_rate": "rejects", "coverage": "covers", "right_number": "right number"}
-        rows = []
+        rows, names = [], list(self._own_names().values())[:_MOST_OWN]
         for row in self._rows(alpha, None)[:_MOST_LISTED]:
             shown = [
                 f"{word} {row[name]:.1%} ({row[name + '_se']:.1%})"
                 for name, word in words.items()
+                if not math.isnan(row.get(name, math.nan))
+            ]
+            shown += [
+                f"{name} {row[name]:.3g}"
+                for name in names
                 if not math.isnan(row.get(name, math.nan))
             ]
             if not shown and "interval_length" in row:
@@ -226,6 +383,7 @@ class StudyResult(Result):
             if not shown and "long_run_variance" in row:
                 shown = [f"mean {row['long_run_variance']:.4g} ({row['long_run_variance_se']:.2g})"]
             shown += [f"{row['n_failed']:,} failed"] * bool(row["n_failed"])
+            shown += [f"{row['n_nan']:,} NaN"] * bool(row["n_nan"])
             rows.append(
                 (
                     "{model}, {procedure}, n = {n}".format(**row),
@@ -234,13 +392,10 @@ class StudyResult(Result):
             )
         if len(self._cases) > len(rows):
             rows.append(("", f"and {len(self._cases) - len(rows)} more; see summary()"))
-        if strays := sum(map(_count_stray_pvalues, self._cases.values())):
-            rows.append(("Caution", f"{strays:,} p-values are NaN, or lie outside 0 to 1"))
-        if self.warp_speed and rows:
-            rows.append(("Warp speed", "one resample a repetition, pooled; power is approximate"))
+        rows = (rows or [("", "nothing has finished yet")]) + self._cautions()
         count = max((len(columns["repetition"]) for columns in self._cases.values()), default=0)
         title = f"Study of {count:,} repetitions at the {100 * alpha:g}% level (standard errors)"
-        return title, rows or [("", "nothing has finished yet")]
+        return title, rows
 
 
 def _count_stray_pvalues(columns: Columns) -> int:
@@ -250,29 +405,30 @@ def _count_stray_pvalues(columns: Columns) -> int:
     return int(np.count_nonzero(~is_valid)) - len(columns["failed"])
 
 
-def assemble(
-    cells: Sequence[Cell],
-    procedures: Sequence[str],
-    stop_above: float | None,
-    warp_speed: bool,
-    finished: dict[Chunk, Columns],
-) -> StudyResult:
-    by_cell: dict[int, list[tuple[Chunk, Columns]]] = {}
-    for chunk in sorted(finished):
-        by_cell.setdefault(chunk.cell, []).append((chunk, finished[chunk]))
-    cases = {
-        Case(cells[cell].model, procedure, cells[cell].n): join(parts, f"{number}/")
-        for cell, parts in by_cell.items()
-        for number, procedure in enumerate(procedures)
-    }
-    if warp_speed:
-        cases = {case: with_pooled_pvalues(columns) for case, columns in cases.items()}
-    releases = [
-        (str(arrays["release"]), chunk.size)
-        for parts in by_cell.values()
-        for _ in procedures
-        for chunk, arrays in parts
-    ]
+def _check_names(name: str, given: Any, allowed: Sequence[str]) -> list[str]:
+    names = given if isinstance(given, list | tuple) else [given]
+    return [_checks.one_of(name, each, allowed) for each in names]
+
+
+def assemble(request: Request, finished: Iterable[Finished], design: Design) -> StudyResult:
+    stored = sort_by_case(finished)
+    cases, releases, progress = {}, [], {}
+    for case, count in request.repetitions.items():
+        pieces, metrics = stored.get(case, []), request.metrics[case]
+        progress[case.model, case.procedure, case.n] = count_done(pieces, count, metrics), count
+        columns, own = join(pieces, count, metrics)
+        if len(columns["repetition"]):
+            cases[case] = with_pooled_pvalues(columns) if request.warp_speed else columns
+            releases += own
     return StudyResult(
-        stop_above=stop_above, warp_speed=warp_speed, _cases=cases, _releases=releases
+        stop_above=request.stop_above,
+        warp_speed=request.warp_speed,
+        common_noise=request.common_noise,
+        seed=request.seed,
+        _cases=cases,
+        _releases=releases,
+        _progress=progress,
+        _factors=request.factors,
+        _noises=request.noises,
+        _design=design,
     )

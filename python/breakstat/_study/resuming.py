@@ -14,6 +14,7 @@ from .captured import captured_values, numpy_2_spelling
 from .checkpoint import Checkpoint
 from .design import Chunk, Design
 from .fingerprint import describe
+from .pieces import Finished
 from .user_code import MAY_PASS
 
 
@@ -28,13 +29,15 @@ def _is_corrected(function: Callable[..., Any], corrected: list[Correction]) -> 
     return any(c.procedure in names or repr(c.procedure) in held for c in corrected)
 
 
-def _warn_of_corrections(store: Checkpoint, design: Design, chunks: Collection[Columns]) -> None:
-    releases = sorted({str(arrays["release"]) for arrays in chunks} - {__version__})
+def _warn_of_corrections(store: Checkpoint, design: Design, stored: Collection[Finished]) -> None:
+    older = [(chunk, arrays) for chunk, arrays in stored if arrays["release"] != __version__]
+    releases = sorted({str(arrays["release"]) for _, arrays in older})
+    affected = {name for chunk, _ in older for name in chunk.procedures}
     corrected = corrections_since(releases)
     names = [
         f"{name!r} ({known[0].name})" if (known := find_procedure(f)) else repr(name)
         for name, f in design.procedures.items()
-        if _is_corrected(f, corrected)
+        if name in affected and _is_corrected(f, corrected)
     ]
     if names:
         warn(
@@ -50,7 +53,7 @@ def _warn_of_settings(store: Checkpoint, design: Design, chunks: Collection[Colu
     spellings = captured_values(design), captured_values(design, numpy_2_spelling)
     changed = [
         place
-        for place, before in store.manifest.get("captured", {}).items()
+        for place, before in store.request.captured.items()
         if place not in state and all(now.get(place, before) != before for now in spellings)
     ]
     if changed and chunks:
@@ -67,12 +70,15 @@ class Resumption:
         self._store, self.design = store, design
         self._captured = captured_values(design)
         self.stored = store.load()
-        _warn_of_corrections(store, design, self.stored.values())
-        _warn_of_settings(store, design, self.stored.values())
+        _warn_of_corrections(store, design, self.stored)
+        _warn_of_settings(store, design, [arrays for _, arrays in self.stored])
+
+    def reload(self) -> list[Finished]:
+        return self._store.load()
 
     def save(self, chunk: Chunk, arrays: Columns) -> None:
         """A chunk with a failure that may pass is not stored, so that the next run tries again."""
-        reasons = (arrays[f"{number}/reasons"] for number in range(len(self.design.procedures)))
+        reasons = (arrays[f"{number}/reasons"] for number in range(len(chunk.procedures)))
         if any(reason.endswith(MAY_PASS) for some in reasons for reason in some):
             return
         now = captured_values(self.design)

@@ -8,14 +8,26 @@ from typing import Any
 
 from .. import _checks
 from .._runtime.progress import Progress
-from .._runtime.run import draw_key, share_of
+from .._runtime.run import share_of
 from .._runtime.threads import thread_count
 from .._runtime.warnings import warn
 from .._types import Columns, Seed
+from ..simulate._grid import Name
 from .checkpoint import Checkpoint
-from .design import MAX_REPETITIONS, Chunk, Design, check_callables, list_chunks, plan_cells
+from .design import (
+    MAX_REPETITIONS,
+    Chunk,
+    Design,
+    check_callables,
+    check_shard,
+    plan_cells,
+    read_seed,
+)
 from .executors import as_pool, run_on
 from .local import run_here
+from .manifest import Request
+from .measures import check_metrics
+from .pieces import missing_chunks, sort_by_case
 from .result import StudyResult, assemble
 from .resuming import Resumption
 from .warp_speed import check_warp_speed
@@ -27,10 +39,13 @@ def study(
     *,
     n: int | Iterable[int] | None = None,
     n_repetitions: int = 1000,
-    rng: Seed = None,
+    metrics: Iterable[Any] | Mapping[str, Any] | None = None,
+    common_noise: bool = False,
+    rng: Seed | str = None,
     workers: int | None = None,
     executor: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    shard: tuple[int, int] | None = None,
     stop_above: float | None = None,
     warp_speed: bool = False,
     chunk_size: int | None = None,
@@ -42,24 +57,36 @@ def study(
     ----------
     models
         Names for models from `breakstat.simulate`, or for any function `(n, rng)` that returns a
-        series, or a pair of a series and its true changes.
+        series, or a pair of a series and its true changes. `simulate.grid` makes such a dict.
     procedures
         Names for breakstat's functions, `functools.partial`s of them, or any function of a series.
-        Yours may return a p-value, or an object or a dict with `pvalue`, `statistic`, `location`,
-        `interval` or `locations`. If it has a parameter `rng`, it gets a seeded generator.
+        Yours may return a p-value, a list of changes, or an object or a dict with `pvalue`,
+        `statistic`, `location`, `interval` or `locations`. Further keys become columns. If it has
+        a parameter `rng`, it gets a seeded generator.
     n
         A length or a list of lengths. None uses each model's own, as the test signals have.
     n_repetitions
         The number of series for each model and length.
+    metrics
+        Names from `breakstat.metrics`, those functions or partials of them, or your own functions
+        `(truth, result)` that return a number; in a list, or in a dict that names them.
+    common_noise
+        Whether each repetition has the same random numbers in all models and at all lengths. That
+        makes the differences between them more precise.
     rng
-        One seed gives the same result for any executor, number of workers and chunk size.
+        One seed gives the same result for any executor, number of workers and chunk size. Without
+        one, the result's `seed` repeats the study.
     workers
         The threads for each chunk. None means all cores, or one under an executor.
         -1 means all cores of the machine that runs the chunk.
     executor
         A `concurrent.futures` executor or a Dask `Client`. None runs in this process.
     checkpoint
-        A folder for the finished chunks. Running the same study again resumes it.
+        A folder for the finished chunks. Running the study again resumes it, also with more
+        repetitions, models, lengths, procedures or metrics.
+    shard
+        `(i, k)` does only part i of k, counted from 0. Jobs that share a checkpoint so fill it
+        together, with the same numbers as one run.
     stop_above
         A test stops resampling once its p-value is sure to exceed this level. P-values up to the
         level are unchanged, and the others stay valid but are coarser. The size-corrected power
@@ -74,6 +101,13 @@ def study(
     progress
         See `help(breakstat)`.
 
+    Returns
+    -------
+    StudyResult
+        Every repetition, with summaries, tables and plots.
+
+    Notes
+    -----
     A repetition that fails is recorded with its reason, and the study ends with one warning.
 
     Examples
@@ -92,26 +126,43 @@ def study(
     )
     count = _checks.integer("n_repetitions", n_repetitions, 1, MAX_REPETITIONS)
     level = None if stop_above is None else _checks.probability("stop_above", stop_above)
-    if pooled := _checks.flag("warp_speed", warp_speed):
-        check_warp_speed(analyses, level)
-    cells = plan_cells(simulators, analyses, n, count, chunk_size)
-    design = Design(simulators, analyses, cells, count, level, draw_key(rng), pooled)
+    measures = check_metrics(metrics)
+    if _checks.flag("warp_speed", warp_speed):
+        check_warp_speed(analyses, level, measures)
+    part, parts = check_shard(shard, checkpoint is not None or rng is not None)
+    cells = plan_cells(simulators, analyses, n, count, chunk_size, parts)
+    seed, key = read_seed(rng)
+    design = Design(
+        simulators,
+        analyses,
+        key,
+        common_noise=_checks.flag("common_noise", common_noise),
+        cells=cells,
+        n_repetitions=count,
+        stop_above=level,
+        warp_speed=bool(warp_speed),
+        metrics=measures,
+        factors={str.__str__(name): name.factors for name in models if isinstance(name, Name)},
+        seed=seed,
+    )
     threads = thread_count(workers)
     pool = None if executor is None else as_pool(executor, design)
     if progress is not None:
         _checks.flag("progress", progress)
 
-    store, finished = None, {}
+    store, finished = None, []
     if checkpoint is not None:
         store = Resumption(*Checkpoint.for_design(Path(checkpoint), design, rng is not None))
         design, finished = store.design, store.stored
-    chunks = [chunk for chunk in list_chunks(design.cells, count) if chunk not in finished]
-    done, total = sum(chunk.size for chunk in finished), count * len(cells)
+    own = design.chunks()[part::parts]
+    chunks = list(missing_chunks(own, sort_by_case(finished)))
+    total = sum(chunk.size for chunk in own) or 1
+    done = total - sum(chunk.size for chunk in chunks)
 
     def deliver(chunk: Chunk, arrays: Columns) -> None:
         if store is not None:
             store.save(chunk, arrays)
-        finished[chunk] = arrays
+        finished.append((chunk, arrays))
 
     with Progress(progress, "study", done / total) as bar:
         if pool is None:
@@ -122,8 +173,10 @@ def study(
                     deliver(chunk, arrays)
                     done += chunk.size
                     bar(done / total)
+    if store is not None and parts > 1:
+        finished += store.reload()  # The last shard to finish has the whole study.
 
-    result = assemble(design.cells, list(analyses), level, pooled, finished)
+    result = assemble(Request.of_design(design), finished, design)
     if reasons := result._reasons():
         warn(f"{len(reasons):,} repetitions failed; see to_frame(). The first: {reasons[0]}")
     return result

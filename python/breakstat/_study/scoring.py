@@ -28,6 +28,10 @@ class Ragged(NamedTuple):
     def of_table(cls, table: IntArray) -> "Ragged":
         return cls(np.full(len(table), table.shape[1]), table.reshape(-1, *table.shape[2:]))
 
+    def lists(self) -> list[IntArray | None]:
+        parts = np.split(self.flat, np.cumsum(self.counts.clip(0))[:-1])
+        return [None if count < 0 else part for count, part in zip(self.counts, parts, strict=True)]
+
     def select(self, rows: NDArray[np.bool_]) -> IntArray:
         return self.flat.compress(np.repeat(rows, np.maximum(self.counts, 0)), axis=0)
 
@@ -99,6 +103,7 @@ def score(found: Columns, truth: Ragged) -> Columns:
         "long_run_variance",
     )
     columns = {name: np.array(found[name], np.float64) for name in scalars if name in found}
+    columns |= {name: found[name] for name in found if "/" in name}  # The user has named these.
     if "alarm_at" in found:
         return columns | _score_alarm({"location": np.full(len(truth.counts), -1)} | found, truth)
     if "interval" in found:

@@ -1,10 +1,15 @@
 """Estimates from the repetitions of one procedure on one model, with Monte Carlo errors."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._types import Columns, FloatArray
+from .pieces import METRIC, OWN
+
+Evidence = NDArray[np.complex128]
 
 # The estimates that are means, and the columns that they are means of.
 _MEANS = {
@@ -15,6 +20,10 @@ _MEANS = {
     "long_run_variance": "long_run_variance",
     "false_alarm_rate": "false_alarm",
 }
+_OTHER_NAMES = (
+    *("model", "procedure", "n", "error", "release", "complete"),
+    *("n_repetitions", "n_failed", "n_nan", "rejection_rate", "size_corrected_power", "mean_delay"),
+)
 
 
 def known(values: FloatArray) -> FloatArray:
@@ -52,22 +61,28 @@ def _pooled_rate(columns: Columns, alpha: float) -> tuple[float, float]:
     return float(rejects.mean()), _mean_and_error(influence)[1]
 
 
+def evidence_of(columns: Columns) -> Evidence:
+    """Complex numbers sort by the p-value, and where that ties, by the larger statistic."""
+    statistics = np.nan_to_num(columns.get("statistic", 0.0))
+    return np.compress(~np.isnan(columns["pvalue"]), columns["pvalue"] - 1j * statistics)
+
+
 def power_curve(
-    null: FloatArray, pvalues: FloatArray, most: float = 1.0
+    null: Evidence, found: Evidence, most: float = 1.0
 ) -> tuple[FloatArray, FloatArray]:
     """The actual size and the power of rejecting up to each p-value that is at most `most`."""
-    cutoffs = np.unique(np.concatenate([[-1.0], null, pvalues]))
-    cutoffs = cutoffs[cutoffs <= most]
-    size, power = (np.searchsorted(np.sort(p), cutoffs, "right") / len(p) for p in (null, pvalues))
+    cutoffs = np.unique(np.concatenate([[-np.inf], null, found]))
+    cutoffs = cutoffs[cutoffs.real <= most]
+    size, power = (np.searchsorted(np.sort(p), cutoffs, "right") / len(p) for p in (null, found))
     return size, power
 
 
 def _size_corrected_power(
-    null: FloatArray, pvalues: FloatArray, alpha: float, most: float, in_two_pools: bool
+    null: Evidence, pvalues: Evidence, alpha: float, most: float, in_two_pools: bool
 ) -> tuple[float, float]:
     if len(null) == 0 or len(pvalues) == 0:
         return math.nan, math.nan
-    # Interpolating randomises between two cutoffs, so the size is alpha although p-values are tied.
+    # Interpolating randomises between two cutoffs, so the size is alpha whatever ties are left.
     # The cutoff is an estimate too, and its error counts. At warp speed so do those of both pools.
     pools = 1 / len(null) + 1 / len(pvalues) if in_two_pools else 0
     margin = math.sqrt(alpha * (1 - alpha) * (1 / len(null) + pools))
@@ -76,9 +91,36 @@ def _size_corrected_power(
     return float(power), math.sqrt(power * (1 - power) / len(pvalues) + ((high - low) / 2) ** 2)
 
 
+def error_name(name: str, names: dict[str, str]) -> str:
+    """A procedure may return a standard error of its own, which then keeps the usual name."""
+    return f"{name}_mcse" if f"{name}_se" in names.values() else f"{name}_se"
+
+
+def count_nan(columns: Columns) -> int:
+    """The repetitions that gave no p-value without failing."""
+    if "pvalue" not in columns:
+        return 0
+    return int(np.count_nonzero(np.isnan(columns["pvalue"]))) - len(columns["failed"])
+
+
+def name_own_columns(cases: Iterable[Columns], taken: Iterable[str]) -> dict[str, str]:
+    """A name of the user's that the study needs itself gets the prefix `own_`."""
+    keys = dict.fromkeys(key for columns in cases for key in columns)
+    used = {*keys, *taken, *_MEANS, *_OTHER_NAMES}
+    names = {}
+    for key in (key for prefix in (METRIC, OWN) for key in keys if key.startswith(prefix)):
+        name = key.partition("/")[2]
+        while name in used:
+            name = f"own_{name}"
+        names[key] = name
+        used.add(name)
+    return names
+
+
 def summarise(
-    columns: Columns, null: Columns | None, alpha: float, most: float
+    columns: Columns, null: Columns | None, alpha: float, most: float, names: dict[str, str]
 ) -> dict[str, float]:
+    """`names` are those under which the user's own columns are shown."""
     estimates = {}
     if "pvalue" in columns:
         pvalues = known(columns["pvalue"])
@@ -90,7 +132,11 @@ def summarise(
         )
         if null is not None and "pvalue" in null:
             estimates["size_corrected_power"] = _size_corrected_power(
-                known(null["pvalue"]), pvalues, alpha, most, is_pooled and null is not columns
+                evidence_of(null),
+                evidence_of(columns),
+                alpha,
+                most,
+                is_pooled and null is not columns,
             )
     for name, column in _MEANS.items():
         if column in columns:
@@ -99,10 +145,16 @@ def summarise(
         delays = known(columns["delay"])
         estimates["delay"] = _median_and_error(delays)
         estimates["mean_delay"] = _mean_and_error(delays[np.isfinite(delays)])
+    for key, name in names.items():
+        if key in columns and columns[key].dtype.kind == "f":
+            with np.errstate(all="ignore"):
+                estimates[name] = _mean_and_error(known(columns[key]))
     row: dict[str, float] = {
         "n_repetitions": len(columns["repetition"]),
         "n_failed": len(columns["failed"]),
+        "n_nan": count_nan(columns),
     }
     for name, (value, error) in estimates.items():
-        row[name], row[f"{name}_se"] = value, error
+        row[name] = value
+        row[error_name(name, names)] = error
     return row

@@ -5,6 +5,8 @@ import inspect
 import itertools
 import traceback
 from collections.abc import Callable, Iterator, Mapping
+from numbers import Real
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -14,10 +16,14 @@ from .._input import read_numbers
 from .._runtime.ambient import AMBIENT, Ambient
 from .._runtime.run import Run
 from .._types import Columns, FloatArray, IntArray
+from .pieces import METRIC, OWN
 
 Row = dict[str, Any]
+Analyse = Callable[[FloatArray, Run, int], Any]
+"""Gives the full result for the series of one repetition of a run."""
 
 _SCALARS = ("statistic", "pvalue", "location", "end", "alarm_at")
+_KNOWN = (*_SCALARS, "interval", "locations")
 _LONGEST_REASON = 400
 MAY_PASS = " (this may pass, so no checkpoint keeps it)"
 
@@ -40,48 +46,84 @@ def _comes_from_a_signal(error: SystemExit) -> bool:
 
 
 @contextlib.contextmanager
-def _repetition(
-    run: Run, j: int, errors: dict[int, str], where: str = ""
-) -> Iterator[np.random.Generator]:
-    """An error fails only this repetition. So does `sys.exit`, which would end a whole worker."""
+def seeded(run: Run, j: int) -> Iterator[np.random.Generator]:
+    """The generator of one repetition. Calls to breakstat take their seeds from it too."""
     seed = np.random.SeedSequence(run.key, spawn_key=(int(run.series_numbers[j]),))
     generator = np.random.default_rng(seed)
     token = AMBIENT.set(Ambient(generator, run.threads))
     try:
         yield generator
-    except (Exception, SystemExit) as error:
-        if isinstance(error, SystemExit) and _comes_from_a_signal(error):
-            raise
-        errors[j] = where + describe_error(error)
     finally:
         AMBIENT.reset(token)
 
 
-def _locations(values: Any) -> IntArray:
+@contextlib.contextmanager
+def _failing_alone(j: int, errors: dict[int, str], where: str = "") -> Iterator[None]:
+    """An error fails only this repetition. So does `sys.exit`, which would end a whole worker."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        if isinstance(error, SystemExit) and _comes_from_a_signal(error):
+            raise
+        errors[j] = where + describe_error(error)
+
+
+def _locations(values: Any, n: int) -> IntArray:
+    """Without the ends 0 and n, with which some libraries start or end their lists."""
     locations = np.sort(np.array(values, dtype=np.int64).ravel())
     if 0 in locations and 0 not in np.ravel(values):
         raise ValueError(f"the changes {values!r} hold a fraction; count the observations.")
-    return locations
+    return locations.compress((locations != 0) & (locations != n))
+
+
+def simulate_one(
+    model: Callable[..., Any], n: int, run: Run, j: int
+) -> tuple[FloatArray, IntArray | None]:
+    """The series, and its true changes where the model returns a pair that has them."""
+    with seeded(run, j) as generator:
+        drawn, changes = model(n, generator), None
+    if isinstance(drawn, tuple) and len(drawn) == 2 and np.ndim(drawn[0]) > 0:
+        drawn, changes = drawn[0], _locations(drawn[1], len(drawn[0]))
+    return read_numbers(drawn, "the model's series", _checks.MAX_LENGTH), changes
 
 
 def simulate_each(
     model: Callable[..., Any], n: int, run: Run, errors: dict[int, str]
 ) -> tuple[list[FloatArray | None], list[IntArray | None]]:
-    """The series, and their true changes where the model returns a pair that has them."""
     series: list[FloatArray | None] = [None] * len(run.series_numbers)
     changes: list[IntArray | None] = [None] * len(series)
     for j in range(len(series)):
-        with _repetition(run, j, errors, "in the model, ") as generator:
-            drawn = model(n, generator)
-            if isinstance(drawn, tuple) and len(drawn) == 2 and np.ndim(drawn[0]) > 0:
-                drawn, changes[j] = drawn[0], _locations(drawn[1])
-            series[j] = read_numbers(drawn, "the model's series", _checks.MAX_LENGTH)
+        with _failing_alone(j, errors, "in the model, "):
+            series[j], changes[j] = simulate_one(model, n, run, j)
     return series, changes
 
 
-def _read_result(result: Any) -> Row:
+def _as_cell(value: Any) -> float | str:
+    value = value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
+    if value is None or isinstance(value, Real):
+        return np.nan if value is None else float(value)
+    return str(value.tolist() if isinstance(value, np.ndarray) else value)[:_LONGEST_REASON]
+
+
+def _further_entries(result: Any) -> Row:
+    """Those of a dict, a named tuple or a namespace that a study has no use for."""
+    entries = result._asdict() if hasattr(result, "_asdict") else result
+    entries = vars(entries) if isinstance(entries, SimpleNamespace) else entries
+    if not isinstance(entries, Mapping):
+        return {}
+    return {f"{OWN}{key}": _as_cell(value) for key, value in entries.items() if key not in _KNOWN}
+
+
+def _is_list_of_locations(result: Any) -> bool:
+    if not isinstance(result, list | np.ndarray) and type(result) is not tuple:
+        return False
+    return np.ndim(result) == 1 and all(_checks.is_number(k) and k % 1 == 0 for k in result)
+
+
+def _read_result(result: Any, n: int) -> Row:
     if _checks.is_number(result):
         return {"pvalue": float(result)}
+    result = {"locations": result} if _is_list_of_locations(result) else result
 
     def get(name: str) -> Any:
         return result.get(name) if isinstance(result, Mapping) else getattr(result, name, None)
@@ -93,17 +135,17 @@ def _read_result(result: Any) -> Row:
         low, high = get("interval")
         row["interval"] = float(low), float(high)
     if get("locations") is not None:
-        row["locations"] = _locations(get("locations"))
+        row["locations"] = _locations(get("locations"), n)
         row["n_changes"] = len(row["locations"])
-        ends = [getattr(change, "interval", None) for change in get("changes") or ()]
+        changes = get("changes")
+        ends = (
+            [getattr(c, "interval", None) for c in changes]
+            if isinstance(changes, list | tuple)
+            else []
+        )
         if ends and len(ends) == row["n_changes"] and None not in ends:
             row["intervals"] = np.array(ends)
-    if not row:
-        raise TypeError(
-            f"the procedure returned a {type(result).__name__}; return a p-value, or an object or "
-            "a dict with pvalue, statistic, location, interval or locations."
-        )
-    return row
+    return row | _further_entries(result)
 
 
 def _takes_rng(procedure: Callable[..., Any]) -> bool:
@@ -116,26 +158,53 @@ def _takes_rng(procedure: Callable[..., Any]) -> bool:
     )
 
 
-def analyse_each(
-    procedure: Callable[..., Any], series: list[FloatArray | None], run: Run, errors: dict[int, str]
-) -> Columns:
-    """The same columns as a batch would give."""
+def seeded_call(procedure: Callable[..., Any]) -> Analyse:
     takes_rng = _takes_rng(procedure)
+
+    def call(values: FloatArray, run: Run, j: int) -> Any:
+        with seeded(run, j) as generator:
+            return procedure(values.copy(), **({"rng": generator} if takes_rng else {}))
+
+    return call
+
+
+def _as_column(name: str, cells: list[Any]) -> Any:
+    if name in ("locations", "intervals"):
+        return cells
+    if any(isinstance(cell, str) for cell in cells):
+        return np.array(["" if c is None or c != c else str(c) for c in cells], np.str_)
+    missing = (np.nan, np.nan) if name == "interval" else np.nan
+    return np.array([missing if cell is None else cell for cell in cells])
+
+
+def analyse_each(
+    call: Analyse,
+    series: list[FloatArray | None],
+    run: Run,
+    errors: dict[int, str],
+    metrics: Mapping[str, Callable[..., Any]],
+    truth: list[IntArray | None],
+    only_metrics: bool = False,
+) -> Columns:
+    """The same columns as a batch would give, and those of the user's metrics."""
     rows: list[Row] = [{} for _ in series]
     for j, values in enumerate(series):
-        if values is None:
+        if values is None or j in errors:
             continue
-        with _repetition(run, j, errors) as generator:
-            keywords = {"rng": generator} if takes_rng else {}
-            rows[j] = _read_result(procedure(values.copy(), **keywords))
+        with _failing_alone(j, errors):
+            result = call(values, run, j)
+            row = {} if only_metrics else _read_result(result, len(values))
+            if not row and not metrics:
+                raise TypeError(
+                    f"the procedure returned a {type(result).__name__}; return a p-value, a list "
+                    "of changes, or an object or a dict with pvalue, statistic, location, interval "
+                    "or locations."
+                )
+            for name, metric in metrics.items():
+                with _failing_alone(j, errors, f"in the metric {name!r}, "), seeded(run, j):
+                    row[METRIC + name] = float(metric(truth[j], result))
+            rows[j] = row
         if run.progress is not None:
             run.progress((j + 1) / len(series))
-
-    columns: Columns = {}
-    for name in {name for row in rows for name in row}:
-        if name in ("locations", "intervals"):
-            columns[name] = [row.get(name) for row in rows]
-        else:
-            missing = (np.nan, np.nan) if name == "interval" else np.nan
-            columns[name] = np.array([row.get(name, missing) for row in rows])
-    return columns
+    names = {name for row in rows for name in row}
+    return {name: _as_column(name, [row.get(name) for row in rows]) for name in names}

@@ -1,6 +1,6 @@
 """One resample a repetition, pooled over its case: Giacomini, Politis and White (2013)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from typing import Any
 
 from .._procedures.registry import find_procedure
@@ -20,7 +20,13 @@ def _obstacle(procedure: Callable[..., Any]) -> str | None:
     return None
 
 
-def check_warp_speed(procedures: dict[str, Callable[..., Any]], stop_above: float | None) -> None:
+def check_warp_speed(
+    procedures: dict[str, Callable[..., Any]], stop_above: float | None, metrics: Sized
+) -> None:
+    if len(metrics):
+        raise ValueError(
+            "metrics do not apply beside warp_speed=True, under which no single series is tested."
+        )
     if stop_above is not None:
         raise ValueError(
             f"stop_above={stop_above} does not apply beside warp_speed=True, which draws a single "

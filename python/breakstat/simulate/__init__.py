@@ -2,7 +2,7 @@
 
 A process (`ARMA`, `ThresholdAR`, `GARCH`) has no change. `Piecewise` and `MarkovSwitching` put
 processes one after another, and `Channels` repeats any model. `with_trend` and `with_season` add
-to any model, and `as_rate` makes it the chance of a success.
+to any model, and `as_rate` makes it the chance of a success. `grid` makes a factorial design.
 Every process starts in its stationary law. `model(n, rng)` gives one series, and
 `model.sample` gives many with their true changes.
 
@@ -14,6 +14,7 @@ Every process starts in its stationary law. `model(n, rng)` gives one series, an
 
 from .._storage import publish as _publish
 from ._changes import Channels, MarkovSwitching
+from ._grid import grid
 from ._model import Model, Rate, Sample, Season, Trend
 from ._processes import ARMA, GARCH, Piecewise, ThresholdAR
 from ._signals import signal
@@ -30,6 +31,7 @@ __all__ = [
     "Season",
     "ThresholdAR",
     "Trend",
+    "grid",
     "signal",
 ]
 

@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 
 from .. import _checks
-from ._model import Layout, Model
-from ._processes import Process, check_regimes
+from ._layout import Layout
+from ._model import Model
+from ._processes import Process, check_regimes, shared_variance
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,15 @@ class MarkovSwitching(Model):
             )
         object.__setattr__(self, "transition", tuple(map(tuple, matrix.tolist())))
 
+    def _long_run_variance(self, common_inside: float, common_after: float) -> float:
+        return shared_variance(self.regimes, common_inside, common_after)
+
     def _layout(self, n: int) -> Layout:
         size = len(self.regimes)
         balance = np.vstack([np.transpose(self.transition) - np.eye(size), np.ones(size)])
         stationary = np.linalg.lstsq(balance, np.eye(size + 1)[-1], rcond=None)[0]
         chain = (tuple(stationary.tolist()), *map(tuple, self.transition))
-        return Layout(n, tuple(r._regime() for r in self.regimes), chain=chain)
+        return Layout(n, tuple(self.regimes), chain=chain)
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,10 @@ class Channels(Model):
         _checks.one_of("common_term", self.common_term, ("inside", "after"))
         if self.changing is not None:
             _checks.integer("changing", self.changing, 1, self.count)
+
+    def _long_run_variance(self, common_inside: float, common_after: float) -> float:
+        is_after, common = self.common_term == "after", self.common_variance
+        return self.model._long_run_variance(common * (not is_after), common * is_after)
 
     def _own_length(self) -> int | None:
         return self.model._own_length()

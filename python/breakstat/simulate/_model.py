@@ -11,12 +11,12 @@ import numpy as np
 
 from .. import _checks
 from .._input.values import MAX_VALUES
-from .._runtime.backend import core
 from .._runtime.run import Run, draw_key
 from .._runtime.threads import thread_count
 from .._runtime.warnings import warn
 from .._storage import Stored
-from .._types import FloatArray, IntArray, Seed
+from .._types import FloatArray, Seed
+from ._layout import Layout
 
 _MOST_TRIALS = 1_000_000_000
 
@@ -27,59 +27,6 @@ class Sample(NamedTuple):
     values: FloatArray
     changes: Any
     """An array for one series; for many, a list of arrays."""
-
-
-class Layout(NamedTuple):
-    """A model at one length, as the core's `Layout` has it."""
-
-    n: int
-    regimes: tuple[core.Regime, ...]
-    changes: tuple[int, ...] = ()
-    chain: tuple[tuple[float, ...], ...] = ()
-    restart: bool = False
-    channels: int | None = None
-    changing: int | None = None
-    common_deviation: float = 0.0
-    common_after: bool = False
-    added: FloatArray | None = None
-    """To every series and channel."""
-    bends: tuple[int, ...] = ()
-    """The changes in what is added."""
-    trials: tuple[int, ...] = ()
-
-    def plus(self, values: FloatArray, bends: tuple[int, ...] = ()) -> "Layout":
-        if self.trials:
-            raise TypeError("A trend or a season belongs to the chance; add it before as_rate.")
-        added = values if self.added is None else self.added + values
-        return self._replace(added=added, bends=self.bends + bends)
-
-    @property
-    def shape(self) -> tuple[int, ...]:
-        return (self.n,) if self.channels is None else (self.n, self.channels)
-
-    def simulate(self, run: Run) -> tuple[FloatArray, IntArray, IntArray]:
-        """The values with the series last, the number of changes in each, and all the changes."""
-        found = core.Layout(
-            regimes=self.regimes,
-            length=self.n,
-            changes=self.changes,
-            chain=self.chain,
-            restart=self.restart,
-            channels=self.channels or 1,
-            changing=self.changing or self.channels or 1,
-            trials=self.trials,
-            common_deviation=self.common_deviation,
-            common_after=self.common_after,
-            added=[] if self.added is None else self.added,
-        ).simulate(run.for_core())
-        values, counts, changes = found.values, found.counts, found.changes
-        if self.bends:
-            starts = self.n * np.arange(len(counts))
-            merged = np.union1d(
-                np.repeat(starts, counts) + changes, np.add.outer(starts, self.bends)
-            )
-            counts, changes = np.bincount(merged // self.n), merged % self.n
-        return values.reshape(-1, *self.shape[::-1]).T, counts, changes
 
 
 class Model(Stored, ABC):
@@ -96,6 +43,17 @@ class Model(Stored, ABC):
         if n is None:
             raise ValueError("n=None needs a model with a length of its own; give the length.")
         return self._layout(_checks.integer("n", n, 1, _checks.MAX_LENGTH))
+
+    def _long_run_variance(self, common_inside: float, common_after: float) -> float:
+        """With a further normal term of these variances in the recursion, and after it."""
+        raise ValueError(f"There is no formula for the long-run variance of {self}.")
+
+    def long_run_variance(self) -> float:
+        """The sum of the true autocovariances of the noise over all lags, which may be infinite.
+
+        It is an error if the regimes differ in it, or if there is no formula for it.
+        """
+        return self._long_run_variance(0, 0)
 
     def with_trend(self, slope: float | Sequence[float], at: Sequence[int | float] = ()) -> "Trend":
         """This model plus a line, which with several slopes bends `at` those places."""
@@ -179,6 +137,9 @@ class _Addition(Model):
     def _own_length(self) -> int | None:
         return self.model._own_length()
 
+    def _long_run_variance(self, common_inside: float, common_after: float) -> float:
+        return self.model._long_run_variance(common_inside, common_after)
+
     def with_change(self, at: int | float, **parameters: Any) -> Self:
         """The same, with that change in the process beneath."""
         return replace(self, model=cast("Any", self.model).with_change(at, **parameters))
@@ -203,7 +164,10 @@ class Trend(_Addition):
         bends = locate_places(self.at, n)
         knots = np.array([0, *bends, n])
         heights = np.append(0, np.cumsum(np.diff(knots) * self.slope))
-        return self.model._layout(n).plus(np.interp(np.arange(n), knots, heights), bends)
+        turns = tuple(
+            k for k, turn in zip(bends, np.diff(np.ravel(self.slope)), strict=True) if turn
+        )
+        return self.model._layout(n).plus(np.interp(np.arange(n), knots, heights), turns)
 
 
 @dataclass(frozen=True)
@@ -253,6 +217,9 @@ class Rate(_Addition):
 
     def _own_length(self) -> int:
         return len(self.sample_size)
+
+    def _long_run_variance(self, common_inside: float, common_after: float) -> float:
+        raise ValueError("A rate has no single long-run variance; it moves with the sample size.")
 
     def _layout(self, n: int) -> Layout:
         if n != len(self.sample_size):

@@ -1,7 +1,7 @@
 """Stationary processes, alone or one after another."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal, TypedDict
 
@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._runtime.backend import core
-from ._model import Layout, Model, check_places, locate_places
+from ._layout import Layout
+from ._model import Model, check_places, locate_places
 
 _MOST_BURN_IN = 10_000_000
 _INNOVATIONS = {
@@ -21,6 +22,9 @@ _INNOVATIONS = {
     "uniform": core.Innovations.UNIFORM,
     "exponential": core.Innovations.EXPONENTIAL,
 }
+
+
+_Name = Literal["normal", "laplace", "t", "cauchy", "uniform", "exponential"]
 
 
 class _Dynamics(TypedDict, total=False):
@@ -50,14 +54,16 @@ def _burn_in(name: str, value: object, decay: float) -> int:
 class Process(Model):
     mean: float = 0.0
     scale: float = 1.0
-    innovations: Literal["normal", "laplace", "t", "cauchy", "uniform", "exponential"] = "normal"
+    innovations: _Name | Callable[[int, np.random.Generator], ArrayLike] = "normal"
     df: float | None = None
     _burn_in: int = field(default=0, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         _checks.number("mean", self.mean, -math.inf, math.inf, "()")
         _checks.number("scale", self.scale, 0, math.inf, "[)")
-        _checks.one_of("innovations", self.innovations, _INNOVATIONS)
+        if not callable(self.innovations) and not hasattr(self.innovations, "rvs"):
+            also = "a function (size, rng), or a distribution of SciPy"
+            _checks.one_of("innovations", self.innovations, _INNOVATIONS, also)
         if (self.df is None) == (self.innovations == "t"):
             raise ValueError(
                 f"df={self.df!r} does not go with innovations={self.innovations!r}; "
@@ -86,9 +92,35 @@ class Process(Model):
     def _dynamics(self) -> _Dynamics:
         raise NotImplementedError
 
-    def _regime(self) -> core.Regime:
+    def _law(self) -> tuple[Any, ...]:
+        """What is equal for two spellings of one process, such as `ARMA()` and `ARMA(ar=0)`."""
+        dynamics: dict[str, Any] = {"omega": 1, **self._dynamics()}
+        terms = ((name, np.trim_zeros(np.ravel(value), "b")) for name, value in dynamics.items())
+        source = self.innovations if isinstance(self.innovations, str) else id(self.innovations)
+        return (
+            self.mean,
+            source,
+            self.df,
+            self.scale,
+            *((k, *v.tolist()) for k, v in terms if len(v)),
+        )
+
+    def _variance_of_innovations(self) -> float:
+        if isinstance(self.innovations, str):
+            return math.inf if self.innovations == "cauchy" or (self.df or 3) <= 2 else 1.0
+        if (variance := getattr(self.innovations, "var", None)) is None:
+            raise ValueError(
+                "The variance of a function's innovations is not known; multiply it by the "
+                "long-run variance of the same model with normal ones."
+            )
+        return float(variance())
+
+    def _for_core(self, source: int, law: int) -> core.Regime:
+        name = self.innovations if isinstance(self.innovations, str) else ""
         return core.Regime(
-            innovations=_INNOVATIONS[self.innovations],
+            source=source,
+            law=law,
+            innovations=_INNOVATIONS.get(name, core.Innovations.SUPPLIED),
             df=self.df or 0,
             mean=self.mean,
             scale=self.scale,
@@ -97,7 +129,7 @@ class Process(Model):
         )
 
     def _layout(self, n: int) -> Layout:
-        return Layout(n, (self._regime(),))
+        return Layout(n, (self,))
 
     def with_change(self, at: int | float, **parameters: Any) -> "Piecewise":
         """This process until `at`, a location or a fraction of n, and then with new parameters."""
@@ -115,7 +147,8 @@ class ARMA(Process):
     With `ma` alone it is any finite linear process, and with neither it is independent noise.
 
     `innovations` is "normal", "laplace", "t" (with `df`), "cauchy", "uniform" or "exponential".
-    They have mean 0 and variance 1 wherever they have those.
+    They have mean 0 and variance 1 wherever they have those. A function `(size, rng)` or a frozen
+    distribution of SciPy supplies your own, which are used as they are.
     All processes take `mean`, `scale`, `innovations` and `df` by keyword.
     """
 
@@ -127,6 +160,10 @@ class ARMA(Process):
 
     def _dynamics(self) -> _Dynamics:
         return {"ar": self.ar, "ar_above": self.ar, "ma": self.ma}
+
+    def _long_run_variance(self, common_inside: float, common_after: float) -> float:
+        inside = self._variance_of_innovations() * (1 + np.sum(self.ma)) ** 2 + common_inside
+        return float(self.scale**2 * (inside / (1 - np.sum(self.ar)) ** 2 + common_after))
 
 
 @dataclass(frozen=True)
@@ -169,6 +206,12 @@ class GARCH(Process):
     def _dynamics(self) -> _Dynamics:
         return {"omega": self.omega, "alpha": self.alpha, "beta": self.beta}
 
+    def _long_run_variance(self, common_inside: float, common_after: float) -> float:
+        shocks = self._variance_of_innovations()
+        decay = self.alpha * shocks + self.beta
+        own = shocks * self.omega / (1 - decay) if decay < 1 else math.inf
+        return self.scale**2 * (own + common_inside + common_after)
+
 
 def check_regimes(regimes: Sequence[Process]) -> tuple[Process, ...]:
     if not (
@@ -178,13 +221,20 @@ def check_regimes(regimes: Sequence[Process]) -> tuple[Process, ...]:
     return tuple(regimes)
 
 
+def shared_variance(regimes: Sequence[Process], *common: float) -> float:
+    first, *others = (regime._long_run_variance(*common) for regime in regimes)
+    if not all(math.isclose(first, other) for other in others):
+        raise ValueError("The regimes differ in their long-run variances; ask one of them.")
+    return first
+
+
 @dataclass(frozen=True)
 class Piecewise(Model):
     """The `regimes` in turn, with changes `at` locations or at fractions of n.
 
     A new mean or scale applies at once, while new dynamics carry on from the values so far. With
     `restart`, each regime is a stationary series of its own instead. `length` is the n to use where
-    none is given.
+    none is given. Going from a regime to an equal one does not count as a change.
     """
 
     regimes: Sequence[Process]
@@ -198,9 +248,12 @@ class Piecewise(Model):
         object.__setattr__(self, "at", check_places(self.at, len(self.regimes) - 1, "regimes"))
         _checks.flag("restart", self.restart)
 
+    def _long_run_variance(self, common_inside: float, common_after: float) -> float:
+        return shared_variance(self.regimes, common_inside, common_after)
+
     def _own_length(self) -> int | None:
         return self.length
 
     def _layout(self, n: int) -> Layout:
         changes = locate_places(self.at, n)
-        return Layout(n, tuple(r._regime() for r in self.regimes), changes, restart=self.restart)
+        return Layout(n, tuple(self.regimes), changes, restart=self.restart)

@@ -1,0 +1,243 @@
+"""Resamples, and a test on them, for a user's own statistic."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._input import Series
+from .._input.values import MAX_VALUES
+from .._options.methods import RESAMPLE_IN_TIME, Frequency, Method, for_core, resolve_method
+from .._options.statistics import Interpreted, catching_unraisable, find_address
+from .._results.resampling import ResamplingTest, build_resampling
+from .._runtime.backend import core
+from .._runtime.run import Run, draw_key
+from .._runtime.threads import thread_count
+from .._types import FloatArray, NanPolicy, Seed
+from .limits import check_limits, read_within_limits
+from .plan import Plan
+from .registry import planned_by
+
+_VALUES_PER_BLOCK = 2**16  # A block and the temporaries of NumPy stay in the cache.
+
+
+def _check_method(method: object, series: Series) -> Method:
+    n = series.shape[0]
+    check_limits("resampling_test", series.shape, {})
+    allowed = (*RESAMPLE_IN_TIME, Frequency.name)
+    return resolve_method("sieve" if method is None else method, n, allowed)
+
+
+class _OwnPlan:
+    """The core's plan for a user's statistic, and the reasons why that failed in its latest run."""
+
+    def __init__(
+        self, statistic: Any, vectorized: bool, studentise: bool, method: Method, series: Series
+    ) -> None:
+        if not callable(statistic):
+            raise TypeError(f"statistic={statistic!r} must be a function of a series.")
+        self._statistic = statistic  # Compiled code lives only as long as its object.
+        self.address = find_address(statistic)
+        if self.address and vectorized:
+            raise ValueError(
+                "vectorized=True does not apply to a compiled statistic; leave it out."
+            )
+        self._interpreted = Interpreted(statistic, vectorized, math.prod(series.shape[1:]) > 1)
+        block = _VALUES_PER_BLOCK if vectorized else 1
+        called = self.address or self._interpreted
+        self._plan = core.ResamplingPlan(called, block, studentise, for_core(method))
+        self._failures: deque[ValueError] = deque()
+
+    def run(
+        self, data: FloatArray, run: core.Run, progress: Callable[[float], None] | None
+    ) -> core.ResamplingOutcomes:
+        self._interpreted.errors.clear()
+        with catching_unraisable() as caught:
+            outcomes = self._plan.run(data, run, progress)
+        if caught and isinstance(caught[0], KeyboardInterrupt):
+            raise caught[0]
+        columns: dict[str, Any] = outcomes.columns()
+        causes = iter(self._interpreted.errors)
+        self._failures = deque(
+            _explain(number, next(causes, caught[0] if caught else None))
+            for number in columns["failed_resample"][columns["faulty_channel"] >= 0].tolist()
+        )
+        return outcomes
+
+    def next_failure(self) -> ValueError:
+        return self._failures.popleft()
+
+
+def _explain(number: int, cause: BaseException | None) -> ValueError:
+    where = "the data" if number < 0 else f"resample {number} (counted from 0)"
+    error = ValueError(
+        f"statistic returned NaN on {where}; it must give a number for every series."
+        if cause is None
+        else f"statistic failed on {where} with {type(cause).__name__}: {cause}"
+    )
+    error.__cause__ = cause
+    return error
+
+
+def plan_resampling(
+    series: Series, statistic: object, method: object, vectorized: object, studentise: object
+) -> Plan[core.ResamplingOutcome, ResamplingTest]:
+    chosen, scales = _check_method(method, series), _checks.flag("studentise", studentise)
+    own = _OwnPlan(statistic, _checks.flag("vectorized", vectorized), scales, chosen, series)
+    return Plan(
+        own,
+        chosen,
+        partial(build_resampling, chosen, scales),
+        unused=("failed_resample",),
+        is_serial=own.address is None,
+        next_failure=own.next_failure,
+    )
+
+
+@planned_by(plan_resampling, channels=True)
+def resampling_test(
+    x: ArrayLike,
+    statistic: Callable[..., Any],
+    *,
+    method: Method | str | None = None,
+    vectorized: bool = False,
+    studentise: bool = True,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    workers: int | None = None,
+    nan_policy: NanPolicy = "raise",
+    progress: bool | None = None,
+) -> ResamplingTest:
+    """Test for a change with a statistic of your own, on the null models of `cusum_test`.
+
+    Parameters
+    ----------
+    x
+        The series, of shape (n,) or (n, channels).
+    statistic
+        A function of a series that is large under a change. It runs on the calling thread. A numba
+        `cfunc` or a ctypes function `double(const double*, int64)` runs on all threads without the
+        GIL, and so must be safe for that. It gets the values, one channel after another, and n.
+    method
+        Any method that resamples. None is the sieve, which allows for autocorrelation.
+    vectorized
+        Whether `statistic` takes many series at once, along a further last axis, and returns a
+        number for each.
+    studentise
+        Whether the data and each resample are first centred, and divided by their own long-run
+        standard deviation. Turn it off only if the statistic does that itself, or under
+        "permutation". Otherwise the test rejects too often.
+    n_resamples, rng, workers, nan_policy, progress
+        See `help(breakstat)`.
+
+    Returns
+    -------
+    ResamplingTest
+        The statistic, its p-value and its null distribution.
+
+    Raises
+    ------
+    ValueError
+        If the statistic raises an exception or returns NaN. The message names the resample.
+
+    Notes
+    -----
+    The long-run variance is the one that `cusum_test` uses under the same method. So the largest
+    absolute partial sum gives the p-value of `cusum_test` without a season.
+
+    Examples
+    --------
+    >>> def spread_of_sums(x):
+    ...     return np.ptp(x.cumsum(axis=0), axis=0) / np.sqrt(len(x))
+    >>> bs.resampling_test(bs.datasets.nile(), spread_of_sums, vectorized=True, rng=1).pvalue < 0.01
+    True
+    """
+    series = read_within_limits("resampling_test", x, nan_policy, True)
+    plan = plan_resampling(series, statistic, method, vectorized, studentise)
+    return plan.analyse(series, n_resamples, rng, workers, progress)
+
+
+def resample(
+    x: ArrayLike,
+    method: Method | str | None = None,
+    n_resamples: int = 999,
+    *,
+    null: bool = True,
+    rng: Seed = None,
+    workers: int | None = None,
+    nan_policy: NanPolicy = "raise",
+) -> FloatArray:
+    """Draw resamples of a series, in its own unit.
+
+    Parameters
+    ----------
+    x
+        The series, of shape (n,) or (n, channels). All channels get the same draws.
+    method
+        Any method that resamples. None is the sieve.
+    n_resamples
+        How many to draw.
+    null
+        Whether to remove an estimated change in the mean first. False resamples x as it is.
+    rng, workers, nan_policy
+        See `help(breakstat)`. Omitted values are missing from the resamples too.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of shape (n, n_resamples) or (n, channels, n_resamples).
+
+    Notes
+    -----
+    A statistic of these resamples gives a valid p-value only if it is studentised, which
+    `resampling_test` does for you. The frequency method gives nearly independent values, which are
+    scaled to the long-run variance of x.
+
+    Examples
+    --------
+    >>> bs.resample(bs.datasets.nile(), "block", 500, rng=1).shape
+    (100, 500)
+    """
+    series = read_within_limits("resampling_test", x, nan_policy, True)
+    chosen = for_core(_check_method(method, series))
+    most = min(MAX_VALUES // math.prod(series.shape), _checks.MAX_RESAMPLES)
+    count, removes = (
+        _checks.integer("n_resamples", n_resamples, 1, most),
+        _checks.flag("null", null),
+    )
+    run = Run(draw_key(rng), count, thread_count(workers)).for_core()
+    drawn = core.resample(series.for_core(), chosen, removes, run)
+    return drawn.reshape(count, *series.shape[1:], -1).T
+
+
+def block_length(x: ArrayLike, *, nan_policy: NanPolicy = "raise") -> int:
+    """Choose the length of the blocks, as `cusum_test` does under the block methods.
+
+    Parameters
+    ----------
+    x
+        The series, of shape (n,) or (n, channels).
+    nan_policy
+        See `help(breakstat)`.
+
+    Returns
+    -------
+    int
+        The length for the residuals around one estimated change; of several channels, the longest.
+
+    References
+    ----------
+    Politis and White (2004), with the correction of Patton, Politis and White (2009).
+
+    Examples
+    --------
+    >>> bs.block_length(bs.datasets.nile())
+    2
+    """
+    series = read_within_limits("resampling_test", x, nan_policy, True)
+    _check_method(None, series)
+    return core.block_length(series.for_core())

@@ -1,0 +1,134 @@
+"""From the arrays of a study's chunks to the columns of its cases, and what these still lack.
+
+Chunks may overlap, where runs with other chunk sizes or metrics have shared a checkpoint. The first
+that has a value counts.
+"""
+
+import itertools
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._types import Columns
+from .design import Case, Chunk
+
+NOT_BY_REPETITION = ("failed", "reasons", "null_quantiles")
+METRIC, OWN = "metric/", "own/"
+"""These start the names of the columns that users choose."""
+
+Finished = tuple[Chunk, Columns]
+
+
+class Piece(NamedTuple):
+    """What one procedure gave in one chunk."""
+
+    chunk: Chunk
+    release: str
+    columns: Columns
+
+
+def sort_by_case(finished: Iterable[Finished]) -> dict[Case, list[Piece]]:
+    pieces: dict[Case, list[Piece]] = {}
+    for chunk, arrays in finished:
+        parts: list[Columns] = [
+            {"true_n_changes": arrays["true_n_changes"]} for _ in chunk.procedures
+        ]
+        for key in sorted(arrays):
+            number, _, name = key.partition("/")
+            if name:
+                parts[int(number)][name] = arrays[key]
+        for procedure, columns in zip(chunk.procedures, parts, strict=True):
+            piece = Piece(chunk, str(arrays["release"]), columns)
+            pieces.setdefault(Case(chunk.model, procedure, chunk.n), []).append(piece)
+    return pieces
+
+
+def _covered(pieces: Iterable[Piece], count: int) -> NDArray[np.bool_]:
+    covered = np.zeros(count, bool)
+    for piece in pieces:
+        covered[piece.chunk.start : piece.chunk.stop] = True
+    return covered
+
+
+def _done(pieces: Sequence[Piece], count: int, metrics: Iterable[str]) -> NDArray[np.bool_]:
+    done = _covered(pieces, count)
+    for metric in metrics:
+        done &= _covered((piece for piece in pieces if metric in piece.chunk.metrics), count)
+    return done
+
+
+def count_done(pieces: Sequence[Piece], count: int, metrics: Iterable[str]) -> int:
+    return int(np.count_nonzero(_done(pieces, count, metrics)))
+
+
+def missing_chunks(wanted: Iterable[Chunk], stored: dict[Case, list[Piece]]) -> Iterator[Chunk]:
+    """The parts of these chunks that are not stored, with only the procedures that they lack."""
+    for (model, n), group in itertools.groupby(wanted, lambda chunk: chunk[:2]):
+        chunks = list(group)
+        last = chunks[-1]
+        own = [stored.get(Case(model, name, n), []) for name in last.procedures]
+        if not any(own):
+            yield from chunks
+            continue
+        lacks = ~np.array([_done(pieces, last.stop, last.metrics) for pieces in own])
+        for chunk in chunks:
+            turns = np.flatnonzero(np.diff(lacks[:, chunk.start : chunk.stop]).any(axis=0))
+            edges = [chunk.start, *(chunk.start + 1 + turns).tolist(), chunk.stop]
+            for start, stop in itertools.pairwise(edges):
+                if names := tuple(itertools.compress(chunk.procedures, lacks[:, start])):
+                    yield chunk._replace(start=start, stop=stop, procedures=names)
+
+
+def as_text(values: NDArray[np.generic]) -> NDArray[np.str_]:
+    """For a column that has text in other repetitions. A missing value is empty."""
+    if values.dtype.kind == "U":
+        return values.astype(np.str_)
+    return np.array(["" if v != v else str(v) for v in values.tolist()], np.str_)
+
+
+def _join_column(name: str, pieces: Sequence[Piece], count: int) -> NDArray[np.generic]:
+    parts = [(piece.chunk, piece.columns[name]) for piece in pieces if name in piece.columns]
+    column = np.full((count, *parts[0][1].shape[1:]), np.nan)
+    if any(values.dtype.kind == "U" for _, values in parts):
+        parts = [(chunk, as_text(values)) for chunk, values in parts]
+        column = np.zeros(
+            count, max((values.dtype for _, values in parts), key=lambda d: d.itemsize)
+        )
+    for chunk, values in reversed(parts):
+        column[chunk.start : chunk.stop] = values[: count - chunk.start]
+    return column
+
+
+def join(
+    stored: Sequence[Piece], count: int, metrics: Collection[str]
+) -> tuple[Columns, list[tuple[str, int]]]:
+    """The first `count` repetitions as far as they are there, and who computed how many of them."""
+    pieces = [piece for piece in stored if piece.chunk.start < count]
+    count = min(count, max((piece.chunk.stop for piece in pieces), default=0))
+    owners = np.full(count, -1, np.int32)
+    for number, piece in reversed(list(enumerate(pieces))):
+        owners[piece.chunk.start : piece.chunk.stop] = number
+    present = np.flatnonzero(owners >= 0)
+    rows = slice(None) if len(present) == count else present
+    joined: Columns = {"repetition": present}
+    names = {name for piece in pieces for name in piece.columns} - set(NOT_BY_REPETITION)
+    for name in sorted(names, key=lambda name: (name != "true_n_changes", "/" in name, name)):
+        if not name.startswith(METRIC) or name.removeprefix(METRIC) in metrics:
+            joined[name] = _join_column(name, pieces, count)[rows]
+
+    failures = sorted(
+        (repetition, reason)
+        for number, (_, _, columns) in enumerate(pieces)
+        for repetition, reason in zip(columns["failed"].tolist(), columns["reasons"], strict=True)
+        if repetition < count and owners[repetition] == number
+    )
+    joined["failed"] = np.array([repetition for repetition, _ in failures], np.int64)
+    joined["reasons"] = np.array([reason for _, reason in failures], np.str_)
+    for piece in reversed(pieces):
+        if "null_quantiles" in piece.columns:
+            joined["null_quantiles"] = piece.columns["null_quantiles"]
+    owners = owners[rows]
+    edges = [*np.flatnonzero(np.diff(owners, prepend=-1)).tolist(), len(owners)]
+    return joined, [(pieces[owners[a]].release, b - a) for a, b in itertools.pairwise(edges)]
