@@ -27,6 +27,7 @@ PARTS = [
     "effects",
     "interventions",
     "correlations",
+    "own_statistics",
     "trends",
     "noise_changes",
     "channels",
