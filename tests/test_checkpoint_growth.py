@@ -123,3 +123,14 @@ def test_the_example_of_a_paper_resumes_after_a_kill(tmp_path):
     printed = subprocess.check_output([sys.executable, script], cwd=tmp_path, text=True)
     assert printed.count(r"\begin{tabular}") == 2
     assert "Incomplete" not in printed
+
+
+def test_a_later_metric_and_a_replay_do_not_pass_for_those_of_an_earlier_release(tmp_path):
+    folder = shutil.copytree(samples.DATA / "checkpoint-1", tmp_path / "study")
+    with pytest.warns(bs.BreakstatWarning, match="a new metric is NaN where they differ"):
+        grown = small_study(n_repetitions=6, checkpoint=folder, metrics=["f1"])
+    missing = grown.to_frame().set_index("procedure").f1.isna()
+    assert missing["segment"].all()
+    assert not missing["locate"].any()
+    with pytest.warns(bs.BreakstatWarning, match="0.1.0 computed this repetition"):
+        grown.replay("jump", 60, 2, "segment")

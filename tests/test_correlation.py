@@ -63,3 +63,9 @@ def test_equal_or_constant_columns_have_no_change(rng):
 def test_it_needs_2_to_30_columns(rng, shape):
     with pytest.raises(ValueError, match="correlation"):
         search(rng.normal(size=shape))
+
+
+def test_a_correlation_near_1_leaves_the_interval_of_its_neighbour_alone(rng):
+    for x in pairs(np.repeat([0, 1], 200), 20, rng).T:
+        low, high = search(x.T).segments[0].correlation_interval
+        assert high[0, 1] - low[0, 1] < 0.45

@@ -110,6 +110,8 @@ def test_a_date_in_any_spelling(rng, at):
 
 def test_a_year_is_a_label():
     assert exact(bs.datasets.nile(), 1899).changes[0].location == 28
+    monthly = pd.Series(np.sin(np.arange(60) ** 2), MONTHS)
+    assert [exact(monthly, year).changes[0].location for year in (2012, "2012")] == [24, 24]
 
 
 @pytest.mark.parametrize(

@@ -54,6 +54,7 @@ struct VectorCaster {
   }
 
  private:
+  // NOLINTNEXTLINE(bugprone-sizeof-expression)
   static constexpr Index kColumns = sizeof(Item) / sizeof(Number);
 
   static py::handle wrap(const Vector& items, py::handle owner) {

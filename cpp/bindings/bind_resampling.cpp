@@ -40,7 +40,7 @@ OwnStatistic python_statistic(py::handle function) {
 }  // namespace
 
 void bind_resampling(py::module_& module) {
-  py::class_<ResamplingOutcome, TestOutcome>(module, "ResamplingOutcome");
+  const py::class_<ResamplingOutcome, TestOutcome> outcome(module, "ResamplingOutcome");
   bind_outcomes<ResamplingOutcome>(module, "ResamplingOutcomes", [](auto& columns) {
     columns.add_test().add("failed_resample", &ResamplingOutcome::failed_resample);
   });

@@ -43,8 +43,10 @@ Correlations correlate_segments(View<double> x, View<double> y, View<Index> chan
     const bool varies = 1 - square(found.values.back()) > 1e-12;
     for (Index t = 0; t < to - from; ++t) {
       const double energy = (square(u.values[t]) + square(v.values[t])) / 2;
-      found.influences.push_back(varies ? (u.values[t] * v.values[t] - r * energy) / (1 - r * r)
-                                        : 0);
+      // Near a correlation of 1, a single value of the next segment would outweigh all others.
+      constexpr double kMostInfluence = 20;
+      const double influence = varies ? (u.values[t] * v.values[t] - r * energy) / (1 - r * r) : 0;
+      found.influences.push_back(std::clamp(influence, -kMostInfluence, kMostInfluence));
     }
   });
   return found;

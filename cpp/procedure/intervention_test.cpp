@@ -186,7 +186,7 @@ class Estimates {
   Estimate of(const Vector& weights, Index column, double factor = 1) const {
     const Measured measured = measure(weights, cutoffs_[found_.reported(column)], 0);
     const auto scaled = [=](double value) { return value * unit_ * factor; };
-    return {scaled(measured.value), mapped(measured.bounds(*confidence_.level), scaled)};
+    return {scaled(measured.value), mapped(measured.bounds(confidence_.coverage()), scaled)};
   }
 
   // The column whose estimate is least like a normal one.
@@ -203,11 +203,12 @@ class Estimates {
     const auto& [coefficients, products, variance, ar] = found_.solution;
     const double value = weights.dot(coefficients);
     const double spread = variance * products.variance_of(weights);
-    if (found_.is_exact || spread == 0)
+    if (found_.is_exact || spread == 0) {
       return {shift +
               (square(value) < spread * static_cast<double>(found_.design.n()) ? 0 : value)};
+    }
     return {shift + value,
-            {spread * cutoff / square(normal_quantile((1 - *confidence_.level) / 2))}};
+            {spread * cutoff / square(normal_quantile((1 - confidence_.coverage()) / 2))}};
   }
 
   Sides compare(const Vector& before, const Vector& after, Index column, double shift) const {
@@ -295,7 +296,8 @@ InterventionOutcome test_interventions(View<double> series, const InterventionPl
   if (trend != Trend::kNone) with_line.emplace(data, model(true), plan.method);
   if (trend != Trend::kSteady) level.emplace(data, model(false), plan.method);
   const bool has_line = with_line && (!level || with_line->needs_line(*level));
-  const Interrupted& found = has_line ? *with_line : *level;
+  const Interrupted& found =
+      *(has_line ? with_line : level);  // NOLINT(bugprone-unchecked-optional-access)
   InterventionOutcome outcome;
   outcome.close_call = !has_line && with_line && with_line->prefers_trend();
 

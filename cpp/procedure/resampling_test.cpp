@@ -55,18 +55,19 @@ class NullSeries {
         own = {};
       }
     }
-    null.emplace(NullModel::join(std::move(nulls)));
+    null_.emplace(NullModel::join(std::move(nulls)));
   }
 
+  const NullModel& null() const { return *null_; }  // NOLINT(bugprone-unchecked-optional-access)
   Index channels() const { return length_of(channels_); }
   const Channel& operator[](Index c) const { return channels_[c]; }
 
-  std::optional<NullModel> null;
   std::vector<Studentisers> studentisers;
   std::vector<Units> units;
 
  private:
   Influences plain_;
+  std::optional<NullModel> null_;
   std::deque<Channel> channels_;
   std::deque<NoChange> models_;
 };
@@ -122,7 +123,7 @@ ResamplingOutcome test_own(const Panel& panel, Index j, const ResamplingPlan& pl
                            const CusumDesign* design, const Job& job) {
   const NullSeries series(panel, j, plan.method, Source::kAsTested, plan.studentise);
   ResamplingOutcome outcome;
-  outcome.tuning = series.null->tuning();
+  outcome.tuning = series.null().tuning();
   outcome.statistic = observe(panel, j, series, plan, design);
   outcome.faulty_channel = 0;
   if (std::isnan(outcome.statistic)) return outcome;
@@ -130,12 +131,12 @@ ResamplingOutcome test_own(const Panel& panel, Index j, const ResamplingPlan& pl
   Ties ties{0, 0};  // The statistic has no known unit.
   for (Index c = 0; c < panel.channels; ++c)
     ties.tolerance = larger(ties.tolerance, series[c].data.tolerance);
-  const Index length = series.null->resampler()->size() / panel.channels;
+  const Index length = series.null().resampler()->size() / panel.channels;
   const auto read = [&](View<double> block, Span<double> statistics) {
     plan.statistic({block.data(), statistics.size(), panel.channels, length}, statistics);
   };
   const double observed = bounded(outcome.statistic);
-  NullLaw law = series.null->law_for(
+  NullLaw law = series.null().law_for(
       observed, ties, BlockStatistic{Rescaler<Lanes>(series, design), read, plan.block}, job);
   outcome.pvalue = law.pvalue(observed);
   outcome.first_draw = law.first_draw();
@@ -169,7 +170,7 @@ std::vector<ResamplingOutcome> resampling_test(const Panel& panel, const Resampl
 Values resample(const Panel& panel, const Method& method, bool without_change, const Run& run) {
   const NullSeries series(panel, 0, method, without_change ? Source::kResiduals : Source::kData,
                           false);
-  const Resampler& resampler = *series.null->resampler();
+  const Resampler& resampler = *series.null().resampler();
   Values all;
   resize_interruptibly(all, run.resamples * resampler.size());
   for_each_group(resampler, {run.key.child(0), run.resamples, run.threads},
@@ -182,7 +183,7 @@ Values resample(const Panel& panel, const Method& method, bool without_change, c
 }
 
 Index block_length(const Panel& panel) {
-  return NullSeries(panel, 0, Method::of_blocks(), Source::kAsTested, true).null->tuning();
+  return NullSeries(panel, 0, Method::of_blocks(), Source::kAsTested, true).null().tuning();
 }
 
 }  // namespace breakstat

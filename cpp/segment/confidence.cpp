@@ -78,12 +78,13 @@ double shrinkage_of(const Confidence& confidence, Index n, const Contrast& chang
   // The best place gains this much more than the true one on average, in twice the log-likelihood.
   constexpr double kGainOfPlacing = 3;
   size = larger(finding.size, 1.0);
-  const double bias = selection_bias(finding, *confidence.level) + kGainOfPlacing / (2 * size);
+  const double bias = selection_bias(finding, confidence.coverage()) + kGainOfPlacing / (2 * size);
   return smaller(bias / size, 1.0);
 }
 
 SegmentBounds bound_segments(View<double> estimates, View<double> scores, View<Index> changes,
-                             std::optional<OrderRange> orders, const Confidence& confidence) {
+                             std::optional<OrderRange> orders, const Confidence& confidence,
+                             bool apart) {
   const Index n = scores.size();
   const auto count = static_cast<double>(changes.size());
   const ErrorModel errors(scores, orders, {{}, count + 1, 0, count + 1 + smaller(count, 1.0)});
@@ -95,17 +96,26 @@ SegmentBounds bound_segments(View<double> estimates, View<double> scores, View<I
   SegmentBounds found;
   std::vector<Measured> own;
   for_each_segment(changes, n, [&](Index from, Index to) {
-    own.push_back({estimates[length_of(own)], errors.of(from, weights(from, from, to))});
-    found.own.push_back(own.back().bounds(*confidence.level));
+    const Values even = weights(from, from, to);
+    constexpr Index kFewestApart = 50;
+    const Uncertainty error = apart && to - from >= kFewestApart
+                                  ? ErrorModel(scores.slice(from, to), orders, {}).of(0, even)
+                                  : errors.of(from, even);
+    own.push_back({estimates[length_of(own)], error});
+    found.own.push_back(own.back().bounds(confidence.coverage()));
   });
   for (Index j = 0; j < changes.size(); ++j) {
     const Contrast change = contrast_among(changes, j, n);
     const Sides sides{own[j],
                       own[j + 1],
                       {estimates[j + 1] - estimates[j],
-                       errors.of(change.from, weights(change.from, change.at, change.to))}};
-    const double shrinkage = shrinkage_of(confidence, n, change, sides.size());
-    found.differences.push_back(sides.bound_difference(*confidence.level, shrinkage));
+                       apart ? own[j].error + own[j + 1].error
+                             : errors.of(change.from, weights(change.from, change.at, change.to))}};
+    // The search saw bounded scores, on which a huge change looks smaller than it is.
+    constexpr double kMostBias = 3;  // Standard errors.
+    const double shrinkage =
+        smaller(shrinkage_of(confidence, n, change, sides.size()), kMostBias / sides.size());
+    found.differences.push_back(sides.bound_difference(confidence.coverage(), shrinkage));
     sides.draw_together(shrinkage, found.own[j], found.own[j + 1]);
   }
   return found;

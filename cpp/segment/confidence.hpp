@@ -21,6 +21,8 @@ struct Confidence {
   bool logarithmic = false;     // Whether the series holds the logarithms of the data.
   // By location. Any other change counts as found by the usual scan.
   std::map<Index, Finding> findings{};
+
+  double coverage() const { return level.value_or(std::nan("")); }
 };
 
 // An estimate that is about normal.
@@ -65,7 +67,9 @@ struct SegmentBounds {
   std::vector<Bounds> differences;
 };
 
+// With `apart`, each segment that is long enough has a model of its own for them.
 SegmentBounds bound_segments(View<double> estimates, View<double> scores, View<Index> changes,
-                             std::optional<OrderRange> orders, const Confidence& confidence);
+                             std::optional<OrderRange> orders, const Confidence& confidence,
+                             bool apart = false);
 
 }  // namespace breakstat

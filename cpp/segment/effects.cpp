@@ -48,7 +48,9 @@ class Measures {
 
   double unit() const { return unit_; }
   Index changing_regressors() const { return regressors_; }
-  const FitErrors& errors() const { return *errors_; }
+  const FitErrors& errors() const {
+    return *errors_;
+  }  // NOLINT(bugprone-unchecked-optional-access)
 
   // The level of segment j at this time. The regressors are at their means, or else at 0.
   Loadings level(Index j, double time, bool at_zero = false) const {
@@ -58,12 +60,12 @@ class Measures {
       const Standardised& regressor = fit_.covariates().scaled_regressors()[i];
       point[i] = regressor.constant() ? 0 : -regressor.centre / regressor.unit;
     }
-    return errors_->level(j, point, time);
+    return errors().level(j, point, time);
   }
 
   Loadings slope(Index j) const {
-    return has_own_slopes(structure_.trend) ? errors_->coefficient(j, regressors_)
-                                            : errors_->steady_slope();
+    return has_own_slopes(structure_.trend) ? errors().coefficient(j, regressors_)
+                                            : errors().steady_slope();
   }
 
   Sides levels(Index j) const {
@@ -86,9 +88,9 @@ class Measures {
     if (!errors_) return sides;
     const Loadings earlier = load(j);
     const Loadings later = load(j + 1);
-    sides.before.error = errors_->of(earlier);
-    sides.after.error = errors_->of(later);
-    sides.difference.error = errors_->of(earlier.subtracted_from(later));
+    sides.before.error = errors().of(earlier);
+    sides.after.error = errors().of(later);
+    sides.difference.error = errors().of(earlier.subtracted_from(later));
     return sides;
   }
 
@@ -150,9 +152,10 @@ struct Courses {
             description.coefficients[j * count + i] * covariates.scaled_regressors()[i].unit;
         coefficients[i].add(measure(scaled, measures.errors().coefficient(j, i)), level);
       }
-      if (structure.in_coefficients)
+      if (structure.in_coefficients) {
         coefficients[count].add(measure(description.intercepts[j], measures.level(j, start, true)),
                                 level);
+      }
       ++j;
     });
     if (has_own_slopes(structure.trend)) {
@@ -166,9 +169,10 @@ struct Courses {
   // That of a line through each segment alone, which holds whether or not the fit was right to give
   // it the slope of its neighbour, or none.
   void add_own_slopes(const FitErrors& errors, Index column, double level) {
-    for (Index j = 0; j < length_of(levels[0].values); ++j)
+    for (Index j = 0; j < length_of(levels[0].values); ++j) {
       slopes.add({errors.fitted_coefficient(j, column), errors.of(errors.coefficient(j, column))},
                  level);
+    }
   }
 
   // Where a change is misplaced, the line of a segment runs through values of its neighbour. With a
@@ -186,9 +190,9 @@ struct Courses {
         const double taken = slopes.sides(j).difference.value * f * f * (3 - 2 * f);
         Measured& slope = slopes.values[side];
         if (slope.error.variance == 0) continue;
-        const double variance = square(taken / slope.error.point(*confidence.level));
+        const double variance = square(taken / slope.error.point(confidence.coverage()));
         slope.error.variance += variance;
-        slopes.bounds[side] = slope.bounds(*confidence.level);
+        slopes.bounds[side] = slope.bounds(confidence.coverage());
         largest = larger(largest, variance);
       }
       return largest;
@@ -238,7 +242,7 @@ void record_bounds(const Courses& courses, const Measures& measures, const Final
   std::vector<Bounds> fixed;
   for (Index i = measures.changing_regressors(); i < count; ++i) {
     const Measured error{0, measures.errors().of_shared(fit.season_columns() + i)};
-    fixed.push_back(around(description.coefficients[i], error.bounds(*confidence.level), 0,
+    fixed.push_back(around(description.coefficients[i], error.bounds(confidence.coverage()), 0,
                            unit * per_unit(i)));
   }
   for (Index j = 0; j < length_of(description.levels); ++j) {
@@ -251,9 +255,10 @@ void record_bounds(const Courses& courses, const Measures& measures, const Final
     all.insert(all.end(), fixed.begin(), fixed.end());
     if (courses.coefficients.empty()) continue;
     all.push_back(of(courses.coefficients[count], j, description.intercepts[j]));
-    for (Index i = 0; i < count; ++i)
+    for (Index i = 0; i < count; ++i) {
       all.push_back(
           of(courses.coefficients[i], j, description.coefficients[j * count + i], per_unit(i)));
+    }
   }
 }
 
@@ -278,7 +283,7 @@ Effect effect_of(const Sides& levels, const Sides& slopes, double unit,
   effect.slope_change.value = turn(slopes.difference.value);
   if (!confidence.level) return effect;
 
-  const double level = *confidence.level;
+  const double level = confidence.coverage();
   const Bounds differences = levels.bound_difference(level, shrinkage);
   effect.slope_change.bounds = mapped(slopes.bound_difference(level, shrinkage), turn);
   if (is_log) {
@@ -298,7 +303,8 @@ void add_effects(const FinalFit& fit, const Structure& structure, const Confiden
                  Description& description) {
   const Measures measures(fit, structure, description, confidence.level.has_value());
   std::optional<Courses> courses;
-  if (confidence.level) courses.emplace(fit, structure, description, measures, *confidence.level);
+  if (confidence.level)
+    courses.emplace(fit, structure, description, measures, confidence.coverage());
   const Index n = fit.covariates().n();
   const Values misplaced = courses && has_own_slopes(structure.trend)
                                ? courses->allow_for_misplacing(structure.changes, n, confidence)
@@ -317,8 +323,9 @@ void add_effects(const FinalFit& fit, const Structure& structure, const Confiden
       // Where lines cross, their distance depends on the place of the change.
       if (const auto told = confidence.findings.find(structure.changes[j]);
           told != confidence.findings.end() && jump.difference.error.variance > 0) {
-        jump.difference.error.variance += square(turn.difference.value * told->second.reach /
-                                                 jump.difference.error.point(*confidence.level));
+        jump.difference.error.variance +=
+            square(turn.difference.value * told->second.reach /
+                   jump.difference.error.point(confidence.coverage()));
       }
       shrinkage = shrinkage_of(confidence, n, contrast_among(structure.changes, j, n),
                                courses->size(j, jump, turn));
@@ -332,18 +339,20 @@ void add_effects(const FinalFit& fit, const Structure& structure, const Confiden
           effect_of(jump, *free_turn, measures.unit(), confidence, 0).slope_change.bounds, 0);
     }
   }
-  if (courses)
+  if (courses) {
     record_bounds(*courses, measures, fit, confidence, structure.trend == Trend::kNone,
                   description);
+  }
 }
 
 // The logarithm of a spread has half the relative error of the mean square.
 void add_ratios(View<double> residuals, View<Index> changes, std::optional<OrderRange> orders,
                 const Confidence& confidence, Description& description) {
   const Values& spreads = description.spreads;
-  for (Index j = 0; j < changes.size(); ++j)
+  for (Index j = 0; j < changes.size(); ++j) {
     description.effects[j].ratio.value =
         spreads[j] == spreads[j + 1] ? 1 : spreads[j + 1] / spreads[j];
+  }
   if (!confidence.level) return;
   const Values logarithms = tabulate(length_of(spreads), [&](Index j) { return log(spreads[j]); });
   Values scores;
@@ -371,7 +380,8 @@ void add_correlations(View<double> x, View<double> y, View<Index> changes,
   const Values scores = tabulate(length_of(values), [&values = values](Index j) {
     return std::isnan(values[j]) ? 0 : std::atanh(values[j] * kNearlyOne);
   });
-  const SegmentBounds found = bound_segments(scores, influences, changes, orders, confidence);
+  const SegmentBounds found =
+      bound_segments(scores, remove_steps(influences, changes), changes, orders, confidence, true);
   for (Index j = 0; j < length_of(values); ++j) {
     description.correlation_bounds.push_back(
         mapped(found.own[j], [&, value = values[j]](double end) {

@@ -39,7 +39,7 @@ FitErrors::FitErrors(View<double> series, View<Index> changes, Regressors own, b
                  Removed{changes, static_cast<double>(1 + own_.size()),
                          static_cast<double>(shared_.columns.size()) + lines, slow});
   if (times_.empty()) return;
-  of_slope_ = noise_->of(0, slope.weights);
+  of_slope_ = noise().of(0, slope.weights);
   slope_overlap_ = slope.overlap;
 }
 
@@ -104,7 +104,7 @@ double FitErrors::fitted_coefficient(Index j, Index column) const {
 // The shared fits use only what varies within the segments, so their errors are nearly independent.
 Uncertainty FitErrors::of(const Loadings& loadings) const {
   Uncertainty error = of_slope_ * square(loadings.lever);
-  if (!loadings.weights.empty()) error = error + noise_->of(loadings.from, loadings.weights);
+  if (!loadings.weights.empty()) error = error + noise().of(loadings.from, loadings.weights);
   if (shared_.fitted == 0 || error.variance == 0) return error;
   const Vector overlap = loadings.overlap + loadings.lever * slope_overlap_;
   return error * (1 + shared_.variance * shared_.products.variance_of(overlap) / error.variance);
@@ -113,7 +113,7 @@ Uncertainty FitErrors::of(const Loadings& loadings) const {
 // Its variance is known as well as that of the least-squares estimate.
 Uncertainty FitErrors::of_shared(Index column) const {
   const View<Index> changes = View<Index>(edges_).slice(1, length_of(edges_) - 1);
-  const Uncertainty plain = noise_->of(
+  const Uncertainty plain = noise().of(
       0, remove_fits(own_, sizes_.times_roots(shared_.columns[column]), changes, sizes_));
   const double variance =
       shared_.variance * shared_.products.variance_of(Vector::Unit(shared_.fitted, column));

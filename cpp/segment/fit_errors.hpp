@@ -46,6 +46,7 @@ class FitErrors {
   Uncertainty of_shared(Index column) const;
 
  private:
+  const ErrorModel& noise() const { return *noise_; }  // NOLINT(bugprone-unchecked-optional-access)
   Loadings combine(Index j, double share_of_mean, const Vector& slopes) const;
   void add_overlaps(Loadings& loadings) const;
   Loadings fit_steady_slope(View<Index> changes, Span<double> residuals) const;

@@ -88,6 +88,8 @@ def tabulate_changes(
     if "pvalue" in table:
         adjusted = _adjust_among(table["pvalue"], columns["pvalue"])
         table["adjusted_pvalue"] = np.maximum(adjusted, columns["adjusted_pvalue"][owners])
+    elif "pvalue" in columns:  # Earlier releases kept only that of the series.
+        table["adjusted_pvalue"] = columns["adjusted_pvalue"][owners]
     for name, column in columns.items():
         if name.startswith("coefficient"):
             table |= flatten(name, column[owners], outline)

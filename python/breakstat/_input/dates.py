@@ -1,6 +1,7 @@
 """The places in a series that a user names, by their locations or by labels."""
 
 import itertools
+import re
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any
@@ -78,6 +79,8 @@ def _locate(date: Any, series: Series) -> int:
         return int(date)
     if labelled is None and labels is not None:
         labelled = _first_row_from(date, labels)
+    if labelled is None and labels is not None and re.fullmatch(r"\d{4}", str(date)):
+        labelled = _first_row_from(f"{date}-01-01", labels)
     if labelled is None and not _checks.is_integer(date):
         cause = "has no labels" if labels is None else f"has labels such as {series.label(0)}"
         raise ValueError(

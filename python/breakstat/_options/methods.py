@@ -173,7 +173,8 @@ WITHOUT_FREQUENCY = (*RESAMPLE_IN_TIME, "asymptotic")
 def resolve_method(method: object, n: int, allowed: Collection[str] = _DEFAULTS) -> Method:
     """Turn a name into its object, and check that it suits the procedure and the length."""
     if isinstance(method, str) or not isinstance(method, Method):
-        method = _DEFAULTS[_checks.one_of("method", method, _DEFAULTS, "an object such as Sieve()")]
+        known = _DEFAULTS if isinstance(method, str) and method in _DEFAULTS else allowed
+        method = _DEFAULTS[_checks.one_of("method", method, known, "an object such as Sieve()")]
     if method.name not in allowed:
         raise ValueError(
             f"method={method.name!r} does not apply to this procedure; "

@@ -30,6 +30,7 @@ def plot_coefficients(
     segments: Sequence[Coefficients],
     names: Iterable[Any] | None,
     level: float | None,
+    word: str = "coefficients",
 ) -> Axes:
     known = list(segments[0][0])
     chosen = (
@@ -42,9 +43,7 @@ def plot_coefficients(
         for name in chosen
     }
     title = (
-        "Coefficients"
-        if len(chosen) == len(known)
-        else f"{len(chosen)} of {len(known)} coefficients"
+        word.capitalize() if len(chosen) == len(known) else f"{len(chosen)} of {len(known)} {word}"
     )
     title += f", with {100 * level:g}% intervals" if level and segments[0][1] else ""
     return plot_courses(ax, series, locations, dict(courses), title)

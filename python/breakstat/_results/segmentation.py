@@ -125,6 +125,7 @@ class Segmentation(ScanResult):
         if self._series.labels is not None:
             for name in ("last_before", "first_after"):
                 columns[name] = [getattr(change, name) for change in changes]
+        columns |= correlation_columns(self.segments, self._series)
         for name in ("jump", "mean_before", "mean_after", "pvalue"):
             columns |= self._columns(name)
         for name in ("interval", "simultaneous_interval") if self.confidence_level else ():
@@ -148,7 +149,6 @@ class Segmentation(ScanResult):
         for name in ESTIMATES[: None if has_spreads else -1] if self.confidence_level else ():
             bounds = [getattr(change, f"{name}_interval") for change in changes]
             columns |= bound_columns(name, bounds, self._series)
-        columns |= correlation_columns(self.segments, self._series)
         frame: DataFrame = import_extra("pandas", "frame").DataFrame(columns)
         return frame
 
@@ -186,8 +186,10 @@ class Segmentation(ScanResult):
                 "Only changes_in='coefficients' on one series, and changes_in='correlation', give "
                 "coefficients that change."
             )
-        locations = self.locations.tolist()
-        return plot_coefficients(ax, self._series, locations, courses, names, self.confidence_level)
+        word = "correlations" if self.changes_in == "correlation" else "coefficients"
+        return plot_coefficients(
+            ax, self._series, self.locations.tolist(), courses, names, self.confidence_level, word
+        )
 
     def _subject(self) -> str:
         return SUBJECTS.get(self.changes_in, self.changes_in)

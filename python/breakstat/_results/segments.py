@@ -206,6 +206,9 @@ class Segment(Result):
             rows.append(("Intervals", f"level {level}, slope {slope}"))
         if self.ar is not None and self.ar.ndim == 1:
             rows.append(("Autoregression", show_autoregression(self.ar)))
+        if self.correlation is not None:
+            pairs = self.correlation[np.triu_indices(len(self.correlation), 1)]
+            rows.append(("Correlation", show_numbers(pairs, 3)))
         if self.coefficients:
             texts = (
                 f"{name}: {show_numbers(value, 4)}" for name, value in self.coefficients.items()

@@ -96,10 +96,12 @@ def check_shard(shard: Any, can_agree: bool) -> tuple[int, int]:
         return 0, 1
     if not isinstance(shard, tuple | list) or len(shard) != 2:
         raise TypeError(f"shard={shard!r} must be a pair (i, k), for part i of k, counted from 0.")
-    count = _checks.integer("k of shard=(i, k)", shard[1], 1, 1_000_000)
+    count = _checks.integer("the number of shards", shard[1], 1, 1_000_000)
+    if not _checks.is_integer(shard[0]) or not 0 <= shard[0] < count:
+        raise ValueError(f"shard={shard!r} names no part; they are counted from 0 to {count - 1}.")
     if not can_agree:
         raise ValueError("The shards of a study must share one seed; give a checkpoint, or rng.")
-    return _checks.integer("i of shard=(i, k), counted from 0,", shard[0], 0, count - 1), count
+    return int(shard[0]), count
 
 
 def derive_key(key: Key, *names: object) -> Key:

@@ -18,6 +18,8 @@ NOT_BY_REPETITION = ("failed", "reasons", "null_quantiles")
 METRIC, OWN = "metric/", "own/"
 """These start the names of the columns that users choose."""
 
+_FINDINGS = ("pvalue", "statistic", "location", "n_changes", "location_error")
+
 Finished = tuple[Chunk, Columns]
 
 
@@ -101,6 +103,18 @@ def _join_column(name: str, pieces: Sequence[Piece], count: int) -> NDArray[np.g
     return column
 
 
+def _if_repeated(piece: Piece, metric: str, whole: Columns) -> Piece:
+    """A metric that was added later counts only where its run repeated the stored findings."""
+    if metric not in piece.columns:
+        return piece
+    values = piece.columns[metric].copy()
+    for name in piece.columns.keys() & _FINDINGS:
+        stored = whole[name][piece.chunk.start : piece.chunk.stop]
+        differs = ~np.isclose(piece.columns[name][: len(stored)], stored, atol=0, equal_nan=True)
+        values[np.flatnonzero(differs)] = np.nan
+    return piece._replace(columns={metric: values})
+
+
 def join(
     stored: Sequence[Piece], count: int, metrics: Collection[str]
 ) -> tuple[Columns, list[tuple[str, int]]]:
@@ -114,9 +128,13 @@ def join(
     rows = slice(None) if len(present) == count else present
     joined: Columns = {"repetition": present}
     names = {name for piece in pieces for name in piece.columns} - set(NOT_BY_REPETITION)
-    for name in sorted(names, key=lambda name: (name != "true_n_changes", "/" in name, name)):
-        if not name.startswith(METRIC) or name.removeprefix(METRIC) in metrics:
-            joined[name] = _join_column(name, pieces, count)[rows]
+    whole = {
+        name: _join_column(name, pieces, count) for name in names if not name.startswith(METRIC)
+    }
+    for name in names & {METRIC + metric for metric in metrics}:
+        whole[name] = _join_column(name, [_if_repeated(p, name, whole) for p in pieces], count)
+    for name in sorted(whole, key=lambda name: (name != "true_n_changes", "/" in name, name)):
+        joined[name] = whole[name][rows]
 
     failures = sorted(
         (repetition, reason)

@@ -1,5 +1,6 @@
 """The result of a simulation study."""
 
+import itertools
 import math
 import operator
 import os
@@ -15,7 +16,9 @@ from .._plot.studies import Line, plot_curves
 from .._results.base import Result, bulky, hidden
 from .._runtime.extras import import_extra
 from .._runtime.threads import thread_count
+from .._runtime.warnings import warn
 from .._types import Axes, Columns, DataFrame, FloatArray
+from .._version import __version__
 from . import curves
 from .checkpoint import Checkpoint
 from .design import MAX_REPETITIONS, Case, Design, Null
@@ -30,7 +33,7 @@ from .warp_speed import with_pooled_pvalues
 _MOST_LISTED, _MOST_OWN = 12, 3
 _NOT_AT_HAND = (
     "A stored result does not hold {}. Call study again with its checkpoint, which computes only "
-    "what is missing, or with its seed."
+    "what is missing, or with its rng."
 )
 
 
@@ -199,6 +202,8 @@ class StudyResult(Result):
         places = None if digits is None else _checks.integer("digits", digits, 0, 17)
         found = pivot(summary, down, across, values, places, [*factors, *Case._fields])
         notes = [f"{heading}: {text}." for heading, text in self._cautions()]
+        if {"rejection_rate", "size_corrected_power"} & values.keys():
+            found.notes.insert(0, f"The tests are at the {100 * alpha:g}% level.")
         if failed := sum(row["n_failed"] for row in summary):
             notes.append(f"{failed:,} repetitions failed, and are left out.")
         return render(found._replace(notes=found.notes + notes))
@@ -216,6 +221,15 @@ class StudyResult(Result):
             raise ValueError(_NOT_AT_HAND.format(f"the model {model!r}"))
         return self._design
 
+    def _release_of(self, case: Case, repetition: int) -> str:
+        if case not in self._cases or repetition not in self._cases[case]["repetition"]:
+            return __version__
+        earlier = itertools.takewhile(lambda other: other != case, self._cases)
+        row = sum(len(self._cases[other]["repetition"]) for other in earlier)
+        row += int(self._cases[case]["repetition"].searchsorted(repetition))
+        ends = np.cumsum([count for _, count in self._releases])
+        return self._releases[int(ends.searchsorted(row, "right"))][0]
+
     def series(self, model: str, n: int, repetition: int) -> FloatArray:
         """Simulate the series of one repetition again. They are counted from 0."""
         return series_of(self._design_for(model, n, repetition), model, int(n), repetition)
@@ -231,6 +245,8 @@ class StudyResult(Result):
         only = names[0] if procedure is None and len(names) == 1 else procedure
         if (name := _checks.one_of("procedure", only, names)) not in design.procedures:
             raise ValueError(_NOT_AT_HAND.format(f"the procedure {name!r}"))
+        if (release := self._release_of(Case(model, name, n), repetition)) != __version__:
+            warn(f"breakstat {release} computed this repetition; {__version__} may differ.")
         return result_of(design, model, int(n), repetition, name, thread_count(None))
 
     def to_dict(self) -> dict[str, Any]:
@@ -356,7 +372,9 @@ class StudyResult(Result):
         notes = []
         if not self.complete:
             done, wanted = map(sum, zip(*(self._progress or {}).values(), strict=True))
-            notes.append(("Incomplete", f"only {done:,} of {wanted:,} repetitions in all are done"))
+            notes.append(
+                ("Incomplete", f"only {done:,} of {wanted:,} repetitions are done, over all cases")
+            )
         if strays := sum(map(_count_stray_pvalues, self._cases.values())):
             notes.append(("Caution", f"{strays:,} p-values are NaN, or lie outside 0 to 1"))
         if self.warp_speed and self._cases:
@@ -394,6 +412,7 @@ class StudyResult(Result):
             rows.append(("", f"and {len(self._cases) - len(rows)} more; see summary()"))
         rows = (rows or [("", "nothing has finished yet")]) + self._cautions()
         count = max((len(columns["repetition"]) for columns in self._cases.values()), default=0)
+        count = max((wanted for _, wanted in (self._progress or {}).values()), default=count)
         title = f"Study of {count:,} repetitions at the {100 * alpha:g}% level (standard errors)"
         return title, rows
 

@@ -43,8 +43,8 @@ def _warn_of_corrections(store: Checkpoint, design: Design, stored: Collection[F
         warn(
             f"{store.folder} holds repetitions from breakstat {' and '.join(releases)}, and "
             f"{__version__} may give other numbers for {', '.join(names)}. The stored ones stay as "
-            "they are; the column `release` of to_frame() tells them apart. To have them all from "
-            "this release, use another folder."
+            "they are; the column `release` of to_frame() tells them apart, and a new metric is "
+            "NaN where they differ. To have them all from this release, use another folder."
         )
 
 

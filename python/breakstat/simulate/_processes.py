@@ -64,6 +64,8 @@ class Process(Model):
         if not callable(self.innovations) and not hasattr(self.innovations, "rvs"):
             also = "a function (size, rng), or a distribution of SciPy"
             _checks.one_of("innovations", self.innovations, _INNOVATIONS, also)
+        if callable(self.innovations) and getattr(self.innovations, "numargs", None):
+            raise ValueError("innovations needs its parameters, as in scipy.stats.t(5).")
         if (self.df is None) == (self.innovations == "t"):
             raise ValueError(
                 f"df={self.df!r} does not go with innovations={self.innovations!r}; "
