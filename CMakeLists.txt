@@ -92,10 +92,10 @@ foreach(set IN LISTS BREAKSTAT_INSTRUCTION_SETS)
   target_compile_definitions(_engine_${set} PRIVATE BREAKSTAT_ENGINE_INIT=PyInit__engine_${set})
 endforeach()
 
-# The bindings run once a call, so they are compiled for a short build and not for speed.
+# The bindings run once a call, so they are not worth the longest build.
 add_library(bindings OBJECT ${binding_sources})
 target_link_libraries(bindings PUBLIC settings pybind11::headers Python::Module)
-optimise(bindings -Og)
+optimise(bindings -O2)
 
 add_core(_core)
 target_link_libraries(_core PRIVATE bindings)

@@ -27,6 +27,7 @@ x = long[:1000]
 stepped = x + 2 * (np.arange(1000) >= 400)
 million = np.random.default_rng(1).normal(size=10**6)
 nine = million[:10**5] + 2 * (np.arange(10**5) // 10**4 % 2)
+dense = million + 2 * (np.arange(10**6) // 100 % 2)
 short = noise.sample(80, n_series=2000, rng=1).values
 print(flush=True)
 for line in sys.stdin:
@@ -48,6 +49,7 @@ IN_FLOATS = {
 _DISTRIBUTION = "distribution_test(long[:{}], statistic='{}', method=blocks({}), n_resamples=999)"
 CALLS = IN_FLOATS | {
     "`segment`, the same, asymptotic": "segment(nine, method='asymptotic')",
+    "`segment`, n = 10⁶, a change every 100 values": "segment(dense)",
     "`segment`, 1 change": "segment(stepped)",
     "`segment`, asymptotic, G = 1,000, n = 10⁶": (
         "segment(million, bandwidth=1000, method='asymptotic', confidence_level=None)"
@@ -74,6 +76,9 @@ CALLS = IN_FLOATS | {
         for kind in ("cvm", "ks")
     },
     "`batch`, 2,000 series of 80, 199 resamples": "batch(bs.cusum_test, short, n_resamples=199)",
+    "`study` at warp speed, 5,000 series of 200": (
+        "study({'a': noise}, {'b': bs.cusum_test}, n=200, n_repetitions=5000, warp_speed=True)"
+    ),
     "`cusum_test`, asymptotic, n = 100": "cusum_test(x[:100], method='asymptotic')",
 }
 

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 from unittest import mock
@@ -22,7 +23,7 @@ CELL = partial(
 )
 
 
-def serial_seconds() -> float:
+def serial_seconds(work: Callable[..., object]) -> float:
     """How long the calling thread of a two-thread run spends outside the core's parallel loops."""
     inside = 0.0
 
@@ -40,22 +41,36 @@ def serial_seconds() -> float:
         return mock.patch.object(owner, name, timed_call)
 
     with clocked(core.CusumPlan, "run"), clocked(core.Layout, "simulate"):
-        total = timed(partial(CELL, workers=2))()
+        total = timed(partial(work, workers=2), 1e-3)()
     return total - inside
 
 
-def main() -> None:
+def serial_shares() -> None:
+    """In one test, all that a single resample needs counts as serial."""
+    data, long = MODEL.sample(200, n_series=2000, rng=1).values, MODEL(10**6, 1)
+    test, many = partial(bs.cusum_test, long), partial(bs.batch, bs.cusum_test, data)
+    rows = []
+    for name, work, serial in [
+        ("A batch of 2,000 series of 200 values", many, partial(serial_seconds, many)),
+        ("The study above", CELL, partial(serial_seconds, CELL)),
+        ("One test of 10⁶ values", test, timed(partial(test, n_resamples=1, workers=1))),
+    ]:
+        whole, part = race(timed(partial(work, workers=1)), serial, rounds=3)
+        share = part / whole
+        rows.append([name, duration(whole), f"{100 * share:.2f}%", f"{64 / (1 + 63 * share):.0f}"])
+    write_table("serial-shares", ["Work", "Time", "Serial share", "Gain on 64 cores"], rows)
+
+
+def cell() -> None:
     data = MODEL.sample(80, n_series=10_000, rng=1).values
-    one, two, early, bare, numpy, outside = race(
+    one, two, early, bare, numpy = race(
         timed(CELL),
         timed(partial(CELL, workers=2)),
         timed(partial(CELL, stop_above=0.1)),
         timed(partial(bs.batch, TEST, data, workers=1)),
         scaled(lambda count: [peers.numpy_frequency(x, 1000) for x in data.T[:count]], 300, 10_000),
-        serial_seconds,
         rounds=5,
     )
-    serial = outside / one
     setup = "model, test = bs.simulate.ARMA(), partial(bs.cusum_test, method='asymptotic')"
     code = "bs.study(dict(a=model), dict(b=test), n=80, n_repetitions={})"
     fewer, more = (peak_megabytes(setup, code.format(count)) for count in (100_000, 1_100_000))
@@ -65,11 +80,11 @@ def main() -> None:
         ["Times faster than batched NumPy", f"{numpy / one:.1f}"],
         ["Gain from a second core", f"{one / two:.2f}"],
         ["Gain from `stop_above=0.1` without a change", f"{one / early:.2f}"],
-        ["Serial fraction", f"{100 * serial:.2f}%"],
-        [
-            "Gain on 64 cores, a projection by Amdahl's law",
-            f"{1 / (serial + (1 - serial) / 64):.0f}",
-        ],
         ["Peak memory for each further repetition", f"{more - fewer:.0f} bytes"],
     ]
     write_table("study-speed", ["Measure", "Value"], rows)
+
+
+def main() -> None:
+    cell()
+    serial_shares()

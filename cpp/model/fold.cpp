@@ -16,8 +16,10 @@ namespace {
 double trimmed_mean(Span<double> values) {
   poll_interrupt_after(values.size());
   const Index cut = (values.size() + 1) / 4;
-  std::nth_element(values.begin(), values.begin() + cut, values.end());
-  std::nth_element(values.begin() + cut, values.end() - cut, values.end());
+  if (cut > 0) {
+    order_statistic(values, cut);
+    order_statistic(values.slice(cut, values.size()), values.size() - 2 * cut);
+  }
   return values.empty() ? 0 : mean_of_stretch(values, cut, values.size() - cut);
 }
 

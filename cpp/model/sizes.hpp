@@ -45,6 +45,13 @@ class Sizes {
     return even() ? static_cast<double>(to - from) : totals_[to] - totals_[from];
   }
 
+  // Calls body(worth) with that function of the number of values from this row on.
+  template <class Body>
+  void with_worths(Index from, const Body& body) const {
+    if (even()) return body([](int count) { return static_cast<double>(count); });
+    body([totals = &totals_[from]](int count) { return totals[count] - totals[0]; });
+  }
+
   // The weighted mean of the values there.
   double level(View<double> y, Index from, Index to) const;
   Values times_roots(View<double> x) const;

@@ -40,6 +40,25 @@ BREAKSTAT_NEVER_INLINE void sum_lagged_products(const T* now, const T* past, Ind
   for (Index h = 0; h < kLags; ++h) out[h] = sums[h];
 }
 
+// Appends the sums of x[t] x[t - h] for the further lags h up to this one.
+inline void add_lagged_products(View<double> x, Index highest, Values& products) {
+  constexpr Index kLagsTogether = 8;
+  std::array<Lanes, kLagsTogether> sums;
+  for (Index lag = length_of(products); lag <= highest; lag += kLagsTogether) {
+    poll_interrupt_after(x.size());
+    const Index count = std::min(highest + 1 - lag, kLagsTogether);
+    const Index whole = (x.size() - (lag + count - 1)) / kLanes;
+    const Index first = x.size() - whole * kLanes;
+    with_constant<kLagsTogether>(count, [&](auto lags) {
+      sum_lagged_products<lags>(x.data() + first, x.data() + first - lag, whole, sums.data());
+    });
+    for (Index h = lag; h < lag + count; ++h) {
+      products.push_back(xsimd::reduce_add(sums[h - lag]));
+      for (Index t = h; t < first; ++t) products.back() += x[t] * x[t - h];
+    }
+  }
+}
+
 // Reads a series in tiles. It keeps its memory from one series to the next.
 template <class T>
 class Autocovariances {

@@ -51,6 +51,8 @@ ErrorModel::ErrorModel(View<double> residuals, std::optional<OrderRange> orders,
   model_.restore_levels(removed.slow_levels);
   if (autocovariance(residuals, 0) < kExactFit) model_.variance = 0;
   tamer_ = tamed(model_);
+  covariances_ = model_covariances<double>(model_.reflections);
+  tamer_covariances_ = model_covariances<double>(tamer_.reflections);
 
   const auto worth = [&](Index length) {
     return larger(static_cast<double>(length) - removed.in_each, 0.0);
@@ -71,7 +73,7 @@ Index ErrorModel::segment_of(Index row) const {
 
 // The sum is one of innovations, whose loadings follow the autoregression backwards in time, and of
 // the values before it.
-double ErrorModel::variance_under(const Autoregression& model, Index from,
+double ErrorModel::variance_under(const Autoregression& model, View<double> covariances, Index from,
                                   View<double> weights) const {
   const Index length = weights.size();
   const Index order = model.order();
@@ -79,10 +81,12 @@ double ErrorModel::variance_under(const Autoregression& model, Index from,
   poll_interrupt_after(length * (order + 1));
   resize_interruptibly(loadings_, length + order);
   std::fill_n(loadings_.begin() + length, order, 0.0);
+  const double nearest = order > 0 ? a[0] : 0;
+  double latest = 0;  // It comes from a register, as the next waits for it.
   for (Index t = length - 1; t >= 0; --t) {
     double loading = weights[t];
-    for (Index lag = order; lag > 0; --lag) loading += a[lag - 1] * loadings_[t + lag];
-    loadings_[t] = loading;
+    for (Index lag = order; lag > 1; --lag) loading += a[lag - 1] * loadings_[t + lag];
+    loadings_[t] = latest = loading + nearest * latest;
   }
 
   double variance = 0;
@@ -91,21 +95,22 @@ double ErrorModel::variance_under(const Autoregression& model, Index from,
                                                            std::min(edges_[j + 1] - from, length));
     variance += model.variance * scales_[j] * sum_of_squares(own, 0.0);
   }
-  const Values covariances = model_covariances<double>(model.reflections);
   const Values earlier = tabulate(order, [&](Index back) {
     return sum_over(0, order - back, [&](Index t) { return a[t + back] * loadings_[t]; });
   });
-  const double inherited = sum_over(0, order * order, [&](Index i) {
-    return earlier[i / order] * earlier[i % order] * covariances[std::abs(i / order - i % order)];
+  const double inherited = sum_over(0, order, [&](Index lag) {
+    return (lag == 0 ? 1 : 2) * covariances[lag] * dot(earlier.data(), &earlier[lag], order - lag);
   });
   return variance + model.variance * larger(inherited, 0.0) * scales_[segment_of(from)];
 }
 
 Uncertainty ErrorModel::of(Index from, View<double> weights) const {
-  const double variance = variance_under(model_, from, weights);
+  const double variance = variance_under(model_, covariances_, from, weights);
   if (variance == 0) return {};
   const double of_lags =
-      model_.order() == 0 ? 0 : log(variance / variance_under(tamer_, from, weights)) / kTaming;
+      model_.order() == 0
+          ? 0
+          : log(variance / variance_under(tamer_, tamer_covariances_, from, weights)) / kTaming;
   const Index length = edges_[segment_of(from + weights.size() - 1) + 1] - edges_[segment_of(from)];
   const double values =
       smaller(static_cast<double>(length) + kPooledValues, static_cast<double>(edges_.back()) - 1);

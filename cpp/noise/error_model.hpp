@@ -45,11 +45,14 @@ class ErrorModel {
   Uncertainty of(Index from, View<double> weights) const;
 
  private:
-  double variance_under(const Autoregression& model, Index from, View<double> weights) const;
+  double variance_under(const Autoregression& model, View<double> covariances, Index from,
+                        View<double> weights) const;
   Index segment_of(Index row) const;
 
   Autoregression model_;
   Autoregression tamer_;  // The same with a little less persistence.
+  Values covariances_;
+  Values tamer_covariances_;
   Values innovations_;
   Indices edges_;
   Values scales_;

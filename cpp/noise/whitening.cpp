@@ -10,18 +10,59 @@ Values whitened(View<double> x, View<double> coefficients) {
   return values;
 }
 
+namespace {
+
+// Burg's step to the next order, without a pass over the series. Padded with zeros, its errors have
+// sums that follow from the lagged products. Those of the few that reach into the padding are then
+// taken off again (Vos 2013).
+BurgStep<double> next_burg_step(View<double> x, View<double> products, View<double> coefficients) {
+  const Index n = x.size();
+  const Index p = coefficients.size() + 1;
+  const auto a = [=](Index i) { return i == 0 ? 1 : -coefficients[i - 1]; };
+  double energy = 0;
+  double cross = 0;
+  for (Index i = 0; i < p; ++i) {
+    double same = 0;
+    double mirrored = 0;
+    std::array<double, 4> ends{};  // Forward and backward, at the start and past the end.
+    for (Index j = 0; j < p; ++j) {
+      same += a(j) * products[std::abs(i - j)];
+      mirrored += a(j) * products[std::abs(p - i - j)];
+    }
+    for (Index j = 0; j <= i; ++j) {
+      ends[0] += a(j) * x[i - j];
+      ends[3] += a(j) * x[n - 1 - i + j];
+    }
+    for (Index j = p - i; j < p; ++j) {
+      ends[1] += a(j) * x[i + j - p];
+      ends[2] += a(j) * x[n - 1 - (i + j - p)];
+    }
+    energy += 2 * a(i) * same - dot(ends.data(), ends.data(), 4);
+    cross += a(i) * mirrored - ends[0] * ends[1] - ends[2] * ends[3];
+  }
+  constexpr double kRoundingOfProducts = 1e-12;
+  const double least = larger(kRoundingOfProducts * products[0], kVarianceFloor);
+  if (energy <= least) return {0, least};
+  const double reflection = std::clamp(2 * cross / energy, -kMostReflection, kMostReflection);
+  return {reflection, larger((1 + square(reflection)) * energy - 4 * reflection * cross, least)};
+}
+
+}  // namespace
+
 Autoregression::Autoregression(View<double> residuals, OrderRange orders, double penalty)
     : n(residuals.size()) {
   constexpr Index kPatience = 4;  // Further lags that may fail before the search ends.
-  Values forward = copy_of(residuals);
-  Values backward = copy_of(residuals);
+  Values products;
   Autoregression trial = *this;
   double least = HUGE_VAL;
-  double energy = 2 * dot(forward.data(), forward.data(), n);
   const Index highest = std::min(orders.highest, n - 1);
-  for (Index p = 0; p <= std::min(highest, std::max(order(), orders.lowest) + kPatience); ++p) {
+  const auto last = [&] { return std::min(highest, std::max(order(), orders.lowest) + kPatience); };
+  for (Index p = 0; p <= last(); ++p) {
+    if (p == length_of(products)) add_lagged_products(residuals, last(), products);
+    double energy = 2 * products[0];
     if (p > 0) {
-      const BurgStep<double> step = burg_step<double>(forward, backward, p);
+      poll_interrupt_after(p * p);
+      const BurgStep<double> step = next_burg_step(residuals, products, trial.coefficients);
       trial.reflections.push_back(step.reflection);
       trial.coefficients.push_back(0);
       raise_order(trial.coefficients, p, step.reflection);

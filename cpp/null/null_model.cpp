@@ -129,12 +129,8 @@ Studentisers NullModel::sample_variance(double factor) const {
 
 Studentisers NullModel::fitted_variance(Estimator estimator) const {
   const OrderRange orders = order_range(model_->residuals().size(), method_.order.value_or(-1));
-  // Past a dozen lags, AIC next to never chooses one that the sieve does not have or nearly have,
-  // and each costs a resample time.
-  constexpr Index kLagsAlwaysTried = 12;
-  OrderRange likely = orders;
-  if (is(Scheme::kSieve) && method_.wild.value_or(model_->prefers_signs()))
-    likely.highest = std::min(orders.highest, std::max(kLagsAlwaysTried, tuning_ + kSpareLags));
+  const bool is_wild = is(Scheme::kSieve) && method_.wild.value_or(model_->prefers_signs());
+  const OrderRange likely = is_wild ? likely_orders(orders, tuning_) : orders;
   return {Studentiser::fitted(estimator, orders, background_, model_),
           Studentiser::fitted(estimator, likely, background_)};
 }

@@ -13,6 +13,14 @@ namespace breakstat {
 // In a resample, AIC seldom goes more than this far past the order that made it.
 constexpr Index kSpareLags = 3;
 
+// The orders worth trying in the resamples of an autoregression of this order. Each costs time, and
+// leaving out the others raises a size of 5% by about a tenth of a point.
+inline OrderRange likely_orders(OrderRange orders, Index order) {
+  constexpr Index kLagsAlwaysTried = 6;
+  return {orders.lowest, std::min(orders.highest,
+                                  std::max({kLagsAlwaysTried, order + kSpareLags, orders.lowest}))};
+}
+
 struct SieveExtras {
   double clustering = 0;  // For `lengthen_memory`.
   Index head = 0;         // As in `NoiseModel`.

@@ -311,9 +311,10 @@ Description Features::describe(const Indices& changes, View<Trend> trends, bool 
   const Regressors noises = tabulate(inputs(), [&](Index c) {
     return even_out(subjects_[c].mean->residuals, subjects_[c].spread_changes);
   });
-  for (const Feature& pair : features_)
+  for (const Feature& pair : features_) {
     add_correlations(noises[pair.owner], noises[pair.partner.value_or(0)], changes, orders_,
                      *confidence, all);
+  }
   return all;
 }
 

@@ -3,10 +3,10 @@
 namespace breakstat {
 namespace {
 
-SearchOptions options_for(const MultiscalePlan& plan, Index n, const Job& job) {
+SearchOptions options_for(const MultiscalePlan& plan, Index n) {
   return {noise_orders(plan.method, n),
           plan.bandwidths.empty() ? ScanGrid::default_bandwidths(n) : plan.bandwidths, plan.tuning,
-          job.threads, plan.n_changes};
+          plan.n_changes};
 }
 
 Fit select(const Analysis& found, const MultiscalePlan& plan) {
@@ -25,7 +25,7 @@ Fit select(const Analysis& found, const MultiscalePlan& plan) {
 
 Analysis::Analysis(const Panel& panel, Aspect aspect, const MultiscalePlan& plan, const Job& job,
                    const Season* season)
-    : options(options_for(plan, panel.length, job)),
+    : options(options_for(plan, panel.length)),
       features(panel, 0,
                {aspect, plan.influences, plan.method, plan.scores, plan.order, plan.tuning, season,
                 aspect != plan.aspect},

@@ -164,10 +164,12 @@ struct Locator {
     const NullModel null(plan.method, model, n, {}, background);
     const auto [estimator, lags] = choose_estimator(plan, n);
     const Step lowered{step.location, model.jump() / sqrt(local_scale), &background};
-    const ResampledProfile profile(
-        {lowered, likelihood_weights, tolerance},
-        plan.variance.known ? null.known_variance(variance).resamples
-                            : Studentiser::fitted(estimator, order_range(n, lags), background));
+    OrderRange orders = order_range(n, lags);
+    if (plan.method.fits_autoregression()) orders = likely_orders(orders, null.tuning());
+    const ResampledProfile profile({lowered, likelihood_weights, tolerance},
+                                   plan.variance.known
+                                       ? null.known_variance(variance).resamples
+                                       : Studentiser::fitted(estimator, orders, background));
     return {resample_statistic(*null.resampler(), profile, job), null.tuning()};
   }
 };

@@ -57,39 +57,55 @@ class FrequencyFloats final : public FloatDraws {
         drawn_(spectrum.drawn.begin(), spectrum.drawn.end()),
         fft_(plan_for<FloatFft>(spectrum.n)) {}
 
+  // Groups that are transformed together are always the same ones, whichever thread asks.
   SeriesStream<Floats> draw(Key series, Index first) override {
-    const Index n = spectrum_.n;
-    resize_interruptibly(rows_, n + 1);  // With a row for time n, nothing has to move.
-    const Span<Row<float>> whole = Span<Row<float>>(rows_).first(n);
-    whole[0] = 0.0F;
-    whole[n - 1] = static_cast<float>(spectrum_.last);
-    for (Index lane = 0; lane < kWidth<Row<float>>; lane += kLanes) {
-      Streams streams(series, first + lane);
-      spectrum_.draw(streams, GatherFloats{drawn_, whole.slice(1, n), lane});
-    }
-    fft_.backward(whole);
-    rows_[n] = rows_[0];
-    if (spectrum_.keep <= kTileRows<Floats>) return stretch(0);
+    const Index part = first / kRowWidth % groups_;
+    if (const Index start = first - part * kRowWidth; start != held_)
+      transform(series, held_ = start);
+    own_ = rows_of(part).slice(1, spectrum_.n + 1);
     return {spectrum_.keep, [this](Index from) { return stretch(from); }};
   }
 
  private:
-  View<Floats> stretch(Index from) {
-    const Index count = std::min(kTileRows<Floats>, spectrum_.keep - from);
-    if (count > length_of(tile_)) tile_.resize(count);
-    const Span<Floats> tile(tile_.data(), count);
-    const View<Row<float>> rows = View<Row<float>>(rows_).slice(1, spectrum_.n + 1);
-    if (const View<Index> select = spectrum_.select; select.empty()) {
-      for (Index t = 0; t < count; ++t) tile[t] = widen(rows[from + t]);
-    } else {
-      for (Index t = 0; t < count; ++t) tile[t] = widen(rows[select[from + t]]);
+  static constexpr Index kRowWidth = kWidth<Row<float>>;
+
+  // With a row for time n, nothing has to move.
+  Span<Row<float>> rows_of(Index part) {
+    return {&rows_[part * (spectrum_.n + 1)], spectrum_.n + 1};
+  }
+
+  void transform(Key series, Index first) {
+    const Index n = spectrum_.n;
+    resize_interruptibly(rows_, groups_ * (n + 1));
+    for (Index part = 0; part < groups_; ++part) {
+      const Span<Row<float>> whole = rows_of(part);
+      whole[0] = 0.0F;
+      whole[n - 1] = static_cast<float>(spectrum_.last);
+      for (Index lane = 0; lane < kRowWidth; lane += kLanes) {
+        Streams streams(series, first + part * kRowWidth + lane);
+        spectrum_.draw(streams, GatherFloats{drawn_, whole.slice(1, n), lane});
+      }
     }
-    return tile;
+    fft_.backward(rows_.data(), n + 1);
+    for (Index part = 0; part < groups_; ++part) rows_of(part)[n] = rows_of(part)[0];
+  }
+
+  View<Floats> stretch(Index from) {
+    const View<Index> select = spectrum_.select;
+    if (kRowWidth == kWidth<Floats> && select.empty())
+      return {reinterpret_cast<const Floats*>(&own_[from]), spectrum_.keep - from};
+    tile_.resize(std::min(kTileRows<Floats>, spectrum_.keep - from));
+    for (Index t = 0; t < length_of(tile_); ++t)
+      tile_[t] = widen(own_[select.empty() ? from + t : select[from + t]]);
+    return tile_;
   }
 
   const Spectrum& spectrum_;
   std::vector<float> drawn_;
   FloatFft fft_;
+  Index groups_ = FloatFft::groups_for(spectrum_.n);
+  Index held_ = -1;  // The first resample in the rows.
+  View<Row<float>> own_;
   std::vector<Row<float>> rows_;
   std::vector<Floats> tile_;
 };
@@ -117,6 +133,8 @@ class Frequency final : public Resampler {
   }
 
   Index float_lanes() const override { return kWidth<Row<float>>; }
+
+  Index float_groups() const override { return FloatFft::groups_for(spectrum_.n); }
 
   std::unique_ptr<FloatDraws> in_floats() const override {
     return std::make_unique<FrequencyFloats>(spectrum_);

@@ -37,6 +37,8 @@ class Resampler {
   // How many resamples a group in single precision holds. It is 0 for the schemes that promise
   // exactness, for those that would gain little, and where a fit would lose all its digits.
   virtual Index float_lanes() const { return 0; }
+  // It draws so many of those groups at once, so one thread should take them all.
+  virtual Index float_groups() const { return 1; }
   virtual std::unique_ptr<FloatDraws> in_floats() const { return nullptr; }
 
  private:

@@ -31,7 +31,12 @@ class FloatFft {
  public:
   explicit FloatFft(Index length);
 
-  void backward(Span<Row<float>> values) const;
+  // How many groups it transforms at once. A length with a large prime factor needs a complex
+  // transform, which has room for two.
+  static Index groups_for(Index length);
+
+  // Each group starts `stride` rows after the last.
+  void backward(Row<float>* groups, Index stride) const;
 
  private:
   struct Plan;

@@ -43,26 +43,49 @@ Values losses_of(const Fit& fit, Index j) {
 struct Site {
   Contrast window;
   std::vector<ProfileTerm> terms;
+  double gain = 0;
 
   Site(const Fit& fit, Index j) : terms(local_terms(fit, j)) {
     const auto [from, at, to] = fit.contrast(j);
     const double decisive_gain = 60 + 2 * static_cast<double>(terms.size());
     for (Index reach = 3 * fit.shortest();; reach += reach / 2) {
       window = {std::max(from, at - reach), at, std::min(to, at + reach)};
-      if (length() == to - from) return;
-      if (fit.profile(terms, window.from, window.to)[window.left()] > decisive_gain) return;
+      gain = fit.profile(terms, window.from, window.to)[window.left()];
+      if (length() == to - from || gain > decisive_gain) return;
     }
   }
 
   Index length() const { return window.to - window.from; }
+  double sharpness() const { return gain / static_cast<double>(length()); }
 };
 
-std::vector<Site> sites_of(const Fit& fit) {
-  std::vector<Site> sites;
-  sites.reserve(fit.changes().size());
-  for (Index j = 0; j < length_of(fit.changes()); ++j) sites.emplace_back(fit, j);
-  return sites;
-}
+// A cutoff depends on little but the sharpness of its change. So among very many, those that are
+// most alike share a site.
+struct Sites {
+  std::vector<Site> resampled;
+  Indices of_change;
+
+  explicit Sites(const Fit& fit) : of_change(fit.changes().size()) {
+    constexpr Index kMostResampled = 256;
+    const Index count = length_of(of_change);
+    std::vector<Site> all;
+    all.reserve(count);
+    for (Index j = 0; j < count; ++j) all.emplace_back(fit, j);
+    Indices order = tabulate(count, [](Index j) { return j; });
+    std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) {
+      return static_cast<float>(all[a].sharpness()) < static_cast<float>(all[b].sharpness());
+    });
+    const Index alike = divide_up(count, kMostResampled);
+    Indices leaders(count);
+    for (Index rank = 0; rank < count; ++rank) leaders[order[rank]] = order[rank - rank % alike];
+    for (Index j = 0; j < count; ++j) {
+      if (leaders[j] != j) continue;
+      of_change[j] = length_of(resampled);
+      resampled.push_back(std::move(all[j]));
+    }
+    for (Index j = 0; j < count; ++j) of_change[j] = of_change[leaders[j]];
+  }
+};
 
 Regressors centred_innovations(const Fit& fit) {
   Regressors all;
@@ -75,9 +98,9 @@ Regressors centred_innovations(const Fit& fit) {
 // are made of the fit and of resampled innovations.
 class Gaps {
  public:
-  Gaps(const Fit& fit, const Method& method)
+  Gaps(const Fit& fit, std::vector<Site> sites, const Method& method)
       : fit_(fit),
-        sites_(sites_of(fit)),
+        sites_(std::move(sites)),
         rows_(std::accumulate(sites_.begin(), sites_.end(), Index{0},
                               [](Index sum, const Site& site) { return sum + site.length(); })),
         pools_(centred_innovations(fit)),
@@ -130,9 +153,10 @@ class Gaps {
 
 // For each change the quantile of its gap, and last that of the largest gap.
 Values resample_cutoffs(const Fit& fit, const Method& method, double level, const Job& job) {
-  const Index count = length_of(fit.changes());
+  const Sites sites(fit);
+  const Index count = length_of(sites.resampled);
   const Index draws = job.resamples;
-  const Gaps gaps(fit, method);
+  const Gaps gaps(fit, sites.resampled, method);
   std::vector<float> table((count + 1) * draws);
   for_each_group(*gaps.null().resampler(), job, [&](Span<Lanes> noise, Index first, Index lanes) {
     Lanes largest(0.0);
@@ -144,12 +168,17 @@ Values resample_cutoffs(const Fit& fit, const Method& method, double level, cons
     gaps.measure(noise, report);
     report(count, largest);
   });
-  return tabulate(count + 1, [&](Index row) {
+  const Values own = tabulate(count + 1, [&](Index row) {
     poll_interrupt();
-    return larger(
-        upper_quantile(Span<float>(table).slice(row * draws, (row + 1) * draws), 1 - level),
-        least_cutoff(row < count ? level : level_for_each(level, count)));
+    return upper_quantile(Span<float>(table).slice(row * draws, (row + 1) * draws), 1 - level);
   });
+  const Index all = length_of(fit.changes());
+  Values cutoffs =
+      tabulate(all, [&](Index j) { return larger(own[sites.of_change[j]], least_cutoff(level)); });
+  // A gap has the tail exp(-x / 2), which tells how much larger the largest of more is.
+  const double more = 2 * log(static_cast<double>(all) / static_cast<double>(count));
+  cutoffs.push_back(larger(own[count] + more, least_cutoff(level_for_each(level, all))));
+  return cutoffs;
 }
 
 }  // namespace
@@ -177,7 +206,7 @@ ChangeIntervals profile_intervals(const Fit& fit, const Method& method, double l
 
 std::pair<IntervalBasis, Index> profile_basis(const Fit& fit, const Method& method,
                                               const Job& job) {
-  const Gaps gaps(fit, method);
+  const Gaps gaps(fit, {Site(fit, 0)}, method);
   IntervalBasis basis{fit.n(), fit.changes()[0], losses_of(fit, 0), {}};
   basis.profile.front() = 0;
   basis.profile.push_back(0);

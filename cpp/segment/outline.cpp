@@ -90,8 +90,11 @@ Outline Drawing::outline(View<Index> spikes, const Describe& describe) const {
   Outline drawn;
   double squares = 0;
   constexpr int kRounds = 3;
+  double penalty = 0;
   for (int round = 0; round < kRounds; ++round) {
-    drawn = follow(data, std::max({by_chance, total / 200, squares / 5}));
+    const double last = std::exchange(penalty, std::max({by_chance, total / 200, squares / 5}));
+    if (penalty == last) break;
+    drawn = follow(data, penalty);
     squares = sum_of_squares<double>(residuals(data, drawn), 0);
   }
   const double cost = squares + by_chance * static_cast<double>(drawn.changes.size());

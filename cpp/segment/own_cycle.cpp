@@ -23,14 +23,30 @@ Values without_leaps(View<double> x) {
   return moves;
 }
 
-struct Estimate {
+// A few hundred phases show the shape, so the values of a longer cycle are averaged in runs.
+bool is_smooth(View<double> x, View<double> times, double period) {
+  constexpr double kMostPhases = 256;
+  constexpr Index kFewestRuns = 2048;
+  const Index run = std::clamp<Index>(static_cast<Index>(period / kMostPhases), 1,
+                                      divide_up(x.size(), kFewestRuns));
+  const auto average = [run](View<double> values, double unit) {
+    return tabulate(values.size() / run,
+                    [=](Index i) { return mean(values.slice(i * run, (i + 1) * run)) / unit; });
+  };
+  if (run == 1) return Fold(x, times, period).is_smooth();
+  const auto step = static_cast<double>(run);
+  return Fold(average(x, 1), average(times, step), period / step).is_smooth();
+}
+
+struct CycleFrequency {
   double value;
   double variance;
 };
 
 // By Gauss and Newton's method. A small error in the frequency leaves the slope of the fitted waves
 // times the time.
-Estimate refine(double frequency, const Covariates& covariates, Season season, View<double> x) {
+CycleFrequency refine(double frequency, const Covariates& covariates, Season season,
+                      View<double> x) {
   const Index n = x.size();
   const Index count = std::clamp(static_cast<Index>(0.5 / frequency), Index{1}, kLongHarmonics);
   const Standardised times = standardise(covariates.times());
@@ -47,7 +63,7 @@ Estimate refine(double frequency, const Covariates& covariates, Season season, V
     return fit_generalised(cleaned.values, columns, {}, steps.changes(), noise.coefficients);
   };
 
-  Estimate found{frequency, 0};
+  CycleFrequency found{frequency, 0};
   constexpr int kRounds = 3;
   for (int round = 0; round < kRounds; ++round) {
     Regressors columns = columns_at(found.value);
@@ -87,7 +103,7 @@ double find_own_cycle(const Covariates& covariates, const Season& known, View<do
     if (number > 0 && slip(number / period, 1 / rough) < kNear) return 0;
   }
   constexpr double kTooShortForSteps = 8;
-  if (rough >= kTooShortForSteps && !Fold(left, times, rough).is_smooth()) return 0;
+  if (rough >= kTooShortForSteps && !is_smooth(left, times, rough)) return 0;
 
   // The usual periods get the benefit of a shape that evolves.
   for (const double usual : covariates.influences().periods) {

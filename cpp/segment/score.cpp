@@ -80,15 +80,18 @@ class StepScore final : public RegressionScore<StepScore, 0> {
           sum_terms(0, y.size(), [&](Index i) { return y[i] * root(from + i); }) / whole;
       const double inverse = 1 / whole;
       const double precision = 1 / noise.variance;
+      // Apart from the running sum, neighbouring places share a register.
       T moment(0.0);
-      double left = 0;
       for (Index i = 1; i < y.size(); ++i) {
         const double last = root(from + i - 1);
-        moment -= (y[i - 1] - level * last) * last;
-        left += square(last);
-        const Move<T> move(y[i - 1], y[i], from + i, root, noise.persistence);
-        gains[i] = move.gain(moment, left * (whole - left) * inverse) * precision;
+        gains[i] = moment -= (y[i - 1] - level * last) * last;
       }
+      sizes_.with_worths(from, [&](auto worth) {
+        for (int i = 1, count = static_cast<int>(y.size()); i < count; ++i) {
+          const Move<T> move(y[i - 1], y[i], from + i, root, noise.persistence);
+          gains[i] = move.gain(gains[i], worth(i) * (whole - worth(i)) * inverse) * precision;
+        }
+      });
     });
   }
 };

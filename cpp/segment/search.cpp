@@ -50,22 +50,27 @@ double usual_move(View<double> x, Index lag) {
   return variance;
 }
 
-// The first candidates are judged in noise that no change can have inflated: an AR(1) from the
-// moves of the series, as in Chakar et al. (2017). Its coefficient is the least that is likely.
-std::vector<Candidate> first_candidates(const Fit& fit, View<Index> bandwidths) {
+}  // namespace
+
+// The noise is an AR(1) from the moves of the series, as in Chakar et al. (2017). Its coefficient
+// is the least that is likely.
+std::vector<Candidate> first_candidates(const Fit& fit, View<Index> bandwidths,
+                                        double least_score) {
   const View<double> x = fit[0].residuals();
   const double floor = fit[0].problem().noise.resolution;
   const double move = usual_move(x, 1) + floor;
   constexpr double kMargin = 4;  // Over the root of n, about three standard errors.
   const double likely = usual_move(x, 2) / move - 1 - kMargin / sqrt(static_cast<double>(fit.n()));
   const double persistence = std::clamp(likely, 0.0, kMostReflection);
-  return seed_changes(fit, bandwidths, 0, [&](Index bandwidth) {
+  return seed_changes(fit, bandwidths, least_score, [&](Index bandwidth) {
     const double of_walk = (2 * square(static_cast<double>(bandwidth)) + 1) / 3;
     const double variance =
         move / 2 * smaller((1 + persistence) / square(1 - persistence), of_walk);
     return variance / fit[0].noise().long_run_variance();
   });
 }
+
+namespace {
 
 // Twice the log of the likelihood ratio of a fit, less what its changes would gain by chance.
 double net_gain(const Fit& fit, const Search& found, const Tuning& tuning) {
@@ -135,7 +140,7 @@ Search search(Problem problem, const Tuning& tuning, View<Index> bandwidths) {
 
   const Indices usual = ScanGrid::default_bandwidths(fit.n());
   std::vector<Candidate> candidates =
-      first_candidates(fit, bandwidths.empty() ? View<Index>(usual) : bandwidths);
+      first_candidates(fit, bandwidths.empty() ? View<Index>(usual) : bandwidths, 0);
   if (candidates.empty()) candidates.push_back({fit.n() / 2, 0});
   fit.add(std::move(candidates));
   for (double best = -HUGE_VAL;;) {

@@ -26,6 +26,9 @@ struct Search {
   Indices clear_changes(const Tuning& tuning, Index channels = 1) const;
 };
 
+// Places for further changes, judged in noise that no change can have inflated.
+std::vector<Candidate> first_candidates(const Fit& fit, View<Index> bandwidths, double least_score);
+
 // The noise of a search has more lags than it may need, since a missed one passes for changes.
 Problem with_least_lags(Problem problem, const Tuning& tuning);
 

@@ -1,7 +1,6 @@
 #include "segment/trend.hpp"
 
 #include "model/outliers.hpp"
-#include "runtime/threads.hpp"
 #include "segment/best_changes.hpp"
 #include "segment/season_changes.hpp"
 
@@ -20,8 +19,8 @@ ScorePtr score_for(Trend trend, Aspect changing, const Setting& setting, const T
   return score_steps(setting.sizes);
 }
 
-Search search_under(Trend trend, Standardised data, const Setting& setting, Aspect changing,
-                    const SearchOptions& options) {
+Problem problem_under(Trend trend, Standardised data, const Setting& setting, Aspect changing,
+                      const SearchOptions& options) {
   ScorePtr score = score_for(trend, changing, setting, options.tuning);
   Background background = setting.weighted_background(trend == Trend::kSteady, changing);
   Problem problem = pose_problem(std::move(data), std::move(background), std::move(score),
@@ -32,7 +31,35 @@ Search search_under(Trend trend, Standardised data, const Setting& setting, Aspe
     problem.noise.of_scores = true;
     problem.noise.tail_start = HUGE_VAL;
   }
-  return search(std::move(problem), options.tuning, options.bandwidths);
+  return problem;
+}
+
+// Searching for lines takes longer than all else, so they first get the changes of the steps. They
+// gain by the slope of each segment, and by each change that they could do without. They are not
+// searched for if that is less than half of what they cost, and no further turn shows in any
+// window.
+bool lines_may_compete(const Search& steps, const Problem& lines, const Tuning& tuning) {
+  const bool has_changes = steps.evidence > tuning.clear_score;
+  if (!has_changes && steps.evidence > 0) return true;
+  const Indices changes = has_changes ? steps.changes : Indices();
+  const Index count = length_of(changes);
+  const Fit fit(ChannelFit(with_least_lags(lines, tuning), changes), tuning, false);
+  double gain = -fit[0].noise().deviance();
+  for (const PathPoint& point : steps.path) gain += point.changes == count ? point.deviance : 0;
+  for (Index j = 0; j < count; ++j) {
+    const double clear = tuning.clear_score + scale_penalty(fit.n(), fit.contrast(j));
+    gain += larger(square(clear) - square(fit.sizes(j)[0]), 0.0);
+  }
+  if (2 * gain > tuning.slope_penalty + tuning.bend_penalty * static_cast<double>(count))
+    return true;
+  constexpr double kNearlyAWalk = 0.7;  // A ramp can hide in noise that is more persistent.
+  if (fit[0].noise().model().persistence() > kNearlyAWalk) return true;
+  // Narrow windows take the most time, and wider ones show their turns too.
+  constexpr Index kNarrowest = 32;
+  Indices widths = ScanGrid::default_bandwidths(fit.n());
+  widths.erase(widths.begin(), std::lower_bound(widths.begin(), widths.end(),
+                                                std::min(kNarrowest, fit.n() / kNarrowest)));
+  return !first_candidates(fit, widths, tuning.usual_score).empty();
 }
 
 // The least penalised deviance on a path. Its changes count only if they are significant.
@@ -106,19 +133,18 @@ TrendSearch search_series(View<double> series, const Setting& setting, Trend tre
                         : remove_spikes(series, setting.background(with_line), &spikes);
   };
   const auto under = [&](Trend form, Standardised data) {
-    return search_under(form, std::move(data), setting, changing, options);
+    return search(problem_under(form, std::move(data), setting, changing, options), options.tuning,
+                  options.bandwidths);
   };
   if (trend != Trend::kAuto)
     return {under(trend, without_spikes(trend != Trend::kNone)), trend, false, spikes};
 
   const Standardised level = without_spikes(false);
-  Search steps;
-  Search lines;
-  parallel_for(2, options.threads, [&] {
-    return [&](Index task) {
-      (task == 0 ? lines : steps) = under(task == 0 ? Trend::kPiecewise : Trend::kNone, level);
-    };
-  });
+  Search steps = under(Trend::kNone, level);
+  Problem sloped = problem_under(Trend::kPiecewise, level, setting, changing, options);
+  if (!options.changes && !lines_may_compete(steps, sloped, options.tuning))
+    return {std::move(steps), Trend::kNone, false, spikes};
+  Search lines = search(std::move(sloped), options.tuning, options.bandwidths);
   const auto [chosen, close_call] = options.changes
                                         ? choose_among_best(steps, under(Trend::kSteady, level),
                                                             lines, *options.changes, options.tuning)

@@ -11,7 +11,6 @@ struct SearchOptions {
   std::optional<OrderRange> orders;  // Without any, the noise is taken to be independent.
   Indices bandwidths{};              // With none, the default ones.
   Tuning tuning{};
-  Index threads = 1;
   std::optional<Index> changes{};  // Their number, where it is given.
   Index channels = 1;              // The series is one of so many.
   // If it holds scores of a spread, a shape or a correlation: how many it takes to see one.

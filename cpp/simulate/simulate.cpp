@@ -52,7 +52,7 @@ class History {
 };
 
 // a_1 x[-1] + a_2 x[-2] + ... The latest value comes from a register, as the next waits for it.
-double weighted(const Values& coefficients, const double* x, double latest) {
+double weighted(View<double> coefficients, const double* x, double latest) {
   if (coefficients.empty()) return 0;
   double sum = coefficients[0] * latest;
   for (Index j = 1; j < length_of(coefficients); ++j) sum += coefficients[j] * x[-1 - j];
@@ -158,14 +158,20 @@ class Generator {
   void filter(const Regime& regime, Index count) {
     double* const values = values_.block();
     const double* const errors = errors_.block();
-    double value = values[-1];
-    for (Index t = 0; t < count; ++t) {
-      value = weighted(value > regime.threshold ? regime.ar_above : regime.ar, values + t, value);
-      if (!regime.ma.empty()) value += weighted(regime.ma, errors + t, errors[t - 1]);
-      value += errors[t];
-      if (common_ > 0) value += common_ * draw_normal(shared_);
-      values[t] = value;
-    }
+    const auto recur = [&, ma = View<double>(regime.ma)](auto coefficients_after) {
+      double value = values[-1];
+      for (Index t = 0; t < count; ++t) {
+        value = weighted(coefficients_after(value), values + t, value);
+        if (!ma.empty()) value += weighted(ma, errors + t, errors[t - 1]);
+        value += errors[t];
+        if (common_ > 0) value += common_ * draw_normal(shared_);
+        values[t] = value;
+      }
+    };
+    const View<double> below = regime.ar;
+    const View<double> above = regime.ar_above;
+    if (regime.ar == regime.ar_above) return recur([below](double /*value*/) { return below; });
+    recur([&](double value) { return value > regime.threshold ? above : below; });
   }
 
   double common_;

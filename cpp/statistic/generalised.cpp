@@ -99,9 +99,10 @@ void GeneralisedFit::fit_noise(View<Lanes> residuals) {
   lift_reflections(reflections, order, design_.slow_levels / n);
 
   filter_.resize(longest);
-  for (Index p = 1; p <= longest; ++p)
+  for (Index p = 1; p <= longest; ++p) {
     raise_order(filter_, p,
                 smaller(larger(reflections[p - 1], Lanes(1 / n - 1)), Lanes(1 - 1 / n)));
+  }
   for (Lanes& coefficient : filter_) coefficient = -coefficient;
   filter_.insert(filter_.begin(), Lanes(1.0));
 }
@@ -180,9 +181,10 @@ Lanes GeneralisedFit::wald(Index from, Index to) const {
   const Index size = to - from;
   scratch_.resize(triangle(size) + size);
   for (Index a = 0; a < size; ++a) {
-    for (Index b = 0; b <= a; ++b)
+    for (Index b = 0; b <= a; ++b) {
       scratch_[triangle(a) + b] =
           dot(&roots_[(from + a) * count], &roots_[(from + b) * count], count);
+    }
   }
   factorise(scratch_.data(), size);
   Lanes* const even = &scratch_[triangle(size)];

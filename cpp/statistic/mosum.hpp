@@ -38,6 +38,7 @@ class WindowScan {
 
   T with_variance(View<T> x, T variance, Span<T> path = {}) {
     const T inverse = 1.0 / sqrt(larger(variance, T(kVarianceFloor)) * sums_->energy());
+    if (path.empty() && sums_->is_flat()) return inverse * sums_->largest_flat_difference(x);
     if (path.empty()) {
       return inverse * largest(x, [](T difference, Index /*k*/) { return abs(difference); });
     }

@@ -50,6 +50,28 @@ class MovingSum {
                      [&](auto terms) { recur<terms>(x, Span<T>(out)); });
   }
 
+  // The largest absolute difference under a flat kernel, in one pass. A running sum loses digits
+  // beside the largest value of the series, which matters only to a local variance.
+  bool is_flat() const { return kernel_.polynomial.size() == 1; }
+
+  template <class T>
+  T largest_flat_difference(View<T> x) const {
+    poll_interrupt_after(x.size());
+    const Index width = bandwidth();
+    const auto move = [=](Index k) { return (x[k + width] - x[k]) - (x[k] - x[k - width]); };
+    T difference = sum_over(0, width, [=](Index t) { return x[t + width] - x[t]; });
+    T largest = abs(difference);
+    Index k = width;
+    for (; k + 2 <= x.size() - width; k += 2) {
+      const T first = move(k);
+      const T between = difference + first;
+      difference += first + move(k + 1);
+      largest = larger(largest, larger(abs(between), abs(difference)));
+    }
+    if (k < x.size() - width) largest = larger(largest, abs(difference + move(k)));
+    return largest * kernel_.weights[0];
+  }
+
  private:
   using Coefficients = std::array<double, 3>;
 
