@@ -9,12 +9,12 @@ from .report import DOCS, save_picture
 
 # An example, and perhaps the picture that follows it.
 _EXAMPLE = re.compile(
-    r"```pycon\n(.*?)```\n(?:\n!\[[^\]]*\]\((?:docs/)?images/([\w-]+)\.png\))?", re.DOTALL
+    r"```pycon\n(.*?)```\n(?:\n!\[[^\]]*\]\((?:docs/|\.\./)?images/([\w-]+)\.png\))?", re.DOTALL
 )
 
 
 def main() -> None:
-    for page in [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]:
+    for page in [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]:
         examples = _EXAMPLE.findall(page.read_text())
         names: dict[str, object] = {}
         while examples and not examples[-1][1]:

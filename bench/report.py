@@ -16,7 +16,7 @@ def write_table(name: str, header: Sequence[str], rows: Iterable[Sequence[object
     table = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
     print(f"{name}\n{table}", flush=True)
     marks = re.compile(rf"(<!-- table {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    for page in DOCS.glob("*.md"):
+    for page in DOCS.rglob("*.md"):
         text, count = marks.subn(lambda found: found[1] + table + found[2], page.read_text())
         if count:
             page.write_text(text)

@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from docutils import nodes
+from latex2mathml.converter import convert
+
 import breakstat
 
 project = "breakstat"
@@ -39,6 +42,7 @@ html_theme = "pydata_sphinx_theme"
 html_title = "breakstat"
 html_static_path = ["_static"]
 html_css_files = ["manual.css"]
+html_math_renderer = "mathml"
 html_show_sourcelink = False
 html_sidebars = {"index": [], "changelog": []}
 
@@ -49,5 +53,16 @@ def _link_shared_keywords(*arguments: Any) -> None:
     lines[:] = [line.replace("`help(breakstat)`", link) for line in lines]
 
 
+def _write_mathml(translator: Any, node: nodes.Element) -> None:
+    """Browsers draw MathML themselves, so the formulas need no script and no network."""
+    if isinstance(node, nodes.math_block):
+        formula = convert(node.astext(), display="block")
+        translator.body.append(f'<div class="formula">{formula}</div>')
+    else:
+        translator.body.append(convert(node.astext()))
+    raise nodes.SkipNode
+
+
 def setup(app: Any) -> None:
+    app.add_html_math_renderer("mathml", (_write_mathml, None), (_write_mathml, None))
     app.connect("autodoc-process-docstring", _link_shared_keywords)

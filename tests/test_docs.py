@@ -14,13 +14,17 @@ import pytest
 import breakstat as bs
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 NAMES = {"bs": bs, "np": np, "functools": functools}
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def examples_in(page):
     text = "\n".join(re.findall(r"```pycon\n(.*?)```", page.read_text(), re.DOTALL))
-    return doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
+    return doctest.DocTestParser().get_doctest(text, {}, name_of(page), str(page), 0)
 
 
 def docstrings():
@@ -40,7 +44,7 @@ def test_example(test):
     assert doctest.DocTestRunner(verbose=False).run(test).failed == 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere_and_tables_are_filled(page):
     text = page.read_text()
     assert "-->\n<!-- end" not in text
@@ -50,7 +54,7 @@ def test_links_lead_somewhere_and_tables_are_filled(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
             assert anchor in [
-                re.sub("[,.()]", "", heading.lower()).replace(" ", "-") for heading in headings
+                re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings
             ]
 
 
