@@ -6,51 +6,54 @@ and `x[location:]` are the two segments.
 The procedures share these keywords:
 
 method
-    How the null distribution is found: a name, or an object such as `Sieve(order=2)`.
+    How the distribution of the statistic without a change is found. Give a name, or an object with
+    options such as `Sieve(order=2)`.
 n_resamples
     The number of resamples. The smallest possible p-value is 1 / (1 + n_resamples).
 rng
     A seed or a generator for `numpy.random.default_rng`. One seed gives the same result for any
     number of workers.
 workers
-    The number of threads. None follows OMP_NUM_THREADS and threadpoolctl, and otherwise uses the
-    cores that this process may use, as -1 always does: the fewer of its affinity mask (or
-    OMP_PLACES) and its control group's quota.
+    The number of threads. -1 uses all cores that this process may use, as limited by its affinity
+    mask (or OMP_PLACES) and by its control group's quota. None does the same, unless
+    OMP_NUM_THREADS or threadpoolctl sets the number.
 nan_policy
     "raise" refuses missing values. "omit" leaves them out; locations still refer to the input.
 progress
     None shows a bar on a terminal or in a notebook once a call has taken 1.5 seconds. True always
-    shows it, and False never.
+    shows it, and False never does.
 
-Those for the mean also take:
+The procedures for changes in the mean also take these:
 
 trend
-    "none", or "steady" for one straight line beneath any changes. `segment` has more.
+    "none" assumes no trend, and "steady" fits one straight line beneath any changes. `segment` has
+    more choices.
 period
-    The length of a season in steps of time, such as 12 or 365.25; a list of them; or None. "auto"
-    tries those that the labels suggest, or without dates 4, 7, 12, 24 and 52, and keeps what the
-    data support. It looks only under the default method.
+    The length of a season in steps of time, such as 12 or 365.25, a list of such lengths, or None
+    for no season. "auto" tries the periods that the dates suggest, or 4, 7, 12, 24 and 52 if there
+    are no dates, and keeps those that the data support. It does so only under the default method.
 regressors
     Known influences whose effects stay fixed: a column, or an array or a frame of them.
 transform
     "log" analyses the logarithms of positive values, and reports levels and jumps in the unit of
-    the data. "auto" does that where the noise or the season grows in proportion to the level. It
-    looks only under the default method, at one series without regressors, scores, sample sizes or
-    a named variance. "none" analyses the values as they are.
+    the data. "none" analyses the values as they are. "auto" takes logarithms if the noise or the
+    season grows in proportion to the level. It does so only under the default method, and for a
+    single series without regressors, scores, sample sizes or a variance that you specified.
 scores
-    Not in `locate_change`. What stands in for each value, so that outliers count for little:
-    "rank", "normal", "sign" or "huber"; a function of rank / (n + 1), whose scores tied values
-    share; or `MScores(psi)` for a function of the standardised value. Avoid "sign" in
-    strongly autocorrelated noise, where it rejects far too often.
+    Replace each value by a score, so that outliers count for little. Give "rank", "normal", "sign"
+    or "huber"; a function of rank / (n + 1), for which tied values share their scores; or
+    `MScores(psi)` for a function of the standardised value. Avoid "sign" in strongly
+    autocorrelated noise, where it rejects far too often. `locate_change` does not take scores.
 pool
-    Not in `mosum_test`. True takes the columns of x for channels that change at the same times,
-    in one of them or in many. They may differ in unit, memory and season, and be correlated.
+    True treats the columns of x as channels that change at the same times. A change may affect one
+    channel or many. The channels may be correlated, and may differ in unit, autocorrelation and
+    season. `mosum_test` does not pool.
 sample_size
-    The number of trials or readings behind each value, to which its variance is inversely
-    proportional. A value with none counts as missing.
+    The number of trials or readings behind each value. The variance of a value is taken to be
+    inversely proportional to it. A value with a sample size of 0 counts as missing.
 repeats
-    "mean" replaces the values that share a label by their mean, with their number as its sample
-    size. Locations then count the labels. "raise" refuses a time index that repeats.
+    "raise" refuses a time index in which a label repeats. "mean" replaces the values that share a
+    label by their mean, with their number as its sample size. Locations then count the labels.
 """
 
 from . import _migrations, _storage, datasets, metrics, simulate

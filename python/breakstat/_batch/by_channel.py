@@ -37,16 +37,19 @@ class ChannelTable(Result):
     Attributes
     ----------
     pvalue, location
-        Of shape (channels, trials). A test that failed has NaN and -1.
+        The result of each test, in arrays of shape (channels, trials). A test that failed has NaN
+        and -1.
     adjusted_pvalue
-        Adjusted for the false discovery rate among the channels of each trial.
+        The p-values, adjusted for the false discovery rate among the channels of each trial.
     channels, trials
         Their names, or their numbers.
     together
         For `autoregression_test`, and with `pool=True`: the batch that tests all channels of each
         trial together.
 
-    `result[channel, trial]` is the full result of one test, by positions.
+    Notes
+    -----
+    `result[channel, trial]` is the full result of one test. Both indices are positions.
     """
 
     channels: tuple[Any, ...]
@@ -64,9 +67,20 @@ class ChannelTable(Result):
         return self._each[int(numbers[tuple(map(operator.index, position))])]
 
     def summary(self, alpha: float = 0.05) -> DataFrame:
-        """For each channel, the share of the trials with a change: the thesis's Tables 4.2 to 4.7.
+        """Tabulate, for each channel, the share of the trials with a change.
 
-        `uncorrected` counts the p-values up to `alpha`, and `fdr` the adjusted ones.
+        This is the form of Tables 4.2 to 4.7 in Muhsal (2013).
+
+        Parameters
+        ----------
+        alpha
+            The level of the tests, and the false discovery rate.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each channel. `uncorrected` is the share of p-values up to `alpha`, and `fdr`
+            is that of the adjusted ones.
         """
         names, uncorrected, fdr = zip(
             *self._shares(_checks.probability("alpha", alpha)), strict=True
@@ -87,7 +101,20 @@ class ChannelTable(Result):
         return frame
 
     def plot(self, ax: Axes | None = None, *, alpha: float = 0.05) -> Axes:
-        """Draw each channel's density of the changes whose adjusted p-value is <= `alpha`."""
+        """Draw the density of each channel's significant changes over time.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        alpha
+            The false discovery rate. Only tests with an adjusted p-value of at most `alpha` count.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+        """
         chosen = self.adjusted_pvalue <= _checks.number("alpha", alpha, 0, 1, "(]")
         found = {
             f"{name} ({kept.sum()})": locations[kept]
@@ -122,9 +149,26 @@ def batch_by_channel(
     procedure
         One of breakstat's tests, or a `functools.partial` of one.
     data
-        Of shape (n, channels, trials).
+        The recordings, of shape (n, channels, trials).
     **keywords
         The test's keywords. A matrix among them must be one for a single channel.
+
+    Returns
+    -------
+    ChannelTable
+        The p-value and the location for each channel in each trial.
+
+    Notes
+    -----
+    This follows Muhsal (2013), section 4.3. The p-values are adjusted among the channels of one
+    trial, and not across the trials. A weak change that many channels share is easier to find by
+    testing them together, with `pool=True` or `autoregression_test`.
+
+    References
+    ----------
+    - Muhsal, B. (2013). Change-Point Methods for Multivariate Autoregressive Models and Multiple
+      Structural Breaks in the Mean.
+    - Benjamini and Hochberg (1995), for the false discovery rate.
 
     Examples
     --------

@@ -31,7 +31,7 @@ from .changes import flatten, tabulate_changes
 class BatchResult(Result):
     """The results for m series, with one array of length m for each scalar finding.
 
-    For a grid of series, each has the `shape` of the grid, and so have `errors` and the lists.
+    For a grid of series, these arrays, `errors` and the lists have the `shape` of the grid.
 
     Attributes
     ----------
@@ -49,7 +49,7 @@ class BatchResult(Result):
     alarm_at
         For `sequential_test`. Without an alarm, it and `location` are -1.
     trend, period, transform
-        What was fitted. Of several periods this has the shortest, and without any NaN.
+        What was fitted. `period` is the shortest if there are several, and NaN if there is none.
     adjusted_pvalue
         The p-values adjusted for the false discovery rate (Benjamini and Hochberg 1995).
     errors
@@ -57,6 +57,8 @@ class BatchResult(Result):
     names
         The names of the series, if the input had any.
 
+    Notes
+    -----
     `result[j]`, or `result[y, x]` in a grid, is the procedure's full result for one series. It is
     computed again from the same random streams, so that a batch need not hold every path and null
     distribution. Data that were read in pieces are read again for that, and for a pickle.
@@ -97,6 +99,7 @@ class BatchResult(Result):
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape of the grid of series, which is (m,) for a plain batch."""
         return (len(self.errors),) if isinstance(self.errors, tuple) else self.errors.shape
 
     @property
@@ -284,11 +287,37 @@ class BatchResult(Result):
         )
 
     def plot(self, ax: Axes | None = None, *, alpha: float = 0.05) -> Axes:
-        """Draw `plot_map` for a grid with two axes, and otherwise `plot_density`."""
+        """Draw `plot_map` for a grid with two axes, and otherwise `plot_density`.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        alpha
+            The false discovery rate. Only series with an adjusted p-value of at most `alpha` count.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+        """
         return (self.plot_map if len(self.shape) == 2 else self.plot_density)(ax, alpha=alpha)
 
     def plot_density(self, ax: Axes | None = None, *, alpha: float = 0.05) -> Axes:
-        """Draw the density of the changes, from the series whose adjusted p-value is <= `alpha`."""
+        """Draw the density of the significant changes over time.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        alpha
+            The false discovery rate. Only series with an adjusted p-value of at most `alpha` count.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+        """
         chosen = self._significant(alpha)
         locations = self._latest_locations()[chosen]
         locations = locations[locations > 0]
@@ -298,9 +327,21 @@ class BatchResult(Result):
         return plot_density(ax, self._table.labels, len(self._table.values), locations, title)
 
     def plot_map(self, ax: Axes | None = None, *, alpha: float = 0.05) -> Axes:
-        """Draw when each cell of a grid last changed, if its adjusted p-value is <= `alpha`.
+        """Draw a map of when each cell of a grid last changed.
 
-        The other cells are grey, and those that could not be analysed are blank.
+        Cells without a significant change are grey, and those that could not be analysed are blank.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        alpha
+            The false discovery rate. Only series with an adjusted p-value of at most `alpha` count.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
         """
         if len(self.shape) != 2:
             raise ValueError(
@@ -317,7 +358,20 @@ class BatchResult(Result):
         return plot_map(ax, self._table.labels, locations, analysed, self._sides(), title)
 
     def plot_duration(self, ax: Axes | None = None, *, alpha: float = 0.05) -> Axes:
-        """For epidemic tests: draw onset against duration, for the same series as `plot`."""
+        """Draw the onset against the duration of each significant change, for epidemic tests.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        alpha
+            The false discovery rate. Only series with an adjusted p-value of at most `alpha` count.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+        """
         if "end" not in self._columns:
             raise ValueError("Only a batch with alternative='epidemic' has durations to plot.")
         chosen = self._significant(alpha)

@@ -86,22 +86,40 @@ def _as_plain_data(keywords: dict[str, Any]) -> dict[str, Any]:
 
 
 def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> BatchResult:
-    """Run one procedure on many series, in one call into the core.
+    """Run one procedure on many series at once.
 
     Parameters
     ----------
     procedure
         One of breakstat's functions, or a `functools.partial` of one.
     data
-        Of shape (n, series), or (n, channels, series) for `autoregression_test`,
-        `resampling_test` and with `pool=True`. The series may lie along several axes, as in
-        (time, y, x), and each finding then has that shape. The time of an xarray is found by its
-        coordinate. A large array that is memory-mapped, in a file or in Dask is read in pieces.
+        The series, of shape (n, series). The shape is (n, channels, series) for
+        `autoregression_test`, for `resampling_test` and with `pool=True`. The series may lie along
+        several axes, as in (time, y, x), and each finding then has the shape of those axes. The
+        time axis of an xarray is found by its coordinate. A large array that is memory-mapped, in a
+        file or in Dask is read in pieces.
     **keywords
-        The procedure's keywords. With one `rng`, series 0 gets the result of a single call.
+        The procedure's keywords. With the same `rng`, series 0 gets the result of a single call.
         `sample_size` has a value for each time, or the shape of `data`.
 
-    A series that cannot be analysed is marked in the result, and causes one warning.
+    Returns
+    -------
+    BatchResult
+        An array for each finding, with an entry for each series.
+
+    Notes
+    -----
+    All series are analysed in one call into the compiled core. A series that cannot be analysed is
+    marked in the result, and the call gives one warning for all of those.
+
+    Among many series, some have small p-values by chance. Select by `adjusted_pvalue` to control
+    the false discovery rate, which is the expected share of unchanged series among those selected.
+    No p-value lies below 1 / (1 + n_resamples), so a few changes among very many series need many
+    resamples.
+
+    References
+    ----------
+    - Benjamini and Hochberg (1995), for the false discovery rate.
 
     Examples
     --------

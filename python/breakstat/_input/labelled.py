@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 class LabelledArray(np.ndarray[Any, np.dtype[np.float64]]):
     """A NumPy array with an `index`, which survives forward slices and elementwise arithmetic.
 
-    One with several columns has their names as `columns`, and `array[name]` picks one.
+    Parameters
+    ----------
+    values
+        The observations, with time along axis 0.
+    index
+        An array with a label for each row, or None.
+    columns
+        The names of the columns, if there are several. `array[name]` then picks one.
     """
 
     index: NDArray[Any] | None = None

@@ -1,4 +1,4 @@
-"""The file of a monitor: a zip of arrays and a JSON header. docs/monitor.md has the format."""
+"""The file of a monitor: a zip of arrays and a JSON header. docs/formats.md has the format."""
 
 import io
 import json

@@ -32,9 +32,9 @@ from .updates import Resumed, read_history, read_update
 
 
 class Monitor:
-    """Watch new values for a change, with a bounded chance of a false alarm.
+    r"""Watch new values for a change, with a bounded chance of a false alarm.
 
-    It learns the level, the season and the noise from a history, and is calibrated once by
+    The monitor learns the level, the season and the noise from a history, and is calibrated once by
     resampling. It warns if the history itself seems to hold a change.
 
     Parameters
@@ -42,28 +42,44 @@ class Monitor:
     history
         A stretch without a change, of at least 20 values. A few hundred are better.
     horizon
-        The most new values that it will take.
+        The largest number of new values that the monitor will take.
     alpha
-        The chance of any false alarm within those.
+        The chance of any false alarm within the horizon.
     changes_in
-        "mean" or "variance".
+        What to watch: "mean" or "variance".
     direction
         "both", or "up" or "down" to watch only for a rise or a fall.
     min_jump
         A jump of the mean that is too small to matter, in the unit of the data. The monitor then
-        watches for a mean that lies further than this from what it expects, so `alpha` also bounds
-        the chance of an alarm after a smaller jump. A jump only just above it takes long to show.
+        watches for a mean that lies further than this from what it expects. So `alpha` also bounds
+        the chance of an alarm after a smaller jump. A jump only just above `min_jump` takes long to
+        detect.
     trend
-        "steady" expects the line of the history to go on.
+        "steady" expects the straight line of the history to continue, and "none" a constant level.
     period
-        A season to allow for; see `help(breakstat)`.
+        A season to allow for. See `help(breakstat)`.
     method
-        "sieve" or `Sieve(order)`; or "bootstrap" for independent noise.
+        "sieve" or `Sieve(order)` allows for autocorrelation. "bootstrap" assumes independent noise.
     nan_policy
         "raise" refuses missing values. With "omit" they only let time pass, and count towards the
         horizon.
     n_resamples, rng, workers, progress
         See `help(breakstat)`.
+
+    Notes
+    -----
+    Each new value gets a score, which for the mean is its prediction error, clipped to resist
+    outliers. Let :math:`Z_w` be the sum of the latest :math:`w` scores in standard deviations, and
+    :math:`H` the horizon. With `direction="both"`, an alarm is raised once the evidence
+
+    .. math:: \max_w \left( |Z_w| - \sqrt{2 \log(H / w)} \right)
+
+    exceeds a threshold found by resampling. The windows have :math:`w = 4, 6, 8, 12, \dots` values.
+    Because of the clipping, even a huge jump takes about six values to detect.
+
+    The noise must go on as in the history. A history that is short compared with the memory of the
+    noise gives too many false alarms. A large jump in the mean also raises an alarm for the
+    variance.
 
     Examples
     --------
@@ -131,7 +147,7 @@ class Monitor:
 
     @property
     def state(self) -> MonitorState:
-        """What it has found so far."""
+        """What the monitor has found so far, as a `MonitorState`."""
         with self._lock:
             content, rows = self._content, self._watcher.rows()
             aspect = self._settings.changes_in
@@ -149,22 +165,22 @@ class Monitor:
 
     @property
     def horizon(self) -> int:
-        """As it was given."""
+        """The largest number of new values that the monitor will take."""
         return self._settings.horizon
 
     @property
     def alpha(self) -> float:
-        """As it was given."""
+        """The chance of any false alarm within the horizon."""
         return self._settings.alpha
 
     @property
     def min_jump(self) -> float | None:
-        """As it was given."""
+        """The jump of the mean that is too small to matter, or None."""
         return self._settings.min_jump
 
     @property
     def period(self) -> float | tuple[float, ...] | None:
-        """The season that was fitted."""
+        """The period or periods of the season that was fitted, or None."""
         period: float | list[float] | None = self._settings.period
         return tuple(period) if isinstance(period, list) else period
 
@@ -176,9 +192,10 @@ class Monitor:
         return sieve if self._settings.method == sieve.name else Bootstrap()
 
     def update(self, values: ArrayLike | None, labels: Any = None) -> MonitorState:
-        """Take one new value or many, and return the state after the last.
+        """Take one new value or many.
 
-        The state is the same however the values are split. After an error it is as it was.
+        The state is the same however the values are split among the calls. A call that raises an
+        error leaves it unchanged.
 
         Parameters
         ----------
@@ -187,6 +204,11 @@ class Monitor:
         labels
             A label or a list of them, in place of an index. Dates tell a season and a trend how
             much time has passed. A value without a label comes one step after the last.
+
+        Returns
+        -------
+        MonitorState
+            The state after the last value.
         """
         with self._lock:
             is_plain = labels is None and self._watcher.rows() < self._end
@@ -219,16 +241,23 @@ class Monitor:
         return calendar.add(start, entry)
 
     def restart(self, start: int | None = None, **options: Any) -> "Monitor":
-        """A new monitor, whose history is the values that this one has seen from `start` on.
+        """Make a new monitor, whose history is the values seen from `start` on.
 
         After an alarm, go on updating until the new regime has enough values to learn from.
 
         Parameters
         ----------
         start
-            A position, as `location` is. None is the alarm's location, or without an alarm 0.
+            The number of values to leave out, counted from the start of the history. None is the
+            alarm's `location`, or 0 if there was no alarm.
         **options
-            Keywords of `Monitor`. The others stay as they are, and so does the season's period.
+            Keywords of `Monitor` to change. The others stay as they are, and so does the season's
+            period.
+
+        Returns
+        -------
+        Monitor
+            The new monitor. This one is unchanged.
         """
         with self._lock:
             state, values = self.state, self._watcher.values()
@@ -252,7 +281,18 @@ class Monitor:
         return Monitor(past, **usual | options)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the history, the new values and any alarm, and below them the evidence."""
+        """Draw the history, the new values and any alarm, and below them the evidence.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that show the series.
+        """
         with self._lock:
             state, watcher = self.state, self._watcher
             labels = self._content.calendar.index(state.n_seen)
@@ -260,10 +300,15 @@ class Monitor:
         return state._plot(ax, course, self._settings.history)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it to a file that every later release opens. It appears whole or not at all.
+        """Write the monitor to a file that every later release can open.
 
-        It replaces only a monitor that this release can read, or an empty file, and keeps that
-        file's permissions. A symbolic link is followed.
+        The file is written completely or not at all.
+
+        Parameters
+        ----------
+        path
+            The file. An existing one is replaced only if it is empty or holds a monitor that this
+            release can read, and it keeps its permissions. A symbolic link is followed.
         """
         if old := read_replaceable(Path(path)):
             unpack(old, str(path))
@@ -271,7 +316,23 @@ class Monitor:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Monitor":
-        """Open a saved monitor. A damaged file, or one from a newer format, raises ValueError."""
+        """Open a saved monitor.
+
+        Parameters
+        ----------
+        path
+            A file that `save` wrote.
+
+        Returns
+        -------
+        Monitor
+            The monitor, in the state in which it was saved.
+
+        Raises
+        ------
+        ValueError
+            If the file is damaged, or has a newer format.
+        """
         monitor = cls.__new__(cls)
         monitor._open(unpack(Path(path).read_bytes(), str(path)))
         return monitor

@@ -13,15 +13,37 @@ from .._storage import Stored
 
 @dataclass(frozen=True)
 class Sieve(Stored):
-    """Draw series from a fitted autoregression. Assumes that the autocorrelation stays the same.
+    """Draw series from a fitted autoregression: the sieve bootstrap.
 
-    With `wild=True` its innovations stay in place and get random signs, so the spread of the noise
-    may change. With False they are drawn with replacement, which assumes stationary noise. None is
-    what holds the level: signs, except in `distribution_test`.
+    It assumes that the autocorrelation of the noise stays the same.
 
-    `order` is the order of the autoregression; None chooses it by AIC, in the data and again in
-    each resample. A result's `method` shows the order that was chosen, and has `chosen` set. Passed
-    back, it chooses again and so repeats the result. `Sieve(result.method.order)` fixes that order.
+    Parameters
+    ----------
+    order
+        The order of the autoregression. None chooses it from the data. `cusum_test`, for example,
+        does so by AIC, and again in each resample.
+    wild
+        True keeps the innovations, which are the one-step prediction errors, in place and gives
+        them random signs. The spread of the noise may then change. False draws them with
+        replacement, which assumes stationary noise. None uses what holds the level of the
+        procedure: signs for most tests, but replacement in `distribution_test`, in monitoring, and
+        for the interval of a location.
+
+    Attributes
+    ----------
+    chosen
+        Whether `order` was chosen from the data, in a result's `method`. If you pass such a method
+        back, it chooses again and so repeats the result. `Sieve(result.method.order)` fixes the
+        order instead.
+
+    References
+    ----------
+    - Bühlmann (1997), for the sieve bootstrap.
+    - Gonçalves and Kilian (2004), for the random signs.
+
+    Examples
+    --------
+    >>> result = bs.cusum_test(bs.datasets.nile(), method=bs.Sieve(order=2), rng=1)
     """
 
     name: ClassVar[str] = "sieve"
@@ -38,7 +60,11 @@ class Sieve(Stored):
 
 @dataclass(frozen=True)
 class Permutation(Stored):
-    """Shuffle the observations. The level is exact when they are exchangeable."""
+    """Shuffle the observations.
+
+    The level is exact if they are exchangeable, as independent values from one distribution are. In
+    positively autocorrelated noise a test rejects far too often.
+    """
 
     name: ClassVar[str] = "permutation"
 
@@ -52,11 +78,28 @@ class Bootstrap(Stored):
 
 @dataclass(frozen=True)
 class BlockBootstrap(Stored):
-    """Draw blocks of observations with replacement. Assumes mixing noise.
+    """Draw blocks of consecutive observations with replacement.
 
-    `length` need not divide n; None chooses it by the rule of Politis and White (2004). `circular`
-    blocks wrap around the end of the series. Blocks that are not `overlapping` start at multiples
-    of the length.
+    It assumes mixing noise, in which values far apart are nearly independent.
+
+    Parameters
+    ----------
+    length
+        The length of a block, which need not divide n. None chooses it by the rule of Politis and
+        White (2004); see `block_length`.
+    circular
+        Whether blocks wrap around the end of the series.
+    overlapping
+        Whether a block may start anywhere. Otherwise blocks start at multiples of the length.
+
+    References
+    ----------
+    - Künsch (1989), for moving blocks.
+    - Politis and Romano (1992), for circular blocks.
+
+    Examples
+    --------
+    >>> result = bs.cusum_test(bs.datasets.nile(), method=bs.BlockBootstrap(5), rng=1)
     """
 
     name: ClassVar[str] = "block"
@@ -73,7 +116,19 @@ class BlockBootstrap(Stored):
 
 @dataclass(frozen=True)
 class BlockPermutation(Stored):
-    """Shuffle blocks of observations. Assumes mixing noise. `length` is as in `BlockBootstrap`."""
+    """Shuffle blocks of consecutive observations.
+
+    It assumes mixing noise, in which values far apart are nearly independent.
+
+    Parameters
+    ----------
+    length
+        The length of a block, as in `BlockBootstrap`.
+
+    References
+    ----------
+    - Kirch (2007), for block permutations.
+    """
 
     name: ClassVar[str] = "block-permutation"
     length: int | None = None
@@ -85,22 +140,35 @@ class BlockPermutation(Stored):
 
 @dataclass(frozen=True)
 class Frequency(Stored):
-    """Resample the Fourier coefficients of the residuals (Kirch 2008). Assumes a linear process.
+    """Resample the Fourier coefficients of the residuals. Assumes a linear process.
 
-    Attributes
+    Parameters
     ----------
     replace
-        Draw them with replacement.
+        Whether to draw the coefficients with replacement. Otherwise they are shuffled.
     keep
-        The paper's N: the statistic sees only that many values of each resample. None keeps all.
+        The number of values of each resample that the statistic uses, which is N in the paper. None
+        keeps all.
     select
-        The paper's beta: the positions of those values, counted from 0, or a function that gives
-        the position for each of 0 ... `keep` - 1. None takes the first ones.
+        Which values those are, which is beta in the paper. Give their positions, counted from 0, or
+        a function that returns the position for each of 0 ... `keep` - 1. None takes the first
+        ones.
     gamma
-        From 0 to 0.5, as in `locate_change`: for the change that the residuals leave out, (3.2).
-    centre, middle
-        Remark 3.2: whether the coefficients are centred, and whether for even n the middle one
-        stays as it is and is not set to 0.
+        The exponent, from 0 to 0.5 as in `locate_change`, for estimating the change that is removed
+        to get the residuals. See the paper's equation (3.2).
+    centre
+        Whether the coefficients are centred (Remark 3.2).
+    middle
+        For even n, whether the middle coefficient is kept. Otherwise it is set to 0 (Remark 3.2).
+
+    References
+    ----------
+    - Kirch, C. (2008). Resampling in the frequency domain of time series to determine critical
+      values for change-point tests.
+
+    Examples
+    --------
+    >>> result = bs.cusum_test(bs.datasets.nile(), method=bs.Frequency(keep=50), rng=1)
     """
 
     name: ClassVar[str] = "frequency"
@@ -145,7 +213,7 @@ def _check_selection(select: object, keep: int | None) -> tuple[int, ...]:
 
 @dataclass(frozen=True)
 class Asymptotic(Stored):
-    """Use the limit distribution. Assumes a long series."""
+    """Use the limit distribution of the statistic, without resampling. Assumes a long series."""
 
     name: ClassVar[str] = "asymptotic"
 

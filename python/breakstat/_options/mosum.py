@@ -30,20 +30,27 @@ SIDES = {
 
 @dataclass(frozen=True)
 class LocalLongRunVariance(Stored):
-    """The long-run variance within the windows around each location: Muhsal (2013), (5.12).
+    """Estimate the long-run variance within the two windows around each location.
 
-    Attributes
+    Pass it as `variance` to `mosum_test`, or to `segment` with a single bandwidth.
+
+    Parameters
     ----------
     window
-        What weights the autocovariances: "bartlett", "flat-top", or any other window of Remark
-        6.19. That is a function on (0, 1], which gives lag h the weight `window(h / lags)`, or the
-        weights of the lags 1, 2, ... themselves. They lie in [0, 1]. A function is kept as its
-        weights.
+        The weights of the autocovariances, which must lie in [0, 1]. Give "bartlett", "flat-top",
+        the weights of the lags 1, 2, ..., or a function on (0, 1]. A function gives lag h the
+        weight `window(h / lags)`, and is stored as those weights.
     lags
-        The width of the window, which a function needs. None is the cube root of the bandwidth for
-        "bartlett", and twice that for "flat-top".
+        The number of lags that `window` spans. It is required with a function. None is the cube
+        root of the bandwidth for "bartlett", and twice that for "flat-top".
     side
-        Average "both" windows, take the "left" or the "right" one, or the "min" or the "max".
+        Average the estimates of "both" windows, take the "left" or the "right" one, or take their
+        "min" or "max".
+
+    References
+    ----------
+    - Muhsal, B. (2013). Change-Point Methods for Multivariate Autoregressive Models and Multiple
+      Structural Breaks in the Mean. Equation (5.12) and Remark 6.19.
 
     Examples
     --------
@@ -126,9 +133,21 @@ def local_windows(variance: core.MosumVariance, bandwidth: int) -> LocalWindows 
 
 @dataclass(frozen=True)
 class EpsilonRule(Stored):
-    """A change at the peak of each stretch above the threshold that spans `epsilon` bandwidths.
+    """Report a change at the peak of each long stretch of moving sums above the threshold.
 
-    This is Muhsal (2013), (5.5) to (5.9).
+    Parameters
+    ----------
+    epsilon
+        The least length of such a stretch, as a fraction of the bandwidth in (0, 1].
+
+    References
+    ----------
+    - Muhsal, B. (2013). Change-Point Methods for Multivariate Autoregressive Models and Multiple
+      Structural Breaks in the Mean. Equations (5.5) to (5.9).
+
+    Examples
+    --------
+    >>> result = bs.segment(bs.datasets.nile(), bandwidth=20, rule=bs.EpsilonRule(0.2), rng=1)
     """
 
     epsilon: float = 0.15
@@ -139,7 +158,18 @@ class EpsilonRule(Stored):
 
 @dataclass(frozen=True)
 class EtaRule(Stored):
-    """A change at each location above the threshold that is highest within `eta` bandwidths."""
+    """Report a change at each local peak of the moving sums above the threshold.
+
+    Parameters
+    ----------
+    eta
+        A peak must be the highest value within this many bandwidths on both sides. It lies in (0,
+        2].
+
+    Examples
+    --------
+    >>> result = bs.segment(bs.datasets.nile(), bandwidth=20, rule=bs.EtaRule(0.5), rng=1)
+    """
 
     eta: float = 0.4
 

@@ -29,10 +29,22 @@ def _tabulate(name: str, function: Curve, points: FloatArray) -> FloatArray:
 
 @dataclass(frozen=True, eq=False)
 class MScores(Stored):
-    """Score each value by `psi(z)`, where z is its distance from the median in robust deviations.
+    """Replace each value by a function of its standardised distance from the median.
 
-    `MScores(np.tanh)` is a smooth relative of "huber". `psi` is kept as a table, which is linear
-    between its points and ends at z = ±8,191. So this pickles, whatever the function.
+    Parameters
+    ----------
+    psi
+        A function of z, the signed distance from the median in robust standard deviations.
+        `np.tanh` gives a smooth relative of the scores "huber".
+
+    Notes
+    -----
+    `psi` is stored as a table, which is linear between its points and ends at z = ±8,191. The
+    object can therefore be pickled, whatever the function.
+
+    Examples
+    --------
+    >>> result = bs.cusum_test(bs.datasets.nile(), scores=bs.MScores(np.tanh), rng=1)
     """
 
     psi: InitVar[Curve]

@@ -287,44 +287,68 @@ def autoregression_test(
     nan_policy: NanPolicy = "raise",
     progress: bool | None = None,
 ) -> ChangeTest:
-    """Test for a change in the autoregression of one or many channels, after Muhsal (2013).
-
-    Each channel is centred, and regressed on its own past only.
+    r"""Test for a change in the autoregressive coefficients of one or many channels.
 
     Parameters
     ----------
     x
-        Of shape (n,) or (n, channels).
+        The series, of shape (n,) or (n, channels).
     order
-        The order of the autoregression, or the criterion that chooses it: "aic", as None does, or
-        "bic". A criterion tries the orders up to 17, or fewer below 225 values, and warns if it
-        chooses the highest. With a `baseline`, it sees that alone.
+        The order of the autoregression, or the criterion that chooses it: "aic" or "bic". None
+        means "aic". A criterion tries the orders up to 17, or fewer below 225 values, and warns if
+        it chooses the highest. With a `baseline`, it uses only those values.
     tested_lags
-        The lags whose coefficients are tested, such as [1, 12], or a number for the first so many.
-        None tests all.
+        The lags whose coefficients are tested, such as [1, 12]. A number p means the lags 1 to p,
+        and None means all.
     alternative
         "single" is one lasting change. "epidemic" is a change that is later undone.
     statistic
-        The largest value over the locations, or their sum.
+        "max" takes the largest value over the locations, and "sum" adds the values up.
     gamma, weight
-        As in `cusum_test`, but the weight enters squared. Only for a single change.
+        As in `cusum_test`, but the weight enters squared. They apply only to a single change.
     search
         The lowest and the highest location to consider.
     covariance
-        That of the scores. "parametric" takes the model to be right, and "long-run" allows for
-        dependent scores. Both are estimated for each channel alone; "parametric-full" and
-        "long-run-full" estimate them across the channels. Or it is known, as a matrix.
+        How the covariance of the scores is estimated. "parametric" assumes that the model is right,
+        and "long-run" allows for dependent scores. Both treat each channel separately, while
+        "parametric-full" and "long-run-full" estimate it across the channels. A known covariance is
+        given as a matrix.
     weight_matrix
-        The H of the statistic. None inverts the covariance. A matrix here or in `covariance` has a
-        row for each tested lag, and then serves every channel, or for each lag of each channel.
+        The matrix H below. None uses the inverse of the covariance. A matrix here or in
+        `covariance` has either a row for each tested lag, and then serves every channel, or a row
+        for each lag of each channel.
     baseline
         Estimate the covariance from `x[:baseline]`, which is known to hold no change. None splits
         the series at the estimated change.
     method
-        "bootstrap" or "block" draw the same times for all channels, and so allow dependence between
-        them. "asymptotic" assumes independent channels, unless the covariance covers them all.
+        "bootstrap" and "block" draw the same times for all channels, and so allow for dependence
+        between them. "asymptotic" assumes independent channels, unless the covariance covers them
+        all.
     n_resamples, rng, workers, nan_policy, progress
         See `help(breakstat)`.
+
+    Returns
+    -------
+    ChangeTest
+        The p-value, the most likely location, the `end` of an epidemic, and each channel's share of
+        the evidence.
+
+    Notes
+    -----
+    Each channel is centred and regressed on its own past only. Its scores are its residuals times
+    its past values at the tested lags. With :math:`Z_k` the sum of the first :math:`k` score
+    vectors, the default statistic is
+
+    .. math:: \max_k \frac{1}{n} Z_k^\top H Z_k.
+
+    The test rejects too often in very short series, and can do so if the order is too low; check
+    the result's `plot_residuals()`. It also rejects too often with a long-run covariance from few
+    values, and on rare events under "asymptotic" or with a `baseline`.
+
+    References
+    ----------
+    - Muhsal, B. (2013). Change-Point Methods for Multivariate Autoregressive Models and Multiple
+      Structural Breaks in the Mean.
 
     Examples
     --------

@@ -142,39 +142,65 @@ def cusum_test(
     nan_policy: NanPolicy = "raise",
     progress: bool | None = None,
 ) -> ChangeTest:
-    """Test for one change in the mean, with the CUSUM statistics of Kirch (2008).
+    r"""Test for one change in the mean, with a cumulative sum (CUSUM) statistic.
 
     Parameters
     ----------
     x
         The series.
     statistic
-        "max" is the largest value of the path (T1), and "sum" its mean square (T2). "range" is
-        the range of the partial sums (Buishand 1982), which also sees a change that is undone.
+        "max" is the largest value of the path defined below, and "sum" is its mean square. They are
+        T1 and T2 of Kirch (2008). "range" is the range of the partial sums, which also detects a
+        change that is later undone.
     gamma
-        The path is divided by (t (1 - t)) ** gamma. Values near 0.5 favour changes near the ends.
+        The exponent of the weight, from 0 to 0.5. Values near 0.5 favour changes near the ends.
     trim
         The share of the series at each end in which no change is looked for. With `gamma=0.5` this
-        gives T3.
+        gives Kirch's T3.
     weight
         A function of t = k / n that multiplies the path, in place of `gamma`.
     long_run_variance
-        A known value, the name of an estimator, or None for what suits the method.
+        A known value, or an estimator's name as in `breakstat.long_run_variance`. None uses the
+        estimator that suits the method.
     scores
-        Test scores that resist outliers in place of the values; see `help(breakstat)`.
+        Replace the values by scores that resist outliers, such as ranks. See `help(breakstat)`.
     trend, period, regressors
-        A line, a season and known influences to allow for; see `help(breakstat)`.
+        A line, a season and known influences to allow for. See `help(breakstat)`.
     transform
-        "log" analyses the logarithms, and "auto" where they suit the series; see `help(breakstat)`.
+        "log" analyses the logarithms, and "auto" does so where they suit the series. See
+        `help(breakstat)`.
     pool
-        Whether the columns of `x` are channels that change together; see `help(breakstat)`.
+        Whether the columns of `x` are channels that change together. See `help(breakstat)`.
     sample_size, repeats
-        For rates, and for several readings a date; see `help(breakstat)`.
+        For rates, and for several readings on one date. See `help(breakstat)`.
     method
         "sieve", "permutation", "bootstrap", "block", "block-permutation", "frequency" or
-        "asymptotic", or the object that holds its options. The default allows autocorrelation.
+        "asymptotic", or the object that holds its options. The default allows for autocorrelation.
     n_resamples, rng, workers, nan_policy, progress
         See `help(breakstat)`.
+
+    Returns
+    -------
+    ChangeTest
+        The p-value, the most likely location, and the jump if it is significant.
+
+    Notes
+    -----
+    With the long-run variance :math:`\tau^2` and :math:`t = k/n`, the path at location :math:`k` is
+
+    .. math:: \frac{|S_k|}{\tau \sqrt{n} \, [t (1 - t)]^\gamma},
+
+    where :math:`S_k = \sum_{i=1}^k (X_i - \bar X)` are the partial sums of the centred series.
+
+    The model is at most one step in the mean, plus noise. Several changes can hide each other, so
+    use `segment` for those. A trend that was not allowed for, or a random walk, passes for a
+    change. The test can reject too often in a short series with strong autocorrelation.
+
+    References
+    ----------
+    - Kirch, C. (2008). Resampling in the frequency domain of time series to determine critical
+      values for change-point tests.
+    - Buishand (1982), for the range of the partial sums.
 
     Examples
     --------

@@ -52,22 +52,44 @@ def distribution_test(
     nan_policy: NanPolicy = "raise",
     progress: bool | None = None,
 ) -> ChangeTest:
-    """Test for one change in the distribution, after El Ktaibi and Ivanoff (2019).
-
-    The result depends only on the ranks of the values, and ties are handled exactly.
+    r"""Test for one change in the distribution: in its level, its spread or its shape.
 
     Parameters
     ----------
     x
         The series, of at most a million values.
     statistic
-        "cvm" is the Cramér–von Mises statistic T2, and "ks" the Kolmogorov–Smirnov statistic T1.
+        "cvm" is the Cramér–von Mises statistic, and "ks" is the Kolmogorov–Smirnov statistic. They
+        are T2 and T1 of El Ktaibi and Ivanoff (2019).
     method
         "block" is the paper's bootstrap, which rejects too often under strong dependence. The
-        default divides the statistic by estimates of that dependence, and holds its level.
-        "permutation", "bootstrap" and "block-permutation" work too.
+        default corrects that by dividing the statistic by estimates of the dependence.
+        "permutation", "bootstrap" and "block-permutation" are also accepted.
     n_resamples, rng, workers, nan_policy, progress
         See `help(breakstat)`.
+
+    Returns
+    -------
+    ChangeTest
+        The p-value and the most likely location.
+
+    Notes
+    -----
+    Let :math:`C_k(x)` count the values up to :math:`x` among the first :math:`k`, and
+
+    .. math:: V(x, k) = \frac{1}{\sqrt{n}} \left( C_k(x) - \frac{k}{n} C_n(x) \right).
+
+    "ks" takes the largest :math:`|V|`, and "cvm" averages :math:`V^2` over the observed values and
+    the locations. The result depends only on the ranks, so the tails may be heavy. Ties are handled
+    exactly.
+
+    The series must be stationary on each side of the change, so remove any trend or season first.
+    Volatility that clusters makes the test reject too often.
+
+    References
+    ----------
+    - El Ktaibi, F. and Ivanoff, B. G. (2019). Bootstrapping the empirical distribution of a
+      stationary process with change-point.
 
     Examples
     --------

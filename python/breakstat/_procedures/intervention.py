@@ -95,27 +95,25 @@ def intervention_test(
     nan_policy: NanPolicy = "raise",
     progress: bool | None = None,
 ) -> InterventionTest:
-    """Test whether a series changed at a date that was known beforehand, and by how much.
-
-    This is the interrupted time series, fitted by generalised least squares. A date that was
-    picked by looking at the series makes the p-value too small; use `segment` then.
+    r"""Test whether a series changed at a date that was known beforehand, and by how much.
 
     Parameters
     ----------
     x
         The series.
     at
-        The location of the intervention, the first label after it, or a list of such. A whole
-        number from 1 to n - 1 is a location. A date between two labels stands for the later one.
+        The location of the intervention, the first label after it, or a list of these. A whole
+        number from 1 to n - 1 is read as a location. A date between two labels stands for the later
+        one.
     effect
         "jump" for a new level, "slope" for a new slope without a jump, or "both".
     trend
-        "steady" fits a line through the whole series, and "none" does not. "auto" fits one beside
-        a new slope, and under the default method also where it is clear. A trend that is too weak
-        to be clear can pass for a jump, so pass "steady" if there may be one.
+        "steady" fits a line through the whole series, and "none" does not. "auto" fits the line if
+        `effect` includes a slope, and under the default method also if the data clearly show a
+        trend.
     period, regressors, transform
-        A season, control series and the scale; see `help(breakstat)`. The intervention must not
-        act on the controls.
+        A season, control series and the scale. See `help(breakstat)`. The intervention must not act
+        on the controls.
     confidence_level
         The level of the intervals.
     method
@@ -129,6 +127,24 @@ def intervention_test(
     -------
     InterventionTest
         The p-value, each intervention's effect with its interval, and the counterfactual.
+
+    Notes
+    -----
+    This is the interrupted time series model. For one date :math:`k`, with a trend and both
+    effects, it is
+
+    .. math:: X_t = a + b t + \delta \, 1\{t \ge k\} + \eta \, (t - k)_+ + e_t.
+
+    It is fitted by generalised least squares with autoregressive noise :math:`e_t`, and Wald's
+    statistic tests whether the jump :math:`\delta` and the change of slope :math:`\eta` are zero.
+
+    A date that was picked by looking at the series makes the p-value too small; use `segment` then.
+    A weak trend can pass for a jump, so pass `trend="steady"` if there may be one. The test cannot
+    tell the intervention from anything else that happened at that time.
+
+    References
+    ----------
+    - Box and Tiao (1975), for the interrupted time series.
 
     Examples
     --------

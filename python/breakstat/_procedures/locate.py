@@ -111,35 +111,61 @@ def locate_change(
     nan_policy: NanPolicy = "raise",
     progress: bool | None = None,
 ) -> Change:
-    """Estimate where one change in the mean lies, with a confidence interval.
+    r"""Estimate where one change in the mean lies, with a confidence interval.
 
     Parameters
     ----------
     x
         The series.
     gamma
-        The exponent of the estimator (1.4) in Hušková and Kirch (2008). 0.5 is least squares.
+        The exponent of the estimator below, from 0 to 0.5. The default is least squares.
     confidence_level
-        The result's `confidence_interval` gives other levels without resampling again.
+        The level of the interval. The result's `confidence_interval` gives other levels without
+        resampling again.
     interval
-        "profile" spans the locations that fit nearly as well as the best. "basic" is the paper's
-        interval, which covers too seldom when the jump is small. None means "profile" for the sieve
-        with `gamma=0.5`, and "basic" otherwise.
+        "profile" spans the locations that fit nearly as well as the best one. "basic" is the
+        interval of Hušková and Kirch (2008), which covers too seldom when the jump is small. None
+        means "profile" for the sieve with `gamma=0.5`, for pooled channels and with sample sizes,
+        and otherwise "basic".
     long_run_variance
         A known value or the name of an estimator, for the profile and the asymptotic intervals.
     trend, period, regressors
-        A line, a season and known influences to allow for; see `help(breakstat)`.
+        A line, a season and known influences to allow for. See `help(breakstat)`.
     transform
-        "log" analyses the logarithms, and "auto" where they suit the series; see `help(breakstat)`.
+        "log" analyses the logarithms, and "auto" does so where they suit the series. See
+        `help(breakstat)`.
     pool
-        Whether the columns of `x` are channels that change together; see `help(breakstat)`.
+        Whether the columns of `x` are channels that change together. See `help(breakstat)`.
     sample_size, repeats
-        For rates, and for several readings a date; see `help(breakstat)`.
+        For rates, and for several readings on one date. See `help(breakstat)`.
     method
         "sieve", "block", "bootstrap", "permutation", "block-permutation" or "asymptotic", or the
         object that holds its options.
     n_resamples, rng, workers, nan_policy, progress
         See `help(breakstat)`.
+
+    Returns
+    -------
+    Change
+        The location and the jump, each with its confidence interval.
+
+    Notes
+    -----
+    The estimate is that of equation (1.4) in Hušková and Kirch (2008):
+
+    .. math:: \hat m = \operatorname{argmax}_k \left( \frac{n}{k (n - k)} \right)^\gamma |S_k|,
+
+    where :math:`S_k = \sum_{i=1}^k (X_i - \bar X)` are the partial sums of the centred series.
+
+    The model has exactly one step in the mean, so a location is returned even if nothing changed.
+    Without clear evidence of a change, the profile interval is the whole series. Use `cusum_test`
+    to ask whether there is a change, and `segment` if there may be several.
+
+    References
+    ----------
+    - Hušková, M. and Kirch, C. (2008). Bootstrapping confidence intervals for the change-point of
+      time series.
+    - Siegmund (1988), for the likelihood-ratio interval.
 
     Examples
     --------

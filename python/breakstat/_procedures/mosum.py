@@ -217,34 +217,63 @@ def mosum_test(
     nan_policy: NanPolicy = "raise",
     progress: bool | None = None,
 ) -> ChangeTest:
-    """Test for any number of changes in the mean, with the moving sums of Hušková and Slabý (2001).
+    r"""Test for any number of changes in the mean, with moving sums (MOSUM).
 
     Parameters
     ----------
     x
         The series.
     bandwidth
-        The number of observations on each side of a location, or their fraction of n.
+        The number of observations on each side of a location, or their fraction of n. Choose it
+        about as long as the shortest segment that matters.
     kernel
-        The name of one of the paper's six kernels, or a function on [0, 1].
+        The weights within a window: "uniform", "triangular", "epanechnikov", "arch", "absolute",
+        "square", or a function on [0, 1].
     variance
-        "global"; "local", "left", "right", "min" or "max" for the windows' own; a
-        `LocalLongRunVariance`; or the known long-run variance, as a number or as an array whose
-        k-th value belongs to location k. None uses a fitted autoregression with the sieve and the
-        block methods, "global" with permutation and bootstrap, and "local" with the limit.
+        The variance by which the sums are standardised. "global" is that of the whole series.
+        "local" averages those of the two windows, and "left", "right", "min" and "max" take one of
+        them. A `LocalLongRunVariance` adds their autocovariances. A known long-run variance is a
+        number, or an array whose k-th value belongs to location k. None uses a fitted
+        autoregression under the sieve and the block methods, "global" under permutation and
+        bootstrap, and "local" under "asymptotic".
     scores
-        Test scores that resist outliers in place of the values; see `help(breakstat)`.
+        Replace the values by scores that resist outliers, such as ranks. See `help(breakstat)`.
     trend, period, regressors
-        A line, a season and known influences to allow for; see `help(breakstat)`.
+        A line, a season and known influences to allow for. See `help(breakstat)`.
     transform
-        "log" analyses the logarithms, and "auto" where they suit the series; see `help(breakstat)`.
+        "log" analyses the logarithms, and "auto" does so where they suit the series. See
+        `help(breakstat)`.
     sample_size, repeats
-        For rates, and for several readings a date; see `help(breakstat)`.
+        For rates, and for several readings on one date. See `help(breakstat)`.
     method
         "sieve", "permutation", "bootstrap", "block", "block-permutation" or "asymptotic", or the
-        object that holds its options. The default allows autocorrelation.
+        object that holds its options. The default allows for autocorrelation.
     n_resamples, rng, workers, nan_policy, progress
         See `help(breakstat)`.
+
+    Returns
+    -------
+    ChangeTest
+        The p-value and the location of the strongest change. `segment` lists all changes.
+
+    Notes
+    -----
+    With the bandwidth :math:`G` and the kernel :math:`K`, the moving sum at location :math:`k` is
+
+    .. math:: \sum_{j=1}^G K(j / G) \, (X_{k+j} - X_{k+1-j}).
+
+    The statistic is its largest absolute value, in standard deviations, over
+    :math:`G \le k \le n - G`. No change is looked for nearer to an end.
+
+    Permutation and bootstrap assume independent noise. So does "asymptotic", unless it is given a
+    long-run variance. With a local variance it also rejects too often for bandwidths below about
+    15.
+
+    References
+    ----------
+    - Hušková, M. and Slabý, A. (2001). Permutation tests for multiple changes.
+    - Muhsal, B. (2013). Change-Point Methods for Multivariate Autoregressive Models and Multiple
+      Structural Breaks in the Mean.
 
     Examples
     --------

@@ -103,12 +103,12 @@ def regression_test(
     nan_policy: NanPolicy = "raise",
     progress: bool | None = None,
 ) -> ChangeTest:
-    """Test for one change in the coefficients of a regression, after Andrews (1993).
+    r"""Test for one change in the coefficients of a linear regression.
 
     Parameters
     ----------
     y
-        The series.
+        The response series.
     regressors
         A column, or an array or a frame of them, with a row for each value of `y`.
     statistic
@@ -117,13 +117,34 @@ def regression_test(
     trim
         The share of the series at each end in which no change is looked for.
     intercept
-        Whether to add one. It may change as the other coefficients do.
+        Whether to add an intercept. It may change as the other coefficients do.
     method
-        The default allows autocorrelated errors and regressors, and uneven spread; its statistic is
-        that of generalised least squares. "permutation", "bootstrap", "block", "block-permutation"
-        and "asymptotic" have that of ordinary least squares.
+        The default uses generalised least squares. It allows for autocorrelated errors and
+        regressors, and for a spread that changes. "permutation", "bootstrap", "block",
+        "block-permutation" and "asymptotic" use ordinary least squares.
     n_resamples, rng, workers, nan_policy, progress
         See `help(breakstat)`.
+
+    Returns
+    -------
+    ChangeTest
+        The p-value, the most likely location, and the coefficients before and after it.
+
+    Notes
+    -----
+    Let :math:`S` be the residual sum of squares of one regression with :math:`d` coefficients, and
+    :math:`S_1` and :math:`S_2` those of separate regressions before and after a location. The Chow
+    statistic there is
+
+    .. math:: \frac{S - S_1 - S_2}{(S_1 + S_2) / (n - 2 d)}.
+
+    The regressors must not react to the errors. Permutation, bootstrap and "asymptotic" assume
+    independent errors, and reject far too often under positive autocorrelation. For several
+    changes, use `segment` with `changes_in="coefficients"`.
+
+    References
+    ----------
+    - Andrews (1993), for the sup-F test.
 
     Examples
     --------

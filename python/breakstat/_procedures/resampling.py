@@ -119,9 +119,10 @@ def resampling_test(
     x
         The series, of shape (n,) or (n, channels).
     statistic
-        A function of a series that is large under a change. It runs on the calling thread. A numba
-        `cfunc` or a ctypes function `double(const double*, int64)` runs on all threads without the
-        GIL, and so must be safe for that. It gets the values, one channel after another, and n.
+        A function of a series that is large under a change. A Python function runs on the calling
+        thread. A numba `cfunc` or a ctypes function `double(const double*, int64)` runs on all
+        threads without the GIL, and so must be thread-safe. It receives the values, one channel
+        after another, and n.
     method
         Any method that resamples. None is the sieve, which allows for autocorrelation.
     vectorized
@@ -146,8 +147,15 @@ def resampling_test(
 
     Notes
     -----
+    With :math:`B` resamples, of which :math:`b` have a statistic at least as large as that of the
+    data, the p-value is :math:`(1 + b) / (1 + B)`.
+
     The long-run variance is the one that `cusum_test` uses under the same method. So the largest
     absolute partial sum gives the p-value of `cusum_test` without a season.
+
+    The null models are made for changes in the mean of a series without a trend or a season. For
+    another kind of change, pass values whose mean moves with it, such as squares. Check the level
+    with `study` before you rely on it.
 
     Examples
     --------
@@ -171,7 +179,7 @@ def resample(
     workers: int | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> FloatArray:
-    """Draw resamples of a series, in its own unit.
+    """Draw resamples of a series, in the unit of the data.
 
     Parameters
     ----------
@@ -180,7 +188,7 @@ def resample(
     method
         Any method that resamples. None is the sieve.
     n_resamples
-        How many to draw.
+        The number of resamples to draw.
     null
         Whether to remove an estimated change in the mean first. False resamples x as it is.
     rng, workers, nan_policy
@@ -189,7 +197,7 @@ def resample(
     Returns
     -------
     numpy.ndarray
-        Of shape (n, n_resamples) or (n, channels, n_resamples).
+        The resamples, of shape (n, n_resamples) or (n, channels, n_resamples).
 
     Notes
     -----
@@ -227,11 +235,17 @@ def block_length(x: ArrayLike, *, nan_policy: NanPolicy = "raise") -> int:
     Returns
     -------
     int
-        The length for the residuals around one estimated change; of several channels, the longest.
+        The block length. For several channels it is the longest of theirs.
+
+    Notes
+    -----
+    The rule is applied to the residuals around one estimated change in the mean, and assumes that
+    they are stationary. Further changes or a trend look like dependence, and tend to make the
+    blocks too long.
 
     References
     ----------
-    Politis and White (2004), with the correction of Patton, Politis and White (2009).
+    - Politis and White (2004), with the correction of Patton, Politis and White (2009).
 
     Examples
     --------

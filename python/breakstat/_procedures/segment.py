@@ -192,67 +192,102 @@ def segment(
     nan_policy: NanPolicy = "raise",
     progress: bool | None = None,
 ) -> Segmentation:
-    """Find all changes in a series, each with a p-value and confidence intervals.
+    r"""Find all changes in a series, each with a p-value and confidence intervals.
 
     Parameters
     ----------
     x
         The series.
     changes_in
-        "mean"; "coefficients" for those of `regressors` together with the intercept; "variance" or
-        "autoregression" for the noise, whatever the mean does; "mean-and-variance";
-        "distribution" for any change in the level, the spread or the shape; "season" for the
-        shape of the cycle; or "correlation" for that between the columns of `x`, whatever their
-        means and spreads do. Under the default method, "mean" reports large changes of a season
-        too.
+        What may change. "mean" is the level, and under the default method also covers large changes
+        of a season. "coefficients" are the intercept and the effects of `regressors`. "variance"
+        and "autoregression" concern the noise, whatever the mean does. "mean-and-variance" is the
+        level or the spread. "distribution" is the level, the spread or the shape. "season" is the
+        shape of the cycle. "correlation" is that between the columns of `x`, whatever their means
+        and spreads do.
     trend
-        "none" looks for steps, "steady" for steps on one slope, "piecewise" for bends and jumps
-        of a line, and "bends" for lines that meet. "auto" keeps to steps unless lines explain the
-        series clearly better. It looks only under the default method, without `scores` or a single
-        `bandwidth`, and not for "coefficients" or "distribution". Each pooled channel gets its own
-        choice.
+        "none" looks for steps, "steady" for steps on one slope, "piecewise" for bends and jumps of
+        a line, and "bends" for lines that meet. "auto" keeps to steps unless lines explain the
+        series clearly better, and decides for each pooled channel separately. It considers lines
+        only under the default method, without `scores` or a single `bandwidth`, and not for
+        "coefficients" or "distribution".
     period, regressors
-        A season and known influences to allow for; see `help(breakstat)`. Here "auto" also adopts a
+        A season and known influences to allow for. See `help(breakstat)`. Here "auto" also adopts a
         clear, smooth cycle of any length that repeats at least eight times.
     transform
-        "log" analyses the logarithms, and "auto" where they suit the series; see `help(breakstat)`.
+        "log" analyses the logarithms, and "auto" does so where they suit the series. See
+        `help(breakstat)`.
     smoothing
-        The width of the rolling mean that `x` is, or None. The mean is undone before the search,
-        and a change is placed as if the windows were centred. "auto" looks for widths of 3 to 400,
-        where `transform` would look.
+        If `x` is a rolling mean, the width of its window; otherwise None. The averaging is undone
+        before the search, and a change is placed as if the windows were centred. "auto" tries
+        widths of 3 to 400, under the same conditions as `transform="auto"`.
     n_changes
-        The least-squares fit with just this many changes, significant or not. Each still has its
-        p-value, and `min_length` is the least length of a segment.
+        Return the least-squares fit with exactly this many changes, significant or not. Each still
+        has its p-value, and `min_length` is then the least length of a segment.
     scores
-        Search scores that resist outliers in place of the values; see `help(breakstat)`. The levels
-        and jumps are then those of the values without their isolated outliers.
+        Replace the values by scores that resist outliers. See `help(breakstat)`. The reported
+        levels and jumps are then those of the values without their isolated outliers.
     min_length, min_jump, min_share, max_changes
-        Of the significant changes, keep only those with this many values on both sides, this large
-        a jump, or this `share`; or only so many. The weakest go first; the rest is fitted again.
-        `min_jump` measures a bend or new coefficients by how far the two fits part.
+        Filters for the significant changes: the least number of values on both sides, the least
+        jump, the least `share` of the sum of squares, and the largest number of changes. The
+        weakest change is dropped first, and the rest are fitted again. For a bend or for new
+        coefficients, `min_jump` measures how far the two fits move apart.
     bandwidth
-        None seeks changes in windows of many widths, and a list in those. A single one, as a count
-        or a fraction of n, runs the procedure of Muhsal (2013), section 5.3.
+        The width of the windows in which changes are sought. None uses many widths, and a list uses
+        those given. A single width, as a count or a fraction of n, runs the moving-sum procedure of
+        Muhsal (2013), section 5.3.
     alpha
         The bound on the chance of reporting any change in a series that has none.
     kernel, variance
-        As in `mosum_test`, for a single bandwidth. With permutation and bootstrap, None means the
-        "local" variance here.
+        For a single bandwidth, as in `mosum_test`. Under permutation and bootstrap, `variance=None`
+        means "local" here.
     rule
-        How changes are read from the path at a single bandwidth. None is `EpsilonRule(0.15)`.
+        For a single bandwidth, how changes are read from the moving sums. None is
+        `EpsilonRule(0.15)`.
     confidence_level
         The level of the intervals for the locations and the effects, or None to skip them.
     order
-        With `changes_in="autoregression"`: the lags that may change. None chooses 2 to 6 by AIC.
+        With `changes_in="autoregression"`, the number of lags whose coefficients may change. None
+        chooses 2 to 6 by AIC.
     pool
-        Whether the columns of `x` are channels that change together; see `help(breakstat)`.
+        Whether the columns of `x` are channels that change together. See `help(breakstat)`.
     sample_size, repeats
-        For rates, and for several readings a date; see `help(breakstat)`.
+        For rates, and for several readings on one date. See `help(breakstat)`.
     method
-        The default allows dependent noise with heavy tails. "permutation" is for independent noise,
-        and has more power. "bootstrap", "block", "block-permutation" and "asymptotic" work too.
+        The default allows for dependent noise with heavy tails. "permutation" assumes independent
+        noise, and has more power there. "bootstrap", "block", "block-permutation" and "asymptotic"
+        are also accepted.
     n_resamples, rng, workers, nan_policy, progress
         See `help(breakstat)`.
+
+    Returns
+    -------
+    Segmentation
+        The changes, the segments between them, the fit, and the p-value for any change at all.
+
+    Notes
+    -----
+    For steps, the model has changes at :math:`k_1 < \dots < k_K` and autoregressive noise
+    :math:`e_t`:
+
+    .. math:: X_t = \mu_j + e_t, \qquad k_j < t \le k_{j+1}.
+
+    Each candidate fit is compared with a fit without changes by a penalised likelihood ratio. The
+    default does not repeat this search in the resamples, so its p-values are approximate and their
+    level rests on simulation. The intervals for the locations assume that the number of changes is
+    right.
+
+    Steps and slow swings of the noise are hard to tell apart. In fewer than about 60 values only
+    large changes are found, and many short segments can pass for noise. A level that wanders
+    beneath other noise can pass for a few steps.
+
+    References
+    ----------
+    - Kovács et al. (2023), for the seeded intervals that start the search.
+    - Dümbgen and Spokoiny (2001), for the penalty on short segments.
+    - Bai and Perron (2003), for the best fit with a given number of changes.
+    - Muhsal, B. (2013). Change-Point Methods for Multivariate Autoregressive Models and Multiple
+      Structural Breaks in the Mean.
 
     Examples
     --------

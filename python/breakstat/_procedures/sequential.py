@@ -159,9 +159,6 @@ def sequential_test(
 ) -> SequentialTest:
     """Replay a `Monitor` over a stored series: would it have raised an alarm, and when?
 
-    With the same `rng` it gives what the monitor gives. In `batch` and `study` it measures false
-    alarms and delays.
-
     Parameters
     ----------
     x
@@ -169,11 +166,22 @@ def sequential_test(
     history
         The number of rows to learn from. The monitor watches `x[history:]`.
     horizon
-        The number of values for which `alpha` holds. None is the number that there are.
+        The number of new values for which `alpha` holds. None means all values after the history.
     alpha, changes_in, direction, min_jump, trend, period, method
         As in `Monitor`.
     n_resamples, rng, workers, nan_policy, progress
         See `help(breakstat)`.
+
+    Returns
+    -------
+    SequentialTest
+        The monitor's last state, with a p-value and the path of the evidence.
+
+    Notes
+    -----
+    With the same `rng`, the result is that of a `Monitor`, whose assumptions apply here too. In
+    `batch` and `study` it measures false alarms and delays. In strongly autocorrelated noise with a
+    short history, small p-values come too often.
 
     Examples
     --------

@@ -65,28 +65,43 @@ def variance_test(
     nan_policy: NanPolicy = "raise",
     progress: bool | None = None,
 ) -> ChangeTest:
-    """Test for one change in the spread of the noise, whatever the mean does.
-
-    Steps, lines and a season in the mean are found and taken out first. The result's `ratio` is the
-    standard deviation after the change over that before it.
+    r"""Test for one change in the spread of the noise, whatever the mean does.
 
     Parameters
     ----------
     x
         The series.
     statistic, gamma, trim
-        As in `cusum_test`, which this runs on scores of the spread.
+        As in `cusum_test`.
     trend
-        "steady" fits one straight line to the mean. "none" fits lines only where they are clear.
+        "steady" fits one straight line to the mean. "none" fits lines only where the data clearly
+        show them.
     period, regressors
-        A season and known influences to allow for; see `help(breakstat)`.
+        A season and known influences to allow for. See `help(breakstat)`.
     pool
-        Whether the columns of `x` are channels that change together; see `help(breakstat)`.
+        Whether the columns of `x` are channels that change together. See `help(breakstat)`.
     method
-        The default allows autocorrelation, and in part for volatility that clusters. "permutation",
-        "bootstrap", "block", "block-permutation" and "asymptotic" work too.
+        The default allows for autocorrelation, and in part for volatility that clusters.
+        "permutation", "bootstrap", "block", "block-permutation" and "asymptotic" are also accepted.
     n_resamples, rng, workers, nan_policy, progress
         See `help(breakstat)`.
+
+    Returns
+    -------
+    ChangeTest
+        The p-value and the most likely location. Its `ratio` is the standard deviation after the
+        change over that before it.
+
+    Notes
+    -----
+    Steps, lines and a season in the mean are found and subtracted first. Unless the method assumes
+    independence, an autoregression then removes the autocorrelation. What is left, :math:`e_t`, has
+    the robust standard deviation :math:`s`, and `cusum_test` is run on the scores
+
+    .. math:: \log(1 + e_t^2 / s^2).
+
+    Where volatility clusters, as in financial returns, a long burst can pass for a change or hide
+    one. For several changes, use `segment` with `changes_in="variance"`.
 
     Examples
     --------

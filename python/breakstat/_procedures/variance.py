@@ -58,21 +58,43 @@ def long_run_variance(
     changes: Iterable[int] | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> float:
-    """Estimate the long-run variance: the sum of the noise's autocovariances over all lags.
+    r"""Estimate the long-run variance: the sum of the noise's autocovariances over all lags.
 
     Parameters
     ----------
     x
         The series.
     estimator
-        "ar" fits an autoregression. "bartlett" weights lag h by 1 - h / lags, and "flat-top" by a
-        trapezoid. "iid" is the plain variance.
+        "ar" fits an autoregression. "bartlett" weights the autocovariance at lag h by 1 - h / lags,
+        and "flat-top" by a trapezoid. "iid" is the plain variance.
     lags
         The order of the autoregression, or the width of the window. None chooses it from the data.
     changes
-        The locations at which the mean may change. None estimates one; () assumes none.
+        The locations at which the mean may change. Each segment is centred separately. None
+        estimates one change, and () assumes that there is none.
     nan_policy
-        "omit" leaves missing values out.
+        See `help(breakstat)`.
+
+    Returns
+    -------
+    float
+        The estimate, in the squared unit of the data.
+
+    Notes
+    -----
+    For stationary noise :math:`e_t`, the long-run variance is
+
+    .. math:: \tau^2 = \sum_{h=-\infty}^{\infty} \operatorname{Cov}(e_t, e_{t+h}),
+
+    so the mean of :math:`n` values has a variance of about :math:`\tau^2 / n`. An autoregression
+    with coefficients :math:`a_j` and innovation variance :math:`\sigma^2` has
+    :math:`\tau^2 = \sigma^2 / (1 - \sum_j a_j)^2`. A trend, or a change that `changes` leaves out,
+    makes the estimate too large.
+
+    References
+    ----------
+    - Andrews (1991), for the width of Bartlett's window.
+    - Politis (2003), for the width of the flat-top window.
 
     Examples
     --------

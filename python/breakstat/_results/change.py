@@ -33,8 +33,8 @@ class Change(Result):
     interval_labels
         What `last_before` would be at both ends of the interval, or None.
     jump, mean_before, mean_after
-        The jump is the mean after the change less the mean before it. Beside a trend they are
-        the levels at the change; they leave out the season, and have the regressors at their means.
+        The jump is the mean after the change less the mean before it. With a trend, the means are
+        the levels at the change. They leave out the season, and hold the regressors at their means.
         Pooled channels have an array of each.
     jump_interval, percent_interval
         The confidence intervals of the jump and of its percentage, at `confidence_level`.
@@ -42,12 +42,13 @@ class Change(Result):
         For pooled channels: each one's share of the evidence, by its name or number.
     period, slope, coefficients
         The season, the steady trend's rise in one step of time, and each regressor's effect by its
-        name, as they were fitted beside the change. None where there was none.
+        name, as they were fitted together with the change. Each is None if it was not fitted.
     transform
         "log" if the logarithms were analysed, and otherwise "none". The means are then
         geometric ones, in the unit of the data.
     confidence_level, method
-        The method has the order or the block length filled in.
+        The level of the intervals, and the method with the order or the block length that was
+        chosen.
     """
 
     location: int
@@ -82,12 +83,34 @@ class Change(Result):
         return percent_of(self.mean_before, self.mean_after)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> tuple[int, int]:
-        """The interval at another level, from the same resamples."""
+        """Compute the interval for the location at another level, from the same resamples.
+
+        Parameters
+        ----------
+        confidence_level
+            The level of the interval.
+
+        Returns
+        -------
+        tuple of int
+            The lowest and the highest location, both included.
+        """
         level = _checks.probability("confidence_level", confidence_level)
         return self._series.interval(*core.IntervalBasis(**self._basis).interval(level))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the series with its two means, the change and the shaded interval."""
+        """Draw the series with its two means, the change and the shaded interval.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+        """
         ends = format_interval(self.interval, self.interval_labels)
         title = f"{100 * self.confidence_level:g}% interval: after {ends}"
         shares = None if self.channel_shares is None else list(self.channel_shares.values())

@@ -36,7 +36,8 @@ class ChangeTest(ScanResult):
     Attributes
     ----------
     statistic, pvalue
-        The p-value is (1 + resamples at least as large) / (1 + resamples), or a limit's tail.
+        The test statistic and its p-value, which is (1 + resamples at least as large) / (1 +
+        resamples). The asymptotic method takes it from the limit distribution.
     location
         The number of observations before the most likely change. It means little unless the
         p-value is small.
@@ -53,19 +54,20 @@ class ChangeTest(ScanResult):
     order
         For `autoregression_test`: the order of the model.
     channel_shares
-        For that test and for pooled channels: each channel's share of the evidence, by its name or
-        number.
+        For `autoregression_test` and for pooled channels: each channel's share of the evidence, by
+        its name or number.
     ratio
         For `variance_test`: the standard deviation after `location` over that before it. Pooled
         channels have an array of them.
     residuals
-        What the autoregression leaves of each observation, or of its score, beside the change. The
-        first few are NaN. For `autoregression_test`, and for the other tests under the sieve;
-        otherwise None. With a baseline, only that has residuals.
+        The autoregression's prediction error for each observation, or for its score, once the
+        change is allowed for. The first few are NaN. They exist for `autoregression_test`, and for
+        the other tests under the sieve; otherwise this is None. With a baseline, only the baseline
+        has residuals.
     period, slope, coefficients
         The season, the steady trend's rise in one step of time, and each regressor's effect by its
-        name, as they were fitted beside the change. None where there was none; pooled channels
-        have only `period`.
+        name, as they were fitted together with the change. Each is None if it was not fitted.
+        Pooled channels have only `period`.
     transform
         "log" if the logarithms were analysed, and otherwise "none".
     coefficients_before, coefficients_after
@@ -78,8 +80,10 @@ class ChangeTest(ScanResult):
     coefficient_intervals_before, coefficient_intervals_after
         The same for the coefficients of a regression with an intercept.
 
-    A test sizes only a change that it finds. So `jump`, `percent` and all intervals are None
-    unless p <= 0.05.
+    Notes
+    -----
+    A test reports the size of a change only if it finds one. So `jump`, `percent` and all intervals
+    are None unless p <= 0.05.
     """
 
     statistic: float
@@ -121,7 +125,15 @@ class ChangeTest(ScanResult):
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that the statistic must exceed for a p-value of at most `alpha`.
 
-        It is infinite if there are too few resamples to reach `alpha`.
+        Parameters
+        ----------
+        alpha
+            The level of the test.
+
+        Returns
+        -------
+        float
+            The critical value. It is infinite if there are too few resamples to reach `alpha`.
         """
         alpha = _checks.probability("alpha", alpha)
         if self._limit is not None:
@@ -130,7 +142,18 @@ class ChangeTest(ScanResult):
         return core.upper_quantile(self.null_distribution, alpha)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the series with its change, and below it the path with its 5% threshold."""
+        """Draw the series with its change, and below it the path with its 5% threshold.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that show the series.
+        """
         title, summary, picture = self._presentation
         evidence = Evidence(self.path, summary, self.statistic, self.critical_value(0.05))
         changes = [self.location] if self.end is None else [self.location, self.end]
@@ -156,7 +179,20 @@ class ChangeTest(ScanResult):
     def plot_coefficients(
         self, ax: Axes | None = None, *, names: Iterable[Any] | None = None
     ) -> Axes:
-        """For `regression_test`: draw these coefficients, or the first eight, on both sides."""
+        """Draw the coefficients of a `regression_test` before and after the change.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        names
+            The coefficients to draw, at most eight. None takes the first eight.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+        """
         if self.coefficients_before is None:
             raise ValueError("Only a result of regression_test has coefficients that change.")
         return plot_coefficients(
@@ -164,7 +200,20 @@ class ChangeTest(ScanResult):
         )
 
     def plot_residuals(self, ax: Axes | None = None, *, lags: int | None = None) -> Axes:
-        """Draw the autocorrelation of `residuals`. A good fit leaves about 95% in the band."""
+        """Draw the autocorrelation of `residuals`. A good fit leaves about 95% in the band.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        lags
+            The number of lags to draw. None takes about a quarter of the length, and at most 30.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+        """
         if self.residuals is None:
             raise ValueError(
                 "This result has no residuals. They come from autoregression_test, and from "

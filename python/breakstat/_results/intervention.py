@@ -45,18 +45,20 @@ class Intervention(Result):
     Attributes
     ----------
     location, last_before, first_after
-        The number of observations before it, and the labels on both sides or None.
+        The number of observations before the intervention, and the labels on both sides of it. The
+        labels are None if the input had no index.
     mean_before, mean_after
-        The level at its first observation, without and with it. Both leave out the season, and
-        have the regressors at their means.
+        The level at the first observation after the date, without and with the intervention. Both
+        leave out the season, and hold the regressors at their means.
     jump, percent
-        Their difference, and that in percent of `mean_before`, or NaN unless that is positive.
+        The difference of those levels, and the same in percent of `mean_before`. The percentage is
+        NaN unless `mean_before` is positive.
     slope_change
         The slope after it less that before it, for one step of time.
     jump_interval, percent_interval, slope_change_interval
         Their confidence intervals. An effect that was not fitted is 0, and so are both its ends.
     pvalue
-        For this intervention having no effect, whatever the others did.
+        The p-value for this intervention having no effect, whatever the others did.
     """
 
     location: int
@@ -105,9 +107,9 @@ class InterventionTest(Result):
         The effects of the regressors by their names, or None without any. Under `transform="log"`
         they act on the logarithms.
     ar
-        The coefficients of the autoregression under which the fit is generalised least squares.
+        The coefficients of the noise's autoregression, which generalised least squares used.
     confidence_level, method, null_distribution
-        What was used.
+        The level of the intervals, the method, and the resampled statistics.
     """
 
     statistic: float
@@ -137,6 +139,7 @@ class InterventionTest(Result):
 
     @property
     def residuals(self) -> FloatArray:
+        """Each observation less the fit."""
         with np.errstate(over="ignore"):
             return self._series.values - self.fitted
 
@@ -157,7 +160,19 @@ class InterventionTest(Result):
     def plot(self, ax: Axes | None = None, *, adjusted: bool = False, legend: bool = True) -> Axes:
         """Draw the series, its fit, and the counterfactual with its band.
 
-        `adjusted=True` takes the season out of all of them.
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        adjusted
+            Whether to take the season out of all of them.
+        legend
+            Whether to draw a legend.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
         """
         curves = [self._series.values, self.fitted, self.counterfactual]
         curves += list(self.counterfactual_interval.T)

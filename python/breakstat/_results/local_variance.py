@@ -19,7 +19,7 @@ class ScanResult(Result):
 
     @property
     def local_variance(self) -> FloatArray | None:
-        """The variance of the windows at the locations 0 ... n, if the scan divides by that."""
+        """The local variance at the locations 0 ... n, or None if the moving sums use none."""
         if self._local is None:
             return None
         values = self._series.for_core()[0] if self._scanned is None else self._scanned
@@ -27,7 +27,18 @@ class ScanResult(Result):
         return self._series.spread(path)
 
     def plot_variance(self, ax: Axes | None = None) -> Axes:
-        """Draw the series, and below it the local variance: Muhsal (2013), Figure 7.5."""
+        """Draw the series, and below it the local variance, as in Muhsal (2013), Figure 7.5.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that show the series.
+        """
         if self._local is None or (path := self.local_variance) is None:
             raise ValueError(
                 "This result has no local variance. Pass a single bandwidth and variance='local' "

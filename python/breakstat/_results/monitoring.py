@@ -31,16 +31,18 @@ class MonitorState(Result):
     alarm_at, alarm_label
         The number of values seen by then, and the label of the last of them.
     location, last_before, first_after
-        The number of values before the change probably began, and the labels on both sides.
+        The number of values before the estimated start of the change, and the labels on both sides
+        of it.
     direction
         "up" or "down".
     jump
         For the mean: how far the values from `location` to the alarm lie above what was expected.
         An alarm tends to come when chance helps it, so this is often somewhat too large.
     ratio
-        For the variance: their spread over that of the history, which may be infinite.
+        For the variance: the spread of those values over that of the history. It may be infinite.
     evidence, threshold
-        The evidence after the latest value, or NaN before the first; and what it must exceed.
+        The evidence after the latest value, and the value that it must exceed for an alarm. The
+        evidence is NaN before the first update.
     n_seen, remaining
         The number of values so far, and how many the horizon still has room for.
     changes_in
@@ -120,7 +122,7 @@ class SequentialTest(MonitorState):
     statistic, pvalue
         The highest evidence, and the smallest `alpha` that would have raised an alarm.
     history, min_jump, alpha, method
-        As given, with the order that was chosen.
+        The arguments of the call. The method has the order that was chosen.
     period, slope
         The season, and the steady trend's rise in one step of time, or None.
     path
@@ -148,7 +150,18 @@ class SequentialTest(MonitorState):
     _records = (("_series", Series),)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the history, the new values and any alarm, and below them the evidence."""
+        """Draw the history, the new values and any alarm, and below them the evidence.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that show the series.
+        """
         course = Course(self._series.values, self.expected, self.path[1:], self._series.labels)
         return self._plot(ax, course, self.history)
 

@@ -24,8 +24,8 @@ class Outline(Result):
     fitted
         The level or line at each observation, without the season and the regressors.
     wanders
-        False if these are the significant changes that are large enough to see. True if those miss
-        the course of the series, and the outline follows that instead.
+        False if the outline consists of the significant changes that are large enough to see. True
+        if those miss the course of the series, so that the outline follows that course instead.
     """
 
     locations: IntArray
@@ -93,7 +93,7 @@ class Episode(Result):
     start, end
         The locations of the first and the last of its changes.
     labels
-        Those of its first and last observation, or None if the input had no index.
+        The labels of its first and last observation, or None if the input had no index.
     depth, total
         The mean and the sum of how far its values lie from a line that joins the levels before and
         after it. Both are negative for a dip.

@@ -21,11 +21,12 @@ class ResamplingTest(Result):
     Attributes
     ----------
     statistic, pvalue
-        Your statistic of the data, which were studentised unless you said no, and its p-value.
+        Your statistic of the data, and its p-value. The data were studentised first, unless you
+        passed `studentise=False`.
     null_distribution
         Your statistic of each resample.
     method, studentise
-        What was used, with the order or the block length that was chosen.
+        The arguments of the call. The method has the order or the block length that was chosen.
     """
 
     statistic: float
@@ -36,11 +37,33 @@ class ResamplingTest(Result):
     _cautions: tuple[str, ...] = hidden()
 
     def critical_value(self, alpha: float = 0.05) -> float:
-        """The value that the statistic must exceed for a p-value of at most `alpha`."""
+        """The value that the statistic must exceed for a p-value of at most `alpha`.
+
+        Parameters
+        ----------
+        alpha
+            The level of the test.
+
+        Returns
+        -------
+        float
+            The critical value.
+        """
         return core.upper_quantile(self.null_distribution, _checks.probability("alpha", alpha))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the null distribution, with the statistic and its 5% critical value."""
+        """Draw the null distribution, with the statistic and its 5% critical value.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+        """
         title = f"Resampling test: {format_pvalue(self.pvalue)}"
         return plot_null_distribution(
             ax, self.null_distribution, self.statistic, self.critical_value(), title

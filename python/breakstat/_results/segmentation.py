@@ -48,8 +48,8 @@ class Segmentation(ScanResult):
     segments
         A `Segment` for each stretch between them, with its level and slope.
     outline
-        The few levels or lines that a person would draw, as an `Outline`. Only for the mean of one
-        series, without a single bandwidth, does it differ from the fit.
+        The few levels or lines that a person would draw, as an `Outline`. It can differ from the
+        fit only in a search of the mean of one series, without a single bandwidth.
     outliers, episodes
         For such a search: the `Outliers` that it set aside, and an `Episode` for each departure
         and return among the changes.
@@ -69,10 +69,11 @@ class Segmentation(ScanResult):
         part of it that is the season; and the observation less the fit. Where only the noise
         changes, the fit has the steps and lines of the mean.
     path
-        For the locations 0 ... n, the score that a change would have there in place of a nearest
-        one, in the fitted noise. With a single bandwidth it is the moving sum.
+        For each location 0 ... n, the score that a change would have there if it replaced a nearest
+        change, given the fitted noise. With a single bandwidth it is the moving sum.
     bandwidths, method, null_distribution, alpha, confidence_level
-        What was used.
+        The widths of the windows, the method, the resampled statistics, and the levels of the test
+        and of the intervals.
     """
 
     locations: IntArray
@@ -110,6 +111,7 @@ class Segmentation(ScanResult):
 
     @property
     def residuals(self) -> FloatArray:
+        """Each observation less the fit."""
         with np.errstate(over="ignore"):
             return self._series.values - self.fitted
 
@@ -164,18 +166,42 @@ class Segmentation(ScanResult):
         return by_channel("share", [[*each.values()] for each in values], self._series)
 
     def plot(self, ax: Axes | None = None, *, adjusted: bool = False, legend: bool = True) -> Axes:
-        """Draw the series with its fit and intervals, and below it the scan and its threshold.
+        """Draw the series with its fit and intervals, and below it the path and its threshold.
 
-        `adjusted=True` draws the series without its season.
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        adjusted
+            Whether to draw the series without its season.
+        legend
+            Whether to draw a legend.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that show the series.
         """
         return plot_result(ax, Shown.of(self), adjusted, legend)
 
     def plot_coefficients(
         self, ax: Axes | None = None, *, names: Iterable[Any] | None = None
     ) -> Axes:
-        """Draw these coefficients over time, or the first eight, each with its intervals.
+        """Draw the coefficients over time, each with its intervals.
 
         For `changes_in="correlation"` they are the correlations, named by pairs of channels.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        names
+            The coefficients to draw, at most eight. None takes the first eight.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
         """
         if self.changes_in == "correlation":
             courses = list_courses(self.segments, self._series)

@@ -63,12 +63,14 @@ class SegmentChange(Result):
         The chance that a series without any change shows evidence this strong anywhere, so it is
         already adjusted for the search. The strongest change has the p-value of the whole series.
     interval
-        Covers this change with the stated confidence. None if no intervals were asked for.
+        The confidence interval for the location of this change, or None if no intervals were asked
+        for.
     simultaneous_interval
-        These cover all the changes at once with that confidence.
+        An interval such that those of all changes cover their locations at once, with the stated
+        confidence.
     jump_interval, percent_interval, slope_change_interval
-        The confidence intervals of these effects. They allow for the noise's memory, for the
-        uncertain location, and for a change being found more often when it looks large. What the
+        The confidence intervals of these effects. They allow for autocorrelation, for the uncertain
+        location, and for a change being found more often when it looks large. An effect that the
         fit holds at 0, such as the jump at a bend, has the interval (0, 0).
     ratio_interval
         The same for `ratio`, where the variance or the distribution was searched.
@@ -147,7 +149,7 @@ class Segment(Result):
     Attributes
     ----------
     labels
-        Those of its first and last observation, or None if the input had no index.
+        The labels of its first and last observation, or None if the input had no index.
     level, slope
         Its line: the value at `start`, and the rise in one step of time. The level leaves out the
         season, and has the regressors at their means. Without a trend it is the segment's mean.
@@ -168,8 +170,10 @@ class Segment(Result):
         steps `slope` is 0, and its interval is that for a line through the segment. So where there
         is no change, `slope_interval` answers whether there is a trend.
 
-    With pooled channels, `level`, `slope`, `spread` and each coefficient are arrays, and `ar` has
-    a row for each.
+    Notes
+    -----
+    With pooled channels, `level`, `slope`, `spread` and each coefficient are arrays, and `ar` has a
+    row for each channel.
     """
 
     start: int

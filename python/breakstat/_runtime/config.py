@@ -12,7 +12,7 @@ from .threads import available_cores, thread_count
 def show_config() -> None:
     """Print the versions, the instruction set and the number of threads that a call will use.
 
-    The variable BREAKSTAT_SIMD=baseline turns AVX2 and AVX-512 off.
+    The environment variable BREAKSTAT_SIMD=baseline turns AVX2 and AVX-512 off.
     """
     print(f"breakstat {__version__}")
     print(f"  Instruction set  {INSTRUCTION_SET}, up to {core.lane_count()} resamples at a time")

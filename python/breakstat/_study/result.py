@@ -39,25 +39,23 @@ _NOT_AT_HAND = (
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StudyResult(Result):
-    """The repetitions of a study.
+    """The repetitions of a simulation study.
 
     Attributes
     ----------
     seed
-        Passed as `rng`, it repeats the study. It is None in a result that release 0.2.0 pickled.
+        The seed that repeats the study if you pass it as `rng`. It is None in a result that release
+        0.2.0 pickled.
     complete
         False where repetitions are missing, as after one shard or a run that was interrupted.
     stop_above, warp_speed, common_noise
-        As they were given.
+        The arguments of `study`.
 
     Notes
     -----
-    The plots draw a line for each model, procedure and length. They and `table` take the keywords
-    `model`, `procedure`, `n` and any factor, each with a value or a list, to narrow that down.
-
-    `null` names the model without a change that the others are held against, maps each model to
-    such a one, or gives its levels, as `{"jump": 0}` does. None takes the only model without a
-    change, or among several the one that is alike in its other factors or its noise.
+    A case is one combination of a model, a procedure and a length. The plots draw a line for each
+    case. To select some, give the plots or `table` the keywords `model`, `procedure`, `n` or any
+    factor, each with a value or a list.
     """
 
     stop_above: float | None
@@ -86,7 +84,18 @@ class StudyResult(Result):
 
     @classmethod
     def from_checkpoint(cls, folder: str | os.PathLike[str]) -> "StudyResult":
-        """The repetitions that a checkpoint holds so far. It needs no models and runs nothing."""
+        """Read the repetitions that a checkpoint holds so far. It needs no models and runs nothing.
+
+        Parameters
+        ----------
+        folder
+            The `checkpoint` of the study.
+
+        Returns
+        -------
+        StudyResult
+            The result, which may be incomplete.
+        """
         store = Checkpoint(Path(folder))
         finished, request = store.load(), store.request
         models, procedures = (request.descriptions[part] for part in ("models", "procedures"))
@@ -95,6 +104,7 @@ class StudyResult(Result):
 
     @property
     def complete(self) -> bool:
+        """Whether all the repetitions that were asked for are done."""
         return all(done == wanted for done, wanted in (self._progress or {}).values())
 
     def _labels(self, case: Case) -> dict[str, Any]:
@@ -137,18 +147,37 @@ class StudyResult(Result):
         return frame
 
     def summary(self, alpha: float = 0.05, *, null: Null = None) -> DataFrame:
-        """A row for each model, procedure and length. Each estimate has a standard error, `_se`.
+        """Estimate the rejection rate, the coverage and the metrics of each case.
 
-        `rejection_rate` is the share of p-values up to `alpha`, and `size_corrected_power` that
-        share at the cutoff which gives the null model a size of `alpha`. `coverage` and the mean
-        absolute `location_error` count the repetitions that have as many locations as true changes.
-        `right_number` is their share, for a segmentation. Metrics and your own numbers give their
-        means. `n_failed` counts the repetitions that failed, and `n_nan` the others whose p-value
-        is NaN; both are left out of the estimates.
+        Parameters
+        ----------
+        alpha
+            The level of the tests.
+        null
+            The model without a change with which the others are compared. Give its name, a dict
+            from each model to such a name, or its levels, such as `{"jump": 0}`. None takes the
+            only model without a change. If there are several, it takes the one with the same other
+            factors or the same noise.
 
-        For `sequential_test`, at its own `alpha`: `false_alarm_rate` is the share of alarms before
-        any true change. Of the other repetitions, `delay` is the median number of values from the
-        first change to the alarm, where a miss counts as infinite. `mean_delay` leaves misses out.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each model, procedure and length. Each estimate has a standard error, in a
+            column that ends in `_se`.
+
+        Notes
+        -----
+        - `rejection_rate` is the share of p-values up to `alpha`. `size_corrected_power` is that
+          share at the cutoff which gives the null model a size of `alpha`.
+        - `coverage` and the mean absolute `location_error` use the repetitions that have as many
+          locations as true changes. For a segmentation, `right_number` is the share of those.
+        - Metrics and your own numbers are averaged.
+        - `n_failed` counts the repetitions that failed, and `n_nan` the others whose p-value is
+          NaN. Both are left out of the estimates.
+        - `sequential_test` is judged at its own `alpha`. `false_alarm_rate` is the share of alarms
+          before any true change. In the other repetitions, `delay` is the median number of values
+          from the first change to the alarm, where a miss counts as infinite. `mean_delay` leaves
+          misses out.
         """
         frame: DataFrame = import_extra("pandas", "frame").DataFrame(self._rows(alpha, null))
         return frame
@@ -171,8 +200,8 @@ class StudyResult(Result):
         Parameters
         ----------
         rows, columns
-            One or more of "model", "procedure", "n" and the factors. None takes for the rows
-            whatever the columns leave.
+            One or more of "model", "procedure", "n" and the factors. `rows=None` takes all that are
+            not in the columns.
         value
             One or more estimates of `summary`. Rates are shown in percent.
         format
@@ -183,6 +212,11 @@ class StudyResult(Result):
             Whether to show the Monte Carlo standard errors, and how many decimals.
         **which
             The models, procedures, lengths or levels to keep.
+
+        Returns
+        -------
+        str
+            The table.
         """
         render = _checks.choice("format", format, FORMATS)
         summary = list(filter(self._chooser(which), self._rows(alpha, null)))
@@ -231,14 +265,38 @@ class StudyResult(Result):
         return self._releases[int(ends.searchsorted(row, "right"))][0]
 
     def series(self, model: str, n: int, repetition: int) -> FloatArray:
-        """Simulate the series of one repetition again. They are counted from 0."""
+        """Simulate the series of one repetition again.
+
+        Parameters
+        ----------
+        model, n
+            The name of the model, and the length.
+        repetition
+            The number of the repetition, counted from 0.
+
+        Returns
+        -------
+        numpy.ndarray
+            The series that the procedures were given.
+        """
         return series_of(self._design_for(model, n, repetition), model, int(n), repetition)
 
     def replay(self, model: str, n: int, repetition: int, procedure: str | None = None) -> Any:
-        """Run one repetition again, and return the procedure's own result, or raise its error.
+        """Run one repetition again, with the same series and the same resamples as in the study.
 
-        It has the same series and the same resamples as in the study, and draws all of them even
-        after `stop_above` or `warp_speed`. `procedure` may be left out if there is only one.
+        All resamples are drawn, even if the study used `stop_above` or `warp_speed`.
+
+        Parameters
+        ----------
+        model, n, repetition
+            As in `series`.
+        procedure
+            The name of the procedure. It may be left out if there is only one.
+
+        Returns
+        -------
+        object
+            The procedure's own result. If the repetition failed, its error is raised instead.
         """
         design = self._design_for(model, n, repetition)
         names = list(dict.fromkeys(case[1] for case in self._progress or self._cases))
@@ -256,9 +314,22 @@ class StudyResult(Result):
         return {name: getattr(self, name) for name in names} | {"summary": summary}
 
     def plot(self, ax: Axes | None = None, **which: Any) -> Axes:
-        """Draw size-power curves as in Kirch (2008): the rejection rate against the nominal level.
+        """Draw the rejection rate against the nominal level: the size-power curves of Kirch (2008).
 
-        A study without p-values gets its coverage plot.
+        A study without p-values gets `plot_coverage` instead.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        **which
+            Draw only these cases: `model`, `procedure`, `n` or any factor, each with a value or a
+            list.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
         """
         if not any("pvalue" in columns for columns in self._cases.values()):
             return self.plot_coverage(ax, **which)
@@ -267,7 +338,23 @@ class StudyResult(Result):
         return plot_curves(ax, lines, ("nominal level", "rejection rate"), diagonal=True)
 
     def plot_power(self, ax: Axes | None = None, *, null: Null = None, **which: Any) -> Axes:
-        """Draw the power against the actual size, as in Muhsal (2013)."""
+        """Draw the power against the actual size, as in Muhsal (2013).
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        null
+            The model without a change to compare with, as in `summary`.
+        **which
+            Draw only these cases: `model`, `procedure`, `n` or any factor, each with a value or a
+            list.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+        """
         nulls = self._nulls(null)
         lines = self._lines(
             which,
@@ -279,9 +366,24 @@ class StudyResult(Result):
         return ax
 
     def plot_qq(self, ax: Axes | None = None, *, null: Null = None, **which: Any) -> Axes:
-        """Draw the resampling distribution against the true null one.
+        """Draw the quantiles of the resampled statistics against the true null quantiles.
 
-        It is that of the first repetition, or at warp speed the pool.
+        The resamples are those of the first repetition, or under `warp_speed` the pooled ones.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        null
+            The model without a change to compare with, as in `summary`.
+        **which
+            Draw only these cases: `model`, `procedure`, `n` or any factor, each with a value or a
+            list.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
         """
         nulls = self._nulls(null)
         lines = self._lines(
@@ -293,14 +395,48 @@ class StudyResult(Result):
         return plot_curves(ax, lines, labels, diagonal=True)
 
     def plot_coverage(self, ax: Axes | None = None, **which: Any) -> Axes:
-        """Draw the CoLe plot of Hušková and Kirch (2008): the share of misses at each level."""
+        """Draw the share of intervals that miss the change, at each confidence level.
+
+        This is the CoLe plot of Hušková and Kirch (2008).
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        **which
+            Draw only these cases: `model`, `procedure`, `n` or any factor, each with a value or a
+            list.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+        """
         needs = "locate_change on a model with one change"
         lines = self._lines(which, lambda _, columns: curves.misses(columns), needs)
         labels = ("1 - confidence level", "share that miss the change")
         return plot_curves(ax, lines, labels, diagonal=True)
 
     def plot_length(self, ax: Axes | None = None, *, quartiles: bool = False, **which: Any) -> Axes:
-        """Draw their CoIL plot: the mean length of the intervals, and perhaps its `quartiles`."""
+        """Draw the mean length of the intervals at each confidence level.
+
+        This is the CoIL plot of Hušková and Kirch (2008).
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. None makes a new figure.
+        quartiles
+            Whether to draw the quartiles of the length too.
+        **which
+            Draw only these cases: `model`, `procedure`, `n` or any factor, each with a value or a
+            list.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+        """
         _checks.flag("quartiles", quartiles)
         lines = self._lines(
             which, lambda _, columns: curves.lengths(columns, quartiles), "locate_change"

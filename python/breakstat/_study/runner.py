@@ -51,25 +51,28 @@ def study(
     chunk_size: int | None = None,
     progress: bool | None = None,
 ) -> StudyResult:
-    """Run every procedure on the same simulated series of every model.
+    r"""Run a simulation study: every procedure on the same simulated series of every model.
 
     Parameters
     ----------
     models
-        Names for models from `breakstat.simulate`, or for any function `(n, rng)` that returns a
-        series, or a pair of a series and its true changes. `simulate.grid` makes such a dict.
+        A dict from names to models. A model comes from `breakstat.simulate`, or is any function
+        `(n, rng)` that returns a series, or a pair of a series and its true changes.
+        `simulate.grid` makes such a dict.
     procedures
-        Names for breakstat's functions, `functools.partial`s of them, or any function of a series.
-        Yours may return a p-value, a list of changes, or an object or a dict with `pvalue`,
-        `statistic`, `location`, `interval` or `locations`. Further keys become columns. If it has
-        a parameter `rng`, it gets a seeded generator.
+        A dict from names to procedures. A procedure is one of breakstat's functions, a
+        `functools.partial` of one, or any function of a series. Your own may return a p-value, a
+        list of changes, or an object or a dict with `pvalue`, `statistic`, `location`, `interval`
+        or `locations`. Further keys become columns. If it has a parameter `rng`, it gets a seeded
+        generator.
     n
         A length or a list of lengths. None uses each model's own, as the test signals have.
     n_repetitions
         The number of series for each model and length.
     metrics
-        Names from `breakstat.metrics`, those functions or partials of them, or your own functions
-        `(truth, result)` that return a number; in a list, or in a dict that names them.
+        Measures of accuracy, in a list or in a dict that names them. Each is a function from
+        `breakstat.metrics`, its name, a partial of it, or your own function `(truth, result)` that
+        returns a number.
     common_noise
         Whether each repetition has the same random numbers in all models and at all lengths. That
         makes the differences between them more precise.
@@ -85,19 +88,19 @@ def study(
         A folder for the finished chunks. Running the study again resumes it, also with more
         repetitions, models, lengths, procedures or metrics.
     shard
-        `(i, k)` does only part i of k, counted from 0. Jobs that share a checkpoint so fill it
-        together, with the same numbers as one run.
+        `(i, k)` runs only part i of k, counted from 0. Jobs that share a checkpoint fill it
+        together, and give the same numbers as a single run.
     stop_above
         A test stops resampling once its p-value is sure to exceed this level. P-values up to the
         level are unchanged, and the others stay valid but are coarser. The size-corrected power
         of a conservative test needs a level well above `alpha`, and is NaN otherwise.
     warp_speed
-        Draw one resample a repetition, in place of `n_resamples`, and hold every statistic against
-        the pool of its model, procedure and length (Giacomini, Politis and White 2013). This gives
-        the size of a test far sooner, and its power approximately. All procedures must be
-        breakstat's tests, with a method that resamples.
+        Draw one resample for each repetition, in place of `n_resamples`. Every statistic is then
+        compared with the pooled resamples of its model, procedure and length. This gives the size
+        of a test far sooner, and its power approximately. All procedures must be breakstat's tests,
+        with a method that resamples.
     chunk_size
-        The repetitions that are run, sent and stored together.
+        The number of repetitions that are run, sent and stored together.
     progress
         See `help(breakstat)`.
 
@@ -108,7 +111,16 @@ def study(
 
     Notes
     -----
+    A rate :math:`p` that is estimated from :math:`R` repetitions has the standard error
+    :math:`\sqrt{p (1 - p) / R}`, so small differences need many repetitions. Compare the power of
+    two tests only if both hold their level, or use the size-corrected power.
+
     A repetition that fails is recorded with its reason, and the study ends with one warning.
+
+    References
+    ----------
+    - Besag and Clifford (1991), for resampling that stops early.
+    - Giacomini, Politis and White (2013), for the warp-speed method.
 
     Examples
     --------

@@ -33,9 +33,17 @@ def _dated(name: str, first: str, months: int = 1, columns: str = "") -> Labelle
 def nile() -> LabelledArray:
     """The annual flow of the Nile at Aswan, 1871 to 1970, in 10^8 cubic metres.
 
-    The figures are those of Cobb (1978), as statsmodels carries them. They are in the public
-    domain.
+    Returns
+    -------
+    LabelledArray
+        100 values, indexed by year.
 
+    References
+    ----------
+    - Cobb (1978). The figures were taken from statsmodels, and are in the public domain.
+
+    Examples
+    --------
     >>> flow = bs.datasets.nile()
     >>> len(flow), int(flow.index[0]), float(flow[0])
     (100, 1871, 1120.0)
@@ -47,9 +55,17 @@ def real_interest_rate() -> LabelledArray:
     """The quarterly US real interest rate in percent, 1959 Q2 to 2009 Q3.
 
     It is the three-month Treasury bill rate less consumer price inflation, and it is serially
-    dependent. The figures come from FRED, of the Federal Reserve Bank of St. Louis, as Skipper
-    Seabold compiled them for statsmodels. Its first quarter has no inflation figure, and is left
-    out. A quarter is labelled by its first month. The figures are in the public domain.
+    dependent. The source's first quarter has no inflation figure, and is left out.
+
+    Returns
+    -------
+    LabelledArray
+        202 values, indexed by the first month of each quarter.
+
+    References
+    ----------
+    - FRED, of the Federal Reserve Bank of St. Louis, as compiled by Skipper Seabold for
+      statsmodels. The figures are in the public domain.
     """
     return _dated("real_interest_rate.txt", "1959-04", 3)
 
@@ -57,17 +73,35 @@ def real_interest_rate() -> LabelledArray:
 def road_deaths() -> LabelledArray:
     """Car drivers killed or seriously injured in Great Britain each month, 1969 to 1984.
 
-    Seat belts became compulsory on 31 January 1983. The counts are official statistics, as Harvey
-    and Durbin (1986) used them. They were copied from R's package datasets, and so are under the
-    GNU General Public License, version 2 or later.
+    Seat belts became compulsory on 31 January 1983.
+
+    Returns
+    -------
+    LabelledArray
+        192 counts, indexed by month.
+
+    References
+    ----------
+    - Official statistics, as used by Harvey and Durbin (1986). They were copied from R's package
+      datasets, and so are under the GNU General Public License, version 2 or later.
     """
     return _dated("road_deaths.txt", "1969-01")
 
 
 def road_casualties() -> LabelledArray:
-    """`road_deaths` as the column "drivers", beside the passengers in the "front" and the "rear".
+    """Car drivers and passengers killed or seriously injured in Great Britain, 1969 to 1984.
 
-    The law of 1983 did not cover the rear seats. The source and the licence are the same.
+    The seat-belt law of 1983 did not cover the rear seats.
+
+    Returns
+    -------
+    LabelledArray
+        192 rows, indexed by month. The column "drivers" is `road_deaths`, and "front" and "rear"
+        count the passengers in those seats.
+
+    References
+    ----------
+    - Harvey and Durbin (1986). The source and the licence are those of `road_deaths`.
     """
     passengers = _dated("road_passengers.txt", "1969-01", columns="front rear")
     values = _np.column_stack([road_deaths(), passengers])
@@ -77,9 +111,17 @@ def road_casualties() -> LabelledArray:
 def us_growth() -> LabelledArray:
     """The quarterly growth of the US economy in percent, 1959 Q2 to 2009 Q3.
 
-    The columns are real "gdp", "consumption", "investment", "government" spending and disposable
-    "income". Each is 100 times the change in the logarithm. The source is that of
-    `real_interest_rate`.
+    Each value is 100 times the change in the logarithm.
+
+    Returns
+    -------
+    LabelledArray
+        202 rows, indexed by the first month of each quarter. The columns are real "gdp",
+        "consumption", "investment", "government" spending and disposable "income".
+
+    References
+    ----------
+    - FRED, of the Federal Reserve Bank of St. Louis. The source is that of `real_interest_rate`.
     """
     return _dated("us_growth.txt", "1959-04", 3, "gdp consumption investment government income")
 
@@ -87,8 +129,15 @@ def us_growth() -> LabelledArray:
 def co2() -> LabelledArray:
     """Carbon dioxide in the air at Mauna Loa in parts per million, monthly from 1965 to 2001.
 
-    Each is the mean of the month's weekly figures of Keeling and Whorf (2004), which statsmodels
-    carries. They are in the public domain.
+    Returns
+    -------
+    LabelledArray
+        444 values, indexed by month. Each is the mean of that month's weekly figures.
+
+    References
+    ----------
+    - Keeling and Whorf (2004). The figures were taken from statsmodels, and are in the public
+      domain.
     """
     return _dated("co2.txt", "1965-01")
 
@@ -96,7 +145,14 @@ def co2() -> LabelledArray:
 def global_temperature() -> LabelledArray:
     """The Earth's annual temperature, 1880 to 2023, in °C above that of 1951 to 1980.
 
-    The figures are NASA's GISTEMP, as the public-domain data package global-temp carries them.
+    Returns
+    -------
+    LabelledArray
+        144 values, indexed by year.
+
+    References
+    ----------
+    - NASA's GISTEMP. The figures were taken from the public-domain data package global-temp.
     """
     return LabelledArray(_read("global_temperature.txt"), _np.arange(1880, 2024))
 

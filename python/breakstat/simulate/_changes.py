@@ -15,10 +15,25 @@ from ._processes import Process, check_regimes, shared_variance
 
 @dataclass(frozen=True)
 class MarkovSwitching(Model):
-    """Regimes that a Markov chain picks: Muhsal (2013), section 5.2.2.
+    """A model that switches between regimes at random, as a Markov chain picks them.
 
-    `transition[i][j]` is the chance of regime j after regime i. The chain starts in its stationary
-    law.
+    Parameters
+    ----------
+    regimes
+        The processes, each an `ARMA`, a `ThresholdAR` or a `GARCH`.
+    transition
+        `transition[i][j]` is the chance of regime j after regime i. The chain starts in its
+        stationary distribution.
+
+    References
+    ----------
+    - Muhsal, B. (2013). Change-Point Methods for Multivariate Autoregressive Models and Multiple
+      Structural Breaks in the Mean. Section 5.2.2.
+
+    Examples
+    --------
+    >>> regimes = [bs.simulate.ARMA(), bs.simulate.ARMA(mean=2)]
+    >>> model = bs.simulate.MarkovSwitching(regimes, [[0.99, 0.01], [0.02, 0.98]])
     """
 
     regimes: Sequence[Process]
@@ -48,12 +63,32 @@ class MarkovSwitching(Model):
 
 @dataclass(frozen=True)
 class Channels(Model):
-    """`count` channels of a model, which change at the same times: Muhsal (2013), section 3.4.
+    """Several channels of one model, which change at the same times.
 
-    They are independent, but for a shared normal term of variance `common_variance`. `common_term`
-    puts it "inside" the recursion, as an innovation, or adds it "after" that, as noise of
-    measurement. Either way the model's `scale` multiplies it. With `changing`, only that many
-    channels change, and the later ones stay in the first regime.
+    Parameters
+    ----------
+    model
+        The model of a single channel.
+    count
+        The number of channels.
+    common_variance
+        The variance of a normal term that all channels share. The model's `scale` multiplies that
+        term. Apart from it, the channels are independent.
+    common_term
+        "inside" adds the shared term within the recursion, as an innovation. "after" adds it
+        afterwards, as measurement noise.
+    changing
+        The number of channels that change. The later ones stay in the first regime. None means all.
+
+    References
+    ----------
+    - Muhsal, B. (2013). Change-Point Methods for Multivariate Autoregressive Models and Multiple
+      Structural Breaks in the Mean. Section 3.4.
+
+    Examples
+    --------
+    >>> bs.simulate.Channels(bs.simulate.ARMA(ar=0.5), 3)(100, rng=1).shape
+    (100, 3)
     """
 
     model: Model

@@ -52,14 +52,19 @@ def grid(make: Callable[..., M], /, **factors: Iterable[Any]) -> dict[str, M]:
     Parameters
     ----------
     make
-        Takes one level of each factor by keyword, and returns a model.
+        A function that takes one level of each factor by keyword, and returns a model.
     **factors
-        For each a list of levels, or a dict from labels to levels.
+        For each factor, a list of its levels, or a dict from labels to levels.
 
     Returns
     -------
     dict
         The models by name. In the results of a study, each factor is a column.
+
+    Notes
+    -----
+    A grid has at most 100,000 models. No factor may be called "model", "procedure", "n" or
+    "repetition", since a study has those columns. Pass the lengths to `breakstat.study` instead.
 
     Examples
     --------

@@ -22,7 +22,15 @@ _MOST_TRIALS = 1_000_000_000
 
 
 class Sample(NamedTuple):
-    """Simulated values, and the locations of their true changes."""
+    """Simulated values, and the locations of their true changes.
+
+    Attributes
+    ----------
+    values
+        The simulated values, with time along axis 0.
+    changes
+        The true locations: an array for one series, and a list of arrays for many.
+    """
 
     values: FloatArray
     changes: Any
@@ -30,7 +38,7 @@ class Sample(NamedTuple):
 
 
 class Model(Stored, ABC):
-    """The base of all models."""
+    """The base class of all models. `model(n, rng)` simulates one series."""
 
     @abstractmethod
     def _layout(self, n: int) -> Layout: ...
@@ -49,22 +57,67 @@ class Model(Stored, ABC):
         raise ValueError(f"There is no formula for the long-run variance of {self}.")
 
     def long_run_variance(self) -> float:
-        """The sum of the true autocovariances of the noise over all lags, which may be infinite.
+        """The sum of the true autocovariances of the noise over all lags.
 
-        It is an error if the regimes differ in it, or if there is no formula for it.
+        Returns
+        -------
+        float
+            The long-run variance, which may be infinite.
+
+        Raises
+        ------
+        ValueError
+            If the regimes differ in it, or if there is no formula for it.
         """
         return self._long_run_variance(0, 0)
 
     def with_trend(self, slope: float | Sequence[float], at: Sequence[int | float] = ()) -> "Trend":
-        """This model plus a line, which with several slopes bends `at` those places."""
+        """Add a straight line, or one that bends, to this model.
+
+        Parameters
+        ----------
+        slope
+            The rise in one step, or a list with one for each piece of the line.
+        at
+            Where the line bends, as locations or as fractions of n.
+
+        Returns
+        -------
+        Trend
+            The model with the line.
+        """
         return Trend(self, slope, at)
 
     def with_season(self, period: float, amplitude: float | Sequence[float] = 1.0) -> "Season":
-        """This model plus a sine wave; or with a value for each step of the period, plus those."""
+        """Add a season to this model.
+
+        Parameters
+        ----------
+        period
+            The length of the season in steps.
+        amplitude
+            The amplitude of a sine wave, or a pattern with a value for each step of the period.
+
+        Returns
+        -------
+        Season
+            The model with the season.
+        """
         return Season(self, period, amplitude)
 
     def as_rate(self, sample_size: Sequence[int]) -> "Rate":
-        """The share of successes in that many trials at each time. This model is the chance."""
+        """Use this model as the chance of a success, and simulate the share of successes.
+
+        Parameters
+        ----------
+        sample_size
+            The number of trials at each time.
+
+        Returns
+        -------
+        Rate
+            The model of the shares.
+        """
         return Rate(self, sample_size)
 
     def sample(
@@ -75,9 +128,22 @@ class Model(Stored, ABC):
         rng: Seed = None,
         workers: int | None = None,
     ) -> Sample:
-        """Simulate series of length `n`. With `n_series`, the last axis counts them.
+        """Simulate one series or many, with their true changes.
 
-        A tuple gives a grid of that shape, whose `changes` are listed row after row.
+        Parameters
+        ----------
+        n
+            The length of a series. None uses the model's own length, if it has one.
+        n_series
+            The number of series, which then lie along the last axis. A tuple gives a grid of that
+            shape, whose `changes` are listed row after row. None gives one series.
+        rng, workers
+            See `help(breakstat)`.
+
+        Returns
+        -------
+        Sample
+            The values and the locations of the true changes.
         """
         layout = self._checked_layout(n)
         most = MAX_VALUES // int(np.prod(layout.shape))
@@ -141,15 +207,39 @@ class _Addition(Model):
         return self.model._long_run_variance(common_inside, common_after)
 
     def with_change(self, at: int | float, **parameters: Any) -> Self:
-        """The same, with that change in the process beneath."""
+        """Add one lasting change to the underlying process.
+
+        Parameters
+        ----------
+        at
+            The location of the change, or its fraction of n.
+        **parameters
+            The parameters of the process that differ after the change, such as `mean=1.0`.
+
+        Returns
+        -------
+        Model
+            A model of the same kind, with the change.
+        """
         return replace(self, model=cast("Any", self.model).with_change(at, **parameters))
 
 
 @dataclass(frozen=True)
 class Trend(_Addition):
-    """A model plus a line that starts at 0 and rises by `slope` a step.
+    """A model plus a line that starts at 0.
 
-    With several slopes it bends `at` locations or at fractions of n, and these count as changes.
+    Parameters
+    ----------
+    model
+        The model to which the line is added.
+    slope
+        The rise in one step, or a list with one for each piece of the line.
+    at
+        Where the line bends, as locations or as fractions of n. The bends count as changes.
+
+    Examples
+    --------
+    >>> model = bs.simulate.ARMA(ar=0.5).with_trend([0.0, 0.1], at=[0.5])
     """
 
     slope: float | Sequence[float]
@@ -172,9 +262,21 @@ class Trend(_Addition):
 
 @dataclass(frozen=True)
 class Season(_Addition):
-    """A model plus `amplitude` times sin(2 pi t / period), for t = 0, 1, ...
+    """A model plus a sine wave or a repeating pattern.
 
-    With one amplitude for each step of a whole period, that pattern repeats instead.
+    Parameters
+    ----------
+    model
+        The model to which the season is added.
+    period
+        The length of the season in steps.
+    amplitude
+        A number adds `amplitude * sin(2 pi t / period)` for t = 0, 1, ... A list with a value for
+        each step of a whole period repeats that pattern instead.
+
+    Examples
+    --------
+    >>> model = bs.simulate.ARMA(ar=0.5).with_season(12, amplitude=2.0)
     """
 
     period: float
@@ -198,10 +300,20 @@ class Season(_Addition):
 
 @dataclass(frozen=True)
 class Rate(_Addition):
-    """The share of successes in `sample_size` trials at each time, or NaN where there are none.
+    """The share of successes in a number of trials at each time.
 
-    The model gives the chance of a success, which is cut to 0 ... 1. With `scale=0` the noise is
-    purely binomial. It has as many values as there are sample sizes.
+    Parameters
+    ----------
+    model
+        The model of the chance of a success, which is clipped to [0, 1]. If it has `scale=0`, the
+        noise is purely binomial.
+    sample_size
+        The number of trials at each time, which also sets the length of the series. A time without
+        trials gives NaN.
+
+    Examples
+    --------
+    >>> model = bs.simulate.ARMA(mean=0.2, scale=0).as_rate([50] * 100)
     """
 
     sample_size: Sequence[int] = field(repr=False)

@@ -134,24 +134,67 @@ class Process(Model):
         return Layout(n, (self,))
 
     def with_change(self, at: int | float, **parameters: Any) -> "Piecewise":
-        """This process until `at`, a location or a fraction of n, and then with new parameters."""
+        """Add one lasting change to this process.
+
+        Parameters
+        ----------
+        at
+            The location of the change, or its fraction of n.
+        **parameters
+            The parameters that differ after the change, such as `mean=1.0`.
+
+        Returns
+        -------
+        Piecewise
+            The model with the change.
+        """
         return Piecewise([self, replace(self, **parameters)], [at])
 
     def with_epidemic(self, start: int | float, end: int | float, **parameters: Any) -> "Piecewise":
-        """This process, with other parameters from `start` to `end`."""
+        """Add a change that is later undone.
+
+        Parameters
+        ----------
+        start, end
+            Where the change begins and ends, as locations or as fractions of n.
+        **parameters
+            The parameters that differ in between, such as `mean=1.0`.
+
+        Returns
+        -------
+        Piecewise
+            The model with both changes.
+        """
         return Piecewise([self, replace(self, **parameters), self], [start, end])
 
 
 @dataclass(frozen=True)
 class ARMA(Process):
-    """mean + scale * y, where y_t = sum of ar_j y_(t-j) + e_t + sum of ma_j e_(t-j).
+    r"""An autoregressive moving-average process.
 
-    With `ma` alone it is any finite linear process, and with neither it is independent noise.
+    Parameters
+    ----------
+    ar, ma
+        The coefficients a and b below, from lag 1 on. With `ma` alone this is any finite linear
+        process, and with neither it is independent noise.
+    mean, scale
+        The series is `mean + scale * y`.
+    innovations
+        The distribution of e: "normal", "laplace", "t", "cauchy", "uniform" or "exponential". These
+        have mean 0 and variance 1 wherever those exist. A function `(size, rng)` or a frozen
+        distribution of SciPy supplies your own innovations, which are used as they are.
+    df
+        The degrees of freedom, for "t" only.
 
-    `innovations` is "normal", "laplace", "t" (with `df`), "cauchy", "uniform" or "exponential".
-    They have mean 0 and variance 1 wherever they have those. A function `(size, rng)` or a frozen
-    distribution of SciPy supplies your own, which are used as they are.
-    All processes take `mean`, `scale`, `innovations` and `df` by keyword.
+    Notes
+    -----
+    With the innovations :math:`e_t`, the process is
+
+    .. math:: y_t = \sum_j a_j y_{t-j} + e_t + \sum_j b_j e_{t-j}.
+
+    Examples
+    --------
+    >>> x = bs.simulate.ARMA(ar=0.5, innovations="t", df=5)(200, rng=1)
     """
 
     ar: float | Sequence[float] = ()
@@ -170,10 +213,22 @@ class ARMA(Process):
 
 @dataclass(frozen=True)
 class ThresholdAR(Process):
-    """An autoregression with the coefficients `above` after a value above the threshold.
+    """An autoregression whose coefficients depend on whether the last value exceeds a threshold.
 
-    Otherwise it has those `below`. Each set must be stationary on its own; with several lags,
-    switching between them can still explode. The threshold applies before `mean` and `scale` do.
+    Parameters
+    ----------
+    below, above
+        The coefficients after a value up to the threshold, and after one above it. Each set must be
+        stationary on its own. With several lags, switching between them can still make the series
+        explode.
+    threshold
+        It applies to the values before `mean` and `scale` do.
+    mean, scale, innovations, df
+        As in `ARMA`.
+
+    Examples
+    --------
+    >>> x = bs.simulate.ThresholdAR(below=0.5, above=-0.3)(200, rng=1)
     """
 
     below: float | Sequence[float]
@@ -191,9 +246,25 @@ class ThresholdAR(Process):
 
 @dataclass(frozen=True)
 class GARCH(Process):
-    """y_t = sigma_t e_t with sigma_t^2 = omega + alpha y_(t-1)^2 + beta sigma_(t-1)^2.
+    r"""A GARCH(1, 1) process: uncorrelated noise whose volatility clusters.
 
-    Without `beta` it is an ARCH process. Innovations without a variance can make it explode.
+    Parameters
+    ----------
+    omega, alpha, beta
+        The coefficients below. `omega` must be positive, and `alpha + beta` less than 1. Without
+        `beta` this is an ARCH process.
+    mean, scale, innovations, df
+        As in `ARMA`. Innovations without a finite variance can make the series explode.
+
+    Notes
+    -----
+    With the innovations :math:`e_t`, the process is :math:`y_t = \sigma_t e_t`, where
+
+    .. math:: \sigma_t^2 = \omega + \alpha y_{t-1}^2 + \beta \sigma_{t-1}^2.
+
+    Examples
+    --------
+    >>> x = bs.simulate.GARCH(0.05, 0.1, 0.85)(200, rng=1)
     """
 
     omega: float
@@ -232,11 +303,24 @@ def shared_variance(regimes: Sequence[Process], *common: float) -> float:
 
 @dataclass(frozen=True)
 class Piecewise(Model):
-    """The `regimes` in turn, with changes `at` locations or at fractions of n.
+    """Several processes, one after another.
 
-    A new mean or scale applies at once, while new dynamics carry on from the values so far. With
-    `restart`, each regime is a stationary series of its own instead. `length` is the n to use where
-    none is given. Going from a regime to an equal one does not count as a change.
+    Parameters
+    ----------
+    regimes
+        The processes, each an `ARMA`, a `ThresholdAR` or a `GARCH`. Going from a regime to an equal
+        one does not count as a change.
+    at
+        The changes between them, as locations or as fractions of n.
+    restart
+        Whether each regime is a stationary series of its own. Otherwise a new mean or scale applies
+        at once, while new dynamics carry on from the values so far.
+    length
+        The n to use where none is given.
+
+    Examples
+    --------
+    >>> model = bs.simulate.Piecewise([bs.simulate.ARMA(), bs.simulate.ARMA(mean=2)], at=[0.5])
     """
 
     regimes: Sequence[Process]

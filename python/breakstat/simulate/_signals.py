@@ -29,11 +29,32 @@ _SIGNALS: dict[str, tuple[Sequence[int], Sequence[float], float]] = {
 def signal(
     name: Literal["blocks", "fms", "mix", "teeth10", "stairs10"], *, noise: Process | None = None
 ) -> Piecewise:
-    """One of the five test signals of Fryzlewicz (2014).
+    """Make a model of one of five standard test signals, which are steps plus noise.
 
-    It has a length of its own, and is stretched to any other n. `noise` replaces the signal's
-    independent normal noise.
+    Parameters
+    ----------
+    name
+        "blocks", "fms", "mix", "teeth10" or "stairs10".
+    noise
+        An `ARMA`, `ThresholdAR` or `GARCH` that replaces the signal's independent normal noise.
 
+    Returns
+    -------
+    Piecewise
+        The model. It has a length of its own, and is stretched to any other n.
+
+    Notes
+    -----
+    Each signal has its own standard deviation, which is not applied to `noise`. Another noise or
+    another length changes how hard the signal is, so the results are then not comparable with
+    published ones.
+
+    References
+    ----------
+    - Fryzlewicz (2014), for the five signals.
+
+    Examples
+    --------
     >>> bs.simulate.signal("fms").sample(rng=1).changes
     array([138, 225, 242, 299, 308, 332])
     """
