@@ -1,12 +1,5 @@
-"""How often small p-values occur without a change, and what power short series have.
+"""How often small p-values occur without a change, and what power short series have."""
 
-For `power`, BREAKSTAT_RELEASE names the Python of an environment that holds release 0.2.0.
-"""
-
-import io
-import os
-import subprocess
-import sys
 from functools import partial
 
 import numpy as np
@@ -22,13 +15,6 @@ NOISES = ("iid", "ar0.5", "t3", "ar0.8")
 # The number of series of each length.
 COUNTS = {20: 5000, 30: 5000, 60: 5000, 100: 5000, 200: 3000, 1000: 1000}
 _OTHER_COUNT = 2000
-_PVALUES = """
-import io, sys, warnings
-import numpy as np, breakstat as bs
-warnings.simplefilter("ignore")
-data = np.load(io.BytesIO(sys.stdin.buffer.read()))
-print(*bs.batch(bs.segment, data, confidence_level=None, n_resamples=199, rng=1).pvalue)
-"""
 
 
 def draw(noise: str, n: int, count: int) -> np.ndarray:
@@ -81,24 +67,15 @@ def others() -> None:
     write_table("other-tails", ["Test", *(f"`{noise}`, n = {n}" for noise, n in settings)], rows)
 
 
-def _pvalues(python: str, data: np.ndarray) -> np.ndarray:
-    stored = io.BytesIO()
-    np.save(stored, data)
-    command = [python, *["-I"] * (python != sys.executable), "-c", _PVALUES]
-    return np.array(subprocess.check_output(command, input=stored.getvalue()).split(), float)
-
-
 def power() -> None:
-    pythons, jumps = (sys.executable, os.environ["BREAKSTAT_RELEASE"]), (0, 1, 2, 3, 5)
-    rows = []
+    run = partial(bs.batch, bs.segment, confidence_level=None, n_resamples=199, rng=1)
+    jumps, rows = (0, 1, 2, 3, 5), []
     for noise in ("iid", "ar0.5"):
         for n in (20, 30, 60, 100, 200):
             calm, later = draw(noise, n, 500), (np.arange(n) >= n // 2)[:, None]
-            data = np.hstack([calm + jump * later for jump in jumps])
-            pvalues = np.array([_pvalues(python, data) for python in pythons])
-            rates = np.mean(pvalues.reshape(2, len(jumps), -1) <= 0.05, axis=2)
-            cells = [f"{percent(ours, 0)}, {percent(theirs, 0)}" for ours, theirs in rates.T]
-            rows.append([f"`{noise}`", n, *cells])
+            pvalues = run(np.hstack([calm + jump * later for jump in jumps])).pvalue
+            rates = np.mean(pvalues.reshape(len(jumps), -1) <= 0.05, axis=1)
+            rows.append([f"`{noise}`", n, *(percent(rate, 0) for rate in rates)])
     header = ["Noise", "n", "No change", *(f"Jump of {jump}" for jump in jumps[1:])]
     write_table("segment-power", header, rows)
 
