@@ -10,7 +10,7 @@ from breakstat.simulate import ARMA
 
 from .effects import draw
 from .models import PANEL
-from .report import percent, save_picture, write_table
+from .report import percent, write_table
 
 RUNS = 3000
 
@@ -78,13 +78,7 @@ def hard_cases() -> None:
     write_table("intervention-hard", ["Series", '`trend="auto"`', '`trend="steady"`'], rows)
 
 
-def picture() -> None:
-    found = bs.intervention_test(bs.datasets.road_deaths(), "1983-02", transform="log", rng=1)
-    save_picture("intervention", found.plot(adjusted=True).figure)
-
-
 def main() -> None:
     level()
     power()
     hard_cases()
-    picture()

@@ -30,6 +30,7 @@ numpydoc_show_class_members = False
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",
     "gallery_dirs": "gallery",
+    "ignore_pattern": "paper_table",
     "within_subsection_order": "FileNameSortKey",
     "abort_on_example_error": True,
     "download_all_examples": False,
@@ -55,11 +56,11 @@ def _link_shared_keywords(*arguments: Any) -> None:
 
 def _write_mathml(translator: Any, node: nodes.Element) -> None:
     """Browsers draw MathML themselves, so the formulas need no script and no network."""
-    if isinstance(node, nodes.math_block):
-        formula = convert(node.astext(), display="block")
-        translator.body.append(f'<div class="formula">{formula}</div>')
-    else:
-        translator.body.append(convert(node.astext()))
+    is_block = isinstance(node, nodes.math_block)
+    formula = convert(node.astext(), display="block" if is_block else "inline")
+    if "\\" in formula:
+        raise ValueError(f"latex2mathml does not know a command in {node.astext()!r}.")
+    translator.body.append(f'<div class="formula">{formula}</div>' if is_block else formula)
     raise nodes.SkipNode
 
 

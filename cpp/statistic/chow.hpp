@@ -1,4 +1,5 @@
-// The sup-F and mean-F statistics of Andrews (1993), on the innovations of an autoregression.
+// The sup-F statistic of Andrews (1993) and the mean-F of Andrews and Ploberger (1994), on the
+// innovations of an autoregression.
 #pragma once
 
 #include "noise/whitening.hpp"

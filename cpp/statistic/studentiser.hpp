@@ -102,7 +102,7 @@ Moments<T> moments_of(const SeriesStream<T>& x, const Studentiser& studentiser) 
 // For a statistic of many changes: fits the autoregression, and returns the mean of the noise.
 //
 // The search for the data's changes is too slow to repeat in each resample. So it is wary enough to
-// find next to nothing in noise; docs/segment.md has the level that results.
+// find next to nothing in noise; docs/evidence/segment.md has the level that results.
 template <class T>
 T fit_noise(YuleWalker<T>& noise, const SeriesStream<T>& x, const Studentiser& studentiser) {
   if constexpr (kIsData<T>) {

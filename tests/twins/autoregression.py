@@ -1,4 +1,4 @@
-"""Muhsal (2013), chapters 2 and 3, with the corrections in docs/autoregression_test.md."""
+"""Muhsal (2013), chapters 2 and 3, with the corrections in docs/methods/autoregression.md."""
 
 import numpy as np
 from scipy import linalg

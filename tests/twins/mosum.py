@@ -39,7 +39,7 @@ def local_variance(x, bandwidth, side="both", window="bartlett", lags=1):
 
 
 def least_ratio(x, bandwidth, window, lags):
-    """The floor of docs/mosum_test.md, as a multiple of the plain variance."""
+    """The floor of docs/methods/mosum.md, as a multiple of the plain variance."""
     windows = sliding_window_view(x, bandwidth)[:: -(-bandwidth // 4)]
     centred = windows - windows.mean(axis=1, keepdims=True)
     weights = {h: 2 * lag_window(window, h / lags) for h in range(1, min(lags + 1, bandwidth))}

@@ -100,7 +100,7 @@ def wild_sieve(x, signs, order, levels=0):
 
 
 def discount_step(x, change, order, wild=False):
-    """The series that the default test fits its sieve to, as docs/cusum_test.md describes it."""
+    """The series that the default test fits its sieve to, as in docs/methods/cusum.md."""
     n = len(x)
     x = x - x.mean()
     polynomial = burg(x, order)
