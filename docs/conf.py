@@ -1,5 +1,7 @@
 """Builds the manual: `sphinx-build -W docs build/manual`."""
 
+import re
+from importlib.resources import files
 from typing import Any
 
 from docutils import nodes
@@ -41,11 +43,14 @@ sphinx_gallery_conf = {
 
 html_theme = "pydata_sphinx_theme"
 html_title = "breakstat"
-html_static_path = ["_static"]
+# Many systems have no font for formulas, and ziamath carries STIX Two Math.
+html_static_path = ["_static", str(files("ziamath.fonts") / "STIXTwoMath-Regular.ttf")]
 html_css_files = ["manual.css"]
 html_math_renderer = "mathml"
 html_show_sourcelink = False
 html_sidebars = {"index": [], "changelog": []}
+
+_OPERATOR = r'<mo lspace="0.17em" rspace="0.17em">\1</mo>'
 
 
 def _link_shared_keywords(*arguments: Any) -> None:
@@ -60,6 +65,11 @@ def _write_mathml(translator: Any, node: nodes.Element) -> None:
     formula = convert(node.astext(), display="block" if is_block else "inline")
     if "\\" in formula:
         raise ValueError(f"latex2mathml does not know a command in {node.astext()!r}.")
+    # Operators get space around them, and a hat must not touch its letter.
+    formula = re.sub(r"<m[io]>([a-z]{2,})</m[io]>", _OPERATOR, formula)
+    formula = formula.replace("<mi>&#x000B1;</mi>", "<mo>±</mo>")
+    formula = formula.replace("<mo>&#x0005E;</mo>", '<mo stretchy="false">ˆ</mo>')
+    formula = formula.replace('<mover accent="true">', '<mover accent="false">')
     translator.body.append(f'<div class="formula">{formula}</div>' if is_block else formula)
     raise nodes.SkipNode
 

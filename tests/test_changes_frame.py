@@ -24,6 +24,7 @@ def test_rows_are_those_of_the_single_results(shops):
     for name, rows in frame.groupby("series"):
         single = result[name].to_frame()
         names = ["location", "last_before", "pvalue", "jump", "jump_low", "jump_high"]
+        names += ["interval_low", "interval_low_label", "interval_high_label"]
         pd.testing.assert_frame_equal(rows[names].reset_index(drop=True), single[names])
     assert (frame.adjusted_pvalue >= frame.pvalue).all()
     assert frame.equals(pickle.loads(pickle.dumps(result)).changes_frame())
@@ -47,6 +48,11 @@ def test_a_grid_has_a_column_for_each_axis_and_a_failed_series_no_row(shops):
     with pytest.warns(bs.BreakstatWarning, match="could not be analysed"):
         frame = bs.batch(bs.segment, values, rng=1).changes_frame()
     assert frame.iloc[:2, :2].to_numpy().tolist() == [[0, 1], [0, 2]]
+
+
+def test_a_long_frame_is_told_to_pivot(shops):
+    with pytest.warns(bs.BreakstatWarning, match="pivot the frame"):
+        bs.batch(bs.segment, shops.iloc[:, -2:].melt(), rng=1)
 
 
 def test_without_a_change_the_columns_stay(shops):

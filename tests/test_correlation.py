@@ -68,5 +68,5 @@ def test_it_needs_2_to_30_columns(rng, shape):
 def test_a_correlation_near_1_leaves_the_interval_of_its_neighbour_alone(rng):
     for x in pairs(np.repeat([0, 1], 200), 20, rng).T:
         low, high = search(x.T).segments[0].correlation_interval
-        # Two standard errors on each side, up to three more for the search, and one for their error.
+        # Two standard errors each way, up to three more for the search, and one for their error.
         assert high[0, 1] - low[0, 1] < 8 / np.sqrt(200)

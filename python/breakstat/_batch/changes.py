@@ -83,7 +83,10 @@ def tabulate_changes(
         for name, shift in (("last_before", -1), ("first_after", 0)):
             table[name] = [outline.label(k + shift) for k in table["location"].tolist()]
     if "interval" in found:
-        table["interval_low"], table["interval_high"] = found.pop("interval").T
+        for side, ends in zip(SIDES, found.pop("interval").T, strict=True):
+            table[f"interval_{side}"] = ends
+            if outline.labels is not None:
+                table[f"interval_{side}_label"] = [outline.label(k - 1) for k in ends.tolist()]
     table |= found
     if "pvalue" in table:
         adjusted = _adjust_among(table["pvalue"], columns["pvalue"])

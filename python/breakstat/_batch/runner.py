@@ -34,6 +34,7 @@ from .result import BatchResult
 
 _NOBODY = np.zeros(0, np.int64)
 _CHOICES = {"trend": core.Trend, "transform": core.Transform}
+_LONG_FORMAT = " If that column names the series, pivot the frame so that each is a column."
 _DRIFT_BY_CHANCE = 0.02  # Up to this share of stationary series look as if they drifted.
 _HIGHEST_ORDER_BY_CHANCE = 0.05  # AIC chooses it for fewer clean series of 30 values or more.
 
@@ -51,11 +52,12 @@ def _warn_of_problems(result: BatchResult, reasons: NDArray[Any], drift: IntArra
     count, empty = len(reasons), np.count_nonzero(reasons == EMPTY)
     others = np.flatnonzero(reasons.astype(bool) & (reasons != EMPTY))
     if len(others):
+        first = reasons[others[0]]
         warn(
             f"{empty + len(others)} of {count} series could not be analysed"
             + f", {empty} of them because they are empty" * bool(empty)
             + f"; result.errors has the reasons. The first {'other ' * bool(empty)}is series "
-            f"{result._name_of(int(others[0]))}: {reasons[others[0]]}"
+            f"{result._name_of(int(others[0]))}: {first}" + _LONG_FORMAT * ("holds text" in first)
         )
     elif empty:
         warn(f"{empty} of {count} series are empty, and are marked as such in result.errors.")
