@@ -30,6 +30,14 @@ def test_means_and_spreads_are_ignored(rng, name, factor, shift):
     assert_at_most(bs.batch(search, x).n_changes > 0, 0.075)
 
 
+@pytest.mark.parametrize("name", ["ar0.8", "arma"])
+def test_a_step_that_the_noise_hides_does_not_lower_a_high_correlation(rng, name):
+    x = pairs(np.full(500, 0.9), 200, rng, name)
+    x[250:, 0] *= 10
+    x[350:] += 4
+    assert_at_most(bs.batch(search, x).n_changes > 0, 0.075)
+
+
 def test_power(rng):
     assert_at_least(bs.batch(search, pairs(MOVING, 200, rng)).n_changes > 0, 0.9)
 
@@ -67,6 +75,7 @@ def test_it_needs_2_to_30_columns(rng, shape):
 
 def test_a_correlation_near_1_leaves_the_interval_of_its_neighbour_alone(rng):
     for x in pairs(np.repeat([0, 1], 200), 20, rng).T:
-        low, high = search(x.T).segments[0].correlation_interval
+        first = search(x.T).segments[0]
+        low, high = first.correlation_interval
         # Two standard errors each way, up to three more for the search, and one for their error.
-        assert high[0, 1] - low[0, 1] < 8 / np.sqrt(200)
+        assert high[0, 1] - low[0, 1] < 8 / np.sqrt(first.end)

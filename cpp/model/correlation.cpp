@@ -18,6 +18,19 @@ Values even_out(View<double> residuals, View<Index> changes) {
   return even;
 }
 
+Values remove_local_means(View<double> x, View<Index> changes) {
+  constexpr Index kReach = 15;
+  Values rest;
+  for_each_segment(changes, x.size(), [&](Index from, Index to) {
+    for (Index t = from; t < to; ++t) {
+      const Index first = std::max(from, t - kReach);
+      const Index end = std::min(to, t + kReach + 1);
+      rest.push_back(x[t] - mean(x.slice(first, end)));
+    }
+  });
+  return rest;
+}
+
 Values correlation_scores(View<double> x, View<double> y) {
   const Index n = x.size();
   const Values sums = tabulate(n, [=](Index t) { return x[t] + y[t]; });

@@ -121,7 +121,9 @@ void Features::add_pairs(const Job& job, const Tuning& tuning) {
     const Values scores = score_spread(*subject.mean, subject.series, orders_);
     const Setting setting(of_noise_, standardise(scores), job.kept);
     subject.spread_changes = MeanFit(scores, setting, Trend::kNone, tuning).structure.changes;
-    const Values even = even_out(subject.mean->residuals, subject.spread_changes);
+    const Indices& changes = subject.spread_changes;
+    const Values even =
+        even_out(remove_local_means(even_out(subject.mean->residuals, changes), changes), changes);
     innovations.push_back(even_out(standard_innovations(even, reflections_of(even, orders_)), {}));
   }
   for (Index c = 0; c < inputs(); ++c) {
