@@ -49,18 +49,22 @@ double fisher_tail(double x, double numerator, double denominator) {
   return odds > (b + 1) / (a + 1) ? lower_beta(odds, a, b) : 1 - lower_beta(1 / odds, b, a);
 }
 
-// Newton's method on the logarithms of the point and of its tail, from the normal point.
+// Newton's method on the logarithms of the point and of its tail. It starts from Abramowitz and
+// Stegun (1964), 26.7.5, and each step squares the error.
 double student_point(double level, double freedom) {
   constexpr int kMostSteps = 50;
   const double log_scale = log_beta(freedom / 2, 0.5) + std::log(freedom) / 2;
-  double point = std::max(-normal_quantile((1 - level) / 2), 1e-8);
+  const double normal = std::max(-normal_quantile((1 - level) / 2), 1e-8);
+  const double z2 = normal * normal;
+  double point =
+      normal * (1 + ((z2 + 1) / 4 + ((5 * z2 + 16) * z2 + 3) / (96 * freedom)) / freedom);
   for (int j = 0; j < kMostSteps; ++j) {
     const double tail = fisher_tail(point * point, 1, freedom);
     const double density =
         2 * std::exp(-(freedom + 1) / 2 * std::log1p(point * point / freedom) - log_scale);
     const double step = std::log(tail / (1 - level)) * tail / (point * density);
     point *= std::exp(std::clamp(step, -1.0, 1.0));
-    if (std::abs(step) < 1e-6) break;
+    if (std::abs(step) < 1e-4) break;
   }
   return point;
 }
