@@ -24,8 +24,10 @@ Values smoothing_errors(View<double> x) {
   const Index n = x.size();
   Index best = 0;
   double least = HUGE_VAL;
-  for (Index first = 2; 4 * first <= n; first <<= kLanes) {
-    const auto memory = [=](Index lane) { return std::min(first << lane, n); };
+  for (int first = 1; std::ldexp(4, first) <= static_cast<double>(n); first += kLanes) {
+    const auto memory = [=](Index lane) {
+      return std::min(static_cast<Index>(std::ldexp(1, first + static_cast<int>(lane))), n);
+    };
     Lanes squares(0.0);
     Lanes products(0.0);
     smooth(x, from_lanes(memory),

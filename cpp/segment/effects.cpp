@@ -48,9 +48,8 @@ class Measures {
 
   double unit() const { return unit_; }
   Index changing_regressors() const { return regressors_; }
-  const FitErrors& errors() const {
-    return *errors_;
-  }  // NOLINT(bugprone-unchecked-optional-access)
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access)
+  const FitErrors& errors() const { return *errors_; }
 
   // The level of segment j at this time. The regressors are at their means, or else at 0.
   Loadings level(Index j, double time, bool at_zero = false) const {
