@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._input import Series
-from .._results.effects import ESTIMATES, FIELDS, arrange, by_channel
+from .._results.effects import FIELDS, arrange, by_channel, estimates_for
 from .._results.segments import kind_of
 from .._types import Columns, FloatArray, IntArray
 from .axes import SIDES
@@ -105,8 +105,7 @@ def tabulate_changes(
     if "locations" in columns and "threshold" in columns:
         kinds = map(kind_of, sizes["jump"], sizes["slope_change"])
         table["kind"] = np.array([k if changes_in == "mean" else changes_in for k in kinds], object)
-    has_spreads = changes_in in ("variance", "mean-and-variance", "distribution")
     for name, values in sizes.items():
-        if has_spreads or not name.startswith(ESTIMATES[-1]):
+        if name.startswith(("mean_", *estimates_for(changes_in))):
             table |= by_channel(name, values, outline)
     return owners, table

@@ -27,9 +27,8 @@ def check_limits(procedure: str, shape: tuple[int, ...], options: dict[str, Any]
     """`shape` is that of one series. An option that makes no sense is left to the planner."""
     n, method, aspect = shape[0], options.get("method"), str(options.get("changes_in"))
     if procedure in ("autoregression_test", "resampling_test"):
-        check_scores_fit(
-            shape, 1, procedure.replace("resampling_test", "resampling"), _checks.MAX_LENGTH
-        )
+        user = "resampling" if procedure == "resampling_test" else procedure
+        check_scores_fit(shape, 1, user, _checks.MAX_LENGTH)
     elif options.get("pool"):
         check_scores_fit(shape, 1, "pool=True")
     if options.get("sample_size") is not None:

@@ -19,6 +19,12 @@ FIELDS = ("mean_before", "mean_after", *(name + end for name in ESTIMATES for en
 """The columns of the core's table of effects."""
 
 
+def estimates_for(changes_in: str) -> tuple[str, ...]:
+    """Those that have an interval. The ratio of the spreads has one only where it was searched."""
+    has_spreads = changes_in in ("variance", "mean-and-variance", "distribution")
+    return ESTIMATES if has_spreads else ESTIMATES[:-1]
+
+
 def as_bounds(ends: FloatArray) -> Bounds:
     """From the two ends along the first axis, with any channels along the second."""
     if np.isnan(ends).all():

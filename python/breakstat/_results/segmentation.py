@@ -19,7 +19,7 @@ from .base import bulky, format_pvalue, hidden
 from .cautions import too_few_resamples
 from .coefficients import compare_coefficients, plot_coefficients
 from .correlations import compare_correlations, correlation_columns, list_courses
-from .effects import ESTIMATES, Bounds, bound_columns, by_channel, show_bounds
+from .effects import Bounds, bound_columns, by_channel, estimates_for, show_bounds
 from .local_variance import ScanResult
 from .outline import Episode, Outliers, Outline
 from .picture import Shown, plot_result
@@ -147,8 +147,7 @@ class Segmentation(ScanResult):
                 name = f"coefficient_{key}_{side}"
                 columns |= by_channel(name, values[rows], self._series)
                 columns |= bound_columns(name, bounds[rows], self._series) if any(bounds) else {}
-        has_spreads = self.changes_in in ("variance", "mean-and-variance", "distribution")
-        for name in ESTIMATES[: None if has_spreads else -1] if self.confidence_level else ():
+        for name in estimates_for(self.changes_in) if self.confidence_level else ():
             bounds = [getattr(change, f"{name}_interval") for change in changes]
             columns |= bound_columns(name, bounds, self._series)
         frame: DataFrame = import_extra("pandas", "frame").DataFrame(columns)

@@ -26,7 +26,7 @@ from .manifest import Request
 from .nulls import choose_nulls
 from .pieces import NOT_BY_REPETITION, Finished, count_done, join, sort_by_case
 from .replay import describe_ours, rebuild_design, result_of, series_of
-from .summary import error_name, known, name_own_columns, summarise
+from .summary import count_stray_pvalues, error_name, known, name_own_columns, summarise
 from .table import FORMATS, pivot
 from .warp_speed import with_pooled_pvalues
 
@@ -511,7 +511,7 @@ class StudyResult(Result):
             notes.append(
                 ("Incomplete", f"only {done:,} of {wanted:,} repetitions are done, over all cases")
             )
-        if strays := sum(map(_count_stray_pvalues, self._cases.values())):
+        if strays := sum(map(count_stray_pvalues, self._cases.values())):
             notes.append(("Caution", f"{strays:,} p-values are NaN, or lie outside 0 to 1"))
         if self.warp_speed and self._cases:
             notes.append(("Warp speed", "one resample a repetition, pooled; power is approximate"))
@@ -551,13 +551,6 @@ class StudyResult(Result):
         count = max((wanted for _, wanted in (self._progress or {}).values()), default=count)
         title = f"Study of {count:,} repetitions at the {100 * alpha:g}% level (standard errors)"
         return title, rows
-
-
-def _count_stray_pvalues(columns: Columns) -> int:
-    if "pvalue" not in columns:
-        return 0
-    is_valid = np.abs(columns["pvalue"] - 0.5) <= 0.5 + 1e-9
-    return int(np.count_nonzero(~is_valid)) - len(columns["failed"])
 
 
 def _check_names(name: str, given: Any, allowed: Sequence[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """Estimates from the repetitions of one procedure on one model, with Monte Carlo errors."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,11 +96,16 @@ def error_name(name: str, names: dict[str, str]) -> str:
     return f"{name}_mcse" if f"{name}_se" in names.values() else f"{name}_se"
 
 
-def count_nan(columns: Columns) -> int:
-    """The repetitions that gave no p-value without failing."""
+def _count_pvalues(columns: Columns, is_odd: Callable[[FloatArray], NDArray[np.bool_]]) -> int:
+    """Without those of the failed repetitions, which are NaN."""
     if "pvalue" not in columns:
         return 0
-    return int(np.count_nonzero(np.isnan(columns["pvalue"]))) - len(columns["failed"])
+    return int(np.count_nonzero(is_odd(columns["pvalue"]))) - len(columns["failed"])
+
+
+def count_stray_pvalues(columns: Columns) -> int:
+    """Those that are NaN, or lie outside 0 to 1."""
+    return _count_pvalues(columns, lambda p: ~(np.abs(p - 0.5) <= 0.5 + 1e-9))
 
 
 def name_own_columns(cases: Iterable[Columns], taken: Iterable[str]) -> dict[str, str]:
@@ -152,7 +157,7 @@ def summarise(
     row: dict[str, float] = {
         "n_repetitions": len(columns["repetition"]),
         "n_failed": len(columns["failed"]),
-        "n_nan": count_nan(columns),
+        "n_nan": _count_pvalues(columns, np.isnan),
     }
     for name, (value, error) in estimates.items():
         row[name] = value

@@ -21,10 +21,9 @@ class Name(str):
 
 def _label(level: Any) -> Any:
     level = level.item() if isinstance(level, np.generic) else level
-    level = (
-        float(f"{level:.14g}") if isinstance(level, float) else level
-    )  # Not 0.30000000000000004.
-    if level is None or isinstance(level, str | int | float):
+    if isinstance(level, float):
+        return float(f"{level:.14g}")  # Not 0.30000000000000004.
+    if level is None or isinstance(level, str | int):
         return level
     return getattr(level, "__name__", None) or repr(level)
 
