@@ -3,6 +3,7 @@
 #include "model/outliers.hpp"
 #include "monitor/learner.hpp"
 #include "noise/clustering.hpp"
+#include "noise/quantile.hpp"
 #include "null/null_model.hpp"
 #include "segment/setting.hpp"
 
