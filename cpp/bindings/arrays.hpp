@@ -6,8 +6,8 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include "estimate/effect.hpp"
 #include "null/interval.hpp"
-#include "segment/effect.hpp"
 
 namespace breakstat::bindings {
 

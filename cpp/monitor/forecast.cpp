@@ -1,7 +1,7 @@
 #include "monitor/forecast.hpp"
 
-#include "model/season.hpp"
 #include "noise/autocovariance.hpp"
+#include "prepare/season.hpp"
 #include "runtime/matrix.hpp"
 
 namespace breakstat {

@@ -1,11 +1,11 @@
 #include "monitor/watcher.hpp"
 
-#include "model/outliers.hpp"
 #include "model/stretch.hpp"
 #include "monitor/forecast.hpp"
 #include "monitor/scorer.hpp"
 #include "monitor/windows.hpp"
 #include "noise/quantile.hpp"
+#include "prepare/outliers.hpp"
 
 namespace breakstat {
 namespace {

@@ -1,7 +1,7 @@
 // One search from start to end: the changes, the test for any at all, and the selection.
 #pragma once
 
-#include "pool/calibration.hpp"
+#include "calibrate/calibration.hpp"
 #include "procedure/segmentation.hpp"
 
 namespace breakstat {

@@ -2,10 +2,10 @@
 // and 3.
 #pragma once
 
+#include "describe/outcome.hpp"
 #include "model/score_matrices.hpp"
 #include "null/limit.hpp"
 #include "null/method.hpp"
-#include "procedure/outcome.hpp"
 #include "runtime/job.hpp"
 
 namespace breakstat {

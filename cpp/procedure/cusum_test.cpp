@@ -1,7 +1,7 @@
 #include "procedure/cusum_test.hpp"
 
+#include "describe/reporting.hpp"
 #include "procedure/logarithms.hpp"
-#include "procedure/reporting.hpp"
 #include "statistic/location.hpp"
 #include "statistic/pooled_cusum.hpp"
 

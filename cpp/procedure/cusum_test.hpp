@@ -1,11 +1,11 @@
 // The test for one change in the mean, of a series or of the scores of its spread: Kirch (2008).
 #pragma once
 
-#include "model/aspect.hpp"
+#include "describe/outcome.hpp"
 #include "model/scores.hpp"
 #include "null/limit.hpp"
 #include "null/method.hpp"
-#include "procedure/outcome.hpp"
+#include "prepare/aspect.hpp"
 #include "runtime/job.hpp"
 #include "statistic/cusum_design.hpp"
 

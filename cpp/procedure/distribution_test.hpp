@@ -1,8 +1,8 @@
 // The test for one change in the marginal distribution: El Ktaibi and Ivanoff (2019).
 #pragma once
 
+#include "describe/outcome.hpp"
 #include "null/method.hpp"
-#include "procedure/outcome.hpp"
 #include "runtime/job.hpp"
 #include "statistic/functional.hpp"
 

@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "describe/outcome.hpp"
 #include "noise/long_run_variance.hpp"
-#include "procedure/outcome.hpp"
 #include "runtime/job.hpp"
 
 namespace breakstat {

@@ -1,8 +1,8 @@
 #include "procedure/intervention_test.hpp"
 
-#include "model/intervention.hpp"
+#include "describe/reporting.hpp"
+#include "procedure/intervention_model.hpp"
 #include "procedure/logarithms.hpp"
-#include "procedure/reporting.hpp"
 #include "runtime/normal.hpp"
 #include "runtime/student.hpp"
 #include "statistic/generalised.hpp"

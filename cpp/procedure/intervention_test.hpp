@@ -1,9 +1,9 @@
 // The test for a jump, a new slope or both at dates that are known beforehand.
 #pragma once
 
-#include "model/influences.hpp"
+#include "describe/outcome.hpp"
 #include "null/method.hpp"
-#include "procedure/outcome.hpp"
+#include "prepare/influences.hpp"
 #include "runtime/job.hpp"
 
 namespace breakstat {

@@ -1,11 +1,11 @@
 #include "procedure/locate_change.hpp"
 
+#include "describe/intervals.hpp"
+#include "describe/reporting.hpp"
 #include "model/one_step.hpp"
 #include "null/null_model.hpp"
 #include "procedure/logarithms.hpp"
-#include "procedure/reporting.hpp"
 #include "runtime/sort.hpp"
-#include "segment/intervals.hpp"
 #include "statistic/location.hpp"
 
 namespace breakstat {

@@ -1,9 +1,9 @@
 // Where one change in the mean lies: Hušková and Kirch (2008).
 #pragma once
 
+#include "describe/outcome.hpp"
 #include "null/interval.hpp"
 #include "null/method.hpp"
-#include "procedure/outcome.hpp"
 #include "runtime/job.hpp"
 
 namespace breakstat {

@@ -1,6 +1,6 @@
 #include "procedure/logarithms.hpp"
 
-#include "model/transform.hpp"
+#include "prepare/transform.hpp"
 #include "runtime/lanes.hpp"
 #include "runtime/memory.hpp"
 

@@ -1,7 +1,7 @@
 // Runs a procedure on the logarithms of a series, and brings its fit back to the unit of the data.
 #pragma once
 
-#include "procedure/outcome.hpp"
+#include "describe/outcome.hpp"
 #include "runtime/job.hpp"
 #include "runtime/memory.hpp"
 

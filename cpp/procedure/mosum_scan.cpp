@@ -1,8 +1,8 @@
 #include "procedure/mosum_scan.hpp"
 
-#include "model/outliers.hpp"
 #include "model/steps.hpp"
-#include "segment/search.hpp"
+#include "partition/elimination.hpp"
+#include "prepare/outliers.hpp"
 
 namespace breakstat {
 

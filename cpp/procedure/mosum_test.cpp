@@ -1,9 +1,9 @@
 #include "procedure/mosum_test.hpp"
 
+#include "describe/reporting.hpp"
 #include "procedure/logarithms.hpp"
 #include "procedure/mosum_scan.hpp"
-#include "procedure/reporting.hpp"
-#include "segment/rules.hpp"
+#include "statistic/rules.hpp"
 
 namespace breakstat {
 namespace {

@@ -2,10 +2,10 @@
 // (2013), section 5.3.1.
 #pragma once
 
+#include "describe/outcome.hpp"
 #include "model/scores.hpp"
 #include "null/limit.hpp"
 #include "null/method.hpp"
-#include "procedure/outcome.hpp"
 #include "runtime/job.hpp"
 #include "statistic/kernel.hpp"
 #include "statistic/mosum_variance.hpp"

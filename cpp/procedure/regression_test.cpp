@@ -1,9 +1,9 @@
 #include "procedure/regression_test.hpp"
 
-#include "model/covariates.hpp"
+#include "describe/reporting.hpp"
 #include "null/null_model.hpp"
-#include "procedure/reporting.hpp"
-#include "segment/search.hpp"
+#include "partition/elimination.hpp"
+#include "prepare/covariates.hpp"
 #include "statistic/chow.hpp"
 
 namespace breakstat {

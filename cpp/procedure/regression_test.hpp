@@ -1,9 +1,9 @@
 // The test for one change in the coefficients of a regression: Andrews (1993).
 #pragma once
 
+#include "describe/outcome.hpp"
 #include "null/limit.hpp"
 #include "null/method.hpp"
-#include "procedure/outcome.hpp"
 #include "runtime/job.hpp"
 
 namespace breakstat {

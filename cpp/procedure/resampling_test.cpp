@@ -3,7 +3,7 @@
 #include <cfloat>
 #include <deque>
 
-#include "pool/channel.hpp"
+#include "search/channel.hpp"
 #include "statistic/cusum.hpp"
 #include "statistic/location.hpp"
 

@@ -3,8 +3,8 @@
 
 #include <functional>
 
+#include "describe/outcome.hpp"
 #include "null/method.hpp"
-#include "procedure/outcome.hpp"
 #include "runtime/job.hpp"
 
 namespace breakstat {

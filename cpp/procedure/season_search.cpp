@@ -2,7 +2,7 @@
 
 #include <iterator>
 
-#include "segment/effects.hpp"
+#include "estimate/effects.hpp"
 
 namespace breakstat {
 namespace {

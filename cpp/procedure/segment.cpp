@@ -1,7 +1,7 @@
 #include "procedure/segment.hpp"
 
-#include "model/outliers.hpp"
-#include "model/transform.hpp"
+#include "prepare/outliers.hpp"
+#include "prepare/transform.hpp"
 #include "procedure/logarithms.hpp"
 #include "procedure/season_search.hpp"
 

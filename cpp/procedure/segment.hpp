@@ -1,13 +1,13 @@
 // All changes in the mean, in a line, in the coefficients of a regression, or in the noise.
 #pragma once
 
-#include "model/aspect.hpp"
+#include "describe/filters.hpp"
+#include "describe/outline.hpp"
 #include "null/interval.hpp"
+#include "partition/tuning.hpp"
+#include "prepare/aspect.hpp"
 #include "procedure/mosum_test.hpp"
-#include "segment/filters.hpp"
-#include "segment/outline.hpp"
-#include "segment/rules.hpp"
-#include "segment/tuning.hpp"
+#include "statistic/rules.hpp"
 
 namespace breakstat {
 

@@ -1,5 +1,5 @@
 // Muhsal (2013), section 5.3.2.
-#include "model/outliers.hpp"
+#include "prepare/outliers.hpp"
 #include "procedure/logarithms.hpp"
 #include "procedure/mosum_scan.hpp"
 #include "procedure/segmentation.hpp"

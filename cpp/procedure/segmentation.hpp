@@ -1,10 +1,10 @@
 // The steps that both ways to segment a series share.
 #pragma once
 
+#include "describe/intervals.hpp"
+#include "describe/reporting.hpp"
 #include "null/law.hpp"
-#include "procedure/reporting.hpp"
 #include "procedure/segment.hpp"
-#include "segment/intervals.hpp"
 
 namespace breakstat {
 

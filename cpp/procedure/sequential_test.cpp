@@ -1,11 +1,11 @@
 #include "procedure/sequential_test.hpp"
 
-#include "model/outliers.hpp"
 #include "monitor/learner.hpp"
 #include "noise/clustering.hpp"
 #include "noise/quantile.hpp"
 #include "null/null_model.hpp"
-#include "segment/setting.hpp"
+#include "prepare/outliers.hpp"
+#include "prepare/setting.hpp"
 
 namespace breakstat {
 namespace {

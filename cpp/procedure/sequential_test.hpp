@@ -1,9 +1,9 @@
 // Learns from a history, calibrates a monitor, and replays it over any later values.
 #pragma once
 
+#include "describe/outcome.hpp"
 #include "monitor/watcher.hpp"
 #include "null/method.hpp"
-#include "procedure/outcome.hpp"
 #include "runtime/job.hpp"
 
 namespace breakstat {

@@ -1,6 +1,6 @@
 """The search of `segment` for one series with noise in it, by plain least squares.
 
-`tuning` is any object with the fields of cpp/segment/tuning.hpp.
+`tuning` is any object with the fields of cpp/partition/tuning.hpp.
 """
 
 from dataclasses import dataclass, replace

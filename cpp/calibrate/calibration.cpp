@@ -1,0 +1,120 @@
+#include "calibrate/calibration.hpp"
+
+#include "prepare/outliers.hpp"
+#include "statistic/multiscale.hpp"
+
+namespace breakstat {
+namespace {
+
+// Bonferroni's bound over the Gumbel limits of the bandwidths, and over the two ways to pool.
+NullLaw multiscale_limit(Index n, const Pooling& pooling) {
+  const auto tail = [n, ways = pooling.is_single() ? 1 : 2](double score) {
+    double sum = 0;
+    for (const Index width : ScanGrid::default_bandwidths(n)) {
+      const Limit limit =
+          mosum_limit(Values(3, 1.0), static_cast<double>(n) / static_cast<double>(width));
+      sum += gumbel_tail(limit.scale, limit.shift, score + scale_penalty(n, {0, width, 2 * width}));
+    }
+    return smaller(ways * sum, 1.0);
+  };
+  return {tail, kLowestScore};
+}
+
+Values one_after_another(const Regressors& channels) {
+  Values all;
+  for (const Values& own : channels) all.insert(all.end(), own.begin(), own.end());
+  return all;
+}
+
+// Whether a value is a spike depends on its neighbours, which a shuffle changes. So here the values
+// are only winsorised, and their permutation test is exact.
+Standardised untouched_by_order(const Channel& channel) {
+  const Background& background = *channel.found->search.problem.background;
+  const auto level = [&](View<double> x) {
+    Standardised bulk = standardise(winsorise(x));
+    constexpr double kFar = 3;  // Deviations. Two neighbours as far out make no segment yet.
+    for (double& value : bulk.values) value = std::clamp(value, -kFar, kFar);
+    return background.remove_from(
+        background.sizes().weigh(bulk.followed_by(standardise(bulk.values))));
+  };
+  if (background.empty()) return level(channel.feature.values);
+  return level(channel.setting.background(channel.found->trend == Trend::kSteady)
+                   .remove_from(channel.data)
+                   .values);
+}
+
+// Steps in independent noise need no fit of the noise, so the data go through the scan itself.
+Calibration scan_values(const Pool& pool, const Method& method, const Indices& bandwidths,
+                        const Job& job) {
+  const Index n = length_of(pool[0].data.values);
+  Regressors values;
+  std::vector<NoChange> models;
+  std::vector<NullSource> sources;
+  models.reserve(pool.size());
+  double tolerance = 0;
+  for (Index c = 0; c < pool.size(); ++c) {
+    Standardised own = untouched_by_order(pool[c]);
+    tolerance = larger(tolerance, own.tolerance);
+    models.emplace_back(values.emplace_back(std::move(own.values)));
+    sources.push_back({&models.back(), pool[c].found->search.problem.background.get()});
+  }
+  const ScanGrid grid(n, bandwidths);
+  const MultiscaleDesign design{grid, pool.scan_pooling()};
+  const NullModel null = NullModel::join(NullModel::for_channels(method, sources, n));
+  auto verdict = null.test<Multiscale>(design, one_after_another(values), tolerance, {}, job);
+  return {verdict.statistic, verdict.pvalue, std::move(verdict.law)};
+}
+
+// The sums of `count` neighbouring stretches, on the scale of single values.
+Values add_up(View<double> x, Index count) {
+  return tabulate(count, [=](Index i) {
+    const View<double> own = x.slice(i * x.size() / count, (i + 1) * x.size() / count);
+    return total_of(own) / sqrt(static_cast<double>(own.size()));
+  });
+}
+
+// Otherwise each channel brings the evidence of its search, and the scan of their innovations that
+// for a small change in many.
+Calibration scan_innovations(const Pool& pool, const Method& method, const Job& job) {
+  const Index n = length_of(pool[0].data.values);
+  const Pooling pooling = pool.scan_pooling();
+  Regressors innovations;
+  double statistic = kLowestScore;
+  for (Index c = 0; c < pool.size(); ++c) {
+    statistic = larger(statistic, pool[c].found->search.evidence - pooling.handicap(c));
+    if (method.resamples() || !pooling.is_single())
+      innovations.push_back(pool[c].clear->noise().even_innovations());
+  }
+  // The law of the scan converges (Dümbgen and Spokoiny 2001), so it needs no more values.
+  constexpr Index kLongest = 2048;
+  const Index length = std::min(n, std::max(kLongest, 4 * method.length.value_or(0)));
+  for (Values& own : innovations) own = add_up(own, length);
+  const ScanGrid grid(length, ScanGrid::default_bandwidths(length));
+  const MultiscaleDesign design{grid, pooling};
+  if (!pooling.is_single()) {
+    Multiscale<double> scan(design, {}, 0);
+    scan(View<double>(one_after_another(innovations)));
+    statistic = larger(statistic, scan.of_all_together());
+  }
+  if (!method.resamples()) {
+    NullLaw limit = multiscale_limit(n, pooling);
+    return {statistic, limit.pvalue(statistic), std::move(limit)};
+  }
+
+  const NullModel null = NullModel::of_innovations(method, innovations, length);
+  NullLaw law = null.law_of<Multiscale>(design, {}, statistic, {pool.tolerance()}, job);
+  return {statistic, law.pvalue(statistic), std::move(law), null.tuning()};
+}
+
+}  // namespace
+
+Calibration calibrate(const Pool& pool, const Method& method, const Indices& bandwidths,
+                      const Job& job) {
+  bool has_steps = true;
+  for (Index c = 0; c < pool.size(); ++c)
+    has_steps = has_steps && pool[c].found->search.problem.score->parameters() == 1;
+  return method.assumes_independence() && has_steps ? scan_values(pool, method, bandwidths, job)
+                                                    : scan_innovations(pool, method, job);
+}
+
+}  // namespace breakstat

@@ -1,0 +1,192 @@
+#include "partition/elimination.hpp"
+
+#include "noise/wandering_level.hpp"
+
+namespace breakstat {
+namespace {
+
+// The best split of each segment, and of overlapping windows of many widths within it, where its
+// score exceeds the floor: the seeded intervals of Kovács et al. (2023). For a width of 2 G, the
+// noise has share(G) of the fit's variance.
+template <class Share>
+std::vector<Candidate> seed_changes(const Fit& fit, View<Index> bandwidths, double floor,
+                                    const Share& share) {
+  std::vector<Candidate> found;
+  const auto try_window = [&](Index from, Index to) {
+    const Candidate best = fit.best_split(from, to, share((to - from) / 2));
+    if (best.score > floor) found.push_back(best);
+  };
+  for_each_segment(fit.changes(), fit.n(), [&](Index start, Index end) {
+    try_window(start, end);
+    Index last = 0;
+    for (const Index bandwidth : bandwidths) {
+      // A window leaves a change a third of its places, and is at least twice as wide as the last.
+      const Index width = std::max(bandwidth, divide_up(3 * fit.shortest(), 2));
+      if (width < 2 * last || 2 * width >= end - start) continue;
+      last = width;
+      for (Index from = start; from + width < end; from += width)
+        try_window(from, std::min(from + 2 * width, end));
+    }
+  });
+  return found;
+}
+
+// The mean square of the moves over `lag` values. Their mean, and the few at changes, do not count.
+double usual_move(View<double> x, Index lag) {
+  constexpr int kRounds = 6;
+  const Index count = x.size() - lag;
+  double centre = 0;
+  double variance = HUGE_VAL;
+  for (int round = 0; round < kRounds; ++round) {
+    poll_interrupt_after(count);
+    constexpr double kFar = 3;  // Deviations.
+    const auto move = [=, far = kFar * sqrt(variance)](Index t) {
+      return larger(smaller(x[t + lag] - x[t] - centre, far), -far);
+    };
+    centre += sum_along(0, count, move) / static_cast<double>(count);
+    variance =
+        sum_along(0, count, [=](Index t) { return square(move(t)); }) / static_cast<double>(count);
+  }
+  return variance;
+}
+
+}  // namespace
+
+// The noise is an AR(1) from the moves of the series, as in Chakar et al. (2017). Its coefficient
+// is the least that is likely.
+std::vector<Candidate> first_candidates(const Fit& fit, View<Index> bandwidths,
+                                        double least_score) {
+  const View<double> x = fit[0].residuals();
+  const double floor = fit[0].problem().noise.resolution;
+  const double move = usual_move(x, 1) + floor;
+  constexpr double kMargin = 4;  // Over the root of n, about three standard errors.
+  const double likely = usual_move(x, 2) / move - 1 - kMargin / sqrt(static_cast<double>(fit.n()));
+  const double persistence = std::clamp(likely, 0.0, kMostReflection);
+  return seed_changes(fit, bandwidths, least_score, [&](Index bandwidth) {
+    const double of_walk = (2 * square(static_cast<double>(bandwidth)) + 1) / 3;
+    const double variance =
+        move / 2 * smaller((1 + persistence) / square(1 - persistence), of_walk);
+    return variance / fit[0].noise().long_run_variance();
+  });
+}
+
+namespace {
+
+// Twice the log of the likelihood ratio of a fit, less what its changes would gain by chance.
+double net_gain(const Fit& fit, const Search& found, const Tuning& tuning) {
+  const ChangeScore& score = *found.problem.score;
+  const Background& background = *found.problem.background;
+  const auto n = static_cast<double>(fit.n());
+  const auto count = static_cast<double>(fit.changes().size());
+
+  // The changes may lie where the noise is larger than usual, and then few values decide.
+  double plain = kExactFit;
+  double scaled = kExactFit;
+  for (Index j = 0; j < length_of(fit.changes()); ++j) {
+    const auto [from, at, to] = fit.contrast(j);
+    plain += fit.gain(j, 0);
+    scaled += fit.gain(j, 0) / fit[0].noise().inflation(from, at, to, fit.gain(j, 0));
+  }
+  const double share = scaled / plain;
+  const auto extra = static_cast<double>(score.parameters() - 1);
+  const double freedom =
+      larger(n - static_cast<double>(background.size()) - extra * (1 + count / 2), 0.0);
+  const double rise = larger(found.rival - fit[0].noise().deviance(), 0.0);
+  // Those few values say little about the persistence. So a lone change is judged in its own noise,
+  // as by Wald's test, as far as the share falls short.
+  const double wald =
+      count == 1 ? larger(plain / fit[0].overfit(tuning.hidden_levels), rise) : rise;
+  const double local = smaller(share * (share * rise + (1 - share) * wald), rise);
+  const double ratio = local * freedom * share / (n * share + tuning.lost_values);
+
+  // A further change never pays more than it takes to name its place.
+  const double each =
+      smaller(tuning.change_penalty * log(n / (kShortestSegment * count)), 2 * log(n / count) + 2);
+  const double paying = smaller(count, (count + tuning.few_changes) / 2);
+  const double slow = paying * score.slow_parameters() +
+                      (score.slow_parameters() - 1 + background.slow_columns()) / 2;
+  return with_one_degree(ratio, count * extra) - tuning.grid_penalty - (count - 1) * each -
+         tuning.change_penalty * slow * found.persistence;
+}
+
+// One at a time among few changes, and a growing share among many, which keeps the rounds few.
+Index most_to_drop(Index count) {
+  constexpr Index kMany = 64;
+  return std::max<Index>(count * std::min(count, kMany) / (2 * kMany), 1);
+}
+
+// Neighbours support each other, so a round drops none of those and the rest is fitted again.
+void prune(Fit& fit, double bar) {
+  while (fit.changes().size() > 1 && value_range(fit.scores()).first <= bar)
+    fit.drop(bar, most_to_drop(length_of(fit.changes())));
+}
+
+}  // namespace
+
+Problem with_least_lags(Problem problem, const Tuning& tuning) {
+  OrderRange& orders = problem.noise.orders;
+  orders.lowest = std::clamp(static_cast<Index>(tuning.least_lags), orders.lowest, orders.highest);
+  return problem;
+}
+
+Search search(Problem problem, const Tuning& tuning, View<Index> bandwidths) {
+  Search found{std::move(problem)};
+  Fit fit(ChannelFit(with_least_lags(found.problem, tuning), {}), tuning, false);
+  found.persistence = std::clamp(fit[0].noise().model().persistence(), 0.0, 1.0);
+  found.path.push_back({0, fit[0].noise().deviance()});
+  if (fit.n() < 2 * fit.shortest()) return found;
+  const NoiseFit wandering(smoothing_errors(fit[0].residuals()), fit[0].problem().noise, 1);
+  found.rival = smaller(found.path[0].deviance, wandering.deviance() + tuning.walk_penalty);
+
+  const Indices usual = ScanGrid::default_bandwidths(fit.n());
+  std::vector<Candidate> candidates =
+      first_candidates(fit, bandwidths.empty() ? View<Index>(usual) : bandwidths, 0);
+  if (candidates.empty()) candidates.push_back({fit.n() / 2, 0});
+  fit.add(std::move(candidates));
+  for (double best = -HUGE_VAL;;) {
+    const Index count = length_of(fit.changes());
+    const Values& scores = fit.scores();
+    const double gain = net_gain(fit, found, tuning);
+    const Index strongest = std::max_element(scores.begin(), scores.end()) - scores.begin();
+    found.evidence = larger(found.evidence, std::copysign(sqrt(abs(gain)), gain) -
+                                                scale_penalty(fit.n(), fit.contrast(strongest)));
+    found.path.push_back({count, fit[0].noise().deviance()});
+    if (gain > best) {
+      best = gain;
+      found.changes = fit.changes();
+    }
+    // With fewer changes, a fit can win back no more than their penalty.
+    const double penalty = tuning.change_penalty * log(static_cast<double>(fit.n()));
+    if (count == 1 || gain + penalty * static_cast<double>(count) < best) return found;
+    const Index hopeless =
+        std::count_if(scores.begin(), scores.end(), [](double s) { return s < 0; });
+    fit.drop(HUGE_VAL, std::max(most_to_drop(count), hopeless));
+  }
+}
+
+Indices Search::clear_changes(const Tuning& tuning, Index channels) const {
+  return evidence - Pooling::handicap_among(channels, kUsualScanSize) > tuning.clear_score
+             ? changes
+             : Indices();
+}
+
+Indices clear_steps(Standardised data, const Background& background, OrderRange orders) {
+  const Tuning tuning;
+  return search(pose_problem(std::move(data), background, score_steps(background.sizes()), orders,
+                             tuning),
+                tuning)
+      .clear_changes(tuning);
+}
+
+void select_changes(Fit& fit, View<Index> bandwidths, double bar) {
+  prune(fit, bar);
+  // A change scores higher between its true neighbours than in a window, so weaker ones get a try.
+  constexpr double kAllowance = 1;
+  std::vector<Candidate> more =
+      seed_changes(fit, bandwidths, bar - kAllowance, [](Index /*bandwidth*/) { return 1.0; });
+  if (more.empty()) return;
+  fit.add(std::move(more));
+  prune(fit, bar);
+}
+
+}  // namespace breakstat

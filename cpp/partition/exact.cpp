@@ -1,0 +1,139 @@
+#include "partition/exact.hpp"
+
+#include "runtime/memory.hpp"
+
+namespace breakstat {
+namespace {
+
+// The sums of the weights and of the weighted values before a place.
+struct Totals {
+  double worth;
+  double sum;
+};
+
+std::vector<Totals> running_totals(View<double> y, const Sizes& sizes) {
+  Totals totals{0, 0};
+  return tabulate(y.size() + 1, [&](Index k) {
+    if (k > 0) totals = {sizes.worth(0, k), totals.sum + y[k - 1] * sizes.root(k - 1)};
+    return totals;
+  });
+}
+
+// A place for the last change, and the least cost of the values before it. Costs leave out the
+// squares of the values, which all partitions share.
+struct Start {
+  Index at;
+  double cost;
+};
+
+// For each level of the last segment, the start that fits best. The others are never needed again.
+class Envelope {
+ public:
+  explicit Envelope(View<Totals> totals) : totals_(totals) {}
+
+  void add(Start next) {
+    if (next.cost == HUGE_VAL) return;
+    poll_interrupt_after(length_of(ranges_));
+    std::swap(ranges_, earlier_);
+    ranges_.clear();
+    double low = -HUGE_VAL;
+    const auto give = [&](Start start, double high) {
+      if (high <= low) return;
+      if (!ranges_.empty() && ranges_.back().start.at == start.at) ranges_.pop_back();
+      ranges_.push_back({start, low = high});
+    };
+    for (const auto& [start, high] : earlier_) {
+      // The earlier start stays better for the levels near the mean of the values between the two.
+      const auto [worth, sum] = between(start.at, next.at);
+      const double room = (next.cost - start.cost + square(sum) / worth) / worth;
+      if (room > 0) {
+        give(next, smaller(sum / worth - sqrt(room), high));
+        give(start, smaller(sum / worth + sqrt(room), high));
+      }
+      give(next, high);
+    }
+    give(next, HUGE_VAL);
+  }
+
+  // The best start for the values before `end`, with the cost of them all.
+  Start best(Index end) const {
+    Start least{0, HUGE_VAL};
+    for (const Range& range : ranges_) {
+      const auto [worth, sum] = between(range.start.at, end);
+      const double cost = range.start.cost - square(sum) / worth;
+      if (cost < least.cost) least = {range.start.at, cost};
+    }
+    return least;
+  }
+
+ private:
+  struct Range {
+    Start start;
+    double high;  // The levels up to this one, from that of the range before.
+  };
+
+  Totals between(Index from, Index to) const {
+    return {totals_[to].worth - totals_[from].worth, totals_[to].sum - totals_[from].sum};
+  }
+
+  View<Totals> totals_;
+  std::vector<Range> ranges_;
+  std::vector<Range> earlier_;
+};
+
+// For each k, the least cost of the first k values in this many segments.
+Values least_costs(View<Totals> totals, Index segments, Index shortest) {
+  Values costs(totals.size(), HUGE_VAL);
+  costs[0] = 0;
+  for (Index j = 0; j < segments; ++j) {
+    Envelope envelope(totals);
+    costs = tabulate(totals.size(), [&](Index k) {
+      if (k >= shortest) envelope.add({k - shortest, costs[k - shortest]});
+      return envelope.best(k).cost;
+    });
+  }
+  return costs;
+}
+
+// Hirschberg (1975): the middle change comes from one pass each way, so no table is kept.
+void split(View<Totals> totals, Index offset, Index count, Index shortest, Indices& changes) {
+  if (count == 0) return;
+  const Index n = totals.size() - 1;
+  const Index earlier = count / 2;
+  Index at = 0;
+  {
+    const std::vector<Totals> mirrored =
+        tabulate(n + 1, [=](Index k) { return Totals{-totals[n - k].worth, -totals[n - k].sum}; });
+    const Values before = least_costs(totals, earlier + 1, shortest);
+    const Values after = least_costs(mirrored, count - earlier, shortest);
+    for (Index k = 1; k < n; ++k) {
+      if (before[k] + after[n - k] < before[at] + after[n - at]) at = k;
+    }
+  }
+  split(totals.first(at + 1), offset, earlier, shortest, changes);
+  changes.push_back(offset + at);
+  split(totals.slice(at, n + 1), offset + at, count - earlier - 1, shortest, changes);
+}
+
+}  // namespace
+
+Indices penalised_steps(View<double> y, const Sizes& sizes, double penalty) {
+  const std::vector<Totals> totals = running_totals(y, sizes);
+  Envelope envelope(totals);
+  Indices starts{0};
+  for (Start last{0, 0}; length_of(starts) <= y.size(); starts.push_back(last.at)) {
+    envelope.add({length_of(starts) - 1, last.cost + penalty});
+    last = envelope.best(length_of(starts));
+  }
+  Indices changes;
+  for (Index k = starts.back(); k > 0; k = starts[k]) changes.push_back(k);
+  return {changes.rbegin(), changes.rend()};
+}
+
+Indices best_steps(View<double> y, const Sizes& sizes, Index count, Index shortest) {
+  Indices changes;
+  split(running_totals(y, sizes), 0, count, shortest, changes);
+  return changes;
+}
+
+}  // namespace breakstat

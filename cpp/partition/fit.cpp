@@ -1,0 +1,223 @@
+#include "partition/fit.hpp"
+
+#include <numeric>
+#include <set>
+#include <utility>
+
+namespace breakstat {
+namespace {
+
+template <class T>
+std::vector<T> only(T item) {
+  std::vector<T> items;
+  items.push_back(std::move(item));
+  return items;
+}
+
+// In single precision, so that the rounding of another unit does not break a tie.
+bool is_less(double a, double b) { return static_cast<float>(a) < static_cast<float>(b); }
+
+double extra_parameters(const ChannelFit& channel) {
+  return static_cast<double>(channel.problem().score->parameters() - 1);
+}
+
+}  // namespace
+
+Fit::Fit(std::vector<ChannelFit> channels, const Pooling& pooling, const Tuning& tuning,
+         bool generalised)
+    : channels_(std::move(channels)),
+      pooling_(pooling),
+      tuning_(&tuning),
+      generalised_(generalised),
+      changes_(copy_of(channels_[0].changes())) {
+  weigh_changes();
+}
+
+Fit::Fit(ChannelFit channel, const Tuning& tuning, bool generalised)
+    : Fit(only(std::move(channel)), Pooling(), tuning, generalised) {}
+
+Index Fit::shortest() const {
+  Index most = 0;
+  for (const ChannelFit& channel : channels_) most = std::max(most, channel.problem().shortest());
+  return most;
+}
+
+Index Fit::order() const {
+  Index most = 0;
+  for (const ChannelFit& channel : channels_)
+    most = std::max(most, channel.noise().model().order());
+  return most;
+}
+
+Values Fit::sizes(Index j) const {
+  return tabulate(size(), [&, change = contrast(j)](Index c) {
+    const ChannelFit& channel = channels_[c];
+    const double variance =
+        channel.noise().inflation(change.from, change.at, change.to, gain(j, c)) *
+        channel.overfit(tuning_->hidden_levels);
+    return sqrt(with_one_degree(gain(j, c) / variance, extra_parameters(channel)));
+  });
+}
+
+// Unlike the scan, a change is tried at every place. Among many changes that is made up for, since
+// the scan's wide windows have no room left.
+double Fit::score_of(double size, const Contrast& contrast) const {
+  const double penalty =
+      tuning_->grid_penalty * 2 / larger(static_cast<double>(changes_.size()), 2.0);
+  const double net = size > 0 ? sqrt(larger(square(size) - penalty, 0.0)) : size;
+  return net - scale_penalty(n(), contrast);
+}
+
+double Fit::pooled_score(View<double> sizes, const Contrast& contrast) const {
+  double best = -HUGE_VAL;
+  for (Index c = 0; c < size(); ++c) best = larger(best, sizes[c] - pooling_.handicap(c));
+  return score_of(pooling_.of_both(sum_of_squares(sizes, 0.0), best), contrast);
+}
+
+void Fit::weigh_changes() {
+  const Index count = length_of(changes_);
+  gains_ =
+      tabulate(count * size(), [&](Index i) { return channels_[i % size()].gain(i / size()); });
+  scores_ = tabulate(count, [&](Index j) { return pooled_score(sizes(j), contrast(j)); });
+}
+
+std::vector<ProfileTerm> Fit::terms(Index j) const {
+  const Values shares = size() == 1 ? Values{1} : involvement(sizes(j));
+  const double most = value_range(shares).second;
+  std::vector<ProfileTerm> involved;
+  for (Index c = 0; c < size(); ++c) {
+    constexpr double kNegligible = 0.05;
+    if (shares[c] < kNegligible * most) continue;
+    // Least squares needs a variance only to tell a bend from a jump.
+    const Weighting noise =
+        generalised_ ? channels_[c].weighting(true) : Weighting{0, channels_[c].noise().variance()};
+    involved.push_back({c, noise, shares[c] / most});
+  }
+  return involved;
+}
+
+View<double> Fit::profile(View<ProfileTerm> terms, Index from, Index to) const {
+  total_.assign(to - from, 0.0);
+  own_.resize(std::max(to - from, length_of(own_)));
+  for (const auto& [c, noise, involvement] : terms) {
+    channels_[c].problem().score->profile(channels_[c].series().slice(from, to), from, noise, own_,
+                                          1);
+    for (Index i = 1; i < to - from; ++i) total_[i] += involvement * own_[i];
+  }
+  return total_;
+}
+
+// The first of those that are tied.
+Index Fit::best_place(View<double> gains, Index from) const {
+  constexpr double kTied = 1e-9;
+  const View<double> allowed = gains.slice(shortest(), gains.size() - shortest() + 1);
+  const double best = value_range(allowed).second;
+  return from + shortest() + find_at_least(allowed, best - kTied * abs(best)) % allowed.size();
+}
+
+// Either one channel gains much, or all together do.
+Candidate Fit::best_split(Index from, Index to, double share) const {
+  Candidate best{from, -HUGE_VAL};
+  if (to - from < 2 * shortest()) return best;
+  constexpr Index kPlaces = 32;  // Enough for a candidate, which is moved later.
+  const Index stride = std::max<Index>((to - from) / kPlaces, 1);
+  const auto consider = [&](View<double> gains, const auto& size_of) {
+    const Index at = best_place(gains, from);
+    const double score = size_of(gains[at - from]) - scale_penalty(n(), {from, at, to});
+    if (score > best.score) best = {at, score, stride};
+  };
+  own_.resize(std::max(to - from, length_of(own_)));
+  total_.assign(size() > 1 ? to - from : 0, 0.0);
+  for (Index c = 0; c < size(); ++c) {
+    const ChannelFit& channel = channels_[c];
+    Weighting noise = channel.weighting(generalised_);
+    noise.variance *= share;
+    channel.problem().score->profile(channel.series().slice(from, to), from, noise, own_, stride);
+    consider(View<double>(own_).first(to - from), [&](double gain) {
+      return sqrt(larger(gain - extra_parameters(channel), 0.0)) - pooling_.handicap(c);
+    });
+    for (Index i = 1; i < length_of(total_); ++i) total_[i] += own_[i] - extra_parameters(channel);
+  }
+  if (size() > 1) consider(total_, [&](double squares) { return pooling_.of_sum(squares); });
+  return best;
+}
+
+Values Fit::score_profile(Index from, Index to) const {
+  Values best(to - from, -HUGE_VAL);
+  Values squares = zeros(to - from);
+  for (Index c = 0; c < size(); ++c) {
+    ProfileTerm term{c, channels_[c].weighting(generalised_), 1};
+    term.noise.variance *= channels_[c].overfit(tuning_->hidden_levels);
+    const View<double> gains = profile({&term, 1}, from, to);
+    for (Index i = 1; i < to - from; ++i) {
+      const double gain = with_one_degree(larger(gains[i], 0.0), extra_parameters(channels_[c]));
+      best[i] = larger(best[i], sqrt(gain) - pooling_.handicap(c));
+      squares[i] += gain;
+    }
+  }
+  return tabulate(to - from, [&](Index i) {
+    return score_of(pooling_.of_both(squares[i], best[i]), {from, from + i, to});
+  });
+}
+
+void Fit::add(std::vector<Candidate> candidates) {
+  std::stable_sort(candidates.begin(), candidates.end(),
+                   [](const Candidate& a, const Candidate& b) {
+                     return a.stride != b.stride ? a.stride < b.stride : is_less(b.score, a.score);
+                   });
+  std::set<Index> taken(changes_.begin(), changes_.end());
+  taken.insert({0, n()});
+  for (const auto [at, score, stride] : candidates) {
+    const Index room = std::max(shortest(), std::min({stride + 1, at, n() - at}));
+    const auto next = taken.lower_bound(at - room + 1);
+    if (*next >= at + room) taken.insert(next, at);
+  }
+  changes_.assign(std::next(taken.begin()), std::prev(taken.end()));
+  if (generalised_) refit();  // Least squares places them without knowing the noise.
+  relocate();
+}
+
+void Fit::drop(double bar, Index most) {
+  const Index count = length_of(changes_);
+  Indices weakest(count);
+  std::iota(weakest.begin(), weakest.end(), 0);
+  std::stable_sort(weakest.begin(), weakest.end(),
+                   [&](Index a, Index b) { return is_less(scores_[a], scores_[b]); });
+  std::vector<bool> goes(count + 2);  // From the left end of the series to the right one.
+  for (const Index j : View<Index>(weakest).first(most))
+    goes[j + 1] = scores_[j] <= bar && !goes[j] && !goes[j + 2];
+
+  Index kept = 0;
+  for (Index j = 0; j < count; ++j) {
+    if (goes[j + 1]) continue;
+    for (Index c = 0; c < size(); ++c) gains_[kept * size() + c] = gain(j, c);
+    changes_[kept++] = changes_[j];
+  }
+  changes_.resize(kept);
+  relocate();
+}
+
+void Fit::relocate() {
+  for (ChannelFit& channel : channels_) channel.fit_background(changes_);
+  // Under least squares and without a background, only its neighbours decide a change's place.
+  if (generalised_ || !channels_[0].problem().background->empty()) placed_.clear();
+  const std::vector<Contrast> earlier = std::exchange(placed_, {});
+  auto last = earlier.begin();
+  for (Index j = 0; j < length_of(changes_); ++j) {
+    const auto [from, at, to] = contrast(j);
+    while (last != earlier.end() && last->from < from) ++last;
+    if (last == earlier.end() || last->from != from || last->to != to)
+      changes_[j] = best_place(profile(terms(j), from, to), from);
+    placed_.push_back(contrast(j));
+  }
+  if (size() == 1)
+    channels_[0].problem().score->settle(channels_[0].series(), changes_, shortest());
+  refit();
+}
+
+void Fit::refit() {
+  for (ChannelFit& channel : channels_) channel.fit(changes_);
+  weigh_changes();
+}
+
+}  // namespace breakstat

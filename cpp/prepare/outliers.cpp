@@ -1,0 +1,207 @@
+#include "prepare/outliers.hpp"
+
+#include "noise/quantile.hpp"
+#include "runtime/lanes.hpp"
+
+namespace breakstat {
+namespace {
+
+// More values than one in twenty are no outliers, but a part of the noise.
+constexpr Index kValuesPerOutlier = 20;
+// Spikes may be more, as they come in runs. Beyond one in seven they are a second mode.
+constexpr Index kValuesPerSpike = 7;
+
+constexpr Index kShortestTransient = 3;
+
+// By a network of comparisons, which is free of branches.
+template <Index kWidth>
+double median_of(const double* x) {
+  std::array<double, kWidth> sorted;
+  std::copy_n(x, kWidth, sorted.begin());
+#pragma GCC unroll 8
+  for (Index i = 1; i < kWidth; ++i) {
+#pragma GCC unroll 8
+    for (Index j = i; j > 0; --j) {
+      const double low = smaller(sorted[j - 1], sorted[j]);
+      sorted[j] = larger(sorted[j - 1], sorted[j]);
+      sorted[j - 1] = low;
+    }
+  }
+  return sorted[kWidth / 2];
+}
+
+// Of x[t - reach ... t + reach]. Next to an end the window moves inwards.
+double running_median(View<double> x, Index t, Index reach) {
+  const Index width = std::min(2 * reach + 1, x.size());
+  const double* const window = &x[std::clamp<Index>(t - reach, 0, x.size() - width)];
+  return median({window, window + width});
+}
+
+// Each value's distance from the median around it, halved.
+Values distances_from_median(View<double> x, Index reach) {
+  const auto distance = [=](Index t) {
+    return abs(half_difference(x[t], running_median(x, t, reach)));
+  };
+  Values distances;
+  reserve_long(distances, x.size());
+  extend(distances, std::min(reach, x.size()), distance);
+  const auto extend_quickly = [&](auto known) {
+    extend(distances, x.size() - known, [=](Index t) {
+      return abs(half_difference(x[t], median_of<2 * known + 1>(&x[t - known])));
+    });
+  };
+  if (reach == 2) extend_quickly(std::integral_constant<Index, 2>());
+  if (reach == 3) extend_quickly(std::integral_constant<Index, 3>());
+  extend(distances, x.size(), distance);
+  return distances;
+}
+
+// The distance beyond which a value may be a spike.
+double spike_bound(View<double> x) {
+  Values moves =
+      tabulate(x.size() - 1, [x](Index t) { return abs(half_difference(x[t + 1], x[t])); });
+  // Those of size 0 say nothing about the scale of counts.
+  moves.erase(std::remove(moves.begin(), moves.end(), 0.0), moves.end());
+  if (moves.empty()) return HUGE_VAL;
+  return kGrossDeviations * kQuartileToDeviation / sqrt(2.0) * median(std::move(moves));
+}
+
+// The values beyond the bound, and the runs that they come in.
+struct Spikes {
+  Index count = 0;
+  Index runs = 0;
+
+  Spikes(View<double> distances, double bound) {
+    for (Index t = find_at_least(distances, bound); t < distances.size();
+         t = find_at_least(distances, bound, t + 1)) {
+      ++count;
+      runs += t == 0 || distances[t - 1] < bound ? 1 : 0;
+    }
+  }
+};
+
+// Spikes that fall together by chance would be all that is left of them, and look like a segment.
+// So the median reaches far enough that their runs next to never fill half of its window.
+Index reach_for(const Spikes& spikes, Index n) {
+  constexpr Index kFewestRuns = 4;  // Fewer runs of three values may as well be short segments.
+  constexpr double kRare = 0.01;
+  Index reach = 2;
+  if (spikes.runs < kFewestRuns) return reach;
+  const double share = static_cast<double>(spikes.count) / static_cast<double>(n);
+  // runs C(2 reach, reach) share^reach clusters are expected.
+  for (double expected = 6 * static_cast<double>(spikes.runs) * square(share); expected > kRare;
+       ++reach) {
+    expected *= share * static_cast<double>(4 * reach + 2) / static_cast<double>(reach + 1);
+  }
+  return reach * spikes.count / spikes.runs;
+}
+
+// An end that runs off in several large moves of one sign is a transient, and not a spike.
+std::pair<Index, Index> between_transients(View<double> x, double bound) {
+  const auto length_from = [&](Index end, Index direction) {
+    const auto move = [&](Index i) {
+      return half_difference(x[end + direction * i], x[end + direction * (i + 1)]);
+    };
+    Index moves = 0;
+    while (moves + 1 < x.size() && move(moves) * std::copysign(1.0, move(0)) > bound / 2) ++moves;
+    return moves < kShortestTransient ? 0 : moves;
+  };
+  return {length_from(0, 1), x.size() - length_from(x.size() - 1, -1)};
+}
+
+// The locations of the few moves that are far larger than usual.
+Indices find_leaps(View<double> x) {
+  constexpr double kFar = 7;  // Median moves, which are about five deviations of one.
+  const Index count = x.size() - 1;
+  Values moves = tabulate(count, [x](Index t) { return abs(x[t + 1] - x[t]); });
+  const double usual = order_statistic(moves, count / 2);
+  const double common =
+      order_statistic(moves, std::max<Index>(count - 3 - count / kValuesPerOutlier, 0));
+  const double bound = larger(kFar * usual, common) * (1 + 1e-6);
+  Indices leaps;
+  for (Index k = 1; k <= count; ++k) {
+    if (abs(x[k] - x[k - 1]) > bound) leaps.push_back(k);
+  }
+  return leaps;
+}
+
+}  // namespace
+
+Index transient_length(View<double> x) { return between_transients(x, spike_bound(x)).first; }
+
+Values remove_spikes(View<double> x) {
+  Values cleaned = copy_of(x);
+  if (x.size() < 5) return cleaned;
+  const double bound = spike_bound(x);
+  const Index most = std::max<Index>(x.size() / kValuesPerSpike, 1);
+  const Spikes spikes(distances_from_median(x, 3), bound);
+  if (spikes.count == 0 || spikes.count > most) return cleaned;
+  const Index reach = reach_for(spikes, x.size());
+  const Values distances = distances_from_median(x, reach);
+  if (Spikes(distances, bound).count > most) return cleaned;
+  auto [first, last] = between_transients(x, bound);
+  // On a steep curve an end lies far from the median next to it, but gets there without a leap.
+  const Index edge = std::min<Index>(reach + 1, x.size() - 1);
+  const auto leaps_from = [&](Index from) {
+    return std::adjacent_find(&x[from], &x[from + edge] + 1, [=](double a, double b) {
+             return abs(half_difference(a, b)) > bound / 2;
+           }) != &x[from + edge] + 1;
+  };
+  if (!leaps_from(0)) first = std::max(first, reach);
+  if (!leaps_from(x.size() - 1 - edge)) last = std::min(last, x.size() - reach);
+  for (Index t = first; t < last; ++t) {
+    // The median of five would turn a shock and its decay into a plateau.
+    if (distances[t] >= bound) cleaned[t] = running_median(x, t, std::max<Index>(reach, 5));
+  }
+  return cleaned;
+}
+
+Standardised remove_spikes(View<double> x, const Background& background, Indices* spikes) {
+  const auto clean = [spikes](View<double> values) {
+    Values cleaned = remove_spikes(values);
+    if (spikes != nullptr) spikes->clear();
+    for (Index t = 0; spikes != nullptr && t < values.size(); ++t) {
+      if (cleaned[t] != values[t]) spikes->push_back(t);
+    }
+    return cleaned;
+  };
+  if (background.empty()) return standardise(clean(x));
+  // Spikes and steps would distort the fit, and then pass that on. So it gets a new level at each.
+  Standardised given = standardise(x);
+  Values& data = given.values;
+  Values left = background.adjust(data, {}).values;
+  for (int pass = 0; pass < 2; ++pass) {
+    const Indices leaps = find_leaps(left);
+    if (leaps.empty()) break;
+    left = background.adjust(data, leaps).values;
+  }
+  const Values cleaned = clean(left);
+  if (cleaned == left) return given;
+  for (Index t = 0; t < x.size(); ++t) data[t] += cleaned[t] - left[t];
+  Standardised result = standardise(data);
+  result.centre = given.centre + given.unit * result.centre;
+  result.unit *= given.unit;
+  return result;
+}
+
+Values winsorise(View<double> x) {
+  Values values = copy_of(x);
+  const Index outside = std::max<Index>(x.size() / kValuesPerOutlier, 1);
+  // Where the bulk reaches into both outer thirds of the range, nothing can lie beyond the bounds.
+  const auto [least, most] = value_range(x);
+  const auto count = [x](auto test) {
+    return sum_along(0, x.size(), [=](Index t) { return test(x[t]) ? 1.0 : 0.0; });
+  };
+  const double third = most / 3 - least / 3;
+  if (smaller(count([bar = least + third](double value) { return value < bar; }),
+              count([bar = most - third](double value) { return value > bar; })) >
+      static_cast<double>(outside))
+    return values;
+  const double low = order_statistic(values, outside);
+  const double high = order_statistic(values, x.size() - 1 - outside);
+  // The bulk's own width on both sides reaches five deviations of normal noise.
+  const double margin = low < high ? high - low : HUGE_VAL;
+  return tabulate(x.size(), [=](Index t) { return std::clamp(x[t], low - margin, high + margin); });
+}
+
+}  // namespace breakstat

@@ -1,0 +1,91 @@
+#include "search/channel.hpp"
+
+#include "model/drift.hpp"
+#include "noise/clustering.hpp"
+#include "noise/whitening.hpp"
+
+namespace breakstat {
+namespace {
+
+double clustering_around(const Model& model) {
+  return measure_clustering(model.residuals(), static_cast<double>(model.changes().size() + 1));
+}
+
+// The fit with the clear changes, where it has several and is clearly better than one step.
+std::unique_ptr<ChannelFit> fit_several(const OneStep& step, const Background& background,
+                                        OrderRange orders) {
+  // A rough look first spares nearly all series of noise the search.
+  if (gain_of_further_change(step.scores(), step.location()) < kClearGain / 2) return {};
+  const Sizes& sizes = background.sizes();
+  const View<double> scores = step.scores();
+  Values unweighted = tabulate(scores.size(), [&](Index t) { return scores[t] / sizes.root(t); });
+  const Tuning tuning;
+  const Search found = search(
+      pose_problem({std::move(unweighted), 0, 1}, background, score_steps(sizes), orders, tuning),
+      tuning);
+  ChannelFit fit(found.problem, found.clear_changes(tuning));
+  const auto variance = [=](const Model& model) {
+    return fit_yule_walker(model.residuals(), orders).innovation_variance();
+  };
+  const double gain = static_cast<double>(scores.size()) * log(variance(step) / variance(fit));
+  if (fit.changes().size() < 2 || gain < kClearGain) return {};
+  return std::make_unique<ChannelFit>(std::move(fit));
+}
+
+}  // namespace
+
+Channel::Channel(const Feature& source, View<Index> kept)
+    : feature(source),
+      data(standardise(feature.values)),
+      setting(*feature.influences, data, kept, feature.counts, feature.season) {}
+
+void Channel::fit_one_change(const Method& method, View<double> weights,
+                             const ScoreFunction& scores) {
+  background = setting.weighted_background(feature.trend == Trend::kSteady);
+  if (scores.given()) data = score_series(feature.values, background, scores);
+  data = background.remove_from(setting.sizes.weigh(std::move(data)));
+  step = std::make_unique<TestedStep>(data.values, data.tolerance, background, weights);
+  // A sieve would take further changes for persistent noise, in which none of them stands out.
+  if (method.fits_autoregression()) {
+    clear = fit_several(*step, background,
+                        order_range(feature.values.size(), method.order.value_or(-1)));
+  }
+  if (feature.holds_scores()) clustering = clustering_around(model());
+}
+
+void Channel::fit_many_changes(SearchOptions options, Index channels) {
+  options.channels = channels;
+  setting.factors = feature.factors;
+  options.fewest_scores = feature.fewest_scores;
+  if (feature.only_clusters && options.orders) options.orders->highest = options.orders->lowest;
+  found = std::make_unique<TrendSearch>(
+      search_series(feature.values, setting, feature.trend, feature.changing, options));
+  const Search& own = found->search;
+  data = *own.problem.data;
+  clear = std::make_unique<ChannelFit>(with_least_lags(own.problem, options.tuning),
+                                       own.clear_changes(options.tuning, options.channels));
+  if (!feature.holds_scores()) return;
+  // A change that is not clear must not pass for clustering.
+  clustering = clustering_around(fit_with(own.changes));
+}
+
+// A test has fitted its step to any series, and a search only changes that are clear.
+View<double> Channel::without_clear_changes() const {
+  if (!step) return clear->residuals();
+  const auto deviance = [](View<double> x) {
+    return Autoregression(x, order_range(x.size())).deviance();
+  };
+  const double gain = deviance(scores()) - deviance(model().residuals());
+  const bool is_clear = gain > kClearGain * static_cast<double>(model().changes().size());
+  return is_clear ? model().residuals() : scores();
+}
+
+// A fitted step takes the slowest swing with it, so the true memory is longer than the rest shows.
+// The gain makes up for that, and was set on GARCH noise at 100 to 2,000 values.
+NullSource Channel::source() const {
+  constexpr double kGain = 1.2;
+  // Clearer memory shows in the autoregression itself.
+  return {&model(), &background, kGain * smaller(clustering, kClearClustering)};
+}
+
+}  // namespace breakstat

@@ -1,0 +1,161 @@
+#include "search/readings.hpp"
+
+#include "partition/best_changes.hpp"
+#include "prepare/outliers.hpp"
+#include "search/season_changes.hpp"
+
+namespace breakstat {
+namespace {
+
+ScorePtr score_for(Trend trend, Aspect changing, const Setting& setting, const Tuning& tuning) {
+  const Covariates& covariates = setting.covariates;
+  if (changing == Aspect::kSeason)
+    return score_coefficients(setting.season.columns(covariates.times()), setting.sizes);
+  if (changing == Aspect::kCoefficients)
+    return score_coefficients(covariates.columns({}, true, has_own_slopes(trend)), setting.sizes);
+  if (trend == Trend::kBends) return score_bends(covariates.times(), setting.sizes);
+  if (trend == Trend::kPiecewise)
+    return score_lines(covariates.times(), setting.sizes, 2 * tuning.bend_penalty);
+  return score_steps(setting.sizes);
+}
+
+Problem problem_under(Trend trend, Standardised data, const Setting& setting, Aspect changing,
+                      const SearchOptions& options) {
+  ScorePtr score = score_for(trend, changing, setting, options.tuning);
+  Background background = setting.weighted_background(trend == Trend::kSteady, changing);
+  Problem problem = pose_problem(std::move(data), std::move(background), std::move(score),
+                                 options.orders, options.tuning);
+  if (changing == Aspect::kSeason) problem.fewest = shortest_season(setting);
+  if (options.fewest_scores > 0) {
+    problem.fewest = std::min(options.fewest_scores, problem.n() / 4);
+    problem.noise.of_scores = true;
+    problem.noise.tail_start = HUGE_VAL;
+  }
+  return problem;
+}
+
+// Searching for lines takes longer than all else, so they first get the changes of the steps. They
+// gain by the slope of each segment, and by each change that they could do without. They are not
+// searched for if that is less than half of what they cost, and no further turn shows in any
+// window.
+bool lines_may_compete(const Search& steps, const Problem& lines, const Tuning& tuning) {
+  const bool has_changes = steps.evidence > tuning.clear_score;
+  if (!has_changes && steps.evidence > 0) return true;
+  const Indices changes = has_changes ? steps.changes : Indices();
+  const Index count = length_of(changes);
+  const Fit fit(ChannelFit(with_least_lags(lines, tuning), changes), tuning, false);
+  double gain = -fit[0].noise().deviance();
+  for (const PathPoint& point : steps.path) gain += point.changes == count ? point.deviance : 0;
+  for (Index j = 0; j < count; ++j) {
+    const double clear = tuning.clear_score + scale_penalty(fit.n(), fit.contrast(j));
+    gain += larger(square(clear) - square(fit.sizes(j)[0]), 0.0);
+  }
+  if (2 * gain > tuning.slope_penalty + tuning.bend_penalty * static_cast<double>(count))
+    return true;
+  constexpr double kNearlyAWalk = 0.7;  // A ramp can hide in noise that is more persistent.
+  if (fit[0].noise().model().persistence() > kNearlyAWalk) return true;
+  // Narrow windows take the most time, and wider ones show their turns too.
+  constexpr Index kNarrowest = 32;
+  Indices widths = ScanGrid::default_bandwidths(fit.n());
+  widths.erase(widths.begin(), std::lower_bound(widths.begin(), widths.end(),
+                                                std::min(kNarrowest, fit.n() / kNarrowest)));
+  return !first_candidates(fit, widths, tuning.usual_score).empty();
+}
+
+// The least penalised deviance on a path. Its changes count only if they are significant.
+struct Cost {
+  double value = HUGE_VAL;
+  bool has_changes = false;
+
+  // Each change pays `each` beside the penalty of its place.
+  Cost(const Search& found, double each, const Tuning& tuning) {
+    const auto n = static_cast<double>(found.problem.n());
+    for (const auto [changes, deviance] : found.path) {
+      if (changes > 0 && found.evidence <= tuning.usual_score) break;
+      const auto count = static_cast<double>(changes);
+      const double cost = deviance * n / (n + tuning.lost_values) +
+                          count * (2 * log(n / larger(count, 1.0)) + each);
+      if (cost >= value) continue;
+      value = cost;
+      has_changes = changes > 0;
+    }
+  }
+};
+
+struct Choice {
+  Trend trend;
+  bool close_call;
+};
+
+Choice choose_trend(const Search& steps, const Search& lines, const SearchOptions& options) {
+  const Tuning& tuning = options.tuning;
+  const double each = tuning.staircase_penalty * lines.persistence;
+  const Cost of_steps(steps, each, tuning);
+  const Cost of_lines(lines, each + tuning.bend_penalty, tuning);
+  // Among many channels, some look like a line by chance.
+  const double slope = tuning.slope_penalty + 2 * log(static_cast<double>(options.channels));
+  const double lead = of_steps.value - of_lines.value - slope;
+  constexpr double kCloseCall = 2;
+  const bool close_call = abs(lead) < kCloseCall && steps.evidence > tuning.usual_score;
+  if (lead <= 0) return {Trend::kNone, close_call};
+  return {of_lines.has_changes ? Trend::kPiecewise : Trend::kSteady, close_call};
+}
+
+// With a given number of changes, the best fits with so many compete.
+Choice choose_among_best(const Search& steps, const Search& steady, const Search& lines,
+                         Index count, const Tuning& tuning) {
+  const auto cost = [&](const Search& found) {
+    const Index shortest = found.problem.shortest();
+    if (shortest * std::max<Index>(count + 1, 3) > found.problem.n()) return HUGE_VAL;
+    std::vector<ChannelFit> fit;
+    fit.emplace_back(found.problem, found.changes);
+    fit_best_changes(fit, Values{1}, count, shortest);
+    const auto slopes =
+        static_cast<double>(found.problem.score->parameters() - 1) * static_cast<double>(count + 1);
+    return fit[0].noise().deviance() + tuning.slope_penalty * slopes;
+  };
+  const double of_steady = cost(steady) + tuning.slope_penalty;
+  const double of_lines = count > 0 ? cost(lines) : HUGE_VAL;
+  if (cost(steps) <= smaller(of_steady, of_lines)) return {Trend::kNone, false};
+  return {of_steady <= of_lines ? Trend::kSteady : Trend::kPiecewise, false};
+}
+
+}  // namespace
+
+TrendSearch search_series(View<double> series, const Setting& setting, Trend trend, Aspect changing,
+                          const SearchOptions& options) {
+  // Where the coefficients change, a regressor's large values look like spikes. Scores are
+  // bounded already, and their rare large values are what keeps their mean in place.
+  const bool keeps_spikes = changing != Aspect::kMean || options.fewest_scores > 0;
+  Indices spikes;
+  const auto without_spikes = [&](bool with_line) {
+    return keeps_spikes ? standardise(series)
+                        : remove_spikes(series, setting.background(with_line), &spikes);
+  };
+  const auto under = [&](Trend form, Standardised data) {
+    return search(problem_under(form, std::move(data), setting, changing, options), options.tuning,
+                  options.bandwidths);
+  };
+  if (trend != Trend::kAuto)
+    return {under(trend, without_spikes(trend != Trend::kNone)), trend, false, spikes};
+
+  const Standardised level = without_spikes(false);
+  Search steps = under(Trend::kNone, level);
+  Problem sloped = problem_under(Trend::kPiecewise, level, setting, changing, options);
+  if (!options.changes && !lines_may_compete(steps, sloped, options.tuning))
+    return {std::move(steps), Trend::kNone, false, spikes};
+  Search lines = search(std::move(sloped), options.tuning, options.bandwidths);
+  const auto [chosen, close_call] = options.changes
+                                        ? choose_among_best(steps, under(Trend::kSteady, level),
+                                                            lines, *options.changes, options.tuning)
+                                        : choose_trend(steps, lines, options);
+  if (chosen == Trend::kNone) return {std::move(steps), chosen, close_call, spikes};
+
+  // The result must be that of naming the trend, and a slope can hide spikes.
+  Standardised sloping = without_spikes(true);
+  if (chosen == Trend::kSteady || level.values != sloping.values)
+    lines = under(chosen, std::move(sloping));
+  return {std::move(lines), chosen, close_call, spikes};
+}
+
+}  // namespace breakstat

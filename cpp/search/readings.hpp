@@ -1,0 +1,31 @@
+// The search of one series under its trend, which may first have to be chosen.
+#pragma once
+
+#include "partition/elimination.hpp"
+#include "prepare/aspect.hpp"
+#include "prepare/setting.hpp"
+
+namespace breakstat {
+
+struct SearchOptions {
+  std::optional<OrderRange> orders;  // Without any, the noise is taken to be independent.
+  Indices bandwidths{};              // With none, the default ones.
+  Tuning tuning{};
+  std::optional<Index> changes{};  // Their number, where it is given.
+  Index channels = 1;              // The series is one of so many.
+  // If it holds scores of a spread, a shape or a correlation: how many it takes to see one.
+  Index fewest_scores = 0;
+};
+
+struct TrendSearch {
+  Search search;
+  Trend trend;
+  bool close_call = false;  // Whether steps and lines fit about equally well.
+  Indices spikes{};         // The values that were set aside.
+};
+
+// What is `changing` is the mean, the coefficients of the regressors, or those of the season.
+TrendSearch search_series(View<double> series, const Setting& setting, Trend trend, Aspect changing,
+                          const SearchOptions& options);
+
+}  // namespace breakstat
