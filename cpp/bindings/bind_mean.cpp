@@ -19,10 +19,10 @@ void bind_mean(py::module_& module) {
       {{"MAX", CusumKind::kMax}, {"SUM", CusumKind::kSum}, {"RANGE", CusumKind::kRange}});
   bind_run(py::class_<CusumPlan>(module, "CusumPlan")
                .def(py::init<Index, CusumKind, Weight, double, VarianceChoice, Method, Influences,
-                             ScoreFunction, Aspect>(),
+                             ScoreFunction, std::string>(),
                     py::kw_only(), py::arg("n"), py::arg("kind"), py::arg("weight"),
                     py::arg("trim"), py::arg("variance"), py::arg("method"), py::arg("influences"),
-                    py::arg("scores"), py::arg("aspect"))
+                    py::arg("scores"), py::arg("changes_in"))
                .def_readonly("limit", &CusumPlan::limit),
            &Engine::cusum);
 

@@ -37,15 +37,6 @@ void bind_influences(py::module_& module) {
   bind_enum<Transform>(
       module, "Transform",
       {{"NONE", Transform::kNone}, {"AUTO", Transform::kAuto}, {"LOG", Transform::kLog}});
-  bind_enum<Aspect>(module, "Aspect",
-                    {{"MEAN", Aspect::kMean},
-                     {"COEFFICIENTS", Aspect::kCoefficients},
-                     {"VARIANCE", Aspect::kVariance},
-                     {"MEAN_AND_VARIANCE", Aspect::kMeanAndVariance},
-                     {"DISTRIBUTION", Aspect::kDistribution},
-                     {"AUTOREGRESSION", Aspect::kAutoregression},
-                     {"SEASON", Aspect::kSeason},
-                     {"CORRELATION", Aspect::kCorrelation}});
   bind_struct(module, "Influences", Field{"trend", &Influences::trend},
               Field{"transform", &Influences::transform}, Field{"times", &Influences::times},
               Field{"periods", &Influences::periods},

@@ -81,13 +81,13 @@ void bind_segment(py::module_& module) {
                   Field{"confidence_level", &MultiscalePlan::confidence_level},
                   Field{"filters", &MultiscalePlan::filters},
                   Field{"influences", &MultiscalePlan::influences},
-                  Field{"aspect", &MultiscalePlan::aspect}, Field{"order", &MultiscalePlan::order},
+                  Field{"kind", &MultiscalePlan::kind}, Field{"order", &MultiscalePlan::order},
                   Field{"scores", &MultiscalePlan::scores},
                   Field{"n_changes", &MultiscalePlan::n_changes},
                   Field{"smoothing", &MultiscalePlan::smoothing},
                   Field{"finds_season_changes", &MultiscalePlan::finds_season_changes},
                   Field{"tuning", &MultiscalePlan::tuning})
-          .def_readonly("aspect", &MultiscalePlan::aspect),
+          .def_readonly("kind", &MultiscalePlan::kind),
       &Engine::multiscale);
 }
 

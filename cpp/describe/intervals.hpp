@@ -2,7 +2,7 @@
 // fit nearly as well as the best one.
 #pragma once
 
-#include "null/interval.hpp"
+#include "describe/segmentation.hpp"
 #include "null/method.hpp"
 #include "partition/fit.hpp"
 #include "runtime/job.hpp"
@@ -12,6 +12,11 @@ namespace breakstat {
 struct ChangeIntervals {
   std::vector<Interval> pointwise;
   std::vector<Interval> simultaneous;
+
+  void record_in(SegmentOutcome& outcome) const {
+    outcome.intervals = pointwise;
+    outcome.simultaneous_intervals = simultaneous;
+  }
 };
 
 // What "nearly" means comes from resampled noise, or for the asymptotic method from the limit.

@@ -53,14 +53,14 @@ struct TestOutcome : Outcome {
       residuals;   // Of any autoregression, for one channel after another. NaN where there is none.
   Values scanned;  // What local variances come from, unless that is the series itself.
 
-  template <class Verdict>
-  void record(Verdict& verdict, bool details) {
-    statistic = verdict.statistic;
-    pvalue = verdict.pvalue;
-    first_draw = verdict.law.first_draw();
+  template <class Tested>
+  void record(Tested& tested, bool details) {
+    statistic = tested.statistic;
+    pvalue = tested.pvalue;
+    first_draw = tested.law.first_draw();
     if (!details) return;
-    path = std::move(verdict.path);
-    null_distribution = verdict.law.take_draws();
+    path = std::move(tested.path);
+    null_distribution = tested.law.take_draws();
   }
 };
 

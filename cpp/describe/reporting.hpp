@@ -55,23 +55,32 @@ inline void record_effect(View<double> series, const Setting& setting, const Ind
 }
 
 // For channels that were pooled, or scores of the noise.
-inline void record_pool(const Features& features, const Pool& pool, Outcome& outcome) {
-  outcome.faulty_channel = features.faulty_channel();
+inline void record_pool(const Pool& pool, Outcome& outcome) {
+  const Features& features = pool.features();
+  outcome.faulty_channel = features.faulty_channel;
   outcome.periods = pool.periods();
   outcome.trend = *std::max_element(pool.trends().begin(), pool.trends().end());
-  outcome.changes_in_mean = features.changes_in_mean();
+  for (const MeanFit& mean : features.means)
+    outcome.changes_in_mean = std::max(outcome.changes_in_mean, length_of(mean.structure.changes));
   outcome.clusters = pool.clusters();
-  outcome.weighted = features.is_weighted();
+  outcome.weighted = std::any_of(features.inputs.begin(), features.inputs.end(),
+                                 [](const Input& input) { return !input.setting.sizes.even(); });
 }
 
 // That of the channel with the largest share in the first change.
-inline Drift drift_of_leader(const Features& features, const Pool& pool, View<double> shares,
-                             View<Index> changes) {
+inline Drift drift_of_leader(const Pool& pool, View<double> shares, View<Index> changes) {
+  const Features& features = pool.features();
   const Index leader =
-      shares.empty()
-          ? 0
-          : std::max_element(shares.begin(), shares.begin() + features.inputs()) - shares.begin();
-  return features.drift(leader, pool.trends()[leader], changes);
+      shares.empty() ? 0
+                     : std::max_element(shares.begin(), shares.begin() + features.inputs.size()) -
+                           shares.begin();
+  const Trend trend = pool.trends()[leader];
+  if (features.kind.is_of_noise || features.all[0].changing.any() || has_own_slopes(trend))
+    return Drift::kNone;
+  const Input& input = features.inputs[leader];
+  const Background background = input.setting.background(trend == Trend::kSteady);
+  return diagnose_drift(
+      background.remove_from(remove_spikes(input.series, background), changes).values, changes);
 }
 
 // Among many channels, one would look bad by chance. So a few stand for all.

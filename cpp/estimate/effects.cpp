@@ -1,7 +1,5 @@
 #include "estimate/effects.hpp"
 
-#include "estimate/correlation.hpp"
-#include "model/steps.hpp"
 #include "noise/quantile.hpp"
 #include "partition/channel_fit.hpp"
 
@@ -341,51 +339,6 @@ void add_effects(const FinalFit& fit, const Structure& structure, const Confiden
   if (courses) {
     record_bounds(*courses, measures, fit, confidence, structure.trend == Trend::kNone,
                   description);
-  }
-}
-
-// The logarithm of a spread has half the relative error of the mean square.
-void add_ratios(View<double> residuals, View<Index> changes, std::optional<OrderRange> orders,
-                const Confidence& confidence, Description& description) {
-  const Values& spreads = description.spreads;
-  for (Index j = 0; j < changes.size(); ++j) {
-    description.effects[j].ratio.value =
-        spreads[j] == spreads[j + 1] ? 1 : spreads[j + 1] / spreads[j];
-  }
-  if (!confidence.level) return;
-  const Values logarithms = tabulate(length_of(spreads), [&](Index j) { return log(spreads[j]); });
-  Values scores;
-  for_each_segment(changes, residuals.size(), [&](Index from, Index to) {
-    for (const double value : standardise(residuals.slice(from, to)).values)
-      scores.push_back(square(value) / 2);
-  });
-  const SegmentBounds found =
-      bound_segments(logarithms, remove_steps(scores, changes), changes, orders, confidence);
-  for (Index j = 0; j < changes.size(); ++j) {
-    Estimate& ratio = description.effects[j].ratio;
-    ratio.bounds = spreads[j] > 0 && spreads[j + 1] > 0
-                       ? mapped(found.differences[j], [](double end) { return exp(end); })
-                       : Bounds{ratio.value, ratio.value};
-  }
-}
-
-void add_correlations(View<double> x, View<double> y, View<Index> changes,
-                      std::optional<OrderRange> orders, const Confidence& confidence,
-                      Description& description) {
-  const auto [values, influences] = correlate_segments(x, y, changes);
-  description.correlations.insert(description.correlations.end(), values.begin(), values.end());
-  if (!confidence.level) return;
-  constexpr double kNearlyOne = 1 - 1e-15;
-  const Values scores = tabulate(length_of(values), [&values = values](Index j) {
-    return std::isnan(values[j]) ? 0 : std::atanh(values[j] * kNearlyOne);
-  });
-  const SegmentBounds found =
-      bound_segments(scores, remove_steps(influences, changes), changes, orders, confidence, true);
-  for (Index j = 0; j < length_of(values); ++j) {
-    description.correlation_bounds.push_back(
-        mapped(found.own[j], [&, value = values[j]](double end) {
-          return value + (std::tanh(end) - std::tanh(scores[j]));
-        }));
   }
 }
 

@@ -15,13 +15,4 @@ void add_effects(const FinalFit& fit, const Structure& structure, const Confiden
 Effect effect_of(const Sides& levels, const Sides& slopes, double unit,
                  const Confidence& confidence, double shrinkage);
 
-// For a description with its effects and its spreads, which are those of these residuals.
-void add_ratios(View<double> residuals, View<Index> changes, std::optional<OrderRange> orders,
-                const Confidence& confidence, Description& description);
-
-// Appends those of one pair of channels.
-void add_correlations(View<double> x, View<double> y, View<Index> changes,
-                      std::optional<OrderRange> orders, const Confidence& confidence,
-                      Description& description);
-
 }  // namespace breakstat

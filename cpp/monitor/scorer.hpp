@@ -2,7 +2,7 @@
 // independent, and their mean stays the same.
 #pragma once
 
-#include "estimate/noise_scores.hpp"
+#include "change/noise_scores.hpp"
 #include "monitor/baseline.hpp"
 
 namespace breakstat {

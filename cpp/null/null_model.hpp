@@ -34,7 +34,7 @@ struct NullSource {
 
 // What a test finds. `reader` is the statistic that read the data.
 template <class Statistic>
-struct Verdict {
+struct Tested {
   Statistic reader;
   double statistic = 0;
   double pvalue = 1;
@@ -100,17 +100,17 @@ class NullModel {
 
   // Takes the data and every resample through the same template.
   template <template <class> class Statistic, class Design>
-  Verdict<Statistic<double>> test(const Design& design, View<double> scores, double tolerance,
-                                  const Studentisers& studentisers, const Job& job) const {
-    Verdict<Statistic<double>> verdict{{design, studentisers.data, tolerance}};
-    verdict.statistic = verdict.reader(scores, &verdict.path);
-    verdict.law = limit_;
+  Tested<Statistic<double>> test(const Design& design, View<double> scores, double tolerance,
+                                 const Studentisers& studentisers, const Job& job) const {
+    Tested<Statistic<double>> tested{{design, studentisers.data, tolerance}};
+    tested.statistic = tested.reader(scores, &tested.path);
+    tested.law = limit_;
     if (resampler_) {
-      verdict.law = law_of<Statistic>(design, studentisers.resamples, verdict.statistic,
-                                      {tolerance, verdict.reader.unit()}, job);
+      tested.law = law_of<Statistic>(design, studentisers.resamples, tested.statistic,
+                                     {tolerance, tested.reader.unit()}, job);
     }
-    verdict.pvalue = verdict.law.pvalue(verdict.statistic);
-    return verdict;
+    tested.pvalue = tested.law.pvalue(tested.statistic);
+    return tested;
   }
 
   // The same law for a statistic of the data that is known.

@@ -29,7 +29,8 @@ Problem pose_problem(Standardised data, Background background, ScorePtr score,
                            std::max({resolution, square(data.tolerance), kExactFit}),
                            tuning.tail_start};
   return {std::make_shared<const Standardised>(std::move(data)),
-          std::make_shared<const Background>(std::move(background)), std::move(score), noise};
+          std::make_shared<const Background>(std::move(background)), std::move(score), noise,
+          tuning};
 }
 
 ChannelFit::ChannelFit(Problem problem, const Indices& changes) : problem_(std::move(problem)) {

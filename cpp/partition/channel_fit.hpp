@@ -16,6 +16,7 @@ struct Problem {
   std::shared_ptr<const Background> background;
   ScorePtr score;
   NoiseOptions noise;
+  Tuning tuning;
   Index fewest = 0;  // Values of a segment, where that is more than its fit needs.
 
   Index n() const { return length_of(data->values); }
@@ -24,7 +25,7 @@ struct Problem {
 
 // For a standardised series. Without `orders` the noise is taken to be independent.
 Problem pose_problem(Standardised data, Background background, ScorePtr score,
-                     std::optional<OrderRange> orders, const Tuning& tuning);
+                     std::optional<OrderRange> orders, const Tuning& tuning = {});
 
 // A gain that has 1 + `extra` degrees of freedom, as one that is as rare and has a single one. This
 // is the exponent of Chernoff's bound.

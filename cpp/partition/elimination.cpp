@@ -73,7 +73,8 @@ std::vector<Candidate> first_candidates(const Fit& fit, View<Index> bandwidths,
 namespace {
 
 // Twice the log of the likelihood ratio of a fit, less what its changes would gain by chance.
-double net_gain(const Fit& fit, const Search& found, const Tuning& tuning) {
+double net_gain(const Fit& fit, const Search& found) {
+  const Tuning& tuning = fit.tuning();
   const ChangeScore& score = *found.problem.score;
   const Background& background = *found.problem.background;
   const auto n = static_cast<double>(fit.n());
@@ -123,15 +124,17 @@ void prune(Fit& fit, double bar) {
 
 }  // namespace
 
-Problem with_least_lags(Problem problem, const Tuning& tuning) {
+Problem with_least_lags(Problem problem) {
   OrderRange& orders = problem.noise.orders;
-  orders.lowest = std::clamp(static_cast<Index>(tuning.least_lags), orders.lowest, orders.highest);
+  orders.lowest =
+      std::clamp(static_cast<Index>(problem.tuning.least_lags), orders.lowest, orders.highest);
   return problem;
 }
 
-Search search(Problem problem, const Tuning& tuning, View<Index> bandwidths) {
+Search search_changes(Problem problem, View<Index> bandwidths) {
   Search found{std::move(problem)};
-  Fit fit(ChannelFit(with_least_lags(found.problem, tuning), {}), tuning, false);
+  const Tuning& tuning = found.problem.tuning;
+  Fit fit(ChannelFit(with_least_lags(found.problem), {}), false);
   found.persistence = std::clamp(fit[0].noise().model().persistence(), 0.0, 1.0);
   found.path.push_back({0, fit[0].noise().deviance()});
   if (fit.n() < 2 * fit.shortest()) return found;
@@ -146,7 +149,7 @@ Search search(Problem problem, const Tuning& tuning, View<Index> bandwidths) {
   for (double best = -HUGE_VAL;;) {
     const Index count = length_of(fit.changes());
     const Values& scores = fit.scores();
-    const double gain = net_gain(fit, found, tuning);
+    const double gain = net_gain(fit, found);
     const Index strongest = std::max_element(scores.begin(), scores.end()) - scores.begin();
     found.evidence = larger(found.evidence, std::copysign(sqrt(abs(gain)), gain) -
                                                 scale_penalty(fit.n(), fit.contrast(strongest)));
@@ -164,18 +167,16 @@ Search search(Problem problem, const Tuning& tuning, View<Index> bandwidths) {
   }
 }
 
-Indices Search::clear_changes(const Tuning& tuning, Index channels) const {
-  return evidence - Pooling::handicap_among(channels, kUsualScanSize) > tuning.clear_score
+Indices Search::clear_changes(Index channels) const {
+  return evidence - Pooling::handicap_among(channels, kUsualScanSize) > problem.tuning.clear_score
              ? changes
              : Indices();
 }
 
 Indices clear_steps(Standardised data, const Background& background, OrderRange orders) {
-  const Tuning tuning;
-  return search(pose_problem(std::move(data), background, score_steps(background.sizes()), orders,
-                             tuning),
-                tuning)
-      .clear_changes(tuning);
+  return search_changes(
+             pose_problem(std::move(data), background, score_steps(background.sizes()), orders))
+      .clear_changes();
 }
 
 void select_changes(Fit& fit, View<Index> bandwidths, double bar) {

@@ -23,17 +23,17 @@ struct Search {
 
   // Those that noise next to never shows, in one of this many channels. A test fits its noise
   // around these: with a false one taken out, it would be sure to reject.
-  Indices clear_changes(const Tuning& tuning, Index channels = 1) const;
+  Indices clear_changes(Index channels = 1) const;
 };
 
 // Places for further changes, judged in noise that no change can have inflated.
 std::vector<Candidate> first_candidates(const Fit& fit, View<Index> bandwidths, double least_score);
 
 // The noise of a search has more lags than it may need, since a missed one passes for changes.
-Problem with_least_lags(Problem problem, const Tuning& tuning);
+Problem with_least_lags(Problem problem);
 
 // With no bandwidths, it starts from the default ones.
-Search search(Problem problem, const Tuning& tuning, View<Index> bandwidths = {});
+Search search_changes(Problem problem, View<Index> bandwidths = {});
 
 // The clear steps of a standardised series. With uneven sizes it is not yet multiplied by them.
 Indices clear_steps(Standardised data, const Background& background, OrderRange orders);

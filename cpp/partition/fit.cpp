@@ -23,18 +23,16 @@ double extra_parameters(const ChannelFit& channel) {
 
 }  // namespace
 
-Fit::Fit(std::vector<ChannelFit> channels, const Pooling& pooling, const Tuning& tuning,
-         bool generalised)
+Fit::Fit(std::vector<ChannelFit> channels, const Pooling& pooling, bool generalised)
     : channels_(std::move(channels)),
       pooling_(pooling),
-      tuning_(&tuning),
       generalised_(generalised),
       changes_(copy_of(channels_[0].changes())) {
   weigh_changes();
 }
 
-Fit::Fit(ChannelFit channel, const Tuning& tuning, bool generalised)
-    : Fit(only(std::move(channel)), Pooling(), tuning, generalised) {}
+Fit::Fit(ChannelFit channel, bool generalised)
+    : Fit(only(std::move(channel)), Pooling(), generalised) {}
 
 Index Fit::shortest() const {
   Index most = 0;
@@ -54,7 +52,7 @@ Values Fit::sizes(Index j) const {
     const ChannelFit& channel = channels_[c];
     const double variance =
         channel.noise().inflation(change.from, change.at, change.to, gain(j, c)) *
-        channel.overfit(tuning_->hidden_levels);
+        channel.overfit(tuning().hidden_levels);
     return sqrt(with_one_degree(gain(j, c) / variance, extra_parameters(channel)));
   });
 }
@@ -63,7 +61,7 @@ Values Fit::sizes(Index j) const {
 // the scan's wide windows have no room left.
 double Fit::score_of(double size, const Contrast& contrast) const {
   const double penalty =
-      tuning_->grid_penalty * 2 / larger(static_cast<double>(changes_.size()), 2.0);
+      tuning().grid_penalty * 2 / larger(static_cast<double>(changes_.size()), 2.0);
   const double net = size > 0 ? sqrt(larger(square(size) - penalty, 0.0)) : size;
   return net - scale_penalty(n(), contrast);
 }
@@ -147,7 +145,7 @@ Values Fit::score_profile(Index from, Index to) const {
   Values squares = zeros(to - from);
   for (Index c = 0; c < size(); ++c) {
     ProfileTerm term{c, channels_[c].weighting(generalised_), 1};
-    term.noise.variance *= channels_[c].overfit(tuning_->hidden_levels);
+    term.noise.variance *= channels_[c].overfit(tuning().hidden_levels);
     const View<double> gains = profile({&term, 1}, from, to);
     for (Index i = 1; i < to - from; ++i) {
       const double gain = with_one_degree(larger(gains[i], 0.0), extra_parameters(channels_[c]));

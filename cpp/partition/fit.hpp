@@ -25,13 +25,13 @@ class Fit {
  public:
   // The channels have been fitted with the same changes. A `generalised` fit places them by
   // generalised least squares.
-  Fit(std::vector<ChannelFit> channels, const Pooling& pooling, const Tuning& tuning,
-      bool generalised);
-  Fit(ChannelFit channel, const Tuning& tuning, bool generalised);
+  Fit(std::vector<ChannelFit> channels, const Pooling& pooling, bool generalised);
+  Fit(ChannelFit channel, bool generalised);
 
   Index n() const { return channels_[0].problem().n(); }
   Index size() const { return length_of(channels_); }
   const ChannelFit& operator[](Index channel) const { return channels_[channel]; }
+  const Tuning& tuning() const { return channels_[0].problem().tuning; }
   const Indices& changes() const { return changes_; }
   Index shortest() const;
   Index order() const;  // The highest of any channel's noise.
@@ -71,7 +71,6 @@ class Fit {
 
   std::vector<ChannelFit> channels_;
   Pooling pooling_;
-  const Tuning* tuning_;
   bool generalised_;
   Indices changes_;
   std::vector<Contrast> placed_;  // Each change between the neighbours that it was last placed in.

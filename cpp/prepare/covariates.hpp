@@ -13,6 +13,8 @@ class Covariates {
 
   const Influences& influences() const { return influences_; }
 
+  View<Index> kept() const { return kept_; }
+
   // The row of the input that a value comes from.
   Index row(Index t) const { return kept_.empty() ? t : kept_[t]; }
 

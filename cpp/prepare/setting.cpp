@@ -12,9 +12,19 @@ Setting::Setting(const Influences& influences, const Standardised& data, View<In
       season(known != nullptr ? *known : choose_season(covariates, data)),
       sizes(counts) {}
 
-Regressors Setting::columns(bool with_line, Aspect changing) const {
-  Regressors all = covariates.columns(changing == Aspect::kSeason ? Season() : season,
-                                      changing != Aspect::kCoefficients, with_line);
+double Setting::span() const {
+  const auto [first, last] = value_range(covariates.times());
+  return last - first + 1;
+}
+
+Index Setting::shortest_season() const {
+  const double turns = span() / season.periods.back();
+  return static_cast<Index>(2 * static_cast<double>(covariates.n()) / turns);
+}
+
+Regressors Setting::columns(bool with_line, Changing changing) const {
+  Regressors all =
+      covariates.columns(changing.season ? Season() : season, !changing.regressors, with_line);
   for (const Values& factor : factors) all.push_back(standardise(factor).values);
   return all;
 }

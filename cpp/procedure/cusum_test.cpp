@@ -1,7 +1,10 @@
 #include "procedure/cusum_test.hpp"
 
+#include "change/kinds.hpp"
+#include "change/noise_scores.hpp"
+#include "describe/inputs.hpp"
+#include "describe/logarithms.hpp"
 #include "describe/reporting.hpp"
-#include "procedure/logarithms.hpp"
 #include "statistic/location.hpp"
 #include "statistic/pooled_cusum.hpp"
 
@@ -34,13 +37,13 @@ TestOutcome test_channel(const Channel& channel, const CusumPlan& plan, const Nu
   const Standardised& data = channel.data;
   const NullModel null(plan.method, channel.model(), length_of(data.values), limit,
                        channel.background, {channel.source().clustering});
-  auto verdict = null.test<Cusum>(plan.design, data.values, data.tolerance,
-                                  null.long_run_variance(data, plan.variance), job);
+  auto tested = null.test<Cusum>(plan.design, data.values, data.tolerance,
+                                 null.long_run_variance(data, plan.variance), job);
   TestOutcome outcome;
-  outcome.location = first_largest(verdict.path, data.tolerance);
+  outcome.location = first_largest(tested.path, data.tolerance);
   outcome.tuning = null.tuning();
   if (job.details) outcome.residuals = null.innovations(data.unit);
-  outcome.record(verdict, job.details);
+  outcome.record(tested, job.details);
   return outcome;
 }
 
@@ -50,45 +53,49 @@ TestOutcome test_together(const Pool& pool, const CusumPlan& plan, const Job& jo
   for (Index c = 0; c < pool.size(); ++c)
     design.channels.push_back(channels[c].long_run_variance(pool[c].data));
   const NullModel null = NullModel::join(std::move(channels));
-  auto verdict = null.test<PooledCusum>(design, pool.scores(), pool.tolerance(), {}, job);
+  auto tested = null.test<PooledCusum>(design, pool.scores(), pool.tolerance(), {}, job);
 
   TestOutcome outcome;
-  outcome.location = first_largest(verdict.path, pool.tolerance());
+  outcome.location = first_largest(tested.path, pool.tolerance());
   outcome.tuning = null.tuning();
-  const PooledCusum<double>& cusum = verdict.reader;
+  const PooledCusum<double>& cusum = tested.reader;
   outcome.shares = pool.shares(
       tabulate(pool.size(),
                [&](Index c) { return cusum.size_at(pool[c].scores(), c, outcome.location); }),
       tabulate(pool.size(), [&](Index c) { return cusum.variance(c); }));
-  outcome.record(verdict, job.details);
+  outcome.record(tested, job.details);
   return outcome;
 }
 
 // For several channels, or for the variance.
-TestOutcome test_features(const Features& features, const CusumPlan& plan, const NullLaw& limit,
+TestOutcome test_features(View<Input> inputs, const CusumPlan& plan, const NullLaw& limit,
                           const Job& job) {
-  const Pool pool(features, job.kept,
-                  [&](Channel& channel) { channel.fit_one_change(plan.method); });
-  const bool is_single = features.inputs() == 1;
+  const Pool pool(
+      {inputs, kind_of_change(plan.kind_name), {plan.influences, plan.method, plan.scores}},
+      [&](Channel& channel) { channel.fit_one_change(plan.method); });
+  const bool is_single = inputs.size() == 1;
   TestOutcome outcome =
       is_single ? test_channel(pool[0], plan, limit, job) : test_together(pool, plan, job);
 
   const Indices change{outcome.location};
-  record_pool(features, pool, outcome);
-  if (plan.aspect == Aspect::kVariance) outcome.ratios = features.ratios(outcome.location);
-  if (outcome.pvalue <= kShownLevel)
-    outcome.drift = drift_of_leader(features, pool, outcome.shares, change);
+  record_pool(pool, outcome);
+  for (const MeanFit& mean : pool.features().means) {
+    const Values spreads = segment_spreads(mean.residuals, change);
+    outcome.ratios.push_back(spreads[0] == spreads[1] ? 1 : spreads[1] / spreads[0]);
+  }
+  if (outcome.pvalue <= kShownLevel) outcome.drift = drift_of_leader(pool, outcome.shares, change);
   if (sizes_change(outcome, pool[0].scores().size(), job)) {
     const Confidence confidence = confidence_for(plan.influences);
-    outcome.effects = features.describe(change, pool.trends(), true, &confidence).effects;
+    outcome.effects =
+        describe_inputs(pool.features(), {change, pool.trends(), true, &confidence}).effects;
   }
   if (!job.details) return outcome;
   outcome.misfit =
       misfit_of_pool(pool, plan.method, {}, [&](Index c) { return pool[c].scores(); }, change);
   if (is_single) {
     outcome.further_change = has_further_change(pool[0].scores(), pool[0].step->location());
-    outcome.description =
-        std::make_shared<const Description>(features.describe(change, pool.trends(), true));
+    outcome.description = std::make_shared<const Description>(
+        describe_inputs(pool.features(), {change, pool.trends(), true}));
   }
   return outcome;
 }
@@ -130,29 +137,28 @@ TestOutcome test_mean(View<double> series, const CusumPlan& plan, const NullLaw&
 
 CusumPlan::CusumPlan(Index n, CusumKind kind, const Weight& weight, double trim,
                      const VarianceChoice& choice, const Method& chosen, Influences known,
-                     ScoreFunction function, Aspect changes_in)
+                     ScoreFunction function, std::string changes_in)
     : design{kind, trimmed_weights(weight, trim, n), {}},
       variance(choice),
       method(chosen),
       influences(std::move(known)),
       scores(std::move(function)),
-      aspect(changes_in) {
+      kind_name(std::move(changes_in)) {
   if (method.gamma > 0) split_weights = location_weights(n, method.gamma);
   if (method.keep) design.resample_weights = trimmed_weights(weight, trim, *method.keep);
-  // Only the noise is tested, so the mean may follow whatever trend it seems to have.
-  if (aspect == Aspect::kVariance && influences.trend == Trend::kNone)
-    influences.trend = Trend::kAuto;
-  const bool has_line = aspect == Aspect::kMean && influences.trend == Trend::kSteady;
+  const bool is_of_noise = kind_of_change(kind_name).is_of_noise;
+  // Where only the noise is tested, the mean may follow whatever trend it seems to have.
+  if (is_of_noise && influences.trend == Trend::kNone) influences.trend = Trend::kAuto;
+  const bool has_line = !is_of_noise && influences.trend == Trend::kSteady;
   if (!method.resamples()) limit = cusum_limit(n, kind, weight, trim, has_line);
 }
 
 std::vector<TestOutcome> cusum_test(const Panel& panel, const CusumPlan& plan, const Run& run) {
   const NullLaw limit = plan.limit ? NullLaw(*plan.limit, run.threads) : NullLaw();
   return for_each_scaled(panel, plan.influences, run, [&](const Panel& one, const Job& job) {
-    if (plan.aspect == Aspect::kMean && panel.channels == 1)
+    if (!kind_of_change(plan.kind_name).is_of_noise && panel.channels == 1)
       return test_mean(one.series(0), plan, limit, job);
-    return test_features({one, 0, {plan.aspect, plan.influences, plan.method, plan.scores}, job},
-                         plan, limit, job);
+    return test_features(inputs_of(one, plan.influences, job), plan, limit, job);
   });
 }
 

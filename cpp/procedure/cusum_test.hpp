@@ -1,11 +1,12 @@
 // The test for one change in the mean, of a series or of the scores of its spread: Kirch (2008).
 #pragma once
 
+#include <string>
+
 #include "describe/outcome.hpp"
 #include "model/scores.hpp"
 #include "null/limit.hpp"
 #include "null/method.hpp"
-#include "prepare/aspect.hpp"
 #include "runtime/job.hpp"
 #include "statistic/cusum_design.hpp"
 
@@ -15,15 +16,15 @@ namespace breakstat {
 struct CusumPlan {
   CusumPlan(Index n, CusumKind kind, const Weight& weight, double trim,
             const VarianceChoice& choice, const Method& chosen, Influences known,
-            ScoreFunction function, Aspect changes_in);
+            ScoreFunction function, std::string changes_in);
 
   CusumDesign design;
   VarianceChoice variance;
   Method method;
   Influences influences;
   ScoreFunction scores;
-  Aspect aspect;
-  Values split_weights;  // For the first step of the frequency method, unless they are even.
+  std::string kind_name;  // Of the change, as in `kind_of_change`.
+  Values split_weights;   // For the first step of the frequency method, unless they are even.
   std::optional<Limit> limit;
 };
 

@@ -26,13 +26,13 @@ std::vector<TestOutcome> distribution_test(const Panel& panel, const Distributio
     const Ranks model(panel.series(j), is_gaussian ? Scores::kNormal : Scores::kRank);
     const NullModel null(plan.method, model, panel.length);
     const EmpiricalDesign design{model.distribution(), plan.functional};
-    auto verdict =
+    auto tested =
         null.test<EmpiricalProcess>(design, model.pool(), kRankTolerance,
                                     with_short_memory(null.long_run_variance(model.ranks())),
                                     is_gaussian ? job.stage(0, 1) : job);
 
     TestOutcome outcome;
-    outcome.location = first_largest(verdict.path, kRankTolerance);
+    outcome.location = first_largest(tested.path, kRankTolerance);
     outcome.tuning = null.tuning();
     if (job.details) outcome.residuals = null.innovations(1);
     outcome.drift = diagnose_drift(model.ranks().values, {});
@@ -43,7 +43,7 @@ std::vector<TestOutcome> distribution_test(const Panel& panel, const Distributio
       outcome.misfit = diagnose_misfit(plan.method, {HUGE_VAL, true}, model.ranks().values,
                                        model.step().changes());
     }
-    outcome.record(verdict, job.details);
+    outcome.record(tested, job.details);
     return outcome;
   });
 }

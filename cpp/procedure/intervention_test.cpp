@@ -1,8 +1,8 @@
 #include "procedure/intervention_test.hpp"
 
+#include "describe/logarithms.hpp"
 #include "describe/reporting.hpp"
 #include "procedure/intervention_model.hpp"
-#include "procedure/logarithms.hpp"
 #include "runtime/normal.hpp"
 #include "runtime/student.hpp"
 #include "statistic/generalised.hpp"
@@ -350,7 +350,7 @@ std::vector<InterventionOutcome> intervention_test(const Panel& panel, const Int
     const Scaled scaled(panel, j, plan.influences);
     InterventionOutcome outcome =
         test_interventions(scaled.panel().series(0), plan, scaled.is_logarithmic(), job);
-    scaled.record(outcome);
+    record_scale(scaled, outcome);
     return outcome;
   });
 }

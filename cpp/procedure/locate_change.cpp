@@ -1,11 +1,14 @@
 #include "procedure/locate_change.hpp"
 
+#include "change/kinds.hpp"
+#include "describe/inputs.hpp"
 #include "describe/intervals.hpp"
+#include "describe/logarithms.hpp"
 #include "describe/reporting.hpp"
 #include "model/one_step.hpp"
 #include "null/null_model.hpp"
-#include "procedure/logarithms.hpp"
 #include "runtime/sort.hpp"
+#include "search/search.hpp"
 #include "statistic/location.hpp"
 
 namespace breakstat {
@@ -53,12 +56,11 @@ void record_means(Description fit, const Job& job, LocateOutcome& outcome) {
 }
 
 // For several channels, or for uneven sample sizes.
-LocateOutcome locate_together(const Features& features, const LocatePlan& plan, const Job& job) {
-  const Index n = features.all()[0].values.size();
-  const SearchOptions options{noise_orders(plan.method, n)};
-  const Pool pool(features, job.kept,
-                  [&](Channel& channel) { channel.fit_many_changes(options, features.inputs()); });
-  Fit fit = pool.fit_candidates(options.tuning, HUGE_VAL);
+LocateOutcome locate_together(View<Input> inputs, const LocatePlan& plan, const Job& job) {
+  const Index n = inputs[0].series.size();
+  const Path path = search(inputs, kMean, {plan.influences, plan.method});
+  const Pool& pool = path.pool;
+  Fit fit = path.with_candidates(HUGE_VAL);
   select_changes(fit, {}, HUGE_VAL);
 
   LocateOutcome outcome;
@@ -72,12 +74,11 @@ LocateOutcome locate_together(const Features& features, const LocatePlan& plan, 
   record_intervals(std::move(basis), plan, job, outcome);
   outcome.tuning = plan.method.fits_autoregression() ? fit.order() : tuning;
   outcome.shares = pool.shares(fit, 0);
-  record_pool(features, pool, outcome);
-  if (outcome.evident)
-    outcome.drift = drift_of_leader(features, pool, outcome.shares, fit.changes());
+  record_pool(pool, outcome);
+  if (outcome.evident) outcome.drift = drift_of_leader(pool, outcome.shares, fit.changes());
   const Confidence confidence = confidence_for(plan.influences, plan.levels[0]);
-  record_means(features.describe(fit.changes(), pool.trends(), job.details,
-                                 job.effects ? &confidence : nullptr),
+  record_means(describe_inputs(pool.features(), {fit.changes(), pool.trends(), job.details,
+                                                 job.effects ? &confidence : nullptr}),
                job, outcome);
   return outcome;
 }
@@ -182,8 +183,7 @@ std::vector<LocateOutcome> locate_change(const Panel& panel, const LocatePlan& p
   const Weights plain{location_weights(n, plan.gamma), location_weights(n, 0.5)};
   const auto locate = [&](const Panel& one, const Job& job) {
     if (panel.channels > 1 || !Sizes(job.sizes).even()) {
-      return locate_together({one, 0, {Aspect::kMean, plan.influences, plan.method}, job}, plan,
-                             job);
+      return locate_together(inputs_of(one, plan.influences, job), plan, job);
     }
     Standardised data = standardise(one.series(0));
     const Setting setting(plan.influences, data, job.kept);

@@ -83,11 +83,11 @@ MosumScan::Found MosumScan::run(const Standardised& data, const Background& back
   const Values rescaled = tabulate(known.size() > 1 ? length_of(known) : 0,
                                    [&](Index k) { return data.rescale_variance(known[k]); });
   const MosumDesign design{sums_, plan_.variance, covariance_weights_, rescaled};
-  auto verdict =
+  auto tested =
       null.test<Mosum>(design, data.values, data.tolerance, choose_studentisers(null, data), job);
-  return {std::move(verdict.path), verdict.statistic,
-          verdict.pvalue,          std::move(verdict.law),
-          null.tuning(),           with_residuals ? null.innovations(data.unit) : Values()};
+  return {std::move(tested.path), tested.statistic,
+          tested.pvalue,          std::move(tested.law),
+          null.tuning(),          with_residuals ? null.innovations(data.unit) : Values()};
 }
 
 }  // namespace breakstat

@@ -1,7 +1,7 @@
 #include "procedure/mosum_test.hpp"
 
+#include "describe/logarithms.hpp"
 #include "describe/reporting.hpp"
-#include "procedure/logarithms.hpp"
 #include "procedure/mosum_scan.hpp"
 #include "statistic/rules.hpp"
 

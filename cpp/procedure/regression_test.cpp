@@ -95,12 +95,10 @@ Regressors whiten_regressors(Regressors regressors, View<double> filter, bool ce
 std::unique_ptr<Model> fit_errors(const Values& residuals, const Covariates& covariates,
                                   const Method& method) {
   if (method.fits_autoregression()) {
-    const Tuning tuning;
-    const Search found =
-        search(pose_problem({residuals, 0, 1}, {}, score_coefficients(covariates.regressors(), {}),
-                            noise_orders(method, length_of(residuals)), tuning),
-               tuning);
-    if (const Indices clear = found.clear_changes(tuning); !clear.empty())
+    const Search found = search_changes(
+        pose_problem({residuals, 0, 1}, {}, score_coefficients(covariates.regressors(), {}),
+                     noise_orders(method, length_of(residuals))));
+    if (const Indices clear = found.clear_changes(); !clear.empty())
       return std::make_unique<ChannelFit>(found.problem, clear);
   }
   return std::make_unique<NoChange>(residuals);
@@ -141,15 +139,15 @@ RegressionOutcome test_regression(View<double> series, const RegressionPlan& pla
       plan.intercept,
       filter,
       {whiten_regressors(regression.columns(), filter, plan.intercept), plan.intercept, order, n}};
-  auto verdict = null.test<Chow>(design, residuals, tolerance, {}, job);
+  auto tested = null.test<Chow>(design, residuals, tolerance, {}, job);
 
   RegressionOutcome outcome;
-  outcome.location = std::clamp(first_largest(verdict.path, tolerance), plan.first, n - plan.first);
+  outcome.location = std::clamp(first_largest(tested.path, tolerance), plan.first, n - plan.first);
   outcome.tuning = null.tuning();
   outcome.before = regression.fit(0, outcome.location, std::nan(""));
   outcome.after = regression.fit(outcome.location, n, std::nan(""));
   outcome.bounds.resize(2 * outcome.before.size());
-  outcome.record(verdict, job.details);
+  outcome.record(tested, job.details);
   if (plan.intercept && sizes_change(outcome, n, job))
     outcome.bounds = bound_coefficients(series, outcome.location, plan, job);
   if (job.details) {

@@ -1,8 +1,11 @@
 // Muhsal (2013), section 5.3.2.
+#include "calibrate/calibrate.hpp"
+#include "describe/intervals.hpp"
+#include "describe/logarithms.hpp"
+#include "describe/reporting.hpp"
 #include "prepare/outliers.hpp"
-#include "procedure/logarithms.hpp"
 #include "procedure/mosum_scan.hpp"
-#include "procedure/segmentation.hpp"
+#include "procedure/segment.hpp"
 
 namespace breakstat {
 namespace {
@@ -13,10 +16,9 @@ ChangeIntervals intervals_at_bandwidth(const Standardised& data, const Indices& 
   const View<double> x = data.values;
   const bool is_uniform = plan.kernel.polynomial.size() == 1;
   if (!plan.limit || !is_uniform) {
-    const Tuning tuning;
     const Problem problem =
-        pose_problem(data, {}, score_steps({}), noise_orders(plan.method, x.size()), tuning);
-    return profile_intervals(Fit(ChannelFit(problem, changes), tuning, true),
+        pose_problem(data, {}, score_steps({}), noise_orders(plan.method, x.size()));
+    return profile_intervals(Fit(ChannelFit(problem, changes), true),
                              plan.method.with_length(found.tuning), level, job);
   }
   // Theorem 6.13, with the variance that the path was divided by.
@@ -57,9 +59,9 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     for (const Index k : outcome.locations)
       outcome.pvalues.push_back(found.law.pvalue(found.path[k]));
     if (plan.confidence_level && !outcome.locations.empty()) {
-      record_intervals(intervals_at_bandwidth(data, outcome.locations, scan, found, plan.scan,
-                                              *plan.confidence_level, job.stage(1, 1 - kScanShare)),
-                       outcome);
+      intervals_at_bandwidth(data, outcome.locations, scan, found, plan.scan,
+                             *plan.confidence_level, job.stage(1, 1 - kScanShare))
+          .record_in(outcome);
     }
 
     outcome.bandwidths = {bandwidth};

@@ -42,6 +42,9 @@ struct Job {
     return {key.child(-1 - number), resamples, threads,     stop_above, details,
             share * fraction,       {},        doubles_only};
   }
+
+  // A further analysis, with random streams of its own and no part in the progress bar.
+  Job aside() const { return stage(2, 0); }
 };
 
 // Returns analyse(j, job) for every series j. Threads split the series when there are many, and

@@ -19,11 +19,9 @@ std::unique_ptr<ChannelFit> fit_several(const OneStep& step, const Background& b
   const Sizes& sizes = background.sizes();
   const View<double> scores = step.scores();
   Values unweighted = tabulate(scores.size(), [&](Index t) { return scores[t] / sizes.root(t); });
-  const Tuning tuning;
-  const Search found = search(
-      pose_problem({std::move(unweighted), 0, 1}, background, score_steps(sizes), orders, tuning),
-      tuning);
-  ChannelFit fit(found.problem, found.clear_changes(tuning));
+  const Search found = search_changes(
+      pose_problem({std::move(unweighted), 0, 1}, background, score_steps(sizes), orders));
+  ChannelFit fit(found.problem, found.clear_changes());
   const auto variance = [=](const Model& model) {
     return fit_yule_walker(model.residuals(), orders).innovation_variance();
   };
@@ -37,7 +35,8 @@ std::unique_ptr<ChannelFit> fit_several(const OneStep& step, const Background& b
 Channel::Channel(const Feature& source, View<Index> kept)
     : feature(source),
       data(standardise(feature.values)),
-      setting(*feature.influences, data, kept, feature.counts, feature.season) {}
+      setting(*feature.influences, data, kept, feature.counts,
+              feature.season ? &*feature.season : nullptr) {}
 
 void Channel::fit_one_change(const Method& method, View<double> weights,
                              const ScoreFunction& scores) {
@@ -53,17 +52,16 @@ void Channel::fit_one_change(const Method& method, View<double> weights,
   if (feature.holds_scores()) clustering = clustering_around(model());
 }
 
-void Channel::fit_many_changes(SearchOptions options, Index channels) {
-  options.channels = channels;
+void Channel::fit_many_changes(SearchOptions options) {
   setting.factors = feature.factors;
   options.fewest_scores = feature.fewest_scores;
   if (feature.only_clusters && options.orders) options.orders->highest = options.orders->lowest;
-  found = std::make_unique<TrendSearch>(
+  found = std::make_unique<Reading>(
       search_series(feature.values, setting, feature.trend, feature.changing, options));
   const Search& own = found->search;
   data = *own.problem.data;
-  clear = std::make_unique<ChannelFit>(with_least_lags(own.problem, options.tuning),
-                                       own.clear_changes(options.tuning, options.channels));
+  clear = std::make_unique<ChannelFit>(with_least_lags(own.problem),
+                                       own.clear_changes(options.channels));
   if (!feature.holds_scores()) return;
   // A change that is not clear must not pass for clustering.
   clustering = clustering_around(fit_with(own.changes));

@@ -13,12 +13,12 @@ struct Feature {
   const Influences* influences;
   Trend trend = Trend::kNone;
   View<double> counts{};           // Sample sizes.
-  const Season* season = nullptr;  // Where it is known already.
+  std::optional<Season> season{};  // Where it is known already.
   Index owner = 0;                 // The channel of the input that it tells of.
   Index fewest_scores = 0;         // As in `SearchOptions`.
   // Whether bursts are its only memory. More than one lag would then take a change for memory.
   bool only_clusters = false;
-  Aspect changing = Aspect::kMean;  // Or its coefficients, or those of its season.
+  Changing changing{};
   View<Values> factors{};  // As in `Setting`. Only a search fits them together with its changes.
   std::optional<Index> partner{};  // A second channel that it tells of.
 
@@ -34,8 +34,8 @@ struct Channel {
   // Takes the background out of `data`. The step lies where the weights, if any, put it.
   void fit_one_change(const Method& method, View<double> weights = {},
                       const ScoreFunction& scores = {});
-  // Takes the spikes out of `data`, and searches it as one of so many channels.
-  void fit_many_changes(SearchOptions options, Index channels);
+  // Takes the spikes out of `data`, and searches it.
+  void fit_many_changes(SearchOptions options);
   ChannelFit fit_with(const Indices& changes) const { return {found->search.problem, changes}; }
 
   // What the test for any change reads, and what it knows of the noise.
@@ -50,7 +50,7 @@ struct Channel {
   Setting setting;
   Background background;  // Only for one change.
   std::unique_ptr<TestedStep> step;
-  std::unique_ptr<TrendSearch> found;
+  std::unique_ptr<Reading> found;
   std::unique_ptr<ChannelFit> clear;  // The changes that are clear.
   double clustering = 0;
 };

@@ -8,9 +8,8 @@ namespace breakstat {
 
 MeanFit::MeanFit(View<double> series, const Setting& setting, Trend trend, const Tuning& tuning) {
   const Index n = series.size();
-  const TrendSearch found =
-      search_series(series, setting, trend, Aspect::kMean, {order_range(n), {}, tuning});
-  structure = {found.trend, found.search.clear_changes(tuning)};
+  const Reading found = search_series(series, setting, trend, {}, {order_range(n), {}, tuning});
+  structure = {found.trend, found.search.clear_changes()};
   Standardised cleaned = remove_spikes(series, setting.background(found.trend != Trend::kNone));
   if (cleaned.constant()) cleaned = standardise(series);
   description = FinalFit(cleaned, setting, structure, order_range(n)).describe(structure, true);

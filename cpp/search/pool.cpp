@@ -1,7 +1,6 @@
 #include "search/pool.hpp"
 
 #include "noise/clustering.hpp"
-#include "partition/best_changes.hpp"
 
 namespace breakstat {
 namespace {
@@ -12,12 +11,14 @@ double rise(View<double> x, const Sizes& sizes, const Contrast& step) {
 
 }  // namespace
 
-Pool::Pool(const Features& features, View<Index> kept, const FitChannel& fit)
-    : features_(features), trends_(features.trends()) {
-  for (Index i = 0; i < length_of(features.all()); ++i) add(features.all()[i], i, kept, fit);
-  if (features.inputs() == 1 || size() == 1) return;
+Pool::Pool(Features features, const FitChannel& fit) : features_(std::move(features)) {
+  trends_.assign(features_.inputs.size(), features_.question.influences.trend);
+  for (Index c = 0; c < length_of(features_.means); ++c)
+    trends_[c] = features_.means[c].structure.trend;
+  for (Index i = 0; i < length_of(features_.all); ++i) add(features_.all[i], i, fit);
+  if (features_.inputs.size() == 1 || size() == 1) return;
   const double length = effective_length();
-  separate_factors(kept, fit);
+  separate_factors(fit);
   // These hold the level of 200 channels at n = 200. An uneven scale also spoils each channel's
   // fit.
   constexpr double kPerFit = 2;
@@ -42,9 +43,9 @@ double Pool::effective_length() const {
       static_cast<double>(energies.size()));
 }
 
-void Pool::add(const Feature& feature, Index number, View<Index> kept, const FitChannel& fit) {
+void Pool::add(const Feature& feature, Index number, const FitChannel& fit) {
   poll_interrupt();
-  auto channel = std::make_unique<Channel>(feature, kept);
+  auto channel = std::make_unique<Channel>(feature, features_.inputs[0].setting.covariates.kept());
   fit(*channel);
   if (Trend& trend = trends_[feature.owner]; trend == Trend::kAuto) trend = channel->found->trend;
   tolerance_ = larger(tolerance_, channel->data.tolerance);
@@ -57,8 +58,8 @@ void Pool::add(const Feature& feature, Index number, View<Index> kept, const Fit
   numbers_.push_back(number);
 }
 
-void Pool::separate_factors(View<Index> kept, const FitChannel& fit) {
-  const std::vector<Feature>& features = features_.all();
+void Pool::separate_factors(const FitChannel& fit) {
+  const std::vector<Feature>& features = features_.all;
   const Index n = features[0].values.size();
   Regressors series(features.size(), zeros(n));
   Values units(size());
@@ -82,12 +83,12 @@ void Pool::separate_factors(View<Index> kept, const FitChannel& fit) {
   if (weights.empty()) return;
   const Regressors noises = gather([](const Channel& own) { return own.without_clear_changes(); });
   // A factor brings a little of each channel's season to all the others.
-  common_season_ = season();
+  const Season common_season = season();
   const auto separate = [&, count = size()](View<Index> left_out) {
     if (left_out.size() == count) return;
     separated_ = series;
     factors_ = extract_factors(separated_, noises, weights, left_out);
-    add_separated(kept, fit);
+    add_separated(common_season, fit);
   };
   separate({});
   // It would bring them a channel's own trend too, which shows only without the factors.
@@ -98,7 +99,7 @@ Indices Pool::drifting_features() const {
   Indices drifting;
   for (Index c = 0; c < size(); ++c) {
     const Channel& own = *channels_[c];
-    if (numbers_[c] < length_of(features_.all()) && own.feature.trend == Trend::kAuto &&
+    if (numbers_[c] < length_of(features_.all) && own.feature.trend == Trend::kAuto &&
         own.found->trend != Trend::kNone)
       drifting.push_back(numbers_[c]);
   }
@@ -107,11 +108,11 @@ Indices Pool::drifting_features() const {
 
 // The loadings came from fits that may have taken a slow swing for changes. So the factors stay as
 // regressors, and each channel fits what it still holds of them together with its own changes.
-void Pool::add_separated(View<Index> kept, const FitChannel& fit) {
-  const std::vector<Feature>& features = features_.all();
+void Pool::add_separated(const Season& common_season, const FitChannel& fit) {
+  const std::vector<Feature>& features = features_.all;
   Feature common = channels_[0]->feature;
   common.factors = factors_.values;
-  common.season = &common_season_;
+  common.season = common_season;
   channels_.clear();
   numbers_.clear();
   constexpr double kLeastOwn = 1e-7;  // Of a duplicate, less than this is left.
@@ -123,19 +124,19 @@ void Pool::add_separated(View<Index> kept, const FitChannel& fit) {
     own.counts = features[i].counts;
     own.fewest_scores = features[i].fewest_scores;
     own.only_clusters = features[i].only_clusters;
-    add(own, i, kept, fit);
+    add(own, i, fit);
   }
   common.fewest_scores = features.back().fewest_scores;
   for (Index f = 0; f < factors_.size(); ++f) {
     common.values = factors_.values[f];
     common.factors = View<Values>(factors_.values).first(f);
-    add(common, length_of(features) + f, kept, fit);
+    add(common, length_of(features) + f, fit);
   }
 }
 
 Pooling Pool::pooling(double usual_size) const {
   const Index factors = std::count_if(numbers_.begin(), numbers_.end(), [&](Index number) {
-    return number >= length_of(features_.all());
+    return number >= length_of(features_.all);
   });
   return {size(), factors, channels_[0]->scores().size(), usual_size, bias_};
 }
@@ -157,44 +158,6 @@ std::vector<NullModel> Pool::null_models(const Method& method) const {
   return NullModel::for_channels(method, sources, channels_[0]->scores().size());
 }
 
-Fit Pool::fit_without_changes(const Tuning& tuning) const {
-  std::vector<ChannelFit> fits;
-  fits.reserve(size());
-  for (const auto& channel : channels_) fits.push_back(channel->fit_with({}));
-  return {std::move(fits), scan_pooling(), tuning, true};
-}
-
-Fit Pool::fit_candidates(const Tuning& tuning, double bar) const {
-  const Pooling pooling = scan_pooling();
-  const Values scores = tabulate(
-      size(), [&](Index c) { return channels_[c]->found->search.evidence - pooling.handicap(c); });
-  bar = smaller(bar, value_range(scores).second);
-  Fit fit = fit_without_changes(tuning);
-  std::vector<Candidate> candidates;
-  for (Index c = 0; c < size(); ++c) {
-    for (const Index at : channels_[c]->found->search.changes) {
-      if (scores[c] >= bar) candidates.push_back({at, scores[c]});
-    }
-  }
-  if (size() > 1) candidates.push_back(fit.best_split(0, fit.n()));
-  fit.add(std::move(candidates));
-  return fit;
-}
-
-Fit Pool::fit_best(const Tuning& tuning, Index count, Index shortest) const {
-  std::vector<ChannelFit> fits;
-  Values weights;
-  Index usual = 0;
-  for (const auto& channel : channels_) {
-    const ChannelFit& own = fits.emplace_back(channel->fit_with(channel->found->search.changes));
-    weights.push_back(1 / channel->clear->noise().long_run_variance());
-    usual = std::max(usual, own.problem().shortest());
-  }
-  const Index room = fits[0].problem().n() / (count + 1);
-  fit_best_changes(fits, weights, count, std::min(shortest > 0 ? shortest : usual, room));
-  return {std::move(fits), scan_pooling(), tuning, true};
-}
-
 Season Pool::season() const {
   Season all;
   for (const auto& channel : channels_)
@@ -204,7 +167,7 @@ Season Pool::season() const {
 
 Values Pool::periods() const {
   Season all = season();
-  all.merge({features_.periods(), {}});
+  for (const Input& input : features_.inputs) all.merge({input.setting.season.periods, {}});
   return all.periods;
 }
 
@@ -220,7 +183,7 @@ bool Pool::clusters() const {
 
 Values Pool::shares(View<double> sizes, View<double> variances) const {
   // What is no chance of each jump goes back to the features that it came from.
-  const Index count = length_of(features_.all());
+  const Index count = length_of(features_.all);
   const Values weights = involvement(sizes);
   Values jumps(count);
   Values noises(count);
@@ -237,9 +200,9 @@ Values Pool::shares(View<double> sizes, View<double> variances) const {
     }
     for (Index i = 0; i < count; ++i) credit(i, factors_.loadings[numbers_[c] - count][i]);
   }
-  Values shares(features_.inputs());
+  Values shares(features_.inputs.size());
   for (Index i = 0; i < count; ++i) {
-    const Feature& feature = features_.all()[i];
+    const Feature& feature = features_.all[i];
     const double evidence = noises[i] > 0 ? square(jumps[i]) / noises[i] : 0;
     shares[feature.owner] += evidence;
     if (feature.partner) shares[*feature.partner] += evidence;

@@ -13,8 +13,9 @@ class Pool {
 
   // A channel for each feature that is not constant, and for each common factor. There is at least
   // one.
-  Pool(const Features& features, View<Index> kept, const FitChannel& fit);
+  Pool(Features features, const FitChannel& fit);
 
+  const Features& features() const { return features_; }
   Index size() const { return length_of(channels_); }
   const Channel& operator[](Index c) const { return *channels_[c]; }
   double tolerance() const { return tolerance_; }
@@ -25,15 +26,6 @@ class Pool {
   Pooling pooling(double usual_size) const;
 
   Pooling scan_pooling() const { return pooling(kUsualScanSize); }
-
-  // For channels that have been searched.
-  Fit fit_without_changes(const Tuning& tuning) const;
-  // Those that the strongest channel found, and any other whose evidence exceeds the bar; and the
-  // best one for all together.
-  Fit fit_candidates(const Tuning& tuning, double bar) const;
-
-  // The best fit with just so many changes. `shortest` may be 0 for the usual least length.
-  Fit fit_best(const Tuning& tuning, Index count, Index shortest) const;
 
   // For each channel of the input, as it was given or chosen.
   View<Trend> trends() const { return trends_; }
@@ -49,14 +41,14 @@ class Pool {
   Values shares_of_variance(View<Index> changes) const;
 
  private:
-  void add(const Feature& feature, Index number, View<Index> kept, const FitChannel& fit);
-  void separate_factors(View<Index> kept, const FitChannel& fit);
-  void add_separated(View<Index> kept, const FitChannel& fit);
+  void add(const Feature& feature, Index number, const FitChannel& fit);
+  void separate_factors(const FitChannel& fit);
+  void add_separated(const Season& common_season, const FitChannel& fit);
   Indices drifting_features() const;
   Season season() const;
   double effective_length() const;
 
-  const Features& features_;
+  Features features_;
   std::vector<Trend> trends_;
   double tolerance_ = 0;
   // By what share the squared sizes of the data may exceed those of the resamples. Each fit leaves
@@ -65,7 +57,6 @@ class Pool {
   double bias_ = 0;
   Regressors separated_;  // The features without the factors.
   Factors factors_;
-  Season common_season_;
   std::vector<std::unique_ptr<Channel>> channels_;
   Indices numbers_;  // Of each channel's feature. The factors come after the features.
 };

@@ -2,16 +2,15 @@
 
 #include "partition/best_changes.hpp"
 #include "prepare/outliers.hpp"
-#include "search/season_changes.hpp"
 
 namespace breakstat {
 namespace {
 
-ScorePtr score_for(Trend trend, Aspect changing, const Setting& setting, const Tuning& tuning) {
+ScorePtr score_for(Trend trend, Changing changing, const Setting& setting, const Tuning& tuning) {
   const Covariates& covariates = setting.covariates;
-  if (changing == Aspect::kSeason)
+  if (changing.season)
     return score_coefficients(setting.season.columns(covariates.times()), setting.sizes);
-  if (changing == Aspect::kCoefficients)
+  if (changing.regressors)
     return score_coefficients(covariates.columns({}, true, has_own_slopes(trend)), setting.sizes);
   if (trend == Trend::kBends) return score_bends(covariates.times(), setting.sizes);
   if (trend == Trend::kPiecewise)
@@ -19,13 +18,13 @@ ScorePtr score_for(Trend trend, Aspect changing, const Setting& setting, const T
   return score_steps(setting.sizes);
 }
 
-Problem problem_under(Trend trend, Standardised data, const Setting& setting, Aspect changing,
+Problem problem_under(Trend trend, Standardised data, const Setting& setting, Changing changing,
                       const SearchOptions& options) {
   ScorePtr score = score_for(trend, changing, setting, options.tuning);
   Background background = setting.weighted_background(trend == Trend::kSteady, changing);
   Problem problem = pose_problem(std::move(data), std::move(background), std::move(score),
                                  options.orders, options.tuning);
-  if (changing == Aspect::kSeason) problem.fewest = shortest_season(setting);
+  if (changing.season) problem.fewest = setting.shortest_season();
   if (options.fewest_scores > 0) {
     problem.fewest = std::min(options.fewest_scores, problem.n() / 4);
     problem.noise.of_scores = true;
@@ -43,7 +42,7 @@ bool lines_may_compete(const Search& steps, const Problem& lines, const Tuning& 
   if (!has_changes && steps.evidence > 0) return true;
   const Indices changes = has_changes ? steps.changes : Indices();
   const Index count = length_of(changes);
-  const Fit fit(ChannelFit(with_least_lags(lines, tuning), changes), tuning, false);
+  const Fit fit(ChannelFit(with_least_lags(lines), changes), false);
   double gain = -fit[0].noise().deviance();
   for (const PathPoint& point : steps.path) gain += point.changes == count ? point.deviance : 0;
   for (Index j = 0; j < count; ++j) {
@@ -122,19 +121,19 @@ Choice choose_among_best(const Search& steps, const Search& steady, const Search
 
 }  // namespace
 
-TrendSearch search_series(View<double> series, const Setting& setting, Trend trend, Aspect changing,
-                          const SearchOptions& options) {
+Reading search_series(View<double> series, const Setting& setting, Trend trend, Changing changing,
+                      const SearchOptions& options) {
   // Where the coefficients change, a regressor's large values look like spikes. Scores are
   // bounded already, and their rare large values are what keeps their mean in place.
-  const bool keeps_spikes = changing != Aspect::kMean || options.fewest_scores > 0;
+  const bool keeps_spikes = changing.any() || options.fewest_scores > 0;
   Indices spikes;
   const auto without_spikes = [&](bool with_line) {
     return keeps_spikes ? standardise(series)
                         : remove_spikes(series, setting.background(with_line), &spikes);
   };
   const auto under = [&](Trend form, Standardised data) {
-    return search(problem_under(form, std::move(data), setting, changing, options), options.tuning,
-                  options.bandwidths);
+    return search_changes(problem_under(form, std::move(data), setting, changing, options),
+                          options.bandwidths);
   };
   if (trend != Trend::kAuto)
     return {under(trend, without_spikes(trend != Trend::kNone)), trend, false, spikes};
@@ -144,7 +143,7 @@ TrendSearch search_series(View<double> series, const Setting& setting, Trend tre
   Problem sloped = problem_under(Trend::kPiecewise, level, setting, changing, options);
   if (!options.changes && !lines_may_compete(steps, sloped, options.tuning))
     return {std::move(steps), Trend::kNone, false, spikes};
-  Search lines = search(std::move(sloped), options.tuning, options.bandwidths);
+  Search lines = search_changes(std::move(sloped), options.bandwidths);
   const auto [chosen, close_call] = options.changes
                                         ? choose_among_best(steps, under(Trend::kSteady, level),
                                                             lines, *options.changes, options.tuning)

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "partition/elimination.hpp"
-#include "prepare/aspect.hpp"
 #include "prepare/setting.hpp"
 
 namespace breakstat {
@@ -17,15 +16,14 @@ struct SearchOptions {
   Index fewest_scores = 0;
 };
 
-struct TrendSearch {
+struct Reading {
   Search search;
   Trend trend;
   bool close_call = false;  // Whether steps and lines fit about equally well.
   Indices spikes{};         // The values that were set aside.
 };
 
-// What is `changing` is the mean, the coefficients of the regressors, or those of the season.
-TrendSearch search_series(View<double> series, const Setting& setting, Trend trend, Aspect changing,
-                          const SearchOptions& options);
+Reading search_series(View<double> series, const Setting& setting, Trend trend, Changing changing,
+                      const SearchOptions& options);
 
 }  // namespace breakstat

@@ -61,7 +61,7 @@ def plan_cusum(
     transform: object,
     pool: object,
     method: object,
-    aspect: core.Aspect = core.Aspect.MEAN,
+    changes_in: Literal["mean", "variance"] = "mean",
 ) -> Plan[core.TestOutcome, ChangeTest]:
     n = series.shape[0]
     _checks.length(n, 3)
@@ -96,14 +96,14 @@ def plan_cusum(
         method=for_core(chosen),
         influences=influences.in_core,
         scores=check_scores(scores, n, is_known),
-        aspect=aspect,
+        changes_in=changes_in,
     )
     if statistic == "range" and (gamma or trim or weight):
         raise ValueError(
             "gamma, trim and weight do not apply to statistic='range'; leave them out."
         )
-    is_mean = aspect is core.Aspect.MEAN
-    title = f"CUSUM test for a change in the {aspect.name.lower()}"
+    is_mean = changes_in == "mean"
+    title = f"CUSUM test for a change in the {changes_in}"
     title += f" of {series.shape[-1]} channels" * is_pooled
     presentation = Presentation(title, summary, "means" if is_mean else "spreads")
     build = partial(build_test, chosen, presentation, plan.limit, names=influences.names)

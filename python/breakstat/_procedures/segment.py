@@ -142,7 +142,7 @@ def plan_segment(
             confidence_level=level,
             filters=filters,
             influences=influences.in_core,
-            aspect=core.Aspect[aspect.upper().replace("-", "_")],
+            kind=aspect,
             order=lags,
             scores=check_scores(scores, n),
             n_changes=count,

@@ -43,7 +43,7 @@ def plan_spread(
         transform="none",
         pool=pool,
         method=resolve_method(method, series.shape[0], WITHOUT_FREQUENCY),
-        aspect=core.Aspect.VARIANCE,
+        changes_in="variance",
     )
 
 

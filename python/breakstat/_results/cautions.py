@@ -114,7 +114,7 @@ def describe_fault(plan: object, takes_logarithms: bool, series: Series, channel
             f"{subject} is {values[bad[0]]:g} at position {bad[0]} ({bad.size} such in all), but "
             "transform='log' needs positive values; add a constant, or use transform='none'."
         )
-    if isinstance(plan, core.MultiscalePlan) and plan.aspect == core.Aspect.SEASON:
+    if isinstance(plan, core.MultiscalePlan) and plan.kind == "season":
         return (
             "changes_in='season' needs a season that repeats at least four times, and none was "
             "found; pass its length as period."

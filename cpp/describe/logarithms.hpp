@@ -2,29 +2,13 @@
 #pragma once
 
 #include "describe/outcome.hpp"
-#include "runtime/job.hpp"
+#include "prepare/scale.hpp"
 #include "runtime/memory.hpp"
 
 namespace breakstat {
 
-// Series j of a panel, as a panel of its own, on the scale that it is analysed on.
-class Scaled {
- public:
-  Scaled(const Panel& panel, Index j, const Influences& influences, bool may_choose = true);
-  Scaled(const Scaled&) = delete;
-  Scaled& operator=(const Scaled&) = delete;
-
-  const Panel& panel() const { return panel_; }
-  bool is_logarithmic() const { return !logarithms_.empty(); }
-
-  // Says so, and names a channel that has none.
-  void record(Outcome& outcome) const;
-
- private:
-  Panel panel_;
-  Values logarithms_;
-  Index faulty_channel_ = -1;
-};
+// Says which scale it was, and names a channel that has no logarithms.
+void record_scale(const Scaled& scaled, Outcome& outcome);
 
 void exponentiate(Values& values);
 
@@ -38,7 +22,7 @@ auto for_each_scaled(const Panel& panel, const Influences& influences, const Run
   return for_each_series(run, [&](Index j, const Job& job) {
     const Scaled scaled(panel, j, influences);
     auto outcome = analyse(scaled.panel(), job);
-    scaled.record(outcome);
+    record_scale(scaled, outcome);
     if (!scaled.is_logarithmic()) return outcome;
     if constexpr (std::is_base_of_v<TestOutcome, decltype(outcome)>) {
       if (job.details && outcome.scanned.empty())

@@ -1,13 +1,9 @@
-// The scale on which a series is analysed.
+// Series that are rolling means of the values that were measured.
 #pragma once
 
 #include "runtime/span.hpp"
 
 namespace breakstat {
-
-// Whether all values are positive, and the noise or the season is clearly in proportion to the
-// level. `period` is that of a likely season.
-bool needs_logarithms(View<double> x, double period);
 
 struct Smoothing {
   Index width = 0;

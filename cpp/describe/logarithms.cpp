@@ -1,31 +1,13 @@
-#include "procedure/logarithms.hpp"
+#include "describe/logarithms.hpp"
 
-#include "prepare/transform.hpp"
 #include "runtime/lanes.hpp"
 #include "runtime/memory.hpp"
 
 namespace breakstat {
 
-Scaled::Scaled(const Panel& panel, Index j, const Influences& influences, bool may_choose)
-    : panel_{panel.series(j).data(), 1, panel.channels, panel.length} {
-  if (influences.transform == Transform::kNone) return;
-  const double period =
-      influences.undated || influences.periods.empty() ? 12 : influences.periods[0];
-  if (influences.transform == Transform::kAuto &&
-      !(may_choose && needs_logarithms(panel.series(j), period)))
-    return;
-  const View<double> all(panel_.data, panel.channels * panel.length);
-  const Index bad =
-      std::find_if(all.begin(), all.end(), [](double v) { return v <= 0; }) - all.begin();
-  if (bad < all.size()) faulty_channel_ = bad / panel.length;
-  // A series that is refused becomes a constant one, which takes no work.
-  logarithms_ = tabulate(all.size(), [&](Index t) { return bad < all.size() ? 0 : log(all[t]); });
-  panel_.data = logarithms_.data();
-}
-
-void Scaled::record(Outcome& outcome) const {
-  outcome.logarithmic = is_logarithmic();
-  if (faulty_channel_ >= 0) outcome.faulty_channel = faulty_channel_;
+void record_scale(const Scaled& scaled, Outcome& outcome) {
+  outcome.logarithmic = scaled.is_logarithmic();
+  if (scaled.faulty_channel() >= 0) outcome.faulty_channel = scaled.faulty_channel();
 }
 
 void exponentiate(Values& values) {

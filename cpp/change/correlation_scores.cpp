@@ -1,6 +1,6 @@
-#include "estimate/correlation.hpp"
+#include "change/correlation_scores.hpp"
 
-#include "estimate/noise_scores.hpp"
+#include "change/noise_scores.hpp"
 #include "model/standardise.hpp"
 #include "noise/whitening.hpp"
 

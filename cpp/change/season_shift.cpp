@@ -1,4 +1,4 @@
-#include "search/season_changes.hpp"
+#include "change/season_shift.hpp"
 
 #include "model/stretch.hpp"
 #include "prepare/fold.hpp"
@@ -9,15 +9,10 @@ namespace {
 constexpr double kTurnsToChange = 4;
 constexpr Index kMostPhases = 24;
 
-double span_of(const Covariates& covariates) {
-  const auto [first, last] = value_range(covariates.times());
-  return last - first + 1;
-}
-
 }  // namespace
 
 Season changeable_season(const Setting& setting, bool insists) {
-  const double longest = span_of(setting.covariates) / kTurnsToChange;
+  const double longest = setting.span() / kTurnsToChange;
   Season season = setting.season.up_to(longest);
   for (Pattern& pattern : season.patterns) {
     if (!insists && length_of(pattern.edges) >= kMostPhases) pattern.edges.clear();
@@ -26,11 +21,6 @@ Season changeable_season(const Setting& setting, bool insists) {
   if (season.size() > 0 || !insists || known.undated || known.periods.empty()) return season;
   const double period = known.periods[0];
   return Season{{period}, harmonics_of(period, count_harmonics(period))}.up_to(longest);
-}
-
-Index shortest_season(const Setting& setting) {
-  const double turns = span_of(setting.covariates) / setting.season.periods.back();
-  return static_cast<Index>(2 * static_cast<double>(setting.covariates.n()) / turns);
 }
 
 // From the moves between one value of a phase and its next, without the largest, which a change may
@@ -88,8 +78,10 @@ void SeasonShift::add_to(Description& fit) const {
   }
 }
 
-SeasonShift fit_season_shift(const MeanFit& mean, const Setting& setting, const Season& season,
-                             View<Index> changes) {
+SeasonShift fit_season_shift(const Features& features, Index input, View<Index> changes) {
+  const MeanFit& mean = features.means[input];
+  const Setting& setting = features.inputs[input].setting;
+  const Season season = features.all[input].season.value_or(Season());
   // A level that wanders would leak into the waves.
   Values residuals = mean.without_spikes;
   if (season.size() > 0) {

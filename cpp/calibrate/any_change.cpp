@@ -1,4 +1,4 @@
-#include "calibrate/calibration.hpp"
+#include "calibrate/any_change.hpp"
 
 #include "prepare/outliers.hpp"
 #include "statistic/multiscale.hpp"
@@ -61,8 +61,8 @@ Calibration scan_values(const Pool& pool, const Method& method, const Indices& b
   const ScanGrid grid(n, bandwidths);
   const MultiscaleDesign design{grid, pool.scan_pooling()};
   const NullModel null = NullModel::join(NullModel::for_channels(method, sources, n));
-  auto verdict = null.test<Multiscale>(design, one_after_another(values), tolerance, {}, job);
-  return {verdict.statistic, verdict.pvalue, std::move(verdict.law)};
+  auto tested = null.test<Multiscale>(design, one_after_another(values), tolerance, {}, job);
+  return {tested.statistic, tested.pvalue, std::move(tested.law)};
 }
 
 // The sums of `count` neighbouring stretches, on the scale of single values.
@@ -108,8 +108,9 @@ Calibration scan_innovations(const Pool& pool, const Method& method, const Job& 
 
 }  // namespace
 
-Calibration calibrate(const Pool& pool, const Method& method, const Indices& bandwidths,
-                      const Job& job) {
+Calibration test_for_any_change(const Path& path, const Job& job) {
+  const auto& [pool, bandwidths] = path;
+  const Method& method = path.question().method;
   bool has_steps = true;
   for (Index c = 0; c < pool.size(); ++c)
     has_steps = has_steps && pool[c].found->search.problem.score->parameters() == 1;

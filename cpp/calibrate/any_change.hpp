@@ -1,7 +1,7 @@
 // The test of `segment` for any change at all.
 #pragma once
 
-#include "search/pool.hpp"
+#include "search/search.hpp"
 
 namespace breakstat {
 
@@ -13,8 +13,6 @@ struct Calibration {
   Values path{};
 };
 
-// For channels that have been searched.
-Calibration calibrate(const Pool& pool, const Method& method, const Indices& bandwidths,
-                      const Job& job);
+Calibration test_for_any_change(const Path& path, const Job& job);
 
 }  // namespace breakstat

@@ -1,22 +1,22 @@
 // Changes in the shape of the season, where those in the mean were asked for.
 #pragma once
 
-#include "procedure/analysis.hpp"
+#include "change/season_shift.hpp"
+#include "describe/analysis.hpp"
 
 namespace breakstat {
 
-class SeasonSearch {
+class SeasonChanges {
  public:
-  // For a panel of one series, which was fitted with this season.
-  SeasonSearch(const Panel& panel, const MultiscalePlan& plan, const Job& job, Season season);
+  // From a search for them in a single series.
+  explicit SeasonChanges(const Analysis& found);
 
-  Analysis& found() { return found_; }
-  const Season& season() const { return season_; }
+  const Analysis& found() const { return found_; }
   // The series as it would be with a constant season. It is empty without a change worth telling.
   View<double> rest() const { return rest_; }
 
   // Adds the changes to those in the mean, or joins them to one of these.
-  void add_to(SegmentOutcome& outcome, const MultiscalePlan& plan, const Job& job) const;
+  void add_to(SegmentOutcome& outcome, std::optional<double> level, const Job& job) const;
 
   // At those changes that are its `own`, the line of the mean goes on as it is.
   Description describe(const Analysis& mean, const Indices& changes, const Indices& own,
@@ -28,7 +28,6 @@ class SeasonSearch {
   bool could_lie_at(Index j, View<double> gains, Index place) const;
   void widen_intervals(Index number, SegmentOutcome& outcome) const;
 
-  Season season_;
   Analysis found_;
   SeasonShift shift_;
   Values rest_;

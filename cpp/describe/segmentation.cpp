@@ -1,4 +1,6 @@
-#include "procedure/segmentation.hpp"
+#include "describe/segmentation.hpp"
+
+#include "runtime/memory.hpp"
 
 namespace breakstat {
 

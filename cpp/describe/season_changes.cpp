@@ -1,4 +1,4 @@
-#include "procedure/season_search.hpp"
+#include "describe/season_changes.hpp"
 
 #include <iterator>
 
@@ -13,45 +13,46 @@ Index count_below(const Indices& increasing, Index value) {
 
 }  // namespace
 
-SeasonSearch::SeasonSearch(const Panel& panel, const MultiscalePlan& plan, const Job& job,
-                           Season season)
-    : season_(std::move(season)), found_(panel, Aspect::kSeason, plan, job, &season_) {
-  if (found_.fit.changes().empty()) return;
-  shift_ = found_.features.season_shift(0, found_.fit.changes());
+SeasonChanges::SeasonChanges(const Analysis& found) : found_(found) {
+  const Indices& changes = found.verdict.fit.changes();
+  if (changes.empty()) return;
+  const Features& features = found.path.pool.features();
+  shift_ = fit_season_shift(features, 0, changes);
   if (value_range(shift_.sizes).second < least_size()) return;
-  const Covariates& covariates = found_.pool[0].setting.covariates;
-  rest_ = tabulate(panel.length, [&, series = panel.series(0)](Index t) {
-    return series[t] - shift_.values[covariates.row(t)];
+  const Input& input = features.inputs[0];
+  rest_ = tabulate(features.n(), [&](Index t) {
+    return input.series[t] - shift_.values[input.setting.covariates.row(t)];
   });
 }
 
 // `gains` are those of change j between its neighbours.
-bool SeasonSearch::could_lie_at(Index j, View<double> gains, Index place) const {
+bool SeasonChanges::could_lie_at(Index j, View<double> gains, Index place) const {
   // In twice the log-likelihood. Each coefficient lets the best place gain more by chance.
-  const auto as_good = static_cast<double>(10 + 2 * found_.fit[0].problem().score->parameters());
-  const auto [from, at, to] = found_.fit.contrast(j);
+  const auto as_good =
+      static_cast<double>(10 + 2 * found_.verdict.fit[0].problem().score->parameters());
+  const auto [from, at, to] = found_.verdict.fit.contrast(j);
   return from < place && place < to &&
-         (std::abs(place - at) <= found_.fit.shortest() ||
+         (std::abs(place - at) <= found_.verdict.fit.shortest() ||
           gains[place - from] > gains[at - from] - as_good);
 }
 
 // A new level and a new shape can offset each other for up to half a turn.
-void SeasonSearch::widen_intervals(Index number, SegmentOutcome& outcome) const {
-  const Index reach = shortest_season(found_.pool[0].setting) / 4;
+void SeasonChanges::widen_intervals(Index number, SegmentOutcome& outcome) const {
+  const Index reach = found_.path.pool[0].setting.shortest_season() / 4;
   for (auto* intervals : {&outcome.intervals, &outcome.simultaneous_intervals}) {
     if (intervals->empty()) continue;
     auto& [low, high] = (*intervals)[number];
     low = std::max<Index>(low - reach, 1);
-    high = std::min(high + reach, found_.fit.n() - 1);
+    high = std::min(high + reach, found_.verdict.fit.n() - 1);
   }
 }
 
-void SeasonSearch::add_to(SegmentOutcome& outcome, const MultiscalePlan& plan,
-                          const Job& job) const {
-  const Fit& fit = found_.fit;
+void SeasonChanges::add_to(SegmentOutcome& outcome, std::optional<double> level,
+                           const Job& job) const {
+  const Fit& fit = found_.verdict.fit;
   const Indices in_mean = outcome.locations;
-  const Values pvalues = found_.pvalues(plan);
-  const ChangeIntervals intervals = found_.intervals(plan, job);
+  const Values& pvalues = found_.verdict.pvalues;
+  const ChangeIntervals intervals = found_.intervals(level, job);
   for (Index j = 0; j < length_of(pvalues); ++j) {
     if (shift_.sizes[j] < least_size()) continue;
     const View<double> gains = fit.profile(fit.terms(j), fit.contrast(j).from, fit.contrast(j).to);
@@ -75,16 +76,17 @@ void SeasonSearch::add_to(SegmentOutcome& outcome, const MultiscalePlan& plan,
   }
 }
 
-Description SeasonSearch::describe(const Analysis& mean, const Indices& changes, const Indices& own,
-                                   bool details, const Confidence* confidence) const {
+Description SeasonChanges::describe(const Analysis& mean, const Indices& changes,
+                                    const Indices& own, bool details,
+                                    const Confidence* confidence) const {
   Indices in_mean;
   std::set_difference(changes.begin(), changes.end(), own.begin(), own.end(),
                       std::back_inserter(in_mean));
-  Description fit = mean.describe(in_mean, details, confidence);
-  const Covariates& covariates = mean.pool[0].setting.covariates;
+  Description fit = mean.fit(in_mean, details, confidence);
+  const Covariates& covariates = mean.path.pool[0].setting.covariates;
   for (Index j = 0; j < length_of(changes); ++j) {
     if (!std::binary_search(own.begin(), own.end(), changes[j])) continue;
-    const Index number = count_below(found_.fit.changes(), changes[j]);
+    const Index number = count_below(found_.verdict.fit.changes(), changes[j]);
     const Index next = count_below(in_mean, changes[j]);
     const Index end =
         covariates.first_row(next < length_of(in_mean) ? in_mean[next] : covariates.n());

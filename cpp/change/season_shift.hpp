@@ -2,8 +2,7 @@
 // fit of the mean leaves.
 #pragma once
 
-#include "partition/channel_fit.hpp"
-#include "search/mean_fit.hpp"
+#include "search/features.hpp"
 
 namespace breakstat {
 
@@ -11,9 +10,6 @@ namespace breakstat {
 // serves where the series has none on the whole. Without it, a pattern of many levels may change
 // only its size, which saves much time.
 Season changeable_season(const Setting& setting, bool insists);
-
-// The fewest values that show a shape: two turns.
-Index shortest_season(const Setting& setting);
 
 // Sample sizes under which the noise is as large at one phase as at another. Weekends, say, are
 // often calmer, and a few loud weekdays would then pass for a new shape.
@@ -32,7 +28,7 @@ struct SeasonShift {
   void add_to(Description& fit) const;
 };
 
-SeasonShift fit_season_shift(const MeanFit& mean, const Setting& setting, const Season& season,
-                             View<Index> changes);
+// For the features of a changing season.
+SeasonShift fit_season_shift(const Features& features, Index input, View<Index> changes);
 
 }  // namespace breakstat

@@ -1,0 +1,155 @@
+#include "describe/describe.hpp"
+
+#include "describe/logarithms.hpp"
+#include "describe/reporting.hpp"
+
+namespace breakstat {
+namespace {
+
+// What the report says of a single series' mean.
+void diagnose(const Channel& channel, const ChannelFit& fit, bool details,
+              SegmentOutcome& outcome) {
+  const Problem& problem = fit.problem();
+  const Setting& setting = channel.setting;
+  const View<Index> changes = fit.changes();
+  const bool has_steps = problem.score->parameters() == 1;
+  const bool is_chosen = channel.feature.trend == Trend::kAuto;
+  outcome.close_call = channel.found->close_call;
+  if (!details && (!has_steps || (is_chosen && changes.empty()))) return;
+
+  // The series without its background, and without the weights.
+  const Standardised left = problem.data->followed_by(standardise(
+      tabulate(problem.n(), [&](Index t) { return fit.series()[t] / setting.sizes.root(t); })));
+  if (has_steps) outcome.drift = diagnose_drift(left.values, changes);
+  // The choice has weighed a trend already, and a walk in which nothing was found misleads nobody.
+  const bool walks = outcome.drift == Drift::kRandomWalk;
+  if (is_chosen && (!walks || changes.empty())) outcome.drift = Drift::kNone;
+  if (!details) return;
+  record_season(setting, has_steps ? left : problem.data->followed_by(standardise(fit.residuals())),
+                true, outcome);
+  if (is_chosen || !has_steps) {
+    const Regressors times{setting.covariates.times()};
+    outcome.wanders =
+        (walks && changes.empty()) || wanders(changes.empty() ? left.values : fit.residuals(),
+                                              remove_fits(times, fit.residuals(), changes));
+  }
+}
+
+// What a reader wants beside the changes of a single series' mean. `describe` is on its scale.
+void add_outline(View<double> series, const Channel& channel, const Describe& describe,
+                 SegmentOutcome& outcome) {
+  const Covariates& covariates = channel.setting.covariates;
+  const Description& fit = *outcome.description;
+  outcome.spikes = channel.found->spikes;
+  outcome.transient = transient_length(series);
+  const Drawing drawing(series, covariates, outcome.locations, fit);
+  outcome.outline = std::make_shared<Outline>(drawing.outline(outcome.spikes, describe));
+  outcome.episodes = drawing.episodes(*outcome.outline, outcome.logarithmic);
+}
+
+// From the fit of the logarithms to that of the `given` values, which are those of a panel of one.
+Description in_unit_of_data(Description logarithmic, View<Index> changes, const Panel& given,
+                            const Covariates& covariates, bool with_spreads) {
+  Description fit = undo_logarithms(std::move(logarithmic));
+  if (with_spreads) fit.spreads.clear();
+  for (Index c = 0; with_spreads && c < given.channels; ++c) {
+    const double* const fitted = &fit.fitted[c * covariates.input_rows()];
+    for_each_segment(changes, given.length, [&, series = given.series(0, c)](Index from, Index to) {
+      double norm = 0;
+      for (Index t = from; t < to; ++t)
+        norm = std::hypot(norm, series[t] - fitted[covariates.row(t)]);
+      fit.spreads.push_back(norm / sqrt(static_cast<double>(std::max<Index>(to - from - 1, 1))));
+    });
+  }
+  return fit;
+}
+
+void record_channels(const Analysis& found, bool details, SegmentOutcome& outcome) {
+  const Pool& pool = found.path.pool;
+  const Fit& fit = found.verdict.fit;
+  const bool is_single = pool.features().inputs.size() == 1;
+  for (Index j = 0; !is_single && j < length_of(fit.changes()); ++j) {
+    if (!std::binary_search(outcome.locations.begin(), outcome.locations.end(), fit.changes()[j]))
+      continue;
+    const Values shares = pool.shares(fit, j);
+    outcome.shares.insert(outcome.shares.end(), shares.begin(), shares.end());
+  }
+  record_pool(pool, outcome);
+  if (is_single && pool.features().are_levels()) {
+    diagnose(pool[0], fit[0], details, outcome);
+  } else if (is_single || !fit.changes().empty()) {
+    outcome.drift = drift_of_leader(pool, outcome.shares, fit.changes());
+  }
+  if (!details) return;
+  outcome.misfit = misfit_of_pool(pool, found.path.question().method, kFittedScan,
+                                  [&](Index c) { return fit[c].residuals(); }, {});
+}
+
+void record_search(const Prepared& data, const Analysis& found, SegmentOutcome& outcome) {
+  const auto& [path, verdict] = found;
+  (data.smoothing.can_be_undone ? outcome.smoothing : outcome.likely_smoothing) =
+      data.smoothing.width;
+  outcome.threshold = verdict.threshold;
+  outcome.bandwidths = path.bandwidths;
+  outcome.order = path.pool.features().order;
+  outcome.tuning = path.question().method.fits_autoregression() ? verdict.fit.order()
+                                                                : verdict.test.block_length;
+  outcome.locations = verdict.fit.changes();
+  outcome.pvalues = verdict.pvalues;
+}
+
+void record_test(const Analysis& found, const SeasonChanges* seasons, bool details,
+                 SegmentOutcome& outcome) {
+  Calibration test = found.verdict.test;
+  if (seasons != nullptr && seasons->found().verdict.test.pvalue < test.pvalue)
+    test = seasons->found().verdict.test;
+  if (details) test.path = found.scores(seasons != nullptr ? seasons->found().scores() : Values());
+  outcome.record(test, details);
+}
+
+}  // namespace
+
+SegmentOutcome describe(const Prepared& data, const Analysis& found, const Wishes& wishes,
+                        const Job& job, const SeasonChanges* seasons) {
+  const Features& features = found.path.pool.features();
+  const bool is_logarithmic = data.scaled.is_logarithmic();
+  SegmentOutcome outcome;
+  record_search(data, found, outcome);
+  record_test(found, seasons, job.details, outcome);
+  found.intervals(wishes.confidence_level, job).record_in(outcome);
+  const Confidence confidence =
+      found.confidence(wishes.confidence_level, outcome.intervals, is_logarithmic);
+  if (seasons != nullptr) seasons->add_to(outcome, wishes.confidence_level, job.aside());
+
+  const auto fit = [&](const Indices& changes, bool details, const Confidence* sure = nullptr) {
+    return seasons != nullptr
+               ? seasons->describe(found, changes, outcome.season_changes, details, sure)
+               : found.fit(changes, details, sure);
+  };
+  apply_filters(
+      [&](const Indices& changes) {
+        return is_logarithmic ? undo_logarithms(fit(changes, false)) : fit(changes, false);
+      },
+      features.n(), wishes.filters, outcome);
+  record_channels(found, job.details, outcome);
+  record_scale(data.scaled, outcome);
+  if (job.details || (job.effects && !outcome.locations.empty()))
+    outcome.record_fit(fit(outcome.locations, true, &confidence), job.details);
+  if (!job.details) return outcome;
+
+  const Channel& channel = found.path.pool[0];
+  if (features.inputs.size() == 1 && features.are_levels() && !channel.feature.changing.any())
+    add_outline(data.inputs[0].series, channel, fit, outcome);
+  if (!is_logarithmic) return outcome;
+  const auto restore = [&](const Description& own, View<Index> changes) {
+    return in_unit_of_data(own, changes, data.scaled.given(), channel.setting.covariates,
+                           features.are_levels());
+  };
+  outcome.description =
+      std::make_shared<const Description>(restore(*outcome.description, outcome.locations));
+  if (outcome.outline)
+    outcome.outline->fit = restore(outcome.outline->fit, outcome.outline->changes);
+  return outcome;
+}
+
+}  // namespace breakstat

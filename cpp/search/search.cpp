@@ -1,0 +1,56 @@
+#include "search/search.hpp"
+
+#include "partition/best_changes.hpp"
+
+namespace breakstat {
+
+Path search(View<Input> inputs, const ChangeKind& kind, const Question& question) {
+  Features features(inputs, kind, question);
+  const SearchOptions options{features.orders(),
+                              question.bandwidths.empty()
+                                  ? ScanGrid::default_bandwidths(features.n())
+                                  : question.bandwidths,
+                              question.tuning, question.n_changes, length_of(features.all)};
+  return {Pool(std::move(features), [&](Channel& channel) { channel.fit_many_changes(options); }),
+          options.bandwidths};
+}
+
+Fit Path::without_changes() const {
+  std::vector<ChannelFit> fits;
+  fits.reserve(pool.size());
+  for (Index c = 0; c < pool.size(); ++c) fits.push_back(pool[c].fit_with({}));
+  return {std::move(fits), pool.scan_pooling(), true};
+}
+
+Fit Path::with_candidates(double bar) const {
+  const Pooling pooling = pool.scan_pooling();
+  const Values scores = tabulate(
+      pool.size(), [&](Index c) { return pool[c].found->search.evidence - pooling.handicap(c); });
+  bar = smaller(bar, value_range(scores).second);
+  Fit fit = without_changes();
+  std::vector<Candidate> candidates;
+  for (Index c = 0; c < pool.size(); ++c) {
+    for (const Index at : pool[c].found->search.changes) {
+      if (scores[c] >= bar) candidates.push_back({at, scores[c]});
+    }
+  }
+  if (pool.size() > 1) candidates.push_back(fit.best_split(0, fit.n()));
+  fit.add(std::move(candidates));
+  return fit;
+}
+
+Fit Path::with_best(Index count, Index shortest) const {
+  std::vector<ChannelFit> fits;
+  Values weights;
+  Index usual = 0;
+  for (Index c = 0; c < pool.size(); ++c) {
+    const ChannelFit& own = fits.emplace_back(pool[c].fit_with(pool[c].found->search.changes));
+    weights.push_back(1 / pool[c].clear->noise().long_run_variance());
+    usual = std::max(usual, own.problem().shortest());
+  }
+  const Index room = fits[0].problem().n() / (count + 1);
+  fit_best_changes(fits, weights, count, std::min(shortest > 0 ? shortest : usual, room));
+  return {std::move(fits), pool.scan_pooling(), true};
+}
+
+}  // namespace breakstat
