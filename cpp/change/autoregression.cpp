@@ -3,6 +3,7 @@
 #include "model/steps.hpp"
 #include "noise/local_scale.hpp"
 #include "noise/quantile.hpp"
+#include "noise/whitening.hpp"
 #include "prepare/outliers.hpp"
 #include "search/features.hpp"
 

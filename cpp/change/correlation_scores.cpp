@@ -2,7 +2,7 @@
 
 #include "change/noise_scores.hpp"
 #include "model/standardise.hpp"
-#include "noise/whitening.hpp"
+#include "noise/autoregression.hpp"
 
 namespace breakstat {
 

@@ -2,8 +2,8 @@
 
 #include "describe/filters.hpp"
 #include "model/steps.hpp"
+#include "noise/autoregression.hpp"
 #include "noise/quantile.hpp"
-#include "noise/whitening.hpp"
 #include "partition/pieces.hpp"
 #include "statistic/contrast.hpp"
 

@@ -6,7 +6,7 @@
 #include "estimate/description.hpp"
 #include "estimate/fit_errors.hpp"
 #include "model/lines.hpp"
-#include "noise/whitening.hpp"
+#include "noise/autoregression.hpp"
 #include "prepare/setting.hpp"
 
 namespace breakstat {

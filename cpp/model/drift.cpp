@@ -1,7 +1,7 @@
 #include "model/drift.hpp"
 
 #include "model/steps.hpp"
-#include "noise/whitening.hpp"
+#include "noise/autoregression.hpp"
 
 namespace breakstat {
 namespace {

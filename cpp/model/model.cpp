@@ -1,11 +1,12 @@
 #include "model/model.hpp"
 
 #include "noise/long_run_variance.hpp"
+#include "noise/yule_walker.hpp"
 
 namespace breakstat {
 
 Index Model::choose_order() const {
-  return static_cast<Index>(fit_yule_walker(residuals(), order_range(residuals().size())).order());
+  return fit_yule_walker(residuals(), order_range(residuals().size())).order();
 }
 
 Index Model::choose_block_length() const { return automatic_block_length(residuals()); }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "model/background.hpp"
-#include "noise/autoregression.hpp"
+#include "noise/sieve_source.hpp"
 
 namespace breakstat {
 
@@ -17,11 +17,11 @@ struct SieveChoice {
   // AIC often misses a weak later lag, and only a model that has it shows the resamples that error.
   // So a chosen order is raised to `least_lags`. With signs, the fit is also corrected for the
   // `levels` that were taken out.
-  NoiseModel fit(View<double> noise, Index least_lags, double levels) const {
+  SieveSource fit(View<double> noise, Index least_lags, double levels) const {
     const Index lags = chosen ? std::max(order, least_lags) : order;
     const Values restored = background.empty() ? Values() : background.restore(noise, lags);
     if (!restored.empty()) noise = restored;
-    return wild ? fit_wild(noise, lags, levels) : fit_burg(noise, lags);
+    return wild ? source_of_signs(noise, lags, levels) : source_of_draws(noise, lags);
   }
 };
 
@@ -43,7 +43,7 @@ class Model {
   virtual Index choose_block_length() const;
 
   // What a sieve draws from.
-  virtual NoiseModel autoregression(const SieveChoice& sieve) const {
+  virtual SieveSource autoregression(const SieveChoice& sieve) const {
     const Index least_lags = sieve.wild ? lags_for_long_tail(pool().size()) : 0;
     return sieve.fit(pool(), least_lags, static_cast<double>(changes().size()));
   }

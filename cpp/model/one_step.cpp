@@ -8,15 +8,15 @@ namespace {
 // The largest score statistic for a step near `change`, in the innovations of an autoregression
 // that was fitted without one. A true step jumps at once, which persistent noise does not.
 double step_evidence(View<double> centred, Index change, Index order, bool wild) {
-  const NoiseModel model = fit_burg(centred, order);
-  const View<double> innovations = model.innovations;
+  const SieveSource noise = source_of_draws(centred, order);
+  const View<double> innovations = noise.innovations;
   const Index count = innovations.size();
 
   // What the model's filter makes of a unit step: `onset`, and from then on `level`.
   Values onset;
   double level = 1;
   double onset_sum = 0;
-  for (const double coefficient : model.coefficients()) {
+  for (const double coefficient : noise.model.coefficients) {
     onset.push_back(level);
     onset_sum += level;
     level -= coefficient;
@@ -53,7 +53,7 @@ double step_evidence(View<double> centred, Index change, Index order, bool wild)
 }  // namespace
 
 Values OneStep::local_scale(Index order) const {
-  const Values innovations = fit_wild(residuals(), order, 0).innovations;
+  const Values innovations = source_of_signs(residuals(), order, 0).innovations;
   const Index n = length_of(innovations);
   const Values energies = running_energies(innovations);
   return tabulate(n + 1, [&](Index k) {
@@ -80,7 +80,7 @@ Values OneStep::discount(const SieveChoice& sieve) const {
   return restore(larger(2 * kChance / evidence - 1, 0.0));
 }
 
-NoiseModel TestedStep::autoregression(const SieveChoice& sieve) const {
+SieveSource TestedStep::autoregression(const SieveChoice& sieve) const {
   // Noise that is hardly persistent has no long tail, and a further lag would only cost it power.
   constexpr double kPersistent = 0.2;
   const Values noise = discount(sieve);
@@ -103,7 +103,7 @@ ShrunkenStep::ShrunkenStep(const OneStep& fit, double jump, double long_run_vari
   jump_ = jump * sqrt(1 - chance);
 }
 
-NoiseModel ShrunkenStep::autoregression(const SieveChoice& sieve) const {
+SieveSource ShrunkenStep::autoregression(const SieveChoice& sieve) const {
   return sieve.fit(noise_, kLeastLagsAroundStep, 1);
 }
 

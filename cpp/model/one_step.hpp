@@ -46,7 +46,7 @@ class TestedStep final : public OneStep {
 
   View<double> pool() const override { return scores(); }
   bool prefers_signs() const override { return true; }
-  NoiseModel autoregression(const SieveChoice& sieve) const override;
+  SieveSource autoregression(const SieveChoice& sieve) const override;
 };
 
 constexpr double kChanceFit = 7;  // About the largest V / tau^2 of pure noise.
@@ -62,7 +62,7 @@ class ShrunkenStep final : public Model {
   View<double> residuals() const override { return residuals_; }
   View<double> pool() const override { return noise_; }
   bool prefers_signs() const override { return false; }  // As for `OneStep`.
-  NoiseModel autoregression(const SieveChoice& sieve) const override;
+  SieveSource autoregression(const SieveChoice& sieve) const override;
 
  private:
   View<double> residuals_;

@@ -11,7 +11,7 @@ Ranks::Ranks(View<double> series, const Indices& order, Scores kind)
                                           : standardise(rank_scores(series, order, kind)).values),
       step_(other_scores_.empty() ? ranks_.values : other_scores_, kRankTolerance, kNoBackground) {}
 
-NoiseModel Ranks::autoregression(const SieveChoice& sieve) const {
+SieveSource Ranks::autoregression(const SieveChoice& sieve) const {
   // The statistic allows only for a short memory, and a longer one in the resamples accounts for
   // what that misses.
   constexpr Index kLeastLags = 4;

@@ -23,7 +23,7 @@ class Ranks final : public Model {
 
   View<double> residuals() const override { return step_.residuals(); }
   View<double> pool() const override { return distribution_.codes; }
-  NoiseModel autoregression(const SieveChoice& sieve) const override;
+  SieveSource autoregression(const SieveChoice& sieve) const override;
   bool prefers_signs() const override { return false; }
   View<double> marginal() const override { return distribution_.sorted_codes; }
 

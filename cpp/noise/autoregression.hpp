@@ -32,120 +32,89 @@ void raise_order(std::vector<T>& coefficients, Index order, T reflection) {
 // Reflection coefficients stay inside this bound, so every fitted model is stationary.
 constexpr double kMostReflection = 1 - 1e-6;
 
-// The Yule-Walker fit whose order minimises AIC. It keeps its memory from one fit to the next.
+// Those at the lags 0 ... order, for innovations of variance 1.
 template <class T>
-class YuleWalker {
- public:
-  YuleWalker(OrderRange orders, Index n)
-      : orders_(orders),
-        penalty_(std::exp(2 / static_cast<double>(n))),
-        covariances_(orders.highest + 1),
-        trial_(orders.highest),
-        coefficients_(orders.highest) {}
-
-  // Each of the `levels` that were fitted and taken out of the series has lowered every
-  // autocovariance by about tau^2 / n. That is given back.
-  void fit(View<T> centred, double levels = 0) {
-    fit(centred, centring_at(T(0.0)));
-    if (levels == 0) return;
-    const T hidden = long_run_variance() * (levels / static_cast<double>(centred.size()));
-    for (T& covariance : covariances_) covariance += hidden;
-    solve();
+std::vector<T> model_covariances(View<T> reflections) {
+  T error(1.0);
+  for (const T& reflection : reflections) error /= 1.0 - square(reflection);
+  std::vector<T> covariances{error};
+  std::vector<T> predictor(reflections.size());
+  for (Index p = 1; p <= reflections.size(); ++p) {
+    covariances.push_back(reflections[p - 1] * error + sum_over(1, p, [&](Index j) {
+                            return predictor[j - 1] * covariances[p - j];
+                          }));
+    raise_order(predictor, p, reflections[p - 1]);
+    error *= 1.0 - square(reflections[p - 1]);
   }
+  return covariances;
+}
 
-  // To the series that `centre` makes of x, as in `Autocovariances`.
-  template <class Centre>
-  void fit(const SeriesStream<T>& x, const Centre& centre) {
-    measure_(x, centre, covariances_);
-    solve();
+// Each level that was fitted and taken out of a series has lowered every autocovariance by about
+// tau^2 / n. This gives that back, for so many levels a value, and returns the factor by which the
+// innovations' variance grows. The reflections past `order` stay 0.
+template <class T>
+T lift_reflections(Span<T> reflections, T order, double levels) {
+  if (reflections.empty()) return T(1.0);
+  std::vector<T> covariances = model_covariances<T>(reflections);
+  T gain(1.0);
+  for (const T& reflection : reflections) gain *= 1.0 - reflection;
+  constexpr double kMostHidden = 3;  // Variances. Near a unit root it could be any amount.
+  const T hidden = smaller(levels / square(gain), kMostHidden * covariances[0]);
+  for (T& covariance : covariances) covariance += hidden;
+
+  T variance = covariances[0];
+  std::vector<T> predictor(reflections.size());
+  for (Index p = 1; p <= reflections.size(); ++p) {
+    const T explained =
+        sum_over(1, p, [&](Index j) { return predictor[j - 1] * covariances[p - j]; });
+    const T free = (covariances[p] - explained) / larger(variance, T(kVarianceFloor));
+    reflections[p - 1] = choose(order < T(static_cast<double>(p)), T(0.0),
+                                smaller(larger(free, T(-kMostReflection)), T(kMostReflection)));
+    raise_order(predictor, p, reflections[p - 1]);
+    variance *= 1.0 - square(reflections[p - 1]);
   }
+  return variance;
+}
 
-  // The mean square of the innovations of the n values that were fitted last. The model's variance
-  // also counts those that zeros after the series would have.
-  T mean_squared_innovation(Index n) {
-    const Span<T> beyond = Span<T>(trial_).first(coefficients().size());
-    write_innovations(measure_.run_out(beyond.size()), coefficients(), beyond);
-    return variance_ - sum_of_squares<T>(beyond, T(0.0)) / static_cast<double>(n);
-  }
+struct Autoregression {
+  Autoregression() = default;
+  // Burg's fit, of the order that minimises the deviance plus a penalty for each lag. That of AIC
+  // is
+  // 2. Unlike Yule and Walker's, it does not take the ends of a persistent series for jumps.
+  Autoregression(View<double> residuals, OrderRange orders, double penalty = 2);
 
-  T order() const { return order_; }
-  T innovation_variance() const { return variance_; }
-  View<T> covariances() const { return covariances_; }
-
-  // Up to the highest order that any lane chose; zero beyond a lane's own order.
-  View<T> coefficients() const {
-    Index count = orders_.lowest;
-    while (any(order_ > T(static_cast<double>(count)))) ++count;
-    return View<T>(coefficients_).first(count);
-  }
-
-  T persistence() const {
-    T sum(0.0);
-    for (const T& coefficient : coefficients_) sum += coefficient;
-    return sum;
-  }
-
-  T long_run_variance() const {
-    return variance_ / larger(square(1.0 - persistence()), T(kVarianceFloor));
-  }
-
- private:
-  void solve() {
-    std::fill(coefficients_.begin(), coefficients_.end(), T(0.0));
-    T variance = covariances_[0] = larger(covariances_[0], T(kVarianceFloor));
-    variance_ = variance;
-    order_ = T(0.0);
-    // AIC = n log(variance) + 2 p ranks orders as variance * exp(2 p / n) does.
-    T best = orders_.lowest == 0 ? variance : T(HUGE_VAL);
-    double penalty = 1;
-    for (Index p = 1; p <= orders_.highest; ++p) {
-      T unexplained = covariances_[p];
-      for (Index j = 1; j < p; ++j) unexplained -= trial_[j - 1] * covariances_[p - j];
-      const T reflection =
-          smaller(larger(unexplained / variance, T(-kMostReflection)), T(kMostReflection));
-      raise_order(trial_, p, reflection);
-      variance = larger(variance * (1.0 - square(reflection)), T(kVarianceFloor));
-      penalty *= penalty_;
-      const auto better = variance * penalty < best;
-      if (p < orders_.lowest || !any(better)) continue;
-      best = smaller(best, variance * penalty);
-      variance_ = choose(better, variance, variance_);
-      order_ = choose(better, T(static_cast<double>(p)), order_);
-      for (Index j = 0; j < p; ++j) coefficients_[j] = choose(better, trial_[j], coefficients_[j]);
-    }
-  }
-
-  OrderRange orders_;
-  double penalty_;
-  Autocovariances<T> measure_;
-  std::vector<T> covariances_;
-  std::vector<T> trial_;
-  std::vector<T> coefficients_;
-  T variance_{0.0};
-  T order_{0.0};
-};
-
-YuleWalker<double> fit_yule_walker(View<double> centred, OrderRange orders, double levels = 0);
-
-// A stationary model to draw series from.
-struct NoiseModel {
-  Values reflections;
-  Values innovations;  // Without any, they are standard normal.
-  // Whether there is one for each value of the series, to stay in its place and get a random sign.
-  // Otherwise they are centred, and drawn with replacement.
-  bool wild = false;
-  // The first values take their signs from a word of their own. Channels that share their signs
-  // need as many of them, and so at least their highest order here.
-  Index head = 0;
-
-  Values coefficients() const;
+  Index order() const { return length_of(coefficients); }
+  double persistence() const;  // The sum of the coefficients.
   double long_run_variance() const;
+
+  // AIC, up to a constant.
+  double deviance() const;
+
+  // The first values have shorter predictors, and so larger errors.
+  Values prediction_errors(View<double> x) const;
+  // The same with those scaled to the variance of the others, and what the exact likelihood charges
+  // for that.
+  Values innovations(View<double> x) const;
+  double log_determinant() const;
+  // The other way, from such innovations to a stationary series.
+  void colour(Span<Lanes> x) const;
+
+  // The variance of the innovations stays.
+  void set_reflections(Values given);
+  // As in `lift_reflections`.
+  void restore_levels(double levels);
+
+  Values reflections;
+  Values coefficients;
+  double variance = 0;
+  Index n = 0;
 };
 
-// Burg's estimator, which is less biased than Yule-Walker's near a unit root.
-NoiseModel fit_burg(View<double> centred, Index order);
+// How nearly a centred column acts like a level on persistent noise, from 0 to 1.
+double slowness(View<double> column);
 
-// The same for random signs, and corrected for that many fitted levels as in `YuleWalker::fit`.
-NoiseModel fit_wild(View<double> centred, Index order, double levels);
+// Least squares leaves rounding errors of about this variance in a standardised series, so a fit
+// that is closer counts as exact.
+constexpr double kExactFit = 1e-18;
 
 }  // namespace breakstat

@@ -28,16 +28,18 @@ double missed_memory(View<double> innovations, double levels) {
   return 1 + 2 * first / (1 - kFading);
 }
 
-void lengthen_memory(NoiseModel& model, double clustering) {
+void lengthen_memory(SieveSource& source, double clustering) {
   if (clustering <= 0) return;
   constexpr double kStrongest = 0.3;
-  const Index n = length_of(model.innovations);
+  const Index n = length_of(source.innovations);
   double tail = smaller(clustering / sqrt(static_cast<double>(n)), kStrongest);
   const Index lags = lags_for_clustering(n);
-  model.reflections.resize(std::max(lags, length_of(model.reflections)));
+  Values reflections = source.model.reflections;
+  reflections.resize(std::max(lags, length_of(reflections)));
   // Each lag closes that share of the gap to a unit root.
   for (Index j = 0; j < lags; ++j, tail *= kFading)
-    model.reflections[j] += tail * (1 - abs(model.reflections[j]));
+    reflections[j] += tail * (1 - abs(reflections[j]));
+  source.model.set_reflections(std::move(reflections));
 }
 
 }  // namespace breakstat

@@ -2,7 +2,7 @@
 // short autoregression misses most of it, and a burst then passes for a change.
 #pragma once
 
-#include "noise/autoregression.hpp"
+#include "noise/sieve_source.hpp"
 
 namespace breakstat {
 
@@ -19,6 +19,6 @@ constexpr double kClearClustering = 2.5;
 inline Index lags_for_clustering(Index n) { return std::min<Index>(16, n / 4); }
 
 // Adds a fading tail to a model, as strong as that much clustering calls for.
-void lengthen_memory(NoiseModel& model, double clustering);
+void lengthen_memory(SieveSource& source, double clustering);
 
 }  // namespace breakstat

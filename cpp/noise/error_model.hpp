@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "noise/whitening.hpp"
+#include "noise/autoregression.hpp"
 
 namespace breakstat {
 

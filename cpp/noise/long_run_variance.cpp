@@ -2,6 +2,7 @@
 
 #include "noise/autoregression.hpp"
 #include "noise/flat_top.hpp"
+#include "noise/yule_walker.hpp"
 
 namespace breakstat {
 namespace {

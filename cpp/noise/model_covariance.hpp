@@ -2,6 +2,7 @@
 #pragma once
 
 #include "noise/autoregression.hpp"
+#include "noise/yule_walker.hpp"
 
 namespace breakstat {
 

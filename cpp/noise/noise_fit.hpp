@@ -2,8 +2,8 @@
 // scale.
 #pragma once
 
+#include "noise/autoregression.hpp"
 #include "noise/local_scale.hpp"
-#include "noise/whitening.hpp"
 
 namespace breakstat {
 

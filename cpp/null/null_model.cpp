@@ -90,12 +90,12 @@ ResamplerPtr NullModel::make_resampler(const Model& model, Index size, const Sie
                                                 method_.select, method_.centre, method_.middle});
     case Scheme::kSieve: {
       const bool wild = method_.wild.value_or(model.prefers_signs());
-      NoiseModel noise = model.autoregression({tuning_, !method_.order, wild, background_});
+      SieveSource noise = model.autoregression({tuning_, !method_.order, wild, background_});
       lengthen_memory(noise, extras.clustering);
       noise.head = extras.head;
       sieve_variance_ = noise.long_run_variance();
       if (model.marginal().empty()) return make_sieve(std::move(noise), size);
-      return make_copula(std::move(noise.reflections), model.marginal());
+      return make_copula(std::move(noise.model), model.marginal());
     }
     case Scheme::kAsymptotic:
       break;
@@ -105,8 +105,8 @@ ResamplerPtr NullModel::make_resampler(const Model& model, Index size, const Sie
 
 Values NullModel::innovations(double unit) const {
   if (!is(Scheme::kSieve)) return {};
-  Values errors =
-      whitened(model_->residuals(), fit_burg(model_->residuals(), tuning_).coefficients());
+  Values errors = whitened(model_->residuals(),
+                           Autoregression(model_->residuals(), {tuning_, tuning_}).coefficients);
   for (Index t = 0; t < length_of(errors); ++t)
     errors[t] = t < tuning_ ? std::nan("") : errors[t] * unit;
   return errors;

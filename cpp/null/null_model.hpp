@@ -23,7 +23,7 @@ inline OrderRange likely_orders(OrderRange orders, Index order) {
 
 struct SieveExtras {
   double clustering = 0;  // For `lengthen_memory`.
-  Index head = 0;         // As in `NoiseModel`.
+  Index head = 0;         // As in `SieveSource`.
 };
 
 struct NullSource {

@@ -4,8 +4,8 @@
 
 #include "model/background.hpp"
 #include "model/steps.hpp"
+#include "noise/autoregression.hpp"
 #include "noise/quantile.hpp"
-#include "noise/whitening.hpp"
 #include "partition/exact.hpp"
 #include "partition/pieces.hpp"
 

@@ -1,7 +1,7 @@
 #include "prepare/scale.hpp"
 
+#include "noise/autoregression.hpp"
 #include "noise/quantile.hpp"
-#include "noise/whitening.hpp"
 
 namespace breakstat {
 namespace {

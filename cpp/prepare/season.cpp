@@ -5,6 +5,7 @@
 #include "model/stretch.hpp"
 #include "noise/quantile.hpp"
 #include "noise/whitening.hpp"
+#include "noise/yule_walker.hpp"
 #include "prepare/outliers.hpp"
 #include "runtime/fft.hpp"
 #include "runtime/normal.hpp"
@@ -24,9 +25,9 @@ Values tame_innovations(View<double> series, View<double> times) {
   const auto time = [times](Index t) { return times.empty() ? static_cast<double>(t) : times[t]; };
   const Values x =
       remove_fits({tabulate(series.size(), time)}, standardise(winsorise(series)).values, {});
-  const YuleWalker<double> noise =
+  const Autoregression noise =
       fit_yule_walker(x, {1, std::min<Index>(3, order_range(series.size()).highest)});
-  Values innovations = whitened(x, noise.coefficients());
+  Values innovations = whitened(x, noise.coefficients);
   pull_in(innovations);
   return innovations;
 }

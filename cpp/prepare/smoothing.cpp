@@ -1,7 +1,7 @@
 #include "prepare/smoothing.hpp"
 
+#include "noise/autoregression.hpp"
 #include "noise/quantile.hpp"
-#include "noise/whitening.hpp"
 #include "prepare/fold.hpp"
 
 namespace breakstat {

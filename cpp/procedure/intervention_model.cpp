@@ -1,7 +1,7 @@
 #include "procedure/intervention_model.hpp"
 
+#include "noise/autoregression.hpp"
 #include "noise/quantile.hpp"
-#include "noise/whitening.hpp"
 #include "runtime/lanes.hpp"
 #include "runtime/memory.hpp"
 

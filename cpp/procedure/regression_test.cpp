@@ -1,6 +1,7 @@
 #include "procedure/regression_test.hpp"
 
 #include "describe/reporting.hpp"
+#include "noise/whitening.hpp"
 #include "null/null_model.hpp"
 #include "partition/elimination.hpp"
 #include "prepare/covariates.hpp"
@@ -132,7 +133,7 @@ RegressionOutcome test_regression(View<double> series, const RegressionPlan& pla
   const std::unique_ptr<Model> errors = fit_errors(residuals, covariates, plan.method);
   const NullModel null(plan.method, *errors, n, limit, whole);
   const Index order = plan.method.fits_autoregression() ? null.tuning() : 0;
-  const Values filter = fit_burg(errors->residuals(), order).coefficients();
+  const Values filter = Autoregression(errors->residuals(), {order, order}).coefficients;
   const ChowDesign design{
       plan.functional,
       plan.first,

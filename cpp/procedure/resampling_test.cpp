@@ -3,6 +3,7 @@
 #include <cfloat>
 #include <deque>
 
+#include "noise/yule_walker.hpp"
 #include "search/channel.hpp"
 #include "statistic/cusum.hpp"
 #include "statistic/location.hpp"

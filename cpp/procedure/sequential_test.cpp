@@ -18,15 +18,15 @@ class HistoryNoise final : public NoChange {
 
   bool prefers_signs() const override { return false; }
 
-  NoiseModel autoregression(const SieveChoice& sieve) const override {
-    if (is_exact_) return {Values(sieve.order), {}};
-    NoiseModel model = fit_burg(residuals(), sieve.order);
+  SieveSource autoregression(const SieveChoice& sieve) const override {
+    if (is_exact_) return {};
+    SieveSource source = source_of_draws(residuals(), sieve.order);
     // The fitted level and background have hidden some persistence. Alarms come from the histories
     // that hide most, so several times the usual amount is given back.
     constexpr double kLevels = 4;
-    model.reflections =
-        fit_wild(background_.restore(residuals(), sieve.order), sieve.order, kLevels).reflections;
-    return model;
+    source.model =
+        source_of_signs(background_.restore(residuals(), sieve.order), sieve.order, kLevels).model;
+    return source;
   }
 
  private:

@@ -61,9 +61,9 @@ struct Buckets {
 
 class Copula final : public Resampler {
  public:
-  Copula(Values reflections, Values sorted)
+  Copula(Autoregression model, Values sorted)
       : Resampler(length_of(sorted)),
-        latent_(make_sieve({std::move(reflections), {}}, size())),
+        latent_(make_sieve({std::move(model), {}}, size())),
         sorted_(std::move(sorted)) {}
 
   void fill(Streams& streams, Span<Lanes> out) const override {
@@ -98,8 +98,8 @@ class Copula final : public Resampler {
 
 }  // namespace
 
-ResamplerPtr make_copula(Values reflections, View<double> sorted) {
-  return std::make_unique<Copula>(std::move(reflections), copy_of(sorted));
+ResamplerPtr make_copula(Autoregression model, View<double> sorted) {
+  return std::make_unique<Copula>(std::move(model), copy_of(sorted));
 }
 
 }  // namespace breakstat

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "model/background.hpp"
-#include "noise/autoregression.hpp"
+#include "noise/sieve_source.hpp"
 #include "runtime/series_stream.hpp"
 #include "runtime/streams.hpp"
 
@@ -52,9 +52,9 @@ ResamplerPtr make_bootstrap(View<double> source, Index size);
 ResamplerPtr make_block_bootstrap(View<double> source, Index length, bool circular,
                                   bool overlapping, Index size);
 ResamplerPtr make_block_permutation(View<double> source, Index length);
-ResamplerPtr make_sieve(NoiseModel model, Index size);
+ResamplerPtr make_sieve(SieveSource source, Index size);
 ResamplerPtr make_gaussian(Index size);
-ResamplerPtr make_copula(Values reflections, View<double> sorted);
+ResamplerPtr make_copula(Autoregression model, View<double> sorted);
 
 // Kirch (2008), section 3.
 struct FrequencyOptions {

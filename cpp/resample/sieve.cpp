@@ -11,14 +11,14 @@ namespace {
 // Turns innovations into the values of an autoregression.
 class Recursion {
  public:
-  explicit Recursion(const NoiseModel& model)
-      : reflections_(model.reflections),
-        coefficients_(model.coefficients()),
+  explicit Recursion(const SieveSource& source)
+      : reflections_(source.model.reflections),
+        coefficients_(source.model.coefficients),
         widening_(order(), 1.0),
-        head_(std::max(order(), model.head)) {
+        head_(std::max(order(), source.head)) {
     // Value t < p is predicted from the t values before it, and its innovation is widened to that
     // predictor's error. The series then has its stationary covariances without a burn-in.
-    if (model.wild) return;  // Its first innovations are those errors already.
+    if (source.wild) return;  // Its first innovations are those errors already.
     double factor = 1;
     for (Index t = order() - 1; t >= 0; --t) {
       factor = smaller(factor / sqrt(1 - square(reflections_[t])), 1e30);
@@ -147,25 +147,25 @@ class SignedFloats final : public FloatDraws {
 
 // A fit to a resample loses about as many digits as this product has zeros. Single precision has
 // seven.
-bool suits_floats(const NoiseModel& model) {
+bool suits_floats(const SieveSource& source) {
   constexpr double kLeastConditioning = 1e-3;
   constexpr double kLeastVariance = 1e-10;  // Far above `kVarianceFloor`, and no square underflows.
   double conditioning = 1;
-  for (const double reflection : model.reflections) conditioning *= 1 - abs(reflection);
-  return model.wild && conditioning >= kLeastConditioning &&
-         autocovariance(model.innovations, 0) >= kLeastVariance;
+  for (const double reflection : source.model.reflections) conditioning *= 1 - abs(reflection);
+  return source.wild && conditioning >= kLeastConditioning &&
+         autocovariance(source.innovations, 0) >= kLeastVariance;
 }
 
 class Sieve final : public Resampler {
  public:
-  Sieve(NoiseModel model, Index size)
+  Sieve(SieveSource source, Index size)
       : Resampler(size),
-        recursion_(model),
-        model_(std::move(model)),
-        suits_floats_(suits_floats(model_)) {}
+        recursion_(source),
+        source_(std::move(source)),
+        suits_floats_(suits_floats(source_)) {}
 
   void fill(Streams& streams, Span<Lanes> out) const override {
-    const View<double> pool = model_.innovations;
+    const View<double> pool = source_.innovations;
     if (pool.empty()) fill_normal(streams, out);
     // Calls use(i, innovation from + i) up to `to`.
     const auto draw = [&](Index from, Index to, auto use) {
@@ -174,7 +174,7 @@ class Sieve final : public Resampler {
           if (t % kLongSeries == kLongSeries - 1) poll_interrupt();
           use(t - from, out[t]);
         }
-      } else if (model_.wild) {
+      } else if (source_.wild) {
         streams.flip_signs(pool.slice(from, to), use);
       } else {
         streams.draw_indices(to - from, pool.size(), [=](Index i, auto index) mutable {
@@ -195,15 +195,15 @@ class Sieve final : public Resampler {
   std::unique_ptr<FloatDraws> in_floats() const override {
     const std::scoped_lock lock(mutex_);
     if (rounded_.empty()) {
-      if (size() > kLongestStored) shares_ = recursion_.shares_of_sum(model_.innovations);
-      rounded_.assign(model_.innovations.begin(), model_.innovations.end());
+      if (size() > kLongestStored) shares_ = recursion_.shares_of_sum(source_.innovations);
+      rounded_.assign(source_.innovations.begin(), source_.innovations.end());
     }
     return std::make_unique<SignedFloats>(recursion_, rounded_, shares_);
   }
 
  private:
   Recursion recursion_;
-  NoiseModel model_;
+  SieveSource source_;
   bool suits_floats_;
   mutable std::mutex mutex_;
   mutable std::vector<float> rounded_;
@@ -212,8 +212,8 @@ class Sieve final : public Resampler {
 
 }  // namespace
 
-ResamplerPtr make_sieve(NoiseModel model, Index size) {
-  return std::make_unique<Sieve>(std::move(model), size);
+ResamplerPtr make_sieve(SieveSource source, Index size) {
+  return std::make_unique<Sieve>(std::move(source), size);
 }
 
 }  // namespace breakstat

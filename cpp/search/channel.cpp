@@ -1,8 +1,9 @@
 #include "search/channel.hpp"
 
 #include "model/drift.hpp"
+#include "noise/autoregression.hpp"
 #include "noise/clustering.hpp"
-#include "noise/whitening.hpp"
+#include "noise/yule_walker.hpp"
 
 namespace breakstat {
 namespace {
@@ -23,7 +24,7 @@ std::unique_ptr<ChannelFit> fit_several(const OneStep& step, const Background& b
       pose_problem({std::move(unweighted), 0, 1}, background, score_steps(sizes), orders));
   ChannelFit fit(found.problem, found.clear_changes());
   const auto variance = [=](const Model& model) {
-    return fit_yule_walker(model.residuals(), orders).innovation_variance();
+    return fit_yule_walker(model.residuals(), orders).variance;
   };
   const double gain = static_cast<double>(scores.size()) * log(variance(step) / variance(fit));
   if (fit.changes().size() < 2 || gain < kClearGain) return {};

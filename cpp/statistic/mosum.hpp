@@ -2,6 +2,7 @@
 #pragma once
 
 #include "noise/model_covariance.hpp"
+#include "noise/yule_walker.hpp"
 #include "statistic/local_variance.hpp"
 #include "statistic/studentiser.hpp"
 

@@ -3,6 +3,7 @@
 
 #include "model/steps.hpp"
 #include "noise/long_run_variance.hpp"
+#include "noise/yule_walker.hpp"
 #include "statistic/statistic.hpp"
 
 namespace breakstat {
