@@ -18,7 +18,7 @@ from breakstat import _version
 from calls import conclusions
 from support import ignore_drift
 
-RELEASES = {release: samples.DATA / f"release-{release}" for release in ("0.1.0", "0.2.0")}
+RELEASES = {release: samples.DATA / f"release-{release}" for release in ("0.1.0", "0.2.0", "0.3.0")}
 
 
 def listed_in(file):
@@ -169,8 +169,9 @@ def test_a_half_finished_checkpoint_resumes_and_keeps_its_rows(release, tmp_path
     folder = shutil.copytree(RELEASES[release] / "checkpoint", tmp_path / "study")
     with warnings.catch_warnings(record=True, action="always") as caught:
         frame = samples.stored_study(folder).to_frame()
-    (warning,) = caught
-    assert re.search(rf"{release}.*for 'ranks' \(distribution_test\)\. ", str(warning.message))
+    corrected = rf"{release}.*for 'ranks' \(distribution_test\)\. "
+    assert len(caught) == (0 if release == "0.3.0" else 1)
+    assert all(re.search(corrected, str(warning.message)) for warning in caught)
     for path in (RELEASES[release] / "checkpoint").iterdir():
         assert (folder / path.name).read_bytes() == path.read_bytes()
 
