@@ -66,9 +66,14 @@ def signs(n, order, count, seed):
 
 
 def assert_rate(events, low, high=None):
-    """The share of events lies in [low, high], up to 3.5 binomial standard errors."""
+    """The share of events lies in [low, high], up to 3.5 binomial standard errors.
+
+    A sample is refused if twice the upper bound would still pass.
+    """
     high = low if high is None else high
     margin = 3.5 * np.sqrt(np.array([low * (1 - low), high * (1 - high)]) / len(events))
+    if margin[1] >= high > 0:
+        raise ValueError(f"{len(events)} events cannot tell a rate of {high} from twice as much.")
     assert low - margin[0] <= np.mean(events) <= high + margin[1]
 
 

@@ -130,7 +130,7 @@ def test_labels_suggest_the_periods(index, periods, words, rng):
 
 
 def test_noise_seldom_gets_a_season_or_a_trend(rng):
-    found = bs.batch(bs.segment, ar1(0.5, 200, 600, rng), n_resamples=19, rng=1)
+    found = bs.batch(bs.segment, ar1(0.5, 200, 1500, rng), n_resamples=19, rng=1)
     assert_rate(~np.isnan(found.period), 0, 0.01)
     assert_rate(np.array(found.trend) != "none", 0, 0.03)
 

@@ -91,7 +91,7 @@ def test_pooled_channels_share_the_best_changes(rng):
 
 
 def test_changes_that_were_only_asked_for_are_not_significant(rng):
-    results = [best(x, 3) for x in ar1(0.5, 100, 200, rng).T]
+    results = [best(x, 3) for x in ar1(0.5, 100, 400, rng).T]
     assert_at_most([any(c.pvalue <= 0.05 for c in result.changes) for result in results], 0.05)
     assert "the best fit with 3 changes" in repr(results[0])
 
@@ -133,7 +133,7 @@ def test_bends_are_least_squares_with_lines_that_meet(rng):
 
 
 def test_bends_are_found_and_hold_their_level(rng):
-    noise, t = ar1(0.4, 300, 200, rng), np.arange(300)
+    noise, t = ar1(0.4, 300, 400, rng), np.arange(300)
     options = {"trend": "bends", "n_resamples": 99, "confidence_level": None, "rng": rng}
     assert_at_most(bs.batch(bs.segment, noise + t[:, None] / 10, **options).n_changes > 0, 0.05)
     mean = np.interp(t, [0, 100, 200, 299], [0, 10, 10, 0])[:, None]

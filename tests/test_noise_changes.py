@@ -112,22 +112,22 @@ def test_segments_have_their_own_spreads_and_coefficients():
 
 
 def test_a_loud_stretch_does_not_pass_for_new_dynamics():
-    data = ARMA().with_epidemic(700, 740, scale=8).sample(1500, n_series=100, rng=1).values
+    data = ARMA().with_epidemic(700, 740, scale=8).sample(1500, n_series=300, rng=1).values
     result = run(bs.segment, data, changes_in="autoregression", confidence_level=None)
     assert_rate(result.pvalue <= 0.05, 0, 0.07)
 
 
 @pytest.mark.parametrize("kind", noise.SPARSE)
-@pytest.mark.parametrize("n", [100, 500, 2000])
+@pytest.mark.parametrize("n", [100, 500, 1500])
 @pytest.mark.parametrize("rate", [0.01, 0.03, 0.1, 0.25, 0.5])
 def test_dynamics_of_rare_events_hold_the_level_or_are_refused(kind, n, rate, rng):
-    data = noise.SPARSE[kind](rate, n, 100, rng)
+    data = noise.SPARSE[kind](rate, n, 250, rng)
     result = run(
         bs.segment, data, changes_in="autoregression", confidence_level=None, n_resamples=39
     )
     assert_rate(result.pvalue <= 0.05, 0, 0.05)
     if rate >= 0.25:
-        assert_rate(np.isnan(result.pvalue), 0, 0.01)
+        assert np.isnan(result.pvalue).mean() <= 0.04
 
 
 def test_rare_events_are_refused_by_name_and_the_others_are_computed(rng):
@@ -151,7 +151,7 @@ def test_a_handful_of_events_show_no_change_in_the_dynamics():
 
 def test_only_clustering_volatility_gets_the_caution(rng):
     for name, low, high in [("iid", 0, 0.02), ("garch", 0.9, 1)]:
-        results = run(bs.variance_test, noise.panel_noise(name, 1000, 60, rng))
+        results = run(bs.variance_test, noise.panel_noise(name, 1000, 650, rng))
         assert_rate(["clusters" in str(result) for result in results], low, high)
 
 

@@ -55,7 +55,7 @@ def test_a_wandering_series_leads_with_its_outline(rng):
 
 @pytest.mark.parametrize("memory", [0, 0.5])
 def test_where_the_model_explains_a_series_the_outline_is_its_changes(memory, rng):
-    results = [quickly(x) for x in ar1(memory, 200, 100, rng).T + 4 * (T >= 120)]
+    results = [quickly(x) for x in ar1(memory, 200, 1250, rng).T + 4 * (T >= 120)]
     assert_at_most([result.outline.wanders for result in results], 0.01)
     assert_at_least([np.array_equal(r.outline.locations, r.locations) for r in results], 0.97)
 
@@ -130,7 +130,7 @@ def test_a_short_decaying_start_is_outlined_and_named(rng):
 
 
 def test_a_half_hidden_walk_is_not_cut_into_many_steps(rng):
-    data = 0.3 * rng.normal(size=(1000, 60)).cumsum(axis=0) + rng.normal(size=(1000, 60))
+    data = 0.3 * rng.normal(size=(1000, 300)).cumsum(axis=0) + rng.normal(size=(1000, 300))
     assert_at_most(bs.batch(bs.segment, data, n_resamples=39, rng=1).n_changes > 0, 0.05)
 
 

@@ -88,7 +88,7 @@ def test_the_level_holds_with_and_without_a_common_factor(count, loading, rng):
 
 
 def test_a_slow_swing_that_all_channels_share_is_no_change(rng):
-    data = channels(rng, 60, series=150) + noise.ar1(0.9, 200, 150, rng)[:, None] / 2
+    data = channels(rng, 60, series=250) + noise.ar1(0.9, 200, 250, rng)[:, None] / 2
     assert_rate(run(bs.cusum_test, data).pvalue <= 0.05, 0, 0.05)
 
 
@@ -105,7 +105,7 @@ def test_common_factors_do_not_swallow_large_changes(rng):
 
 @pytest.mark.parametrize("call", [bs.cusum_test, partial(bs.segment, confidence_level=None)])
 def test_channels_may_outnumber_the_observations(call, rng):
-    assert_rate(run(call, channels(rng, 80, 50, series=100)).pvalue <= 0.05, 0, 0.07)
+    assert_rate(run(call, channels(rng, 80, 50, series=200)).pvalue <= 0.05, 0, 0.07)
 
 
 def test_duplicates_own_seasons_and_constant_channels_keep_the_level(rng):

@@ -185,11 +185,11 @@ def test_segment_finds_two_changes_of_a_slope(method, rng):
 
 
 def test_segment_holds_its_level_and_its_coverage_for_coefficients(rng):
-    x, errors = ar1(0.7, 200, 1, rng), ar1(0.7, 200, 400, rng)
+    x, errors = ar1(0.7, 200, 1, rng), ar1(0.7, 200, 800, rng)
     options = {"regressors": x, "changes_in": "coefficients", "n_resamples": 99, "rng": 1}
-    assert_rate(bs.batch(bs.segment, x + errors[:, :200], **options).n_changes > 0, 0, 0.05)
+    assert_rate(bs.batch(bs.segment, x + errors[:, :400], **options).n_changes > 0, 0, 0.05)
     found = bs.batch(
-        bs.segment, np.where(T < 100, 1, 2.5)[:, None] * x + errors[:, 200:], **options
+        bs.segment, np.where(T < 100, 1, 2.5)[:, None] * x + errors[:, 400:], **options
     )
     assert_rate(found.n_changes == 1, 0.9, 1)
     assert_rate(

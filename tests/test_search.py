@@ -21,7 +21,7 @@ def search(data, rng, **options):
 @pytest.mark.parametrize("n", [20, 30, 60, 100])
 @pytest.mark.parametrize("noise", ["iid", "ar0.5", "t3"])
 def test_small_pvalues_are_rare_in_short_noise(noise, n, rng):
-    pvalues = search(panel_noise(noise, n, 2000, rng), rng, n_resamples=999).pvalue
+    pvalues = search(panel_noise(noise, n, 4200, rng), rng, n_resamples=999).pvalue
     for level, share in [(0.05, 0.065), (0.01, 0.016), (0.001, 0.003)]:
         assert_at_most(pvalues <= level, share)
 
@@ -108,21 +108,21 @@ def test_a_constant_stretch_does_not_hide_a_short_noisy_end(rng):
 
 @ignore_drift
 def test_a_walk_that_many_channels_share_is_no_change(rng):
-    walks = 0.3 * rng.normal(size=(200, 1, 40)).cumsum(axis=0)
-    data = walks + ar1(0.5, 200, 30 * 40, rng).reshape(200, 30, 40)
+    walks = 0.3 * rng.normal(size=(200, 1, 150)).cumsum(axis=0)
+    data = walks + ar1(0.5, 200, 30 * 150, rng).reshape(200, 30, 150)
     assert_at_most(search(data, rng, pool=True, n_resamples=39).n_changes > 0, 0.08)
 
 
 @ignore_drift
 def test_a_factor_does_not_carry_one_channels_trend_to_the_others(rng):
-    data = ar1(0.5, 200, 13 * 60, rng).reshape(200, 13, 60)
+    data = ar1(0.5, 200, 13 * 200, rng).reshape(200, 13, 200)
     data = data[:, 1:] + data[:, :1]
     data[:, 0] += T[:, None] / 10
     assert_at_most(search(data, rng, pool=True, n_resamples=39).n_changes > 0, 0.065)
 
 
 def test_a_long_pool_of_skewed_channels_holds_its_level(rng):
-    data = rng.exponential(size=(10_000, 4, 20)) ** 2
+    data = rng.exponential(size=(5000, 4, 250)) ** 2
     found = search(data, rng, pool=True, n_resamples=39, trend="none", period=None)
     assert_at_most(found.n_changes > 0, 0.05)
 

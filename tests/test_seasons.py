@@ -38,7 +38,7 @@ def test_office_hours_fit_and_leave_a_step_in_sight(count, unit, location, rng):
 
 def test_a_test_holds_its_level_beside_office_hours(rng):
     mean = office(1008, "h")
-    data = pd.DataFrame(mean.to_numpy()[:, None] + ar1(0.3, 1008, 100, rng), mean.index)
+    data = pd.DataFrame(mean.to_numpy()[:, None] + ar1(0.3, 1008, 250, rng), mean.index)
     assert_at_most(bs.batch(bs.cusum_test, data, n_resamples=39, rng=1).pvalue <= 0.05, 0.06)
 
 
@@ -71,7 +71,7 @@ def test_regular_steps_and_ramps_stay_changes(shape, rng):
 
 @ignore_drift
 def test_noise_with_a_peak_in_its_spectrum_has_no_cycle(rng):
-    data = bs.simulate.ARMA([1.3, -0.7]).sample(300, n_series=300, rng=rng).values
+    data = bs.simulate.ARMA([1.3, -0.7]).sample(300, n_series=1500, rng=rng).values
     assert_at_most(np.isfinite(search(data).period), 0.01)
 
 

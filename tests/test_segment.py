@@ -112,7 +112,7 @@ def test_default_finds_and_covers_four_jumps_in_persistent_noise(rng):
 @pytest.mark.parametrize("method", ["sieve", "permutation"])
 class TestHardSeries:
     def test_gross_outliers_add_no_change_and_hide_none(self, method, rng):
-        data = noise.ar1(0.5 * (method == "sieve"), 1000, 100, rng)
+        data = noise.ar1(0.5 * (method == "sieve"), 1000, 300, rng)
         data[[0, 77, 78, 310, 555, 999]] += np.array([40, -25, -30, 1e4, 12, -1e12])[:, None]
         assert_rate(count_changes(data, rng, method=method) > 0, 0, 0.05)
         assert_rate(count_changes(data + FOUR_JUMPS, rng, method=method) == 4, 0.93, 1)

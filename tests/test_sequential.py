@@ -68,7 +68,7 @@ def test_an_alarm_is_the_first_crossing_and_agrees_with_the_pvalue(rng):
 @pytest.mark.parametrize("name", ["iid", "ar0.9", "ma-0.5", "t3", "garch"])
 @pytest.mark.parametrize(("aspect", "spike"), [("mean", 0), ("mean", 1000), ("variance", 0)])
 def test_false_alarms_are_rare(name, aspect, spike, rng):
-    data = noise.panel_noise(name, 1250, 200, rng)
+    data = noise.panel_noise(name, 1250, 300, rng)
     data[750] += spike
     alarms = bs.batch(replay, data, history=250, changes_in=aspect).alarm_at > 0
     # A history of 250 values may hold no cluster of volatility.
@@ -76,7 +76,7 @@ def test_false_alarms_are_rare(name, aspect, spike, rng):
 
 
 def test_one_direction_is_blind_to_the_other(rng):
-    data = noise.ar1(0.5, 400, 100, rng) - noise.step(400, 300, 4)
+    data = noise.ar1(0.5, 400, 300, rng) - noise.step(400, 300, 4)
     assert_rate(bs.batch(replay, data, history=200, direction="up").alarm_at > 0, 0, 0.05)
     assert (bs.batch(replay, data, history=200, direction="down").alarm_at > 0).all()
 

@@ -115,7 +115,7 @@ def rolling(raw, width):
 
 @pytest.mark.parametrize(("width", "memory"), [(3, 0), (7, 0.5), (15, 0), (30, 0)])
 def test_a_step_is_found_under_a_rolling_mean(width, memory, rng):
-    noise, late = ar1(memory, 400, 100, rng), np.arange(400)[:, None] >= 200
+    noise, late = ar1(memory, 400, 300, rng), np.arange(400)[:, None] >= 200
     assert_at_most(search(rolling(noise, width)).n_changes > 0, 0.05)
     found = search(rolling(noise + 3 * late, width)).locations
     assert_at_least([len(k) == 1 and abs(k[0] - 200 + width // 2) <= 5 for k in found], 0.88)
@@ -150,8 +150,8 @@ def test_a_rolling_mean_that_cannot_be_undone_is_named(rng):
 )
 @ignore_drift
 def test_other_series_do_not_pass_for_rolling_means(make, rng):
-    reports = [repr(bs.segment(make(rng), n_resamples=19, rng=1)) for _ in range(100)]
-    assert_at_most(["rolling mean" in report for report in reports], 0.005)
+    reports = [repr(bs.segment(make(rng), n_resamples=19, rng=1)) for _ in range(300)]
+    assert sum("rolling mean" in report for report in reports) <= 3
 
 
 def test_a_rolling_mean_is_undone_on_both_sides_of_a_gap(rng):
