@@ -14,8 +14,8 @@ from twins.noise import ar1
 T = np.arange(200)
 
 
-def quickly(x, **options):
-    return bs.segment(x, n_resamples=39, confidence_level=None, rng=1, **options)
+def quickly(x, n_resamples=39, **options):
+    return bs.segment(x, n_resamples=n_resamples, confidence_level=None, rng=1, **options)
 
 
 @ignore_drift
@@ -124,7 +124,7 @@ def test_a_long_report_leads_with_the_changes_that_matter(rng):
 
 
 def test_a_short_decaying_start_is_outlined_and_named(rng):
-    result = quickly(100 * np.exp(-T[:60] / 3) + rng.normal(size=60))
+    result = quickly(100 * np.exp(-T[:60] / 3) + rng.normal(size=60), 999, alpha=0.001)
     assert "transient" in repr(result)
     assert 0 < result.outline.locations[-1] < 15
 

@@ -14,7 +14,7 @@ from twins import mosum as twin
 CALLS = {
     "cusum": bs.cusum_test,
     "mosum": partial(bs.mosum_test, bandwidth=20),
-    "segment": partial(bs.segment, trend="none"),
+    "segment": partial(bs.segment, method="block"),
     "one bandwidth": partial(bs.segment, bandwidth=20),
 }
 every_call = pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)

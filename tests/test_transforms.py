@@ -89,8 +89,7 @@ def test_a_transform_gives_the_findings_of_the_logarithms(call, rng):
 
 
 @ignore_drift
-@pytest.mark.parametrize("call", CALLS)
-@pytest.mark.parametrize("value", [0, -2])
+@pytest.mark.parametrize(("call", "value"), [(call, -2) for call in CALLS] + [(bs.cusum_test, 0)])
 def test_values_without_a_logarithm_rule_it_out(call, value):
     x = np.where(T == 7, value, GROWING)
     assert call(x, transform="auto", rng=1).transform == "none"

@@ -17,12 +17,15 @@ void bind_segment_outcome(py::module_& module) {
       .def_readonly("order", &SegmentOutcome::order)
       .def_readonly("close_call", &SegmentOutcome::close_call)
       .def_readonly("wanders", &SegmentOutcome::wanders)
+      .def_readonly("offset", &SegmentOutcome::offset)
       .def_readonly("filtered_out", &SegmentOutcome::filtered_out)
       .def_readonly("season_changes", &SegmentOutcome::season_changes)
       .def_readonly("joint_changes", &SegmentOutcome::joint_changes)
       .def_readonly("smoothing", &SegmentOutcome::smoothing)
       .def_readonly("likely_smoothing", &SegmentOutcome::likely_smoothing)
       .def_readonly("transient", &SegmentOutcome::transient)
+      .def_readonly("ranked", &SegmentOutcome::ranked)
+      .def_readonly("weights", &SegmentOutcome::weights)
       .def_readonly("spikes", &SegmentOutcome::spikes)
       .def_property_readonly("episode_edges",
                              [](const SegmentOutcome& outcome) { return outcome.episodes.edges; })
@@ -64,12 +67,19 @@ void bind_segment(py::module_& module) {
   bind_record(
       module, "Tuning", Field{"tail_start", &Tuning::tail_start},
       Field{"least_lags", &Tuning::least_lags}, Field{"lost_values", &Tuning::lost_values},
-      Field{"change_penalty", &Tuning::change_penalty}, Field{"few_changes", &Tuning::few_changes},
-      Field{"grid_penalty", &Tuning::grid_penalty}, Field{"walk_penalty", &Tuning::walk_penalty},
-      Field{"hidden_levels", &Tuning::hidden_levels},
+      Field{"wald_weight", &Tuning::wald_weight}, Field{"change_penalty", &Tuning::change_penalty},
+      Field{"persistence_penalty", &Tuning::persistence_penalty},
+      Field{"few_changes", &Tuning::few_changes},
+      Field{"margin_of_scores", &Tuning::margin_of_scores}, Field{"margin", &Tuning::margin},
+      Field{"grid_penalty", &Tuning::grid_penalty}, Field{"share_of_scan", &Tuning::share_of_scan},
+      Field{"walk_penalty", &Tuning::walk_penalty}, Field{"hidden_levels", &Tuning::hidden_levels},
+      Field{"hidden_levels_of_steps", &Tuning::hidden_levels_of_steps},
       Field{"slope_penalty", &Tuning::slope_penalty}, Field{"bend_penalty", &Tuning::bend_penalty},
       Field{"staircase_penalty", &Tuning::staircase_penalty},
-      Field{"usual_score", &Tuning::usual_score}, Field{"clear_score", &Tuning::clear_score});
+      Field{"loudness_penalty", &Tuning::loudness_penalty},
+      Field{"non_normality", &Tuning::non_normality},
+      Field{"lead_of_scores", &Tuning::lead_of_scores}, Field{"usual_score", &Tuning::usual_score},
+      Field{"clear_score", &Tuning::clear_score});
   bind_run(bind_struct(module, "BandwidthPlan", Field{"scan", &BandwidthPlan::scan},
                        Field{"rule", &BandwidthPlan::rule}, Field{"alpha", &BandwidthPlan::alpha},
                        Field{"confidence_level", &BandwidthPlan::confidence_level},

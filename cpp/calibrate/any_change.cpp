@@ -32,7 +32,7 @@ Standardised untouched_by_order(const Channel& channel) {
   const Background& background = *channel.found->search.problem.background;
   const auto level = [&](View<double> x) {
     Standardised bulk = standardise(winsorise(x));
-    constexpr double kFar = 3;  // Deviations. Two neighbours as far out make no segment yet.
+    constexpr double kFar = 2.5;  // Deviations. Two neighbours as far out make no segment yet.
     for (double& value : bulk.values) value = std::clamp(value, -kFar, kFar);
     return background.remove_from(
         background.sizes().weigh(bulk.followed_by(standardise(bulk.values))));
@@ -73,8 +73,8 @@ Values add_up(View<double> x, Index count) {
   });
 }
 
-// Otherwise each channel brings the evidence of its search, and the scan of their innovations that
-// for a small change in many.
+// Otherwise each channel brings the evidence of its search. The scan of their innovations brings
+// that for a small change in many, and fills the range of p-values where no search found anything.
 Calibration scan_innovations(const Pool& pool, const Method& method, const Job& job) {
   const Index n = length_of(pool[0].data.values);
   const Pooling pooling = pool.scan_pooling();
@@ -82,8 +82,7 @@ Calibration scan_innovations(const Pool& pool, const Method& method, const Job& 
   double statistic = kLowestScore;
   for (Index c = 0; c < pool.size(); ++c) {
     statistic = larger(statistic, pool[c].found->search.evidence - pooling.handicap(c));
-    if (method.resamples() || !pooling.is_single())
-      innovations.push_back(pool[c].clear->noise().even_innovations());
+    innovations.push_back(pool[c].clear->noise().even_innovations());
   }
   // The law of the scan converges (Dümbgen and Spokoiny 2001), so it needs no more values.
   constexpr Index kLongest = 2048;
@@ -91,11 +90,10 @@ Calibration scan_innovations(const Pool& pool, const Method& method, const Job& 
   for (Values& own : innovations) own = add_up(own, length);
   const ScanGrid grid(length, ScanGrid::default_bandwidths(length));
   const MultiscaleDesign design{grid, pooling};
-  if (!pooling.is_single()) {
-    Multiscale<double> scan(design, {}, 0);
-    scan(View<double>(one_after_another(innovations)));
-    statistic = larger(statistic, scan.of_all_together());
-  }
+  Multiscale<double> scan(design, {}, 0);
+  const double of_scan = scan(View<double>(one_after_another(innovations)));
+  statistic = std::max({statistic, scan.of_all_together(),
+                        smaller(of_scan, pool.features().question.tuning.share_of_scan * of_scan)});
   if (!method.resamples()) {
     NullLaw limit = multiscale_limit(n, pooling);
     return {statistic, limit.pvalue(statistic), std::move(limit)};

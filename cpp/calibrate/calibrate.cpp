@@ -1,5 +1,7 @@
 #include "calibrate/calibrate.hpp"
 
+#include "calibrate/placing.hpp"
+
 namespace breakstat {
 namespace {
 
@@ -28,6 +30,7 @@ Verdict calibrate(const Path& path, double alpha, Index shortest, const Job& job
   Values pvalues = tabulate(length_of(scores), [&](Index j) {
     return scores[j] == strongest ? test.pvalue : larger(test.law.pvalue(scores[j]), test.pvalue);
   });
+  if (path.pool[0].found->is_ranked) fit.move_to(place_by_classes(fit));
   return {std::move(test), threshold, std::move(fit), std::move(pvalues)};
 }
 

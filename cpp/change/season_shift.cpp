@@ -64,7 +64,7 @@ bool season_may_change(const ChannelFit& fit, const Setting& setting) {
   const Autoregression noise(residuals, {1, 1});
   if (noise.variance <= kExactFit) return false;
   Values gains = zeros(residuals.size());
-  score_coefficients(season.columns(setting.covariates.times()), setting.sizes)
+  score_coefficients(season.columns(setting.covariates.times()), fit.problem().background->sizes())
       ->profile(residuals, 0, {noise.persistence(), noise.variance}, gains, 1);
   constexpr double kTrace = 6;
   return with_one_degree(value_range(gains).second, static_cast<double>(season.size())) > kTrace;

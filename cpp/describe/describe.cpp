@@ -18,8 +18,10 @@ void diagnose(const Channel& channel, const ChannelFit& fit, bool details,
   if (!details && (!has_steps || (is_chosen && changes.empty()))) return;
 
   // The series without its background, and without the weights.
-  const Standardised left = problem.data->followed_by(standardise(
-      tabulate(problem.n(), [&](Index t) { return fit.series()[t] / setting.sizes.root(t); })));
+  const Standardised left =
+      problem.data->followed_by(standardise(tabulate(problem.n(), [&](Index t) {
+        return fit.series()[t] / problem.background->sizes().root(t);
+      })));
   if (has_steps) outcome.drift = diagnose_drift(left.values, changes);
   // The choice has weighed a trend already, and a walk in which nothing was found misleads nobody.
   const bool walks = outcome.drift == Drift::kRandomWalk;
@@ -41,16 +43,25 @@ void add_outline(View<double> series, const Channel& channel, const Describe& de
   const Covariates& covariates = channel.setting.covariates;
   const Description& fit = *outcome.description;
   outcome.spikes = channel.found->spikes;
+  outcome.ranked = channel.found->is_ranked;
+  if (const Sizes& sizes = channel.found->search.problem.background->sizes();
+      !sizes.even() && channel.setting.sizes.even()) {
+    outcome.weights.assign(covariates.input_rows(), std::nan(""));
+    for (Index t = 0; t < series.size(); ++t)
+      outcome.weights[covariates.row(t)] = square(sizes.root(t));
+  }
   outcome.transient = transient_length(series);
   const Drawing drawing(series, covariates, outcome.locations, fit);
   outcome.outline = std::make_shared<Outline>(drawing.outline(outcome.spikes, describe));
   outcome.episodes = drawing.episodes(*outcome.outline, outcome.logarithmic);
 }
 
-// From the fit of the logarithms to that of the `given` values, which are those of a panel of one.
-Description in_unit_of_data(Description logarithmic, View<Index> changes, const Panel& given,
+// From the fit of the logarithms to that of the values.
+Description in_unit_of_data(Description logarithmic, View<Index> changes, const Scaled& scaled,
                             const Covariates& covariates, bool with_spreads) {
+  const Panel& given = scaled.given();
   Description fit = undo_logarithms(std::move(logarithmic));
+  remove_offset(scaled.offset(), fit);
   if (with_spreads) fit.spreads.clear();
   for (Index c = 0; with_spreads && c < given.channels; ++c) {
     const double* const fitted = &fit.fitted[c * covariates.input_rows()];
@@ -133,8 +144,11 @@ SegmentOutcome describe(const Prepared& data, const Analysis& found, const Wishe
       features.n(), wishes.filters, outcome);
   record_channels(found, job.details, outcome);
   record_scale(data.scaled, outcome);
-  if (job.details || (job.effects && !outcome.locations.empty()))
+  outcome.offset = data.scaled.offset();
+  if (job.details || (job.effects && !outcome.locations.empty())) {
     outcome.record_fit(fit(outcome.locations, true, &confidence), job.details);
+    remove_offset(outcome.offset, outcome.effects);
+  }
   if (!job.details) return outcome;
 
   const Channel& channel = found.path.pool[0];
@@ -142,7 +156,7 @@ SegmentOutcome describe(const Prepared& data, const Analysis& found, const Wishe
     add_outline(data.inputs[0].series, channel, fit, outcome);
   if (!is_logarithmic) return outcome;
   const auto restore = [&](const Description& own, View<Index> changes) {
-    return in_unit_of_data(own, changes, data.scaled.given(), channel.setting.covariates,
+    return in_unit_of_data(own, changes, data.scaled, channel.setting.covariates,
                            features.are_levels());
   };
   outcome.description =

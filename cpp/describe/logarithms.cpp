@@ -42,4 +42,26 @@ Description undo_logarithms(Description fit) {
   return fit;
 }
 
+void remove_offset(double offset, Description& fit) {
+  if (offset == 0) return;
+  const auto lower = [offset](double level) { return level - offset; };
+  for (Values* levels : {&fit.levels, &fit.before, &fit.after, &fit.fitted})
+    std::transform(levels->begin(), levels->end(), levels->begin(), lower);
+  for (Bounds& bounds : fit.level_bounds) bounds = mapped(bounds, lower);
+  remove_offset(offset, fit.effects);
+}
+
+void remove_offset(double offset, Effects& effects) {
+  if (offset == 0) return;
+  for (Effect& effect : effects) {
+    const double factor = effect.before > offset * (1 + 1e-9)
+                              ? effect.before / (effect.before - offset)
+                              : std::nan("");
+    effect.percent = {factor * effect.percent.value,
+                      mapped(effect.percent.bounds, [=](double end) { return factor * end; })};
+    effect.before -= offset;
+    effect.after -= offset;
+  }
+}
+
 }  // namespace breakstat

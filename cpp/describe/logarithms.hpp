@@ -15,12 +15,16 @@ void exponentiate(Values& values);
 // For a description of logarithms. Its spreads and coefficients stay as they are.
 Description undo_logarithms(Description fit);
 
+// For one whose logarithms are undone, if this was added before they were taken.
+void remove_offset(double offset, Description& fit);
+void remove_offset(double offset, Effects& effects);
+
 // Returns analyse(panel of one series, job) for every series.
 template <class Analyse>
 auto for_each_scaled(const Panel& panel, const Influences& influences, const Run& run,
                      const Analyse& analyse) {
   return for_each_series(run, [&](Index j, const Job& job) {
-    const Scaled scaled(panel, j, influences);
+    const Scaled scaled(panel, j, influences.transform);
     auto outcome = analyse(scaled.panel(), job);
     record_scale(scaled, outcome);
     if (!scaled.is_logarithmic()) return outcome;

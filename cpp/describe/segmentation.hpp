@@ -18,6 +18,7 @@ struct SegmentOutcome : TestOutcome {
   Index order = 0;          // Of an autoregression that changes.
   bool close_call = false;  // Between steps and lines.
   bool wanders = false;     // Whether the noise around lines is like a random walk.
+  double offset = 0;        // That was added before the logarithms were taken.
   Index filtered_out = 0;
   Indices season_changes;      // Beside the mean: the locations at which only the season changes,
   Indices joint_changes;       // and those at which both do.
@@ -25,6 +26,8 @@ struct SegmentOutcome : TestOutcome {
   Index likely_smoothing = 0;  // and of one that could not be.
   // With the details, for the mean of a single series.
   Indices spikes;
+  bool ranked = false;  // Whether its normal scores were searched.
+  Values weights;  // That its loudness gave each row of the input, if any. NaN for an omitted one.
   Index transient = 0;  // The values of a start that runs off from the rest.
   Episodes episodes;
   std::shared_ptr<Outline> outline;

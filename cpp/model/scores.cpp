@@ -48,6 +48,11 @@ void level_if_equal(Values& scores, View<double> yardstick) {
 
 }  // namespace
 
+Values with_ties_kept(View<double> x) {
+  constexpr double kGrid = 1 << 26;
+  return tabulate(x.size(), [x](Index t) { return std::round(x[t] * kGrid) / kGrid; });
+}
+
 Indices sort_order(View<double> x) {
   std::vector<std::pair<double, Index>> pairs(x.size());
   for (Index t = 0; t < x.size(); ++t) pairs[t] = {x[t], t};

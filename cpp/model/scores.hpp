@@ -19,6 +19,10 @@ struct ScoreFunction {
 // Hušková and Slabý (2001), Remark 2.2 and (21). Tied values share the mean of their scores.
 Values apply_scores(View<double> x, const ScoreFunction& scores);
 
+// For values of about unit size that were computed: those that differ only by rounding become
+// equal, so that their ranks do not depend on the unit of the data.
+Values with_ties_kept(View<double> x);
+
 // The positions of the values, from the smallest value to the largest.
 Indices sort_order(View<double> x);
 

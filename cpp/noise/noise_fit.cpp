@@ -2,12 +2,15 @@
 
 #include "noise/clustering.hpp"
 #include "noise/quantile.hpp"
+#include "runtime/random.hpp"
 
 namespace breakstat {
 
 NoiseFit::NoiseFit(View<double> residuals, const NoiseOptions& options, double levels)
     : options_(options),
-      model_(residuals, options.orders, log(static_cast<double>(residuals.size()))),
+      model_(options.model ? *options.model
+                           : Autoregression(residuals, options.orders,
+                                            log(static_cast<double>(residuals.size())))),
       innovations_(model_.innovations(residuals)) {
   const Index n = residuals.size();
   const View<double> errors = innovations_;
@@ -96,14 +99,15 @@ double NoiseFit::rise(Index from, Span<double> shift) const {
 
 Values NoiseFit::even_innovations() const {
   // Beside a stretch with so small a share of the usual variance, the rest would look loud once
-  // more. Its innovations count by their signs alone, unless they are scores between two bursts.
+  // more. It gets arbitrary signs for innovations, unless they are scores between two bursts.
   constexpr double kAllButConstant = 0.02;
   const double bound = sqrt(options_.tail_start);
   const LocalScale local = scale();
   return tabulate(length_of(innovations_), [&](Index t) {
-    const double ratio = local.ratio_around(t, kSurroundings);
-    if (ratio < kAllButConstant && !options_.of_scores) return innovations_[t] < 0 ? -1.0 : 1.0;
-    return std::clamp(innovations_[t] / sqrt(larger(ratio, 1.0) * variance_), -bound, bound);
+    if (local.ratio_around(t, kSurroundings) < kAllButConstant && !options_.of_scores)
+      return scramble(t) % 2 == 0 ? -1.0 : 1.0;
+    return std::clamp(innovations_[t] / sqrt(local.around(t, kSurroundings) * variance_), -bound,
+                      bound);
   });
 }
 

@@ -2,6 +2,8 @@
 // scale.
 #pragma once
 
+#include <optional>
+
 #include "noise/autoregression.hpp"
 #include "noise/local_scale.hpp"
 
@@ -15,6 +17,7 @@ struct NoiseOptions {
   double tail_start = HUGE_VAL;  // As in `Tuning`.
   // Whether the series holds scores of a spread, a shape or a correlation, which come in bursts.
   bool of_scores = false;
+  std::optional<Autoregression> model{};  // Where it is known.
 };
 
 class NoiseFit {

@@ -54,6 +54,13 @@ double order_statistic(Span<double> values, Index rank) {
   return values[rank];
 }
 
+double smallest_move(View<double> x) {
+  double least = HUGE_VAL;
+  for (Index t = 1; t < x.size(); ++t)
+    least = std::min(least, x[t] == x[t - 1] ? HUGE_VAL : std::abs(x[t] - x[t - 1]));
+  return least;
+}
+
 double median(Values values) {
   const Index middle = length_of(values) / 2;
   const double upper = order_statistic(values, middle);

@@ -19,4 +19,7 @@ double order_statistic(Span<double> values, Index rank);
 
 double median(Values values);
 
+// The least distance between neighbours that differ, or infinity.
+double smallest_move(View<double> x);
+
 }  // namespace breakstat

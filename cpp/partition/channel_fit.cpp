@@ -1,15 +1,9 @@
 #include "partition/channel_fit.hpp"
 
+#include "noise/quantile.hpp"
+
 namespace breakstat {
 namespace {
-
-// That of rounding to the smallest move of the series.
-double rounding_variance(View<double> x) {
-  double unit = HUGE_VAL;
-  for (Index t = 1; t < x.size(); ++t)
-    unit = smaller(unit, x[t] == x[t - 1] ? HUGE_VAL : abs(x[t] - x[t - 1]));
-  return square(unit) / 12;
-}
 
 // What second differences make of the variance, which neither steps nor lines add much to.
 double roughness(View<double> x) {
@@ -21,7 +15,7 @@ double roughness(View<double> x) {
 
 Problem pose_problem(Standardised data, Background background, ScorePtr score,
                      std::optional<OrderRange> orders, const Tuning& tuning) {
-  const double rounding = rounding_variance(data.values);
+  const double rounding = square(smallest_move(data.values)) / 12;
   data = background.sizes().weigh(std::move(data));
   // Steps and lines without any noise turn too seldom to be taken for rounding.
   const double resolution = smaller(rounding, roughness(background.adjust(data.values, {}).values));

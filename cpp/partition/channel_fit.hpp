@@ -20,6 +20,8 @@ struct Problem {
   Index fewest = 0;  // Values of a segment, where that is more than its fit needs.
 
   Index n() const { return length_of(data->values); }
+  // Whether a change is a step in a level, and no more.
+  bool has_steps() const { return score->parameters() == 1 && !noise.of_scores; }
   Index shortest() const { return std::max(score->shortest(), fewest); }
 };
 
@@ -51,6 +53,9 @@ class ChannelFit final : public Model {
   // The first leaves the residuals and the noise as they are.
   void fit_background(const Indices& changes);
   void fit(const Indices& changes);
+
+  // Later fits keep the autoregression that this one has.
+  void hold_noise() { problem_.noise.model = noise_.model(); }
 
   // Twice the log-likelihood that its change j is worth, while the noise stays as it is.
   double gain(Index j) const;

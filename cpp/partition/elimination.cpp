@@ -1,6 +1,7 @@
 #include "partition/elimination.hpp"
 
 #include "noise/wandering_level.hpp"
+#include "partition/exact.hpp"
 
 namespace breakstat {
 namespace {
@@ -80,39 +81,47 @@ double net_gain(const Fit& fit, const Search& found) {
   const auto n = static_cast<double>(fit.n());
   const auto count = static_cast<double>(fit.changes().size());
 
-  // The changes may lie where the noise is larger than usual, and then few values decide.
-  double plain = kExactFit;
-  double scaled = kExactFit;
-  for (Index j = 0; j < length_of(fit.changes()); ++j) {
-    const auto [from, at, to] = fit.contrast(j);
-    plain += fit.gain(j, 0);
-    scaled += fit.gain(j, 0) / fit[0].noise().inflation(from, at, to, fit.gain(j, 0));
-  }
-  const double share = scaled / plain;
+  const double rise = larger(found.rival - fit[0].noise().deviance(), kExactFit);
+  const double wald =
+      kExactFit + sum_over(0, length_of(fit.changes()), [&](Index j) { return fit.gain(j, 0); });
+  // The changes may lie where the noise is larger than usual, or skewed, and then few values
+  // decide.
+  const double share =
+      kExactFit + sum_over(0, length_of(fit.changes()), [&](Index j) {
+        const auto [from, at, to] = fit.contrast(j);
+        const double part = fit.gain(j, 0) / wald;
+        return part / fit[0].noise().inflation(from, at, to, part * smaller(rise, wald));
+      });
   const auto extra = static_cast<double>(score.parameters() - 1);
   const double freedom =
       larger(n - static_cast<double>(background.size()) - extra * (1 + count / 2), 0.0);
-  const double rise = larger(found.rival - fit[0].noise().deviance(), 0.0);
-  // Those few values say little about the persistence. So a lone change is judged in its own noise,
-  // as by Wald's test, as far as the share falls short.
-  const double wald =
-      count == 1 ? larger(plain / fit[0].overfit(tuning.hidden_levels), rise) : rise;
-  const double local = smaller(share * (share * rise + (1 - share) * wald), rise);
-  const double ratio = local * freedom * share / (n * share + tuning.lost_values);
+  double local = share * rise;
+  if (count == 1) {
+    // An autoregression can mimic much of a lone change, and few values say little about the
+    // persistence. So it is also judged in its own noise, the more so where the share falls short.
+    const double own = share * (1 - share) * wald / fit[0].overfit(tuning.hidden_levels);
+    local = larger(local * std::pow(wald / rise, tuning.wald_weight),
+                   smaller(share * local + own, rise));
+  }
+  const double ratio =
+      local * freedom * share / (n * share + tuning.lost_values * (extra > 0 ? 2 : 1));
 
   // A further change never pays more than it takes to name its place.
   const double each =
-      smaller(tuning.change_penalty * log(n / (kShortestSegment * count)), 2 * log(n / count) + 2);
+      smaller(tuning.change_penalty * log(n / (kShortestSegment * count)), 2 * log(n / count));
   const double paying = smaller(count, (count + tuning.few_changes) / 2);
   const double slow = paying * score.slow_parameters() +
                       (score.slow_parameters() - 1 + background.slow_columns()) / 2;
-  return with_one_degree(ratio, count * extra) - tuning.grid_penalty - (count - 1) * each -
-         tuning.change_penalty * slow * found.persistence;
+  // A true step makes the series look persistent, so the first pays only for what it leaves.
+  const double persistence =
+      larger(fit[0].noise().model().persistence(), 0.0) + (slow - 1) * found.persistence;
+  return with_one_degree(ratio, count * extra) - (count - 1) * each -
+         tuning.persistence_penalty * persistence;
 }
 
 // One at a time among few changes, and a growing share among many, which keeps the rounds few.
 Index most_to_drop(Index count) {
-  constexpr Index kMany = 64;
+  constexpr Index kMany = Tuning::kManyChanges;
   return std::max<Index>(count * std::min(count, kMany) / (2 * kMany), 1);
 }
 
@@ -120,6 +129,32 @@ Index most_to_drop(Index count) {
 void prune(Fit& fit, double bar) {
   while (fit.changes().size() > 1 && value_range(fit.scores()).first <= bar)
     fit.drop(bar, most_to_drop(length_of(fit.changes())));
+}
+
+// Drops the changes of a fit by turns, and records what each smaller fit is worth.
+void eliminate(Fit fit, Search& found) {
+  const Tuning& tuning = fit.tuning();
+  const double margin = found.problem.noise.of_scores ? tuning.margin_of_scores : tuning.margin;
+  while (true) {
+    const Index count = length_of(fit.changes());
+    const Values& scores = fit.scores();
+    const double gain = net_gain(fit, found);
+    const Index strongest = std::max_element(scores.begin(), scores.end()) - scores.begin();
+    found.evidence = larger(found.evidence, std::copysign(sqrt(abs(gain)), gain) - margin -
+                                                scale_penalty(fit.n(), fit.contrast(strongest)));
+    found.path.push_back({count, fit[0].noise().deviance()});
+    if (gain > found.gain) {
+      found.gain = gain;
+      found.deviance = fit[0].noise().deviance();
+      found.changes = fit.changes();
+    }
+    // With fewer changes, a fit can win back no more than their penalty.
+    const double penalty = tuning.change_penalty * log(static_cast<double>(fit.n()));
+    if (count == 1 || gain + penalty * static_cast<double>(count) < found.gain) return;
+    const Index hopeless =
+        std::count_if(scores.begin(), scores.end(), [](double s) { return s < 0; });
+    fit.drop(HUGE_VAL, std::max(most_to_drop(count), hopeless));
+  }
 }
 
 }  // namespace
@@ -145,26 +180,16 @@ Search search_changes(Problem problem, View<Index> bandwidths) {
   std::vector<Candidate> candidates =
       first_candidates(fit, bandwidths.empty() ? View<Index>(usual) : bandwidths, 0);
   if (candidates.empty()) candidates.push_back({fit.n() / 2, 0});
+  const Problem& own = fit[0].problem();
+  const Indices plain = own.has_steps() ? plain_steps(fit[0].series(), own.background->sizes(),
+                                                      own.noise.resolution, own.shortest())
+                                        : Indices();
   fit.add(std::move(candidates));
-  for (double best = -HUGE_VAL;;) {
-    const Index count = length_of(fit.changes());
-    const Values& scores = fit.scores();
-    const double gain = net_gain(fit, found);
-    const Index strongest = std::max_element(scores.begin(), scores.end()) - scores.begin();
-    found.evidence = larger(found.evidence, std::copysign(sqrt(abs(gain)), gain) -
-                                                scale_penalty(fit.n(), fit.contrast(strongest)));
-    found.path.push_back({count, fit[0].noise().deviance()});
-    if (gain > best) {
-      best = gain;
-      found.changes = fit.changes();
-    }
-    // With fewer changes, a fit can win back no more than their penalty.
-    const double penalty = tuning.change_penalty * log(static_cast<double>(fit.n()));
-    if (count == 1 || gain + penalty * static_cast<double>(count) < best) return found;
-    const Index hopeless =
-        std::count_if(scores.begin(), scores.end(), [](double s) { return s < 0; });
-    fit.drop(HUGE_VAL, std::max(most_to_drop(count), hopeless));
-  }
+  eliminate(std::move(fit), found);
+  // Many large steps make the moves look like those of a walk, in which few candidates pass.
+  if (!plain.empty() && plain != found.changes)
+    eliminate({ChannelFit(with_least_lags(found.problem), plain), false}, found);
+  return found;
 }
 
 Indices Search::clear_changes(Index channels) const {
@@ -180,6 +205,9 @@ Indices clear_steps(Standardised data, const Background& background, OrderRange 
 }
 
 void select_changes(Fit& fit, View<Index> bandwidths, double bar) {
+  // Each change that is dropped makes the noise look more persistent, and the others less sure.
+  // Among many, that would go on until none is left.
+  if (length_of(fit.changes()) >= Tuning::kManyChanges) fit.hold_noise();
   prune(fit, bar);
   // A change scores higher between its true neighbours than in a window, so weaker ones get a try.
   constexpr double kAllowance = 1;

@@ -17,6 +17,8 @@ struct Search {
   // for the choice of the changes and for the fit of the noise, and is on the scale of the scan.
   Indices changes{};
   double evidence = kLowestScore;
+  double gain = -HUGE_VAL;  // Of that fit: twice its log-likelihood ratio, less the penalties.
+  double deviance = 0;
   double persistence = 0;         // Of the noise without any change.
   double rival = 0;               // The deviance that a fit with changes has to beat.
   std::vector<PathPoint> path{};  // The first has no change.

@@ -1,6 +1,8 @@
 #include "partition/exact.hpp"
 
-#include "runtime/memory.hpp"
+#include "model/steps.hpp"
+#include "noise/quantile.hpp"
+#include "partition/tuning.hpp"
 
 namespace breakstat {
 namespace {
@@ -117,17 +119,43 @@ void split(View<Totals> totals, Index offset, Index count, Index shortest, Indic
 
 }  // namespace
 
-Indices penalised_steps(View<double> y, const Sizes& sizes, double penalty) {
+Indices penalised_steps(View<double> y, const Sizes& sizes, double penalty, Index shortest) {
   const std::vector<Totals> totals = running_totals(y, sizes);
   Envelope envelope(totals);
-  Indices starts{0};
-  for (Start last{0, 0}; length_of(starts) <= y.size(); starts.push_back(last.at)) {
-    envelope.add({length_of(starts) - 1, last.cost + penalty});
-    last = envelope.best(length_of(starts));
+  Values costs(std::min(shortest, y.size() + 1), HUGE_VAL);
+  costs[0] = 0;
+  Indices starts(costs.size());
+  for (Index end = shortest; end <= y.size(); ++end) {
+    envelope.add({end - shortest, costs[end - shortest] + penalty});
+    const Start last = envelope.best(end);
+    costs.push_back(last.cost);
+    starts.push_back(last.at);
   }
   Indices changes;
   for (Index k = starts.back(); k > 0; k = starts[k]) changes.push_back(k);
   return {changes.rbegin(), changes.rend()};
+}
+
+// The first penalty is Schwarz's, in the noise that the median move suggests, which steps hardly
+// inflate. That is far too low where the noise is persistent or has two modes, and the residuals
+// then show it. So it rises until it agrees with them.
+Indices plain_steps(View<double> y, const Sizes& sizes, double resolution, Index shortest) {
+  const double move = median(tabulate(y.size() - 1, [&](Index t) {
+    return abs(y[t + 1] - y[t] * sizes.root(t + 1) / sizes.root(t));
+  }));
+  const auto n = static_cast<double>(y.size());
+  double each = 2 * log(n);
+  for (double variance = square(kQuartileToDeviation * move) / 2 + resolution;;) {
+    Indices changes = penalised_steps(y, sizes, each * variance, shortest);
+    if (changes.empty()) return changes;
+    const Values left = remove_steps(y, changes, sizes);
+    const double shown =
+        larger(autocovariance(left, 0), Autoregression(left, {1, 1}).long_run_variance());
+    if (shown < Tuning::kAgreement * variance) return changes;
+    variance = shown;
+    // A long series with many steps is cut as finely as a short one with a few.
+    each = 2 * log(n / larger(static_cast<double>(changes.size()) / Tuning::kFewSteps, 1.0));
+  }
 }
 
 Indices best_steps(View<double> y, const Sizes& sizes, Index count, Index shortest) {

@@ -8,7 +8,11 @@
 namespace breakstat {
 
 // Each change adds `penalty` to the sum of squares.
-Indices penalised_steps(View<double> y, const Sizes& sizes, double penalty);
+Indices penalised_steps(View<double> y, const Sizes& sizes, double penalty, Index shortest = 1);
+
+// The steps that stand out of the noise which they leave, however many they are. `resolution` is
+// the least variance that the noise may have.
+Indices plain_steps(View<double> y, const Sizes& sizes, double resolution, Index shortest);
 
 // With just `count` changes, and at least `shortest` values in each segment.
 Indices best_steps(View<double> y, const Sizes& sizes, Index count, Index shortest);

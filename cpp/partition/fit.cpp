@@ -21,6 +21,14 @@ double extra_parameters(const ChannelFit& channel) {
   return static_cast<double>(channel.problem().score->parameters() - 1);
 }
 
+double overfit_of(const ChannelFit& channel) {
+  const Problem& problem = channel.problem();
+  const double persistence =
+      problem.has_steps() ? larger(channel.noise().model().persistence(), 0.0) : 0;
+  return channel.overfit(problem.tuning.hidden_levels +
+                         problem.tuning.hidden_levels_of_steps * persistence);
+}
+
 }  // namespace
 
 Fit::Fit(std::vector<ChannelFit> channels, const Pooling& pooling, bool generalised)
@@ -52,7 +60,7 @@ Values Fit::sizes(Index j) const {
     const ChannelFit& channel = channels_[c];
     const double variance =
         channel.noise().inflation(change.from, change.at, change.to, gain(j, c)) *
-        channel.overfit(tuning().hidden_levels);
+        overfit_of(channel);
     return sqrt(with_one_degree(gain(j, c) / variance, extra_parameters(channel)));
   });
 }
@@ -76,6 +84,13 @@ void Fit::weigh_changes() {
   const Index count = length_of(changes_);
   gains_ =
       tabulate(count * size(), [&](Index i) { return channels_[i % size()].gain(i / size()); });
+  // Least squares leaves false jumps in a channel that drifts smoothly, at the changes of the
+  // others. A further change makes these smaller, and so seems to gain what its own stretch lacks.
+  for (Index i = 0; size() > 1 && i < count * size(); ++i) {
+    const auto [from, at, to] = contrast(i / size());
+    const ProfileTerm term{i % size(), channels_[i % size()].weighting(true), 1};
+    gains_[i] = smaller(gains_[i], 2 * profile({&term, 1}, from, to)[at - from]);
+  }
   scores_ = tabulate(count, [&](Index j) { return pooled_score(sizes(j), contrast(j)); });
 }
 
@@ -145,7 +160,7 @@ Values Fit::score_profile(Index from, Index to) const {
   Values squares = zeros(to - from);
   for (Index c = 0; c < size(); ++c) {
     ProfileTerm term{c, channels_[c].weighting(generalised_), 1};
-    term.noise.variance *= channels_[c].overfit(tuning().hidden_levels);
+    term.noise.variance *= overfit_of(channels_[c]);
     const View<double> gains = profile({&term, 1}, from, to);
     for (Index i = 1; i < to - from; ++i) {
       const double gain = with_one_degree(larger(gains[i], 0.0), extra_parameters(channels_[c]));
@@ -193,6 +208,11 @@ void Fit::drop(double bar, Index most) {
   }
   changes_.resize(kept);
   relocate();
+}
+
+void Fit::move_to(Indices changes) {
+  changes_ = std::move(changes);
+  refit();
 }
 
 void Fit::relocate() {

@@ -60,6 +60,11 @@ class Fit {
   void add(std::vector<Candidate> candidates);
   // Drops up to `most` of the weakest changes with a score below `bar`, but no two neighbours.
   void drop(double bar, Index most);
+  void hold_noise() {
+    for (ChannelFit& channel : channels_) channel.hold_noise();
+  }
+  // Puts them at just these places.
+  void move_to(Indices changes);
 
  private:
   void relocate();

@@ -8,6 +8,7 @@
 #include "noise/quantile.hpp"
 #include "partition/exact.hpp"
 #include "partition/pieces.hpp"
+#include "prepare/outliers.hpp"
 
 namespace breakstat {
 namespace {
@@ -85,10 +86,8 @@ Fold::Fold(View<double> x, View<double> times, double period) : times_(times), p
   fold_about(robust_level(tabulate(n, [&](Index t) { return x[t] - means_[cell_[t]]; }), times,
                           period, (last - first + 1) / period));
   const auto error = [&](Index t) { return deviations_[t] - means_[cell_[t]]; };
-  const double bound = kGrossDeviations * kQuartileToDeviation *
-                       median(tabulate(n, [&](Index t) { return abs(error(t)); }));
-  for (Index t = 0; bound > 0 && t < n; ++t)
-    deviations_[t] = means_[cell_[t]] + std::clamp(error(t), -bound, bound);
+  const Values tame = winsorise(tabulate(n, error));
+  for (Index t = 0; t < n; ++t) deviations_[t] = means_[cell_[t]] + tame[t];
   const double squares = sum_over(0, n, [&](Index t) { return square(error(t)); });
   variance_ = larger(squares / static_cast<double>(n - cells()), kExactFit) *
               static_cast<double>(cells()) / static_cast<double>(n);

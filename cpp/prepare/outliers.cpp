@@ -57,9 +57,9 @@ Values distances_from_median(View<double> x, Index reach) {
 }
 
 // The distance beyond which a value may be a spike.
-double spike_bound(View<double> x) {
-  Values moves =
-      tabulate(x.size() - 1, [x](Index t) { return abs(half_difference(x[t + 1], x[t])); });
+double spike_bound(View<double> x, const Sizes& sizes = kEvenSizes) {
+  Values moves = tabulate(
+      x.size() - 1, [&](Index t) { return abs(half_difference(x[t + 1], x[t])) * sizes.root(t); });
   // Those of size 0 say nothing about the scale of counts.
   moves.erase(std::remove(moves.begin(), moves.end(), 0.0), moves.end());
   if (moves.empty()) return HUGE_VAL;
@@ -129,15 +129,15 @@ Indices find_leaps(View<double> x) {
 
 Index transient_length(View<double> x) { return between_transients(x, spike_bound(x)).first; }
 
-Values remove_spikes(View<double> x) {
+Values remove_spikes(View<double> x, const Sizes& sizes) {
   Values cleaned = copy_of(x);
   if (x.size() < 5) return cleaned;
-  const double bound = spike_bound(x);
+  const double bound = spike_bound(x, sizes);
   const Index most = std::max<Index>(x.size() / kValuesPerSpike, 1);
-  const Spikes spikes(distances_from_median(x, 3), bound);
+  const Spikes spikes(sizes.times_roots(distances_from_median(x, 3)), bound);
   if (spikes.count == 0 || spikes.count > most) return cleaned;
   const Index reach = reach_for(spikes, x.size());
-  const Values distances = distances_from_median(x, reach);
+  const Values distances = sizes.times_roots(distances_from_median(x, reach));
   if (Spikes(distances, bound).count > most) return cleaned;
   auto [first, last] = between_transients(x, bound);
   // On a steep curve an end lies far from the median next to it, but gets there without a leap.
@@ -156,9 +156,10 @@ Values remove_spikes(View<double> x) {
   return cleaned;
 }
 
-Standardised remove_spikes(View<double> x, const Background& background, Indices* spikes) {
-  const auto clean = [spikes](View<double> values) {
-    Values cleaned = remove_spikes(values);
+Standardised remove_spikes(View<double> x, const Background& background, const Sizes& sizes,
+                           Indices* spikes) {
+  const auto clean = [&](View<double> values) {
+    Values cleaned = remove_spikes(values, sizes);
     if (spikes != nullptr) spikes->clear();
     for (Index t = 0; spikes != nullptr && t < values.size(); ++t) {
       if (cleaned[t] != values[t]) spikes->push_back(t);

@@ -6,11 +6,13 @@
 namespace breakstat {
 
 // Replaces those that are rare and lie apart by the median of the values around them.
-Values remove_spikes(View<double> x);
+// Each is judged in the noise that its size implies.
+Values remove_spikes(View<double> x, const Sizes& sizes = kEvenSizes);
 
 // The same for those that the background does not explain. The result is standardised, and still
 // has its background. `spikes` gets their positions.
-Standardised remove_spikes(View<double> x, const Background& background, Indices* spikes = nullptr);
+Standardised remove_spikes(View<double> x, const Background& background,
+                           const Sizes& sizes = kEvenSizes, Indices* spikes = nullptr);
 
 // How many large moves of one sign a series starts with, if it runs off in several.
 Index transient_length(View<double> x);

@@ -182,6 +182,11 @@ Season choose_season(const Covariates& covariates, const Standardised& data) {
   // Noise shows the first for one period in five hundred, and the second for one in thirty.
   const double trace = known.undated ? 12 : 5;
   Season likely{screen_periods(unexplained, covariates.uneven_times(), known.periods, trace), {}};
+  // A large step makes all slow waves loud, and so can hide a long period.
+  if (!known.undated && likely.periods.size() < known.periods.size()) {
+    const Values left = remove_steps(unexplained, Indices{estimate_change(unexplained, 0)});
+    likely.merge({screen_periods(left, covariates.uneven_times(), known.periods, trace), {}});
+  }
   if (known.undated && !likely.periods.empty() && likely.periods.back() > kLongestComplete &&
       is_near_miss(likely.periods, covariates, x))
     likely.periods.pop_back();

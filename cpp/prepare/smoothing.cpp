@@ -1,8 +1,11 @@
 #include "prepare/smoothing.hpp"
 
+#include "model/steps.hpp"
 #include "noise/autoregression.hpp"
 #include "noise/quantile.hpp"
+#include "partition/exact.hpp"
 #include "prepare/fold.hpp"
+#include "statistic/contrast.hpp"
 
 namespace breakstat {
 namespace {
@@ -27,6 +30,15 @@ Values undo_stretch(View<double> x, Index width) {
   });
 }
 
+// The second differences. A few large ones, as at both ends of an outage, must not count for much.
+Values tame_turns(View<double> x) {
+  Values turns = tabulate(x.size() - 2, [&](Index t) { return x[t] - 2 * x[t + 1] + x[t + 2]; });
+  const double bound =
+      3 * median(tabulate(length_of(turns), [&](Index t) { return abs(turns[t]); }));
+  for (double& turn : turns) turn = std::clamp(turn, -bound, bound);
+  return turns;
+}
+
 // A value enters a rolling mean and leaves it `width` steps later. So the second differences have a
 // correlation of -1/2 at that lag, whatever the noise was like.
 Smoothing find_in_stretch(View<double> x) {
@@ -36,12 +48,7 @@ Smoothing find_in_stretch(View<double> x) {
   if (widest < 3) return {};
   const Values start = standardise(x.first(std::min(x.size(), kLongSeries))).values;
   if (autocovariance(start, 1) < 0.5) return {};
-  // A few large ones, as at both ends of an outage, must not make up the correlation.
-  Values turns = tabulate(length_of(start) - 2,
-                          [&](Index t) { return start[t] - 2 * start[t + 1] + start[t + 2]; });
-  const double bound =
-      3 * median(tabulate(length_of(turns), [&](Index t) { return abs(turns[t]); }));
-  for (double& turn : turns) turn = std::clamp(turn, -bound, bound);
+  const Values turns = tame_turns(start);
   const double variance = autocovariance(turns, 0);
   if (variance < kExactFit) return {};
   Index width = 0;
@@ -60,19 +67,26 @@ Smoothing find_in_stretch(View<double> x) {
   const auto deviance = [](View<double> y) {
     return Autoregression(y, order_range(y.size())).deviance();
   };
-  const double gain = deviance(start) - deviance(undo_stretch(start, width)) + 2 * n * log(span);
+  const double plain = deviance(start);
+  const double gain = plain - deviance(undo_stretch(start, width)) + 2 * n * log(span);
+  // Steps up and down at even distances have that correlation too.
+  const Indices steps = plain_steps(start, kEvenSizes, kExactFit, kShortestSegment);
+  const double of_steps =
+      plain - deviance(remove_steps(start, steps)) - log(n) * static_cast<double>(steps.size());
+  if (of_steps > larger(gain, kClearSeason)) return {};
   if (gain > 2 * span + kClearSeason) return {width, true};
   return correlation < -0.3 - 3 / sqrt(n) ? Smoothing{width, false} : Smoothing();
 }
 
 }  // namespace
 
-Smoothing find_smoothing(View<double> x, View<Index> gaps) {
+Smoothing find_smoothing(View<double> x, const Indices& gaps, std::optional<Index> width) {
   View<double> longest;
   for_each_segment(gaps, x.size(), [&](Index from, Index to) {
     if (to - from > longest.size()) longest = x.slice(from, to);
   });
-  Smoothing found = find_in_stretch(longest);
+  Smoothing found = width ? Smoothing{*width, *width > 0} : find_in_stretch(longest);
+  found.gaps = gaps;
   Index left = 0;
   for_each_segment(gaps, x.size(), [&](Index from, Index to) {
     if (to - from < kWindowsToUndo * found.width) left += to - from;
@@ -81,9 +95,10 @@ Smoothing find_smoothing(View<double> x, View<Index> gaps) {
   return found;
 }
 
-Values undo_smoothing(View<double> x, View<Index> gaps, Index width) {
+Values undo_smoothing(View<double> x, const Smoothing& smoothing) {
+  const Index width = smoothing.width;
   Values raw = copy_of(x);
-  for_each_segment(gaps, x.size(), [&](Index from, Index to) {
+  for_each_segment(smoothing.gaps, x.size(), [&](Index from, Index to) {
     if (to - from < kWindowsToUndo * width) return;
     const Values own = undo_stretch(x.slice(from, to), width);
     std::copy(own.begin(), own.end(), &raw[from]);

@@ -347,7 +347,7 @@ InterventionOutcome test_interventions(View<double> series, const InterventionPl
 std::vector<InterventionOutcome> intervention_test(const Panel& panel, const InterventionPlan& plan,
                                                    const Run& run) {
   return for_each_series(run, [&](Index j, const Job& job) {
-    const Scaled scaled(panel, j, plan.influences);
+    const Scaled scaled(panel, j, plan.influences.transform);
     InterventionOutcome outcome =
         test_interventions(scaled.panel().series(0), plan, scaled.is_logarithmic(), job);
     record_scale(scaled, outcome);

@@ -4,6 +4,7 @@
 #include "noise/autoregression.hpp"
 #include "noise/clustering.hpp"
 #include "noise/yule_walker.hpp"
+#include "search/views.hpp"
 
 namespace breakstat {
 namespace {
@@ -53,16 +54,22 @@ void Channel::fit_one_change(const Method& method, View<double> weights,
   if (feature.holds_scores()) clustering = clustering_around(model());
 }
 
-void Channel::fit_many_changes(SearchOptions options) {
+void Channel::fit_many_changes(SearchOptions options, bool chooses_view) {
   setting.factors = feature.factors;
   options.fewest_scores = feature.fewest_scores;
   if (feature.only_clusters && options.orders) options.orders->highest = options.orders->lowest;
   found = std::make_unique<Reading>(
-      search_series(feature.values, setting, feature.trend, feature.changing, options));
+      chooses_view
+          ? search_best_view(feature.values, setting, feature.trend, options)
+          : search_series(feature.values, setting, feature.trend, feature.changing, options));
   const Search& own = found->search;
   data = *own.problem.data;
-  clear = std::make_unique<ChannelFit>(with_least_lags(own.problem),
-                                       own.clear_changes(options.channels));
+  // The noise of a lone channel serves only to judge its own changes.
+  clear = std::make_unique<ChannelFit>(
+      with_least_lags(own.problem),
+      options.channels == 1 && own.evidence > options.tuning.usual_score
+          ? own.changes
+          : own.clear_changes(options.channels));
   if (!feature.holds_scores()) return;
   // A change that is not clear must not pass for clustering.
   clustering = clustering_around(fit_with(own.changes));

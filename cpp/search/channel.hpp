@@ -3,7 +3,7 @@
 
 #include "model/one_step.hpp"
 #include "null/null_model.hpp"
-#include "search/readings.hpp"
+#include "search/trend.hpp"
 
 namespace breakstat {
 
@@ -35,7 +35,7 @@ struct Channel {
   void fit_one_change(const Method& method, View<double> weights = {},
                       const ScoreFunction& scores = {});
   // Takes the spikes out of `data`, and searches it.
-  void fit_many_changes(SearchOptions options);
+  void fit_many_changes(SearchOptions options, bool chooses_view);
   ChannelFit fit_with(const Indices& changes) const { return {found->search.problem, changes}; }
 
   // What the test for any change reads, and what it knows of the noise.

@@ -2,7 +2,7 @@
 
 #include "noise/quantile.hpp"
 #include "prepare/outliers.hpp"
-#include "search/readings.hpp"
+#include "search/trend.hpp"
 
 namespace breakstat {
 

@@ -11,7 +11,13 @@ Path search(View<Input> inputs, const ChangeKind& kind, const Question& question
                                   ? ScanGrid::default_bandwidths(features.n())
                                   : question.bandwidths,
                               question.tuning, question.n_changes, length_of(features.all)};
-  return {Pool(std::move(features), [&](Channel& channel) { channel.fit_many_changes(options); }),
+  // Scores, sample sizes, a number of changes or another method say what the user wants fitted.
+  const bool chooses_view = features.all.size() == 1 && features.are_levels() &&
+                            !features.all[0].changing.any() && inputs[0].setting.sizes.even() &&
+                            question.method.fits_autoregression() && !question.scores.given() &&
+                            !question.n_changes;
+  return {Pool(std::move(features),
+               [&](Channel& channel) { channel.fit_many_changes(options, chooses_view); }),
           options.bandwidths};
 }
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 
 class Correction(NamedTuple):
@@ -47,6 +47,13 @@ _CORRECTIONS = (
     ),
     Correction("0.3.0", "regression_test"),
     Correction("0.3.0", "variance_test"),
+    Correction("0.4.0", "segment"),
+    Correction("0.4.0", "variance_test"),
+    Correction("0.4.0", "mosum_test", ("sieve", "block", "block-permutation")),
+    *(
+        Correction("0.4.0", name, ("sieve",))
+        for name in ("cusum_test", "locate_change", "regression_test", "intervention_test")
+    ),
 )
 
 

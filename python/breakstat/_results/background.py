@@ -38,10 +38,12 @@ def show_name(name: Any) -> str:
 
 
 def without_season(
-    values: FloatArray, fitted: FloatArray, seasonal: FloatArray, transform: str
+    values: FloatArray, fitted: FloatArray, seasonal: FloatArray, transform: str, offset: float = 0
 ) -> FloatArray:
     with np.errstate(all="ignore"):
-        return values * (1 - seasonal / fitted) if transform == "log" else values - seasonal
+        return values - seasonal * (
+            (values + offset) / (fitted + offset) if transform == "log" else 1
+        )
 
 
 def transform_of(found: core.Outcome) -> str:
@@ -66,8 +68,9 @@ def describe_slope(slope: float, series: Series, size: str = "") -> str:
     return f"a steady {way} of {size or format(abs(slope), '.3g')} {series.clock.rate}"
 
 
-def scale_rows(transform: str) -> list[tuple[str, str]]:
-    text = "logarithms (transform='log'), so changes are in proportion to the level"
+def scale_rows(transform: str, offset: float = 0) -> list[tuple[str, str]]:
+    added = f" of the values plus {offset:g}" if offset else ""
+    text = f"logarithms{added} (transform='log'), so changes are in proportion to the level"
     return [("Scale", text)] * (transform == "log")
 
 

@@ -41,9 +41,9 @@ def hidden(default: Any = dataclasses.MISSING) -> Any:
     return dataclasses.field(default=default, compare=False, repr=False)
 
 
-def bulky() -> Any:
+def bulky(default: Any = dataclasses.MISSING) -> Any:
     """A finding as long as the series or the resamples, which `to_dict` leaves out."""
-    return dataclasses.field(repr=False)
+    return dataclasses.field(default=default, repr=False)
 
 
 def format_pvalue(pvalue: float) -> str:

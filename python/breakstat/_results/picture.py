@@ -38,6 +38,7 @@ class Shown:
     changes_in: str
     period: float | tuple[float, ...] | None
     transform: str
+    offset: float
     coefficients: dict[Any, float] | None
     alpha: float
     threshold: float
@@ -67,7 +68,9 @@ def _lines(result: Shown) -> FloatArray | None:
         passed = times[s.start : s.end] - times[s.start]
         is_curve = result.transform == "log"
         parts.append(
-            s.level * (1 + s.growth / 100) ** passed if is_curve else s.level + s.slope * passed
+            (s.level + result.offset) * (1 + s.growth / 100) ** passed - result.offset
+            if is_curve
+            else s.level + s.slope * passed
         )
     return np.concatenate(parts)
 
@@ -82,15 +85,15 @@ def _band(result: Shown) -> FloatArray | None:
             own = times[segment.start : segment.end, None]
             u = 2 * (own - own[0]) / (np.ptp(own) or 1) - 1
             ends = np.asarray(segment._band)
-            first, middle, last = np.log(ends) if is_curve else ends
+            first, middle, last = np.log(ends + result.offset) if is_curve else ends
             parts.append(middle + u * (last - first) / 2 + u**2 * ((first + last) / 2 - middle))
-        return np.exp(np.concatenate(parts)) if is_curve else np.concatenate(parts)
+        return np.exp(np.concatenate(parts)) - result.offset if is_curve else np.concatenate(parts)
 
 
 def _drawer(result: Shown, adjusted: bool) -> Drawer:
     fitted, aspect = result.fitted, result.changes_in
     if adjusted:
-        fitted = without_season(fitted, fitted, result.seasonal, result.transform)
+        fitted = without_season(fitted, fitted, result.seasonal, result.transform, result.offset)
     if len(result._series.shape) == 2:
         shares = [list((change.channel_shares or {}).values()) for change in result.changes]
         most = np.max(shares, axis=0) if shares else np.ones(result._series.shape[1])
@@ -106,7 +109,10 @@ def _drawer(result: Shown, adjusted: bool) -> Drawer:
         lines, own = result.outline.fitted, _lines(result)
         whole = None
         if has_more and own is not None:
-            whole = fitted / own * lines if result.transform == "log" else fitted - own + lines
+            ratio = (
+                (lines + result.offset) / (own + result.offset) if result.transform == "log" else 1
+            )
+            whole = lines + (fitted - own) * ratio
         return partial(draw_outline, turns=result.outline.locations, lines=lines, whole=whole)
     breaks = [change.location for change in result.changes if change.kind != "bend"]
     return partial(

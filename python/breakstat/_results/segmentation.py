@@ -58,6 +58,13 @@ class Segmentation(ScanResult):
     trend, period, transform, smoothing
         What was fitted, as the keywords take it. Under `transform="log"` the levels, jumps and
         fitted values are in the unit of the data, and the coefficients act on the logarithms.
+    offset
+        What was added to the values before their logarithms were taken. If some are zero, it is
+        the least positive value, but at least a hundredth of the mean. Otherwise it is 0.
+    scores, weights
+        What the search chose for its noise: "normal" if it searched the normal scores, and the
+        weight of each observation if the noise is louder at some times. Otherwise they are None.
+        The keywords `scores` and `sample_size` take them. The levels are plain means in any case.
     coefficients, coefficient_intervals
         The effects of the regressors by their names, and their confidence intervals, if they stay
         fixed in a single channel; otherwise None.
@@ -87,6 +94,9 @@ class Segmentation(ScanResult):
     trend: str
     period: float | tuple[float, ...] | None
     transform: str = "none"
+    offset: float = 0.0
+    scores: str | None = None
+    weights: FloatArray | None = bulky(None)
     smoothing: int | None = None
     coefficients: dict[Any, float] | None
     coefficient_intervals: dict[Any, Bounds] | None = None
@@ -118,7 +128,9 @@ class Segmentation(ScanResult):
     @property
     def adjusted(self) -> FloatArray:
         """The series without its season, which under `transform="log"` is divided out."""
-        return without_season(self._series.values, self.fitted, self.seasonal, self.transform)
+        return without_season(
+            self._series.values, self.fitted, self.seasonal, self.transform, self.offset
+        )
 
     def to_frame(self) -> DataFrame:
         """A row per change. Where the input has an index, its labels are added."""
@@ -275,7 +287,9 @@ class Segmentation(ScanResult):
             return []
         if segment.slope_interval is None or self.confidence_level is None or not segment.spread:
             return []
-        unit, factor = ("%", 100 / segment.level) if self.transform == "log" else ("", 1)
+        unit, factor = (
+            ("%", 100 / (segment.level + self.offset)) if self.transform == "log" else ("", 1)
+        )
         low, high = segment.slope_interval
         verdict = "none is evident" if low <= 0 <= high else f"a {'rise' if low > 0 else 'fall'}"
         slopes = f"{show_bounds((low, high), '+.2g', unit, factor)} {self._series.clock.rate}"
@@ -293,11 +307,15 @@ class Segmentation(ScanResult):
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         rows = self._outline_rows() if self.outline.wanders else []
         rows.append(("Result", f"{self._headline().lower()} ({format_pvalue(self.pvalue)})"))
-        rows += scale_rows(self.transform)
+        rows += scale_rows(self.transform, self.offset)
         if self.smoothing:
             text = f"a rolling mean of {self.smoothing} was undone (smoothing={self.smoothing})"
             late = f"if it trails, each change came {self.smoothing // 2} steps earlier"
             rows.append(("Smoothing", f"{text}; {late}" if self.changes else text))
+        noise = [] if self.weights is None else ["uneven, so the search weighted the values"]
+        noise += ["far from normal, so the search used normal scores"] if self.scores else []
+        if noise:
+            rows.append(("Noise", "; ".join(noise)))
         if self._background:
             rows.append(("Allows for", self._background))
         rows += self._change_rows() + self._trend_rows()

@@ -1,4 +1,4 @@
-#include "search/readings.hpp"
+#include "search/trend.hpp"
 
 #include "partition/best_changes.hpp"
 #include "prepare/outliers.hpp"
@@ -33,6 +33,25 @@ Problem problem_under(Trend trend, Standardised data, const Setting& setting, Ch
   return problem;
 }
 
+// The least penalised deviance on a path. Its changes count only if they are significant.
+struct Cost {
+  double value = HUGE_VAL;
+  bool has_changes = false;
+
+  // Each change pays `each` beside the penalty of its place.
+  Cost(const Search& found, double each, const Tuning& tuning) {
+    const auto n = static_cast<double>(found.problem.n());
+    for (const auto [changes, deviance] : found.path) {
+      if (changes > 0 && found.evidence <= tuning.usual_score) break;
+      const auto count = static_cast<double>(changes);
+      const double cost = deviance + count * (2 * log(n / larger(count, 1.0)) + each);
+      if (cost >= value) continue;
+      value = cost;
+      has_changes = changes > 0;
+    }
+  }
+};
+
 // Searching for lines takes longer than all else, so they first get the changes of the steps. They
 // gain by the slope of each segment, and by each change that they could do without. They are not
 // searched for if that is less than half of what they cost, and no further turn shows in any
@@ -43,8 +62,7 @@ bool lines_may_compete(const Search& steps, const Problem& lines, const Tuning& 
   const Indices changes = has_changes ? steps.changes : Indices();
   const Index count = length_of(changes);
   const Fit fit(ChannelFit(with_least_lags(lines), changes), false);
-  double gain = -fit[0].noise().deviance();
-  for (const PathPoint& point : steps.path) gain += point.changes == count ? point.deviance : 0;
+  double gain = (has_changes ? steps.deviance : steps.path[0].deviance) - fit[0].noise().deviance();
   for (Index j = 0; j < count; ++j) {
     const double clear = tuning.clear_score + scale_penalty(fit.n(), fit.contrast(j));
     gain += larger(square(clear) - square(fit.sizes(j)[0]), 0.0);
@@ -60,26 +78,6 @@ bool lines_may_compete(const Search& steps, const Problem& lines, const Tuning& 
                                                 std::min(kNarrowest, fit.n() / kNarrowest)));
   return !first_candidates(fit, widths, tuning.usual_score).empty();
 }
-
-// The least penalised deviance on a path. Its changes count only if they are significant.
-struct Cost {
-  double value = HUGE_VAL;
-  bool has_changes = false;
-
-  // Each change pays `each` beside the penalty of its place.
-  Cost(const Search& found, double each, const Tuning& tuning) {
-    const auto n = static_cast<double>(found.problem.n());
-    for (const auto [changes, deviance] : found.path) {
-      if (changes > 0 && found.evidence <= tuning.usual_score) break;
-      const auto count = static_cast<double>(changes);
-      const double cost = deviance * n / (n + tuning.lost_values) +
-                          count * (2 * log(n / larger(count, 1.0)) + each);
-      if (cost >= value) continue;
-      value = cost;
-      has_changes = changes > 0;
-    }
-  }
-};
 
 struct Choice {
   Trend trend;
@@ -121,6 +119,14 @@ Choice choose_among_best(const Search& steps, const Search& steady, const Search
 
 }  // namespace
 
+double cost_in_unit(const Search& found) {
+  const Problem& problem = found.problem;
+  const Sizes& sizes = problem.background->sizes();
+  return Cost(found, 0, problem.tuning).value + 2 * sum_over(0, problem.n(), [&](Index t) {
+                                                  return log(problem.data->unit / sizes.root(t));
+                                                });
+}
+
 Reading search_series(View<double> series, const Setting& setting, Trend trend, Changing changing,
                       const SearchOptions& options) {
   // Where the coefficients change, a regressor's large values look like spikes. Scores are
@@ -128,8 +134,9 @@ Reading search_series(View<double> series, const Setting& setting, Trend trend, 
   const bool keeps_spikes = changing.any() || options.fewest_scores > 0;
   Indices spikes;
   const auto without_spikes = [&](bool with_line) {
-    return keeps_spikes ? standardise(series)
-                        : remove_spikes(series, setting.background(with_line), &spikes);
+    return keeps_spikes
+               ? standardise(series)
+               : remove_spikes(series, setting.background(with_line), setting.sizes, &spikes);
   };
   const auto under = [&](Trend form, Standardised data) {
     return search_changes(problem_under(form, std::move(data), setting, changing, options),

@@ -21,7 +21,11 @@ struct Reading {
   Trend trend;
   bool close_call = false;  // Whether steps and lines fit about equally well.
   Indices spikes{};         // The values that were set aside.
+  bool is_ranked = false;   // Whether the normal scores were searched in their place.
 };
+
+// The least penalised deviance of its fits, in the unit of the data.
+double cost_in_unit(const Search& found);
 
 Reading search_series(View<double> series, const Setting& setting, Trend trend, Changing changing,
                       const SearchOptions& options);

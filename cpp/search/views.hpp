@@ -1,0 +1,13 @@
+// The search of one series in noise that need not be normal, nor of one size.
+#pragma once
+
+#include "search/trend.hpp"
+
+namespace breakstat {
+
+// It weighs the values by the loudness of their noise, and takes their normal scores in their place
+// if those fit better.
+Reading search_best_view(View<double> series, const Setting& setting, Trend trend,
+                         const SearchOptions& options);
+
+}  // namespace breakstat
