@@ -35,32 +35,37 @@ class Envelope {
 
   void add(Start next) {
     if (next.cost == HUGE_VAL) return;
-    poll_interrupt_after(length_of(ranges_));
+    poll_interrupt_after(count_);
     std::swap(ranges_, earlier_);
-    ranges_.clear();
+    ranges_.resize(std::max(3 * count_ + 1, length_of(ranges_)));
+    const View<Range> earlier = View<Range>(earlier_).first(count_);
+    Index count = 0;
     double low = -HUGE_VAL;
     const auto give = [&](Start start, double high) {
       if (high <= low) return;
-      if (!ranges_.empty() && ranges_.back().start.at == start.at) ranges_.pop_back();
-      ranges_.push_back({start, low = high});
+      if (count > 0 && ranges_[count - 1].start.at == start.at) --count;
+      ranges_[count++] = {start, low = high};
     };
-    for (const auto& [start, high] : earlier_) {
+    for (const auto& [start, high] : earlier) {
       // The earlier start stays better for the levels near the mean of the values between the two.
       const auto [worth, sum] = between(start.at, next.at);
-      const double room = (next.cost - start.cost + square(sum) / worth) / worth;
+      const double weight = 1 / worth;
+      const double level = sum * weight;
+      const double room = (next.cost - start.cost) * weight + square(level);
       if (room > 0) {
-        give(next, smaller(sum / worth - sqrt(room), high));
-        give(start, smaller(sum / worth + sqrt(room), high));
+        give(next, smaller(level - sqrt(room), high));
+        give(start, smaller(level + sqrt(room), high));
       }
       give(next, high);
     }
     give(next, HUGE_VAL);
+    count_ = count;
   }
 
   // The best start for the values before `end`, with the cost of them all.
   Start best(Index end) const {
     Start least{0, HUGE_VAL};
-    for (const Range& range : ranges_) {
+    for (const Range& range : View<Range>(ranges_).first(count_)) {
       const auto [worth, sum] = between(range.start.at, end);
       const double cost = range.start.cost - square(sum) / worth;
       if (cost < least.cost) least = {range.start.at, cost};
@@ -79,6 +84,7 @@ class Envelope {
   }
 
   View<Totals> totals_;
+  Index count_ = 0;  // Of the ranges in use.
   std::vector<Range> ranges_;
   std::vector<Range> earlier_;
 };
@@ -145,7 +151,8 @@ Indices plain_steps(View<double> y, const Sizes& sizes, double resolution, Index
   }));
   const auto n = static_cast<double>(y.size());
   double each = 2 * log(n);
-  for (double variance = square(kQuartileToDeviation * move) / 2 + resolution;;) {
+  double variance = square(kQuartileToDeviation * move) / 2 + resolution;
+  for (int round = 0; round < Tuning::kRoundsToAgree; ++round) {
     Indices changes = penalised_steps(y, sizes, each * variance, shortest);
     if (changes.empty()) return changes;
     const Values left = remove_steps(y, changes, sizes);
@@ -156,6 +163,7 @@ Indices plain_steps(View<double> y, const Sizes& sizes, double resolution, Index
     // A long series with many steps is cut as finely as a short one with a few.
     each = 2 * log(n / larger(static_cast<double>(changes.size()) / Tuning::kFewSteps, 1.0));
   }
+  return {};
 }
 
 Indices best_steps(View<double> y, const Sizes& sizes, Index count, Index shortest) {

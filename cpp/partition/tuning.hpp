@@ -14,10 +14,10 @@ struct Tuning {
   double least_lags = 2;
   // Bartlett's correction: a likelihood ratio from n values counts n / (n + this) times. Lines and
   // coefficients lose twice as many.
-  double lost_values = 13;
+  double lost_values = 14;
   // An autoregression can mimic much of a lone step, so its likelihood ratio is drawn this far
   // towards Wald's statistic, which judges the step in its own noise.
-  double wald_weight = 0.1;
+  double wald_weight = 0.15;
 
   // What a further change gains by chance grows with the logarithm of the places that it could have
   // had. Zhang and Siegmund (2007) charge three logarithms.
@@ -54,9 +54,9 @@ struct Tuning {
   // and any change pays this times the persistence, which lets a staircase follow a line.
   double staircase_penalty = 7.5;
 
-  // A change in the loudness of the noise pays this many logarithms of n, a little more than
-  // Schwarz's two, since weights that were chosen by chance raise false alarms.
-  double loudness_penalty = 2.5;
+  // A change in the loudness of the noise pays this many logarithms of n, as by Schwarz's
+  // criterion.
+  double loudness_penalty = 2;
   // Normal scores are tried past this statistic of Jarque and Bera, about its 1% point,
   double non_normality = 10;
   // and are taken if they fit this much better than the values.
@@ -73,6 +73,8 @@ struct Tuning {
   // The exact start. Its penalty is settled once its residuals show at most this many times the
   // variance that it assumed, which leaves room for the error of both estimates.
   static constexpr double kAgreement = 1.3;
+  // Steps that have not settled it in so many rounds follow a walk.
+  static constexpr int kRoundsToAgree = 4;
   // It is that of a stretch which holds this many steps.
   static constexpr double kFewSteps = 10;
 
@@ -92,7 +94,7 @@ struct Tuning {
   static constexpr double kAsGood = 6;
 
   // Logarithms. The spread must follow the level by this many standard errors, in so many values,
-  static constexpr double kErrorsForScale = 4;
+  static constexpr double kErrorsForScale = 5;
   static constexpr Index kFewestForScale = 20;
   // with a power near 1. That of counts is 1/2, and far above 1 the spread has its own reasons.
   static constexpr double kLeastPower = 0.7;

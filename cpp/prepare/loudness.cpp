@@ -11,7 +11,13 @@ namespace breakstat {
 namespace {
 
 // Their ranks make the search hold its level in any noise, and let no step or spike count for much.
-Indices find_changes_in_size(View<double> moves, const Tuning& tuning) {
+Indices find_changes_in_size(View<double> all, const Tuning& tuning) {
+  // In a long series the means of short runs serve as well, and save time.
+  constexpr Index kEnough = 1000;
+  const Index run = std::clamp<Index>(all.size() / kEnough, 1, Tuning::kFewestMoves);
+  const Values means =
+      tabulate(all.size() / run, [=](Index i) { return mean(all.slice(i * run, (i + 1) * run)); });
+  const View<double> moves = means;
   const Values scores = apply_scores(with_ties_kept(moves), {Scores::kNormal, {}});
   const auto apart = [&](Index lag) {
     return sum_along(lag, moves.size(),
@@ -21,10 +27,11 @@ Indices find_changes_in_size(View<double> moves, const Tuning& tuning) {
   // Neighbouring moves share a value, so this is the long-run variance of an MA(1).
   const double variance = larger(3 * apart(2) - 2 * apart(1), apart(1));
   if (variance == 0) return {};
-  return penalised_steps(
-      scores, kEvenSizes,
-      tuning.loudness_penalty * log(static_cast<double>(moves.size())) * variance,
-      Tuning::kFewestMoves);
+  const double penalty = tuning.loudness_penalty * log(static_cast<double>(all.size())) * variance;
+  Indices changes =
+      penalised_steps(scores, kEvenSizes, penalty, divide_up(Tuning::kFewestMoves, run));
+  for (Index& at : changes) at *= run;
+  return changes;
 }
 
 // Ranks do not tell how unlikely a large move is in a quiet stretch, and Laplace's likelihood does.

@@ -129,10 +129,10 @@ Indices find_leaps(View<double> x) {
 
 Index transient_length(View<double> x) { return between_transients(x, spike_bound(x)).first; }
 
-Values remove_spikes(View<double> x, const Sizes& sizes) {
+Values remove_spikes(View<double> x, const Sizes& sizes, double least_noise) {
   Values cleaned = copy_of(x);
   if (x.size() < 5) return cleaned;
-  const double bound = spike_bound(x, sizes);
+  const double bound = larger(spike_bound(x, sizes), kGrossDeviations * least_noise / 2);
   const Index most = std::max<Index>(x.size() / kValuesPerSpike, 1);
   const Spikes spikes(sizes.times_roots(distances_from_median(x, 3)), bound);
   if (spikes.count == 0 || spikes.count > most) return cleaned;
@@ -158,15 +158,15 @@ Values remove_spikes(View<double> x, const Sizes& sizes) {
 
 Standardised remove_spikes(View<double> x, const Background& background, const Sizes& sizes,
                            Indices* spikes) {
-  const auto clean = [&](View<double> values) {
-    Values cleaned = remove_spikes(values, sizes);
+  const auto clean = [&](View<double> values, double least_noise) {
+    Values cleaned = remove_spikes(values, sizes, least_noise);
     if (spikes != nullptr) spikes->clear();
     for (Index t = 0; spikes != nullptr && t < values.size(); ++t) {
       if (cleaned[t] != values[t]) spikes->push_back(t);
     }
     return cleaned;
   };
-  if (background.empty()) return standardise(clean(x));
+  if (background.empty()) return standardise(clean(x, 0));
   // Spikes and steps would distort the fit, and then pass that on. So it gets a new level at each.
   Standardised given = standardise(x);
   Values& data = given.values;
@@ -176,7 +176,8 @@ Standardised remove_spikes(View<double> x, const Background& background, const S
     if (leaps.empty()) break;
     left = background.adjust(data, leaps).values;
   }
-  const Values cleaned = clean(left);
+  // Counts that stay the same no longer do so without their background, but are no more precise.
+  const Values cleaned = clean(left, smallest_move(data));
   if (cleaned == left) return given;
   for (Index t = 0; t < x.size(); ++t) data[t] += cleaned[t] - left[t];
   Standardised result = standardise(data);

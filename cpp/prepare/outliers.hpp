@@ -6,8 +6,8 @@
 namespace breakstat {
 
 // Replaces those that are rare and lie apart by the median of the values around them.
-// Each is judged in the noise that its size implies.
-Values remove_spikes(View<double> x, const Sizes& sizes = kEvenSizes);
+// Each is judged in the noise that its size implies, whose deviation is at least `least_noise`.
+Values remove_spikes(View<double> x, const Sizes& sizes = kEvenSizes, double least_noise = 0);
 
 // The same for those that the background does not explain. The result is standardised, and still
 // has its background. `spikes` gets their positions.

@@ -8,19 +8,21 @@ namespace breakstat {
 namespace {
 
 // Whether the noise of positive values is clearly in proportion to their level: Box and Cox's
-// (1964) power, from the slope of the log of each second difference against the log of the level.
-// In skewed noise those rise together by chance, so the level of the neighbours serves as an
+// (1964) power, from the slope of the log of each two second differences against the log of the
+// level. In skewed noise those rise together by chance, so the level of the neighbours serves as an
 // instrument.
 bool needs_logarithms(View<double> x) {
-  const Index count = x.size() - 4;
+  const Index count = x.size() - 5;
   const double most = value_range(x).second;
   const Values y = tabulate(x.size(), [=](Index t) { return x[t] / most; });
-  const double least_turn = larger(smallest_move(y) / 2, 1e-12);
-  if (count < Tuning::kFewestForScale || least_turn > 1) return false;
-  Values spreads = tabulate(
-      count, [&](Index t) { return log(abs(y[t + 1] - 2 * y[t + 2] + y[t + 3]) + least_turn); });
-  Values levels = tabulate(count, [&](Index t) { return log(y[t + 1] + y[t + 2] + y[t + 3]); });
-  Values around = tabulate(count, [&](Index t) { return log(y[t]) + log(y[t + 4]); });
+  const double least_turn = larger(smallest_move(y), 1e-12);
+  if (count < Tuning::kFewestForScale || least_turn == HUGE_VAL) return false;
+  const auto turn = [&](Index t) { return abs(y[t - 1] - 2 * y[t] + y[t + 1]); };
+  Values spreads =
+      tabulate(count, [&](Index t) { return log(turn(t + 2) + turn(t + 3) + least_turn); });
+  Values levels =
+      tabulate(count, [&](Index t) { return log(y[t + 1] + y[t + 2] + y[t + 3] + y[t + 4]); });
+  Values around = tabulate(count, [&](Index t) { return log(y[t]) + log(y[t + 5]); });
   for (Values* values : {&levels, &spreads, &around}) subtract_mean<double>(*values);
   const auto product = [count](const Values& a, const Values& b) {
     return dot(a.data(), b.data(), count);

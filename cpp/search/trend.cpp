@@ -58,7 +58,7 @@ struct Cost {
 // window.
 bool lines_may_compete(const Search& steps, const Problem& lines, const Tuning& tuning) {
   const bool has_changes = steps.evidence > tuning.clear_score;
-  if (!has_changes && steps.evidence > 0) return true;
+  if (!has_changes && steps.evidence > tuning.usual_score / 2) return true;
   const Indices changes = has_changes ? steps.changes : Indices();
   const Index count = length_of(changes);
   const Fit fit(ChannelFit(with_least_lags(lines), changes), false);
