@@ -20,8 +20,8 @@ _run = partial(bs.batch, bs.segment, confidence_level=None, n_resamples=199, rng
 
 
 def _constants() -> dict[str, float]:
-    header = (DOCS.parent / "cpp" / "partition" / "tuning.hpp").read_text()
-    return {name: float(value) for name, value in re.findall(r"double (\w+) = ([\d.]+);", header)}
+    header = (DOCS.parent / "cpp" / "runtime" / "tuning.hpp").read_text()
+    return {name: float(value) for name, value in re.findall(r"  double (\w+) = ([\d.]+);", header)}
 
 
 def main() -> None:

@@ -65,6 +65,18 @@ def signs(n, order, count, seed):
     return np.sign(resamples(x, bs.Sieve(order, wild=True), count, seed) @ matrix.T / innovations)
 
 
+def locate(data, **options):
+    """`segment` on each column, without its intervals."""
+    options = {"n_resamples": 199, "confidence_level": None, "rng": 1} | options
+    return bs.batch(bs.segment, data, **options)
+
+
+def has_just(data, changes, reach, **options):
+    """For each column, whether `segment` finds these changes, each within reach, and no others."""
+    found = locate(data, **options).locations
+    return [len(k) == len(changes) and all(abs(k - changes) <= reach) for k in found]
+
+
 def assert_rate(events, low, high=None):
     """The share of events lies in [low, high], up to 3.5 binomial standard errors.
 

@@ -9,17 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import breakstat as bs
-from support import assert_at_least, assert_at_most, ignore_drift
+from support import assert_at_least, assert_at_most, ignore_drift, locate
 from twins.noise import ar1
 
 T = np.arange(180)
 MONTHS = pd.period_range("2005-01", periods=180, freq="M")
 LOGS = 4 + T / 100 + 0.3 * np.cos(np.pi * T / 6) + np.log(0.85) * (T >= 50)
 GROWING = np.exp(LOGS + 0.03 * np.random.default_rng(1).normal(size=180))
-
-
-def search(data, **options):
-    return bs.batch(bs.segment, data, n_resamples=99, confidence_level=None, rng=1, **options)
 
 
 def test_a_growing_season_is_fitted_in_logarithms_and_reported_in_the_unit_of_the_data():
@@ -60,7 +56,7 @@ def test_min_jump_stays_in_the_unit_of_the_data():
     ids=["growth", "step", "even step", "even season", "skewed", "louder for another reason"],
 )
 def test_logarithms_are_taken_where_the_spread_follows_the_level(make, is_log, rng):
-    chosen = np.array(search(make(rng.normal(size=(180, 200)))).transform) == "log"
+    chosen = np.array(locate(make(rng.normal(size=(180, 200)))).transform) == "log"
     assert_at_least(chosen == is_log, 0.97)
 
 
@@ -108,6 +104,23 @@ def test_auto_leaves_the_unit_alone_where_other_options_rest_on_it(options):
     assert bs.segment(GROWING, rng=1, **options).transform == "none"
 
 
+def test_zeros_get_an_offset_and_the_findings_keep_the_unit_of_the_data(rng):
+    cases = np.floor(rng.lognormal(np.where(T < 90, 4, 0.5) + np.cos(np.pi * T / 6), 0.5))
+    result = bs.segment(pd.Series(cases, MONTHS), rng=1)
+    of_logs = bs.segment(pd.Series(np.log1p(cases), MONTHS), transform="none", rng=1)
+    assert cases.min() == 0
+    assert (result.transform, result.offset, result.locations.tolist()) == ("log", 1, [90])
+    np.testing.assert_allclose(result.fitted, np.expm1(of_logs.fitted))
+    np.testing.assert_allclose(result.adjusted, np.expm1(of_logs.adjusted), atol=1e-9)
+    (change,) = result.changes
+    assert change.mean_after == pytest.approx(np.expm1(of_logs.changes[0].mean_after))
+    assert change.percent == pytest.approx(100 * change.jump / change.mean_before)
+    assert change.percent_interval[0] < change.percent < change.percent_interval[1]
+    assert "logarithms of the values plus 1" in repr(result)
+    assert result == bs.segment(pd.Series(cases, MONTHS), transform="log", rng=1)
+    assert result.plot().lines
+
+
 def rolling(raw, width):
     return pd.DataFrame(raw).rolling(width).mean().to_numpy()[width - 1 :]
 
@@ -115,8 +128,8 @@ def rolling(raw, width):
 @pytest.mark.parametrize(("width", "memory"), [(3, 0), (7, 0.5), (15, 0), (30, 0)])
 def test_a_step_is_found_under_a_rolling_mean(width, memory, rng):
     noise, late = ar1(memory, 400, 300, rng), np.arange(400)[:, None] >= 200
-    assert_at_most(search(rolling(noise, width)).n_changes > 0, 0.05)
-    found = search(rolling(noise + 3 * late, width)).locations
+    assert_at_most(locate(rolling(noise, width)).n_changes > 0, 0.05)
+    found = locate(rolling(noise + 3 * late, width)).locations
     assert_at_least([len(k) == 1 and abs(k[0] - 200 + width // 2) <= 5 for k in found], 0.88)
 
 

@@ -69,7 +69,7 @@ void bind_segment(py::module_& module) {
       Field{"least_lags", &Tuning::least_lags}, Field{"lost_values", &Tuning::lost_values},
       Field{"wald_weight", &Tuning::wald_weight}, Field{"change_penalty", &Tuning::change_penalty},
       Field{"persistence_penalty", &Tuning::persistence_penalty},
-      Field{"few_changes", &Tuning::few_changes},
+      Field{"few_changes", &Tuning::few_changes}, Field{"exact_penalty", &Tuning::exact_penalty},
       Field{"margin_of_scores", &Tuning::margin_of_scores}, Field{"margin", &Tuning::margin},
       Field{"grid_penalty", &Tuning::grid_penalty}, Field{"share_of_scan", &Tuning::share_of_scan},
       Field{"walk_penalty", &Tuning::walk_penalty}, Field{"hidden_levels", &Tuning::hidden_levels},

@@ -1,6 +1,7 @@
 #include "calibrate/any_change.hpp"
 
 #include "prepare/outliers.hpp"
+#include "runtime/tuning.hpp"
 #include "statistic/multiscale.hpp"
 
 namespace breakstat {
@@ -32,8 +33,8 @@ Standardised untouched_by_order(const Channel& channel) {
   const Background& background = *channel.found->search.problem.background;
   const auto level = [&](View<double> x) {
     Standardised bulk = standardise(winsorise(x));
-    constexpr double kFar = 2.5;  // Deviations. Two neighbours as far out make no segment yet.
-    for (double& value : bulk.values) value = std::clamp(value, -kFar, kFar);
+    for (double& value : bulk.values)
+      value = std::clamp(value, -Tuning::kFarValue, Tuning::kFarValue);
     return background.remove_from(
         background.sizes().weigh(bulk.followed_by(standardise(bulk.values))));
   };
@@ -92,8 +93,9 @@ Calibration scan_innovations(const Pool& pool, const Method& method, const Job& 
   const MultiscaleDesign design{grid, pooling};
   Multiscale<double> scan(design, {}, 0);
   const double of_scan = scan(View<double>(one_after_another(innovations)));
-  statistic = std::max({statistic, scan.of_all_together(),
-                        smaller(of_scan, pool.features().question.tuning.share_of_scan * of_scan)});
+  const double share = pool.features().question.tuning.share_of_scan;
+  if (!pool[0].data.constant())
+    statistic = std::max({statistic, scan.of_all_together(), smaller(of_scan, share * of_scan)});
   if (!method.resamples()) {
     NullLaw limit = multiscale_limit(n, pooling);
     return {statistic, limit.pvalue(statistic), std::move(limit)};

@@ -5,6 +5,7 @@
 #include "noise/quantile.hpp"
 #include "noise/whitening.hpp"
 #include "prepare/outliers.hpp"
+#include "runtime/tuning.hpp"
 #include "search/features.hpp"
 
 namespace breakstat {
@@ -14,20 +15,13 @@ namespace {
 // lag costs power.
 constexpr OrderRange kChangingLags{2, 6};
 
-// The lag scores of rare events are flat but for a burst at each run of events, and the search
-// takes the bursts for segments. Those that are rarer than this are refused.
-constexpr Index kMostValuesPerEvent = 20;
-// Fewer are only outliers in a series without noise, which has no change in its dynamics.
-constexpr Index kFewestEvents = 10;
-
 // Turns loud stretches down to the usual spread, clips, and centres. Only the past tells the
 // spread, so that an error keeps its mean of 0 whatever came before, also where it is skewed.
 void tame(Values& x, double deviations) {
-  constexpr Index kPast = 14;
   const Values energies = running_energies(x);
   const LocalScale scale(energies);
   for (Index t = 1; t < length_of(x); ++t)
-    x[t] /= sqrt(scale.within(std::max<Index>(t - kPast, 0), t));
+    x[t] /= sqrt(scale.within(std::max<Index>(t - Tuning::kPast, 0), t));
   const double bound = deviations * sqrt(autocovariance(x, 0));
   for (double& value : x) value = std::clamp(value, -bound, bound);
   subtract_mean<double>(x);
@@ -45,12 +39,9 @@ Regressors lag_scores(View<double> x, Index order) {
     burg_step<double>(forward, backward, lag);
   }
   Values errors = model.innovations(x);
-  // Plain products come in skewed bursts, which pass for short segments. Bounds are in deviations.
-  constexpr double kLag = 1;
-  constexpr double kError = 2;
-  tame(errors, kError);
+  tame(errors, Tuning::kFarError);
   for (Values& column : scores) {
-    tame(column, kLag);
+    tame(column, Tuning::kFarLag);
     for (Index t = 0; t < x.size(); ++t) column[t] *= errors[t];
   }
   return scores;
@@ -86,13 +77,13 @@ void add_lag_scores(Features& features) {
     Values x = dynamics_of(features.means[c]);
     const Index events =
         count_events(features.inputs[c].series, features.means[c].structure.changes);
-    const bool is_rare = events * kMostValuesPerEvent < length_of(x);
-    if (is_rare && events >= kFewestEvents && autocovariance(x, 0) > 0 &&
+    const bool is_rare = events * Tuning::kMostValuesPerEvent < length_of(x);
+    if (is_rare && events >= Tuning::kFewestEvents && autocovariance(x, 0) > 0 &&
         features.faulty_channel < 0)
       features.faulty_channel = c;
     if (is_rare) x = zeros(length_of(x));
     for (Values& scores : lag_scores(x, features.order))
-      features.add(features.noise_of(c), std::move(scores), kFewestLagScores);
+      features.add(features.noise_of(c), std::move(scores), Tuning::kFewestLagScores);
   }
 }
 

@@ -26,7 +26,7 @@ void add_pairs(Features& features) {
     for (Index other = c + 1; other < features.inputs.size(); ++other)
       features
           .add(features.noise_of(c), correlation_scores(innovations[c], innovations[other]),
-               kFewestLagScores)
+               Tuning::kFewestLagScores)
           .partner = other;
   }
 }

@@ -3,6 +3,7 @@
 #include "change/noise_scores.hpp"
 #include "model/standardise.hpp"
 #include "noise/autoregression.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 
@@ -19,12 +20,11 @@ Values even_out(View<double> residuals, View<Index> changes) {
 }
 
 Values remove_local_means(View<double> x, View<Index> changes) {
-  constexpr Index kReach = 15;
   Values rest;
   for_each_segment(changes, x.size(), [&](Index from, Index to) {
     for (Index t = from; t < to; ++t) {
-      const Index first = std::max(from, t - kReach);
-      const Index end = std::min(to, t + kReach + 1);
+      const Index first = std::max(from, t - Tuning::kReachOfMeans);
+      const Index end = std::min(to, t + Tuning::kReachOfMeans + 1);
       rest.push_back(x[t] - mean(x.slice(first, end)));
     }
   });
@@ -56,10 +56,9 @@ Correlations correlate_segments(View<double> x, View<double> y, View<Index> chan
     const bool varies = 1 - square(found.values.back()) > 1e-12;
     for (Index t = 0; t < to - from; ++t) {
       const double energy = (square(u.values[t]) + square(v.values[t])) / 2;
-      // Near a correlation of 1, a single value of the next segment would outweigh all others.
-      constexpr double kMostInfluence = 20;
       const double influence = varies ? (u.values[t] * v.values[t] - r * energy) / (1 - r * r) : 0;
-      found.influences.push_back(std::clamp(influence, -kMostInfluence, kMostInfluence));
+      found.influences.push_back(
+          std::clamp(influence, -Tuning::kMostInfluence, Tuning::kMostInfluence));
     }
   });
   return found;

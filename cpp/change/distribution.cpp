@@ -1,6 +1,7 @@
 // A change in the level, the spread or the shape of the values.
 #include "change/kinds.hpp"
 #include "change/parts.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
@@ -20,11 +21,11 @@ Values legendre_table(Index degree, Index n) {
 }
 
 void add_rank_polynomials(Features& features) {
-  constexpr Index kDegrees = 4;  // They see the location, the spread, the skew and the tails.
   for (Index c = 0; c < features.inputs.size(); ++c) {
-    for (Index degree = 1; degree <= kDegrees; ++degree) {
+    for (Index degree = 1; degree <= Tuning::kDegrees; ++degree) {
       const ScoreFunction function{Scores::kOfRanks, legendre_table(degree, features.n())};
-      features.add(features.level_of(c), scores_of(features.inputs[c], function), kFewestScores);
+      features.add(features.level_of(c), scores_of(features.inputs[c], function),
+                   Tuning::kFewestScores);
     }
   }
 }

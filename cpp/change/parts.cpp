@@ -3,6 +3,7 @@
 #include "change/noise_scores.hpp"
 #include "model/steps.hpp"
 #include "noise/quantile.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 
@@ -30,16 +31,15 @@ Values innovations_under(View<double> noise, View<double> x, std::optional<Order
 
 Values spread_scores(const MeanFit& mean, View<double> series, std::optional<OrderRange> orders) {
   // One glitch must not drown the other scores, nor spread to its neighbours through the filter.
-  constexpr double kWildest = 20;  // Deviations.
-  const double bound = kWildest * larger(typical_spread(mean.residuals, series),
-                                         sqrt(autocovariance(mean.without_spikes, 0)));
+  const double bound = Tuning::kWildest * larger(typical_spread(mean.residuals, series),
+                                                 sqrt(autocovariance(mean.without_spikes, 0)));
   const Values tame = tabulate(series.size(), [&](Index t) {
     return abs(mean.residuals[t]) > bound ? mean.without_spikes[t] : mean.residuals[t];
   });
   Values scores = innovations_under(mean.without_spikes, tame, orders);
   for (Index t = 0; t < series.size(); ++t) scores[t] += mean.residuals[t] - tame[t];
   const double spread = typical_spread(scores, series);
-  for (double& score : scores) score = spread_score(smaller(abs(score / spread), kWildest));
+  for (double& score : scores) score = spread_score(smaller(abs(score / spread), Tuning::kWildest));
   // Two values that alternate about their mean have one distance from it, but for rounding.
   const auto [least, most] = value_range(scores);
   return most - least < sqrt(kExactFit) ? zeros(series.size()) : scores;
@@ -47,7 +47,8 @@ Values spread_scores(const MeanFit& mean, View<double> series, std::optional<Ord
 
 void add_spread(Features& features, Index input, const MeanFit& mean) {
   Values scores = spread_scores(mean, features.inputs[input].series, features.orders());
-  features.add(features.noise_of(input), std::move(scores), kFewestScores).only_clusters = true;
+  features.add(features.noise_of(input), std::move(scores), Tuning::kFewestScores).only_clusters =
+      true;
 }
 
 // The logarithm of a spread has half the relative error of the mean square.

@@ -2,20 +2,15 @@
 
 #include "model/stretch.hpp"
 #include "prepare/fold.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
-namespace {
-
-constexpr double kTurnsToChange = 4;
-constexpr Index kMostPhases = 24;
-
-}  // namespace
 
 Season changeable_season(const Setting& setting, bool insists) {
-  const double longest = setting.span() / kTurnsToChange;
+  const double longest = setting.span() / Tuning::kTurnsToChange;
   Season season = setting.season.up_to(longest);
   for (Pattern& pattern : season.patterns) {
-    if (!insists && length_of(pattern.edges) >= kMostPhases) pattern.edges.clear();
+    if (!insists && length_of(pattern.edges) >= Tuning::kMostPhases) pattern.edges.clear();
   }
   const Influences& known = setting.covariates.influences();
   if (season.size() > 0 || !insists || known.undated || known.periods.empty()) return season;
@@ -33,7 +28,8 @@ Values weigh_phases(View<double> residuals, const Setting& setting, const Season
     double largest = 0;
   };
   const double period = season.periods.back();
-  std::vector<Phase> phases(static_cast<Index>(smaller(std::ceil(period), double{kMostPhases})));
+  std::vector<Phase> phases(
+      static_cast<Index>(smaller(std::ceil(period), double{Tuning::kMostPhases})));
   const Values times = setting.covariates.times();
   const auto phase_of = [&](Index t) -> Phase& {
     return phases[phase_cell(times[t], period, length_of(phases))];
@@ -49,11 +45,10 @@ Values weigh_phases(View<double> residuals, const Setting& setting, const Season
   const double usual = sum_over(0, length_of(phases), [&](Index c) { return phases[c].squares; }) /
                            static_cast<double>(residuals.size()) +
                        kExactFit;
-  constexpr double kPrior = 8;  // Values.
   return tabulate(residuals.size(), [&](Index t) {
     const Phase& phase = phase_of(t);
-    return square(setting.sizes.root(t)) * (phase.count + kPrior) /
-           (phase.squares / usual + kPrior);
+    return square(setting.sizes.root(t)) * (phase.count + Tuning::kPriorOfPhases) /
+           (phase.squares / usual + Tuning::kPriorOfPhases);
   });
 }
 
@@ -66,8 +61,8 @@ bool season_may_change(const ChannelFit& fit, const Setting& setting) {
   Values gains = zeros(residuals.size());
   score_coefficients(season.columns(setting.covariates.times()), fit.problem().background->sizes())
       ->profile(residuals, 0, {noise.persistence(), noise.variance}, gains, 1);
-  constexpr double kTrace = 6;
-  return with_one_degree(value_range(gains).second, static_cast<double>(season.size())) > kTrace;
+  return with_one_degree(value_range(gains).second, static_cast<double>(season.size())) >
+         Tuning::kTraceOfShift;
 }
 
 void SeasonShift::add_to(Description& fit) const {

@@ -1,7 +1,7 @@
 #include "estimate/confidence.hpp"
 
-#include "partition/tuning.hpp"
 #include "runtime/normal.hpp"
+#include "runtime/tuning.hpp"
 #include "statistic/scan_grid.hpp"
 
 namespace breakstat {

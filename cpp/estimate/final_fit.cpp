@@ -3,7 +3,7 @@
 #include "model/shared_fit.hpp"
 #include "model/steps.hpp"
 #include "noise/quantile.hpp"
-#include "partition/tuning.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 

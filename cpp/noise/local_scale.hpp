@@ -2,18 +2,20 @@
 #pragma once
 
 #include "noise/autocovariance.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 
-// A short window says little about the volatility, so this many values on each side count too.
-constexpr Index kSurroundings = 15;
-
-// The sums of the first 0, 1, ... squares, none of which counts for more than `cap`.
-inline Values running_energies(View<double> innovations, double cap = HUGE_VAL) {
+// The sums of the first 0, 1, ... squares, none of which counts for more than `cap`. They may have
+// weights, whose own sums are the `worths`.
+inline Values running_energies(View<double> innovations, double cap = HUGE_VAL,
+                               View<double> worths = {}) {
   Values energies = zeros(innovations.size() + 1);
   double sum = 0;
-  for (Index t = 0; t < innovations.size(); ++t)
-    energies[t + 1] = sum += smaller(square(innovations[t]), cap);
+  for (Index t = 0; t < innovations.size(); ++t) {
+    const double weight = worths.empty() ? 1 : worths[t + 1] - worths[t];
+    energies[t + 1] = sum += weight * smaller(square(innovations[t]), cap);
+  }
   return energies;
 }
 
@@ -25,6 +27,15 @@ class LocalScale {
         n_(energies.size() - 1),
         usual_(larger(energies[n_] / static_cast<double>(n_), kVarianceFloor)) {}
 
+  // With weights, a stretch is as loud as the values that decide its level.
+  LocalScale weighted(View<double> energies, View<double> worths) const {
+    LocalScale scale = *this;
+    scale.energies_ = energies;
+    scale.worths_ = worths;
+    return scale;
+  }
+
+  double usual() const { return usual_; }
   double within(Index from, Index to) const { return larger(mean(from, to), 1.0); }
 
   double around(Index at, Index reach) const { return larger(ratio_around(at, reach), 1.0); }
@@ -40,16 +51,21 @@ class LocalScale {
     const double share = static_cast<double>(to - at) / static_cast<double>(to - from);
     const double own = share * mean(from, at) + (1 - share) * mean(at, to);
     const Index shorter = std::min(at - from, to - at);
-    const double ratio = shorter < kSurroundings ? larger(own, around(at, kSurroundings)) : own;
-    return larger(ratio - 1 / sqrt(static_cast<double>(std::max(shorter, kSurroundings))), 1.0);
+    const double ratio =
+        shorter < Tuning::kSurroundings ? larger(own, around(at, Tuning::kSurroundings)) : own;
+    return larger(ratio - 1 / sqrt(static_cast<double>(std::max(shorter, Tuning::kSurroundings))),
+                  1.0);
   }
 
  private:
   double mean(Index from, Index to) const {
-    return (energies_[to] - energies_[from]) / (usual_ * static_cast<double>(to - from));
+    const double worth =
+        worths_.empty() ? static_cast<double>(to - from) : worths_[to] - worths_[from];
+    return (energies_[to] - energies_[from]) / (usual_ * worth);
   }
 
   View<double> energies_;
+  View<double> worths_;
   Index n_;
   double usual_;
 };

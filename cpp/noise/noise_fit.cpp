@@ -3,6 +3,7 @@
 #include "noise/clustering.hpp"
 #include "noise/quantile.hpp"
 #include "runtime/random.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 
@@ -31,7 +32,9 @@ NoiseFit::NoiseFit(View<double> residuals, const NoiseOptions& options, double l
       (sum_of_squares(start, 0.0) + options.resolution * static_cast<double>(start.size())) /
           variance_ +
       model_.log_determinant() + log(static_cast<double>(n)) * static_cast<double>(model_.order());
-  energies_ = running_energies(errors, square(kGrossDeviations) * variance_);
+  const double gross = square(kGrossDeviations) * variance_;
+  energies_ = running_energies(errors, gross);
+  if (!options.worths.empty()) weighted_energies_ = running_energies(errors, gross, options.worths);
   measure_shape();
   if (options.of_scores && options.orders.highest > 0)
     missed_memory_ = missed_memory(errors, levels);
@@ -58,7 +61,9 @@ double NoiseFit::inflation(Index from, Index at, Index to, double gain) const {
   const auto left = static_cast<double>(at - from);
   const auto right = static_cast<double>(to - at);
   const double imbalance = abs(left - right) / sqrt(left * right * (left + right));
-  const double local = scale().across(from, at, to);
+  const LocalScale deciding =
+      options_.worths.empty() ? scale() : scale().weighted(weighted_energies_, options_.worths);
+  const double local = deciding.across(from, at, to);
   const double variance = local * missed_memory_;
   const double shape = larger(skewness_, 2 * kurtosis_ * imbalance) * imbalance / local;
   return variance * (1 + shape * sqrt(gain / variance) / 3);
@@ -98,16 +103,17 @@ double NoiseFit::rise(Index from, Span<double> shift) const {
 }
 
 Values NoiseFit::even_innovations() const {
-  // Beside a stretch with so small a share of the usual variance, the rest would look loud once
-  // more. It gets arbitrary signs for innovations, unless they are scores between two bursts.
-  constexpr double kAllButConstant = 0.02;
   const double bound = sqrt(options_.tail_start);
+  const double gross = larger(kGrossDeviations, bound) * sqrt(variance_);
   const LocalScale local = scale();
   return tabulate(length_of(innovations_), [&](Index t) {
-    if (local.ratio_around(t, kSurroundings) < kAllButConstant && !options_.of_scores)
+    // Beside a constant stretch, the rest would look loud once more. So that gets arbitrary signs
+    // for innovations, unless they are scores between two bursts.
+    if (local.ratio_around(t, Tuning::kSurroundings) < Tuning::kAllButConstant &&
+        !options_.of_scores)
       return scramble(t) % 2 == 0 ? -1.0 : 1.0;
-    return std::clamp(innovations_[t] / sqrt(local.around(t, kSurroundings) * variance_), -bound,
-                      bound);
+    const double deviation = sqrt(local.around(t, Tuning::kSurroundings) * local.usual());
+    return std::clamp(std::clamp(innovations_[t], -gross, gross) / deviation, -bound, bound);
   });
 }
 

@@ -4,7 +4,7 @@
 #include "model/model.hpp"
 #include "noise/noise_fit.hpp"
 #include "partition/score.hpp"
-#include "partition/tuning.hpp"
+#include "runtime/tuning.hpp"
 #include "statistic/contrast.hpp"
 
 namespace breakstat {

@@ -2,6 +2,7 @@
 
 #include "noise/wandering_level.hpp"
 #include "partition/exact.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
@@ -40,8 +41,7 @@ double usual_move(View<double> x, Index lag) {
   double variance = HUGE_VAL;
   for (int round = 0; round < kRounds; ++round) {
     poll_interrupt_after(count);
-    constexpr double kFar = 3;  // Deviations.
-    const auto move = [=, far = kFar * sqrt(variance)](Index t) {
+    const auto move = [=, far = Tuning::kFarMove * sqrt(variance)](Index t) {
       return larger(smaller(x[t + lag] - x[t] - centre, far), -far);
     };
     centre += sum_along(0, count, move) / static_cast<double>(count);
@@ -60,8 +60,9 @@ std::vector<Candidate> first_candidates(const Fit& fit, View<Index> bandwidths,
   const View<double> x = fit[0].residuals();
   const double floor = fit[0].problem().noise.resolution;
   const double move = usual_move(x, 1) + floor;
-  constexpr double kMargin = 4;  // Over the root of n, about three standard errors.
-  const double likely = usual_move(x, 2) / move - 1 - kMargin / sqrt(static_cast<double>(fit.n()));
+  const double doubt =
+      larger(Tuning::kDoubt / sqrt(static_cast<double>(fit.n())), Tuning::kLeastDoubt);
+  const double likely = usual_move(x, 2) / move - 1 - doubt;
   const double persistence = std::clamp(likely, 0.0, kMostReflection);
   return seed_changes(fit, bandwidths, least_score, [&](Index bandwidth) {
     const double of_walk = (2 * square(static_cast<double>(bandwidth)) + 1) / 3;
@@ -131,16 +132,18 @@ void prune(Fit& fit, double bar) {
     fit.drop(bar, most_to_drop(length_of(fit.changes())));
 }
 
-// Drops the changes of a fit by turns, and records what each smaller fit is worth.
-void eliminate(Fit fit, Search& found) {
+// Drops the changes of a fit by turns, and records what each smaller fit is worth. As evidence,
+// each of its changes pays the `handicap` too.
+void eliminate(Fit fit, double handicap, Search& found) {
   const Tuning& tuning = fit.tuning();
   const double margin = found.problem.noise.of_scores ? tuning.margin_of_scores : tuning.margin;
   while (true) {
     const Index count = length_of(fit.changes());
     const Values& scores = fit.scores();
     const double gain = net_gain(fit, found);
+    const double sure = gain - handicap * static_cast<double>(count);
     const Index strongest = std::max_element(scores.begin(), scores.end()) - scores.begin();
-    found.evidence = larger(found.evidence, std::copysign(sqrt(abs(gain)), gain) - margin -
+    found.evidence = larger(found.evidence, std::copysign(sqrt(abs(sure)), sure) - margin -
                                                 scale_penalty(fit.n(), fit.contrast(strongest)));
     found.path.push_back({count, fit[0].noise().deviance()});
     if (gain > found.gain) {
@@ -185,10 +188,12 @@ Search search_changes(Problem problem, View<Index> bandwidths) {
                                                       own.noise.resolution, own.shortest())
                                         : Indices();
   fit.add(std::move(candidates));
-  eliminate(std::move(fit), found);
+  eliminate(std::move(fit), 0, found);
   // Many large steps make the moves look like those of a walk, in which few candidates pass.
-  if (!plain.empty() && plain != found.changes)
-    eliminate({ChannelFit(with_least_lags(found.problem), plain), false}, found);
+  if (!plain.empty() && plain != found.changes) {
+    eliminate({ChannelFit(with_least_lags(found.problem), plain), false},
+              tuning.exact_penalty * found.persistence, found);
+  }
   return found;
 }
 
@@ -210,9 +215,8 @@ void select_changes(Fit& fit, View<Index> bandwidths, double bar) {
   if (length_of(fit.changes()) >= Tuning::kManyChanges) fit.hold_noise();
   prune(fit, bar);
   // A change scores higher between its true neighbours than in a window, so weaker ones get a try.
-  constexpr double kAllowance = 1;
-  std::vector<Candidate> more =
-      seed_changes(fit, bandwidths, bar - kAllowance, [](Index /*bandwidth*/) { return 1.0; });
+  std::vector<Candidate> more = seed_changes(fit, bandwidths, bar - Tuning::kAllowance,
+                                             [](Index /*bandwidth*/) { return 1.0; });
   if (more.empty()) return;
   fit.add(std::move(more));
   prune(fit, bar);

@@ -2,7 +2,7 @@
 
 #include "model/steps.hpp"
 #include "noise/quantile.hpp"
-#include "partition/tuning.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {

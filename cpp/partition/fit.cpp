@@ -3,6 +3,7 @@
 #include <numeric>
 #include <set>
 #include <utility>
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
@@ -99,8 +100,7 @@ std::vector<ProfileTerm> Fit::terms(Index j) const {
   const double most = value_range(shares).second;
   std::vector<ProfileTerm> involved;
   for (Index c = 0; c < size(); ++c) {
-    constexpr double kNegligible = 0.05;
-    if (shares[c] < kNegligible * most) continue;
+    if (shares[c] < Tuning::kLeastInvolvement * most) continue;
     // Least squares needs a variance only to tell a bend from a jump.
     const Weighting noise =
         generalised_ ? channels_[c].weighting(true) : Weighting{0, channels_[c].noise().variance()};

@@ -9,6 +9,7 @@
 #include "partition/exact.hpp"
 #include "partition/pieces.hpp"
 #include "prepare/outliers.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
@@ -27,12 +28,11 @@ double trimmed_mean(Span<double> values) {
 // A step or a holiday must not blur into a whole turn. Errors of the shape would need a step in
 // each turn, so there are fewer than that.
 Values robust_level(View<double> x, View<double> times, double period, double turns) {
-  constexpr double kMostSteps = 4;
   const Regressors line{copy_of(times)};
   Values best;
   double least = HUGE_VAL;
   for (Indices steps;
-       static_cast<double>(steps.size()) <= std::clamp(turns - 1, 0.0, kMostSteps);) {
+       static_cast<double>(steps.size()) <= std::clamp(turns - 1, 0.0, Tuning::kMostStepsInFold);) {
     const Values rest = remove_fits(line, x, steps);
     Values tame = rest;
     pull_in(tame);
@@ -153,9 +153,10 @@ double Fold::repetition(View<double> waves, View<Index> edges) const {
          larger((squares - explained) / freedom, kExactFit * static_cast<double>(cell_.size()));
 }
 
-// Levels that were chosen in slow noise have a ratio of 2 or 3, and a few can have far more.
 bool Fold::repeats(View<Index> edges, View<double> waves) const {
-  return repetition(waves, edges) > larger(45 / static_cast<double>(edges.size() + 1), 4.0);
+  return repetition(waves, edges) >
+         larger(Tuning::kRepetitionOfAll / static_cast<double>(edges.size() + 1),
+                Tuning::kRepetition);
 }
 
 Pattern Fold::pattern_of(Values table, Indices edges) const {
@@ -166,15 +167,14 @@ Pattern Fold::pattern_of(Values table, Indices edges) const {
 
 Fold::Shape Fold::every_phase(bool is_certain) const {
   const Indices edges = tabulate(cells() - 1, [](Index c) { return c + 1; });
-  const double bar = 2 + 2 * kClearSeason / static_cast<double>(cells());
+  const double bar = 2 + 2 * Tuning::kClearSeason / static_cast<double>(cells());
   if (!is_certain && repetition({}, edges) < bar) return {means_};
   return {means_, pattern_of(means_, edges), false};
 }
 
 Fold::Shape Fold::waves_or_levels() const {
-  // Schwarz's penalty for a parameter, in the long-run variance. But however slow the noise is, a
-  // sharp edge stands out from it.
-  const double memory = std::clamp(persistence_, 0.0, 0.5);
+  // Schwarz's penalty for a parameter, in the long-run variance.
+  const double memory = std::clamp(persistence_, 0.0, Tuning::kMostMemoryAtEdge);
   const double unit = log(static_cast<double>(cells())) * variance_ * (1 + memory) / (1 - memory);
   struct Levels {
     Indices edges;
@@ -189,11 +189,11 @@ Fold::Shape Fold::waves_or_levels() const {
     return Levels{std::move(edges), unweighted(std::move(y)),
                   sum_of_squares<double>(left, 0) + unit * parameters};
   };
-  const Values beyond = without_waves(kLongHarmonics);
+  const Values beyond = without_waves(Tuning::kLongHarmonics);
   Values waves = unweighted(beyond);
   for (Index c = 0; c < cells(); ++c) waves[c] = means_[c] - waves[c];
   const Levels alone = fit_levels(sizes_.times_roots(means_), 0);
-  const Levels beside = fit_levels(beyond, 2 * kLongHarmonics);
+  const Levels beside = fit_levels(beyond, 2 * Tuning::kLongHarmonics);
   const bool needs_waves = beside.cost < alone.cost;
   const Indices& edges = needs_waves ? beside.edges : alone.edges;
   if (!repeats(edges, waves)) return {waves};
@@ -208,7 +208,7 @@ bool Fold::is_smooth() const {
   // The first piece goes on from the last, and so is free.
   const double of_pieces =
       fit_pieces(phases, sizes_.times_roots(means_), sizes_, 2 * unit, 3).cost - 2 * unit;
-  for (Index h = 1; h <= kLongHarmonics; ++h) {
+  for (Index h = 1; h <= Tuning::kLongHarmonics; ++h) {
     const double cost =
         sum_of_squares<double>(without_waves(h), 0) + unit * static_cast<double>(2 * h + 1);
     if (cost < of_pieces) return true;

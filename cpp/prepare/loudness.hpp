@@ -2,7 +2,7 @@
 #pragma once
 
 #include "model/background.hpp"
-#include "partition/tuning.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 

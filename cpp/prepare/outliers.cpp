@@ -2,16 +2,10 @@
 
 #include "noise/quantile.hpp"
 #include "runtime/lanes.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
-
-// More values than one in twenty are no outliers, but a part of the noise.
-constexpr Index kValuesPerOutlier = 20;
-// Spikes may be more, as they come in runs. Beyond one in seven they are a second mode.
-constexpr Index kValuesPerSpike = 7;
-
-constexpr Index kShortestTransient = 3;
 
 // By a network of comparisons, which is free of branches.
 template <Index kWidth>
@@ -83,14 +77,12 @@ struct Spikes {
 // Spikes that fall together by chance would be all that is left of them, and look like a segment.
 // So the median reaches far enough that their runs next to never fill half of its window.
 Index reach_for(const Spikes& spikes, Index n) {
-  constexpr Index kFewestRuns = 4;  // Fewer runs of three values may as well be short segments.
-  constexpr double kRare = 0.01;
   Index reach = 2;
-  if (spikes.runs < kFewestRuns) return reach;
+  if (spikes.runs < Tuning::kFewestRuns) return reach;
   const double share = static_cast<double>(spikes.count) / static_cast<double>(n);
   // runs C(2 reach, reach) share^reach clusters are expected.
-  for (double expected = 6 * static_cast<double>(spikes.runs) * square(share); expected > kRare;
-       ++reach) {
+  for (double expected = 6 * static_cast<double>(spikes.runs) * square(share);
+       expected > Tuning::kClustersByChance; ++reach) {
     expected *= share * static_cast<double>(4 * reach + 2) / static_cast<double>(reach + 1);
   }
   return reach * spikes.count / spikes.runs;
@@ -104,20 +96,19 @@ std::pair<Index, Index> between_transients(View<double> x, double bound) {
     };
     Index moves = 0;
     while (moves + 1 < x.size() && move(moves) * std::copysign(1.0, move(0)) > bound / 2) ++moves;
-    return moves < kShortestTransient ? 0 : moves;
+    return moves < Tuning::kShortestTransient ? 0 : moves;
   };
   return {length_from(0, 1), x.size() - length_from(x.size() - 1, -1)};
 }
 
 // The locations of the few moves that are far larger than usual.
 Indices find_leaps(View<double> x) {
-  constexpr double kFar = 7;  // Median moves, which are about five deviations of one.
   const Index count = x.size() - 1;
   Values moves = tabulate(count, [x](Index t) { return abs(x[t + 1] - x[t]); });
   const double usual = order_statistic(moves, count / 2);
   const double common =
-      order_statistic(moves, std::max<Index>(count - 3 - count / kValuesPerOutlier, 0));
-  const double bound = larger(kFar * usual, common) * (1 + 1e-6);
+      order_statistic(moves, std::max<Index>(count - 3 - count / Tuning::kValuesPerOutlier, 0));
+  const double bound = larger(Tuning::kLeap * usual, common) * (1 + 1e-6);
   Indices leaps;
   for (Index k = 1; k <= count; ++k) {
     if (abs(x[k] - x[k - 1]) > bound) leaps.push_back(k);
@@ -133,22 +124,13 @@ Values remove_spikes(View<double> x, const Sizes& sizes, double least_noise) {
   Values cleaned = copy_of(x);
   if (x.size() < 5) return cleaned;
   const double bound = larger(spike_bound(x, sizes), kGrossDeviations * least_noise / 2);
-  const Index most = std::max<Index>(x.size() / kValuesPerSpike, 1);
+  const Index most = std::max<Index>(x.size() / Tuning::kValuesPerSpike, 1);
   const Spikes spikes(sizes.times_roots(distances_from_median(x, 3)), bound);
   if (spikes.count == 0 || spikes.count > most) return cleaned;
   const Index reach = reach_for(spikes, x.size());
   const Values distances = sizes.times_roots(distances_from_median(x, reach));
   if (Spikes(distances, bound).count > most) return cleaned;
-  auto [first, last] = between_transients(x, bound);
-  // On a steep curve an end lies far from the median next to it, but gets there without a leap.
-  const Index edge = std::min<Index>(reach + 1, x.size() - 1);
-  const auto leaps_from = [&](Index from) {
-    return std::adjacent_find(&x[from], &x[from + edge] + 1, [=](double a, double b) {
-             return abs(half_difference(a, b)) > bound / 2;
-           }) != &x[from + edge] + 1;
-  };
-  if (!leaps_from(0)) first = std::max(first, reach);
-  if (!leaps_from(x.size() - 1 - edge)) last = std::min(last, x.size() - reach);
+  const auto [first, last] = between_transients(x, bound);
   for (Index t = first; t < last; ++t) {
     // The median of five would turn a shock and its decay into a plateau.
     if (distances[t] >= bound) cleaned[t] = running_median(x, t, std::max<Index>(reach, 5));
@@ -188,7 +170,7 @@ Standardised remove_spikes(View<double> x, const Background& background, const S
 
 Values winsorise(View<double> x) {
   Values values = copy_of(x);
-  const Index outside = std::max<Index>(x.size() / kValuesPerOutlier, 1);
+  const Index outside = std::max<Index>(x.size() / Tuning::kValuesPerOutlier, 1);
   // Where the bulk reaches into both outer thirds of the range, nothing can lie beyond the bounds.
   const auto [least, most] = value_range(x);
   const auto count = [x](auto test) {

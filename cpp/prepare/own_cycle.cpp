@@ -6,13 +6,12 @@
 #include "prepare/fold.hpp"
 #include "prepare/outliers.hpp"
 #include "runtime/normal.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
 
-// With fewer turns, a few steps can look like a cycle. One whose length varies, like that of the
-// sunspots, has several peaks, and is left to the autoregression.
-constexpr CycleRule kStrictCycle{8, 0, 3};
+constexpr CycleRule kStrictCycle{Tuning::kTurnsToAdopt, 0, Tuning::kLeadToAdopt};
 
 // The series without its mean rise, and with its few large moves pulled in.
 Values without_leaps(View<double> x) {
@@ -48,7 +47,8 @@ struct CycleFrequency {
 CycleFrequency refine(double frequency, const Covariates& covariates, Season season,
                       View<double> x) {
   const Index n = x.size();
-  const Index count = std::clamp(static_cast<Index>(0.5 / frequency), Index{1}, kLongHarmonics);
+  const Index count =
+      std::clamp(static_cast<Index>(0.5 / frequency), Index{1}, Tuning::kLongHarmonics);
   const Standardised times = standardise(covariates.times());
   season.frequencies.insert(season.frequencies.begin(), count, 0);
   const auto columns_at = [&](double first) {
@@ -98,21 +98,20 @@ double find_own_cycle(const Covariates& covariates, const Season& known, View<do
   const auto [first, last] = value_range(times);
   const auto slip = [span = last - first](double a, double b) { return abs(a - b) * span; };
   for (const double period : known.periods) {
-    constexpr double kNear = 4;  // Turns, over the whole series.
     const double number = std::round(period / rough);
-    if (number > 0 && slip(number / period, 1 / rough) < kNear) return 0;
+    if (number > 0 && slip(number / period, 1 / rough) < Tuning::kNearHarmonic) return 0;
   }
-  constexpr double kTooShortForSteps = 8;
-  if (rough >= kTooShortForSteps && !is_smooth(left, times, rough)) return 0;
+  if (rough >= Tuning::kTooShortForSteps && !is_smooth(left, times, rough)) return 0;
 
   // The usual periods get the benefit of a shape that evolves.
   for (const double usual : covariates.influences().periods) {
-    if (slip(1 / usual, 1 / rough) < 0.1) return usual;
+    if (slip(1 / usual, 1 / rough) < Tuning::kHarmlessSlip) return usual;
   }
   const auto [frequency, variance] = refine(1 / rough, covariates, known, x);
   const double whole = std::round(1 / frequency);
-  constexpr double kErrors = 3;
-  return larger(abs(1 / whole - frequency) <= kErrors * sqrt(variance) ? whole : 1 / frequency,
+  return larger(abs(1 / whole - frequency) <= Tuning::kErrorsOfPeriod * sqrt(variance)
+                    ? whole
+                    : 1 / frequency,
                 2.0);
 }
 

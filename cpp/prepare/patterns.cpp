@@ -3,6 +3,7 @@
 #include <iterator>
 
 #include "prepare/fold.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
@@ -17,9 +18,9 @@ void subtract_shape(double period, View<double> table, View<double> times, Span<
 // also hide the week from a first look. So a period is first tried as a whole, with its `parts`.
 std::optional<Pattern> fit_whole(double period, View<double> parts, View<double> times,
                                  View<double> x) {
-  constexpr Index kFewLevels = 32;
   Fold::Shape shape = Fold(x, times, period).waves_or_levels();
-  if (!shape.pattern || length_of(shape.edges) >= kFewLevels || shape.needs_waves) return {};
+  if (!shape.pattern || length_of(shape.edges) >= Tuning::kFewLevels || shape.needs_waves)
+    return {};
   // Those levels may be no more than the parts, over and over.
   Values beyond = copy_of(x);
   for (const double part : parts)
@@ -35,17 +36,18 @@ Season take_patterns(Values& periods, bool are_certain, const Covariates& covari
     return period == std::round(period) && !are_few_columns(period - 1, n);
   };
   const auto may_fold = [&](double period) {
-    return period > kLongestComplete || is_dense(period);
+    return period > Tuning::kLongestComplete || is_dense(period);
   };
   const Values& known = covariates.influences().periods;
   const auto parts_of = [&](double whole) {
     Values parts;
-    std::copy_if(periods.begin(), periods.end(), std::back_inserter(parts),
-                 [=](double part) { return whole > kLongestComplete && is_part_of(whole, part); });
+    std::copy_if(periods.begin(), periods.end(), std::back_inserter(parts), [=](double part) {
+      return whole > Tuning::kLongestComplete && is_part_of(whole, part);
+    });
     return parts;
   };
   Season season;
-  if (static_cast<double>(x.size()) < 2 * kLongestComplete ||
+  if (static_cast<double>(x.size()) < 2 * Tuning::kLongestComplete ||
       (std::none_of(periods.begin(), periods.end(), may_fold) &&
        std::all_of(known.begin(), known.end(),
                    [&](double whole) { return parts_of(whole).empty(); })))
@@ -67,11 +69,11 @@ Season take_patterns(Values& periods, bool are_certain, const Covariates& covari
     if (std::binary_search(season.periods.begin(), season.periods.end(), period)) continue;
     const Fold fold(left, times, period);
     const auto [table, pattern, needs_waves, edges] =
-        period <= kLongestComplete ? fold.every_phase(are_certain) : fold.waves_or_levels();
+        period <= Tuning::kLongestComplete ? fold.every_phase(are_certain) : fold.waves_or_levels();
     subtract_shape(period, table, times, left);
     if (pattern && may_fold(period)) {
       season.patterns.push_back(*pattern);
-      season.merge({{period}, harmonics_of(period, needs_waves ? kLongHarmonics : 0)});
+      season.merge({{period}, harmonics_of(period, needs_waves ? Tuning::kLongHarmonics : 0)});
     } else {
       periods.push_back(period);
     }

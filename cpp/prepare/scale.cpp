@@ -2,7 +2,7 @@
 
 #include "noise/autoregression.hpp"
 #include "noise/quantile.hpp"
-#include "partition/tuning.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {

@@ -9,6 +9,7 @@
 #include "prepare/outliers.hpp"
 #include "runtime/fft.hpp"
 #include "runtime/normal.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
@@ -178,7 +179,8 @@ Season Season::as_waves(Index n) const {
     const Index most = std::min({length_of(table) / 2, kMostHarmonics, n / 8, kMostValues / n});
     Values gains = powers_at(table, {}, harmonics_of(cells, most));
     for (double& gain : gains) gain *= 2 / square(cells) / variance;
-    waves.merge({{}, harmonics_of(period, weigh_harmonics(gains, kPenaltyOfFitting).harmonics)});
+    waves.merge(
+        {{}, harmonics_of(period, weigh_harmonics(gains, Tuning::kPenaltyOfFitting).harmonics)});
   }
   return waves;
 }
@@ -223,9 +225,8 @@ Values screen_periods(View<double> x, View<double> times, View<double> periods, 
   // season, and at low frequencies around a step. So a first harmonic is also held against its
   // neighbours.
   constexpr std::array kNeighbours{-3.0, -2.0, -1.0, 1.0, 2.0, 3.0};
-  constexpr double kTrustInNeighbours = 0.55;  // Evens out the tails of F(2, 12) and chi-squared.
   const auto count_of = [](double period) {
-    return static_cast<Index>(smaller(period / 2, double{kLongHarmonics}));
+    return static_cast<Index>(smaller(period / 2, double{Tuning::kLongHarmonics}));
   };
   const auto n = static_cast<double>(x.size());
   const double span = times.empty() ? n : abs(times[x.size() - 1] - times[0]) + 1;
@@ -244,7 +245,7 @@ Values screen_periods(View<double> x, View<double> times, View<double> periods, 
   for (const double period : periods) {
     const View<double> near(own + count_of(period), length_of(kNeighbours));
     const Values gains = tabulate(count_of(period), [&](Index h) {
-      const double noise = h > 0 ? usual : smaller(usual, mean(near) / kTrustInNeighbours);
+      const double noise = h > 0 ? usual : smaller(usual, mean(near) / Tuning::kTrustInNeighbours);
       return 2 * own[h] / larger(noise, n * kExactFit);
     });
 
@@ -255,11 +256,10 @@ Values screen_periods(View<double> x, View<double> times, View<double> periods, 
 }
 
 void pull_in(Span<double> innovations) {
-  constexpr double kMeanDeviations = 5;
   for (int pass = 0; pass < 2; ++pass) {
     subtract_mean<double>(innovations);
     const double bound =
-        kMeanDeviations *
+        Tuning::kMeanDeviations *
         sum_along(0, innovations.size(), [&](Index t) { return abs(innovations[t]); }) /
         static_cast<double>(innovations.size());
     for (double& value : innovations) value = smaller(larger(value, -bound), bound);
@@ -267,24 +267,21 @@ void pull_in(Span<double> innovations) {
 }
 
 double find_cycle(View<double> whole, View<double> times, const CycleRule& rule) {
-  // Independent frequencies on each side of a peak, which give the noise there.
-  constexpr Index kNeighbours = 16;
   const Values x = on_grid(whole, times);
   const Index n = length_of(x);
-  if (n < 2 * kNeighbours || autocovariance(x, 0) < kExactFit) return 0;
+  if (n < 2 * Tuning::kAroundPeak || autocovariance(x, 0) < kExactFit) return 0;
   const Index length = fast_fft_length(2 * n);
   const Values power = padded_periodogram(x, length);
   const auto at = [&](Index j) { return power.begin() + j; };
   const Index high = length_of(power) - 1;
-  const Index width = kNeighbours * length / n;
+  const Index width = Tuning::kAroundPeak * length / n;
 
   const auto is_clear = [&](Index peak) {
     if (power[peak] <= larger(power[peak - 1], power[peak + 1])) return false;
     const Index reach = std::min(width, peak - 1);
     const double noise = median({at(peak - reach), at(std::min(peak + reach, high))}) / log(2.0);
-    // Of n / 2 exponential ordinates the largest is near log n. The factor allows for the median's
-    // error.
-    return power[peak] > 2 * (log(static_cast<double>(n)) + 5) * noise;
+    // The factor allows for the median's error.
+    return power[peak] > 2 * (log(static_cast<double>(n)) + Tuning::kClearPeak) * noise;
   };
   Index peak = 0;
   double highest = rule.least_share * static_cast<double>(n) * dot(x.data(), x.data(), n) / 2;
@@ -301,9 +298,8 @@ double find_cycle(View<double> whole, View<double> times, const CycleRule& rule)
   const double curvature = 2 * power[peak] - power[peak - 1] - power[peak + 1];
   const double offset = 0.5 * (power[peak + 1] - power[peak - 1]) / curvature;
   const double period = static_cast<double>(length) / (static_cast<double>(peak) + offset);
-  // A whole number will do if it slips by less than a tenth of a cycle over the series.
   const double slip = abs(1 / std::round(period) - 1 / period) * static_cast<double>(n);
-  return slip < 0.1 ? std::round(period) : period;
+  return slip < Tuning::kHarmlessSlip ? std::round(period) : period;
 }
 
 }  // namespace breakstat

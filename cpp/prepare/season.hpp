@@ -5,20 +5,13 @@
 #include <cmath>
 
 #include "runtime/span.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 
-// Up to this period a season may have any shape, which takes all its harmonics.
-constexpr double kLongestComplete = 24;
-// The most harmonics of a longer one. A sharper shape is a `Pattern`.
-constexpr Index kLongHarmonics = 6;
-// The evidence for a period that noise shows about once in a thousand times.
-constexpr double kClearSeason = 16;
-// What a harmonic must gain. One that was chosen by chance would leave the noise looking too tame.
-constexpr double kPenaltyOfFitting = 10;
-
 inline Index count_harmonics(double period) {
-  return period <= kLongestComplete ? static_cast<Index>(period / 2) : kLongHarmonics;
+  return period <= Tuning::kLongestComplete ? static_cast<Index>(period / 2)
+                                            : Tuning::kLongHarmonics;
 }
 
 // Whether one period can afford so many columns of n values, in memory and in time.
@@ -86,9 +79,9 @@ Values screen_periods(View<double> x, View<double> times, View<double> periods, 
 void pull_in(Span<double> innovations);
 
 struct CycleRule {
-  Index fewest_turns = 4;
-  double least_share = 0.02;  // Of the variance, below which a cycle does no harm.
-  double least_lead = 0;      // Its power over that of any other peak nearby.
+  Index fewest_turns = Tuning::kTurnsToName;
+  double least_share = Tuning::kShareToName;
+  double least_lead = 0;  // Its power over that of any other peak nearby.
 };
 
 // The period of the largest clear cycle in a centred series, or 0.

@@ -6,6 +6,7 @@
 #include "prepare/outliers.hpp"
 #include "prepare/own_cycle.hpp"
 #include "prepare/patterns.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
@@ -16,7 +17,7 @@ struct Trial {
   Index harmonics;
   Support support{};
 
-  bool complete() const { return period <= kLongestComplete; }
+  bool complete() const { return period <= Tuning::kLongestComplete; }
 };
 
 std::vector<Trial> trials_of(View<double> periods) {
@@ -83,12 +84,11 @@ Values harmonic_gains(const Covariates& covariates, const Season& season, const 
   // A long autoregression can take a season whose size changes for noise. So the evidence under a
   // single lag counts too, but less than the peak that the spectrum of ordinary noise may have
   // above that one's.
-  constexpr double kOrdinaryPeak = 5;
   const Values shares = shares_under(noise);
   const Values crude =
       noise.order() > 1 ? shares_under(Autoregression(steps.residuals(), {1, 1})) : shares;
   return tabulate(length_of(shares), [&](Index h) {
-    return freedom * std::log1p(larger(shares[h], crude[h] / kOrdinaryPeak));
+    return freedom * std::log1p(larger(shares[h], crude[h] / Tuning::kOrdinaryPeak));
   });
 }
 
@@ -105,7 +105,7 @@ void weigh_trials(std::vector<Trial>& trials, const Season& certain, const Covar
       numbers.push_back(harmonics[h].number);
     }
     trials[i].support = {weigh_harmonics(own).evidence,
-                         numbers[weigh_harmonics(own, kPenaltyOfFitting).harmonics]};
+                         numbers[weigh_harmonics(own, Tuning::kPenaltyOfFitting).harmonics]};
   }
 }
 
@@ -121,7 +121,7 @@ bool drop_one(std::vector<Trial>& trials) {
   auto dropped = std::min_element(trials.begin(), trials.end(), [](const Trial& a, const Trial& b) {
     return a.support.evidence < b.support.evidence;
   });
-  if (dropped->support.evidence > kClearSeason)
+  if (dropped->support.evidence > Tuning::kClearSeason)
     dropped = std::find_if(trials.begin(), trials.end(), is_held);
   if (dropped == trials.end()) return false;
   trials.erase(dropped);
@@ -132,15 +132,14 @@ bool drop_one(std::vector<Trial>& trials) {
 // Then a slightly other one fits clearly better.
 bool is_near_miss(View<double> periods, const Covariates& covariates, View<double> x) {
   std::vector<Trial> trials = trials_of(periods);
-  constexpr double kSlip = 0.05;  // Cycles, over the whole series.
-  constexpr double kClearlyBetter = 10;
   const auto n = static_cast<double>(x.size());
   const auto deviance = [&, period = trials.back().period](double slip) {
     trials.back().period = 1 / (1 / period + slip / n);
     const Background background(covariates.columns(season_of(trials), true, true));
     return Autoregression(background.adjust(x, {}).values, {1, 1}).deviance();
   };
-  return deviance(0) - smaller(deviance(-kSlip), deviance(kSlip)) > kClearlyBetter;
+  return deviance(0) - smaller(deviance(-Tuning::kSlip), deviance(Tuning::kSlip)) >
+         Tuning::kGainOfSlip;
 }
 
 // `unexplained` is the series without its regressors.
@@ -179,15 +178,15 @@ Season choose_season(const Covariates& covariates, const Standardised& data) {
   };
   if (!known.chooses_periods) return fit(known.periods);
 
-  // Noise shows the first for one period in five hundred, and the second for one in thirty.
-  const double trace = known.undated ? 12 : 5;
+  const double trace = known.undated ? Tuning::kTraceOfGuess : Tuning::kTraceOfCalendar;
   Season likely{screen_periods(unexplained, covariates.uneven_times(), known.periods, trace), {}};
   // A large step makes all slow waves loud, and so can hide a long period.
   if (!known.undated && likely.periods.size() < known.periods.size()) {
     const Values left = remove_steps(unexplained, Indices{estimate_change(unexplained, 0)});
     likely.merge({screen_periods(left, covariates.uneven_times(), known.periods, trace), {}});
   }
-  if (known.undated && !likely.periods.empty() && likely.periods.back() > kLongestComplete &&
+  if (known.undated && !likely.periods.empty() &&
+      likely.periods.back() > Tuning::kLongestComplete &&
       is_near_miss(likely.periods, covariates, x))
     likely.periods.pop_back();
   if (!known.adopts_cycle) return fit(likely.periods);

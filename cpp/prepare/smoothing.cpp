@@ -5,12 +5,11 @@
 #include "noise/quantile.hpp"
 #include "partition/exact.hpp"
 #include "prepare/fold.hpp"
+#include "runtime/tuning.hpp"
 #include "statistic/contrast.hpp"
 
 namespace breakstat {
 namespace {
-
-constexpr Index kWindowsToUndo = 4;
 
 Values undo_stretch(View<double> x, Index width) {
   const Standardised means = standardise(x);
@@ -42,12 +41,11 @@ Values tame_turns(View<double> x) {
 // A value enters a rolling mean and leaves it `width` steps later. So the second differences have a
 // correlation of -1/2 at that lag, whatever the noise was like.
 Smoothing find_in_stretch(View<double> x) {
-  constexpr Index kFewestWindows = 8;
   constexpr Index kWidest = 400;
-  const Index widest = std::min(x.size() / kFewestWindows, kWidest);
+  const Index widest = std::min(x.size() / Tuning::kWindowsToFind, kWidest);
   if (widest < 3) return {};
   const Values start = standardise(x.first(std::min(x.size(), kLongSeries))).values;
-  if (autocovariance(start, 1) < 0.5) return {};
+  if (autocovariance(start, 1) < Tuning::kLeastSmoothness) return {};
   const Values turns = tame_turns(start);
   const double variance = autocovariance(turns, 0);
   if (variance < kExactFit) return {};
@@ -57,7 +55,7 @@ Smoothing find_in_stretch(View<double> x) {
     const double own = autocovariance(turns, lag) / variance;
     if (abs(own) > abs(correlation)) std::tie(width, correlation) = std::pair(lag, own);
   }
-  if (width < 3 || correlation > -0.3) return {};
+  if (width < 3 || correlation > Tuning::kEcho) return {};
   // That of a wave would be negative at the next lag too.
   if (autocovariance(turns, width + 1) / variance < correlation / 2) return {};
 
@@ -73,9 +71,9 @@ Smoothing find_in_stretch(View<double> x) {
   const Indices steps = plain_steps(start, kEvenSizes, kExactFit, kShortestSegment);
   const double of_steps =
       plain - deviance(remove_steps(start, steps)) - log(n) * static_cast<double>(steps.size());
-  if (of_steps > larger(gain, kClearSeason)) return {};
-  if (gain > 2 * span + kClearSeason) return {width, true};
-  return correlation < -0.3 - 3 / sqrt(n) ? Smoothing{width, false} : Smoothing();
+  if (of_steps > larger(gain, Tuning::kClearSeason)) return {};
+  if (gain > 2 * span + Tuning::kClearSeason) return {width, true};
+  return correlation < Tuning::kEcho - 3 / sqrt(n) ? Smoothing{width, false} : Smoothing();
 }
 
 }  // namespace
@@ -89,7 +87,7 @@ Smoothing find_smoothing(View<double> x, const Indices& gaps, std::optional<Inde
   found.gaps = gaps;
   Index left = 0;
   for_each_segment(gaps, x.size(), [&](Index from, Index to) {
-    if (to - from < kWindowsToUndo * found.width) left += to - from;
+    if (to - from < Tuning::kWindowsToUndo * found.width) left += to - from;
   });
   found.can_be_undone = found.can_be_undone && 4 * left < x.size();
   return found;
@@ -99,7 +97,7 @@ Values undo_smoothing(View<double> x, const Smoothing& smoothing) {
   const Index width = smoothing.width;
   Values raw = copy_of(x);
   for_each_segment(smoothing.gaps, x.size(), [&](Index from, Index to) {
-    if (to - from < kWindowsToUndo * width) return;
+    if (to - from < Tuning::kWindowsToUndo * width) return;
     const Values own = undo_stretch(x.slice(from, to), width);
     std::copy(own.begin(), own.end(), &raw[from]);
   });

@@ -4,8 +4,8 @@
 #include <string>
 
 #include "describe/segmentation.hpp"
-#include "partition/tuning.hpp"
 #include "procedure/mosum_test.hpp"
+#include "runtime/tuning.hpp"
 #include "statistic/rules.hpp"
 
 namespace breakstat {

@@ -4,6 +4,7 @@
 #include "noise/autoregression.hpp"
 #include "noise/clustering.hpp"
 #include "noise/yule_walker.hpp"
+#include "runtime/tuning.hpp"
 #include "search/views.hpp"
 
 namespace breakstat {
@@ -86,12 +87,9 @@ View<double> Channel::without_clear_changes() const {
   return is_clear ? model().residuals() : scores();
 }
 
-// A fitted step takes the slowest swing with it, so the true memory is longer than the rest shows.
-// The gain makes up for that, and was set on GARCH noise at 100 to 2,000 values.
 NullSource Channel::source() const {
-  constexpr double kGain = 1.2;
   // Clearer memory shows in the autoregression itself.
-  return {&model(), &background, kGain * smaller(clustering, kClearClustering)};
+  return {&model(), &background, Tuning::kHiddenClustering * smaller(clustering, kClearClustering)};
 }
 
 }  // namespace breakstat

@@ -5,12 +5,10 @@
 
 #include "noise/local_scale.hpp"
 #include "noise/whitening.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
-
-constexpr double kSmoothing = 0.7;
-constexpr Index kMostFactors = 5;
 
 void add_multiple(double factor, View<double> x, Span<double> y) {
   for (Index t = 0; t < y.size(); ++t) y[t] += factor * x[t];
@@ -47,20 +45,18 @@ struct Swings {
                                larger(noise.long_run_variance(), kVarianceFloor));
       scales.push_back(gain * normalise(column, sqrt(kExactFit) * root));
       for (Index t = 0; t < n; ++t) {
-        constexpr double kFarthest = 3;  // Deviations. One outlier in all channels is no factor.
-        column[t] = std::clamp(column[t], -kFarthest / root, kFarthest / root);
+        column[t] = std::clamp(column[t], -Tuning::kFarSwing / root, Tuning::kFarSwing / root);
         energies[t + 1] += square(column[t]);
       }
     }
-    // Nor is a stretch in which all are loud.
     std::partial_sum(energies.begin(), energies.end(), energies.begin());
     const LocalScale scale(energies);
-    constexpr Index kReach = 3;
-    const Values damping = tabulate(n, [&](Index t) { return 1 / sqrt(scale.around(t, kReach)); });
+    const Values damping =
+        tabulate(n, [&](Index t) { return 1 / sqrt(scale.around(t, Tuning::kReachOfSwings)); });
     for (Index c = 0; c < length_of(columns); ++c) {
       double smooth = 0;
       for (Index t = 0; t < n; ++t)
-        columns[c][t] = smooth = kSmoothing * smooth + columns[c][t] * damping[t];
+        columns[c][t] = smooth = Tuning::kSmoothingOfSwings * smooth + columns[c][t] * damping[t];
       scales[c] *= normalise(columns[c], 0);
     }
   }
@@ -69,8 +65,9 @@ struct Swings {
   Values find_direction() const {
     const auto count = static_cast<double>(columns.size());
     // Gordon's bound on the largest singular value, for noise with that spectrum.
-    const double chance = square(1 + sqrt((1 + kSmoothing) / (1 - kSmoothing) * count /
-                                          static_cast<double>(columns[0].size())));
+    const double chance =
+        square(1 + sqrt((1 + Tuning::kSmoothingOfSwings) / (1 - Tuning::kSmoothingOfSwings) *
+                        count / static_cast<double>(columns[0].size())));
     constexpr Index kRoundsToShow = 12;
     constexpr Index kRounds = 60;
     // Unequal weights, so that no simple pattern is at right angles to the start.
@@ -104,11 +101,10 @@ double take_out(View<double> factor, Span<double> series) {
 // Bartlett's factor scores: a series counts by its loading over its own variance. The first weights
 // come from weak correlations, and would leave much of the channels' own noise in the factor.
 Values refine_weights(const Regressors& noises, View<double> weights) {
-  constexpr double kLeastOwn = 0.05;  // Of its variance, or one series would become the factor.
   const Values factor = combine(noises, weights);
   return tabulate(weights.size(), [&](Index c) {
     Values own = noises[c];
-    const double least = kLeastOwn * sum_of_squares<double>(own, 0) + kVarianceFloor;
+    const double least = Tuning::kLeastOwn * sum_of_squares<double>(own, 0) + kVarianceFloor;
     const double loading = take_out(factor, own);
     return loading / larger(sum_of_squares<double>(own, 0), least);
   });
@@ -136,7 +132,7 @@ Factors extract_factors(Regressors& series, Regressors noises, Values weights,
       loadings[c] = take_out(common, noises[c]);
       add_multiple(-loadings[c], factor, series[c]);
     }
-    if (factors.size() == kMostFactors) break;
+    if (factors.size() == Tuning::kMostFactors) break;
     weights = find_factor(noises);
   }
   return factors;

@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "prepare/prepare.hpp"
+#include "runtime/tuning.hpp"
 #include "search/channel.hpp"
 #include "search/kind.hpp"
 #include "search/mean_fit.hpp"
@@ -20,10 +21,6 @@ struct Question {
   std::optional<Index> n_changes{};  // Just so many, significant or not.
   bool is_side_question = false;     // Whether the user asked for another kind of change.
 };
-
-// It takes more values to see a spread or a shape than a level, and more still for a correlation.
-constexpr Index kFewestScores = 10;
-constexpr Index kFewestLagScores = 30;
 
 // It refers to the inputs.
 class Features {

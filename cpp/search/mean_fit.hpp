@@ -3,7 +3,7 @@
 #pragma once
 
 #include "estimate/final_fit.hpp"
-#include "partition/tuning.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 

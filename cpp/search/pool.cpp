@@ -1,6 +1,7 @@
 #include "search/pool.hpp"
 
 #include "noise/clustering.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
@@ -19,13 +20,10 @@ Pool::Pool(Features features, const FitChannel& fit) : features_(std::move(featu
   if (features_.inputs.size() == 1 || size() == 1) return;
   const double length = effective_length();
   separate_factors(fit);
-  // These hold the level of 200 channels at n = 200. An uneven scale also spoils each channel's
-  // fit.
-  constexpr double kPerFit = 2;
-  constexpr double kPerFactor = 10;
   const double unevenness = static_cast<double>(channels_[0]->scores().size()) / length;
-  bias_ =
-      (kPerFit * square(unevenness) + kPerFactor * static_cast<double>(factors_.size())) / length;
+  bias_ = (Tuning::kBiasPerFit * square(unevenness) +
+           Tuning::kBiasPerFactor * static_cast<double>(factors_.size())) /
+          length;
 }
 
 // Where all channels are loud together, a few times carry the noise.

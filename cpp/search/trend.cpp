@@ -2,6 +2,7 @@
 
 #include "partition/best_changes.hpp"
 #include "prepare/outliers.hpp"
+#include "runtime/tuning.hpp"
 
 namespace breakstat {
 namespace {
@@ -69,8 +70,7 @@ bool lines_may_compete(const Search& steps, const Problem& lines, const Tuning& 
   }
   if (2 * gain > tuning.slope_penalty + tuning.bend_penalty * static_cast<double>(count))
     return true;
-  constexpr double kNearlyAWalk = 0.7;  // A ramp can hide in noise that is more persistent.
-  if (fit[0].noise().model().persistence() > kNearlyAWalk) return true;
+  if (fit[0].noise().model().persistence() > Tuning::kNearlyAWalk) return true;
   // Narrow windows take the most time, and wider ones show their turns too.
   constexpr Index kNarrowest = 32;
   Indices widths = ScanGrid::default_bandwidths(fit.n());
@@ -92,8 +92,7 @@ Choice choose_trend(const Search& steps, const Search& lines, const SearchOption
   // Among many channels, some look like a line by chance.
   const double slope = tuning.slope_penalty + 2 * log(static_cast<double>(options.channels));
   const double lead = of_steps.value - of_lines.value - slope;
-  constexpr double kCloseCall = 2;
-  const bool close_call = abs(lead) < kCloseCall && steps.evidence > tuning.usual_score;
+  const bool close_call = abs(lead) < Tuning::kCloseCall && steps.evidence > tuning.usual_score;
   if (lead <= 0) return {Trend::kNone, close_call};
   return {of_lines.has_changes ? Trend::kPiecewise : Trend::kSteady, close_call};
 }

@@ -61,10 +61,7 @@ Reading search_best_view(View<double> series, const Setting& setting, Trend tren
   const double lead = cost_in_unit(plain.search) - cost_in_unit(ranked.search) -
                       jacobian(x, order, scores) -
                       static_cast<double>(2 * problem.n()) * log(left.unit);
-  // They also flatten a huge step until it may pass for a swing of the noise.
-  const bool loses_changes =
-      plain.search.evidence > tuning.clear_score && ranked.search.evidence < tuning.clear_score;
-  if (lead < tuning.lead_of_scores || ranked.trend != Trend::kNone || loses_changes) return plain;
+  if (lead < tuning.lead_of_scores || ranked.trend != Trend::kNone) return plain;
   ranked.is_ranked = true;
   ranked.spikes = std::move(plain.spikes);
   return ranked;

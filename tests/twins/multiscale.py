@@ -28,6 +28,7 @@ def scale_penalty(n, start, k, end):
 
 def independent_scores(x, contrasts):
     start, k, end = contrasts
+    x = np.clip(x - x.mean(), -2.5 * x.std(), 2.5 * x.std())
     sums = np.append(0, np.cumsum(x))
     jump = (sums[end] - sums[k]) / (end - k) - (sums[k] - sums[start]) / (k - start)
     variance = np.mean(np.diff(x) ** 2) / 2 * (1 / (k - start) + 1 / (end - k))
