@@ -67,6 +67,7 @@ void bind_segment(py::module_& module) {
   bind_record(
       module, "Tuning", Field{"tail_start", &Tuning::tail_start},
       Field{"least_lags", &Tuning::least_lags}, Field{"lost_values", &Tuning::lost_values},
+      Field{"lost_values_of_lines", &Tuning::lost_values_of_lines},
       Field{"wald_weight", &Tuning::wald_weight}, Field{"change_penalty", &Tuning::change_penalty},
       Field{"persistence_penalty", &Tuning::persistence_penalty},
       Field{"few_changes", &Tuning::few_changes}, Field{"exact_penalty", &Tuning::exact_penalty},
@@ -76,7 +77,7 @@ void bind_segment(py::module_& module) {
       Field{"hidden_levels_of_steps", &Tuning::hidden_levels_of_steps},
       Field{"slope_penalty", &Tuning::slope_penalty}, Field{"bend_penalty", &Tuning::bend_penalty},
       Field{"staircase_penalty", &Tuning::staircase_penalty},
-      Field{"loudness_penalty", &Tuning::loudness_penalty},
+      Field{"loudness_penalty", &Tuning::loudness_penalty}, Field{"quietest", &Tuning::quietest},
       Field{"non_normality", &Tuning::non_normality},
       Field{"lead_of_scores", &Tuning::lead_of_scores}, Field{"usual_score", &Tuning::usual_score},
       Field{"clear_score", &Tuning::clear_score});

@@ -93,7 +93,9 @@ Calibration scan_innovations(const Pool& pool, const Method& method, const Job& 
   const MultiscaleDesign design{grid, pooling};
   Multiscale<double> scan(design, {}, 0);
   const double of_scan = scan(View<double>(one_after_another(innovations)));
-  const double share = pool.features().question.tuning.share_of_scan;
+  // The scan alone would take a cluster of volatility for a change, so scores get its share twice.
+  const double share = std::pow(pool.features().question.tuning.share_of_scan,
+                                pool.features().hold_scores() ? 2 : 1);
   if (!pool[0].data.constant())
     statistic = std::max({statistic, scan.of_all_together(), smaller(of_scan, share * of_scan)});
   if (!method.resamples()) {

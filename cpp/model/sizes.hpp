@@ -22,7 +22,6 @@ class Sizes {
   bool even() const { return roots_.empty(); }
   // Their mean square is 1.
   View<double> roots() const { return roots_; }
-  View<double> worths() const { return totals_; }  // Of the first 0, 1, ... values.
   double root(Index t) const { return even() ? 1 : roots_[t]; }
 
   // Calls body(root) with a function like that, which costs a loop nothing where the sizes are

@@ -6,16 +6,12 @@
 
 namespace breakstat {
 
-// The sums of the first 0, 1, ... squares, none of which counts for more than `cap`. They may have
-// weights, whose own sums are the `worths`.
-inline Values running_energies(View<double> innovations, double cap = HUGE_VAL,
-                               View<double> worths = {}) {
+// The sums of the first 0, 1, ... squares, none of which counts for more than `cap`.
+inline Values running_energies(View<double> innovations, double cap = HUGE_VAL) {
   Values energies = zeros(innovations.size() + 1);
   double sum = 0;
-  for (Index t = 0; t < innovations.size(); ++t) {
-    const double weight = worths.empty() ? 1 : worths[t + 1] - worths[t];
-    energies[t + 1] = sum += weight * smaller(square(innovations[t]), cap);
-  }
+  for (Index t = 0; t < innovations.size(); ++t)
+    energies[t + 1] = sum += smaller(square(innovations[t]), cap);
   return energies;
 }
 
@@ -26,14 +22,6 @@ class LocalScale {
       : energies_(energies),
         n_(energies.size() - 1),
         usual_(larger(energies[n_] / static_cast<double>(n_), kVarianceFloor)) {}
-
-  // With weights, a stretch is as loud as the values that decide its level.
-  LocalScale weighted(View<double> energies, View<double> worths) const {
-    LocalScale scale = *this;
-    scale.energies_ = energies;
-    scale.worths_ = worths;
-    return scale;
-  }
 
   double usual() const { return usual_; }
   double within(Index from, Index to) const { return larger(mean(from, to), 1.0); }
@@ -59,13 +47,10 @@ class LocalScale {
 
  private:
   double mean(Index from, Index to) const {
-    const double worth =
-        worths_.empty() ? static_cast<double>(to - from) : worths_[to] - worths_[from];
-    return (energies_[to] - energies_[from]) / (usual_ * worth);
+    return (energies_[to] - energies_[from]) / (usual_ * static_cast<double>(to - from));
   }
 
   View<double> energies_;
-  View<double> worths_;
   Index n_;
   double usual_;
 };

@@ -32,9 +32,7 @@ NoiseFit::NoiseFit(View<double> residuals, const NoiseOptions& options, double l
       (sum_of_squares(start, 0.0) + options.resolution * static_cast<double>(start.size())) /
           variance_ +
       model_.log_determinant() + log(static_cast<double>(n)) * static_cast<double>(model_.order());
-  const double gross = square(kGrossDeviations) * variance_;
-  energies_ = running_energies(errors, gross);
-  if (!options.worths.empty()) weighted_energies_ = running_energies(errors, gross, options.worths);
+  energies_ = running_energies(errors, square(kGrossDeviations) * variance_);
   measure_shape();
   if (options.of_scores && options.orders.highest > 0)
     missed_memory_ = missed_memory(errors, levels);
@@ -61,9 +59,7 @@ double NoiseFit::inflation(Index from, Index at, Index to, double gain) const {
   const auto left = static_cast<double>(at - from);
   const auto right = static_cast<double>(to - at);
   const double imbalance = abs(left - right) / sqrt(left * right * (left + right));
-  const LocalScale deciding =
-      options_.worths.empty() ? scale() : scale().weighted(weighted_energies_, options_.worths);
-  const double local = deciding.across(from, at, to);
+  const double local = scale().across(from, at, to);
   const double variance = local * missed_memory_;
   const double shape = larger(skewness_, 2 * kurtosis_ * imbalance) * imbalance / local;
   return variance * (1 + shape * sqrt(gain / variance) / 3);

@@ -15,7 +15,6 @@ struct NoiseOptions {
   // a while by chance, and without this a step would fit them infinitely well.
   double resolution = kExactFit;
   double tail_start = HUGE_VAL;  // As in `Tuning`.
-  View<double> worths{};         // The running sums of the values' weights, if these differ.
   // Whether the series holds scores of a spread, a shape or a correlation, which come in bursts.
   bool of_scores = false;
   std::optional<Autoregression> model{};  // Where it is known.
@@ -57,7 +56,6 @@ class NoiseFit {
   Autoregression model_;
   Values innovations_;
   Values energies_;
-  Values weighted_energies_;
   double variance_ = 1;
   // In size, and as far as they are more than a standard error from those of the normal law.
   double skewness_ = 0;

@@ -47,7 +47,6 @@ void ChannelFit::fit(const Indices& changes) {
   problem_.score->remove_fit(series(), changes, residuals_);
   // What is left of an exact fit is rounding error, which must not pass for noise.
   NoiseOptions options = problem_.noise;
-  options.worths = problem_.background->sizes().worths();
   if (const double rounding = larger(square(problem_.data->tolerance), kExactFit);
       autocovariance(residuals_, 0) < rounding) {
     std::fill(residuals_.begin(), residuals_.end(), 0.0);

@@ -104,8 +104,8 @@ double net_gain(const Fit& fit, const Search& found) {
     local = larger(local * std::pow(wald / rise, tuning.wald_weight),
                    smaller(share * local + own, rise));
   }
-  const double ratio =
-      local * freedom * share / (n * share + tuning.lost_values * (extra > 0 ? 2 : 1));
+  const double lost = extra > 0 ? tuning.lost_values_of_lines : tuning.lost_values;
+  const double ratio = local * freedom * share / (n * share + lost);
 
   // A further change never pays more than it takes to name its place.
   const double each =

@@ -70,7 +70,7 @@ Sizes weigh_by_loudness(View<double> series, const Background& background, const
     variances.resize(to, rounding + autocovariance(inner, 0));
   });
   // A loud value must not get a quiet weight, so each takes the larger variance near it.
-  const double least = Tuning::kQuietest * mean<double>(variances);
+  const double least = tuning.quietest * mean<double>(variances);
   return Sizes(tabulate(series.size(), [&](Index t) {
     return 1 / std::max({variances[std::max<Index>(t - 2, 0)],
                          variances[std::min(t + 1, count - 1)], least});

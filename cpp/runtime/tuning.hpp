@@ -12,9 +12,10 @@ struct Tuning {
   double tail_start = 7.5;
   // An autoregression with one lag takes a slowly fading memory for changes.
   double least_lags = 2;
-  // Bartlett's correction: a likelihood ratio from n values counts n / (n + this) times. Lines and
-  // coefficients lose twice as many.
+  // Bartlett's correction: a likelihood ratio from n values counts n / (n + this) times,
   double lost_values = 14;
+  // or this for lines and coefficients, which follow slow noise more closely.
+  double lost_values_of_lines = 28;
   // An autoregression can mimic much of a lone step, so its likelihood ratio is drawn this far
   // towards Wald's statistic, which judges the step in its own noise.
   double wald_weight = 0.15;
@@ -33,7 +34,7 @@ struct Tuning {
   // evidence loses this many standard deviations,
   double margin = 0.55;
   // or this many for scores of a spread, a shape or a correlation, which have only one start,
-  double margin_of_scores = 0.25;
+  double margin_of_scores = 0.4;
   // and the squared size of one change among few loses this much.
   double grid_penalty = 2.2;
   // Weak evidence is too low for the law of the scan, so this share of the scan counts if it is
@@ -57,6 +58,9 @@ struct Tuning {
   // and any change pays this times the persistence, which lets a staircase follow a line.
   double staircase_penalty = 7.5;
 
+  // A variance is at least this share of the mean one. Otherwise a quiet stretch, which may only
+  // lie on a floor, and above all its louder edges would decide everything.
+  double quietest = 0.2;
   // A change in the loudness of the noise pays this many logarithms of n, as by Schwarz's
   // criterion.
   double loudness_penalty = 2;
@@ -101,10 +105,8 @@ struct Tuning {
   // It is that of a stretch which holds this many steps.
   static constexpr double kFewSteps = 10;
 
-  // Loudness. A variance needs this many moves,
+  // Loudness. A variance needs this many moves.
   static constexpr Index kFewestMoves = 8;
-  // and is at least this share of the mean one, or a constant stretch would have all the weight.
-  static constexpr double kQuietest = 0.01;
 
   // Normal scores. Where the values are less than half as far from normal as their innovations, the
   // noise is a sum of shocks, whose decay the scores would turn into plateaus.
