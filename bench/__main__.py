@@ -20,6 +20,8 @@ PARTS = [
     "cluster",
     "calibration",
     "tails",
+    "random_problems",
+    "plain_changes",
     "reports",
     "choices",
     "sensitivity",

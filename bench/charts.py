@@ -103,6 +103,7 @@ CHARTS = {
     "segment-tails": _tails(range(2, 6), "n = {0}"),
     "segment-alarms": Chart([_size("False alarms (%)", (1, 2))]),
     "segment-power": Chart([_size("Rejected (%)", range(2, 7))], label="n = {1}", group="{0}"),
+    "segment-plain": _CASES,
     "segment-reports": _CASES,
     "segment-sensitivity": Chart(
         [_size("False alarms (%)", [2], None, log=True), Panel("Right answers (%)", [3], None)],

@@ -146,7 +146,8 @@ void eliminate(Fit fit, double handicap, Search& found) {
     found.evidence = larger(found.evidence, std::copysign(sqrt(abs(sure)), sure) - margin -
                                                 scale_penalty(fit.n(), fit.contrast(strongest)));
     found.path.push_back({count, fit[0].noise().deviance()});
-    if (gain > found.gain) {
+    // Many changes that are no evidence themselves must not ride on that of others.
+    if (gain > found.gain && (handicap == 0 || sure > 0)) {
       found.gain = gain;
       found.deviance = fit[0].noise().deviance();
       found.changes = fit.changes();
