@@ -24,10 +24,10 @@ Index place_one(const Fit& fit, Index j, const Contrast& change) {
   const auto [from, at, to] = change;
   const Index length = to - from;
   const Sizes& sizes = fit[0].problem().background->sizes();
-  const Values ranks = apply_scores(
-      with_ties_kept(tabulate(
-          length, [&](Index i) { return fit[0].series()[from + i] / sizes.root(from + i); })),
-      {Scores::kRank, {}});
+  const Values values = tabulate(length, [&](Index i) {
+    return fit[0].series()[change.from + i] / sizes.root(change.from + i);
+  });
+  const Values ranks = apply_scores(with_ties_kept(values), {Scores::kRank, {}});
   const Indices classes = tabulate(length, [&](Index i) {
     return static_cast<Index>(ranks[i]) * Tuning::kClasses / (length + 1);
   });

@@ -64,10 +64,10 @@ Index choose_lags(const Features& features) {
   if (features.question.order) return *features.question.order;
   const Index most = std::min(kChangingLags.highest, order_range(features.n()).highest);
   Index order = 0;
-  for (const MeanFit& mean : features.means)
-    order = std::max(
-        order,
-        Autoregression(dynamics_of(mean), {std::min(kChangingLags.lowest, most), most}).order());
+  for (const MeanFit& mean : features.means) {
+    const Autoregression noise(dynamics_of(mean), {std::min(kChangingLags.lowest, most), most});
+    order = std::max(order, noise.order());
+  }
   return order;
 }
 

@@ -23,11 +23,11 @@ void add_pairs(Features& features) {
     innovations.push_back(even_out(innovations_under(even, even, features.orders()), {}));
   }
   for (Index c = 0; c < features.inputs.size(); ++c) {
-    for (Index other = c + 1; other < features.inputs.size(); ++other)
-      features
-          .add(features.noise_of(c), correlation_scores(innovations[c], innovations[other]),
-               Tuning::kFewestLagScores)
-          .partner = other;
+    for (Index other = c + 1; other < features.inputs.size(); ++other) {
+      Values scores = correlation_scores(innovations[c], innovations[other]);
+      features.add(features.noise_of(c), std::move(scores), Tuning::kFewestLagScores).partner =
+          other;
+    }
   }
 }
 

@@ -1,6 +1,7 @@
 #include "noise/quantile.hpp"
 
 #include <array>
+#include <cmath>
 
 namespace breakstat {
 namespace {

@@ -122,32 +122,32 @@ Values Fold::unweighted(Values y) const {
 // Fisher's ratio for the moves at these edges, beyond the waves. The error is how much the turns
 // disagree on them, so slow noise and steps that happen once count against a pattern.
 double Fold::repetition(View<double> waves, View<Index> edges) const {
-  struct Run {
+  struct Visit {
     Index level = -1;
     double count = 0;
     double sum = 0;
   };
-  std::vector<Run> runs(1);
+  std::vector<Visit> visits(1);
   for (Index t = 0; t < length_of(cell_); ++t) {
     const Index level = std::upper_bound(edges.begin(), edges.end(), cell_[t]) - edges.begin();
-    if (runs.back().level != level) runs.push_back({level});
-    ++runs.back().count;
-    runs.back().sum += deviations_[t] - (waves.empty() ? 0 : waves[cell_[t]]);
+    if (visits.back().level != level) visits.push_back({level});
+    ++visits.back().count;
+    visits.back().sum += deviations_[t] - (waves.empty() ? 0 : waves[cell_[t]]);
   }
-  std::vector<Run> moves(edges.size() + 1);  // Into each level, with weights for counts.
+  std::vector<Visit> moves(edges.size() + 1);  // Into each level, with weights for counts.
   double squares = 0;
-  for (Index r = 2; r < length_of(runs); ++r) {
-    const Run& before = runs[r - 1];
-    const double weight = 1 / (1 / before.count + 1 / runs[r].count);
-    const double move = runs[r].sum / runs[r].count - before.sum / before.count;
-    moves[runs[r].level].count += weight;
-    moves[runs[r].level].sum += weight * move;
+  for (Index r = 2; r < length_of(visits); ++r) {
+    const Visit& before = visits[r - 1];
+    const double weight = 1 / (1 / before.count + 1 / visits[r].count);
+    const double move = visits[r].sum / visits[r].count - before.sum / before.count;
+    moves[visits[r].level].count += weight;
+    moves[visits[r].level].sum += weight * move;
     squares += weight * square(move);
   }
   const double explained = sum_over(0, length_of(moves), [&](Index i) {
     return square(moves[i].sum) / larger(moves[i].count, 0.5);
   });
-  const auto freedom = static_cast<double>(length_of(runs) - 2 - length_of(moves));
+  const auto freedom = static_cast<double>(length_of(visits) - 2 - length_of(moves));
   if (freedom < 1) return 0;
   return explained / static_cast<double>(moves.size()) /
          larger((squares - explained) / freedom, kExactFit * static_cast<double>(cell_.size()));

@@ -546,12 +546,14 @@ class Tuning:
         *,
         tail_start: float = 7.5,
         least_lags: float = 2.0,
-        lost_values: float = 13.0,
-        wald_weight: float = 0.1,
+        lost_values: float = 14.0,
+        lost_values_of_lines: float = 28.0,
+        wald_weight: float = 0.15,
         change_penalty: float = 3.3,
         persistence_penalty: float = 5.0,
         few_changes: float = 8.0,
-        margin_of_scores: float = 0.25,
+        exact_penalty: float = 3.0,
+        margin_of_scores: float = 0.4,
         margin: float = 0.55,
         grid_penalty: float = 2.2,
         share_of_scan: float = 0.7,
@@ -561,7 +563,8 @@ class Tuning:
         slope_penalty: float = 7.0,
         bend_penalty: float = 4.0,
         staircase_penalty: float = 7.5,
-        loudness_penalty: float = 2.5,
+        loudness_penalty: float = 2.0,
+        quietest: float = 0.2,
         non_normality: float = 10.0,
         lead_of_scores: float = 5.0,
         usual_score: float = 1.5,
@@ -573,6 +576,8 @@ class Tuning:
     def change_penalty(self) -> float: ...
     @property
     def clear_score(self) -> float: ...
+    @property
+    def exact_penalty(self) -> float: ...
     @property
     def few_changes(self) -> float: ...
     @property
@@ -588,6 +593,8 @@ class Tuning:
     @property
     def lost_values(self) -> float: ...
     @property
+    def lost_values_of_lines(self) -> float: ...
+    @property
     def loudness_penalty(self) -> float: ...
     @property
     def margin(self) -> float: ...
@@ -597,6 +604,8 @@ class Tuning:
     def non_normality(self) -> float: ...
     @property
     def persistence_penalty(self) -> float: ...
+    @property
+    def quietest(self) -> float: ...
     @property
     def share_of_scan(self) -> float: ...
     @property
