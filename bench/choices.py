@@ -1,6 +1,6 @@
 """The automatic choices of `segment`: logarithms, seasons, cycles and rolling means.
 
-For `cost`, BREAKSTAT_RELEASE names the Python of an environment that holds release 0.2.0.
+For `cost`, BREAKSTAT_RELEASE names the Python of an environment that holds release 0.3.0.
 """
 
 import os
@@ -144,7 +144,7 @@ def cost() -> None:
         )
         ratio = f"{theirs[0] / ours[0]:.0f}"
         rows.append([name, duration(ours[0]), ratio, f"{ours[1]:.0f}", f"{theirs[1]:.0f}"])
-    header = ["Office hours", "Time", "Times faster than 0.2.0", "MB", "MB in 0.2.0"]
+    header = ["Office hours", "Time", "Times faster than 0.3.0", "MB", "MB in 0.3.0"]
     write_table("choices-cost", header, rows)
 
 

@@ -124,7 +124,7 @@ def speed() -> None:
             rows.append([name, duration(one), *(f"{ratio:.2f}" for ratio in ratios)])
             gains.append(one / two)
     rows.append(["Median", "", "", "", f"{np.median(gains):.2f}"])
-    header = ["Call", "Time", "Times faster than 0.2.0", "On two threads", "Two-thread gain"]
+    header = ["Call", "Time", "Times faster than 0.3.0", "On two threads", "Two-thread gain"]
     write_table("release", header, rows)
 
 
@@ -150,7 +150,7 @@ def memory() -> None:
         code = f"bs.{call[:-1]}, n_resamples=19, rng=1, workers=1)"
         sizes = [measure(setup, code, each)[1] * 1e6 / n for each in (sys.executable, python)]
         rows.append([f"`{call}`", f"{n:,}", *(f"{size:.0f}" for size in sizes)])
-    write_table("memory", ["Call", "n", "Bytes a value", "In 0.2.0"], rows)
+    write_table("memory", ["Call", "n", "Bytes a value", "In 0.3.0"], rows)
 
 
 def widths() -> None:

@@ -137,6 +137,9 @@ def misses() -> None:
     def hidden_walk(n: int) -> Noise:
         return lambda rng: 0.3 * rng.normal(size=n).cumsum() + ar1(rng, 0.5, n)
 
+    def heavy_walk(n: int) -> Noise:
+        return lambda rng: rng.standard_t(3, n).cumsum()
+
     def alternating(n: int, jump: float) -> Noise:
         return lambda rng: jump * (np.arange(n) // 100 % 2) + ar1(rng, 0.7, n)
 
@@ -144,6 +147,7 @@ def misses() -> None:
         *(("A start that decays", decay, n, 200) for n in (50, 100, 200, 1000)),
         ("A short noisy end", noisy_end, 200, 500),
         *(("A half-hidden walk, without a change", hidden_walk, n, 400) for n in (200, 1000)),
+        *(("A walk with heavy tails, without a change", heavy_walk, n, 400) for n in (200, 1000)),
         *(
             (f"A jump of {jump} every 100 values", partial(alternating, jump=jump), n, count)
             for jump in (3, 5)

@@ -80,7 +80,20 @@ def power() -> None:
     write_table("segment-power", header, rows)
 
 
+def short() -> None:
+    run = partial(bs.batch, bs.segment, confidence_level=None, rng=SEED)
+    later, rows = (np.arange(30) >= 15)[:, None], []
+    for noise, jump in [("iid", 2), ("ar0.5", 3.6)]:
+        calm = draw(noise, 30, 5000)
+        medians = [np.median(run(x).pvalue) for x in (calm, draw(noise, 200, 2000))]
+        found = np.mean(run(calm + jump * later).n_changes > 0)
+        rows.append([f"`{noise}`", jump, percent(found), *(f"{p:.2f}" for p in medians)])
+    header = ["Noise", "Jump", "Found among 30 values", "Median p-value, n = 30", "n = 200"]
+    write_table("segment-short", header, rows)
+
+
 def main() -> None:
     segment()
     others()
     power()
+    short()

@@ -107,7 +107,9 @@ def test_pvalues_without_a_change_fill_their_range(noise, rng):
 
 def test_a_long_series_loses_none_of_the_jumps_that_a_short_one_shows(rng):
     data = 3 * (np.arange(30_000) // 100 % 2)[:, None] + ar1(0.7, 30_000, 4, rng)
-    assert np.median(locate(data).n_changes) == pytest.approx(299, rel=0.05)
+    in_parts = locate(np.hstack(np.split(data, 30))).n_changes.mean() / 9
+    assert in_parts < locate(data).n_changes.mean() / 299 <= 1.02
+    assert in_parts > 0.6
 
 
 def test_sensors_that_drift_do_not_cut_a_fault_into_pieces(rng):

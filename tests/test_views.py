@@ -19,7 +19,8 @@ def test_loud_values_get_less_weight_and_the_levels_stay_plain_means():
     result = bs.segment(UNEVEN, rng=1)
     (change,) = result.changes
     assert change.location == pytest.approx(80, abs=5)
-    assert result.weights[0] / result.weights[-1] == pytest.approx(25, rel=0.4)
+    # The variances are 1 and 25, but the first counts as a fifth of their mean of 9.
+    assert result.weights[0] / result.weights[-1] == pytest.approx(25 / 1.8, rel=0.2)
     assert change.mean_after == pytest.approx(UNEVEN[change.location :].mean())
     assert "the search weighted the values" in repr(result)
 

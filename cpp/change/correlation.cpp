@@ -61,6 +61,6 @@ void describe_pairs(const Features& features, const Request& request, Descriptio
 
 }  // namespace
 
-const ChangeKind kCorrelation{true, add_pairs, nullptr, describe_pairs};
+const ChangeKind kCorrelation{true, add_pairs, nullptr, describe_pairs, true};
 
 }  // namespace breakstat

@@ -7,22 +7,25 @@
 namespace breakstat {
 namespace {
 
-// Whether the noise of positive values is clearly in proportion to their level: Box and Cox's
-// (1964) power, from the slope of the log of each two second differences against the log of the
+// Whether the swings of positive values are clearly in proportion to their level: Box and Cox's
+// (1964) power, from the slope of the log of each run of swings against the log of the
 // level. In skewed noise those rise together by chance, so the level of the neighbours serves as an
 // instrument.
-bool needs_logarithms(View<double> x) {
-  const Index count = x.size() - 5;
-  const double most = value_range(x).second;
-  const Values y = tabulate(x.size(), [=](Index t) { return x[t] / most; });
-  const double least_turn = larger(smallest_move(y), 1e-12);
-  if (count < Tuning::kFewestForScale || least_turn == HUGE_VAL) return false;
-  const auto turn = [&](Index t) { return abs(y[t - 1] - 2 * y[t] + y[t + 1]); };
-  Values spreads =
-      tabulate(count, [&](Index t) { return log(turn(t + 2) + turn(t + 3) + least_turn); });
-  Values levels =
-      tabulate(count, [&](Index t) { return log(y[t + 1] + y[t + 2] + y[t + 3] + y[t + 4]); });
-  Values around = tabulate(count, [&](Index t) { return log(y[t]) + log(y[t + 5]); });
+template <class Swing>
+bool grows_with_level(View<double> y, Index run, const Swing& swing) {
+  const Index stride = run - 1;
+  const Index count = (y.size() - run - 2 - stride) / stride;
+  const auto logs = [&](Index from, Index length, const auto& term) {
+    return tabulate(count, [&](Index i) {
+      return log(sum_over(i * stride + from, i * stride + from + length, term));
+    });
+  };
+  const auto value = [y](Index t) { return y[t]; };
+  Values spreads = logs(stride + 1, run, swing);
+  Values levels = logs(stride, run + 2, value);
+  Values around = logs(0, stride, value);
+  const Values later = logs(stride + run + 2, stride, value);
+  for (Index i = 0; i < count; ++i) around[i] += later[i];
   for (Values* values : {&levels, &spreads, &around}) subtract_mean<double>(*values);
   const auto product = [count](const Values& a, const Values& b) {
     return dot(a.data(), b.data(), count);
@@ -33,6 +36,18 @@ bool needs_logarithms(View<double> x) {
   const double proportional = product(levels, around);
   return explained > square(Tuning::kErrorsForScale) * error &&
          shared > Tuning::kLeastPower * proportional && shared < Tuning::kMostPower * proportional;
+}
+
+// Short runs of turns show the noise between many steps, and long runs of moves a season's size.
+bool needs_logarithms(View<double> x) {
+  const Values y =
+      tabulate(x.size(), [x, most = value_range(x).second](Index t) { return x[t] / most; });
+  const double least = larger(smallest_move(y), 1e-12) / 2;
+  if (x.size() < Tuning::kFewestForScale || least == HUGE_VAL) return false;
+  const auto turn = [&](Index t) { return abs(y[t - 1] - 2 * y[t] + y[t + 1]) + least; };
+  const auto move = [&](Index t) { return abs(y[t + 1] - y[t]) + least; };
+  return grows_with_level(y, 2, turn) ||
+         grows_with_level(y, std::min(x.size() / Tuning::kRunsForScale, Tuning::kLongRun), move);
 }
 
 // What is added to values of which some are zero and none is negative: about the least positive

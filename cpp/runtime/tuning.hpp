@@ -120,10 +120,13 @@ struct Tuning {
 
   // Logarithms. The spread must follow the level by this many standard errors, in so many values,
   static constexpr double kErrorsForScale = 5;
-  static constexpr Index kFewestForScale = 20;
+  static constexpr Index kFewestForScale = 25;
   // with a power near 1. That of counts is 1/2, and far above 1 the spread has its own reasons.
   static constexpr double kLeastPower = 0.7;
   static constexpr double kMostPower = 2.5;
+  // A long run holds a year of months, if the series holds enough runs for a regression.
+  static constexpr Index kLongRun = 12;
+  static constexpr Index kRunsForScale = 8;
   // An offset for zeros is at least this share of the mean, or a zero would be a gross outlier,
   static constexpr double kLeastOffset = 0.01;
   // and if it is more than this share, the levels would lie far below the means.

@@ -30,7 +30,8 @@ Feature Features::noise_of(Index input) const {
 
 MeanFit Features::fit_mean(Index input) const {
   poll_interrupt();
-  return {inputs[input].series, inputs[input].setting, question.influences.trend, question.tuning};
+  return {inputs[input].series, inputs[input].setting, question.influences.trend, question.tuning,
+          kind.ignores_spread};
 }
 
 Feature& Features::add(Feature feature, Values values, Index fewest) {

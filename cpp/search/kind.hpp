@@ -26,6 +26,9 @@ struct ChangeKind {
   // What it adds to the fit of one input's mean, and to that of all together.
   void (*describe_input)(const Features&, Index input, const Request&, Description& fit) = nullptr;
   void (*describe_together)(const Features&, const Request&, Description& fit) = nullptr;
+  // Whether the spread may change without being in question, so that the mean's search needs
+  // weights.
+  bool ignores_spread = false;
 };
 
 }  // namespace breakstat

@@ -2,13 +2,16 @@
 
 #include "noise/quantile.hpp"
 #include "prepare/outliers.hpp"
-#include "search/trend.hpp"
+#include "search/views.hpp"
 
 namespace breakstat {
 
-MeanFit::MeanFit(View<double> series, const Setting& setting, Trend trend, const Tuning& tuning) {
+MeanFit::MeanFit(View<double> series, const Setting& setting, Trend trend, const Tuning& tuning,
+                 bool weighs) {
   const Index n = series.size();
-  const Reading found = search_series(series, setting, trend, {}, {order_range(n), {}, tuning});
+  const SearchOptions options{order_range(n), {}, tuning};
+  const Reading found = weighs ? search_weighted(series, setting, trend, options)
+                               : search_series(series, setting, trend, {}, options);
   structure = {found.trend, found.search.clear_changes()};
   Standardised cleaned = remove_spikes(series, setting.background(found.trend != Trend::kNone));
   if (cleaned.constant()) cleaned = standardise(series);

@@ -9,7 +9,8 @@ namespace breakstat {
 
 struct MeanFit {
   // Clear changes under this trend, beside the season and the regressors.
-  MeanFit(View<double> series, const Setting& setting, Trend trend, const Tuning& tuning);
+  MeanFit(View<double> series, const Setting& setting, Trend trend, const Tuning& tuning,
+          bool weighs = false);
 
   Structure structure;
   Description description;

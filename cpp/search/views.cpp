@@ -5,12 +5,6 @@
 namespace breakstat {
 namespace {
 
-Reading search_weighted(View<double> series, Setting setting, Trend trend,
-                        const SearchOptions& options) {
-  setting.sizes = weigh_by_loudness(series, setting.background(), options.tuning);
-  return search_series(series, setting, trend, {}, options);
-}
-
 // The statistic of Jarque and Bera (1980).
 double non_normality(View<double> innovations) {
   const Values z = standardise(innovations).values;
@@ -35,6 +29,13 @@ double jacobian(View<double> x, const Indices& order, View<double> scores) {
 }
 
 }  // namespace
+
+Reading search_weighted(View<double> series, Setting setting, Trend trend,
+                        const SearchOptions& options) {
+  if (setting.sizes.even())
+    setting.sizes = weigh_by_loudness(series, setting.background(), options.tuning);
+  return search_series(series, setting, trend, {}, options);
+}
 
 Reading search_best_view(View<double> series, const Setting& setting, Trend trend,
                          const SearchOptions& options) {

@@ -39,6 +39,7 @@ transform
     the data. "none" analyses the values as they are. "auto" takes logarithms if the noise or the
     season grows in proportion to the level. It does so only under the default method, and for a
     single series without regressors, scores, sample sizes or a variance that you specified.
+    `segment` also takes values with zeros, to which it adds the result's `offset`.
 scores
     Replace each value by a score, so that outliers count for little. Give "rank", "normal", "sign"
     or "huber"; a function of rank / (n + 1), for which tied values share their scores; or

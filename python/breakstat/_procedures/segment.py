@@ -277,13 +277,16 @@ def segment(
     level rests on simulation. The intervals for the locations assume that the number of changes is
     right.
 
-    Steps and slow swings of the noise are hard to tell apart. In fewer than about 60 values only
-    large changes are found, and many short segments can pass for noise. A level that wanders
-    beneath other noise can pass for a few steps.
+    In the mean of one series, the default method gives less weight to stretches of loud noise, and
+    searches the normal scores where the noise is far from normal. The result says so.
+
+    Steps and slow swings of the noise are hard to tell apart. In a short series only large changes
+    are found, and many weak, short segments can pass for noise. A level that wanders beneath other
+    noise can pass for a few steps.
 
     References
     ----------
-    - Kovács et al. (2023), for the seeded intervals that start the search.
+    - Kovács et al. (2023) and Rigaill (2015), for the two starts of the search.
     - Dümbgen and Spokoiny (2001), for the penalty on short segments.
     - Bai and Perron (2003), for the best fit with a given number of changes.
     - Muhsal, B. (2013). Change-Point Methods for Multivariate Autoregressive Models and Multiple
