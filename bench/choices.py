@@ -1,10 +1,5 @@
-"""The automatic choices of `segment`: logarithms, seasons, cycles and rolling means.
+"""The automatic choices of `segment`: logarithms, seasons, cycles and rolling means."""
 
-For `cost`, BREAKSTAT_RELEASE names the Python of an environment that holds release 0.3.0.
-"""
-
-import os
-import sys
 from collections.abc import Callable
 
 import numpy as np
@@ -138,14 +133,9 @@ def cost() -> None:
         ),
         "100,000 values by the minute": (100_000, "min", 0),
     }.items():
-        ours, theirs = (
-            measure(_OFFICE.format(*setup), "bs.segment(x, rng=1, workers=1)", python)
-            for python in (sys.executable, os.environ["BREAKSTAT_RELEASE"])
-        )
-        ratio = f"{theirs[0] / ours[0]:.0f}"
-        rows.append([name, duration(ours[0]), ratio, f"{ours[1]:.0f}", f"{theirs[1]:.0f}"])
-    header = ["Office hours", "Time", "Times faster than 0.3.0", "MB", "MB in 0.3.0"]
-    write_table("choices-cost", header, rows)
+        seconds, megabytes = measure(_OFFICE.format(*setup), "bs.segment(x, rng=1, workers=1)")
+        rows.append([name, duration(seconds), f"{megabytes:.0f}"])
+    write_table("choices-cost", ["Office hours", "Time", "MB"], rows)
 
 
 def main() -> None:

@@ -93,11 +93,16 @@ Calibration scan_innovations(const Pool& pool, const Method& method, const Job& 
   const MultiscaleDesign design{grid, pooling};
   Multiscale<double> scan(design, {}, 0);
   const double of_scan = scan(View<double>(one_after_another(innovations)));
-  // The scan alone would take a cluster of volatility for a change, so scores get its share twice.
-  const double share = std::pow(pool.features().question.tuning.share_of_scan,
-                                pool.features().hold_scores() ? 2 : 1);
-  if (!pool[0].data.constant())
-    statistic = std::max({statistic, scan.of_all_together(), smaller(of_scan, share * of_scan)});
+  // The scan would take a cluster of volatility for a change, so that of scores counts for less.
+  // Only the scan of all together shows a small change in many series, so that one stays.
+  const Features& features = pool.features();
+  const auto discount = [share = features.question.tuning.share_of_scan](double score, bool does) {
+    return does ? smaller(score, share * score) : score;
+  };
+  const double alone = discount(discount(of_scan, true), features.hold_scores());
+  const double together =
+      discount(scan.of_all_together(), features.hold_scores() && features.inputs.size() == 1);
+  if (!pool[0].data.constant()) statistic = std::max({statistic, alone, together});
   if (!method.resamples()) {
     NullLaw limit = multiscale_limit(n, pooling);
     return {statistic, limit.pvalue(statistic), std::move(limit)};

@@ -12,7 +12,7 @@ namespace {
 // level. In skewed noise those rise together by chance, so the level of the neighbours serves as an
 // instrument.
 template <class Swing>
-bool grows_with_level(View<double> y, Index run, const Swing& swing) {
+bool grows_with_level(View<double> y, Index run, double errors, const Swing& swing) {
   const Index stride = run - 1;
   const Index count = (y.size() - run - 2 - stride) / stride;
   const auto logs = [&](Index from, Index length, const auto& term) {
@@ -34,8 +34,8 @@ bool grows_with_level(View<double> y, Index run, const Swing& swing) {
   const double explained = square(shared) / larger(product(around, around), kVarianceFloor);
   const double error = (product(spreads, spreads) - explained) / static_cast<double>(count - 2);
   const double proportional = product(levels, around);
-  return explained > square(Tuning::kErrorsForScale) * error &&
-         shared > Tuning::kLeastPower * proportional && shared < Tuning::kMostPower * proportional;
+  return explained > square(errors) * error && shared > Tuning::kLeastPower * proportional &&
+         shared < Tuning::kMostPower * proportional;
 }
 
 // Short runs of turns show the noise between many steps, and long runs of moves a season's size.
@@ -46,8 +46,9 @@ bool needs_logarithms(View<double> x) {
   if (x.size() < Tuning::kFewestForScale || least == HUGE_VAL) return false;
   const auto turn = [&](Index t) { return abs(y[t - 1] - 2 * y[t] + y[t + 1]) + least; };
   const auto move = [&](Index t) { return abs(y[t + 1] - y[t]) + least; };
-  return grows_with_level(y, 2, turn) ||
-         grows_with_level(y, std::min(x.size() / Tuning::kRunsForScale, Tuning::kLongRun), move);
+  const Index run = std::min(x.size() / Tuning::kRunsForScale, Tuning::kLongRun);
+  return grows_with_level(y, 2, Tuning::kErrorsOfShortRuns, turn) ||
+         grows_with_level(y, run, Tuning::kErrorsOfLongRuns, move);
 }
 
 // What is added to values of which some are zero and none is negative: about the least positive

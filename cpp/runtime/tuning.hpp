@@ -118,8 +118,10 @@ struct Tuning {
   // and among the places within this loss of the best, the least cutoff of a 95% interval.
   static constexpr double kAsGood = 6;
 
-  // Logarithms. The spread must follow the level by this many standard errors, in so many values,
-  static constexpr double kErrorsForScale = 5;
+  // Logarithms. The spread must follow the level by this many standard errors, more where the runs
+  // overlap, in so many values,
+  static constexpr double kErrorsOfLongRuns = 3.5;
+  static constexpr double kErrorsOfShortRuns = 5;
   static constexpr Index kFewestForScale = 25;
   // with a power near 1. That of counts is 1/2, and far above 1 the spread has its own reasons.
   static constexpr double kLeastPower = 0.7;
