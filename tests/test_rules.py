@@ -63,3 +63,14 @@ def test_a_missing_date_does_not_hide_a_rolling_mean(rng):
     results = locate(means.drop(means.index[200]))
     assert_at_least([result.smoothing == 7 for result in results], 0.97)
     assert_at_most(results.n_changes > 0, 0.05)
+
+
+def test_a_line_and_a_season_do_not_pass_for_a_step_every_year(rng):
+    mean = times(120) / 100 + 0.3 * np.cos(np.pi * times(120) / 6)
+    results = locate(mean + 0.03 * ar1(0, 120, 1500, rng), period=12)
+    assert max(results.n_changes) < 5
+
+
+def test_regular_steps_do_not_pass_for_a_cycle(rng):
+    results = locate(times(140) // 10 % 2 + 0.1 * ar1(0, 140, 500, rng))
+    assert min(results.n_changes) >= 13

@@ -87,6 +87,9 @@ struct Tuning {
   static constexpr double kAllowance = 1;
   // Lines are searched for in noise that is more persistent than this, where a ramp can hide.
   static constexpr double kNearlyAWalk = 0.7;
+  // With a step in each turn, a season follows a line exactly. So beside a background, each change
+  // also pays AIC's price of its level in the choice of the trend.
+  static constexpr double kBesideBackground = 2;
   // A lead of steps or lines that is no more than a parameter's price under AIC gets a caution.
   static constexpr double kCloseCall = 2;
 

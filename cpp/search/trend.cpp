@@ -86,7 +86,8 @@ struct Choice {
 
 Choice choose_trend(const Search& steps, const Search& lines, const SearchOptions& options) {
   const Tuning& tuning = options.tuning;
-  const double each = tuning.staircase_penalty * lines.persistence;
+  const double each = tuning.staircase_penalty * lines.persistence +
+                      (steps.problem.background->empty() ? 0 : Tuning::kBesideBackground);
   const Cost of_steps(steps, each, tuning);
   const Cost of_lines(lines, each + tuning.bend_penalty, tuning);
   // Among many channels, some look like a line by chance.
