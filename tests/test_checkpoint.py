@@ -126,18 +126,18 @@ def test_a_users_function_is_known_by_its_code_and_its_settings(tmp_path):
     def scaled(size):
         return lambda n, rng: size * rng.normal(size=n)
 
-    small_study({"mine": scaled(1)}, {"mine": lambda x: x[0] + 1}, checkpoint=tmp_path)
+    small_study({"mine": scaled(1)}, {"mine": lambda x: (x[0] + 1) % 1}, checkpoint=tmp_path)
     assert_refused(
         tmp_path,
         "other models",
         models={"mine": scaled(2)},
-        procedures={"mine": lambda x: x[0] + 1},
+        procedures={"mine": lambda x: (x[0] + 1) % 1},
     )
     assert_refused(
         tmp_path,
         "other procedures",
         models={"mine": scaled(1)},
-        procedures={"mine": lambda x: x[0] - 1},
+        procedures={"mine": lambda x: (x[0] - 1) % 1},
     )
 
 

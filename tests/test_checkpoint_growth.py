@@ -134,3 +134,17 @@ def test_a_later_metric_and_a_replay_do_not_pass_for_those_of_an_earlier_release
     assert not missing["locate"].any()
     with pytest.warns(bs.BreakstatWarning, match="0.1.0 computed this repetition"):
         grown.replay("jump", 60, 2, "segment")
+
+
+@pytest.mark.parametrize("options", [{"n_repetitions": 72}, {"n": [60, 80]}])
+def test_a_lost_manifest_is_named_and_written_again(options, tmp_path):
+    small_study(checkpoint=tmp_path)
+    whole = small_study(checkpoint=tmp_path, **options)
+    (tmp_path / "study-0001.json").unlink()
+    before = contents(tmp_path)
+    with pytest.raises(bs.CheckpointError, match=r"study-0001\.json is missing"):
+        bs.StudyResult.from_checkpoint(tmp_path)
+    assert contents(tmp_path) == before
+    assert_same(small_study(checkpoint=tmp_path, **options), whole)
+    assert contents(tmp_path).keys() - before.keys() == {"study-0001.json"}
+    assert bs.StudyResult.from_checkpoint(tmp_path).complete

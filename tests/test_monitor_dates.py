@@ -154,3 +154,11 @@ def test_the_stored_sample_of_format_2_opens_and_goes_on():
     assert (monitor.state.n_seen, monitor.period) == (60, 7)
     state = monitor.update(WEEKLY.iloc[90:102].to_numpy() + 9, DAYS[90:102].strftime("%d/%m/%Y"))
     assert (state.first_after, state.direction) == ("01/04/2021", "up")
+
+
+def test_a_fixed_offset_does_not_become_the_zone_that_it_is_named_after():
+    zone = datetime.timezone(datetime.timedelta(hours=1), "CET")
+    hours = pd.date_range("2024-03-10", periods=800, freq="h", tz=zone)
+    load = pd.Series(NOISE + 10 * np.sin(np.pi * np.arange(800) / 12), hours)
+    monitor = reopened(watch(load[:400]))
+    assert not monitor.update(load[400:]).alarm

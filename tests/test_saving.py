@@ -86,3 +86,17 @@ def test_an_error_names_the_users_path(step, monitor, tmp_path, monkeypatch):
         with pytest.raises(PermissionError, match=r"Permission denied: 'monitor'$"):
             monitor.save("monitor")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_file_is_replaced_where_its_mode_cannot_be_set(monitor, tmp_path, monkeypatch):
+    def refuse(*arguments, **options):
+        raise PermissionError(errno.EPERM, "Operation not permitted")
+
+    path = tmp_path / "monitor"
+    monitor.save(path)
+    first = path.stat().st_ino
+    monkeypatch.setattr(os, "chmod", refuse)
+    monitor.save(path)
+    assert path.stat().st_ino != first
+    assert stat.S_IMODE(path.stat().st_mode) == 0o600
+    assert repr(bs.Monitor.load(path)) == repr(monitor)

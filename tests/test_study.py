@@ -239,7 +239,8 @@ def test_an_interval_alone_is_scored():
 
 
 def test_what_cannot_be_a_pvalue_or_a_change_is_pointed_out():
-    assert "48 p-values are NaN, or lie outside" in str(small_study(procedures={"p": lambda x: -1}))
+    assert "48 p-values are NaN" in str(small_study(procedures={"p": lambda x: np.nan}))
+    assert small_study(procedures={"p": lambda x: min(1, 2 * abs(x[0]))}).complete
     with pytest.warns(bs.BreakstatWarning, match="hold a fraction"):
         small_study({"mine": lambda n, rng: (rng.normal(size=n), [0.5])})
 
@@ -254,3 +255,20 @@ def test_a_study_of_variances_reports_their_mean():
     assert f"mean {result.summary().long_run_variance[0]:.4g}" in str(result)
     with pytest.raises(ValueError, match="model='typo' is not known"):
         result.plot(model="typo")
+
+
+@pytest.mark.parametrize(
+    ("procedure", "message"),
+    [
+        (lambda x: int(x[0] > 1.75), "a decision or a count"),
+        (lambda x: x[0] > 1.75, "a decision or a count"),
+        (lambda x: abs(x).max(), "must lie between 0 and 1"),
+        (lambda x: {"pvalue": -abs(x[0])}, "must lie between 0 and 1"),
+    ],
+)
+def test_what_is_no_pvalue_ends_the_study_and_is_not_stored(procedure, message, tmp_path):
+    with pytest.raises(ValueError, match=message):
+        small_study(procedures={"mine": procedure}, checkpoint=tmp_path)
+    assert not list(tmp_path.glob("chunk*"))
+    with ThreadPoolExecutor(2) as pool, pytest.raises(ValueError, match=message):
+        small_study(procedures={"mine": procedure}, executor=pool)

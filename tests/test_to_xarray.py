@@ -128,3 +128,11 @@ def test_every_kind_of_time_label(index, expected, stored):
 def test_another_calendar_stays_where_no_date_is_missing(stored):
     data = xr.DataArray(VALUES, {"time": NOLEAP}, ("time", "y", "x"))
     assert (stored(run(bs.cusum_test, data)).last_before == NOLEAP[39]).all()
+
+
+@pytest.mark.parametrize("dtype", ["Int64", "Float64", "boolean"])
+def test_a_missing_number_among_the_names_is_stored_as_nan(dtype, stored):
+    names = pd.Index(pd.array([1, pd.NA, 0], dtype=dtype))
+    frame = pd.DataFrame(np.random.default_rng(1).normal(size=(30, 3)), columns=names)
+    found = stored(bs.batch(bs.cusum_test, frame, n_resamples=19, rng=1))
+    np.testing.assert_array_equal(found.series, [1, np.nan, 0])

@@ -47,7 +47,9 @@ def storable(labels: NDArray[Any]) -> NDArray[Any]:
     elif kind == "period":
         flat = pandas.PeriodIndex(flat).to_timestamp()
     elif kind in ("integer", "floating", "mixed-integer-float", "boolean", "timedelta"):
-        flat = pandas.Series(flat.tolist())
+        gap = pandas.NaT if kind == "timedelta" else np.nan
+        flat = pandas.Series([gap if is_missing(label) else label for label in flat])
+        flat = flat.astype(float) if flat.dtype == object else flat  # Truth values with gaps.
     elif kind != "string" and not all(library_of(label) == "cftime" for label in flat):
         flat = as_objects([_as_text(label) for label in flat])
     return np.asarray(flat).reshape(labels.shape)

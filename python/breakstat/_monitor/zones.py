@@ -11,6 +11,9 @@ def name_zone(dates: Any) -> str:
     """For a DatetimeIndex. A zone that pandas does not know by its name is known by its offsets."""
     if dates.tz is None:
         return ""
+    # A fixed offset may bear the name of a zone with summer time, such as "CET".
+    if isinstance(dates.tz, datetime.timezone):
+        return str(datetime.timezone(dates.tz.utcoffset(None)))
     if _is_known(str(dates.tz), dates):
         return str(dates.tz)
     first, last = (

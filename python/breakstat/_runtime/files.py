@@ -87,7 +87,9 @@ def _inherit_access(temporary: Path, path: Path) -> None:
         for owner in ((-1, old.st_gid), (old.st_uid, -1)):
             with contextlib.suppress(OSError):
                 os.chown(temporary, *owner)
-    shutil.copystat(path, temporary)  # Unlike `copymode`, it also copies an access control list.
+    # Unlike `copymode`, it also copies an access control list. Some mounts refuse any such change.
+    with contextlib.suppress(OSError):
+        shutil.copystat(path, temporary)
 
 
 def _write(path: Path, content: bytes, replaces: bool) -> None:

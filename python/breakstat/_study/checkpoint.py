@@ -18,7 +18,7 @@ import numpy as np
 from .._runtime.files import list_contents, make_folder, write_once
 from .._types import Columns
 from .._version import release_numbers
-from .design import Chunk, Design
+from .design import Case, Chunk, Design
 from .fingerprint import digest
 from .manifest import FORMAT, FORMAT_VERSION, Manifest, Request, checksum, differences, manifest_of
 from .pieces import Finished
@@ -142,6 +142,19 @@ class Checkpoint:
                 raise CheckpointError(
                     f"{self.folder} holds a different study, with other {' and '.join(parts)}. "
                     f"Give what it was started with, {renaming}or use another folder."
+                )
+
+    def refuse_if_manifest_is_lost(self) -> None:
+        """Its chunks would be left out, and the rest would pass for the whole study."""
+        asked = self.request.repetitions
+        for chunk, _ in self._loaded.values():
+            if any(
+                chunk.stop > asked.get(Case(chunk.model, p, chunk.n), 0) for p in chunk.procedures
+            ):
+                raise CheckpointError(
+                    f"{self.folder} holds more repetitions than it lists, so "
+                    f"{self._next_manifest().name} is missing. Restore it, or run the whole study "
+                    "again on this folder, which keeps what is stored."
                 )
 
     def _origin(self, chunk: Chunk) -> str:

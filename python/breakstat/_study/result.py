@@ -98,6 +98,7 @@ class StudyResult(Result):
         """
         store = Checkpoint(Path(folder))
         finished, request = store.load(), store.request
+        store.refuse_if_manifest_is_lost()
         models, procedures = (request.descriptions[part] for part in ("models", "procedures"))
         design = rebuild_design(request.key, request.common_noise, models, procedures)
         return assemble(request, finished, design)

@@ -5,7 +5,7 @@ import inspect
 import itertools
 import traceback
 from collections.abc import Callable, Iterator, Mapping
-from numbers import Real
+from numbers import Integral, Real
 from types import SimpleNamespace
 from typing import Any
 
@@ -26,6 +26,10 @@ _SCALARS = ("statistic", "pvalue", "location", "end", "alarm_at")
 _KNOWN = (*_SCALARS, "interval", "locations")
 _LONGEST_REASON = 400
 MAY_PASS = " (this may pass, so no checkpoint keeps it)"
+
+
+class NoPvalueError(ValueError):
+    """It ends the study, since the results that do look like p-values would give a wrong rate."""
 
 
 def describe_error(error: BaseException) -> str:
@@ -62,6 +66,8 @@ def _failing_alone(j: int, errors: dict[int, str], where: str = "") -> Iterator[
     """An error fails only this repetition. So does `sys.exit`, which would end a whole worker."""
     try:
         yield
+    except NoPvalueError:
+        raise
     except (Exception, SystemExit) as error:
         if isinstance(error, SystemExit) and _comes_from_a_signal(error):
             raise
@@ -120,15 +126,29 @@ def _is_list_of_locations(result: Any) -> bool:
     return np.ndim(result) == 1 and all(_checks.is_number(k) and k % 1 == 0 for k in result)
 
 
+def _refuse_unless_pvalue(value: Any) -> None:
+    if value < 0 or value > 1:
+        raise NoPvalueError(
+            f"A procedure gave {value:g} as a p-value, which must lie between 0 and 1. If that is "
+            "a statistic, return {'statistic': value}."
+        )
+
+
 def _read_result(result: Any, n: int) -> Row:
-    if _checks.is_number(result):
-        return {"pvalue": float(result)}
+    # The integer 1 passes, since min(1, 2 * p) gives it. A decision shows by its zeros.
+    if isinstance(result, bool | np.bool_) or (isinstance(result, Integral) and result != 1):
+        raise NoPvalueError(
+            f"A procedure returned {result}, which looks like a decision or a count. Return a "
+            "p-value as a float, the changes as a list, or a dict such as {'rejects': value}."
+        )
+    result = {"pvalue": result} if _checks.is_number(result) else result
     result = {"locations": result} if _is_list_of_locations(result) else result
 
     def get(name: str) -> Any:
         return result.get(name) if isinstance(result, Mapping) else getattr(result, name, None)
 
     row: Row = {name: float(get(name)) for name in _SCALARS if get(name) is not None}
+    _refuse_unless_pvalue(row.get("pvalue", 0))
     if get("alarm") is False:
         row["alarm_at"] = -1
     if get("interval") is not None:
