@@ -346,5 +346,5 @@ def test_quota_is_read_from_both_versions_of_cgroups(groups, files, quota, tmp_p
 def test_progress_bar(progress, terminal, shown, monkeypatch, capsys):
     monkeypatch.setattr(_progress, "_DELAY", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    bs.cusum_test(NILE, n_resamples=1_000_000, workers=1, progress=progress)
+    bs.cusum_test(NILE, n_resamples=5_000_000, workers=1, progress=progress)
     assert ("left" in capsys.readouterr().err) == shown

@@ -37,7 +37,8 @@ def test_the_changes_found_are_the_best_of_their_number(case):
 
 @given(steps(jump=2), st.sampled_from(["auto", "none", "steady", "piecewise"]))
 def test_turning_a_series_upside_down_changes_nothing(case, trend):
-    upright, inverted = segment(case[0], trend=trend), segment(-case[0], trend=trend)
+    # Only one of the two could have logarithms.
+    upright, inverted = (segment(x, trend=trend, transform="none") for x in (case[0], -case[0]))
     assert inverted.statistic == pytest.approx(upright.statistic, abs=1e-6)
     assert inverted.locations.tolist() == upright.locations.tolist()
 
