@@ -92,16 +92,18 @@ Calibration scan_innovations(const Pool& pool, const Method& method, const Job& 
   const ScanGrid grid(length, ScanGrid::default_bandwidths(length));
   const MultiscaleDesign design{grid, pooling};
   Multiscale<double> scan(design, {}, 0);
-  const double of_scan = scan(View<double>(one_after_another(innovations)));
+  const Features& features = pool.features();
+  const auto discounted = [share = features.question.tuning.share_of_scan](double score) {
+    return smaller(score, share * score);
+  };
+  double alone = discounted(scan(View<double>(one_after_another(innovations))));
+  double together = scan.of_all_together();
   // The scan would take a cluster of volatility for a change, so that of scores counts for less.
   // Only the scan of all together shows a small change in many series, so that one stays.
-  const Features& features = pool.features();
-  const auto discount = [share = features.question.tuning.share_of_scan](double score, bool does) {
-    return does ? smaller(score, share * score) : score;
-  };
-  const double alone = discount(discount(of_scan, true), features.hold_scores());
-  const double together =
-      discount(scan.of_all_together(), features.hold_scores() && features.inputs.size() == 1);
+  if (features.hold_scores()) {
+    alone = discounted(alone);
+    if (features.inputs.size() == 1) together = discounted(together);
+  }
   if (!pool[0].data.constant()) statistic = std::max({statistic, alone, together});
   if (!method.resamples()) {
     NullLaw limit = multiscale_limit(n, pooling);

@@ -3,6 +3,7 @@
 #include <numeric>
 #include <set>
 #include <utility>
+
 #include "runtime/tuning.hpp"
 
 namespace breakstat {

@@ -93,17 +93,19 @@ double find_own_cycle(const Covariates& covariates, const Season& known, View<do
   const double rough = find_cycle(without_leaps(left), covariates.uneven_times(), kStrictCycle);
   if (rough == 0) return 0;
 
-  // It may be a mere harmonic of a slower swing, such as steps up and down, that has too few turns.
   const Values times = covariates.times();
   const auto [first, last] = value_range(times);
   const auto slip = [span = last - first](double a, double b) { return abs(a - b) * span; };
+  const auto is_harmonic_of = [&](double period, double turns) {
+    const double number = std::round(period / rough);
+    return number > 0 && slip(number / period, 1 / rough) < turns;
+  };
+  // It may be a mere harmonic of a slower swing, such as steps up and down, that has too few turns.
   const double slower = find_cycle(left, covariates.uneven_times());
-  if (slower > 1.5 * rough && slip(std::round(slower / rough) / slower, 1 / rough) < 1) return 0;
-
+  if (slower > 1.5 * rough && is_harmonic_of(slower, 1)) return 0;
   // A season whose shape changes leaves a trace next to its own harmonics.
   for (const double period : known.periods) {
-    const double number = std::round(period / rough);
-    if (number > 0 && slip(number / period, 1 / rough) < Tuning::kNearHarmonic) return 0;
+    if (is_harmonic_of(period, Tuning::kNearHarmonic)) return 0;
   }
   if (rough >= Tuning::kTooShortForSteps && !is_smooth(left, times, rough)) return 0;
 
