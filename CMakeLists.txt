@@ -19,7 +19,7 @@ include(cmake/InstructionSets.cmake)
 
 add_library(settings INTERFACE)
 target_include_directories(settings INTERFACE cpp)
-target_link_libraries(settings INTERFACE third_party Threads::Threads)
+target_link_libraries(settings INTERFACE third_party Threads::Threads ${CMAKE_DL_LIBS})
 # Without contraction a product is fused only where the source asks for it.
 if(MSVC)
   target_compile_options(settings INTERFACE /fp:precise /permissive- /bigobj /utf-8)
@@ -28,11 +28,17 @@ else()
   target_compile_options(settings INTERFACE -Wall -Wextra -Wshadow -ffp-contract=off -fno-math-errno
     -fopenmp-simd $<$<BOOL:${BREAKSTAT_WERROR}>:-Werror> $<$<BOOL:${MINGW}>:-Wa,-mbig-obj>)
 endif()
-# The OpenMP of MSVC is too old for the loops, which need the pause routine of version 5.
-if(OpenMP_CXX_FOUND AND NOT MSVC)
+# The loops need the pause routine of OpenMP 5, which MSVC and the libgomp of GCC 8 lack.
+if(OpenMP_CXX_FOUND)
+  include(CheckCXXSymbolExists)
+  set(CMAKE_REQUIRED_LIBRARIES OpenMP::OpenMP_CXX)
+  check_cxx_symbol_exists(omp_pause_resource_all omp.h BREAKSTAT_OPENMP_PAUSES)
+  unset(CMAKE_REQUIRED_LIBRARIES)
+endif()
+if(BREAKSTAT_OPENMP_PAUSES)
   target_link_libraries(settings INTERFACE OpenMP::OpenMP_CXX)
 else()
-  message(WARNING "Building without OpenMP: every call will run on one thread.")
+  message(WARNING "Building without OpenMP, as there is none with omp_pause_resource_all: every call will run on one thread.")
 endif()
 
 # Options for the optimiser, which are in the words of GCC and Clang.

@@ -162,3 +162,18 @@ def test_a_fixed_offset_does_not_become_the_zone_that_it_is_named_after():
     load = pd.Series(NOISE + 10 * np.sin(np.pi * np.arange(800) / 12), hours)
     monitor = reopened(watch(load[:400]))
     assert not monitor.update(load[400:]).alarm
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "frequency"),
+    [
+        ("A-JUN", "1950-01-01", pd.offsets.YearEnd(month=6)),
+        ("H", "2020-01-01", pd.offsets.Hour()),
+        ("15T", "2020-01-01", pd.offsets.Minute(15)),
+    ],
+)
+def test_periods_that_an_older_pandas_named_go_on(name, start, frequency):
+    monitor = bs.Monitor.load(DATA / "monitors-pandas-2.1" / f"{name}.zip")
+    periods = pd.period_range(start, periods=80, freq=frequency)
+    monitor.update(pd.Series(50.0, periods[60:]))
+    assert monitor.state.first_after == periods[60]

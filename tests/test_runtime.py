@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import joblib
 import numpy as np
 import pytest
-from threadpoolctl import threadpool_limits
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import breakstat as bs
 from breakstat._runtime import progress as _progress
@@ -74,6 +74,20 @@ def test_forked_children_do_not_hang_after_the_parent_used_threads():
             print(pool.map(test, [bs.datasets.nile()] * 4) == [expected] * 4)
     """
     assert run_python(code) == "True"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only GNU OpenMP reads this variable.")
+@pytest.mark.parametrize("cores", ["40-50", "0,63"])
+@pytest.mark.parametrize("is_loaded", [False, True])
+def test_cores_that_are_absent_do_not_end_the_process(cores, is_loaded):
+    code = """
+        import os
+        test = bs.cusum_test(bs.datasets.nile(), rng=1, workers=4)
+        print(test.location, os.environ["GOMP_CPU_AFFINITY"])
+    """
+    libraries = [each["filepath"] for each in threadpool_info() if each["prefix"] == "libgomp"]
+    early = {"LD_PRELOAD": " ".join([os.environ.get("LD_PRELOAD", ""), *libraries * is_loaded])}
+    assert run_python(code, GOMP_CPU_AFFINITY=cores, **early) == f"28 {cores}"
 
 
 def test_a_fork_while_another_thread_is_in_a_loop_leaves_both_sides_whole():

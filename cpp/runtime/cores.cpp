@@ -46,7 +46,20 @@ cpu_set_t find_cores_of_places() {
 
 const cpu_set_t kPlaces = find_cores_of_places();
 
+// The system keeps those cores of a request that exist and that the process may use.
+bool try_places() {
+  if (CPU_COUNT(&kPlaces) == 0) return true;
+  const AffinityGuard affinity;
+  cpu_set_t granted;
+  return sched_setaffinity(0, sizeof(kPlaces), &kPlaces) == 0 &&
+         sched_getaffinity(0, sizeof(granted), &granted) == 0 && CPU_EQUAL(&granted, &kPlaces);
+}
+
+const bool kHasAllPlaces = try_places();
+
 }  // namespace
+
+bool can_place_threads() { return kHasAllPlaces; }
 
 Index usable_cores() { return CPU_COUNT(&kPlaces) > 0 ? CPU_COUNT(&kPlaces) : omp_get_num_procs(); }
 
@@ -64,6 +77,8 @@ Index usable_cores() {
 #endif
   return std::max<Index>(std::thread::hardware_concurrency(), 1);
 }
+
+bool can_place_threads() { return true; }
 
 AffinityGuard::AffinityGuard() = default;
 

@@ -13,6 +13,9 @@ bool has_openmp();
 // Those of OMP_PLACES or OMP_PROC_BIND, and otherwise those of the affinity mask.
 Index usable_cores();
 
+// False if OpenMP was told to bind threads to cores that are absent, which would end the process.
+bool can_place_threads();
+
 // What OMP_NUM_THREADS, OMP_THREAD_LIMIT and threadpoolctl allow.
 Index openmp_threads();
 

@@ -4,6 +4,9 @@
 #include <omp.h>
 #include <pthread.h>
 #endif
+#ifdef __linux__
+#include <dlfcn.h>
+#endif
 
 #include <condition_variable>
 #include <exception>
@@ -113,9 +116,22 @@ void dismiss_kept_threads() {
   kept_threads = 1;
 }
 
-// That guard comes too late where the fork came before the import.
-const bool kCanKeepThreads =
-    !is_forked_process() && pthread_atfork(dismiss_kept_threads, nullptr, nullptr) == 0;
+// An older runtime that was loaded first takes over the loops, but lacks the pause routine.
+bool can_dismiss_threads() {
+#ifdef __linux__
+  Dl_info loops{};
+  Dl_info pause{};
+  dladdr(reinterpret_cast<void*>(&omp_get_level), &loops);
+  dladdr(reinterpret_cast<void*>(&omp_pause_resource_all), &pause);
+  return loops.dli_fbase == pause.dli_fbase;
+#else
+  return true;
+#endif
+}
+
+// The guard comes too late where the fork came before the import.
+const bool kCanKeepThreads = !is_forked_process() && can_dismiss_threads() &&
+                             pthread_atfork(dismiss_kept_threads, nullptr, nullptr) == 0;
 
 // OpenMP ends the process when it cannot start a thread, so a team grows only after a trial. It
 // takes half of what the system granted: the trial's own threads may still count against the limit.
@@ -129,7 +145,7 @@ Index team_size(Index count, Index threads) {
 
 void parallel_for(Index count, Index threads, const std::function<LoopBody()>& make_body) {
   constexpr Index kMostThreadsPerCore = 4;  // More would only take memory.
-  if (count <= 1 || threads <= 1) return serial_for(count, make_body);
+  if (count <= 1 || threads <= 1 || !can_place_threads()) return serial_for(count, make_body);
   const AffinityGuard affinity;
   const auto size =
       static_cast<int>(team_size(count, std::min(threads, kMostThreadsPerCore * usable_cores())));

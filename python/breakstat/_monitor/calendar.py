@@ -22,6 +22,16 @@ STYLES = ("timestamp", "period", "numpy", "text")
 _FAMILIES = {"M": "dates", "m": "durations", "i": "numbers", "u": "numbers", "f": "numbers"}
 _DAY_AND_MONTH = re.compile(r"\D*\d\d?[-/. ]+\d\d?[-/. ]+\d")
 _ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d|$)")
+_RENAMED = {"A": "Y", "Y": "Y", "H": "h", "T": "min", "S": "s", "L": "ms", "U": "us", "N": "ns"}
+
+
+def _period_type(name: str) -> Any:
+    """pandas 2.2 renamed these units, and a monitor may have been saved on either side of that."""
+
+    def rename(unit: re.Match[str]) -> str:
+        return str(_pandas().Period("2000", _RENAMED[unit[0]]).freqstr.removesuffix("-DEC"))
+
+    return _pandas().PeriodDtype(re.sub(r"(?<![A-Z-])[AYHTSLUN]\b", rename, name))
 
 
 class Style(NamedTuple):
@@ -62,7 +72,7 @@ class Style(NamedTuple):
         if self.kind in ("period", "timestamp") and labels.dtype.kind in "iuf":
             raise ValueError("those before were dates")
         if self.kind == "period":
-            return _pandas().PeriodIndex(labels, freq=self.detail)
+            return _pandas().PeriodIndex(labels, freq=_period_type(self.detail).freq)
         if self.kind == "timestamp":
             dates = _as_dates(labels)
             if dates.tz is not None and not self.detail:
@@ -79,7 +89,7 @@ class Style(NamedTuple):
 
     def decode(self, codes: NDArray[Any]) -> Any:
         if self.kind == "period":
-            periods = _pandas().arrays.PeriodArray(codes, _pandas().PeriodDtype(self.detail))
+            periods = _pandas().arrays.PeriodArray(codes, _period_type(self.detail))
             return _pandas().PeriodIndex(periods)
         if self.kind == "timestamp":
             return _pandas().DatetimeIndex(codes, tz="UTC").tz_convert(self.detail or None)

@@ -4,9 +4,9 @@ import importlib
 import importlib.util
 import os
 
-from .openmp import affinity_kept, invalid_setting_hidden
+from .openmp import affinity_kept, invalid_settings_hidden
 
-with invalid_setting_hidden(), affinity_kept():
+with invalid_settings_hidden(), affinity_kept():
     from .. import _core as core
 
     core.openmp_threads()  # It starts OpenMP, if loading has not.
