@@ -13,7 +13,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 import breakstat as bs
 from breakstat._study import checkpoint, manifest
@@ -199,22 +198,6 @@ def test_the_seed_of_the_stored_checkpoint_still_gives_its_repetitions():
     pd.testing.assert_frame_equal(now, then)
 
 
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda size: (lambda sizes: lambda x: 1 / sizes[0])([size]),
-        lambda size: (lambda options: lambda x: 1 / options["size"])({"size": size}),
-        lambda size: (lambda law: lambda x: law.cdf(x[0]))(stats.t(size)),
-        lambda size: partial(bs.mosum_test, bandwidth=9, variance=pd.Series([size] * 60)),
-    ],
-)
-def test_resuming_with_other_captured_settings_warns(make, tmp_path):
-    first = small_study(procedures={"mine": make(2)}, checkpoint=tmp_path)
-    assert small_study(procedures={"mine": make(2)}, checkpoint=tmp_path) == first
-    with pytest.warns(bs.BreakstatWarning, match="in the procedure 'mine' has changed"):
-        small_study(procedures={"mine": make(3)}, checkpoint=tmp_path)
-
-
 def test_counters_and_logs_of_a_procedure_are_no_settings(tmp_path):
     count, state, log = [0], {"last": 0.0}, ["started"]
 
@@ -230,14 +213,16 @@ def test_counters_and_logs_of_a_procedure_are_no_settings(tmp_path):
 
 
 @pytest.mark.parametrize("spelling", ["[0.5, 'a']", "[np.float64(0.5), np.str_('a')]"])
-def test_captured_numpy_scalars_are_known_under_either_numpy(spelling, tmp_path, monkeypatch):
+def test_the_captured_values_of_a_released_checkpoint_still_warn(spelling, tmp_path, monkeypatch):
     def run(size):
         settings = [np.float64(size), np.str_("a")]
         return small_study(procedures={"mine": lambda x: settings[0]}, checkpoint=tmp_path)
 
     with monkeypatch.context() as patch:
         stored = {"`settings` in the procedure 'mine'": digest(spelling.encode())}
-        patch.setattr(manifest, "captured_values", lambda design: stored)
+        outline = manifest._outline_of
+        patch.setattr(manifest, "_outline_of", lambda own: outline(own) | {"captured": stored})
+        patch.setattr("breakstat._study.staleness.Sources.record", lambda *_: {})
         first = run(0.5)
     assert run(0.5) == first
     with pytest.warns(bs.BreakstatWarning, match="has changed"):
@@ -285,24 +270,6 @@ def test_a_file_that_cannot_be_read_is_not_called_damaged(number, suffix, folder
         with pytest.raises(bs.CheckpointError, match=f"{os.strerror(number)}.*Keep it.*try again"):
             small_study(checkpoint=folder)
     assert small_study(checkpoint=folder) == small_study()
-
-
-@pytest.mark.parametrize("error", [MemoryError(), TimeoutError("x" * 999), ImportError("scipy")])
-@pytest.mark.parametrize("culprit", ["model", "procedure"])
-def test_a_failure_that_may_pass_is_tried_again(error, culprit, tmp_path):
-    pending = [error]
-
-    def stumble(where):
-        if pending and where == culprit:
-            raise pending.pop()
-        return 0.5
-
-    models = {"mine": lambda n, rng: rng.normal(size=n) + stumble("model")}
-    procedures = {"mine": lambda x: stumble("procedure")}
-    with pytest.warns(bs.BreakstatWarning, match="1 repetitions failed.*may pass"):
-        small_study(models, procedures, checkpoint=tmp_path)
-    assert len(bs.StudyResult.from_checkpoint(tmp_path).to_frame()) == 21
-    assert small_study(models, procedures, checkpoint=tmp_path) == small_study(models, procedures)
 
 
 def test_the_folder_is_synced_after_each_new_name(tmp_path, monkeypatch):

@@ -246,3 +246,37 @@ def test_some_models_have_no_long_run_variance():
     for model in (ThresholdAR(0.1, 0.5), NOISE.with_change(0.5, scale=2), ARMA(innovations=coin)):
         with pytest.raises(ValueError, match="variance"):
             model.long_run_variance()
+
+
+def nulls_of(models, **options):
+    test = {"cusum": partial(bs.cusum_test, method="asymptotic")}
+    result = bs.study(models, test, n=50, n_repetitions=8, rng=1)
+    summary = result.summary(**options)
+    return result, dict(zip(summary.model, summary.reindex(columns=["null"]).null, strict=True))
+
+
+def test_a_trend_is_held_against_its_noise_and_a_jump_on_it_against_the_trend():
+    noise = bs.simulate.ARMA(0.3).with_season(5)
+    line = bs.simulate.ARMA(0.3).with_trend(0.1).with_season(5)
+    models = {"line": line, "flat": noise, "jump": line.with_change(0.5, mean=1)}
+    result, nulls = nulls_of(models | {"bend": noise.with_trend([0, 0.1], [0.5])})
+    assert nulls == {"line": "flat", "flat": "flat", "jump": "line", "bend": "flat"}
+    assert "The null model is line for: jump." in result.table(value="size_corrected_power")
+
+
+def test_the_only_null_does_not_serve_other_noise():
+    models = {"calm": bs.simulate.ARMA(), "jump": bs.simulate.ARMA(0.7).with_change(0.5, mean=1)}
+    result, nulls = nulls_of(models)
+    assert not isinstance(nulls["jump"], str)
+    assert "noise of: jump. Name one with null=." in result.table(value="size_corrected_power")
+    assert "The null model is calm." in result.table(value="size_corrected_power", null="calm")
+    with pytest.raises(ValueError, match="name one with null="):
+        nulls_of({"line": bs.simulate.ARMA().with_trend(0.1)})[0].table(
+            value="size_corrected_power"
+        )
+
+
+def test_decisions_as_floats_are_no_pvalues():
+    procedures = {"decides": lambda x: float(x[0] > 0)}
+    with pytest.raises(ValueError, match="'decides' returns only 0 and 1"):
+        bs.study({"calm": bs.simulate.ARMA()}, procedures, n=20, n_repetitions=40, rng=1)

@@ -1,8 +1,4 @@
-"""Digests of the lists, dictionaries and objects that a study's functions hold.
-
-Most are settings. One that is seen to change while the study runs is state, such as a counter. So
-unlike the fingerprint, they never make a checkpoint refuse a study.
-"""
+"""The digests of captured values that releases up to 0.3.0 stored in place of the whole reach."""
 
 import functools
 import inspect

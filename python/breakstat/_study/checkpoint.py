@@ -22,8 +22,10 @@ from .design import Case, Chunk, Design
 from .fingerprint import digest
 from .manifest import FORMAT, FORMAT_VERSION, Manifest, Request, checksum, differences, manifest_of
 from .pieces import Finished
+from .staleness import Root, Sources
 
-_CHUNK = re.compile(r"chunk-[0-9a-f]{16}-\d{10}-\d{10}\.npz")
+_CHUNK = re.compile(r"chunk-[0-9a-f]{16}-\d{10}-\d{10}(-[0-9a-f]{16})?\.npz")
+_MOST_NAMED = 5
 _DAMAGE = (EOFError, KeyError, OSError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
 
 
@@ -113,7 +115,7 @@ class Checkpoint:
 
     @classmethod
     def for_design(
-        cls, folder: Path, design: Design, is_seeded: bool
+        cls, folder: Path, design: Design, sources: Sources, is_seeded: bool
     ) -> tuple["Checkpoint", Design]:
         """Start a checkpoint, or resume or extend one, and give the design its stored seed.
 
@@ -128,21 +130,37 @@ class Checkpoint:
             design = replace(design, key=store.request.key, seed=store.request.seed)
         wanted = manifest_of(design)
         while True:
-            store.load()  # A damaged folder is refused before anything is added.
+            # A damaged folder is refused before anything is added.
+            store._refuse_if_stale(sources.changes_since(store.load()))
             store._refuse_if_different(wanted)
             if store.request.includes(Request.of([wanted])):
                 return store, design
             write_once(store._next_manifest(), json.dumps(wanted, indent=1).encode())
 
+    def _different(self, parts: dict[str, list[str]], details: str = "") -> CheckpointError:
+        names = ", ".join(name for names in parts.values() for name in names)
+        renaming = f" To compute only those cells again, give new names to {names}." * bool(names)
+        return CheckpointError(
+            f"{self.folder} holds a different study, with other {' and '.join(parts)}.{details} "
+            f"Give what it was started with, or use another folder.{renaming}"
+        )
+
+    def _refuse_if_stale(self, changed: dict[Root, list[str]]) -> None:
+        parts: dict[str, list[str]] = {}
+        for part, name in changed:
+            parts.setdefault(part, []).append(repr(name))
+        places = [
+            f"{place}the {part[:-1]} {name!r}"
+            for (part, name), own in changed.items()
+            for place in own
+        ]
+        if changed:
+            raise self._different(parts, f" These have changed: {'; '.join(places[:_MOST_NAMED])}.")
+
     def _refuse_if_different(self, wanted: Manifest) -> None:
         for stored in self._manifests:
             if parts := differences(stored, wanted):
-                names = ", ".join(name for names in parts.values() for name in names)
-                renaming = f"give new names to {names}, " * bool(names)
-                raise CheckpointError(
-                    f"{self.folder} holds a different study, with other {' and '.join(parts)}. "
-                    f"Give what it was started with, {renaming}or use another folder."
-                )
+                raise self._different(parts)
 
     def refuse_if_manifest_is_lost(self) -> None:
         """Its chunks would be left out, and the rest would pass for the whole study."""
@@ -163,10 +181,13 @@ class Checkpoint:
         described = [known[part].get(name) for part, own in names.items() for name in own]
         return json.dumps([self._manifests[0]["id"], _file_name(chunk), described], sort_keys=True)
 
-    def save(self, chunk: Chunk, arrays: Columns) -> None:
+    def save(self, chunk: Chunk, arrays: Columns, is_retry: bool) -> None:
+        """A retry may have the place of the chunk that failed, and so gets a longer name."""
         content, arrays = io.BytesIO(), {**arrays, "place": np.array(json.dumps(chunk))}
-        np.savez(content, stamp=_stamp(self._origin(chunk), arrays), **arrays)
-        write_once(self.folder / _file_name(chunk), content.getvalue())
+        stamp = _stamp(self._origin(chunk), arrays)
+        np.savez(content, stamp=stamp, **arrays)
+        name = _file_name(chunk).replace(".npz", f"-{stamp[:16]}" * is_retry + ".npz")
+        write_once(self.folder / name, content.getvalue())
 
     def _chunks_before_format_3(self) -> Iterator[tuple[str, tuple[Chunk, str]]]:
         """Their files do not say which they are, since the manifest fixes that."""
@@ -185,7 +206,7 @@ class Checkpoint:
             if known is None:
                 model, n, start, stop, procedures, metrics = json.loads(str(arrays["place"]))
                 chunk = Chunk(model, n, start, stop, tuple(procedures), tuple(metrics))
-                known = chunk, self._origin(chunk) * (name == _file_name(chunk))
+                known = chunk, self._origin(chunk) * name.startswith(_file_name(chunk)[:-4])
             if arrays.pop("stamp") != _stamp(known[1], arrays):
                 raise ValueError(
                     "it was altered, or belongs to a different study or a lost manifest"

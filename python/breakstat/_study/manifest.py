@@ -6,8 +6,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from .._version import __version__
-from .captured import captured_values
+from .._version import __version__, release_numbers
 from .design import Case, Design, Key, spell_key
 from .fingerprint import describe, without_code
 from .nulls import label_noises
@@ -34,7 +33,7 @@ def _outline_of(design: Design) -> Manifest:
             name: getattr(design, name) for name in (*_SETTINGS, "n_repetitions", "seed", "factors")
         },
         "cells": [[cell.model, cell.n] for cell in design.cells],
-        "noises": label_noises(design),
+        "noises": label_noises(design.models, {cell.model: cell.n for cell in design.cells}),
         "key": [f"{word:016x}" for word in design.key],
     }
 
@@ -46,17 +45,27 @@ def manifest_of(design: Design) -> Manifest:
         "breakstat": __version__,
         "python": "{}.{}".format(*sys.version_info),
         **_outline_of(design),
-        "captured": captured_values(design),
     }
     for part in _NAMED:
         manifest[part] = [[name, describe(item)] for name, item in getattr(design, part).items()]
     return {**manifest, "id": checksum(manifest)}
 
 
+def _without_new_default(manifest: Manifest) -> Manifest:
+    """A description leaves out a default, and that of `intervention_test`'s trend has changed."""
+    procedures = [
+        [name, own | {"trend": None} if own.get("procedure") == "intervention_test" else own]
+        for name, own in manifest["procedures"]
+    ]
+    return manifest | {"procedures": procedures}
+
+
 def differences(stored: Manifest, wanted: Manifest) -> dict[str, list[str]]:
     """The arguments in which they contradict each other, with any names that have two meanings."""
     if stored["python"] != wanted["python"]:
         stored, wanted = without_code(stored), without_code(wanted)
+    if release_numbers(stored["breakstat"]) < (0, 4):
+        stored, wanted = _without_new_default(stored), _without_new_default(wanted)
     found = {}
     for part in _NAMED:
         known = dict(stored.get(part, ()))

@@ -1,7 +1,7 @@
 """From the arrays of a study's chunks to the columns of its cases, and what these still lack.
 
-Chunks may overlap, where runs with other chunk sizes or metrics have shared a checkpoint. The first
-that has a value counts.
+Chunks may overlap, where runs with other chunk sizes or metrics have shared a checkpoint, or where
+failures were run again. The first that has a value counts.
 """
 
 import itertools
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._types import Columns
+from .._types import Columns, IntArray
 from .design import Case, Chunk
 
 NOT_BY_REPETITION = ("failed", "reasons", "null_quantiles")
@@ -30,6 +30,16 @@ class Piece(NamedTuple):
     release: str
     columns: Columns
 
+    def successes(self, count: int) -> IntArray:
+        """Its repetitions below `count` that did not fail."""
+        own = np.arange(self.chunk.start, min(self.chunk.stop, count))
+        return np.setdiff1d(own, self.columns["failed"], assume_unique=True)
+
+
+def has_success(chunk: Chunk, arrays: Columns) -> list[bool]:
+    """For each of its procedures."""
+    return [len(arrays[f"{p}/failed"]) < chunk.size for p in range(len(chunk.procedures))]
+
 
 def sort_by_case(finished: Iterable[Finished]) -> dict[Case, list[Piece]]:
     pieces: dict[Case, list[Piece]] = {}
@@ -47,26 +57,42 @@ def sort_by_case(finished: Iterable[Finished]) -> dict[Case, list[Piece]]:
     return pieces
 
 
-def _covered(pieces: Iterable[Piece], count: int) -> NDArray[np.bool_]:
+def _covered(pieces: Iterable[Piece], count: int, with_failures: bool) -> NDArray[np.bool_]:
     covered = np.zeros(count, bool)
     for piece in pieces:
-        covered[piece.chunk.start : piece.chunk.stop] = True
+        whole = slice(piece.chunk.start, piece.chunk.stop)
+        covered[whole if with_failures else piece.successes(count)] = True
     return covered
 
 
-def _done(pieces: Sequence[Piece], count: int, metrics: Iterable[str]) -> NDArray[np.bool_]:
-    done = _covered(pieces, count)
+def _done(
+    pieces: Sequence[Piece], count: int, metrics: Iterable[str], with_failures: bool
+) -> NDArray[np.bool_]:
+    done = _covered(pieces, count, with_failures)
     for metric in metrics:
-        done &= _covered((piece for piece in pieces if metric in piece.chunk.metrics), count)
+        done &= _covered((p for p in pieces if metric in p.chunk.metrics), count, with_failures)
     return done
 
 
 def count_done(pieces: Sequence[Piece], count: int, metrics: Iterable[str]) -> int:
-    return int(np.count_nonzero(_done(pieces, count, metrics)))
+    return int(np.count_nonzero(_done(pieces, count, metrics, True)))
+
+
+def is_covered(chunk: Chunk, stored: dict[Case, list[Piece]]) -> bool:
+    """Whether each of its procedures has a stored piece around it, with all its metrics."""
+    return all(
+        any(
+            own.start <= chunk.start
+            and chunk.stop <= own.stop
+            and {*chunk.metrics} <= {*own.metrics}
+            for own, _, _ in stored.get(Case(chunk.model, name, chunk.n), ())
+        )
+        for name in chunk.procedures
+    )
 
 
 def missing_chunks(wanted: Iterable[Chunk], stored: dict[Case, list[Piece]]) -> Iterator[Chunk]:
-    """The parts of these chunks that are not stored, with only the procedures that they lack."""
+    """The parts of these chunks that are not stored or failed, with only those procedures."""
     for (model, n), group in itertools.groupby(wanted, lambda chunk: chunk[:2]):
         chunks = list(group)
         last = chunks[-1]
@@ -74,7 +100,7 @@ def missing_chunks(wanted: Iterable[Chunk], stored: dict[Case, list[Piece]]) -> 
         if not any(own):
             yield from chunks
             continue
-        lacks = ~np.array([_done(pieces, last.stop, last.metrics) for pieces in own])
+        lacks = ~np.array([_done(pieces, last.stop, last.metrics, False) for pieces in own])
         for chunk in chunks:
             turns = np.flatnonzero(np.diff(lacks[:, chunk.start : chunk.stop]).any(axis=0))
             edges = [chunk.start, *(chunk.start + 1 + turns).tolist(), chunk.stop]
@@ -91,15 +117,18 @@ def as_text(values: NDArray[np.generic]) -> NDArray[np.str_]:
 
 
 def _join_column(name: str, pieces: Sequence[Piece], count: int) -> NDArray[np.generic]:
-    parts = [(piece.chunk, piece.columns[name]) for piece in pieces if name in piece.columns]
+    parts = [(piece, piece.columns[name]) for piece in pieces if name in piece.columns]
     column = np.full((count, *parts[0][1].shape[1:]), np.nan)
     if any(values.dtype.kind == "U" for _, values in parts):
-        parts = [(chunk, as_text(values)) for chunk, values in parts]
+        parts = [(piece, as_text(values)) for piece, values in parts]
         column = np.zeros(
             count, max((values.dtype for _, values in parts), key=lambda d: d.itemsize)
         )
-    for chunk, values in reversed(parts):
-        column[chunk.start : chunk.stop] = values[: count - chunk.start]
+    for piece, values in reversed(parts):
+        column[piece.chunk.start : piece.chunk.stop] = values[: count - piece.chunk.start]
+    for piece, values in reversed(parts) if any(len(p.columns["failed"]) for p in pieces) else ():
+        rows = piece.successes(count)
+        column[rows] = values[rows - piece.chunk.start]
     return column
 
 
@@ -112,7 +141,7 @@ def _if_repeated(piece: Piece, metric: str, whole: Columns) -> Piece:
         stored = whole[name][piece.chunk.start : piece.chunk.stop]
         differs = ~np.isclose(piece.columns[name][: len(stored)], stored, atol=0, equal_nan=True)
         values[np.flatnonzero(differs)] = np.nan
-    return piece._replace(columns={metric: values})
+    return piece._replace(columns=piece.columns | {metric: values})
 
 
 def join(
@@ -124,6 +153,8 @@ def join(
     owners = np.full(count, -1, np.int32)
     for number, piece in reversed(list(enumerate(pieces))):
         owners[piece.chunk.start : piece.chunk.stop] = number
+    for number, piece in reversed(list(enumerate(pieces))):
+        owners[piece.successes(count)] = number
     present = np.flatnonzero(owners >= 0)
     rows = slice(None) if len(present) == count else present
     joined: Columns = {"repetition": present}

@@ -23,7 +23,7 @@ from . import curves
 from .checkpoint import Checkpoint
 from .design import MAX_REPETITIONS, Case, Design, Null
 from .manifest import Request
-from .nulls import choose_nulls
+from .nulls import choose_nulls, describe_nulls, label_noises
 from .pieces import NOT_BY_REPETITION, Finished, count_done, join, sort_by_case
 from .replay import describe_ours, rebuild_design, result_of, series_of
 from .summary import count_stray_pvalues, error_name, known, name_own_columns, summarise
@@ -157,8 +157,8 @@ class StudyResult(Result):
         null
             The model without a change with which the others are compared. Give its name, a dict
             from each model to such a name, or its levels, such as `{"jump": 0}`. None takes the
-            only model without a change. If there are several, it takes the one with the same other
-            factors or the same noise.
+            one with the same noise. The noise of your own functions is not known, so for these it
+            takes the only model without a change whose other factors are the same.
 
         Returns
         -------
@@ -169,7 +169,7 @@ class StudyResult(Result):
         Notes
         -----
         - `rejection_rate` is the share of p-values up to `alpha`. `size_corrected_power` is that
-          share at the cutoff which gives the null model a size of `alpha`.
+          share at the cutoff which gives the null model a size of `alpha`. `null` names that model.
         - `coverage` and the mean absolute `location_error` use the repetitions that have as many
           locations as true changes. For a segmentation, `right_number` is the share of those.
         - Metrics and your own numbers are averaged.
@@ -231,6 +231,12 @@ class StudyResult(Result):
             name: None for row in summary for name in row if error_name(name, names) in row
         }
         counts = ("n_repetitions", "n_failed", "n_nan")
+        is_corrected = "size_corrected_power" in np.ravel(np.array(value, object))
+        if is_corrected and summary and "size_corrected_power" not in estimates:
+            raise ValueError(
+                "size_corrected_power needs p-values, and a model with the same noise and without "
+                "a change. Add one to the study, or name one with null=."
+            )
         wanted = _check_names("value", value, [*estimates, *counts]) if summary else []
         shows = _checks.flag("errors", errors)
         values = {v: error_name(v, names) if shows and v in estimates else None for v in wanted}
@@ -239,6 +245,8 @@ class StudyResult(Result):
         notes = [f"{heading}: {text}." for heading, text in self._cautions()]
         if {"rejection_rate", "size_corrected_power"} & values.keys():
             found.notes.insert(0, f"The tests are at the {100 * alpha:g}% level.")
+        if is_corrected:
+            notes += describe_nulls(self._null_names(null), [row["model"] for row in summary])
         if failed := sum(row["n_failed"] for row in summary):
             notes.append(f"{failed:,} repetitions failed, and are left out.")
         return render(found._replace(notes=found.notes + notes))
@@ -356,7 +364,7 @@ class StudyResult(Result):
         matplotlib.axes.Axes
             The axes of the plot.
         """
-        nulls = self._nulls(null)
+        nulls = self._nulls(self._null_names(null))
         lines = self._lines(
             which,
             lambda case, columns: curves.power(columns, nulls[case], self.stop_above or 1.0),
@@ -386,7 +394,7 @@ class StudyResult(Result):
         matplotlib.axes.Axes
             The axes of the plot.
         """
-        nulls = self._nulls(null)
+        nulls = self._nulls(self._null_names(null))
         lines = self._lines(
             which,
             lambda case, columns: curves.quantiles(columns, nulls[case]),
@@ -471,12 +479,14 @@ class StudyResult(Result):
             raise ValueError(f"Nothing to draw: this plot needs {needs}.")
         return lines
 
-    def _nulls(self, null: Null) -> dict[Case, Columns | None]:
+    def _null_names(self, null: Null) -> dict[str, str | None]:
         is_calm = {model: False for model, _, _ in self._progress or self._cases}
         for case, columns in self._cases.items():
             counts = known(columns["true_n_changes"])
             is_calm[case.model] |= bool(len(counts) and not counts.any())
-        names = choose_nulls(is_calm, null, self._factors or {}, self._noises or {})
+        return choose_nulls(is_calm, null, self._factors or {}, self._noises or {})
+
+    def _nulls(self, names: dict[str, str | None]) -> dict[Case, Columns | None]:
         found: dict[Any, Columns] = dict(self._cases)
         return {c: found.get((names[c.model], c.procedure, c.n)) for c in self._cases}
 
@@ -490,15 +500,15 @@ class StudyResult(Result):
                 f"alpha={alpha} is above the study's stop_above={most}, past which p-values are "
                 f"coarse; use at most {most}."
             )
-        nulls, names, progress = self._nulls(null), self._own_names(), self._progress or {}
-        return [
-            self._labels(case)
-            | self._beside_factors(
-                summarise(columns, nulls[case], alpha, most, names)
-                | {"complete": operator.eq(*progress.get(case, (0, 0)))}
-            )
-            for case, columns in self._cases.items()
-        ]
+        against, names, progress = self._null_names(null), self._own_names(), self._progress or {}
+        nulls, rows = self._nulls(against), []
+        for case, columns in self._cases.items():
+            found: dict[str, Any] = summarise(columns, nulls[case], alpha, most, names)
+            if "size_corrected_power" in found:
+                found["null"] = against[case.model]
+            found["complete"] = operator.eq(*progress.get(case, (0, 0)))
+            rows.append(self._labels(case) | self._beside_factors(found))
+        return rows
 
     def _reasons(self) -> list[str]:
         return [
@@ -569,6 +579,7 @@ def assemble(request: Request, finished: Iterable[Finished], design: Design) -> 
         if len(columns["repetition"]):
             cases[case] = with_pooled_pvalues(columns) if request.warp_speed else columns
             releases += own
+    lengths = {case.model: case.n for case in request.repetitions}
     return StudyResult(
         stop_above=request.stop_above,
         warp_speed=request.warp_speed,
@@ -578,6 +589,6 @@ def assemble(request: Request, finished: Iterable[Finished], design: Design) -> 
         _releases=releases,
         _progress=progress,
         _factors=request.factors,
-        _noises=request.noises,
+        _noises=request.noises | label_noises(design.models, lengths),
         _design=design,
     )

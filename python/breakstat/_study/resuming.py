@@ -2,9 +2,8 @@
 
 import inspect
 from collections.abc import Callable, Collection
+from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from .._procedures.registry import find_procedure
 from .._runtime.warnings import warn
@@ -14,8 +13,8 @@ from .captured import captured_values, numpy_2_spelling
 from .checkpoint import Checkpoint
 from .design import Chunk, Design
 from .fingerprint import describe
-from .pieces import Finished
-from .user_code import MAY_PASS
+from .pieces import Finished, has_success, is_covered, sort_by_case
+from .staleness import Sources
 
 
 def _is_corrected(function: Callable[..., Any], corrected: list[Correction]) -> bool:
@@ -49,6 +48,9 @@ def _warn_of_corrections(store: Checkpoint, design: Design, stored: Collection[F
 
 
 def _warn_of_settings(store: Checkpoint, design: Design, chunks: Collection[Columns]) -> None:
+    """Releases up to 0.3.0 stored too little to be sure of a difference."""
+    if not store.request.captured:
+        return
     state = {place for arrays in chunks for place in arrays.get("state", ())}
     spellings = captured_values(design), captured_values(design, numpy_2_spelling)
     changed = [
@@ -66,21 +68,20 @@ def _warn_of_settings(store: Checkpoint, design: Design, chunks: Collection[Colu
 class Resumption:
     """One run of a study on its checkpoint."""
 
-    def __init__(self, store: Checkpoint, design: Design) -> None:
-        self._store, self.design = store, design
-        self._captured = captured_values(design)
-        self.stored = store.load()
-        _warn_of_corrections(store, design, self.stored)
-        _warn_of_settings(store, design, [arrays for _, arrays in self.stored])
+    def __init__(self, folder: Path, design: Design, is_seeded: bool) -> None:
+        self._sources = Sources(design)
+        self._store, self.design = Checkpoint.for_design(folder, design, self._sources, is_seeded)
+        self.stored = self._store.load()
+        self._pieces = sort_by_case(self.stored)
+        _warn_of_corrections(self._store, design, self.stored)
+        _warn_of_settings(self._store, design, [arrays for _, arrays in self.stored])
 
     def reload(self) -> list[Finished]:
         return self._store.load()
 
     def save(self, chunk: Chunk, arrays: Columns) -> None:
-        """A chunk with a failure that may pass is not stored, so that the next run tries again."""
-        reasons = (arrays[f"{number}/reasons"] for number in range(len(chunk.procedures)))
-        if any(reason.endswith(MAY_PASS) for some in reasons for reason in some):
+        """A retry that failed again has nothing to add."""
+        is_retry = is_covered(chunk, self._pieces)
+        if is_retry and not any(has_success(chunk, arrays)):
             return
-        now = captured_values(self.design)
-        state = [place for place, before in self._captured.items() if now.get(place) != before]
-        self._store.save(chunk, {**arrays, "state": np.array(state, dtype=np.str_)})
+        self._store.save(chunk, arrays | self._sources.record(chunk), is_retry)

@@ -13,7 +13,6 @@ from .._runtime.threads import thread_count
 from .._runtime.warnings import warn
 from .._types import Columns, Seed
 from ..simulate._grid import Name
-from .checkpoint import Checkpoint
 from .design import (
     MAX_REPETITIONS,
     Chunk,
@@ -30,6 +29,7 @@ from .measures import check_metrics
 from .pieces import missing_chunks, sort_by_case
 from .result import StudyResult, assemble
 from .resuming import Resumption
+from .user_code import DecisionCheck
 from .warp_speed import check_warp_speed
 
 
@@ -86,7 +86,8 @@ def study(
         A `concurrent.futures` executor or a Dask `Client`. None runs in this process.
     checkpoint
         A folder for the finished chunks. Running the study again resumes it, also with more
-        repetitions, models, lengths, procedures or metrics.
+        repetitions, models, lengths, procedures or metrics. Repetitions that failed are run again.
+        If your own functions, or the values that they use, have changed, the folder is refused.
     shard
         `(i, k)` runs only part i of k, counted from 0. Jobs that share a checkpoint fill it
         together, and give the same numbers as a single run.
@@ -164,14 +165,17 @@ def study(
 
     store, finished = None, []
     if checkpoint is not None:
-        store = Resumption(*Checkpoint.for_design(Path(checkpoint), design, rng is not None))
+        store = Resumption(Path(checkpoint), design, rng is not None)
         design, finished = store.design, store.stored
     own = design.chunks()[part::parts]
     chunks = list(missing_chunks(own, sort_by_case(finished)))
     total = sum(chunk.size for chunk in own) or 1
     done = total - sum(chunk.size for chunk in chunks)
 
+    decisions = DecisionCheck(analyses)
+
     def deliver(chunk: Chunk, arrays: Columns) -> None:
+        decisions.add(chunk, arrays)
         if store is not None:
             store.save(chunk, arrays)
         finished.append((chunk, arrays))

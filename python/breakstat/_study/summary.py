@@ -21,7 +21,7 @@ _MEANS = {
     "false_alarm_rate": "false_alarm",
 }
 _OTHER_NAMES = (
-    *("model", "procedure", "n", "error", "release", "complete"),
+    *("model", "procedure", "n", "error", "release", "complete", "null"),
     *("n_repetitions", "n_failed", "n_nan", "rejection_rate", "size_corrected_power", "mean_delay"),
 )
 

@@ -13,9 +13,11 @@ import numpy as np
 
 from .. import _checks
 from .._input import read_numbers
+from .._procedures.registry import find_procedure
 from .._runtime.ambient import AMBIENT, Ambient
 from .._runtime.run import Run
 from .._types import Columns, FloatArray, IntArray
+from .design import Chunk
 from .pieces import METRIC, OWN
 
 Row = dict[str, Any]
@@ -25,17 +27,38 @@ Analyse = Callable[[FloatArray, Run, int], Any]
 _SCALARS = ("statistic", "pvalue", "location", "end", "alarm_at")
 _KNOWN = (*_SCALARS, "interval", "locations")
 _LONGEST_REASON = 400
-MAY_PASS = " (this may pass, so no checkpoint keeps it)"
+_FEWEST_DECISIONS = 10
 
 
 class NoPvalueError(ValueError):
     """It ends the study, since the results that do look like p-values would give a wrong rate."""
 
 
+class DecisionCheck:
+    """As floats, decisions show only over many repetitions: as zeros and ones, and nothing else."""
+
+    def __init__(self, procedures: Mapping[str, Any]) -> None:
+        self._counts = {k: np.zeros(2) for k, v in procedures.items() if not find_procedure(v)}
+
+    def add(self, chunk: Chunk, arrays: Columns) -> None:
+        for number, name in enumerate(chunk.procedures):
+            pvalues = arrays.get(f"{number}/pvalue")
+            if pvalues is None or name not in self._counts:
+                continue
+            if np.any((pvalues > 0) & (pvalues < 1)):
+                del self._counts[name]
+                continue
+            counts = self._counts[name]
+            counts += np.sum(pvalues == 0), np.sum(pvalues == 1)
+            if counts.all() and counts.sum() >= _FEWEST_DECISIONS:
+                raise NoPvalueError(
+                    f"The procedure {name!r} returns only 0 and 1, which look like decisions. "
+                    "Return a p-value, or a dict such as {'rejects': value}."
+                )
+
+
 def describe_error(error: BaseException) -> str:
-    """These three tell of the machine, and not of the repetition."""
-    may_pass = isinstance(error, MemoryError | OSError | ImportError)
-    return f"{type(error).__name__}: {error}"[:_LONGEST_REASON] + MAY_PASS * may_pass
+    return f"{type(error).__name__}: {error}"[:_LONGEST_REASON]
 
 
 def _comes_from_a_signal(error: SystemExit) -> bool:
