@@ -82,7 +82,9 @@ def test_level_with_and_without_trend_and_season(rng, name, weight):
 
 def test_power_and_coverage(rng):
     # Known noise would give a power of 94%.
-    found = bs.batch(quick, noise.ar1(0.5, 200, 600, rng) + noise.step(200, 100, 1), at=100)
+    found = bs.batch(
+        quick, noise.ar1(0.5, 200, 600, rng) + noise.step(200, 100, 1), at=100, trend="auto"
+    )
     assert_at_least(found.pvalue <= 0.05, 0.88)
     frame = found.changes_frame()
     assert_rate((frame.jump_low <= 1) & (frame.jump_high >= 1), 0.95)

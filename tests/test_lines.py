@@ -122,19 +122,10 @@ def test_what_was_chosen_can_be_passed_back(signal):
 
 def test_reports_say_what_was_found(rng):
     assert "a steady fall of 0.5 per observation" in repr(bs.segment(0.01 * NOISE - T / 2, rng=1))
-    assert "wanders like a random walk" in repr(bs.segment(rng.normal(size=1000).cumsum(), rng=1))
+    assert "a drift of +0.9" in repr(bs.segment(rng.normal(0.95, 0.3, 1000).cumsum(), rng=1))
     report = repr(bs.segment(ZIGZAG, rng=1))
     for words in ("50, bend -1 per observation,", "100, jump +30,", "150, jump -25 and bend +1.5"):
         assert words in report
-
-
-def test_a_close_call_is_reported(rng):
-    reports = [
-        repr(bs.segment(x + T / 100 + 0.7 * (T >= 100), n_resamples=19, rng=1))
-        for x in ar1(0.5, 200, 60, rng).T
-    ]
-    for other in ("a trend", "plain steps"):
-        assert any(f"{other} would fit nearly as well" in report for report in reports)
 
 
 def test_road_deaths_have_the_breaks_of_zeileis_and_others():

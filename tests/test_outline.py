@@ -40,14 +40,14 @@ def test_no_outline_misses_a_walk(n, rng):
         assert len(outline.segments) <= 12
 
 
-def test_a_wandering_series_leads_with_its_outline(rng):
+def test_a_wandering_series_has_its_outline_after_its_verdict(rng):
     result = bs.segment(200 + rng.normal(size=300).cumsum(), alpha=0.002, rng=1)
     report = repr(result)
-    assert report.splitlines()[1].split()[0] == "Outline"
+    assert report.splitlines()[2].split()[0] == "Outline"
     assert "a random walk makes such turns by chance" in report
     assert "growth rates" in report
     ax = result.plot()
-    assert ax.get_title().startswith("An outline")
+    assert "outline" in ax.get_title()
     drawn = ax.lines[-1].get_ydata()
     np.testing.assert_allclose(drawn[~np.isnan(drawn)], result.outline.fitted)
     assert pickle.loads(pickle.dumps(result)) == result
@@ -74,10 +74,11 @@ def test_every_result_has_an_outline(options, rng):
     assert (len(result.outliers), result.episodes) == (0, ())
 
 
-def test_a_plot_says_why_a_path_above_the_threshold_is_no_change(rng):
+def test_filtered_changes_leave_no_peaks_in_the_plot(rng):
     result = quickly(rng.normal(size=200) + 2 * (T >= 100), min_jump=10)
-    legend = result.plot().figure.axes[1].get_legend()
-    assert "the filters drop these peaks" in legend.get_texts()[0].get_text()
+    (ax,) = result.plot().figure.axes
+    assert result.verdict == "changes"
+    assert ax.get_title().startswith("Changes, but none passes the filters")
 
 
 def test_spikes_are_listed_at_their_places_in_the_input(rng):

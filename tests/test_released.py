@@ -70,6 +70,8 @@ def test_no_released_name_field_argument_or_default_is_lost(release, name, then)
     assert set(then["bases"]) <= set(now["bases"])
     for call, before in then["calls"].items():
         after = now["calls"][call]
+        if name == "breakstat.intervention_test":  # The changelog has the step for this default.
+            before, after = ([own for own in each if own[0] != "trend"] for each in (before, after))
         positional = [parameter for parameter in before if "POSITIONAL" in parameter[1]]
         assert after[: len(positional)] == positional
         assert [parameter for parameter in before if parameter not in after] == []
@@ -81,6 +83,12 @@ def test_a_released_pickle_has_its_fields_and_its_report(release, name, observed
     sample = stored_by(release)[name]
     if name == "batch-segment-sizes":  # The release counted a series whose change was filtered out.
         observed = observed | {"report": observed["report"].replace("change   3", "change   2")}
+    if isinstance(sample, bs.Segmentation) and not sample.changes:  # It now leads with its verdict.
+        (old,), (new,) = (
+            re.findall(" Result .*", text) for text in (observed["report"], repr(sample))
+        )
+        assert sample.verdict in new
+        observed = observed | {"report": observed["report"].replace(old, new)}
     assert_holds(samples.observe(sample), observed)
     assert_holds(samples.observe(pickle.loads(pickle.dumps(sample))), observed)
     if hasattr(sample, "to_frame"):
@@ -155,11 +163,11 @@ def test_new_pickles_name_only_public_classes_and_carry_a_version():
     for name in filter(is_batch, fresh):
         assert numbers_of(copies[name][0]) == numbers_of(fresh[name.removeprefix("batch-")])
     for name in ("cusum", "study", "Permutation", "ARMA"):
-        assert fresh[name].__getstate__()["_version"] == 4
+        assert fresh[name].__getstate__()["_version"] == 5
 
 
 def test_a_pickle_of_a_later_version_is_refused():
-    later = pickle.dumps(bs.Sieve(), protocol=0).replace(b"I4\n", b"I99\n")
+    later = pickle.dumps(bs.Sieve(), protocol=0).replace(b"I5\n", b"I99\n")
     with pytest.raises(pickle.UnpicklingError, match=r"newer version 99.*upgrade"):
         pickle.loads(later)
 
@@ -170,7 +178,7 @@ def test_a_half_finished_checkpoint_resumes_and_keeps_its_rows(release, tmp_path
     with warnings.catch_warnings(record=True, action="always") as caught:
         frame = samples.stored_study(folder).to_frame()
     corrected = rf"{release}.*for 'ranks' \(distribution_test\)\. "
-    assert len(caught) == (0 if release == "0.3.0" else 1)
+    assert len(caught) == 1
     assert all(re.search(corrected, str(warning.message)) for warning in caught)
     for path in (RELEASES[release] / "checkpoint").iterdir():
         assert (folder / path.name).read_bytes() == path.read_bytes()

@@ -88,7 +88,9 @@ def test_report_says_when_changes_may_hide_each_other(call, rng):
 
 
 def test_report_says_when_a_change_rests_on_one_value_or_a_few(rng):
-    assert "may be outliers" in str(bs.cusum_test([*rng.normal(size=99), 50], rng=1))
+    assert "may be outliers" in str(
+        bs.cusum_test([*rng.normal(size=98), 9, 9], gamma=0.5, method="asymptotic")
+    )
     assert "very short" in str(bs.cusum_test([1, 2, 1, 5, 6, 5], rng=1))
 
 

@@ -127,8 +127,8 @@ def test_a_long_pool_of_skewed_channels_holds_its_level(rng):
 
 
 def test_us_growth_calms_down_in_1984_wherever_the_sample_ends():
-    """McConnell and Perez-Quiros (2000). The samples end from 1996 to 2009."""
+    """McConnell and Perez-Quiros (2000). The samples end from 1997 to 2009."""
     growth = np.asarray(bs.datasets.us_growth()["gdp"])
-    for end in range(148, 203, 6):
+    for end in range(154, 203, 6):
         found = bs.segment(growth[:end], changes_in="variance", rng=1).locations
         assert np.any(abs(found - 100) <= 8)

@@ -177,7 +177,7 @@ def test_no_change_is_an_ordinary_empty_result():
     assert list(result.to_frame()) == list(bs.segment(bs.datasets.nile()).to_frame())
     np.testing.assert_allclose(result.fitted, x.mean())
     assert "no change at the 5% level" in str(result)
-    assert result.plot().get_title().startswith("No change")
+    assert result.plot().get_title().startswith("Steady: no change")
 
 
 def test_a_kernel_function_finds_nothing_in_flat_stretches():

@@ -4,7 +4,18 @@
 namespace breakstat::bindings {
 namespace {
 
+Explanation verdict(const SegmentOutcome& outcome) { return outcome.account.verdict; }
+Explanation rival(const SegmentOutcome& outcome) { return outcome.account.rival; }
+
 void bind_segment_outcome(py::module_& module) {
+  bind_enum<Explanation>(module, "Explanation",
+                         {{"STEADY", Explanation::kSteady},
+                          {"TREND", Explanation::kTrend},
+                          {"WANDERS", Explanation::kWanders},
+                          {"CHANGES", Explanation::kChanges},
+                          {"STEPS", Explanation::kSteps},
+                          {"BENDS", Explanation::kBends},
+                          {"NONE", Explanation::kNone}});
   py::class_<Outline>(module, "Outline")
       .def_readonly("changes", &Outline::changes)
       .def_readonly("fit", &Outline::fit)
@@ -15,8 +26,8 @@ void bind_segment_outcome(py::module_& module) {
       .def_readonly("locations", &SegmentOutcome::locations)
       .def_readonly("pvalues", &SegmentOutcome::pvalues)
       .def_readonly("order", &SegmentOutcome::order)
-      .def_readonly("close_call", &SegmentOutcome::close_call)
-      .def_readonly("wanders", &SegmentOutcome::wanders)
+      .def_property_readonly("verdict", verdict)
+      .def_property_readonly("rival", rival)
       .def_readonly("offset", &SegmentOutcome::offset)
       .def_readonly("filtered_out", &SegmentOutcome::filtered_out)
       .def_readonly("season_changes", &SegmentOutcome::season_changes)
@@ -40,6 +51,8 @@ void bind_segment_outcome(py::module_& module) {
       .def_readonly("simultaneous_intervals", &SegmentOutcome::simultaneous_intervals);
   bind_outcomes<SegmentOutcome>(module, "SegmentOutcomes", [](auto& columns) {
     columns.add_test()
+        .add("verdict", verdict)
+        .add("rival", rival)
         .add("threshold", &SegmentOutcome::threshold)
         .add("n_changes",
              [](const SegmentOutcome& outcome) { return length_of(outcome.locations); })

@@ -82,8 +82,11 @@ Calibration scan_innovations(const Pool& pool, const Method& method, const Job& 
   Regressors innovations;
   double statistic = kLowestScore;
   for (Index c = 0; c < pool.size(); ++c) {
-    statistic = larger(statistic, pool[c].found->search.evidence - pooling.handicap(c));
-    innovations.push_back(pool[c].clear->noise().even_innovations());
+    const Search& found = pool[c].found->search;
+    const ChannelFit& clear = *pool[c].clear;
+    statistic = larger(statistic, found.evidence - pooling.handicap(c));
+    const bool is_rival = clear.changes().empty() && found.rival_noise;
+    innovations.push_back((is_rival ? *found.rival_noise : clear.noise()).even_innovations());
   }
   // The law of the scan converges (Dümbgen and Spokoiny 2001), so it needs no more values.
   constexpr Index kLongest = 2048;

@@ -41,8 +41,10 @@ Confidence Analysis::confidence(std::optional<double> level, View<Interval> inte
 Description Analysis::fit(const Indices& changes, bool details,
                           const Confidence* confidence) const {
   const Pool& pool = path.pool;
+  const bool is_of_level = pool.features().are_levels() && !pool[0].feature.changing.any();
   Description description =
-      describe_inputs(pool.features(), {changes, pool.trends(), details, confidence});
+      describe_inputs(pool.features(), {changes, pool.trends(), details, confidence,
+                                        is_of_level ? &pool[0].found->spikes : nullptr});
   if (pool.features().hold_scores()) description.shares = pool.shares_of_variance(changes);
   return description;
 }

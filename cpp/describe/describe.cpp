@@ -14,7 +14,6 @@ void diagnose(const Channel& channel, const ChannelFit& fit, bool details,
   const View<Index> changes = fit.changes();
   const bool has_steps = problem.score->parameters() == 1;
   const bool is_chosen = channel.feature.trend == Trend::kAuto;
-  outcome.close_call = channel.found->close_call;
   if (!details && (!has_steps || (is_chosen && changes.empty()))) return;
 
   // The series without its background, and without the weights.
@@ -29,12 +28,6 @@ void diagnose(const Channel& channel, const ChannelFit& fit, bool details,
   if (!details) return;
   record_season(setting, has_steps ? left : problem.data->followed_by(standardise(fit.residuals())),
                 true, outcome);
-  if (is_chosen || !has_steps) {
-    const Regressors times{setting.covariates.times()};
-    outcome.wanders =
-        (walks && changes.empty()) || wanders(changes.empty() ? left.values : fit.residuals(),
-                                              remove_fits(times, fit.residuals(), changes));
-  }
 }
 
 // What a reader wants beside the changes of a single series' mean. `describe` is on its scale.
@@ -42,7 +35,7 @@ void add_outline(View<double> series, const Channel& channel, const Describe& de
                  SegmentOutcome& outcome) {
   const Covariates& covariates = channel.setting.covariates;
   const Description& fit = *outcome.description;
-  outcome.spikes = channel.found->spikes;
+  outcome.spikes = channel.found->spikes.positions;
   outcome.ranked = channel.found->is_ranked;
   if (const Sizes& sizes = channel.found->search.problem.background->sizes();
       !sizes.even() && channel.setting.sizes.even()) {
@@ -58,7 +51,7 @@ void add_outline(View<double> series, const Channel& channel, const Describe& de
 
 // From the fit of the logarithms to that of the values.
 Description in_unit_of_data(Description logarithmic, View<Index> changes, const Scaled& scaled,
-                            const Covariates& covariates, bool with_spreads) {
+                            const Covariates& covariates, View<Index> spikes, bool with_spreads) {
   const Panel& given = scaled.given();
   Description fit = undo_logarithms(std::move(logarithmic));
   remove_offset(scaled.offset(), fit);
@@ -67,9 +60,13 @@ Description in_unit_of_data(Description logarithmic, View<Index> changes, const 
     const double* const fitted = &fit.fitted[c * covariates.input_rows()];
     for_each_segment(changes, given.length, [&, series = given.series(0, c)](Index from, Index to) {
       double norm = 0;
-      for (Index t = from; t < to; ++t)
+      double count = 0;
+      for (Index t = from; t < to; ++t) {
+        if (std::binary_search(spikes.begin(), spikes.end(), t)) continue;
         norm = std::hypot(norm, series[t] - fitted[covariates.row(t)]);
-      fit.spreads.push_back(norm / sqrt(static_cast<double>(std::max<Index>(to - from - 1, 1))));
+        ++count;
+      }
+      fit.spreads.push_back(norm / sqrt(larger(count - 1, 1.0)));
     });
   }
   return fit;
@@ -94,6 +91,32 @@ void record_channels(const Analysis& found, bool details, SegmentOutcome& outcom
   if (!details) return;
   outcome.misfit = misfit_of_pool(pool, found.path.question().method, kFittedScan,
                                   [&](Index c) { return fit[c].residuals(); }, {});
+}
+
+// The channel with the most evidence speaks for a pool's changes, and otherwise any that moves.
+Account account_of_search(const Analysis& found, double alpha) {
+  const Pool& pool = found.path.pool;
+  const Fit& fit = found.verdict.fit;
+  const auto ask = [&](Index c, const ChannelFit& own) {
+    const Reading& reading = *pool[c].found;
+    return account_of({own, pool[c].setting, reading.trend, pool[c].feature.changing.any(),
+                       reading.close_call, pool.size()});
+  };
+  const bool has_change = found.verdict.test.pvalue <= alpha;
+  if (has_change && !fit.changes().empty()) {
+    const Values gains = tabulate(pool.size(), [&](Index c) {
+      return sum_over(0, length_of(fit.changes()), [&](Index j) { return fit.gain(j, c); });
+    });
+    const Index leader = std::max_element(gains.begin(), gains.end()) - gains.begin();
+    return ask(leader, fit[leader]);
+  }
+  Account most;
+  for (Index c = 0; c < pool.size() && most.verdict != Explanation::kWanders; ++c) {
+    const Account own = fit.changes().empty() ? ask(c, fit[c]) : ask(c, pool[c].fit_with({}));
+    if (c == 0 || own.verdict > most.verdict) most = own;
+  }
+  const bool varies = has_change || pool.clusters();
+  return most.verdict == Explanation::kSteady && varies ? Account{Explanation::kWanders} : most;
 }
 
 void record_search(const Prepared& data, const Analysis& found, SegmentOutcome& outcome) {
@@ -143,6 +166,9 @@ SegmentOutcome describe(const Prepared& data, const Analysis& found, const Wishe
       },
       features.n(), wishes.filters, outcome);
   record_channels(found, job.details, outcome);
+  if (job.effects) outcome.account = account_of_search(found, wishes.alpha);
+  if (!outcome.season_changes.empty() && outcome.account.verdict != Explanation::kChanges)
+    outcome.account = {Explanation::kChanges};
   record_scale(data.scaled, outcome);
   outcome.offset = data.scaled.offset();
   if (job.details || (job.effects && !outcome.locations.empty())) {
@@ -156,7 +182,7 @@ SegmentOutcome describe(const Prepared& data, const Analysis& found, const Wishe
     add_outline(data.inputs[0].series, channel, fit, outcome);
   if (!is_logarithmic) return outcome;
   const auto restore = [&](const Description& own, View<Index> changes) {
-    return in_unit_of_data(own, changes, data.scaled, channel.setting.covariates,
+    return in_unit_of_data(own, changes, data.scaled, channel.setting.covariates, outcome.spikes,
                            features.are_levels());
   };
   outcome.description =

@@ -7,6 +7,7 @@ namespace breakstat {
 
 // What the user wants to be told.
 struct Wishes {
+  double alpha;
   std::optional<double> confidence_level;
   Filters filters;
 };

@@ -22,16 +22,24 @@ void append(Description& all, const Description& own) {
   join(&Description::effects);
 }
 
-Description describe_input(const Features& features, Index c, const Request& request) {
+Standardised values_to_fit(const Features& features, Index c, const Request& request) {
   const auto& [series, counts, setting] = features.inputs[c];
+  if (features.question.scores.given()) return remove_spikes(series, setting.background());
+  if (request.spikes == nullptr) return standardise(series);
+  if (features.inputs.size() == 1) return request.spikes->applied_to(series);
+  // The channels of a pool may have been searched without their common factors.
+  SetAside own;
+  remove_spikes(series, setting.background(request.trends[c] != Trend::kNone), setting.sizes, &own);
+  return own.applied_to(series);
+}
+
+Description describe_input(const Features& features, Index c, const Request& request) {
   const bool is_of_noise = features.kind.is_of_noise;
   // The lines of the mean turn at other times than the noise changes.
   const Trend trend = is_of_noise ? std::min(request.trends[c], Trend::kSteady) : request.trends[c];
   const Structure structure{trend, request.changes, features.all[0].changing.regressors};
-  const Standardised data = features.question.scores.given()
-                                ? remove_spikes(series, setting.background())
-                                : standardise(series);
-  const FinalFit fit(data, setting, structure, features.orders());
+  const Standardised data = values_to_fit(features, c, request);
+  const FinalFit fit(data, features.inputs[c].setting, structure, features.orders());
   Description own = fit.describe(structure, request.details);
   if (request.confidence != nullptr) add_effects(fit, structure, *request.confidence, own);
   if (request.details && is_of_noise) {

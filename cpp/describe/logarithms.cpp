@@ -54,13 +54,12 @@ void remove_offset(double offset, Description& fit) {
 void remove_offset(double offset, Effects& effects) {
   if (offset == 0) return;
   for (Effect& effect : effects) {
-    const double factor = effect.before > offset * (1 + 1e-9)
-                              ? effect.before / (effect.before - offset)
-                              : std::nan("");
-    effect.percent = {factor * effect.percent.value,
-                      mapped(effect.percent.bounds, [=](double end) { return factor * end; })};
-    effect.before -= offset;
+    const double before = effect.before > offset * (1 + 1e-9) ? effect.before - offset : 0;
+    const double factor = before > 0 ? effect.before / before : std::nan("");
+    effect.percent.bounds = mapped(effect.percent.bounds, [=](double end) { return factor * end; });
+    effect.before = smaller(effect.before - offset, before);
     effect.after -= offset;
+    effect.settle();
   }
 }
 

@@ -1,6 +1,7 @@
 // What both ways to segment a series return.
 #pragma once
 
+#include "describe/account.hpp"
 #include "describe/filters.hpp"
 #include "describe/outcome.hpp"
 #include "describe/outline.hpp"
@@ -15,10 +16,9 @@ struct SegmentOutcome : TestOutcome {
   Values pvalues;
   std::vector<Interval> intervals;
   std::vector<Interval> simultaneous_intervals;
-  Index order = 0;          // Of an autoregression that changes.
-  bool close_call = false;  // Between steps and lines.
-  bool wanders = false;     // Whether the noise around lines is like a random walk.
-  double offset = 0;        // That was added before the logarithms were taken.
+  Index order = 0;    // Of an autoregression that changes.
+  Account account;    // Only where the job asks for the effects.
+  double offset = 0;  // That was added before the logarithms were taken.
   Index filtered_out = 0;
   Indices season_changes;      // Beside the mean: the locations at which only the season changes,
   Indices joint_changes;       // and those at which both do.

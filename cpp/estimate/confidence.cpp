@@ -62,10 +62,11 @@ Bounds Sides::bound_relative(double level, double shrinkage) const {
       (after.error.variance - before.error.variance - difference.error.variance) / 2;
   const double a = 1 - factor * before.error.variance;
   if (!(a > 0)) return {-HUGE_VAL, HUGE_VAL};
-  const double spread = difference.error.variance - 2 * relative * covariance +
-                        square(relative) * before.error.variance;
+  const double spread = larger(difference.error.variance - 2 * relative * covariance +
+                                   square(relative) * before.error.variance,
+                               0.0);
   const double tilt = factor * (relative * before.error.variance - covariance);
-  const double root = sqrt(larger(square(tilt) + a * factor * spread, 0.0));
+  const double root = sqrt(square(tilt) + a * factor * spread);
   return lengthen_to_zero({relative + (tilt - root) / a, relative + (tilt + root) / a},
                           by_chance(shrinkage) * abs(relative));
 }
@@ -77,9 +78,11 @@ double shrinkage_of(const Confidence& confidence, Index n, const Contrast& chang
                               : Finding{size, scale_penalty(n, change) + Tuning().usual_score};
   // The best place gains this much more than the true one on average, in twice the log-likelihood.
   constexpr double kGainOfPlacing = 3;
-  size = larger(finding.size, 1.0);
-  const double bias = selection_bias(finding, confidence.coverage()) + kGainOfPlacing / (2 * size);
-  return smaller(bias / size, 1.0);
+  const double seen = larger(finding.size, 1.0);
+  const double bias = selection_bias(finding, confidence.coverage()) + kGainOfPlacing / (2 * seen);
+  // To a search with heavy tails or bounded scores, a huge change looks far smaller than it is.
+  constexpr double kMostUnderrated = 2;
+  return smaller(bias / larger(seen, size / kMostUnderrated), 1.0);
 }
 
 SegmentBounds bound_segments(View<double> estimates, View<double> scores, View<Index> changes,
@@ -111,10 +114,7 @@ SegmentBounds bound_segments(View<double> estimates, View<double> scores, View<I
                       {estimates[j + 1] - estimates[j],
                        apart ? own[j].error + own[j + 1].error
                              : errors.of(change.from, weights(change.from, change.at, change.to))}};
-    // The search saw bounded scores, on which a huge change looks smaller than it is.
-    constexpr double kMostBias = 3;  // Standard errors.
-    const double shrinkage =
-        smaller(shrinkage_of(confidence, n, change, sides.size()), kMostBias / sides.size());
+    const double shrinkage = shrinkage_of(confidence, n, change, sides.size());
     found.differences.push_back(sides.bound_difference(confidence.coverage(), shrinkage));
     sides.draw_together(shrinkage, found.own[j], found.own[j + 1]);
   }

@@ -1,6 +1,7 @@
 // The size of a change, with confidence intervals. What was not estimated is NaN.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -16,6 +17,10 @@ Bounds mapped(Bounds bounds, const Function& function) {
   return {function(bounds.low), function(bounds.high)};
 }
 
+inline Bounds including(Bounds bounds, double value) {
+  return {std::min(bounds.low, value), std::max(bounds.high, value)};
+}
+
 struct Estimate {
   double value = std::nan("");
   Bounds bounds{};
@@ -29,6 +34,12 @@ struct Effect {
   Estimate percent{};
   Estimate slope_change{};
   Estimate ratio{};  // Of the spreads.
+
+  // Takes the percentage from the jump. Both then lie inside their intervals to the last digit.
+  void settle() {
+    percent.value = before > 0 ? 100 * (jump.value / before) : std::nan("");
+    for (Estimate* each : {&jump, &percent}) each->bounds = including(each->bounds, each->value);
+  }
 };
 
 using Effects = std::vector<Effect>;

@@ -6,10 +6,6 @@
 namespace breakstat {
 namespace {
 
-Bounds including(Bounds bounds, double value) {
-  return {smaller(bounds.low, value), larger(bounds.high, value)};
-}
-
 // From the unit of the errors to that of the estimate, which stays inside to the last digit.
 Bounds around(double estimate, Bounds bounds, double value, double unit) {
   return mapped(bounds, [=](double end) { return estimate + unit * (end - value); });
@@ -273,26 +269,21 @@ Effect effect_of(const Sides& levels, const Sides& slopes, double unit,
     return is_log ? effect.after * exp(unit * slopes.before.value) * std::expm1(unit * difference)
                   : unit * difference;
   };
-  const double difference = levels.difference.value;
-  effect.jump.value = is_log ? effect.after - effect.before : unit * difference;
-  if (effect.before > 0)
-    effect.percent.value = is_log ? percent(difference) : 100 * (difference / levels.before.value);
+  effect.jump.value = is_log ? effect.after - effect.before : unit * levels.difference.value;
   effect.slope_change.value = turn(slopes.difference.value);
-  if (!confidence.level) return effect;
-
-  const double level = confidence.coverage();
-  const Bounds differences = levels.bound_difference(level, shrinkage);
-  effect.slope_change.bounds = mapped(slopes.bound_difference(level, shrinkage), turn);
-  if (is_log) {
-    effect.jump.bounds = bound_jump_of_logarithms(levels, differences, unit, level);
-    effect.percent.bounds = mapped(differences, percent);
-    return effect;
+  if (confidence.level) {
+    const double level = confidence.coverage();
+    const Bounds differences = levels.bound_difference(level, shrinkage);
+    effect.slope_change.bounds = mapped(slopes.bound_difference(level, shrinkage), turn);
+    effect.jump.bounds = is_log ? bound_jump_of_logarithms(levels, differences, unit, level)
+                                : mapped(differences, [&](double end) { return unit * end; });
+    if (effect.before > 0) {
+      effect.percent.bounds = is_log ? mapped(differences, percent)
+                                     : mapped(levels.bound_relative(level, shrinkage),
+                                              [](double end) { return 100 * end; });
+    }
   }
-  effect.jump.bounds = mapped(differences, [&](double end) { return unit * end; });
-  if (effect.before > 0) {
-    effect.percent.bounds =
-        mapped(levels.bound_relative(level, shrinkage), [](double end) { return 100 * end; });
-  }
+  effect.settle();
   return effect;
 }
 

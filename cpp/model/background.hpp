@@ -18,6 +18,7 @@ class Background {
 
   const Sizes& sizes() const { return sizes_; }
 
+  const Regressors& basis() const { return basis_; }
   bool empty() const { return basis_.empty(); }
   Index size() const { return length_of(basis_); }
 

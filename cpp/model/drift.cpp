@@ -108,20 +108,6 @@ Drift diagnose_drift(View<double> x, View<Index> changes) {
   return walks ? Drift::kRandomWalk : Drift::kNone;
 }
 
-bool wanders(View<double> around_level, View<double> around_lines) {
-  if (autocovariance(around_lines, 0) < kExactFit) return false;
-  if (diagnose_drift(standardise(around_level).values, {}) == Drift::kRandomWalk) return true;
-  // How many independent values would tell as much about the mean.
-  const auto n = static_cast<double>(around_level.size());
-  const auto effective_length = [n](View<double> x) {
-    return n * autocovariance(x, 0) / Autoregression(x, order_range(x.size())).long_run_variance();
-  };
-  // Half the 5% points of Dickey and Fuller (1979). They may widen for a long series, where
-  // stationary noise lies far above them, and must narrow for a short one, where it does not.
-  const double bound = smaller(std::clamp(n / 50, 7.0, 15.0), n / 7);
-  return effective_length(around_level) < bound && effective_length(around_lines) < 1.5 * bound;
-}
-
 double gain_of_further_change(View<double> x, Index change) {
   if (x.size() < kShortest) return 0;
   const double before = step_residuals(x, Indices{change}).innovations();

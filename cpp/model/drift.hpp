@@ -11,10 +11,6 @@ enum class Drift : std::uint8_t { kNone, kTrend, kRandomWalk };
 // the likeliest one is allowed for.
 Drift diagnose_drift(View<double> x, View<Index> changes);
 
-// Whether the noise, as it is around a level and around lines, is about as persistent as a random
-// walk.
-bool wanders(View<double> around_level, View<double> around_lines);
-
 // What a second step adds to the fit under AR(1) noise, in twice the log-likelihood. A procedure
 // for one change takes that step for persistent noise, and may then miss both.
 double gain_of_further_change(View<double> x, Index change);

@@ -16,7 +16,7 @@ SieveSource Ranks::autoregression(const SieveChoice& sieve) const {
   // what that misses.
   constexpr Index kLeastLags = 4;
   const Index lags = std::min(kLeastLags, order_range(distribution_.size()).highest);
-  return sieve.fit(step_.discount(sieve), lags, 0);
+  return sieve.fit(course_ ? copy_of(course_->residuals()) : step_.discount(sieve), lags, 0);
 }
 
 }  // namespace breakstat

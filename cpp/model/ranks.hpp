@@ -1,6 +1,8 @@
 // The model of one distribution throughout, which sees only the order of the values.
 #pragma once
 
+#include <memory>
+
 #include "model/marginal.hpp"
 #include "model/one_step.hpp"
 #include "model/standardise.hpp"
@@ -21,7 +23,13 @@ class Ranks final : public Model {
   const Standardised& ranks() const { return ranks_; }
   const OneStep& step() const { return step_; }
 
-  View<double> residuals() const override { return step_.residuals(); }
+  // Of the ranks, where they clearly follow more than one step.
+  void set_course(std::unique_ptr<Model> course) { course_ = std::move(course); }
+
+  View<Index> changes() const override { return course_ ? course_->changes() : View<Index>(); }
+  View<double> residuals() const override {
+    return course_ ? course_->residuals() : step_.residuals();
+  }
   View<double> pool() const override { return distribution_.codes; }
   SieveSource autoregression(const SieveChoice& sieve) const override;
   bool prefers_signs() const override { return false; }
@@ -34,6 +42,7 @@ class Ranks final : public Model {
   Standardised ranks_;
   Values other_scores_;
   OneStep step_;
+  std::unique_ptr<Model> course_;
 };
 
 }  // namespace breakstat

@@ -111,4 +111,18 @@ SharedFit fit_generalised(View<double> y, Regressors shared, Regressors own, Vie
   return solve_shared(products, scale);
 }
 
+// The rounds are those of Cochrane and Orcutt (1949).
+Values generalised_residuals(View<double> y, const Regressors& columns, OrderRange orders,
+                             bool centred) {
+  constexpr int kRounds = 3;
+  Values filter{1};
+  for (int round = 1;; ++round) {
+    Values residuals = copy_of(y);
+    fit_generalised(y, columns, {}, {}, filter).subtract(columns, residuals);
+    if (centred) subtract_mean<double>(residuals);
+    if (round == kRounds) return residuals;
+    filter = Autoregression(residuals, orders).coefficients;
+  }
+}
+
 }  // namespace breakstat

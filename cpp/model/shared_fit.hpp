@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/stretch.hpp"
+#include "noise/autoregression.hpp"
 
 namespace breakstat {
 
@@ -22,5 +23,11 @@ SharedFit fit_orthonormal(View<double> y, const Regressors& shared, const Regres
 // each segment only start its filter. Nothing is multiplied by the roots yet.
 SharedFit fit_generalised(View<double> y, Regressors shared, Regressors own, View<Index> changes,
                           View<double> filter, const Sizes& sizes = kEvenSizes);
+
+// Where the noise and the columns all wander, least squares finds effects that are none (Granger
+// and Newbold 1974), and leaves a noise that looks too tame. These are the residuals of generalised
+// least squares instead, from a start in the differences. With `centred`, there is a level too.
+Values generalised_residuals(View<double> y, const Regressors& columns, OrderRange orders,
+                             bool centred = true);
 
 }  // namespace breakstat

@@ -142,6 +142,15 @@ void Autoregression::restore_levels(double levels) {
   set_reflections(std::move(lifted));
 }
 
+double effective_length(View<double> x) {
+  const double variance = autocovariance(x, 0);
+  if (variance < kExactFit) return HUGE_VAL;
+  // With several lags, a few slow swings would count as a cycle, which leaves the mean in place.
+  return static_cast<double>(x.size()) * variance /
+         larger(Autoregression(x, order_range(x.size())).long_run_variance(),
+                Autoregression(x, {1, 1}).long_run_variance() / 2);
+}
+
 double slowness(View<double> column) {
   constexpr double kMemory = 32;  // Values over which a slow column stays about the same.
   return std::pow(

@@ -110,6 +110,9 @@ struct Autoregression {
   Index n = 0;
 };
 
+// How many independent values would tell as much about the mean as this centred series does.
+double effective_length(View<double> x);
+
 // How nearly a centred column acts like a level on persistent noise, from 0 to 1.
 double slowness(View<double> column);
 

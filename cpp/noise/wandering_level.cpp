@@ -1,6 +1,6 @@
 #include "noise/wandering_level.hpp"
 
-#include "noise/autocovariance.hpp"
+#include "noise/autoregression.hpp"
 
 namespace breakstat {
 
@@ -18,8 +18,7 @@ void smooth(View<double> x, T memory, T level, Visit visit) {
   }
 }
 
-}  // namespace
-
+// For a random walk: those of the best exponential smoothing.
 Values smoothing_errors(View<double> x) {
   const Index n = x.size();
   Index best = 0;
@@ -49,6 +48,40 @@ Values smoothing_errors(View<double> x) {
   smooth(x, static_cast<double>(best), mean(x.first(best)),
          [out = errors.data()](double error) mutable { *out++ = error; });
   return errors;
+}
+
+// The weights of a fractional difference fall as a power of the lag. So do those of a mixture of
+// exponential smoothers, whose memories grow and whose shares fall geometrically.
+Values long_memory_errors(View<double> x) {
+  constexpr double kDifference =
+      0.4;  // Strong, but stationary. An autoregression makes up the rest.
+  constexpr Index kSmoothers = 8;
+  std::array<double, kSmoothers> kept;
+  std::array<double, kSmoothers> taken;
+  const double fall = std::pow(4, -kDifference);
+  for (int k = 0; k < kSmoothers; ++k) {
+    const double rate = std::ldexp(0.5, -2 * k);
+    kept[k] = 1 - rate;
+    taken[k] = rate * (1 - fall) * std::pow(fall, k);
+  }
+  std::array<double, kSmoothers> parts{};
+  return tabulate(x.size(), [&](Index t) {
+    double forecast = 0;
+    for (Index k = 0; k < kSmoothers; ++k) {
+      forecast += parts[k];
+      parts[k] = kept[k] * parts[k] + taken[k] * x[t];
+    }
+    return x[t] - forecast;
+  });
+}
+
+}  // namespace
+
+Values wandering_errors(View<double> x) {
+  const auto left = [](View<double> errors) { return Autoregression(errors, {1, 1}).variance; };
+  Values of_walk = smoothing_errors(x);
+  Values of_memory = long_memory_errors(x);
+  return left(of_memory) < left(of_walk) ? std::move(of_memory) : std::move(of_walk);
 }
 
 }  // namespace breakstat

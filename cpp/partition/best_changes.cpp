@@ -49,8 +49,10 @@ Indices best_among(View<Index> places, View<ChannelFit> channels, View<double> w
 Indices best_changes(View<ChannelFit> channels, View<double> weights, Index count, Index shortest) {
   const Problem& first = channels[0].problem();
   const Index parameters = first.score->parameters();
-  if (channels.size() == 1 && parameters == 1)
-    return best_steps(channels[0].series(), first.background->sizes(), count, shortest);
+  if (channels.size() == 1 && parameters == 1) {
+    if (auto exact = best_steps(channels[0].series(), first.background->sizes(), count, shortest))
+      return *exact;
+  }
 
   bool are_alike = true;
   double effort = 20;  // The operations for one stretch.

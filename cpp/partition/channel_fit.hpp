@@ -17,7 +17,8 @@ struct Problem {
   ScorePtr score;
   NoiseOptions noise;
   Tuning tuning;
-  Index fewest = 0;  // Values of a segment, where that is more than its fit needs.
+  Index fewest = 0;             // Values of a segment, where that is more than its fit needs.
+  bool has_regressors = false;  // In the background, or with coefficients that change.
 
   Index n() const { return length_of(data->values); }
   // Whether a change is a step in a level, and no more.

@@ -1,5 +1,6 @@
 #include "partition/elimination.hpp"
 
+#include "model/shared_fit.hpp"
 #include "noise/wandering_level.hpp"
 #include "partition/exact.hpp"
 #include "runtime/tuning.hpp"
@@ -120,6 +121,38 @@ double net_gain(const Fit& fit, const Search& found) {
          tuning.persistence_penalty * persistence;
 }
 
+// Records the best model without a change, which a fit with changes has to beat.
+void set_rival(const ChannelFit& fit, Search& found) {
+  const Problem& problem = fit.problem();
+  const Sizes& sizes = problem.background->sizes();
+  const View<double> left = fit.residuals();
+  found.rival = fit.noise().deviance();
+  const auto consider = [&](NoiseFit noise, double penalty) {
+    if (noise.deviance() + penalty >= found.rival) return;
+    found.rival = noise.deviance() + penalty;
+    found.rival_noise = std::move(noise);
+  };
+  consider({wandering_errors(left), problem.noise, 1}, problem.tuning.walk_penalty);
+  if (problem.noise.orders.highest == 0) return;
+
+  // Where it is the moves that are uneven, as in prices, the noise jumps whenever its weight does.
+  if (!sizes.even()) {
+    const Values plain = tabulate(problem.n(), [&](Index t) { return left[t] / sizes.root(t); });
+    const Autoregression moves(plain, {1, 1});
+    consider({sizes.times_roots(moves.innovations(plain)), problem.noise, 1},
+             moves.log_determinant() + Tuning::kPriceOfShape);
+  }
+  if (!problem.has_regressors) return;
+  Regressors columns = problem.background->basis();
+  for (const Values& column : problem.score->columns())
+    columns.push_back(sizes.times_roots(column));
+  if (columns.empty()) return;
+  NoiseFit noise(generalised_residuals(left, columns, problem.noise.orders), problem.noise, 1);
+  if (noise.deviance() < found.rival)
+    found.persistence = std::clamp(noise.model().persistence(), found.persistence, 1.0);
+  consider(std::move(noise), 0);
+}
+
 // One at a time among few changes, and a growing share among many, which keeps the rounds few.
 Index most_to_drop(Index count) {
   constexpr Index kMany = Tuning::kManyChanges;
@@ -177,8 +210,7 @@ Search search_changes(Problem problem, View<Index> bandwidths) {
   found.persistence = std::clamp(fit[0].noise().model().persistence(), 0.0, 1.0);
   found.path.push_back({0, fit[0].noise().deviance()});
   if (fit.n() < 2 * fit.shortest()) return found;
-  const NoiseFit wandering(smoothing_errors(fit[0].residuals()), fit[0].problem().noise, 1);
-  found.rival = smaller(found.path[0].deviance, wandering.deviance() + tuning.walk_penalty);
+  set_rival(fit[0], found);
 
   const Indices usual = ScanGrid::default_bandwidths(fit.n());
   std::vector<Candidate> candidates =

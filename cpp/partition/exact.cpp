@@ -62,6 +62,8 @@ class Envelope {
     count_ = count;
   }
 
+  Index size() const { return count_; }
+
   // The best start for the values before `end`, with the cost of them all.
   Start best(Index end) const {
     Start least{0, HUGE_VAL};
@@ -89,23 +91,31 @@ class Envelope {
   std::vector<Range> earlier_;
 };
 
-// For each k, the least cost of the first k values in this many segments.
+// For each k, the least cost of the first k values in this many segments. Noise leaves about
+// 2 log n starts in the envelope. A trend leaves a share of all places, and then there is no
+// result.
 Values least_costs(View<Totals> totals, Index segments, Index shortest) {
+  constexpr Index kMostStarts = 256;  // For each value, on average.
   Values costs(totals.size(), HUGE_VAL);
   costs[0] = 0;
+  Index budget = kMostStarts * totals.size() * segments;
   for (Index j = 0; j < segments; ++j) {
     Envelope envelope(totals);
-    costs = tabulate(totals.size(), [&](Index k) {
-      if (k >= shortest) envelope.add({k - shortest, costs[k - shortest]});
-      return envelope.best(k).cost;
-    });
+    Values next(std::min(shortest, totals.size()), HUGE_VAL);
+    for (Index k = shortest; k < totals.size(); ++k) {
+      envelope.add({k - shortest, costs[k - shortest]});
+      next.push_back(envelope.best(k).cost);
+      budget -= envelope.size();
+      if (budget < 0) return {};
+    }
+    costs = std::move(next);
   }
   return costs;
 }
 
 // Hirschberg (1975): the middle change comes from one pass each way, so no table is kept.
-void split(View<Totals> totals, Index offset, Index count, Index shortest, Indices& changes) {
-  if (count == 0) return;
+bool split(View<Totals> totals, Index offset, Index count, Index shortest, Indices& changes) {
+  if (count == 0) return true;
   const Index n = totals.size() - 1;
   const Index earlier = count / 2;
   Index at = 0;
@@ -114,13 +124,14 @@ void split(View<Totals> totals, Index offset, Index count, Index shortest, Indic
         tabulate(n + 1, [=](Index k) { return Totals{-totals[n - k].worth, -totals[n - k].sum}; });
     const Values before = least_costs(totals, earlier + 1, shortest);
     const Values after = least_costs(mirrored, count - earlier, shortest);
+    if (before.empty() || after.empty()) return false;
     for (Index k = 1; k < n; ++k) {
       if (before[k] + after[n - k] < before[at] + after[n - at]) at = k;
     }
   }
-  split(totals.first(at + 1), offset, earlier, shortest, changes);
+  if (!split(totals.first(at + 1), offset, earlier, shortest, changes)) return false;
   changes.push_back(offset + at);
-  split(totals.slice(at, n + 1), offset + at, count - earlier - 1, shortest, changes);
+  return split(totals.slice(at, n + 1), offset + at, count - earlier - 1, shortest, changes);
 }
 
 }  // namespace
@@ -166,9 +177,9 @@ Indices plain_steps(View<double> y, const Sizes& sizes, double resolution, Index
   return {};
 }
 
-Indices best_steps(View<double> y, const Sizes& sizes, Index count, Index shortest) {
+std::optional<Indices> best_steps(View<double> y, const Sizes& sizes, Index count, Index shortest) {
   Indices changes;
-  split(running_totals(y, sizes), 0, count, shortest, changes);
+  if (!split(running_totals(y, sizes), 0, count, shortest, changes)) return {};
   return changes;
 }
 

@@ -3,6 +3,8 @@
 // multiplied by the roots of its sizes.
 #pragma once
 
+#include <optional>
+
 #include "model/sizes.hpp"
 
 namespace breakstat {
@@ -14,7 +16,8 @@ Indices penalised_steps(View<double> y, const Sizes& sizes, double penalty, Inde
 // the least variance that the noise may have.
 Indices plain_steps(View<double> y, const Sizes& sizes, double resolution, Index shortest);
 
-// With just `count` changes, and at least `shortest` values in each segment.
-Indices best_steps(View<double> y, const Sizes& sizes, Index count, Index shortest);
+// With just `count` changes, and at least `shortest` values in each segment. There is no result for
+// a long trend, on which the pruning fails and the time would be quadratic.
+std::optional<Indices> best_steps(View<double> y, const Sizes& sizes, Index count, Index shortest);
 
 }  // namespace breakstat

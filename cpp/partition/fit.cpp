@@ -38,17 +38,13 @@ Fit::Fit(std::vector<ChannelFit> channels, const Pooling& pooling, bool generali
       pooling_(pooling),
       generalised_(generalised),
       changes_(copy_of(channels_[0].changes())) {
+  for (const ChannelFit& channel : channels_)
+    shortest_ = std::max(shortest_, channel.problem().shortest());
   weigh_changes();
 }
 
 Fit::Fit(ChannelFit channel, bool generalised)
     : Fit(only(std::move(channel)), Pooling(), generalised) {}
-
-Index Fit::shortest() const {
-  Index most = 0;
-  for (const ChannelFit& channel : channels_) most = std::max(most, channel.problem().shortest());
-  return most;
-}
 
 Index Fit::order() const {
   Index most = 0;

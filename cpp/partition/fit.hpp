@@ -33,7 +33,7 @@ class Fit {
   const ChannelFit& operator[](Index channel) const { return channels_[channel]; }
   const Tuning& tuning() const { return channels_[0].problem().tuning; }
   const Indices& changes() const { return changes_; }
-  Index shortest() const;
+  Index shortest() const { return shortest_; }
   Index order() const;  // The highest of any channel's noise.
 
   // Change j between its neighbours.
@@ -77,6 +77,7 @@ class Fit {
   std::vector<ChannelFit> channels_;
   Pooling pooling_;
   bool generalised_;
+  Index shortest_ = 0;
   Indices changes_;
   std::vector<Contrast> placed_;  // Each change between the neighbours that it was last placed in.
   Values gains_;

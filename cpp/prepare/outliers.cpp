@@ -101,6 +101,23 @@ std::pair<Index, Index> between_transients(View<double> x, double bound) {
   return {length_from(0, 1), x.size() - length_from(x.size() - 1, -1)};
 }
 
+// The least distance of a spike that a wide gap parts from all smaller ones.
+double start_of_isolation(View<double> distances, double bound) {
+  Values far{0};
+  for (const double distance : distances) {
+    if (distance >= bound) {
+      far.push_back(distance);
+    } else {
+      far[0] = larger(far[0], distance);
+    }
+  }
+  std::sort(far.begin(), far.end());
+  const auto gap = std::adjacent_find(far.begin(), far.end(), [](double near, double next) {
+    return next > Tuning::kGapToOutliers * near;
+  });
+  return gap == far.end() ? HUGE_VAL : gap[1];
+}
+
 // The locations of the few moves that are far larger than usual.
 Indices find_leaps(View<double> x) {
   const Index count = x.size() - 1;
@@ -120,7 +137,7 @@ Indices find_leaps(View<double> x) {
 
 Index transient_length(View<double> x) { return between_transients(x, spike_bound(x)).first; }
 
-Values remove_spikes(View<double> x, const Sizes& sizes, double least_noise) {
+Values remove_spikes(View<double> x, const Sizes& sizes, double least_noise, Indices* isolated) {
   Values cleaned = copy_of(x);
   if (x.size() < 5) return cleaned;
   const double bound = larger(spike_bound(x, sizes), kGrossDeviations * least_noise / 2);
@@ -131,24 +148,32 @@ Values remove_spikes(View<double> x, const Sizes& sizes, double least_noise) {
   const Values distances = sizes.times_roots(distances_from_median(x, reach));
   if (Spikes(distances, bound).count > most) return cleaned;
   const auto [first, last] = between_transients(x, bound);
+  const double apart = isolated != nullptr ? start_of_isolation(distances, bound) : HUGE_VAL;
   for (Index t = first; t < last; ++t) {
+    if (isolated != nullptr && distances[t] >= apart) isolated->push_back(t);
     // The median of five would turn a shock and its decay into a plateau.
     if (distances[t] >= bound) cleaned[t] = running_median(x, t, std::max<Index>(reach, 5));
   }
   return cleaned;
 }
 
+Standardised SetAside::applied_to(View<double> x) const {
+  if (positions.empty()) return standardise(x);
+  Values rest = copy_of(x);
+  for (Index j = 0; j < length_of(positions); ++j) rest[positions[j]] = stand_ins[j];
+  return standardise(rest);
+}
+
 Standardised remove_spikes(View<double> x, const Background& background, const Sizes& sizes,
-                           Indices* spikes) {
-  const auto clean = [&](View<double> values, double least_noise) {
-    Values cleaned = remove_spikes(values, sizes, least_noise);
-    if (spikes != nullptr) spikes->clear();
-    for (Index t = 0; spikes != nullptr && t < values.size(); ++t) {
-      if (cleaned[t] != values[t]) spikes->push_back(t);
-    }
-    return cleaned;
-  };
-  if (background.empty()) return standardise(clean(x, 0));
+                           SetAside* isolated) {
+  SetAside ignored;
+  SetAside& found = isolated != nullptr ? *isolated : ignored;
+  found = {};
+  if (background.empty()) {
+    const Values cleaned = remove_spikes(x, sizes, 0, &found.positions);
+    for (const Index t : found.positions) found.stand_ins.push_back(cleaned[t]);
+    return standardise(cleaned);
+  }
   // Spikes and steps would distort the fit, and then pass that on. So it gets a new level at each.
   Standardised given = standardise(x);
   Values& data = given.values;
@@ -159,9 +184,11 @@ Standardised remove_spikes(View<double> x, const Background& background, const S
     left = background.adjust(data, leaps).values;
   }
   // Counts that stay the same no longer do so without their background, but are no more precise.
-  const Values cleaned = clean(left, smallest_move(data));
+  const Values cleaned = remove_spikes(left, sizes, smallest_move(data), &found.positions);
   if (cleaned == left) return given;
   for (Index t = 0; t < x.size(); ++t) data[t] += cleaned[t] - left[t];
+  for (const Index t : found.positions)
+    found.stand_ins.push_back(given.centre + given.unit * data[t]);
   Standardised result = standardise(data);
   result.centre = given.centre + given.unit * result.centre;
   result.unit *= given.unit;

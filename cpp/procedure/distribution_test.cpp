@@ -1,6 +1,7 @@
 #include "procedure/distribution_test.hpp"
 
 #include "null/null_model.hpp"
+#include "search/clear_course.hpp"
 #include "statistic/empirical_process.hpp"
 
 namespace breakstat {
@@ -23,7 +24,12 @@ std::vector<TestOutcome> distribution_test(const Panel& panel, const Distributio
     // An autoregression is fitted to normal scores, and resampled as a Gaussian copula. A series
     // simulated from the same seed has drawn its normal values from the job's own streams.
     const bool is_gaussian = plan.method.fits_autoregression();
-    const Ranks model(panel.series(j), is_gaussian ? Scores::kNormal : Scores::kRank);
+    Ranks model(panel.series(j), is_gaussian ? Scores::kNormal : Scores::kRank);
+    if (is_gaussian) {
+      model.set_course(fit_clear_course(
+          OneStep(model.ranks().values, kRankTolerance, kNoBackground), kNoBackground,
+          order_range(panel.length, plan.method.order.value_or(-1))));
+    }
     const NullModel null(plan.method, model, panel.length);
     const EmpiricalDesign design{model.distribution(), plan.functional};
     auto tested =

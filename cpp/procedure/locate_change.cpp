@@ -216,10 +216,17 @@ std::vector<LocateOutcome> locate_change(const Panel& panel, const LocatePlan& p
   };
   std::vector<LocateOutcome> outcomes = for_each_scaled(panel, plan.influences, run, locate);
   for (LocateOutcome& outcome : outcomes) {
-    if (!outcome.logarithmic) continue;
-    exponentiate(outcome.means_before);
-    exponentiate(outcome.means_after);
-    record_jumps(outcome);
+    if (outcome.logarithmic) {
+      exponentiate(outcome.means_before);
+      exponentiate(outcome.means_after);
+      record_jumps(outcome);
+    }
+    // The intervals lie around these, which differ by their rounding.
+    for (Index c = 0; c < length_of(outcome.effects); ++c) {
+      outcome.means_before[c] = outcome.effects[c].before;
+      outcome.means_after[c] = outcome.effects[c].after;
+      outcome.jumps[c] = outcome.effects[c].jump.value;
+    }
   }
   return outcomes;
 }

@@ -3,6 +3,7 @@
 #include "model/steps.hpp"
 #include "partition/elimination.hpp"
 #include "prepare/outliers.hpp"
+#include "search/clear_course.hpp"
 
 namespace breakstat {
 
@@ -30,8 +31,10 @@ std::unique_ptr<Model> MosumScan::fit_model(const Standardised& data,
                                             const Background& background) const {
   const auto orders = noise_orders(plan_.method, length_of(data.values));
   if (!orders || plan_.limit) return std::make_unique<NoChange>(data.values);
-  return std::make_unique<Steps>(
+  auto steps = std::make_unique<Steps>(
       data.values, clear_steps(standardise(remove_spikes(data.values)), background, *orders));
+  if (auto gradual = fit_gradual_change(data.values, *steps, background, *orders)) return gradual;
+  return steps;
 }
 
 Studentisers MosumScan::choose_studentisers(const NullModel& null, const Standardised& data) const {

@@ -1,6 +1,7 @@
 #include "procedure/regression_test.hpp"
 
 #include "describe/reporting.hpp"
+#include "model/shared_fit.hpp"
 #include "noise/whitening.hpp"
 #include "null/null_model.hpp"
 #include "partition/elimination.hpp"
@@ -96,9 +97,11 @@ Regressors whiten_regressors(Regressors regressors, View<double> filter, bool ce
 std::unique_ptr<Model> fit_errors(const Values& residuals, const Covariates& covariates,
                                   const Method& method) {
   if (method.fits_autoregression()) {
-    const Search found = search_changes(
+    Problem problem =
         pose_problem({residuals, 0, 1}, {}, score_coefficients(covariates.regressors(), {}),
-                     noise_orders(method, length_of(residuals))));
+                     noise_orders(method, length_of(residuals)));
+    problem.has_regressors = true;
+    const Search found = search_changes(std::move(problem));
     if (const Indices clear = found.clear_changes(); !clear.empty())
       return std::make_unique<ChannelFit>(found.problem, clear);
   }
@@ -130,7 +133,13 @@ RegressionOutcome test_regression(View<double> series, const RegressionPlan& pla
   const double tolerance =
       smaller(regression.y().tolerance / sqrt(larger(variance, kExactFit)), kCoarsestTie);
 
-  const std::unique_ptr<Model> errors = fit_errors(residuals, covariates, plan.method);
+  // The statistic does not depend on the coefficients, but the fit of the noise does.
+  const Values noise =
+      plan.method.fits_autoregression() && variance >= kExactFit
+          ? generalised_residuals(residuals, regression.columns(),
+                                  order_range(n, plan.method.order.value_or(-1)), plan.intercept)
+          : residuals;
+  const std::unique_ptr<Model> errors = fit_errors(noise, covariates, plan.method);
   const NullModel null(plan.method, *errors, n, limit, whole);
   const Index order = plan.method.fits_autoregression() ? null.tuning() : 0;
   const Values filter = Autoregression(errors->residuals(), {order, order}).coefficients;

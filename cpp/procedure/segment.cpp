@@ -24,7 +24,8 @@ std::optional<SegmentOutcome> segment_beside_season(const Prepared& data,
   const Input rest{seasons.rest(), data.inputs[0].counts, data.inputs[0].setting};
   const Path path = search({&rest, 1}, kMean, question_of(plan));
   const Verdict verdict = calibrate(path, plan.alpha, 0, job.aside());
-  return describe(data, {path, verdict}, {plan.confidence_level, plan.filters}, job, &seasons);
+  return describe(data, {path, verdict}, {plan.alpha, plan.confidence_level, plan.filters}, job,
+                  &seasons);
 }
 
 }  // namespace
@@ -38,7 +39,7 @@ std::vector<SegmentOutcome> segment(const Panel& panel, const MultiscalePlan& pl
     if (plan.finds_season_changes && season_may_change(verdict.fit[0], data.inputs[0].setting)) {
       if (std::optional<SegmentOutcome> both = segment_beside_season(data, plan, job)) return *both;
     }
-    return describe(data, {path, verdict}, {plan.confidence_level, plan.filters}, job);
+    return describe(data, {path, verdict}, {plan.alpha, plan.confidence_level, plan.filters}, job);
   });
 }
 

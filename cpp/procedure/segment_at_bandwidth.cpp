@@ -75,6 +75,12 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     if (plan.scan.scores.given()) given = remove_spikes(one.series(0), background);
     const auto orders = noise_orders(plan.scan.method, panel.length);
     const Confidence confidence = confidence_for(plan.scan.influences, plan.confidence_level);
+    if (job.effects) {
+      const ChannelFit fit(pose_problem(remove_spikes(one.series(0), background), background,
+                                        score_steps({}), order_range(panel.length)),
+                           outcome.locations);
+      outcome.account = account_of({fit, setting, outcome.trend});
+    }
     apply_filters(
         [&](const Indices& changes) {
           Description fit = describe_fit(given, setting, changes, orders, false);

@@ -90,8 +90,25 @@ struct Tuning {
   // With a step in each turn, a season follows a line exactly. So beside a background, each change
   // also pays AIC's price of its level in the choice of the trend.
   static constexpr double kBesideBackground = 2;
-  // A lead of steps or lines that is no more than a parameter's price under AIC gets a caution.
-  static constexpr double kCloseCall = 2;
+
+  // The verdict. Another reading is a rival unless it costs this much more, at odds of about 1
+  // to 12.
+  static constexpr double kCloseCall = 5;
+  // In that comparison a change pays this times the persistence that it leaves in the noise.
+  static constexpr double kPersistenceOfRivals = 2;
+  // Steady noise gains this much from a level that wanders about once in a hundred times.
+  static constexpr double kWandering = 3;
+  // Around a line, a random walk is worth fewer independent values than this in 99 runs of 100
+  // (Dickey and Fuller 1979). A short series is allowed this many values for each.
+  static constexpr double kWorthOfWalk = 15;
+  static constexpr double kValuesPerWorth = 4;
+
+  // Gradual changes in a test. A parameter of a shape gains about this much in a random walk,
+  static constexpr double kPriceOfShape = 4;
+  // and the best shape gains this much more in one or two of a hundred.
+  static constexpr double kClearShape = 15;
+  // Polynomials up to this degree follow a swing or two.
+  static constexpr Index kHighestDegree = 8;
 
   // The local scale. A short window says little, so this many values on each side count too.
   static constexpr Index kSurroundings = 15;
@@ -141,6 +158,9 @@ struct Tuning {
   static constexpr Index kValuesPerOutlier = 20;
   // Spikes may be more, as they come in runs. Beyond one in seven they are a second mode.
   static constexpr Index kValuesPerSpike = 7;
+  // In a long tail, each of the largest values lies within this factor of the next. Such values
+  // stay in the levels.
+  static constexpr double kGapToOutliers = 1.5;
   // Fewer runs of three spikes may as well be short segments.
   static constexpr Index kFewestRuns = 4;
   // Runs fall together and pass for a segment this often in a series, far below the level.

@@ -3,8 +3,8 @@
 #include "model/drift.hpp"
 #include "noise/autoregression.hpp"
 #include "noise/clustering.hpp"
-#include "noise/yule_walker.hpp"
 #include "runtime/tuning.hpp"
+#include "search/clear_course.hpp"
 #include "search/views.hpp"
 
 namespace breakstat {
@@ -12,25 +12,6 @@ namespace {
 
 double clustering_around(const Model& model) {
   return measure_clustering(model.residuals(), static_cast<double>(model.changes().size() + 1));
-}
-
-// The fit with the clear changes, where it has several and is clearly better than one step.
-std::unique_ptr<ChannelFit> fit_several(const OneStep& step, const Background& background,
-                                        OrderRange orders) {
-  // A rough look first spares nearly all series of noise the search.
-  if (gain_of_further_change(step.scores(), step.location()) < kClearGain / 2) return {};
-  const Sizes& sizes = background.sizes();
-  const View<double> scores = step.scores();
-  Values unweighted = tabulate(scores.size(), [&](Index t) { return scores[t] / sizes.root(t); });
-  const Search found = search_changes(
-      pose_problem({std::move(unweighted), 0, 1}, background, score_steps(sizes), orders));
-  ChannelFit fit(found.problem, found.clear_changes());
-  const auto variance = [=](const Model& model) {
-    return fit_yule_walker(model.residuals(), orders).variance;
-  };
-  const double gain = static_cast<double>(scores.size()) * log(variance(step) / variance(fit));
-  if (fit.changes().size() < 2 || gain < kClearGain) return {};
-  return std::make_unique<ChannelFit>(std::move(fit));
 }
 
 }  // namespace
@@ -47,10 +28,9 @@ void Channel::fit_one_change(const Method& method, View<double> weights,
   if (scores.given()) data = score_series(feature.values, background, scores);
   data = background.remove_from(setting.sizes.weigh(std::move(data)));
   step = std::make_unique<TestedStep>(data.values, data.tolerance, background, weights);
-  // A sieve would take further changes for persistent noise, in which none of them stands out.
   if (method.fits_autoregression()) {
-    clear = fit_several(*step, background,
-                        order_range(feature.values.size(), method.order.value_or(-1)));
+    course = fit_clear_course(*step, background,
+                              order_range(feature.values.size(), method.order.value_or(-1)));
   }
   if (feature.holds_scores()) clustering = clustering_around(model());
 }

@@ -40,7 +40,10 @@ struct Channel {
 
   // What the test for any change reads, and what it knows of the noise.
   View<double> scores() const { return step ? View<double>(data.values) : clear->series(); }
-  const Model& model() const { return clear ? static_cast<const Model&>(*clear) : *step; }
+  const Model& model() const {
+    if (!step) return *clear;
+    return course ? *course : *step;
+  }
   NullSource source() const;
   // The scores, less the changes that a slow swing of the noise would hardly pass for.
   View<double> without_clear_changes() const;
@@ -50,6 +53,7 @@ struct Channel {
   Setting setting;
   Background background;  // Only for one change.
   std::unique_ptr<TestedStep> step;
+  std::unique_ptr<Model> course;  // Of the mean, where that is clearly more than the step.
   std::unique_ptr<Reading> found;
   std::unique_ptr<ChannelFit> clear;  // The changes that are clear.
   double clustering = 0;

@@ -9,6 +9,7 @@
 namespace breakstat {
 
 class Features;
+struct SetAside;
 
 // Which fit is to be described, and how fully.
 struct Request {
@@ -16,6 +17,8 @@ struct Request {
   View<Trend> trends;  // For each input.
   bool details;
   const Confidence* confidence = nullptr;  // With it, the fit has its details and its effects.
+  const SetAside* spikes =
+      nullptr;  // Where a search has set them aside: those of its first channel.
 };
 
 struct ChangeKind {

@@ -40,7 +40,8 @@ Fit Path::with_candidates(double bar) const {
       if (scores[c] >= bar) candidates.push_back({at, scores[c]});
     }
   }
-  if (pool.size() > 1) candidates.push_back(fit.best_split(0, fit.n()));
+  // It comes first, since two near misses of single channels would leave it no room.
+  if (pool.size() > 1) fit.add({fit.best_split(0, fit.n())});
   fit.add(std::move(candidates));
   return fit;
 }

@@ -1,5 +1,6 @@
 #include "search/trend.hpp"
 
+#include "model/steps.hpp"
 #include "partition/best_changes.hpp"
 #include "prepare/outliers.hpp"
 #include "runtime/tuning.hpp"
@@ -25,6 +26,7 @@ Problem problem_under(Trend trend, Standardised data, const Setting& setting, Ch
   Background background = setting.weighted_background(trend == Trend::kSteady, changing);
   Problem problem = pose_problem(std::move(data), std::move(background), std::move(score),
                                  options.orders, options.tuning);
+  problem.has_regressors = !setting.covariates.scaled_regressors().empty();
   if (changing.season) problem.fewest = setting.shortest_season();
   if (options.fewest_scores > 0) {
     problem.fewest = std::min(options.fewest_scores, problem.n() / 4);
@@ -84,7 +86,8 @@ struct Choice {
   bool close_call;
 };
 
-Choice choose_trend(const Search& steps, const Search& lines, const SearchOptions& options) {
+Choice choose_trend(const Search& steps, const Search& lines, const Setting& setting,
+                    const SearchOptions& options) {
   const Tuning& tuning = options.tuning;
   const double each = tuning.staircase_penalty * lines.persistence +
                       (steps.problem.background->empty() ? 0 : Tuning::kBesideBackground);
@@ -92,9 +95,18 @@ Choice choose_trend(const Search& steps, const Search& lines, const SearchOption
   const Cost of_lines(lines, each + tuning.bend_penalty, tuning);
   // Among many channels, some look like a line by chance.
   const double slope = tuning.slope_penalty + 2 * log(static_cast<double>(options.channels));
-  const double lead = of_steps.value - of_lines.value - slope;
-  const bool close_call = abs(lead) < Tuning::kCloseCall && steps.evidence > tuning.usual_score;
-  if (lead <= 0) return {Trend::kNone, close_call};
+  double lead = of_steps.value - of_lines.value - slope;
+  // A staircase may follow a bend that is not significant itself.
+  if (of_steps.has_changes && lead <= 0) {
+    const Problem problem = with_least_lags(steps.problem);
+    const ChannelFit level(problem, {});
+    const double of_bend = deviance_around_bend(level.residuals(), setting.covariates.times(),
+                                                setting.sizes, problem.noise) +
+                           slope + tuning.bend_penalty;
+    lead = larger(lead, Cost(steps, 0, tuning).value - of_bend);
+  }
+  if (lead <= 0) return {Trend::kNone, false};
+  const bool close_call = lead < Tuning::kCloseCall && steps.evidence > tuning.usual_score;
   return {of_lines.has_changes ? Trend::kPiecewise : Trend::kSteady, close_call};
 }
 
@@ -119,6 +131,21 @@ Choice choose_among_best(const Search& steps, const Search& steady, const Search
 
 }  // namespace
 
+double deviance_around_bend(View<double> x, Values times, const Sizes& sizes,
+                            const NoiseOptions& options) {
+  const ScorePtr score = score_bends(std::move(times), sizes);
+  const Index n = x.size();
+  const Index shortest = score->shortest();
+  if (n < 2 * shortest) return HUGE_VAL;
+  constexpr Index kPlaces = 64;  // The place of a bend matters little.
+  Values work = zeros(n);
+  score->profile(x, 0, {}, work, divide_up(n, kPlaces));
+  const Index at =
+      shortest + first_largest(View<double>(work).slice(shortest, n - shortest + 1), 1e-9);
+  score->remove_fit(x, Indices{at}, work);
+  return NoiseFit(work, options, 2).deviance();
+}
+
 double cost_in_unit(const Search& found) {
   const Problem& problem = found.problem;
   const Sizes& sizes = problem.background->sizes();
@@ -132,7 +159,7 @@ Reading search_series(View<double> series, const Setting& setting, Trend trend, 
   // Where the coefficients change, a regressor's large values look like spikes. Scores are
   // bounded already, and their rare large values are what keeps their mean in place.
   const bool keeps_spikes = changing.any() || options.fewest_scores > 0;
-  Indices spikes;
+  SetAside spikes;
   const auto without_spikes = [&](bool with_line) {
     return keeps_spikes
                ? standardise(series)
@@ -154,7 +181,7 @@ Reading search_series(View<double> series, const Setting& setting, Trend trend, 
   const auto [chosen, close_call] = options.changes
                                         ? choose_among_best(steps, under(Trend::kSteady, level),
                                                             lines, *options.changes, options.tuning)
-                                        : choose_trend(steps, lines, options);
+                                        : choose_trend(steps, lines, setting, options);
   if (chosen == Trend::kNone) return {std::move(steps), chosen, close_call, spikes};
 
   // The result must be that of naming the trend, and a slope can hide spikes.

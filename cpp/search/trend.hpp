@@ -2,6 +2,7 @@
 #pragma once
 
 #include "partition/elimination.hpp"
+#include "prepare/outliers.hpp"
 #include "prepare/setting.hpp"
 
 namespace breakstat {
@@ -19,10 +20,15 @@ struct SearchOptions {
 struct Reading {
   Search search;
   Trend trend;
-  bool close_call = false;  // Whether steps and lines fit about equally well.
-  Indices spikes{};         // The values that were set aside.
-  bool is_ranked = false;   // Whether the normal scores were searched in their place.
+  bool close_call = false;  // Whether lines were chosen over steps that fit about as well.
+  SetAside spikes{};
+  bool is_ranked = false;  // Whether the normal scores were searched in their place.
 };
+
+// Of a series around the two joined lines that fit it best. It is multiplied by the roots of its
+// sizes.
+double deviance_around_bend(View<double> x, Values times, const Sizes& sizes,
+                            const NoiseOptions& options);
 
 // The least penalised deviance of its fits, in the unit of the data.
 double cost_in_unit(const Search& found);

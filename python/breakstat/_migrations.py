@@ -3,7 +3,7 @@
 Version 0 is that of release 0.1.0, which named private modules and held private objects. Version 1
 names only public classes, and holds plain data. Version 2 adds the segments and the season to a
 segmentation. Version 3 no longer lists the omitted values of a batch. Version 4 adds the outline
-and the outliers to a segmentation.
+and the outliers to a segmentation, and version 5 its verdict.
 """
 
 import dataclasses
@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-PICKLE_VERSION = 4
+PICKLE_VERSION = 5
 
 State = dict[str, Any]
 
@@ -264,6 +264,24 @@ def _from_version_3(kind: str, state: State) -> None:
         state["_groups"] = [(keywords | plain, members) for keywords, members in state["_groups"]]
 
 
+def _add_verdict(state: State) -> None:
+    """From what the report said. A change that a filter dropped was significant too."""
+    low, high = state["segments"][0].slope_interval or (0, 0)
+    wanders = state["outline"].wanders or "wanders" in state.get("_background", "")
+    is_significant = state["pvalue"] <= state["alpha"]
+    if is_significant and (state["changes"] or state.get("_filtered_out")):
+        state["verdict"] = "changes"
+    elif is_significant or wanders:
+        state["verdict"] = "wanders"
+    else:
+        slopes = state["trend"] != "none" and np.any(
+            np.greater(low, 0) | np.less(high, 0) | np.equal(low, high)
+        )
+        state["verdict"] = "trend" if slopes else "steady"
+    if state.pop("_close_call", False):
+        state["rival"] = "trend" if state["trend"] == "none" else "steps"
+
+
 def migrate(kind: str, stored: State) -> State:
     """The fields of an object of this class, as the present version has them."""
     state = dict(stored)
@@ -281,4 +299,6 @@ def migrate(kind: str, stored: State) -> State:
         state["_table"] = {name: v for name, v in state["_table"].items() if name != "kept"}
     if version <= 3:
         _from_version_3(kind, state)
+    if version <= 4 and kind == "Segmentation":
+        _add_verdict(state)
     return state

@@ -49,10 +49,11 @@ _CORRECTIONS = (
     Correction("0.3.0", "variance_test"),
     Correction("0.4.0", "segment"),
     Correction("0.4.0", "variance_test"),
+    Correction("0.4.0", "intervention_test"),
     Correction("0.4.0", "mosum_test", ("sieve", "block", "block-permutation")),
     *(
         Correction("0.4.0", name, ("sieve",))
-        for name in ("cusum_test", "locate_change", "regression_test", "intervention_test")
+        for name in ("cusum_test", "locate_change", "regression_test", "distribution_test")
     ),
 )
 

@@ -32,7 +32,14 @@ def gain_of_split(y, design, k):
 def chow_path(y, design, trim, order=0):
     """Andrews (1993), at the locations from floor(trim n) on; with an order, on the innovations."""
     n, first = len(y), int(trim * len(y) + 1e-9)
-    polynomial = burg(residuals(y, design), order)
+    polynomial, level = [1, -1], np.ptp(design, axis=0) == 0
+    for _ in range(3):  # Cochrane and Orcutt (1949), from the differences and with a free level.
+        free = np.column_stack(
+            [whiten(design[:, ~level], polynomial), whiten(0 * y, polynomial) + 1]
+        )
+        slopes = np.linalg.lstsq(free, whiten(y, polynomial), rcond=None)[0][:-1]
+        noise = y - design[:, ~level] @ slopes
+        polynomial = burg(noise - noise.mean() * level.any(), order)
     y, design = whiten(y, polynomial), whiten(design, polynomial)
     gains = np.array([gain_of_split(y, design, k - order) for k in range(first, n - first + 1)])
     return gains / (squares(y, design) - gains) * (len(y) - 2 * design.shape[1])

@@ -2,6 +2,7 @@
 
 import math
 import operator
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -40,6 +41,8 @@ class BatchResult(Result):
         or -1 for a whole number.
     jump_interval, ratio_interval, coefficient_intervals_before, coefficient_intervals_after
         Their last axis holds the two ends. A test has them, and `jump`, where p <= 0.05.
+    verdict, rival
+        For `segment`: a list of these words, with None for a series that failed.
     locations, pvalues, intervals
         For `segment`: a list with an array for each series. `changes_frame()` adds the effects.
     coefficients_before, coefficients_after
@@ -253,8 +256,8 @@ class BatchResult(Result):
         that `to_netcdf` can write: numbers, dates in UTC, or text.
         """
         columns = {name: v for name, v in self._columns.items() if not isinstance(v, list)}
-        if "trend" in self._columns:
-            columns["trend"] = np.array([trend or "" for trend in self._columns["trend"]])
+        for name in filter(self._columns.__contains__, ("verdict", "rival", "trend")):
+            columns[name] = np.array([word or "" for word in self._columns[name]])
         if self._columns.keys() & {"location", "locations"}:
             locations = columns["location"] = self._latest_locations()
             if self._table.labels is not None:
@@ -392,7 +395,14 @@ class BatchResult(Result):
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
         failed = np.count_nonzero(self._failed())
         grid = f" in a grid of {' by '.join(map(str, self.shape))}" * (len(self.shape) > 1)
-        rows = [("Series", f"{len(self):,}{grid}" + f", of which {failed:,} failed" * bool(failed))]
+        rows = []
+        if counts := Counter(filter(None, self._columns.get("verdict", ()))):
+            rows.append(
+                ("Verdicts", ", ".join(f"{word} {n:,}" for word, n in counts.most_common()))
+            )
+        rows.append(
+            ("Series", f"{len(self):,}{grid}" + f", of which {failed:,} failed" * bool(failed))
+        )
         if "pvalue" in self._columns:
             raw, adjusted = np.sum(self.pvalue <= 0.05), len(self._significant(0.05))
             rows.append(("With a change", f"{adjusted:,} at a false discovery rate of 5%"))

@@ -20,6 +20,7 @@ from .._options.curves import Recorder
 from .._procedures.limits import check_batch
 from .._procedures.plan import Plan
 from .._procedures.registry import PROCEDURES, Keywords, Procedure, find_procedure
+from .._results.background import word_for
 from .._results.cautions import DRIFT_NAMES, ORDER_ADVICE
 from .._runtime.backend import core
 from .._runtime.progress import Progress
@@ -33,7 +34,11 @@ from .groups import place_rows, plan_groups, run_groups
 from .result import BatchResult
 
 _NOBODY = np.zeros(0, np.int64)
-_CHOICES = {"trend": core.Trend, "transform": core.Transform}
+_CHOICES: dict[str, dict[int, str | None]] = {
+    "trend": {choice.value: choice.name.lower() for choice in core.Trend},
+    "transform": {choice.value: choice.name.lower() for choice in core.Transform},
+    **{key: {own.value: word_for(own) for own in core.Explanation} for key in ("verdict", "rival")},
+}
 _LONG_FORMAT = " If that column names the series, pivot the frame so that each is a column."
 _DRIFT_BY_CHANCE = 0.02  # Up to this share of stationary series look as if they drifted.
 _HIGHEST_ORDER_BY_CHANCE = 0.05  # AIC chooses it for fewer clean series of 30 values or more.
@@ -204,8 +209,7 @@ def run_batch(
     drift, is_highest = columns.pop("drift"), columns.pop("order_is_highest", _NOBODY)
     columns.pop("first_draw", None)
     for name in columns.keys() & _CHOICES:
-        words = {choice.value: choice.name.lower() for choice in _CHOICES[name]}
-        columns[name] = [words[code] for code in columns[name].tolist()]
+        columns[name] = [_CHOICES[name][code] for code in columns[name].tolist()]
     _mark_failures(columns, np.flatnonzero(reasons.astype(bool)))
     if "dates" in columns:  # They are the user's own, and omitted values do not move them.
         columns["locations"] = columns.pop("dates")

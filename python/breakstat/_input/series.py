@@ -32,6 +32,7 @@ class Series:
     """The sample size of each value."""
     bounds: IntArray | None = None
     """As in a `Timeline`."""
+    name: str | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -47,6 +48,14 @@ class Series:
         """For each row, in usual steps since the first."""
         times = self.clock.times
         return np.arange(len(self.values), dtype=np.float64) if times is None else times
+
+    def gaps(self) -> tuple[IntArray, IntArray]:
+        """The starts and the ends of the stretches without data that a plot would show."""
+        rows = np.arange(len(self.values)) if self.kept is None else self.kept
+        steps = np.diff(self.times()[rows])
+        is_wide = steps > max(4 * np.median(steps), steps.sum() / 100)
+        starts = np.r_[0, rows[:-1][is_wide] + 1, rows[-1] + 1]
+        return starts, np.r_[rows[0], rows[1:][is_wide], len(self.values)]
 
     def head(self, rows: int) -> "Series":
         """The first rows, on the same clock."""
@@ -133,6 +142,11 @@ class Series:
         return path
 
 
+def as_name(name: object) -> str | None:
+    """Only text tells what a series is. The number of a column does not."""
+    return str(name) if isinstance(name, str) and name else None
+
+
 def _mark_empty_samples(values: FloatArray, sizes: FloatArray, policy: str) -> None:
     is_empty = sizes == 0
     if policy == "raise" and is_empty.any():
@@ -179,4 +193,5 @@ def read_series(
     if bounds is not None:
         values, sizes = average(values, sizes, bounds, skips_missing=True)
         kept = complete_rows(values, policy, name)
-    return Series(values, labels, kept, names, sizes, bounds)
+    title = names[0] if names and is_one_column else getattr(x, "name", None)
+    return Series(values, labels, kept, names, sizes, bounds, as_name(title))

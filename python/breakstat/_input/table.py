@@ -16,7 +16,7 @@ from .._types import FloatArray, IntArray
 from .containers import convert, unwrap
 from .frames import read_column, split_frame
 from .labels import read_names, time_first
-from .series import NAN_POLICIES, Series
+from .series import NAN_POLICIES, Series, as_name
 from .sizes import Timeline, average, check_sizes_fit, read_sizes, read_timeline
 from .values import complete_rows, to_float
 
@@ -60,8 +60,9 @@ class Table:
 
     def _series(self, j: int, kept: IntArray | None) -> Series:
         sizes = None if self.sizes is None else self.sizes[..., j]
+        name = as_name(self.names[j]) if self.names else None
         return Series(
-            self.values[..., j], self.labels, kept, self.channel_names, sizes, self.bounds
+            self.values[..., j], self.labels, kept, self.channel_names, sizes, self.bounds, name
         )
 
     def by_channel(self, nan_policy: str) -> "Table":

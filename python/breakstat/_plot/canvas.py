@@ -4,7 +4,8 @@ import math
 import textwrap
 from typing import Any
 
-from numpy.typing import NDArray
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from .._input import Series
 from .._runtime.extras import import_extra
@@ -87,9 +88,44 @@ def add_note(ax: Axes, text: str) -> None:
     legend.set_in_layout(False)
 
 
+def curve(
+    axis: TimeAxis, series: Series, values: NDArray[Any], breaks: ArrayLike = ()
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The points of a line that stops at these locations, and where the series has no data."""
+    starts, ends = series.gaps()
+    shown = np.array(values, np.float64)
+    for start, end in zip(starts, ends, strict=True):
+        shown[start:end] = np.nan
+    at = np.union1d(np.asarray(breaks, np.int64), ends[1:-1])
+    times = axis.observations
+    return np.insert(times, at, times[at]), np.insert(shown, at, np.nan, axis=0)
+
+
+def name_values(ax: Axes, series: Series, remark: str = "") -> None:
+    ax.set_ylabel(literal(series.name or "value") + remark)
+
+
 def draw_series(ax: Axes, axis: TimeAxis, series: Series) -> None:
-    ax.plot(axis.observations, series.values, color=DATA, linewidth=0.9, label="series")
-    ax.set_ylabel("value")
+    ax.plot(*curve(axis, series, series.values), color=DATA, linewidth=0.9, label="series")
+    name_values(ax, series)
+
+
+def use_log_scale(ax: Axes, offset: float = 0) -> None:
+    """With an offset for zeros, it is linear below that. The ticks are plain numbers."""
+    ticker = import_extra("matplotlib.ticker", "plot")
+    if offset:
+        ax.set_yscale("symlog", linthresh=offset, linscale=0.5)
+    else:
+        ax.set_yscale("log")
+    low, high = ax.dataLim.intervaly
+    span = (high + offset) / (low + offset)
+    # The usual ticks, at the powers of ten, would be too few.
+    if 0 < span < 4:
+        ax.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+    elif 0 < span < 300 and not offset:
+        ax.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_minor_locator(ticker.NullLocator())
 
 
 def draw_change(
@@ -111,9 +147,11 @@ def add_legend(ax: Axes) -> None:
     size = _LEGEND_SIZE * ax.figure.dpi / 72
     rows = math.ceil(letters * _LETTER_WIDTH * size / ax.bbox.width)
     share = min((rows + 0.7) * 1.3 * size / ax.bbox.height, 0.4)
-    low, high = ax.get_ylim()
+    scale = ax.yaxis.get_transform()
+    low, high = scale.transform(np.array(ax.get_ylim())).tolist()
     if ax.get_autoscaley_on() and math.isfinite(high - low):
-        ax.set_ylim(low, high + (high - low) * share / (1 - share), auto=None)
+        ends = np.array([low, high + (high - low) * share / (1 - share)])
+        ax.set_ylim(*scale.inverted().transform(ends), auto=None)
     columns = math.ceil(len(entries) / rows)
     legend = ax.legend(
         entries.values(),

@@ -15,6 +15,14 @@ class Fit(NamedTuple):
     intervals: list[tuple[int, int]]
     draw: Drawer
     outliers: IntArray
+    log_offset: float | None
+    """What was added before the logarithms were taken, if they were."""
+
+
+class Scan(NamedTuple):
+    path: FloatArray
+    threshold: float
+    alpha: float
 
 
 def _shade(ax: Axes, axis: TimeAxis, interval: tuple[int, int]) -> None:
@@ -43,17 +51,20 @@ def plot_segmentation(
     ax: Axes | None,
     series: Series,
     fit: Fit,
-    path: FloatArray,
-    threshold: tuple[float, str],
+    scan: Scan | None,
     title: str,
     legend: bool,
 ) -> Axes:
-    ax = canvas.get_axes(ax, (8.0, 4.8))
-    lower, _ = canvas.add_panels(ax)
+    ax = canvas.get_axes(ax, (8.0, 4.8 if scan else 3.6))
+    lower = canvas.add_panels(ax)[0] if scan else ax
     axis = TimeAxis(ax, series.labels, len(series.values))
     fit.draw(ax, axis, series, fit.locations)
-    canvas.draw_path(lower, axis, path, "evidence")
-    canvas.draw_threshold(lower, *threshold)
+    if fit.log_offset is not None:
+        canvas.use_log_scale(ax, fit.log_offset)
+    if scan:
+        canvas.draw_path(lower, axis, scan.path, "evidence")
+        canvas.draw_threshold(lower, scan.threshold, f"{100 * scan.alpha:g}% threshold")
+    axis.label(lower)
     if fit.outliers.size:
         spikes = axis.observations[fit.outliers], series.values[fit.outliers]
         ax.scatter(

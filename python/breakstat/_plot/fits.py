@@ -2,14 +2,16 @@
 
 import itertools
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._input import Series
 from .._types import Axes, FloatArray
-from .canvas import DATA, FIT, PATH, draw_band, draw_series
+from .canvas import DATA, FIT, PATH, curve, draw_band, draw_series, name_values
 from .text import literal
 from .time_axis import TimeAxis
 
@@ -24,30 +26,32 @@ def _segments(series: Series, locations: ArrayLike) -> list[slice]:
     return list(itertools.starmap(slice, itertools.pairwise(edges)))
 
 
+def _each_segment(series: Series, locations: ArrayLike, summary: Callable[[Any], Any]) -> Any:
+    """For each row, the summary of the values of its segment."""
+    parts = np.split(series.values, np.asarray(locations, int))
+    return np.repeat([summary(part) for part in parts], list(map(len, parts)), axis=0)
+
+
+def _means(series: Series, locations: ArrayLike) -> Any:
+    return _each_segment(series, locations, partial(np.nanmean, axis=0))
+
+
 def draw_means(ax: Axes, axis: TimeAxis, series: Series, locations: ArrayLike) -> None:
-    edges = np.concatenate([[0], locations, [len(series.values)]]).astype(int)
-    means = [np.nanmean(part) for part in np.split(series.values, edges[1:-1])]
-    ends = axis.locations[edges]
-    ax.plot(
-        ends, [*means, means[-1]], color=FIT, linewidth=1.8, drawstyle="steps-post", label="fit"
-    )
+    draw_lines(ax, axis, series, _means(series, locations), locations)
 
 
-def _broken_at(locations: ArrayLike, times: NDArray[Any], values: NDArray[Any]) -> tuple[Any, Any]:
-    """A curve with a gap at each location."""
-    at = np.asarray(locations, dtype=np.int64)
-    return np.insert(times, at, times[at]), np.insert(values, at, np.nan)
+def draw_lines(
+    ax: Axes, axis: TimeAxis, series: Series, lines: FloatArray, breaks: ArrayLike
+) -> None:
+    ax.plot(*curve(axis, series, lines, breaks), color=FIT, linewidth=1.8, zorder=3, label="fit")
 
 
-def draw_lines(ax: Axes, axis: TimeAxis, lines: NDArray[Any], locations: ArrayLike) -> None:
-    curve = _broken_at(locations, axis.observations, lines)
-    ax.plot(*curve, color=FIT, linewidth=1.8, zorder=3, label="fit")
-
-
-def draw_fit(ax: Axes, axis: TimeAxis, fitted: NDArray[Any], locations: ArrayLike) -> None:
+def draw_fit(
+    ax: Axes, axis: TimeAxis, series: Series, fitted: FloatArray, breaks: ArrayLike
+) -> None:
     """The whole fit, with the season and the regressors. It lets the series show through."""
-    curve = _broken_at(locations, axis.observations, fitted)
-    ax.plot(*curve, color=PATH, linewidth=1, alpha=0.7, label="whole fit")
+    points = curve(axis, series, fitted, breaks)
+    ax.plot(*points, color=PATH, linewidth=1, alpha=0.7, label="whole fit")
 
 
 def draw_mean_fit(
@@ -56,21 +60,18 @@ def draw_mean_fit(
     series: Series,
     locations: ArrayLike,
     breaks: ArrayLike,
-    lines: FloatArray | None,
+    lines: FloatArray,
     whole: FloatArray | None,
     band: FloatArray | None,
 ) -> None:
-    """`lines` do not meet at `breaks`, and without them come the means. `whole` has the season."""
+    """`lines` do not meet at `breaks`. `whole` has the season."""
     draw_series(ax, axis, series)
     if whole is not None:
-        draw_fit(ax, axis, whole, breaks)
-    if lines is None:
-        draw_means(ax, axis, series, locations)
-    else:
-        draw_lines(ax, axis, lines, breaks)
+        draw_fit(ax, axis, series, whole, breaks)
+    draw_lines(ax, axis, series, lines, breaks)
     if band is not None and np.isfinite(band).all():
-        (times, low), (_, high) = (_broken_at(breaks, axis.observations, edge) for edge in band.T)
-        draw_band(ax, times, low, high, "confidence band")
+        times, edges = curve(axis, series, band, breaks)
+        draw_band(ax, times, edges[:, 0], edges[:, 1], "confidence band")
 
 
 def draw_outline(
@@ -85,9 +86,9 @@ def draw_outline(
     """Dashed, as it is no finding. `whole` has the season."""
     draw_series(ax, axis, series)
     if whole is not None:
-        draw_fit(ax, axis, whole, turns)
-    curve = _broken_at(turns, axis.observations, lines)
-    ax.plot(*curve, color=FIT, linewidth=1.6, dashes=(4, 1), zorder=3, label="outline")
+        draw_fit(ax, axis, series, whole, turns)
+    points = curve(axis, series, lines, turns)
+    ax.plot(*points, color=FIT, linewidth=1.6, dashes=(4, 1), zorder=3, label="outline")
 
 
 def draw_spreads(
@@ -95,24 +96,22 @@ def draw_spreads(
 ) -> None:
     """A band of two standard deviations around the mean."""
     draw_series(ax, axis, series)
-    for part in _segments(series, locations):
-        mean, reach = fitted[part], 2 * np.nanstd(series.values[part] - fitted[part])
-        times = axis.observations[part]
-        ax.fill_between(times, mean - reach, mean + reach, color=PATH, alpha=0.18, linewidth=0)
-    draw_fit(ax, axis, fitted, locations)
-    ax.set_ylabel("value, ± 2 spreads")
+    reach = 2 * _each_segment(replace(series, values=series.values - fitted), locations, np.nanstd)
+    times, edges = curve(axis, series, np.column_stack([fitted - reach, fitted + reach]), locations)
+    ax.fill_between(times, *edges.T, color=PATH, alpha=0.18, linewidth=0)
+    draw_fit(ax, axis, series, fitted, locations)
+    name_values(ax, series, ", ± 2 spreads")
 
 
 def draw_quantiles(ax: Axes, axis: TimeAxis, series: Series, locations: ArrayLike) -> None:
     """The median of each segment, and the ranges that hold half and nine tenths of its values."""
     draw_series(ax, axis, series)
-    for part in _segments(series, locations):
-        ends = axis.locations[[part.start, part.stop]]
-        points = np.nanpercentile(series.values[part], [5, 25, 50, 75, 95])
-        for low, high in (points[[0, 4]], points[[1, 3]]):
-            ax.fill_between(ends, low, high, color=PATH, alpha=0.22, linewidth=0, zorder=2)
-        ax.plot(ends, points[[2, 2]], color=FIT, linewidth=1.8)
-    ax.set_ylabel("value, middle 50% and 90%")
+    quantiles = _each_segment(series, locations, partial(np.nanpercentile, q=[5, 25, 50, 75, 95]))
+    times, points = curve(axis, series, quantiles, locations)
+    for low, high in (points.T[[0, 4]], points.T[[1, 3]]):
+        ax.fill_between(times, low, high, color=PATH, alpha=0.22, linewidth=0, zorder=2)
+    ax.plot(times, points[:, 2], color=FIT, linewidth=1.8)
+    name_values(ax, series, ", middle 50% and 90%")
 
 
 def draw_notes(
@@ -152,11 +151,10 @@ def draw_channels(
     def traces(columns: FloatArray) -> FloatArray:
         return np.asarray(heights + 0.6 * (columns - centre) / np.where(reach > 0, reach, 1))
 
-    ax.plot(axis.observations, traces(values), color=DATA, linewidth=0.7)
-    for part in _segments(series, locations) if shares is not None else ():
-        means = np.broadcast_to(np.nanmean(values[part], axis=0), values[part].shape)
-        levels = means if fitted is None else fitted[part, shown]
-        ax.plot(axis.observations[part], traces(levels), color=FIT, linewidth=1.2)
+    ax.plot(*curve(axis, series, traces(values)), color=DATA, linewidth=0.7)
+    if shares is not None:
+        levels = (_means(series, locations) if fitted is None else fitted)[:, shown]
+        ax.plot(*curve(axis, series, traces(levels), locations), color=FIT, linewidth=1.2)
     named = slice(None, None, 1 + len(shown) // 13)
     names = [literal(series.channel_name(c)) for c in shown[named].tolist()]
     ax.set_yticks(heights[named], names, fontsize="small")

@@ -1,6 +1,9 @@
 """The picture of an interrupted time series."""
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from .._input import Series
 from .._types import Axes, FloatArray, IntArray
@@ -18,19 +21,29 @@ class Courses(NamedTuple):
 
 
 def plot_intervention(
-    ax: Axes | None, labels: Any, courses: Courses, dates: IntArray, title: str, band: str | None
+    ax: Axes | None,
+    series: Series,
+    courses: Courses,
+    dates: IntArray,
+    title: str,
+    band: str | None,
+    transform: str,
 ) -> Axes:
     """Without a name for the `band` it has no legend."""
     ax = canvas.get_axes(ax, (8.0, 3.8))
-    axis = TimeAxis(ax, labels, len(courses.values))
-    canvas.draw_series(ax, axis, Series(courses.values))
-    draw_lines(ax, axis, courses.fitted, dates)
-    after = slice(dates[0] - 1, None)
-    times, _, without, low, high = (column[after] for column in (axis.observations, *courses[1:]))
+    axis = TimeAxis(ax, series.labels, len(series.values))
+    canvas.draw_series(ax, axis, replace(series, values=courses.values))
+    draw_lines(ax, axis, series, courses.fitted, dates)
+    expected = np.column_stack([courses.counterfactual, courses.low, courses.high])
+    expected[: dates[0] - 1] = np.nan
+    times, points = canvas.curve(axis, series, expected)
+    without, low, high = points.T
     ax.plot(times, without, color=canvas.PATH, dashes=(4, 1), label="without the intervention")
     canvas.draw_band(ax, times, low, high, band or "", canvas.PATH)
     for date in dates:
         canvas.draw_change(ax, axis, date, name="intervention")
+    if transform == "log":
+        canvas.use_log_scale(ax)
     if band:
         canvas.add_legend(ax)
     canvas.set_title(ax, title)

@@ -30,6 +30,7 @@ class Marks(NamedTuple):
     fitted: FloatArray | None
     shares: list[float] | None
     """Of pooled channels."""
+    transform: str = "none"
 
 
 def draw_marked(ax: Axes, axis: TimeAxis, series: Series, picture: Picture, marks: Marks) -> None:
@@ -41,9 +42,11 @@ def draw_marked(ax: Axes, axis: TimeAxis, series: Series, picture: Picture, mark
     else:
         canvas.draw_series(ax, axis, series)
         if marks.fitted is not None:
-            fits.draw_fit(ax, axis, marks.fitted, cuts)
+            fits.draw_fit(ax, axis, series, marks.fitted, cuts)
         elif picture == "means":
             fits.draw_means(ax, axis, series, cuts)
+        if marks.transform == "log":
+            canvas.use_log_scale(ax)
 
 
 def _draw_evidence(ax: Axes, axis: TimeAxis, evidence: Evidence) -> None:

@@ -83,7 +83,7 @@ def intervention_test(
     at: Any,
     *,
     effect: Literal["jump", "slope", "both"] = "jump",
-    trend: Literal["auto", "none", "steady"] = "auto",
+    trend: Literal["auto", "none", "steady"] = "steady",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
     transform: Transform = "none",
@@ -108,9 +108,10 @@ def intervention_test(
     effect
         "jump" for a new level, "slope" for a new slope without a jump, or "both".
     trend
-        "steady" fits a line through the whole series, and "none" does not. "auto" fits the line if
-        `effect` includes a slope, and under the default method also if the data clearly show a
-        trend.
+        "steady" fits a line through the whole series, so that a trend does not pass for an effect.
+        "none" has more power, but is right only if you can rule a trend out. "auto" fits the line
+        if `effect` includes a slope, and under the default method also if the data clearly show a
+        trend; a weak one then still passes for a jump.
     period, regressors, transform
         A season, control series and the scale. See `help(breakstat)`. The intervention must not act
         on the controls.
@@ -139,8 +140,7 @@ def intervention_test(
     statistic tests whether the jump :math:`\delta` and the change of slope :math:`\eta` are zero.
 
     A date that was picked by looking at the series makes the p-value too small; use `segment` then.
-    A weak trend can pass for a jump, so pass `trend="steady"` if there may be one. The test cannot
-    tell the intervention from anything else that happened at that time.
+    The test cannot tell the intervention from anything else that happened at that time.
 
     References
     ----------

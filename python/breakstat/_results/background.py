@@ -50,10 +50,14 @@ def transform_of(found: core.Outcome) -> str:
     return "log" if found.logarithmic else "none"
 
 
-def percent_of(before: Any, after: Any) -> Any:
-    """A change in percent of the level before it, or NaN unless that is positive."""
+def word_for(reading: core.Explanation) -> Any:
+    return None if reading == core.Explanation.NONE else reading.name.lower()
+
+
+def percent_of(before: Any, jump: Any) -> Any:
+    """A jump in percent of the level before it, or NaN unless that is positive."""
     with np.errstate(all="ignore"):
-        return 100 * np.where(np.greater(before, 0), np.divide(after, before) - 1, np.nan)[()]
+        return 100 * np.where(np.greater(before, 0), np.divide(jump, before), np.nan)[()]
 
 
 def show_rises(fit: core.Description, sign: str = "") -> list[str]:

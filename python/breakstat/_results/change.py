@@ -80,7 +80,7 @@ class Change(Result):
     @property
     def percent(self) -> PerChannel:
         """The jump in percent of `mean_before`, or NaN unless that is positive."""
-        return percent_of(self.mean_before, self.mean_after)
+        return percent_of(self.mean_before, self.jump)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> tuple[int, int]:
         """Compute the interval for the location at another level, from the same resamples.
@@ -114,7 +114,7 @@ class Change(Result):
         ends = format_interval(self.interval, self.interval_labels)
         title = f"{100 * self.confidence_level:g}% interval: after {ends}"
         shares = None if self.channel_shares is None else list(self.channel_shares.values())
-        marks = Marks([self.location], True, self._fitted, shares)
+        marks = Marks([self.location], True, self._fitted, shares, self.transform)
         ax = plot_change(ax, self._series, marks, self.interval, title)
         if self.channel_shares is None:
             add_note(ax, f"jump {show_jump(self, self.transform == 'log')}")

@@ -162,7 +162,9 @@ class ChangeTest(ScanResult):
             heading += f", jump {show_jump(self, self.transform == 'log')}"
         elif self.channel_shares is None and self.ratio and self.ratio_interval:
             heading += f", spread times {show(self.ratio, '.3g', self.ratio_interval)}"
-        marks = Marks(changes, self.pvalue <= 0.05, self._fitted, self._shares_to_draw())
+        marks = Marks(
+            changes, self.pvalue <= 0.05, self._fitted, self._shares_to_draw(), self.transform
+        )
         return plot_test(ax, self._series, picture, evidence, marks, heading)
 
     def _shares_to_draw(self) -> list[float] | None:

@@ -33,10 +33,11 @@ def list_courses(segments: Sequence[Segment], series: Series) -> list[Coefficien
 
 
 def compare_correlations(before: Segment, after: Segment, series: Series) -> list[str]:
-    """Those that moved most."""
+    """Those that moved most. A channel that is constant on either side has none."""
     sides = list_courses([before, after], series)
     old, new = (values for values, _ in sides)
-    moved = sorted(old, key=lambda pair: -np.nan_to_num(abs(new[pair] - old[pair])))
+    known = [pair for pair in old if not np.isnan(new[pair] - old[pair])]
+    moved = sorted(known, key=lambda pair: -abs(new[pair] - old[pair]))
     return [
         "correlation of {} and {} from {} to {}".format(
             *pair, *(show(values[pair], ".2g", (ends or {}).get(pair)) for values, ends in sides)

@@ -19,6 +19,7 @@ from .background import (
     shaped_as,
     show_rises,
     transform_of,
+    word_for,
 )
 from .cautions import cautions, segment_cautions
 from .effects import name_bounds
@@ -31,18 +32,15 @@ from .segments import (
 
 
 def _describe_trend(found: core.SegmentOutcome, fit: core.Description, series: Series) -> str:
-    slopes = show_rises(fit, "+")
-    is_flat, rate = found.trend == core.Trend.NONE, series.clock.rate
-    wanders = found.wanders and not found.cycle  # A slow cycle is just as smooth.
-    if wanders and len(slopes) == 1:
-        verb = "falls" if fit.slopes[0] < 0 else "rises"
-        drift = "" if is_flat else f"{verb} by {show_rises(fit)[0]} {rate} on average and "
-        return f"a level that {drift}wanders like a random walk"
+    if found.trend == core.Trend.NONE:
+        return ""
+    slopes, rate = show_rises(fit, "+"), series.clock.rate
+    if found.verdict == core.Explanation.WANDERS and len(slopes) == 1:
+        return f"a drift of {slopes[0]} {rate} on average"
     distinct = [slope for slope, _ in itertools.groupby(slopes)]
-    parts = [] if is_flat else [describe_slope(fit.slopes[0], series, show_rises(fit)[0])]
     if len(distinct) > 1:
-        parts = [f"slopes of {list_briefly(distinct)} {rate}"]
-    return ", ".join(parts + ["noise that wanders like a random walk"] * wanders)
+        return f"slopes of {list_briefly(distinct)} {rate}"
+    return describe_slope(fit.slopes[0], series, show_rises(fit)[0])
 
 
 class Request(NamedTuple):
@@ -82,6 +80,8 @@ def build_segmentation(
             lines = fitted - seasonal if fit.seasonal.size else fitted
         outline = Outline(locations=locations, segments=segments, fitted=lines)
     return Segmentation(
+        verdict=word_for(found.verdict),
+        rival=word_for(found.rival),
         locations=locations,
         changes=tuple(build_changes(found, fit, series, changes_in)),
         segments=segments,
@@ -116,7 +116,6 @@ def build_segmentation(
         _cautions=cautions(found, series.shape, len(locations) > 0)
         + segment_cautions(found, series, changes_in),
         _background=describe_background(found, series, trend, fixed),
-        _close_call=found.close_call,
         _filtered_out=found.filtered_out,
         _is_counted=is_counted,
     )

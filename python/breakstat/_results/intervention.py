@@ -186,7 +186,7 @@ class InterventionTest(Result):
         title += "; without the season" * (adjusted and self.period is not None)
         band = f"{100 * self.confidence_level:g}% band" if legend else None
         return plot_intervention(
-            ax, self._series.labels, Courses(*curves), self.locations, title, band
+            ax, self._series, Courses(*curves), self.locations, title, band, self.transform
         )
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._input import Series
-from .._plot.changes import Fit, plot_segmentation
+from .._plot.changes import Fit, Scan, plot_segmentation
 from .._plot.fits import (
     Drawer,
     draw_channels,
@@ -30,6 +30,7 @@ from .segments import Segment, SegmentChange, show_autoregression
 class Shown:
     """The findings of a segmentation that its plot needs, under their names there."""
 
+    verdict: str
     locations: IntArray
     changes: tuple[SegmentChange, ...]
     segments: tuple[Segment, ...]
@@ -42,6 +43,7 @@ class Shown:
     coefficients: dict[Any, float] | None
     alpha: float
     threshold: float
+    bandwidths: tuple[int, ...]
     path: FloatArray
     fitted: FloatArray
     seasonal: FloatArray
@@ -50,18 +52,17 @@ class Shown:
     _background: str
     _filtered_out: int
     _headline: Callable[[], str]
+    _doubt: Callable[[], str]
 
     @classmethod
     def of(cls, result: object) -> "Shown":
         return cls(*(getattr(result, field.name) for field in fields(cls)))
 
 
-def _lines(result: Shown) -> FloatArray | None:
-    """Each segment's line at its observations, or None for the means of plain steps."""
+def _lines(result: Shown) -> FloatArray:
+    """Each segment's line at its observations."""
     if result.changes_in == "season":
         return result.outline.fitted
-    if not result._background and result.changes_in == "mean" and result.transform == "none":
-        return None
     times = result._series.times()
     parts = []
     for s in result.segments:
@@ -108,7 +109,7 @@ def _drawer(result: Shown, adjusted: bool) -> Drawer:
     if result.outline.wanders:
         lines, own = result.outline.fitted, _lines(result)
         whole = None
-        if has_more and own is not None:
+        if has_more:
             ratio = (
                 (lines + result.offset) / (own + result.offset) if result.transform == "log" else 1
             )
@@ -125,11 +126,10 @@ def _drawer(result: Shown, adjusted: bool) -> Drawer:
 
 
 def _title(result: Shown, adjusted: bool) -> str:
+    fitted = re.sub(r" \(.*?\)|(, and )?the sample sizes", "", result._background)
     if result.outline.wanders:
-        parts = [f"An outline, whose turns may be chance. {result._headline()}"]
-    else:
-        fitted = re.sub(r" \(.*?\)|(, and )?the sample sizes", "", result._background)
-        parts = [result._headline(), fitted, "fitted to logarithms" * (result.transform == "log")]
+        fitted = "the turns of the outline may be chance"
+    parts = [result._headline(), result._doubt(), fitted]
     if len(result.changes) == 1 and not result.outline.wanders:
         change, before, after = result.changes[0], *result.segments
         sizes = compare_correlations(before, after, result._series)[:1]
@@ -140,18 +140,21 @@ def _title(result: Shown, adjusted: bool) -> str:
     return "; ".join(filter(None, parts))
 
 
+def _scan(result: Shown) -> Scan | None:
+    """The path, if it explains the verdict. Without a change, only a moving sum does."""
+    is_above = result.path > result.threshold
+    explains = len(result.bandwidths) == 1 and result.verdict == "steady" and not is_above.any()
+    if result.changes and not result._filtered_out:
+        explains = result.verdict == "changes" and bool(is_above[result.locations].all())
+    return Scan(result.path, result.threshold, result.alpha) if explains else None
+
+
 def plot_result(ax: Axes | None, result: Shown, adjusted: bool, legend: bool) -> Axes:
     series = result._series
     if adjusted:
         series = replace(series, values=result.adjusted)
-    note = ""
-    if not result.changes and np.any(result.path > result.threshold):
-        note = "the peaks are not significant once the noise is fitted with them"
-        note = "the filters drop these peaks" if result._filtered_out else note
-    name = "; ".join(filter(None, [f"{100 * result.alpha:g}% threshold", note]))
     intervals = [change.interval for change in result.changes if change.interval]
-    fit = Fit(result.locations, intervals, _drawer(result, adjusted), result.outliers.positions)
-    threshold = result.threshold, name
-    return plot_segmentation(
-        ax, series, fit, result.path, threshold, _title(result, adjusted), legend
-    )
+    offset = result.offset if result.transform == "log" and len(series.shape) == 1 else None
+    spikes = result.outliers.positions
+    fit = Fit(result.locations, intervals, _drawer(result, adjusted), spikes, offset)
+    return plot_segmentation(ax, series, fit, _scan(result), _title(result, adjusted), legend)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -33,6 +33,12 @@ from .segments import (
 _MOST_LISTED = 10
 _LEAST_LISTED_SHARE = 0.01  # Of the largest share, where there are more changes than are listed.
 _MOST_EPISODES = 3
+_RIVALS = {
+    "trend": "a trend fits",
+    "bends": "lines that bend fit",
+    "steps": "plain steps fit",
+    "wanders": "a {} that wanders fits",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -41,6 +47,13 @@ class Segmentation(ScanResult):
 
     Attributes
     ----------
+    verdict
+        What the data say of the level, or of whatever else `changes_in` asks about. With "changes",
+        some are significant. With "trend", it follows one line. With "wanders", it moves, but no
+        single change stands out of that. With "steady", there is no sign that it moves.
+    rival
+        Another reading that fits about as well: "trend", "bends", "steps" or "wanders". Usually
+        it is None.
     locations
         The number of observations before each change, so `np.split(x, locations)` are the segments.
     changes
@@ -83,6 +96,8 @@ class Segmentation(ScanResult):
         and of the intervals.
     """
 
+    verdict: Literal["changes", "trend", "wanders", "steady"]
+    rival: Literal["trend", "bends", "steps", "wanders"] | None = None
     locations: IntArray
     changes: tuple[SegmentChange, ...]
     segments: tuple[Segment, ...]
@@ -113,7 +128,6 @@ class Segmentation(ScanResult):
     null_distribution: FloatArray | None = bulky()
     _cautions: tuple[str, ...] = hidden()
     _background: str = hidden("")
-    _close_call: bool = hidden(False)
     _filtered_out: int = hidden(0)
     _is_counted: bool = hidden(False)
     """Whether the user gave the number of changes."""
@@ -177,7 +191,9 @@ class Segmentation(ScanResult):
         return by_channel("share", [[*each.values()] for each in values], self._series)
 
     def plot(self, ax: Axes | None = None, *, adjusted: bool = False, legend: bool = True) -> Axes:
-        """Draw the series with its fit and intervals, and below it the path and its threshold.
+        """Draw the series with its fit and intervals.
+
+        A lower panel shows `path` and its threshold where they explain the verdict.
 
         Parameters
         ----------
@@ -231,19 +247,27 @@ class Segmentation(ScanResult):
     def _subject(self) -> str:
         return SUBJECTS.get(self.changes_in, self.changes_in)
 
+    def _mover(self) -> str:
+        names = {"mean": "level", "coefficients": "regression"}
+        return names.get(self.changes_in, self.changes_in.replace("-and-", " or "))
+
     def _headline(self) -> str:
-        count = len(self.changes)
-        if self._is_counted:
-            significant = sum(change.pvalue <= self.alpha for change in self.changes)
-            return (
-                f"The best fit with {count} change{'s' * (count != 1)}, of which {significant} "
-                f"pass{'es' * (significant == 1)} the {100 * self.alpha:g}% level"
-            )
-        if count == 0 and self._filtered_out:
-            return "No change that passes the filters"
-        if count == 0 and self.pvalue <= self.alpha:
-            return f"The {self._subject()} seems to vary, but no single change stands out"
-        return f"{count or 'No'} change{'s' * (count > 1)} at the {100 * self.alpha:g}% level"
+        count, level = len(self.changes), f"the {100 * self.alpha:g}% level"
+        changes = f"{count} change{'s' * (count != 1)}"
+        headline = {
+            "changes": f"{changes} at {level}" if count else "Changes, but none passes the filters",
+            "trend": f"A trend in the {self._mover()}, without a clear break",
+            "wanders": f"The {self._mover()} wanders, but no single change stands out",
+            "steady": f"Steady: no change at {level}",
+        }[self.verdict]
+        if not self._is_counted:
+            return headline
+        passed = sum(change.pvalue <= self.alpha for change in self.changes)
+        best = f"best fit with {changes}, of which {passed} pass{'es' * (passed == 1)} {level}"
+        return f"The {best}" if self.verdict == "changes" else f"{headline}; the {best}"
+
+    def _doubt(self) -> str:
+        return f"{_RIVALS[self.rival].format(self._mover())} about as well" if self.rival else ""
 
     def _listed(self) -> list[int]:
         """The numbers of all changes, or among many of those that explain most."""
@@ -282,7 +306,7 @@ class Segmentation(ScanResult):
 
     def _trend_rows(self) -> list[tuple[str, str]]:
         """For one stretch of a single mean that does not wander."""
-        segment, wanders = self.segments[0], self.outline.wanders or "wanders" in self._background
+        segment, wanders = self.segments[0], self.outline.wanders or self.verdict == "wanders"
         if self.changes or self.changes_in != "mean" or wanders or np.ndim(segment.level):
             return []
         if segment.slope_interval is None or self.confidence_level is None or not segment.spread:
@@ -305,8 +329,12 @@ class Segmentation(ScanResult):
         ]
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
-        rows = self._outline_rows() if self.outline.wanders else []
-        rows.append(("Result", f"{self._headline().lower()} ({format_pvalue(self.pvalue)})"))
+        pvalue = format_pvalue(self.pvalue) + " for a change" * (
+            self.verdict in ("trend", "wanders")
+        )
+        parts = f"{self._headline().lower()} ({pvalue})", self._doubt()
+        rows = [("Result", "; ".join(filter(None, parts)))]
+        rows += self._outline_rows() if self.outline.wanders else []
         rows += scale_rows(self.transform, self.offset)
         if self.smoothing:
             text = f"a rolling mean of {self.smoothing} was undone (smoothing={self.smoothing})"
@@ -319,11 +347,8 @@ class Segmentation(ScanResult):
         if self._background:
             rows.append(("Allows for", self._background))
         rows += self._change_rows() + self._trend_rows()
-        if self._close_call:
-            other = ("a trend", "steady") if self.trend == "none" else ("plain steps", "none")
-            rows.append(("Also", "{} would fit nearly as well; compare trend={!r}".format(*other)))
         notes = self._cautions
-        if not self.changes and "wanders" in self._background and not self.outline.wanders:
+        if self.verdict == "wanders" and self.changes_in == "mean" and not self.outline.wanders:
             notes += ("such swings hide all but huge changes; try the differences of the series",)
         if self.changes and self.confidence_level:
             notes += too_few_resamples(self.null_distribution, 1 - self.confidence_level)

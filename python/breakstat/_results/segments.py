@@ -101,7 +101,7 @@ class SegmentChange(Result):
     @property
     def percent(self) -> PerChannel:
         """The jump in percent of `mean_before`, or NaN unless that is positive."""
-        return percent_of(self.mean_before, self.mean_after)
+        return percent_of(self.mean_before, self.jump)
 
     def _describe(self, rate: str = "a step") -> str:
         where = f"observation {self.location}"
@@ -212,7 +212,7 @@ class Segment(Result):
             rows.append(("Autoregression", show_autoregression(self.ar)))
         if self.correlation is not None:
             pairs = self.correlation[np.triu_indices(len(self.correlation), 1)]
-            rows.append(("Correlation", show_numbers(pairs, 3)))
+            rows.append(("Correlation", show_numbers(pairs, 3).replace("nan", "undefined")))
         if self.coefficients:
             texts = (
                 f"{name}: {show_numbers(value, 4)}" for name, value in self.coefficients.items()
