@@ -22,6 +22,7 @@ PARTS = [
     "tails",
     "random_problems",
     "plain_changes",
+    "verdicts",
     "reports",
     "choices",
     "sensitivity",

@@ -23,8 +23,8 @@ def rejections(x: np.ndarray, alpha: float = 0.05, **options: Any) -> float:
 def level() -> None:
     cases = {
         "A jump": (0, {}),
-        "With a trend and a season": (1, {"trend": "steady", "period": 12}),
-        "The same, both chosen": (1, {}),
+        "With a trend and a season": (1, {"period": 12}),
+        "The same, both chosen": (1, {"trend": "auto"}),
         "A new slope": (0, {"effect": "slope"}),
         "Both": (0, {"effect": "both"}),
     }

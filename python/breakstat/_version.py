@@ -53,7 +53,13 @@ _CORRECTIONS = (
     Correction("0.4.0", "mosum_test", ("sieve", "block", "block-permutation")),
     *(
         Correction("0.4.0", name, ("sieve",))
-        for name in ("cusum_test", "locate_change", "regression_test", "distribution_test")
+        for name in (
+            "cusum_test",
+            "locate_change",
+            "regression_test",
+            "distribution_test",
+            "resampling_test",
+        )
     ),
 )
 

@@ -151,7 +151,7 @@ def intervention_test(
     >>> deaths = bs.datasets.road_deaths()
     >>> result = bs.intervention_test(deaths, "1983-02", transform="log", rng=1)
     >>> result.pvalue < 0.01, round(result.changes[0].percent)
-    (True, -21)
+    (True, -17)
     """
     series = read_within_limits("intervention_test", x, nan_policy)
     plan = plan_intervention(

@@ -263,7 +263,8 @@ def segment(
     Returns
     -------
     Segmentation
-        The changes, the segments between them, the fit, and the p-value for any change at all.
+        The verdict, the changes, the segments between them, the fit, and the p-value for any change
+        at all.
 
     Notes
     -----
@@ -282,7 +283,7 @@ def segment(
 
     Steps and slow swings of the noise are hard to tell apart. In a short series only large changes
     are found, and many weak, short segments can pass for noise. A level that wanders beneath other
-    noise can pass for a few steps.
+    noise can pass for a few steps, and is then mostly named as the `rival`.
 
     References
     ----------

@@ -51,7 +51,7 @@ class Outline(Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Outliers(Result):
-    """The spikes that the search set aside. `len` counts them.
+    """The isolated spikes, which the search and the levels leave out. `len` counts them.
 
     Attributes
     ----------

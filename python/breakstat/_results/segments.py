@@ -152,7 +152,8 @@ class Segment(Result):
         The labels of its first and last observation, or None if the input had no index.
     level, slope
         Its line: the value at `start`, and the rise in one step of time. The level leaves out the
-        season, and has the regressors at their means. Without a trend it is the segment's mean.
+        season, and has the regressors at their means. Without a trend it is the segment's mean,
+        but for any outliers.
     growth
         For a fit to logarithms: the rise in one step, in percent. The line is then a curve, and
         `slope` is its rise in the first step. Otherwise NaN.
