@@ -4,6 +4,8 @@ import ctypes
 import importlib
 import sys
 import textwrap
+from argparse import Namespace
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.interpolate import CubicSpline
 
 import breakstat as bs
 from studies import small_study
@@ -20,11 +23,15 @@ SCRIPT = """
 import functools, numpy as np
 SCALE, OPTIONS, WEIGHTS = 2.0, {"power": 2}, np.ones(60)
 
-class Squash:
+class Base:
     def __init__(self):
         self._floor = 1
     def __call__(self, value):
         return 1 / (self._floor + value)
+
+class Squash(Base):
+    def __call__(self, value):
+        return super().__call__(value)
 
 squash = Squash()
 
@@ -70,7 +77,7 @@ def assert_stale(folder, name, **options):
 def test_an_edit_of_what_a_procedure_reaches_is_refused_by_name(name, tmp_path):
     small_study(procedures=defined_by(SCRIPT), checkpoint=tmp_path)
     edited = defined_by(SCRIPT.replace(*EDITS[name]))
-    assert_stale(tmp_path, f"`{name}`", procedures=edited)
+    assert_stale(tmp_path, name, procedures=edited)
     renamed = {"new": edited["mine"]}
     assert small_study(procedures=renamed, checkpoint=tmp_path) == small_study(procedures=renamed)
 
@@ -105,6 +112,36 @@ def test_a_module_of_the_user_is_followed(use, tmp_path, monkeypatch):
     assert_stale(tmp_path / "study", "size` in .*the model", models=model(2))
 
 
+def test_what_is_not_read_or_is_trusted_may_change(tmp_path):
+    def procedures(shard):
+        arguments, options, start = (
+            Namespace(size=2, shard=shard),
+            {"size": 2, "id": shard},
+            [shard],
+        )
+
+        def procedure(x):
+            if len(x) > 1000:
+                import no_such_module  # noqa: F401
+            return {"pvalue": 1 / arguments.size / options["size"], "is_late": start[0] > 9}
+
+        return {"mine": procedure}
+
+    first = small_study(procedures=procedures(0), checkpoint=tmp_path)
+    assert_stale(tmp_path, "`start` in the procedure 'mine'\\. If", procedures=procedures(1))
+    assert small_study(procedures=procedures(1), checkpoint=tmp_path, trust="start") == first
+
+
+def test_a_large_table_takes_one_digest(tmp_path):
+    def procedures(last):
+        table = {(j, 0.05): [j, Fraction(j)] for j in range(300)} | {(300, 0.05): last}
+        return {"mine": lambda x: 1 / len(table)}
+
+    small_study(procedures=procedures(1), checkpoint=tmp_path)
+    assert max(path.stat().st_size for path in tmp_path.iterdir()) < 10_000
+    assert_stale(tmp_path, "`table`", procedures=procedures(2))
+
+
 def callback(function):
     kind = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.POINTER(ctypes.c_double), ctypes.c_int64)
     return partial(bs.resampling_test, statistic=kind(function), n_resamples=9, workers=1)
@@ -121,6 +158,13 @@ def callback(function):
         (lambda held: lambda x: held.cdf(x[0]), stats.norm(), stats.cauchy()),
         (lambda held: lambda x: held(x).pvalue, bs.cusum_test, partial(bs.cusum_test, gamma=0.2)),
         (lambda size: partial(bs.mosum_test, bandwidth=9, variance=pd.Series([size] * 60)), 2, 3),
+        (lambda held: lambda x: 1 / held.iloc[0], pd.Series([2], [0.05]), pd.Series([2], [0.1])),
+        (lambda held: lambda x: 1 / held.day, pd.Timestamp(2020, 1, 2), pd.Timestamp(2020, 1, 3)),
+        (lambda held: lambda x: float(held(0.5)), *(CubicSpline([0, 1], [0, y]) for y in (1, 0.5))),
+        (
+            lambda held: lambda x: 1 / len(vars(held)),
+            *(Namespace(a=Namespace(b=b)) for b in (1, 2)),
+        ),
         (callback, lambda x, n: x[0], lambda x, n: x[1]),
     ],
 )

@@ -86,6 +86,13 @@ def test_the_verdict_is_that_of_the_data_and_not_of_the_fit(options, rng):
     assert "steady" not in locate(PLAIN["trend"](rng)[:, :200], **options).verdict
 
 
+@pytest.mark.parametrize("options", [{"n_changes": 0}, {"min_jump": 10}])
+def test_a_step_that_is_left_out_is_no_chance(options, rng):
+    result = bs.segment(rng.normal(size=200) + 3 * (T[:, 0] >= 100), rng=1, **options)
+    assert result.verdict == "changes"
+    assert "chance" not in repr(result) + result.plot().get_title()
+
+
 def test_a_line_under_a_season_is_a_trend(rng):
     data = 3 * np.sin(2 * np.pi * T / 24) + T / 2 + ar1(0, 200, 100, rng)
     assert_at_least(np.array(locate(data, period=24).verdict) == "trend", 0.9)

@@ -110,13 +110,15 @@ Account account_of_search(const Analysis& found, double alpha) {
     const Index leader = std::max_element(gains.begin(), gains.end()) - gains.begin();
     return ask(leader, fit[leader]);
   }
+  if (has_change && found.path.question().n_changes) return {Explanation::kChanges};
   Account most;
   for (Index c = 0; c < pool.size() && most.verdict != Explanation::kWanders; ++c) {
     const Account own = fit.changes().empty() ? ask(c, fit[c]) : ask(c, pool[c].fit_with({}));
     if (c == 0 || own.verdict > most.verdict) most = own;
   }
-  const bool varies = has_change || pool.clusters();
-  return most.verdict == Explanation::kSteady && varies ? Account{Explanation::kWanders} : most;
+  return most.verdict == Explanation::kSteady && (has_change || pool.clusters())
+             ? Account{Explanation::kWanders}
+             : most;
 }
 
 void record_search(const Prepared& data, const Analysis& found, SegmentOutcome& outcome) {

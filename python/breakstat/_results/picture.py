@@ -127,8 +127,9 @@ def _drawer(result: Shown, adjusted: bool) -> Drawer:
 
 def _title(result: Shown, adjusted: bool) -> str:
     fitted = re.sub(r" \(.*?\)|(, and )?the sample sizes", "", result._background)
+    fitted = f"allowing for {fitted}" if fitted else ""
     if result.outline.wanders:
-        fitted = "the turns of the outline may be chance"
+        fitted = "the outline is only a description"
     parts = [result._headline(), result._doubt(), fitted]
     if len(result.changes) == 1 and not result.outline.wanders:
         change, before, after = result.changes[0], *result.segments

@@ -253,18 +253,23 @@ class Segmentation(ScanResult):
 
     def _headline(self) -> str:
         count, level = len(self.changes), f"the {100 * self.alpha:g}% level"
-        changes = f"{count} change{'s' * (count != 1)}"
+        changes, mover = f"{count} change{'s' * (count != 1)}", self._mover()
+        slope = np.ravel(self.segments[0].slope)
+        drifts = self.changes_in == "mean" and len(slope) == 1 and slope[0] and not count
+        course = (" upwards" if slope[0] > 0 else " downwards") if drifts else ""
         headline = {
             "changes": f"{changes} at {level}" if count else "Changes, but none passes the filters",
-            "trend": f"A trend in the {self._mover()}, without a clear break",
-            "wanders": f"The {self._mover()} wanders, but no single change stands out",
-            "steady": f"Steady: no change at {level}",
+            "trend": f"A trend in the {mover}, without a clear break",
+            "wanders": f"The {mover} wanders{course}, but no single change stands out",
+            "steady": f"Steady: no change {f'in the {mover} ' * (mover != 'level')}at {level}",
         }[self.verdict]
         if not self._is_counted:
             return headline
         passed = sum(change.pvalue <= self.alpha for change in self.changes)
         best = f"best fit with {changes}, of which {passed} pass{'es' * (passed == 1)} {level}"
-        return f"The {best}" if self.verdict == "changes" else f"{headline}; the {best}"
+        if self.verdict == "changes":
+            return f"The {best}" if passed else f"Changes that this fit misses; the {best}"
+        return f"{headline}; the {best}"
 
     def _doubt(self) -> str:
         return f"{_RIVALS[self.rival].format(self._mover())} about as well" if self.rival else ""
@@ -322,8 +327,11 @@ class Segmentation(ScanResult):
     def _outline_rows(self) -> list[tuple[str, str]]:
         is_positive = np.nanmin(self._series.values) > 0
         moves = "growth rates, np.diff(np.log(x))" if is_positive else "differences, np.diff(x)"
+        rows = self.outline._rows(self._series.clock.rate)
+        if "wanders" not in (self.verdict, self.rival):
+            return [*rows, ("", "this is a description, and has no p-values")]
         return [
-            *self.outline._rows(self._series.clock.rate),
+            *rows,
             ("", "this is a description: a random walk makes such turns by chance"),
             ("Next", f"to ask whether its course changed, segment the {moves}"),
         ]

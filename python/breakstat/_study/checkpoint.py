@@ -155,7 +155,11 @@ class Checkpoint:
             for place in own
         ]
         if changed:
-            raise self._different(parts, f" These have changed: {'; '.join(places[:_MOST_NAMED])}.")
+            raise self._different(
+                parts,
+                f" These have changed: {'; '.join(places[:_MOST_NAMED])}. If that does not affect "
+                "the results, list their names in trust=.",
+            )
 
     def _refuse_if_different(self, wanted: Manifest) -> None:
         for stored in self._manifests:

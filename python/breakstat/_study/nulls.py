@@ -90,10 +90,10 @@ def describe_nulls(nulls: Mapping[str, str | None], shown: Iterable[str]) -> lis
     groups: dict[str | None, list[str]] = {}
     for model in dict.fromkeys(shown):
         groups.setdefault(nulls[model], []).append(model)
-    if len(groups) == 1:
+    if len(groups) == 1 and None not in groups:
         return [f"The null model is {null}." for null in groups]
     return [
-        f"The null model is {null} for: {'; '.join(models)}."
+        f"The null model is {null} for: {'; '.join([m for m in models if m != null] or models)}."
         if null
         else f"No null model has the noise of: {'; '.join(models)}. Name one with null=."
         for null, models in groups.items()

@@ -68,8 +68,10 @@ def _warn_of_settings(store: Checkpoint, design: Design, chunks: Collection[Colu
 class Resumption:
     """One run of a study on its checkpoint."""
 
-    def __init__(self, folder: Path, design: Design, is_seeded: bool) -> None:
-        self._sources = Sources(design)
+    def __init__(
+        self, folder: Path, design: Design, is_seeded: bool, trusted: Collection[str]
+    ) -> None:
+        self._sources = Sources(design, trusted)
         self._store, self.design = Checkpoint.for_design(folder, design, self._sources, is_seeded)
         self.stored = self._store.load()
         self._pieces = sort_by_case(self.stored)

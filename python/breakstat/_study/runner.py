@@ -45,6 +45,7 @@ def study(
     workers: int | None = None,
     executor: Any = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    trust: str | Iterable[str] = (),
     shard: tuple[int, int] | None = None,
     stop_above: float | None = None,
     warp_speed: bool = False,
@@ -88,6 +89,9 @@ def study(
         A folder for the finished chunks. Running the study again resumes it, also with more
         repetitions, models, lengths, procedures or metrics. Repetitions that failed are run again.
         If your own functions, or the values that they use, have changed, the folder is refused.
+    trust
+        The names of values or helpers whose change does not affect the results, such as the time
+        at which a script started. The checkpoint does not compare them.
     shard
         `(i, k)` runs only part i of k, counted from 0. Jobs that share a checkpoint fill it
         together, and give the same numbers as a single run.
@@ -139,6 +143,9 @@ def study(
     )
     count = _checks.integer("n_repetitions", n_repetitions, 1, MAX_REPETITIONS)
     level = None if stop_above is None else _checks.probability("stop_above", stop_above)
+    trusted = list(trust) if isinstance(trust, Iterable) and not isinstance(trust, str) else [trust]
+    if not all(isinstance(name, str) for name in trusted):
+        raise TypeError(f"trust={trust!r} must be a name, or a list of names.")
     measures = check_metrics(metrics)
     if _checks.flag("warp_speed", warp_speed):
         check_warp_speed(analyses, level, measures)
@@ -165,7 +172,7 @@ def study(
 
     store, finished = None, []
     if checkpoint is not None:
-        store = Resumption(Path(checkpoint), design, rng is not None)
+        store = Resumption(Path(checkpoint), design, rng is not None, trusted)
         design, finished = store.design, store.stored
     own = design.chunks()[part::parts]
     chunks = list(missing_chunks(own, sort_by_case(finished)))

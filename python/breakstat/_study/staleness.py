@@ -29,7 +29,8 @@ def _differs(before: str, now: str) -> bool:
 class Sources:
     """What the functions of a study reach when it starts."""
 
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, trusted: Collection[str]) -> None:
+        self._trusted = [f"`{name}`" for name in trusted]
         self._functions: dict[Root, Any] = {
             (part, name): function
             for part in ("models", "procedures", "metrics")
@@ -58,6 +59,7 @@ class Sources:
                 for place, before in reach.items()
                 if place in now and place not in state and _differs(before, now[place])
             ]
+            places = [p for p in places if not any(name in p for name in self._trusted)]
             if places := [place for place in places if not place.endswith(logs)]:
                 changed[root] = places[::-1]
         return changed
