@@ -38,6 +38,20 @@ bool isolates_spike(const OneStep& step, const Sizes& sizes) {
   return 2 * jump(sizes.times_roots(without_spikes(x, sizes))) < jump(x);
 }
 
+// Where the noise is uneven, its loud part decides, and any shape gains about this much more by
+// chance.
+double unevenness(View<double> x) {
+  constexpr Index kParts = 8;
+  const Values energies = tabulate(kParts, [&](Index j) {
+    const Index inner = x.size() - 2;
+    return sum_over(1 + j * inner / kParts, 1 + (j + 1) * inner / kParts,
+                    [&](Index t) { return square(x[t - 1] - 2 * x[t] + x[t + 1]); });
+  });
+  const double ratio = kParts * sum_of_squares<double>(energies, 0) /
+                       larger(square(total_of<double>(energies)), kVarianceFloor);
+  return larger(ratio / kChanceScale, 1.0);
+}
+
 // What is left of x around these shapes of the mean.
 Values residuals_around(Regressors shapes, View<double> x, const Background& background) {
   for (Values& shape : shapes) {
@@ -129,14 +143,14 @@ std::unique_ptr<Model> fit_gradual_change(View<double> scores, const Model& step
     return tabulate(n, [&](Index t) { return x[t] + sign * (scores[t] - cleaned[t]); });
   };
   // A shape has to beat both the steps and no change at all, by a margin.
-  const double bartlett = 1 + Tuning().lost_values / static_cast<double>(n);
+  const double chance = (1 + Tuning().lost_values / static_cast<double>(n)) * unevenness(cleaned);
   const auto cost = [&](View<double> residuals, Index parameters) {
     return Autoregression(residuals, orders).deviance() +
-           bartlett * Tuning::kPriceOfShape * static_cast<double>(parameters);
+           chance * Tuning::kPriceOfShape * static_cast<double>(parameters);
   };
-  double least = smaller(cost(with_spikes(steps.residuals(), -1), 2 * steps.changes().size()),
-                         cost(remove_steps(cleaned, {}, background.sizes()), 0)) -
-                 bartlett * Tuning::kClearShape;
+  const double plain = smaller(cost(with_spikes(steps.residuals(), -1), 2 * steps.changes().size()),
+                               cost(remove_steps(cleaned, {}, background.sizes()), 0));
+  double least = plain - chance * Tuning::kClearShape;
   std::unique_ptr<Curve> best;
   const auto consider = [&](Curve curve, Index parameters) {
     if (const double own = cost(curve.rest, parameters); own < least) {

@@ -163,15 +163,18 @@ def _open(value: Any) -> tuple[str, Parts]:
     if isinstance(value, _PLAIN):
         return repr(value), {}
     if inspect.ismodule(value):
-        members = vars(value).items() if _is_own(_file_of(value)) else ()
-        return value.__name__, {name: item for name, item in members if not name.startswith("__")}
+        names = vars(value) if _is_own(_file_of(value)) else {}
+        return value.__name__, {
+            name: item for name, item in names.items() if not name.startswith("__")
+        }
     if inspect.isclass(value):
-        return value.__qualname__, {
+        members = {
             f"{kind.__name__}.{name}": item
             for kind in filter(_is_own_class, value.__mro__)
             for name, item in vars(kind).items()
             if inspect.isfunction(item) or not name.startswith(("__", "_abc_"))
         }
+        return f"{value.__qualname__} {sorted(members)}", members
     if inspect.isfunction(value) and _is_own(value.__code__.co_filename):
         return CODE + repr(_instructions(value.__code__)), _function_parts(value)
     if known := find_procedure(value):
