@@ -126,4 +126,28 @@ Account account_of(const Witness& witness) {
   return witness.fit.problem().data->constant() ? Account() : account_without_changes(witness);
 }
 
+// The readings differ only in their slow movements, so the means of short stretches will do.
+Account account_of_steps(View<double> x, View<Index> changes, Trend trend) {
+  constexpr Index kStretches = 2048;
+  constexpr Index kForEachChange = 16;
+  const Index width =
+      std::max<Index>(x.size() / std::max(kStretches, kForEachChange * changes.size()), 1);
+  const Index n = x.size() / width;
+  Indices places = tabulate(changes.size(), [&](Index j) {
+    return std::clamp<Index>((changes[j] + width / 2) / width, 1, n - 1);
+  });
+  places.erase(std::unique(places.begin(), places.end()), places.end());
+  const Values means =
+      tabulate(n, [&](Index j) { return mean(x.slice(j * width, (j + 1) * width)); });
+
+  Influences influences;
+  influences.trend = trend;
+  const Setting setting(influences, standardise(means), {});
+  const Background background = setting.background();
+  const ChannelFit fit(
+      pose_problem(remove_spikes(means, background), background, score_steps({}), order_range(n)),
+      places);
+  return account_of({fit, setting, trend});
+}
+
 }  // namespace breakstat

@@ -34,4 +34,7 @@ struct Witness {
 
 Account account_of(const Witness& witness);
 
+// For steps that no search has fitted, in a series without a season or regressors.
+Account account_of_steps(View<double> x, View<Index> changes, Trend trend);
+
 }  // namespace breakstat

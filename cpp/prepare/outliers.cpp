@@ -150,9 +150,9 @@ Values remove_spikes(View<double> x, const Sizes& sizes, double least_noise, Ind
   const auto [first, last] = between_transients(x, bound);
   const double apart = isolated != nullptr ? start_of_isolation(distances, bound) : HUGE_VAL;
   for (Index t = first; t < last; ++t) {
-    if (isolated != nullptr && distances[t] >= apart) isolated->push_back(t);
     // The median of five would turn a shock and its decay into a plateau.
     if (distances[t] >= bound) cleaned[t] = running_median(x, t, std::max<Index>(reach, 5));
+    if (isolated != nullptr && distances[t] >= apart && cleaned[t] != x[t]) isolated->push_back(t);
   }
   return cleaned;
 }

@@ -76,10 +76,11 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
     const auto orders = noise_orders(plan.scan.method, panel.length);
     const Confidence confidence = confidence_for(plan.scan.influences, plan.confidence_level);
     if (job.effects) {
-      const ChannelFit fit(pose_problem(remove_spikes(one.series(0), background), background,
-                                        score_steps({}), order_range(panel.length)),
-                           outcome.locations);
-      outcome.account = account_of({fit, setting, outcome.trend});
+      const Background fixed = setting.background(false);
+      const Values rest =
+          fixed.empty() ? Values() : fixed.adjust(given.values, outcome.locations).values;
+      outcome.account =
+          account_of_steps(fixed.empty() ? given.values : rest, outcome.locations, outcome.trend);
     }
     apply_filters(
         [&](const Indices& changes) {

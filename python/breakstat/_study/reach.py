@@ -98,7 +98,7 @@ def _narrowed(name: str, value: Any, later: Iterable[Instruction]) -> tuple[str,
 def _imported(instructions: Sequence[Instruction]) -> Parts:
     """What a function may take from the user's modules that it imports itself."""
     used = {name for op, name in instructions if op.endswith(("_ATTR", "_METHOD", "_FROM"))}
-    parts = {}
+    parts: Parts = {}
     for name in {name for op, name in instructions if op == "IMPORT_NAME" and name}:
         with contextlib.suppress(Exception):  # The function may never get there, or may catch it.
             spec = importlib.util.find_spec(name.partition(".")[0])
@@ -124,7 +124,7 @@ def _function_parts(function: Any) -> Parts:
     )
     arguments = code.co_varnames[: code.co_argcount]
     parts |= zip(arguments[::-1], (function.__defaults__ or ())[::-1], strict=False)
-    return parts | (function.__kwdefaults__ or {}) | vars(function) | _imported(instructions)
+    return {**parts, **(function.__kwdefaults__ or {}), **vars(function), **_imported(instructions)}
 
 
 def _file_of(module: Any) -> str | None:
