@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import breakstat as bs
-from support import assert_rate, ignore_drift, resamples
+from support import assert_rate, ignore_drift, in_doubles, resamples
 
 pytestmark = ignore_drift
 TESTS = {
@@ -55,6 +55,7 @@ def with_wild_values(seed, n, share):
 
 @pytest.mark.parametrize("name", [name for name in TESTS if "segment" not in name])
 @given(seed=st.integers(0, 2**32), n=st.integers(20, 90), share=st.floats(0, 0.4))
+@in_doubles()
 def test_a_resample_gets_the_statistic_that_it_would_get_as_data(name, seed, n, share):
     x = with_wild_values(seed, n, share)
     as_data = bs.batch(permuted(name), resamples(x, bs.Permutation(), 19, 1).T).statistic
@@ -64,6 +65,7 @@ def test_a_resample_gets_the_statistic_that_it_would_get_as_data(name, seed, n, 
 @pytest.mark.parametrize("name", ["segment", "segment-single"])
 @settings(max_examples=10)
 @given(seed=st.integers(0, 2**32), share=st.floats(0, 0.4))
+@in_doubles()
 def test_each_resampled_score_is_that_of_some_order_of_the_data(name, seed, share):
     x = with_wild_values(seed, 7, share)
     _, statistics = enumerate_orders(name, x)

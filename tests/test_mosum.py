@@ -6,7 +6,7 @@ from scipy.linalg import toeplitz
 from scipy.signal import lfilter
 
 import breakstat as bs
-from support import assert_rate, ignore_drift, resamples
+from support import assert_rate, ignore_drift, in_doubles, resamples
 from twins import cusum, noise
 from twins import mosum as twin
 
@@ -61,6 +61,7 @@ def test_quantiles_match_the_papers_tables(kernel, rng):
 
 
 @pytest.mark.parametrize("kernel", [*twin.KERNELS, bump])
+@in_doubles()
 def test_observed_and_resampled_sums_equal_the_twin(kernel, instruction_set, rng):
     for n, bandwidth in SHAPES:
         x = rng.normal(size=n)
@@ -166,6 +167,7 @@ def test_a_window_outside_remark_6_19_is_refused(window, lags, message):
 
 
 @pytest.mark.parametrize("kernel", ["uniform", "arch", bump])
+@in_doubles()
 def test_default_divides_by_the_exact_deviation_under_the_fitted_model(
     kernel, instruction_set, rng
 ):

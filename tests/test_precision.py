@@ -15,6 +15,9 @@ TESTS = {
     "sum": partial(bs.cusum_test, statistic="sum", gamma=0.25),
     "range": partial(bs.cusum_test, statistic="range", long_run_variance="bartlett"),
     "frequency": partial(bs.cusum_test, method="frequency"),
+    "permutation": partial(bs.cusum_test, method="permutation"),
+    "block-permutation": partial(bs.cusum_test, method="block-permutation"),
+    "mosum": partial(bs.mosum_test, bandwidth=10),
     "segment": partial(bs.segment, trend="none", confidence_level=None),
 }
 
@@ -70,23 +73,26 @@ def test_pvalues_agree_at_the_largest_length(test, series, n, rng):
     assert_agree(single, double)
 
 
+@pytest.mark.parametrize("test", ["cusum", "permutation", "mosum"])
 @pytest.mark.parametrize("size", [1e3, 1e5, 1e7, 1e9])
-def test_one_huge_outlier_leaves_differences_that_only_doubles_see(size, instruction_set, rng):
+def test_one_huge_outlier_leaves_differences_that_only_doubles_see(
+    test, size, instruction_set, rng
+):
     for x in rng.normal(size=(10, 200)) + size * (np.arange(200) == 70):
-        single, double = in_both_precisions(partial(bs.cusum_test, x, n_resamples=499, rng=1))
+        single, double = in_both_precisions(partial(TESTS[test], x, n_resamples=499, rng=1))
         assert single.pvalue == double.pvalue
 
 
 @pytest.mark.parametrize(
     "options",
     [
-        {"method": "permutation"},
-        {"method": "block-permutation"},
+        {"method": "bootstrap"},
+        {"method": "block"},
         {"method": bs.Sieve(wild=False)},
         {"weight": lambda t: 1e-30 * t},
         {"x": np.sin(np.arange(500) / 9) + 1e-6 * np.random.default_rng(1).normal(size=500)},
     ],
-    ids=["permutation", "blocks", "replacement", "tiny-weight", "nearly-deterministic"],
+    ids=["bootstrap", "blocks", "replacement", "tiny-weight", "nearly-deterministic"],
 )
 def test_what_single_precision_would_spoil_stays_in_double(options, rng):
     call = partial(bs.cusum_test, **{"x": rng.normal(size=500), **options}, n_resamples=99, rng=1)
@@ -94,8 +100,9 @@ def test_what_single_precision_would_spoil_stays_in_double(options, rng):
     assert single == double
 
 
-@pytest.mark.parametrize("test", TESTS)
+@pytest.mark.parametrize("test", ["cusum", "sum", "range", "mosum", "segment"])
 def test_a_long_resample_is_the_same_on_any_thread_and_in_any_group(test, instruction_set, rng):
+    """Crossed shuffles depend on their number, and are tested on their own."""
     call = partial(TESTS[test], SERIES["seasonal"](5000, rng), rng=1)
     fewer, more = call(n_resamples=21, workers=1), call(n_resamples=70, workers=3)
     np.testing.assert_array_equal(fewer.null_distribution, more.null_distribution[:21])

@@ -177,7 +177,7 @@ def test_a_half_finished_checkpoint_resumes_and_keeps_its_rows(release, tmp_path
     folder = shutil.copytree(RELEASES[release] / "checkpoint", tmp_path / "study")
     with warnings.catch_warnings(record=True, action="always") as caught:
         frame = samples.stored_study(folder).to_frame()
-    corrected = rf"{release}.*for 'ranks' \(distribution_test\)\. "
+    corrected = rf"{release}.*'exact' \(cusum_test\).*'ranks' \(distribution_test\)\. "
     assert len(caught) == 1
     assert all(re.search(corrected, str(warning.message)) for warning in caught)
     for path in (RELEASES[release] / "checkpoint").iterdir():
@@ -189,7 +189,8 @@ def test_a_half_finished_checkpoint_resumes_and_keeps_its_rows(release, tmp_path
     released = pd.read_csv(RELEASES[release] / "study.csv").drop(
         columns=["error", "release"], errors="ignore"
     )
-    same = is_old | (frame.procedure != "ranks")
+    same = is_old | ~frame.procedure.isin(["exact", "ranks"])
     pd.testing.assert_frame_equal(frame.loc[same, released.columns], released[same])
     # Only the first release drew other resamples for these series.
-    assert np.allclose(frame.pvalue[~same], released.pvalue[~same]) == (release != "0.1.0")
+    ranks = ~is_old & (frame.procedure == "ranks")
+    assert np.allclose(frame.pvalue[ranks], released.pvalue[ranks]) == (release != "0.1.0")

@@ -23,6 +23,7 @@ def test_paired_transforms_match_those_in_double_precision(rng, n):
 
 
 @pytest.mark.parametrize("n", [21, 22, 64])
+@in_doubles()
 def test_running_differences_match_the_direct_sums(rng, n):
     x = rng.normal(size=n)
     drawn = resamples((x - x.mean()) / x.std(), bs.Permutation(), 50, 1)

@@ -136,6 +136,7 @@ def test_the_stored_checkpoint_of_format_2_opens_and_resumes(tmp_path):
     folder = shutil.copytree(DATA / "checkpoint-2", tmp_path / "study")
     expected = pd.read_csv(DATA / "checkpoint-2.csv")
     tests = {"exact": partial(bs.cusum_test, method="permutation")}
-    resumed = bs.study(MODELS, tests, n=30, n_repetitions=8, warp_speed=True, checkpoint=folder)
+    with pytest.warns(bs.BreakstatWarning, match="other numbers for 'exact'"):
+        resumed = bs.study(MODELS, tests, n=30, n_repetitions=8, warp_speed=True, checkpoint=folder)
     for result in (bs.StudyResult.from_checkpoint(DATA / "checkpoint-2"), resumed):
         pd.testing.assert_frame_equal(result.to_frame()[expected.columns], expected)

@@ -84,7 +84,7 @@ ResamplerPtr NullModel::make_resampler(const Model& model, Index size, const Sie
       return make_block_bootstrap(model.pool(), tuning_, method_.circular, method_.overlapping,
                                   size);
     case Scheme::kBlockPermutation:
-      return make_block_permutation(model.pool(), tuning_);
+      return make_permutation(model.pool(), tuning_);
     case Scheme::kFrequency:
       return make_frequency(model.residuals(), {method_.replace, method_.keep.value_or(size),
                                                 method_.select, method_.centre, method_.middle});

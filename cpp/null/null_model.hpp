@@ -121,7 +121,9 @@ class NullModel {
       return GroupStatistic(Statistic<Lanes>(design, studentiser, ties.tolerance));
     };
     if constexpr (std::is_invocable_v<Statistic<Lanes>, SeriesStream<Lanes>>) {
-      if (suits_floats(ties, job)) {
+      // The moments of blocks need the whole resample.
+      if (suits_floats(ties, job) && studentiser.kind != Studentiser::Kind::kBlocks &&
+          reads_floats(design, resampler_->size())) {
         return law_in_floats(observed, ties, Statistic<Floats>(design, studentiser, ties.tolerance),
                              in_doubles, job);
       }

@@ -8,8 +8,8 @@ class FloatsWithoutBackground final : public FloatDraws {
   FloatsWithoutBackground(std::unique_ptr<FloatDraws> source, const Background& background)
       : source_(std::move(source)), background_(background) {}
 
-  SeriesStream<Floats> draw(Key series, Index first) override {
-    const SeriesStream<Floats> drawn = source_->draw(series, first);
+  SeriesStream<Floats> draw(Index first) override {
+    const SeriesStream<Floats> drawn = source_->draw(first);
     weights_.assign(background_.size(), 0.0F);
     drawn.read([this](Index from, View<Floats> rows) {
       background_.subtract_products<Floats>(from, rows, weights_);
@@ -41,15 +41,19 @@ class WithoutBackground final : public Resampler {
 
   Index spare_rows() const override { return source_->spare_rows(); }
 
-  void fill(Streams& streams, Span<Lanes> out) const override {
-    source_->fill(streams, out);
-    background_.project(out.first(size()));
+  Filler filler(const Deal& deal) const override {
+    return [this, fill = source_->filler(deal)](Index first, Span<Lanes> out) {
+      fill(first, out);
+      background_.project(out.first(size()));
+    };
   }
 
+  bool is_crossed() const override { return source_->is_crossed(); }
+  Index float_groups() const override { return source_->float_groups(); }
   Index float_lanes() const override { return source_->float_lanes(); }
 
-  std::unique_ptr<FloatDraws> in_floats() const override {
-    return std::make_unique<FloatsWithoutBackground>(source_->in_floats(), background_);
+  std::unique_ptr<FloatDraws> in_floats(const Deal& deal) const override {
+    return std::make_unique<FloatsWithoutBackground>(source_->in_floats(deal), background_);
   }
 
  private:

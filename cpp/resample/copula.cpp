@@ -66,8 +66,16 @@ class Copula final : public Resampler {
         latent_(make_sieve({std::move(model), {}}, size())),
         sorted_(std::move(sorted)) {}
 
-  void fill(Streams& streams, Span<Lanes> out) const override {
-    latent_->fill(streams, out);
+  Filler filler(const Deal& deal) const override {
+    return [this, fill = latent_->filler(deal)](Index first, Span<Lanes> out) {
+      fill(first, out);
+      rearrange(out);
+    };
+  }
+
+ private:
+  // From latent values to the sorted ones in their order.
+  void rearrange(Span<Lanes> out) const {
     Lanes low = out[0];
     Lanes high = out[0];
     for (const Lanes& value : out) {
@@ -91,7 +99,6 @@ class Copula final : public Resampler {
     }
   }
 
- private:
   ResamplerPtr latent_;
   Values sorted_;
 };

@@ -2,7 +2,7 @@
 //
 // The paper's times are 1 ... n and the FFT's are 0 ... n - 1, so time n stands in place 0. This
 // matters, because a shift in time mixes the real and the imaginary parts that are drawn.
-#include "resample/draws.hpp"
+#include "resample/crossed.hpp"
 #include "resample/resampler.hpp"
 #include "runtime/fft.hpp"
 
@@ -41,27 +41,52 @@ struct Spectrum : FrequencyOptions {
     for (double& coefficient : drawn) coefficient = (coefficient - (centre ? average : 0)) * factor;
     last *= factor;
   }
+};
 
-  template <class Sink>
-  void draw(Streams& streams, const Sink& sink) const {
-    if (replace) return WithReplacement{length_of(drawn)}(streams, length_of(drawn), sink);
-    Shuffle()(streams, length_of(drawn), sink);
+// Draws the coefficients of some resamples, for one thread.
+template <class Scalar>
+class Coefficients {
+ public:
+  Coefficients(const Spectrum& spectrum, const Deal& deal)
+      : spectrum_(spectrum), series_(deal.series) {
+    if (!spectrum.replace) shuffles_.emplace(spectrum.drawn, 1, deal);
   }
+
+  void operator()(Index first, Span<Row<Scalar>> whole) {
+    const Index count = length_of(spectrum_.drawn);
+    whole[0] = 0;
+    whole[spectrum_.n - 1] = static_cast<Scalar>(spectrum_.last);
+    const Span<Row<Scalar>> out = whole.slice(1, 1 + count);
+    if (shuffles_) {
+      shuffles_->turn_to(first, kWidth<Row<Scalar>>);
+      return shuffles_->write(0, out);
+    }
+    for (Index part = 0; part < kWidth<Row<Scalar>>; part += kLanes) {
+      Streams(series_, first + part)
+          .draw_indices(count, count,
+                        [out, part, drawn = spectrum_.drawn.data()](Index t, auto index) {
+                          for (Index lane = 0; lane < kLanes; ++lane)
+                            scalars(&out[t])[part + lane] = static_cast<Scalar>(drawn[index(lane)]);
+                        });
+    }
+  }
+
+ private:
+  const Spectrum& spectrum_;
+  Key series_;
+  std::optional<CrossedShuffles<Scalar>> shuffles_;
 };
 
 // The transform needs whole resamples, so it works on rows, which may be narrower than `Floats`.
 class FrequencyFloats final : public FloatDraws {
  public:
-  explicit FrequencyFloats(const Spectrum& spectrum)
-      : spectrum_(spectrum),
-        drawn_(spectrum.drawn.begin(), spectrum.drawn.end()),
-        fft_(plan_for<FloatFft>(spectrum.n)) {}
+  FrequencyFloats(const Spectrum& spectrum, const Deal& deal)
+      : spectrum_(spectrum), draw_(spectrum, deal), fft_(plan_for<FloatFft>(spectrum.n)) {}
 
   // Groups that are transformed together are always the same ones, whichever thread asks.
-  SeriesStream<Floats> draw(Key series, Index first) override {
+  SeriesStream<Floats> draw(Index first) override {
     const Index part = first / kRowWidth % groups_;
-    if (const Index start = first - part * kRowWidth; start != held_)
-      transform(series, held_ = start);
+    if (const Index start = first - part * kRowWidth; start != held_) transform(held_ = start);
     own_ = rows_of(part).slice(1, spectrum_.n + 1);
     return {spectrum_.keep, [this](Index from) { return stretch(from); }};
   }
@@ -74,18 +99,10 @@ class FrequencyFloats final : public FloatDraws {
     return {&rows_[part * (spectrum_.n + 1)], spectrum_.n + 1};
   }
 
-  void transform(Key series, Index first) {
+  void transform(Index first) {
     const Index n = spectrum_.n;
     resize_interruptibly(rows_, groups_ * (n + 1));
-    for (Index part = 0; part < groups_; ++part) {
-      const Span<Row<float>> whole = rows_of(part);
-      whole[0] = 0.0F;
-      whole[n - 1] = static_cast<float>(spectrum_.last);
-      for (Index lane = 0; lane < kRowWidth; lane += kLanes) {
-        Streams streams(series, first + part * kRowWidth + lane);
-        spectrum_.draw(streams, GatherFloats{drawn_, whole.slice(1, n), lane});
-      }
-    }
+    for (Index part = 0; part < groups_; ++part) draw_(first + part * kRowWidth, rows_of(part));
     fft_.backward(rows_.data(), n + 1);
     for (Index part = 0; part < groups_; ++part) rows_of(part)[n] = rows_of(part)[0];
   }
@@ -101,7 +118,7 @@ class FrequencyFloats final : public FloatDraws {
   }
 
   const Spectrum& spectrum_;
-  std::vector<float> drawn_;
+  Coefficients<float> draw_;
   FloatFft fft_;
   Index groups_ = FloatFft::groups_for(spectrum_.n);
   Index held_ = -1;  // The first resample in the rows.
@@ -119,25 +136,29 @@ class Frequency final : public Resampler {
     return spectrum_.n - (spectrum_.select.empty() ? size() : 0);
   }
 
-  void fill(Streams& streams, Span<Lanes> out) const override {
-    const Index n = spectrum_.n;
-    const Span<Lanes> whole = out.slice(out.size() - n, out.size());
-    whole[0] = 0.0;
-    whole[n - 1] = spectrum_.last;
-    spectrum_.draw(streams, Gather{spectrum_.drawn, whole.slice(1, n)});
-    plan_for<RealFft>(n).backward(whole);
-    const Lanes at_time_n = whole[0];
-    std::copy(whole.begin() + 1, whole.end(), whole.begin());
-    whole[n - 1] = at_time_n;
-    for (Index t = 0; t < length_of(spectrum_.select); ++t) out[t] = whole[spectrum_.select[t]];
+  Filler filler(const Deal& deal) const override {
+    return
+        [this, draw = Coefficients<double>(spectrum_, deal)](Index first, Span<Lanes> out) mutable {
+          const Index n = spectrum_.n;
+          const Span<Lanes> whole = out.slice(out.size() - n, out.size());
+          draw(first, whole);
+          plan_for<RealFft>(n).backward(whole);
+          const Lanes at_time_n = whole[0];
+          std::copy(whole.begin() + 1, whole.end(), whole.begin());
+          whole[n - 1] = at_time_n;
+          for (Index t = 0; t < length_of(spectrum_.select); ++t)
+            out[t] = whole[spectrum_.select[t]];
+        };
   }
+
+  bool is_crossed() const override { return !spectrum_.replace; }
 
   Index float_lanes() const override { return kWidth<Row<float>>; }
 
   Index float_groups() const override { return FloatFft::groups_for(spectrum_.n); }
 
-  std::unique_ptr<FloatDraws> in_floats() const override {
-    return std::make_unique<FrequencyFloats>(spectrum_);
+  std::unique_ptr<FloatDraws> in_floats(const Deal& deal) const override {
+    return std::make_unique<FrequencyFloats>(spectrum_, deal);
   }
 
  private:

@@ -7,21 +7,45 @@ namespace {
 struct Grouping {
   Index lanes = kLanes;
   Index together = 1;
+
+  Index least() const { return lanes * together; }
 };
 
+// The copies of a short series all fit into the cache. Of a long one, a thread holds only those of
+// its group, and takes these through all their orders before it makes the next.
+bool holds_few_copies(const Resampler& resampler) {
+  constexpr Index kLongestHeld = 1 << 14;
+  return resampler.is_crossed() && resampler.size() > kLongestHeld;
+}
+
+Deal deal_for(const Resampler& resampler, const Job& job, Grouping grouping = {}) {
+  return {job.key, job.resamples, holds_few_copies(resampler) ? grouping.least() : kCopies};
+}
+
 // Each thread makes one worker, and calls worker(first, count) for its groups until that is false.
+// With `in_turn` they come in the order of their numbers.
 template <class MakeWorker>
-void deal_groups(Index size, Grouping grouping, const Job& job, const MakeWorker& make_worker) {
+void deal_groups(const Resampler& resampler, Grouping grouping, const Job& job, bool in_turn,
+                 const MakeWorker& make_worker) {
   constexpr Index kValuesPerChunk = 1 << 15;  // Tens of microseconds between polls.
   const Index lanes = grouping.lanes;
-  const Index least = lanes * grouping.together;
-  const Index chunk = least * divide_up(kValuesPerChunk, least * size);
-  const double share = job.share / static_cast<double>(job.resamples);
+  const Index least = grouping.least();
+  const Index chunk = least * divide_up(kValuesPerChunk, least * resampler.size());
+  const bool by_copies = holds_few_copies(resampler) && !in_turn && kCopies % least == 0;
+  const Index orders = divide_up(job.resamples, kCopies);
+  const auto number_of = [=](Index place) {
+    const Index turn = place / least;
+    return by_copies ? turn % orders * kCopies + turn / orders * least + place % least : place;
+  };
+  const Index places = by_copies ? orders * kCopies : job.resamples;
+  const double share = job.share / static_cast<double>(places);
   bool wanted = true;
-  parallel_chunks(job.resamples, chunk, job.threads, [&] {
+  parallel_chunks(places, chunk, job.threads, [&] {
     return [&, worker = make_worker()](Index from, Index to) mutable {
-      for (Index first = from; first < to && wanted; first += lanes) {
-        if (!worker(first, std::min(lanes, to - first))) wanted = false;
+      for (Index place = from; place < to && wanted; place += lanes) {
+        const Index first = number_of(place);
+        if (first < job.resamples && !worker(first, std::min(lanes, job.resamples - first)))
+          wanted = false;
       }
       if (share > 0) report_progress(share * static_cast<double>(to - from));
     };
@@ -30,10 +54,10 @@ void deal_groups(Index size, Grouping grouping, const Job& job, const MakeWorker
 
 // `make_reader` gives each thread a function read(first, statistics) for one group.
 template <class MakeReader>
-Values collect(Index size, Grouping grouping, const Job& job, const IsEnough& is_enough,
-               const MakeReader& make_reader) {
+Values collect(const Resampler& resampler, Grouping grouping, const Job& job,
+               const IsEnough& is_enough, const MakeReader& make_reader) {
   Values values(job.resamples);
-  deal_groups(size, grouping, job, [&] {
+  deal_groups(resampler, grouping, job, is_enough != nullptr, [&] {
     return [&, read = make_reader()](Index first, Index count) mutable {
       read(first, Span<double>(values).slice(first, first + count));
       for (Index i = first; is_enough && i < first + count; ++i) {
@@ -47,12 +71,13 @@ Values collect(Index size, Grouping grouping, const Job& job, const IsEnough& is
   return values;
 }
 
-// A function from the number of a group's first resample to the group.
-auto make_filler(const Resampler& resampler, Key series) {
-  return [&resampler, series, group = std::vector<Lanes>()](Index first) mutable {
+// A function from the number of a group's first resample to the group. It takes no memory before.
+auto make_filler(const Resampler& resampler, const Job& job) {
+  return [&resampler, deal = deal_for(resampler, job), fill = Filler(),
+          group = std::vector<Lanes>()](Index first) mutable {
+    if (!fill) fill = resampler.filler(deal);
     resize_interruptibly(group, resampler.size() + resampler.spare_rows());
-    Streams streams(series, first);
-    resampler.fill(streams, group);
+    fill(first, group);
     return Span<Lanes>(group).first(resampler.size());
   };
 }
@@ -60,20 +85,20 @@ auto make_filler(const Resampler& resampler, Key series) {
 }  // namespace
 
 void for_each_group(const Resampler& resampler, const Job& job, const GroupVisitor& prototype) {
-  deal_groups(resampler.size(), {}, job, [&] {
-    return [visit = prototype, fill = make_filler(resampler, job.key)](Index first,
-                                                                       Index count) mutable {
-      visit(fill(first), first, count);
-      return true;
-    };
+  deal_groups(resampler, {}, job, false, [&] {
+    return
+        [visit = prototype, fill = make_filler(resampler, job)](Index first, Index count) mutable {
+          visit(fill(first), first, count);
+          return true;
+        };
   });
 }
 
 Values resample_statistic(const Resampler& resampler, const GroupStatistic& prototype,
                           const Job& job, const IsEnough& is_enough) {
-  return collect(resampler.size(), {}, job, is_enough, [&] {
-    return [statistic = prototype, fill = make_filler(resampler, job.key)](
-               Index first, Span<double> out) mutable {
+  return collect(resampler, {}, job, is_enough, [&] {
+    return [statistic = prototype, fill = make_filler(resampler, job)](Index first,
+                                                                       Span<double> out) mutable {
       const Lanes statistics = statistic(fill(first));
       std::copy_n(scalars(&statistics), out.size(), out.begin());
     };
@@ -83,43 +108,50 @@ Values resample_statistic(const Resampler& resampler, const GroupStatistic& prot
 Values resample_in_blocks(const Resampler& resampler, const BlockStatistic& prototype,
                           const Job& job, const IsEnough& is_enough) {
   const Index n = resampler.size();
-  return collect(n, {kLanes * divide_up(prototype.values, kLanes * n)}, job, is_enough, [&] {
-    return [n, statistic = prototype, fill = make_filler(resampler, job.key), block = Values()](
-               Index first, Span<double> out) mutable {
-      resize_interruptibly(block, out.size() * n);
-      for (Index done = 0; done < out.size(); done += kLanes) {
-        const Span<Lanes> group = fill(first + done);
-        statistic.prepare(group);
-        write_lanes(group, std::min(kLanes, out.size() - done), &block[done * n]);
-      }
-      statistic.read(block, out);
-      poll_interrupt();
-    };
-  });
+  return collect(resampler, {kLanes * divide_up(prototype.values, kLanes * n)}, job, is_enough,
+                 [&] {
+                   return [n, statistic = prototype, fill = make_filler(resampler, job),
+                           block = Values()](Index first, Span<double> out) mutable {
+                     resize_interruptibly(block, out.size() * n);
+                     for (Index done = 0; done < out.size(); done += kLanes) {
+                       const Span<Lanes> group = fill(first + done);
+                       statistic.prepare(group);
+                       write_lanes(group, std::min(kLanes, out.size() - done), &block[done * n]);
+                     }
+                     statistic.read(block, out);
+                     poll_interrupt();
+                   };
+                 });
 }
 
 Values resample_in_floats(const Resampler& resampler, const FloatStatistic& prototype,
                           const Recheck& recheck, const Job& job, const IsEnough& is_enough) {
-  return collect(
-      resampler.size(), {resampler.float_lanes(), resampler.float_groups()}, job, is_enough, [&] {
-        return [&, rough = prototype, draws = resampler.in_floats(), precise = GroupStatistic(),
-                fill = make_filler(resampler, job.key)](Index first, Span<double> out) mutable {
-          const Floats statistics = rough(draws->draw(job.key, first));
-          std::copy_n(scalars(&statistics), out.size(), out.begin());
-          const auto is_clear = [&](double value) {
-            return value < recheck.low || value > recheck.high;
-          };
-          for (Index from = 0; from < out.size(); from += kLanes) {
-            const Span<double> some = out.slice(from, std::min(from + kLanes, out.size()));
-            if (std::all_of(some.begin(), some.end(), is_clear)) continue;
-            if (!precise) precise = recheck.make_statistic();
-            const Lanes again = precise(fill(first + from));
-            for (Index lane = 0; lane < some.size(); ++lane) {
-              if (!is_clear(some[lane])) some[lane] = lane_of(again, lane);
-            }
-          }
-        };
-      });
+  Grouping grouping{resampler.float_lanes(), resampler.float_groups()};
+  if (holds_few_copies(resampler)) {
+    grouping.lanes = kWidth<Row<float>>;
+  } else if (resampler.is_crossed()) {
+    grouping.together = kLanes * kCopies / grouping.lanes;  // Their orders are drawn at once.
+  }
+  return collect(resampler, grouping, job, is_enough, [&] {
+    return [&, rough = prototype, draws = resampler.in_floats(deal_for(resampler, job, grouping)),
+            precise = GroupStatistic(),
+            fill = make_filler(resampler, job)](Index first, Span<double> out) mutable {
+      const Floats statistics = rough(draws->draw(first));
+      std::copy_n(scalars(&statistics), out.size(), out.begin());
+      const auto is_clear = [&](double value) {
+        return value < recheck.low || value > recheck.high;
+      };
+      for (Index from = 0; from < out.size(); from += kLanes) {
+        const Span<double> some = out.slice(from, std::min(from + kLanes, out.size()));
+        if (std::all_of(some.begin(), some.end(), is_clear)) continue;
+        if (!precise) precise = recheck.make_statistic();
+        const Lanes again = precise(fill(first + from));
+        for (Index lane = 0; lane < some.size(); ++lane) {
+          if (!is_clear(some[lane])) some[lane] = lane_of(again, lane);
+        }
+      }
+    };
+  });
 }
 
 }  // namespace breakstat

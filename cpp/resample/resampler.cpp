@@ -7,10 +7,10 @@ namespace breakstat {
 namespace {
 
 template <class Draws>
-class Gathered final : public Resampler {
+class Gathered final : public Independent {
  public:
   Gathered(Draws draws, Values source, Index size)
-      : Resampler(size), draws_(std::move(draws)), source_(std::move(source)) {}
+      : Independent(size), draws_(std::move(draws)), source_(std::move(source)) {}
 
   void fill(Streams& streams, Span<Lanes> out) const override {
     draws_(streams, size(), Gather{source_, out});
@@ -26,32 +26,37 @@ ResamplerPtr gathered(Draws draws, Values source, Index size) {
   return std::make_unique<Gathered<Draws>>(std::move(draws), std::move(source), size);
 }
 
-class Gaussian final : public Resampler {
+class Gaussian final : public Independent {
  public:
-  using Resampler::Resampler;
+  using Independent::Independent;
   void fill(Streams& streams, Span<Lanes> out) const override { fill_normal(streams, out); }
 };
 
-// Holds one channel at a time, so that its memory stays in the cache however many there are.
+// Unless it has copies to keep, it holds one channel at a time, and so stays in the cache.
 class SharedFloats final : public FloatDraws {
  public:
-  explicit SharedFloats(const std::vector<ResamplerPtr>& channels) : channels_(channels) {}
+  SharedFloats(const std::vector<ResamplerPtr>& channels, const Deal& deal)
+      : channels_(channels), deal_(deal), draws_(channels[0]->is_crossed() ? channels.size() : 1) {}
 
-  SeriesStream<Floats> draw(Key series, Index first) override {
+  SeriesStream<Floats> draw(Index first) override {
     const Index n = channels_[0]->size();
-    return {n * length_of(channels_), [this, series, first, n](Index from) {
-              if (from % n == 0) {
-                draws_.reset();
-                draws_ = channels_[from / n]->in_floats();
-                stream_.emplace(draws_->draw(series, first));
-              }
+    return {n * length_of(channels_), [this, first, n](Index from) {
+              if (from % n == 0) stream_.emplace(draws_of(from / n).draw(first));
               return stream_->stretch(from % n);  // NOLINT(bugprone-unchecked-optional-access)
             }};
   }
 
  private:
+  FloatDraws& draws_of(Index channel) {
+    std::unique_ptr<FloatDraws>& own = draws_[channel % length_of(draws_)];
+    if (draws_.size() == 1) own.reset();
+    if (!own) own = channels_[channel]->in_floats(deal_);
+    return *own;
+  }
+
   const std::vector<ResamplerPtr>& channels_;
-  std::unique_ptr<FloatDraws> draws_;
+  Deal deal_;
+  std::vector<std::unique_ptr<FloatDraws>> draws_;
   std::optional<SeriesStream<Floats>> stream_;
 };
 
@@ -62,14 +67,18 @@ class SharedDraws final : public Resampler {
 
   Index spare_rows() const override { return channels_[0]->spare_rows(); }
 
-  void fill(Streams& streams, Span<Lanes> out) const override {
-    Index from = 0;
-    for (const ResamplerPtr& channel : channels_) {
-      Streams replayed = streams;
-      channel->fill(replayed, out.slice(from, from + channel->size() + spare_rows()));
-      from += channel->size();
-    }
+  Filler filler(const Deal& deal) const override {
+    auto fillers =
+        tabulate(length_of(channels_), [&](Index c) { return channels_[c]->filler(deal); });
+    return [fillers = std::move(fillers), n = channels_[0]->size(), spare = spare_rows()](
+               Index first, Span<Lanes> out) {
+      for (Index c = 0; c < length_of(fillers); ++c)
+        fillers[c](first, out.slice(c * n, (c + 1) * n + spare));
+    };
   }
+
+  bool is_crossed() const override { return channels_[0]->is_crossed(); }
+  Index float_groups() const override { return channels_[0]->float_groups(); }
 
   Index float_lanes() const override {
     Index lanes = kWidth<Floats>;
@@ -77,8 +86,8 @@ class SharedDraws final : public Resampler {
     return lanes;
   }
 
-  std::unique_ptr<FloatDraws> in_floats() const override {
-    return std::make_unique<SharedFloats>(channels_);
+  std::unique_ptr<FloatDraws> in_floats(const Deal& deal) const override {
+    return std::make_unique<SharedFloats>(channels_, deal);
   }
 
  private:
@@ -94,10 +103,6 @@ void fill_normal(Streams& streams, Span<Lanes> out) {
   }
 }
 
-ResamplerPtr make_permutation(View<double> source) {
-  return gathered(Shuffle(), copy_of(source), source.size());
-}
-
 ResamplerPtr make_bootstrap(View<double> source, Index size) {
   return gathered(WithReplacement{source.size()}, copy_of(source), size);
 }
@@ -109,10 +114,6 @@ ResamplerPtr make_block_bootstrap(View<double> source, Index length, bool circul
   const Index starts = (circular ? n - 1 : n - length) / spacing + 1;
   Values wrapped = tabulate(n + length - 1, [=](Index t) { return source[t < n ? t : t - n]; });
   return gathered(BlocksWithReplacement{length, spacing, starts}, std::move(wrapped), size);
-}
-
-ResamplerPtr make_block_permutation(View<double> source, Index length) {
-  return gathered(BlockShuffle(source.size(), length), copy_of(source), source.size());
 }
 
 ResamplerPtr make_gaussian(Index size) { return std::make_unique<Gaussian>(size); }

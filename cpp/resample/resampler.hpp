@@ -1,22 +1,27 @@
 // Resamplers. Each fills a group of lanes, and knows nothing of the statistic that reads them.
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "model/background.hpp"
 #include "noise/sieve_source.hpp"
+#include "resample/deal.hpp"
 #include "runtime/series_stream.hpp"
 #include "runtime/streams.hpp"
 
 namespace breakstat {
 
-// Draws groups in single precision for one thread, and holds the memory for that.
+// Each of these two serves one thread, and holds the memory for that. They draw the resamples
+// first, first + 1, ... in the lanes of a group.
+using Filler = std::function<void(Index first, Span<Lanes> out)>;
+
 class FloatDraws {
  public:
   virtual ~FloatDraws() = default;
 
-  // Resamples first, first + 1, ... of the series with this key. The stream lasts until the next.
-  virtual SeriesStream<Floats> draw(Key series, Index first) = 0;
+  // The stream lasts until the next.
+  virtual SeriesStream<Floats> draw(Index first) = 0;
 };
 
 class Resampler {
@@ -28,30 +33,50 @@ class Resampler {
 
   Index size() const { return size_; }
 
-  // The rows that `fill` wants as scratch memory, after those of the resample.
+  // The rows that a filler wants as scratch memory, after those of the resample.
   virtual Index spare_rows() const { return 0; }
 
-  // Lane l of `out` depends on streams[l] alone. Threads call this at the same time.
-  virtual void fill(Streams& streams, Span<Lanes> out) const = 0;
+  // Threads call this at the same time.
+  virtual Filler filler(const Deal& deal) const = 0;
 
-  // How many resamples a group in single precision holds. It is 0 for the schemes that promise
-  // exactness, for those that would gain little, and where a fit would lose all its digits.
+  // Whether its resamples are crossed shuffles.
+  virtual bool is_crossed() const { return false; }
+
+  // How many resamples a group in single precision holds. It is 0 for the schemes that would
+  // gain little, and where a fit would lose all its digits.
   virtual Index float_lanes() const { return 0; }
   // It draws so many of those groups at once, so one thread should take them all.
   virtual Index float_groups() const { return 1; }
-  virtual std::unique_ptr<FloatDraws> in_floats() const { return nullptr; }
+  virtual std::unique_ptr<FloatDraws> in_floats(const Deal& /*deal*/) const { return nullptr; }
 
  private:
   Index size_;
 };
 
+// One whose resamples each have a random stream of their own.
+class Independent : public Resampler {
+ public:
+  using Resampler::Resampler;
+
+  Filler filler(const Deal& deal) const final {
+    return [this, series = deal.series](Index first, Span<Lanes> out) {
+      Streams streams(series, first);
+      fill(streams, out);
+    };
+  }
+
+ private:
+  // Lane l of `out` depends on streams[l] alone.
+  virtual void fill(Streams& streams, Span<Lanes> out) const = 0;
+};
+
 using ResamplerPtr = std::unique_ptr<const Resampler>;
 
-ResamplerPtr make_permutation(View<double> source);
+// Of single values, or of blocks of this length. It refers to the source.
+ResamplerPtr make_permutation(View<double> source, Index length = 1);
 ResamplerPtr make_bootstrap(View<double> source, Index size);
 ResamplerPtr make_block_bootstrap(View<double> source, Index length, bool circular,
                                   bool overlapping, Index size);
-ResamplerPtr make_block_permutation(View<double> source, Index length);
 ResamplerPtr make_sieve(SieveSource source, Index size);
 ResamplerPtr make_gaussian(Index size);
 ResamplerPtr make_copula(Autoregression model, View<double> sorted);

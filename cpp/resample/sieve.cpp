@@ -97,12 +97,12 @@ constexpr Index kLongestStored = 16 * kTileRows<Floats>;
 
 class SignedFloats final : public FloatDraws {
  public:
-  SignedFloats(const Recursion& recursion, View<float> innovations, View<float> shares)
-      : recursion_(recursion), innovations_(innovations), shares_(shares) {}
+  SignedFloats(Key series, const Recursion& recursion, View<float> innovations, View<float> shares)
+      : series_(series), recursion_(recursion), innovations_(innovations), shares_(shares) {}
 
-  SeriesStream<Floats> draw(Key series, Index first) override {
+  SeriesStream<Floats> draw(Index first) override {
     const Index size = innovations_.size();
-    at_start_ = {series, first};
+    at_start_ = {series_, first};
     if (size <= kLongestStored) return stretch(0, size);
     return {size, [this](Index from) { return stretch(from, kTileRows<Floats>); },
             sum() / static_cast<float>(size)};
@@ -137,6 +137,7 @@ class SignedFloats final : public FloatDraws {
     return x;
   }
 
+  Key series_;
   const Recursion& recursion_;
   View<float> innovations_;
   View<float> shares_;
@@ -156,10 +157,10 @@ bool suits_floats(const SieveSource& source) {
          autocovariance(source.innovations, 0) >= kLeastVariance;
 }
 
-class Sieve final : public Resampler {
+class Sieve final : public Independent {
  public:
   Sieve(SieveSource source, Index size)
-      : Resampler(size),
+      : Independent(size),
         recursion_(source),
         source_(std::move(source)),
         suits_floats_(suits_floats(source_)) {}
@@ -192,13 +193,13 @@ class Sieve final : public Resampler {
   Index float_lanes() const override { return suits_floats_ ? kWidth<Floats> : 0; }
 
   // Many statistics never ask for these, so the first thread that does prepares them.
-  std::unique_ptr<FloatDraws> in_floats() const override {
+  std::unique_ptr<FloatDraws> in_floats(const Deal& deal) const override {
     const std::scoped_lock lock(mutex_);
     if (rounded_.empty()) {
       if (size() > kLongestStored) shares_ = recursion_.shares_of_sum(source_.innovations);
       rounded_.assign(source_.innovations.begin(), source_.innovations.end());
     }
-    return std::make_unique<SignedFloats>(recursion_, rounded_, shares_);
+    return std::make_unique<SignedFloats>(deal.series, recursion_, rounded_, shares_);
   }
 
  private:

@@ -15,6 +15,17 @@ struct MosumDesign {
   View<double> known_variances;     // The data's, if they differ between the locations 0 ... n.
 };
 
+// A local variance and the transform of another kernel need double precision. So does the recursion
+// of a wide polynomial, which loses digits with its width. A long series would take twice the
+// memory.
+inline bool reads_floats(const MosumDesign& design, Index n) {
+  constexpr Index kLongest = 1 << 14;
+  constexpr Index kWidest = 128;
+  const MovingSum& sums = design.sums;
+  return design.variance.kind != MosumVariance::Kind::kLocal && n <= kLongest &&
+         (sums.is_flat() || (sums.is_polynomial() && sums.bandwidth() <= kWidest));
+}
+
 // Each method returns the largest |difference| / deviation, and fills `path`, which is indexed by
 // location, unless it is empty.
 template <class T>
@@ -76,7 +87,8 @@ class Mosum {
   Mosum(const MosumDesign& design, const Studentiser& studentiser, double /*tolerance*/)
       : design_(design), studentiser_(studentiser), scan_(design) {}
 
-  T operator()(Series<T> x, Values* path = nullptr) {
+  T operator()(const SeriesStream<T>& stream, Values* path = nullptr) {
+    const View<T> x = whole_(stream, 0, stream.size());
     Span<T> out;
     if constexpr (kIsData<T>) {
       if (const auto largest = scan_in_stretches(design_, x, *path)) return *largest;
@@ -93,7 +105,7 @@ class Mosum {
   static double unit() { return 1; }
 
  private:
-  T variance_of(Series<T> x) {
+  T variance_of(View<T> x) {
     if (studentiser_.kind == Studentiser::Kind::kKnown) return studentiser_.value;
     if (studentiser_.kind == Studentiser::Kind::kBlocks)
       return moments_of<T>(x, studentiser_).variance;
@@ -110,6 +122,7 @@ class Mosum {
   MosumDesign design_;
   Studentiser studentiser_;
   WindowScan<T> scan_;
+  ChannelReader<T> whole_;
   std::optional<YuleWalker<T>> model_;
   std::vector<T> covariances_;
 };

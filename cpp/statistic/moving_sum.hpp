@@ -44,7 +44,9 @@ class MovingSum {
   // Sets out[k] to that, for k = G ... n - G.
   template <class T>
   void differences(View<T> x, std::vector<T>& out) const {
-    if (fft_) return convolve(x, out);
+    if constexpr (!std::is_same_v<T, Floats>) {
+      if (fft_) return convolve(x, out);
+    }
     resize_interruptibly(out, x.size() + bandwidth());
     with_constant<3>(length_of(kernel_.polynomial),
                      [&](auto terms) { recur<terms>(x, Span<T>(out)); });

@@ -15,6 +15,12 @@
 
 namespace breakstat {
 
+// An overload for its design may say when such a statistic should get doubles all the same.
+template <class Design>
+bool reads_floats(const Design& /*design*/, Index /*n*/) {
+  return true;
+}
+
 // A statistic may overwrite resamples, but not the data.
 template <class T>
 using Series = std::conditional_t<kIsData<T>, View<T>, Span<T>>;

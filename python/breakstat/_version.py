@@ -50,9 +50,9 @@ _CORRECTIONS = (
     Correction("0.4.0", "segment"),
     Correction("0.4.0", "variance_test"),
     Correction("0.4.0", "intervention_test"),
-    Correction("0.4.0", "mosum_test", ("sieve", "block", "block-permutation")),
+    Correction("0.4.0", "mosum_test", ("sieve", "block", "permutation", "block-permutation")),
     *(
-        Correction("0.4.0", name, ("sieve",))
+        Correction("0.4.0", name, ("sieve", "permutation", "block-permutation", "frequency"))
         for name in (
             "cusum_test",
             "locate_change",
