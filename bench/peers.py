@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numba
 import numpy as np
 from arch.bootstrap import CircularBlockBootstrap
 from numpy.typing import NDArray
@@ -25,6 +26,20 @@ def largest_sum(x: Array, axis: int = -1) -> Any:
 def scipy_permutation(x: Array, count: int) -> object:
     options = {"permutation_type": "pairings", "vectorized": True, "alternative": "greater"}
     return stats.permutation_test((x,), largest_sum, n_resamples=count, batch=100, **options)
+
+
+@numba.njit
+def numba_permutation(x: Array, count: int) -> Array:
+    """What a researcher would write first, with a cheap index from each random number."""
+    y, largest = x - x.mean(), np.zeros(count)
+    for b in range(count):
+        total = 0.0
+        for t in range(len(y)):
+            other = t + int(np.random.random() * (len(y) - t))  # noqa: NPY002
+            y[t], y[other] = y[other], y[t]
+            total += y[t]
+            largest[b] = max(largest[b], abs(total))
+    return largest
 
 
 def arch_block(x: Array, count: int) -> object:

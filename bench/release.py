@@ -28,7 +28,7 @@ stepped = x + 2 * (np.arange(1000) >= 400)
 million = np.random.default_rng(1).normal(size=10**6)
 nine = million[:10**5] + 2 * (np.arange(10**5) // 10**4 % 2)
 dense = million + 2 * (np.arange(10**6) // 100 % 2)
-short = noise.sample(80, n_series=2000, rng=1).values
+short = noise.sample(200, n_series=200, rng=1).values
 print(flush=True)
 for line in sys.stdin:
     call, calls, started = compile(line, "call", "eval"), 0, time.perf_counter()
@@ -55,12 +55,19 @@ CALLS = IN_FLOATS | {
         "segment(million, bandwidth=1000, method='asymptotic', confidence_level=None)"
     ),
     "`cusum_test`, permutation": "cusum_test(x, method='permutation')",
+    "`cusum_test`, permutation, n = 10⁶, 99 resamples": (
+        "cusum_test(long, method='permutation', n_resamples=99)"
+    ),
+    "`cusum_test`, permutation of blocks of 10": "cusum_test(x, method=bs.BlockPermutation(10))",
     "`cusum_test`, blocks of 10": "cusum_test(x, method=blocks(10))",
     "`cusum_test`, bootstrap": "cusum_test(x, method='bootstrap')",
     "`locate_change`": "locate_change(stepped)",
     "`locate_change`, blocks of 10": "locate_change(stepped, method=blocks(10))",
     "`mosum_test`, G = 50": "mosum_test(x, 50)",
     "`mosum_test`, G = 50, permutation": "mosum_test(x, 50, method='permutation')",
+    "The same with the Epanechnikov kernel": (
+        "mosum_test(x, 50, method='permutation', kernel='epanechnikov')"
+    ),
     "`autoregression_test`, 512 × 12, 1,000 resamples": (
         "autoregression_test(eeg, 6, tested_lags=2, search=(250, 490), n_resamples=1000)"
     ),
@@ -75,7 +82,12 @@ CALLS = IN_FLOATS | {
         for n, length in [(1000, 10), (10_000, 25)]
         for kind in ("cvm", "ks")
     },
-    "`batch`, 2,000 series of 80, 199 resamples": "batch(bs.cusum_test, short, n_resamples=199)",
+    **{
+        f"`batch`, 200 series of {n}, {method}, 999 resamples": (
+            f"batch(bs.cusum_test, short[:{n}], method='{method}', n_resamples=999)"
+        )
+        for n, method in [(80, "sieve"), (200, "sieve"), (80, "frequency"), (200, "permutation")]
+    },
     "`study` at warp speed, 5,000 series of 200": (
         "study({'a': noise}, {'b': bs.cusum_test}, n=200, n_repetitions=5000, warp_speed=True)"
     ),

@@ -69,6 +69,7 @@ def _mean_contests() -> Iterator[Contest]:
 
     for name, method, peer, theirs in [
         ("permutation", bs.Permutation(), "SciPy", peers.scipy_permutation),
+        ("permutation", bs.Permutation(), "A numba loop", peers.numba_permutation),
         ("blocks of 10", BLOCKS, "arch", peers.arch_block),
         ("frequency", bs.Frequency(), "NumPy", peers.numpy_frequency),
         ("sieve", bs.Sieve(), "NumPy", peers.numpy_sieve),
