@@ -21,8 +21,8 @@ struct Search {
   double deviance = 0;
   double persistence = 0;  // Of the noise without any change.
   double rival = 0;        // The deviance that a fit with changes has to beat.
-  std::optional<NoiseFit>
-      rival_noise{};              // That of its model, unless it is the fit without changes.
+  // That of its model, unless it is the fit without changes.
+  std::optional<NoiseFit> rival_noise{};
   std::vector<PathPoint> path{};  // The first has no change.
 
   // Those that noise next to never shows, in one of this many channels. A test fits its noise

@@ -169,8 +169,9 @@ Standardised remove_spikes(View<double> x, const Background& background, const S
   SetAside ignored;
   SetAside& found = isolated != nullptr ? *isolated : ignored;
   found = {};
+  Indices* const positions = isolated != nullptr ? &found.positions : nullptr;
   if (background.empty()) {
-    const Values cleaned = remove_spikes(x, sizes, 0, &found.positions);
+    const Values cleaned = remove_spikes(x, sizes, 0, positions);
     for (const Index t : found.positions) found.stand_ins.push_back(cleaned[t]);
     return standardise(cleaned);
   }
@@ -184,7 +185,7 @@ Standardised remove_spikes(View<double> x, const Background& background, const S
     left = background.adjust(data, leaps).values;
   }
   // Counts that stay the same no longer do so without their background, but are no more precise.
-  const Values cleaned = remove_spikes(left, sizes, smallest_move(data), &found.positions);
+  const Values cleaned = remove_spikes(left, sizes, smallest_move(data), positions);
   if (cleaned == left) return given;
   for (Index t = 0; t < x.size(); ++t) data[t] += cleaned[t] - left[t];
   for (const Index t : found.positions)

@@ -17,8 +17,8 @@ struct Request {
   View<Trend> trends;  // For each input.
   bool details;
   const Confidence* confidence = nullptr;  // With it, the fit has its details and its effects.
-  const SetAside* spikes =
-      nullptr;  // Where a search has set them aside: those of its first channel.
+  // Where a search has set them aside: those of its first channel.
+  const SetAside* spikes = nullptr;
 };
 
 struct ChangeKind {

@@ -126,9 +126,10 @@ def _join_column(name: str, pieces: Sequence[Piece], count: int) -> NDArray[np.g
         )
     for piece, values in reversed(parts):
         column[piece.chunk.start : piece.chunk.stop] = values[: count - piece.chunk.start]
-    for piece, values in reversed(parts) if any(len(p.columns["failed"]) for p in pieces) else ():
-        rows = piece.successes(count)
-        column[rows] = values[rows - piece.chunk.start]
+    if any(len(piece.columns["failed"]) for piece in pieces):  # A retry replaces a failure.
+        for piece, values in reversed(parts):
+            rows = piece.successes(count)
+            column[rows] = values[rows - piece.chunk.start]
     return column
 
 
