@@ -136,7 +136,6 @@ struct Locator {
           plan.profile ? resample_profile(fit, step, variance, local_scale[step.location],
                                           data.tolerance, job)
                        : resample_location(fit, step, data.tolerance, job);
-      sort_interruptibly(basis.sample);
     }
     record_intervals(std::move(basis), plan, job, outcome);
     return outcome;
@@ -154,7 +153,9 @@ struct Locator {
                                              const Job& job) const {
     const NullModel null(plan.method, fit, n, {}, background);
     const ResampledLocation location{step, estimator_weights, tolerance};
-    return {resample_statistic(*null.resampler(), location, job), null.tuning()};
+    Values sample = resample_statistic(*null.resampler(), location, job);
+    sort_by_counting(sample, n);
+    return {std::move(sample), null.tuning()};
   }
 
   // The resamples have the usual noise, so a step in a loud stretch is lowered to match.
@@ -171,7 +172,9 @@ struct Locator {
                                    plan.variance.known
                                        ? null.known_variance(variance).resamples
                                        : Studentiser::fitted(estimator, orders, background));
-    return {resample_statistic(*null.resampler(), profile, job), null.tuning()};
+    Values sample = resample_statistic(*null.resampler(), profile, job);
+    sort_interruptibly(sample);
+    return {std::move(sample), null.tuning()};
   }
 };
 

@@ -133,9 +133,7 @@ class Frequency final : public Resampler {
           const Span<Lanes> whole = out.slice(out.size() - n, out.size());
           draw(first, whole);
           plan_for<RealFft>(n).backward(whole);
-          const Lanes at_time_n = whole[0];
-          std::copy(whole.begin() + 1, whole.end(), whole.begin());
-          whole[n - 1] = at_time_n;
+          start_at_time_one(whole);
           for (Index t = 0; t < length_of(spectrum_.select); ++t)
             out[t] = whole[spectrum_.select[t]];
         };

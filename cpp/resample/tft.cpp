@@ -65,9 +65,7 @@ class Tft final : public Rounded {
     }
     for (Index i = 0; i < parts.size(); ++i) parts[i] *= factors_[i];
     fft_.backward(whole);
-    const Lanes at_time_n = whole[0];
-    std::copy(whole.begin() + 1, whole.end(), whole.begin());
-    whole[size() - 1] = at_time_n;
+    start_at_time_one(whole);
   }
 
  private:

@@ -26,7 +26,13 @@ class RealFft {
   std::shared_ptr<const Plan> plan_;
 };
 
-// The same in single precision.
+// Moves place 0 to the end, for transforms whose times are 1 ... n.
+inline void start_at_time_one(Span<Lanes> values) {
+  const Lanes at_time_n = values[0];
+  *std::copy(values.begin() + 1, values.end(), values.begin()) = at_time_n;
+}
+
+// The transform in single precision.
 class FloatFft {
  public:
   explicit FloatFft(Index length);

@@ -145,18 +145,21 @@ constexpr std::array<T, 2 * kCount> two_runs(T first, T second) {
   return values;
 }
 
-// Copies one series into each lane.
+// Copies one series into each lane. The last tile may overlap the one before it.
 inline void interleave(PerLane<const double*> series, Span<Lanes> out) {
-  Index t = 0;
-  for (; t + kLanes <= out.size(); t += kLanes) {
+  const auto copy_tile = [&](Index t) {
     PerLane<Lanes> tile;
     for (Index lane = 0; lane < kLanes; ++lane) {
       tile[lane] = Lanes::load_unaligned(series[lane] + t);
     }
     xsimd::transpose(tile.data(), tile.data() + kLanes);
     for (Index row = 0; row < kLanes; ++row) out[t + row] = tile[row];
-  }
-  for (; t < out.size(); ++t) out[t] = from_lanes([&](Index lane) { return series[lane][t]; });
+  };
+  const Index last = out.size() - kLanes;
+  for (Index t = 0; t < last; t += kLanes) copy_tile(t);
+  if (last >= 0) return copy_tile(last);
+  for (Index t = 0; t < out.size(); ++t)
+    out[t] = from_lanes([&](Index lane) { return series[lane][t]; });
 }
 
 // The other way.

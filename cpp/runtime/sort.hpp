@@ -25,4 +25,12 @@ void sort_interruptibly(std::vector<T>& values) {
   }
 }
 
+// For whole numbers in 0 ... most.
+inline void sort_by_counting(Values& values, Index most) {
+  Indices counts(most + 1);
+  for (const double value : values) ++counts[static_cast<Index>(value)];
+  auto next = values.begin();
+  for (Index k = 0; k <= most; ++k) next = std::fill_n(next, counts[k], static_cast<double>(k));
+}
+
 }  // namespace breakstat

@@ -103,15 +103,12 @@ class Process(Model):
     def _law(self) -> tuple[Any, ...]:
         """What is equal for two spellings of one process, such as `ARMA()` and `ARMA(ar=0)`."""
         dynamics: dict[str, Any] = {"omega": 1, **self._dynamics()}
-        terms = ((name, np.trim_zeros(np.ravel(value), "b")) for name, value in dynamics.items())
+        terms = [[name, *np.ravel(value).tolist()] for name, value in dynamics.items()]
+        for term in terms:
+            while term[-1] == 0:
+                term.pop()
         source = self._source if isinstance(self._source, str) else id(self._source)
-        return (
-            self.mean,
-            source,
-            self.df,
-            self.scale,
-            *((k, *v.tolist()) for k, v in terms if len(v)),
-        )
+        return self.mean, source, self.df, self.scale, *(tuple(t) for t in terms if t[1:])
 
     def _variance_of_innovations(self) -> float:
         if isinstance(self.innovations, str):
