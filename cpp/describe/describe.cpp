@@ -192,15 +192,15 @@ SegmentOutcome describe(const Prepared& data, const Analysis& found, const Wishe
                {record_fit, record_account, [&] { record_channels(found, job.details, outcome); },
                 record_path});
   record_scale(data.scaled, outcome);
-  if (!job.details || !is_logarithmic) return outcome;
-  const auto restore = [&](const Description& own, View<Index> changes) {
-    return in_unit_of_data(own, changes, data.scaled, channel.setting.covariates, outcome.spikes,
-                           features.are_levels());
+  const auto restore = [&](Description& own, View<Index> changes) {
+    own = in_unit_of_data(std::move(own), changes, data.scaled, channel.setting.covariates,
+                          outcome.spikes, features.are_levels());
   };
-  outcome.description =
-      std::make_shared<const Description>(restore(*outcome.description, outcome.locations));
-  if (outcome.outline)
-    outcome.outline->fit = restore(outcome.outline->fit, outcome.outline->changes);
+  if (job.details && is_logarithmic) restore(*outcome.description, outcome.locations);
+  keep_non_negative(data.scaled, outcome);
+  if (!outcome.outline) return outcome;
+  if (is_logarithmic) restore(outcome.outline->fit, outcome.outline->changes);
+  if (is_non_negative(data.scaled)) stop_at_zero(outcome.outline->fit);
   return outcome;
 }
 

@@ -1,7 +1,7 @@
 // Runs a procedure on the logarithms of a series, and brings its fit back to the unit of the data.
 #pragma once
 
-#include "describe/outcome.hpp"
+#include "describe/non_negative.hpp"
 #include "prepare/scale.hpp"
 #include "runtime/memory.hpp"
 
@@ -27,13 +27,13 @@ auto for_each_scaled(const Panel& panel, const Influences& influences, const Run
     const Scaled scaled(panel, j, influences.transform);
     auto outcome = analyse(scaled.panel(), job);
     record_scale(scaled, outcome);
-    if (!scaled.is_logarithmic()) return outcome;
     if constexpr (std::is_base_of_v<TestOutcome, decltype(outcome)>) {
-      if (job.details && outcome.scanned.empty())
+      if (scaled.is_logarithmic() && job.details && outcome.scanned.empty())
         outcome.scanned = copy_of(scaled.panel().series(0));
     }
-    if (auto& fit = outcome.description)
-      fit = std::make_shared<const Description>(undo_logarithms(*fit));
+    if (const auto& fit = outcome.description; fit && scaled.is_logarithmic())
+      *fit = undo_logarithms(std::move(*fit));
+    keep_non_negative(scaled, outcome);
     return outcome;
   });
 }

@@ -30,13 +30,13 @@ struct Outcome {
   // Only with the details: the length of a cycle that was not, and the whole fit. A test has that
   // only where there is a background.
   double cycle = 0;
-  std::shared_ptr<const Description> description;
+  std::shared_ptr<Description> description;
   // Only where the job asks for them: those of each change, for one channel after another.
   Effects effects;
 
   void record_fit(Description fit, bool details) {
     effects = fit.effects;
-    if (details) description = std::make_shared<const Description>(std::move(fit));
+    if (details) description = std::make_shared<Description>(std::move(fit));
   }
 };
 

@@ -104,7 +104,7 @@ TestOutcome test_features(View<Input> inputs, const CusumPlan& plan, const NullL
       misfit_of_pool(pool, plan.method, {}, [&](Index c) { return pool[c].scores(); }, change);
   if (is_single) {
     outcome.further_change = has_further_change(pool[0].scores(), pool[0].step->location());
-    outcome.description = std::make_shared<const Description>(
+    outcome.description = std::make_shared<Description>(
         describe_inputs(pool.features(), {change, pool.trends(), true}));
   }
   return outcome;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "describe/outcome.hpp"
+#include "intervention/estimates.hpp"
 #include "null/method.hpp"
 #include "prepare/influences.hpp"
 #include "runtime/job.hpp"
@@ -9,7 +10,8 @@
 namespace breakstat {
 
 struct InterventionPlan {
-  Indices rows;  // Of the input: the first after each intervention.
+  Indices rows;  // These four are as in `Interventions`.
+  Indices ends;
   bool jump = true;
   bool slope = false;
   double confidence_level = 0.95;
@@ -21,16 +23,15 @@ struct InterventionOutcome : TestOutcome {
   Indices locations;        // In the input.
   Values pvalues;           // Of each intervention alone.
   bool close_call = false;  // Whether a trend that was left out would do in place of the effects.
+  bool fits_rates = false;  // Whether the logarithm is that of the mean.
+  Values totals;
+  std::vector<Bounds> total_bounds;
   // The rest belongs to the details, and is in the unit of the data.
   Values ar;
   Estimate slope;  // Before the first intervention. For logarithms, as a share of the level.
   Values coefficients;
   std::vector<Bounds> coefficient_bounds;
-  // For each row of the input.
-  Values fitted;
-  Values seasonal;
-  Values counterfactual;
-  std::vector<Bounds> counterfactual_bounds;
+  InterventionCourses courses;
 };
 
 std::vector<InterventionOutcome> intervention_test(const Panel& panel, const InterventionPlan& plan,

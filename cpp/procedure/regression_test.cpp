@@ -168,7 +168,7 @@ RegressionOutcome test_regression(View<double> series, const RegressionPlan& pla
     outcome.further_change = errors->changes().size() > 1;
     Description description;
     description.fitted = regression.predict(outcome.pvalue <= kShownLevel ? change : Indices());
-    outcome.description = std::make_shared<const Description>(std::move(description));
+    outcome.description = std::make_shared<Description>(std::move(description));
   }
   return outcome;
 }

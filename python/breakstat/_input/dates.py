@@ -1,5 +1,6 @@
 """The places in a series that a user names, by their locations or by labels."""
 
+import contextlib
 import itertools
 import re
 from collections.abc import Iterable
@@ -38,11 +39,11 @@ def _read_time(date: Any, local: bool) -> NDArray[Any] | None:
     try:
         return read_scale(np.fromiter([date], object, 1), local)
     except UnclearDatesError:
-        raise ValueError(f"at={date!r} can be read in two ways; write it as 2020-01-31.") from None
+        raise ValueError(f"The date {date!r} can be read in two ways; write it as 2020-01-31.") from None
 
 
-def _first_row_from(date: Any, labels: Any) -> int | None:
-    """A date without a zone is read by the clocks of the series."""
+def _first_row_from(date: Any, labels: Any, passed: bool = False) -> int | None:
+    """With `passed`, the first after it. A date without a zone is read by the series' clocks."""
     own, universal = _read_time(date, True), _read_time(date, False)
     if own is None or universal is None:
         return None
@@ -61,22 +62,29 @@ def _first_row_from(date: Any, labels: Any) -> int | None:
     if stamps is not None and stamps.dtype.kind == time.dtype.kind:
         matches = np.flatnonzero(stamps == time[0])
         if len(matches):
-            return int(matches[0])
-    return int(np.count_nonzero(times < time[0]))
+            return int(matches[0]) + passed
+    return int(np.count_nonzero(times <= time[0] if passed else times < time[0]))
 
 
-def _locate(date: Any, series: Series) -> int:
-    rows, labels = len(series.values), series.labels
+def _is_location(name: str, date: Any, series: Series) -> bool:
     if isinstance(date, bool | np.bool_) or date is None or date != date:
-        raise TypeError(f"at={date!r} must be a location, a label or a list of them.")
-    labelled = None if labels is None else _row_labelled(date, labels)
-    if _checks.is_integer(date) and 0 < date < rows:
-        if labelled not in (None, date):
-            warn(
-                f"at={date} is taken as a location, the number of values before the change. For "
-                f"the row with that label, pass at='{date}'."
-            )
+        raise TypeError(f"{name}={date!r} must be a location, a label or a list of them.")
+    if not (_checks.is_integer(date) and 0 < date < len(series.values)):
+        return False
+    if series.labels is not None and _row_labelled(date, series.labels) not in (None, date):
+        warn(
+            f"{name}={date} is taken as a location, which counts the rows from 0. For the row with "
+            f"that label, pass {name}='{date}'."
+        )
+    return True
+
+
+def _find_row(name: str, date: Any, series: Series) -> int:
+    """The first row at or after a date. It is never the first of the series."""
+    rows, labels = len(series.values), series.labels
+    if _is_location(name, date, series):
         return int(date)
+    labelled = None if labels is None else _row_labelled(date, labels)
     if labelled is None and labels is not None:
         labelled = _first_row_from(date, labels)
     if labelled is None and labels is not None and re.fullmatch(r"\d{4}", str(date)):
@@ -84,34 +92,81 @@ def _locate(date: Any, series: Series) -> int:
     if labelled is None and not _checks.is_integer(date):
         cause = "has no labels" if labels is None else f"has labels such as {series.label(0)}"
         raise ValueError(
-            f"at={date!r} names no place in the series, which {cause}; give the number of values "
-            "before the change" + ", or the first label after it" * (labels is not None) + "."
+            f"{name}={date!r} names no place in the series, which {cause}; give the number of "
+            "values before that place" + ", or its label" * (labels is not None) + "."
         )
     if labelled is None or not 0 < labelled < rows:
         span = "" if labels is None else f", or a label after {labels[0]} and up to {labels[-1]}"
         raise ValueError(
-            f"at={date!r} lies outside the series or at its very start; use a location from 1 to "
-            f"{rows - 1}{span}."
+            f"{name}={date!r} lies outside the series or at its very start; use a location from 1 "
+            f"to {rows - 1}{span}."
         )
     return labelled
 
 
-def read_dates(at: Any, series: Series, fewest: int) -> list[int]:
-    """Their locations in order. Each stretch between them needs `fewest` values."""
-    at = at[()] if isinstance(at, np.ndarray) and at.ndim == 0 else at
-    is_label = isinstance(at, tuple) and hasattr(series.labels, "levels") and np.ndim(at) == 1
-    is_many = isinstance(at, Iterable) and not isinstance(at, str | bytes) and not is_label
-    dates = list(itertools.islice(at, MAX_DATES + 1)) if is_many else [at]
+def _find_end(date: Any, series: Series) -> int:
+    """The first row after a date, or after the whole year, month or day that it names."""
+    row = _find_row("until", date, series)
+    if series.labels is None or (_checks.is_integer(date) and date == row):
+        return row + 1
+    following = date + 1 if hasattr(date, "asfreq") else None
+    if re.fullmatch(r"\d{4}(-\d\d){0,2}", str(date)):
+        with contextlib.suppress(ValueError):  # Other calendars have other days.
+            following = (np.datetime64(str(date)) + 1).astype("M8[D]")
+    end = None if following is None else _first_row_from(following, series.labels)
+    if end is None and _row_labelled(date, series.labels) is None:
+        end = _first_row_from(date, series.labels, passed=True)
+    return row + 1 if end is None else end
+
+
+def _list_dates(name: str, given: Any, series: Series) -> list[Any]:
+    given = given[()] if isinstance(given, np.ndarray) and given.ndim == 0 else given
+    is_label = isinstance(given, tuple) and hasattr(series.labels, "levels") and np.ndim(given) == 1
+    is_many = isinstance(given, Iterable) and not isinstance(given, str | bytes) and not is_label
+    dates = list(itertools.islice(given, MAX_DATES + 1)) if is_many else [given]
     if not 0 < len(dates) <= MAX_DATES:
-        raise ValueError(f"at must name from 1 to {MAX_DATES} dates.")
-    named = sorted(((_locate(date, series), date) for date in dates), key=lambda pair: pair[0])
-    edges = [0, *(series.count_kept(row) for row, _ in named), series.shape[0]]
-    for j, (start, end) in enumerate(itertools.pairwise(edges)):
-        if end - start < fewest:
-            sides = [f"after at={date!r}" for _, date in named[max(j - 1, 0) : j]]
-            sides += [f"before at={date!r}" for _, date in named[j : j + 1]]
-            raise ValueError(
-                f"There are too few values {' and '.join(sides)}: the test needs {fewest}, and "
-                f"there {'is' if end - start == 1 else 'are'} {end - start}."
-            )
-    return [row for row, _ in named]
+        raise ValueError(f"{name} must name from 1 to {MAX_DATES} dates.")
+    return dates
+
+
+def _check_count(count: int, fewest: int, where: str) -> None:
+    if count < fewest:
+        raise ValueError(
+            f"There are too few values {where}: the test needs {fewest}, and there "
+            f"{'is' if count == 1 else 'are'} {count}."
+        )
+
+
+def read_dates(
+    at: Any, until: Any, series: Series, before: int, after: int
+) -> tuple[list[int], list[int]]:
+    """The first row of each effect in order, and the first that it no longer touches.
+
+    So many values must lie before the first date, and after each until its end or the next date.
+    """
+    dates, rows = _list_dates("at", at, series), len(series.values)
+    lasts = [None] * len(dates) if until is None else _list_dates("until", until, series)
+    if len(lasts) != len(dates):
+        raise ValueError(
+            f"until has {len(lasts)} entries, and at has {len(dates)}; give one for each date, "
+            "with None for an effect that lasts."
+        )
+    starts = [_find_row("at", date, series) for date in dates]
+    order = sorted(range(len(dates)), key=starts.__getitem__)
+    _check_count(series.count_kept(starts[order[0]]), before, f"before at={dates[order[0]]!r}")
+    ends = []
+    for j, following in itertools.zip_longest(order, order[1:]):
+        end, where = rows, f"after at={dates[j]!r}"
+        if lasts[j] is not None:
+            end = _find_end(lasts[j], series)
+            where = f"from at={dates[j]!r} to until={lasts[j]!r}"
+            if end <= starts[j]:
+                raise ValueError(
+                    f"until={lasts[j]!r} lies before at={dates[j]!r}, or before the first value "
+                    "from then on; give the last date that the effect touches."
+                )
+        ends.append(end)
+        if following is not None and starts[following] < end:
+            end, where = starts[following], f"after at={dates[j]!r} and before at={dates[following]!r}"
+        _check_count(series.count_kept(end) - series.count_kept(starts[j]), after, where)
+    return [starts[j] for j in order], ends

@@ -25,6 +25,7 @@ def plot_intervention(
     series: Series,
     courses: Courses,
     dates: IntArray,
+    ends: list[int],
     title: str,
     band: str | None,
     transform: str,
@@ -33,7 +34,7 @@ def plot_intervention(
     ax = canvas.get_axes(ax, (8.0, 3.8))
     axis = TimeAxis(ax, series.labels, len(series.values))
     canvas.draw_series(ax, axis, replace(series, values=courses.values))
-    draw_lines(ax, axis, series, courses.fitted, dates)
+    draw_lines(ax, axis, series, courses.fitted, [*dates, *ends])
     expected = np.column_stack([courses.counterfactual, courses.low, courses.high])
     expected[: dates[0] - 1] = np.nan
     times, points = canvas.curve(axis, series, expected)
@@ -42,7 +43,9 @@ def plot_intervention(
     canvas.draw_band(ax, times, low, high, band or "", canvas.PATH)
     for date in dates:
         canvas.draw_change(ax, axis, date, name="intervention")
-    if transform == "log":
+    for end in ends:
+        canvas.draw_change(ax, axis, end, False, "its end")
+    if transform == "log" and np.nanmin(series.values) > 0:
         canvas.use_log_scale(ax)
     if band:
         canvas.add_legend(ax)

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._input import Series
 from .._input.dates import read_dates
+from .._input.sizes import Repeats
 from .._options.influences import Period, Transform, check_influences, check_transform, is_plain
 from .._options.methods import WITHOUT_FREQUENCY, Method, Sieve, for_core, resolve_method
-from .._options.pooling import MAX_LENGTH
+from .._options.pooling import MAX_LENGTH, check_weighing
 from .._results.intervention import InterventionTest, Request, build_intervention
 from .._runtime.backend import core
 from .._types import FloatArray, NanPolicy, Seed
@@ -24,14 +25,18 @@ _TRENDS = ("auto", "none", "steady")
 _SPARE_VALUES = 5  # Beyond the coefficients, to tell the size of the noise.
 
 
-def _effect_columns(series: Series, rows: list[int], jump: bool, slope: bool) -> FloatArray:
+def _effect_columns(
+    series: Series, rows: list[int], ends: list[int], jump: bool, slope: bool
+) -> FloatArray:
     passed = series.times()[:, None] - series.times()[rows]
-    return np.hstack([passed >= 0] * jump + [passed.clip(0)] * slope, dtype=np.float64)
+    is_touched = (passed >= 0) & (np.arange(len(passed))[:, None] < ends)
+    return np.hstack([is_touched] * jump + [is_touched * passed] * slope, dtype=np.float64)
 
 
 def plan_intervention(
     series: Series,
     at: object,
+    until: object,
     effect: object,
     trend: object,
     period: object,
@@ -44,7 +49,8 @@ def plan_intervention(
     _checks.length(n, 8, MAX_LENGTH, "intervention_test")
     kind = _checks.one_of("effect", effect, _EFFECTS)
     jump, slope = _EFFECTS[kind]
-    rows = read_dates(at, series, core.shortest_regression(slope))
+    fewest = core.shortest_regression(slope)
+    rows, ends = read_dates(at, until, series, fewest, fewest if slope else 1)
     level = _checks.probability("confidence_level", confidence_level)
     chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
     trend = _checks.one_of("trend", trend, _TRENDS, "and for a new slope effect='slope'")
@@ -54,7 +60,7 @@ def plan_intervention(
     scale = check_transform(transform, may_choose and is_plain(series, regressors))
     beside = {}
     if regressors is not None:
-        beside["the intervention"] = _effect_columns(series, rows, jump, slope)
+        beside["the intervention"] = _effect_columns(series, rows, ends, jump, slope)
     influences = check_influences(
         series, trend, period, regressors, may_choose, _TRENDS, True, scale, beside
     )
@@ -62,14 +68,16 @@ def plan_intervention(
     _checks.length(n, columns + _SPARE_VALUES, user=f"a fit with {columns} coefficients")
     plan = core.InterventionPlan(
         rows=rows,
+        ends=ends,
         jump=jump,
         slope=slope,
         confidence_level=level,
         method=for_core(chosen),
         influences=influences.in_core,
     )
-    request = Request(chosen, level, rows, kind, influences.names, trend == "auto")
-    return Plan(plan, chosen, partial(build_intervention, request), transform=scale)
+    request = Request(chosen, level, rows, ends, kind, influences.names, trend == "auto")
+    build = partial(build_intervention, request)
+    return Plan(plan, chosen, build, weighs=check_weighing(series, {}), transform=scale)
 
 
 def _keep_dates(series: Series, at: object, **others: object) -> dict[str, Any]:
@@ -82,11 +90,14 @@ def intervention_test(
     x: ArrayLike,
     at: Any,
     *,
+    until: Any = None,
     effect: Literal["jump", "slope", "both"] = "jump",
     trend: Literal["auto", "none", "steady"] = "steady",
     period: Period = "auto",
     regressors: ArrayLike | None = None,
     transform: Transform = "none",
+    sample_size: ArrayLike | None = None,
+    repeats: Repeats = "raise",
     confidence_level: float = 0.95,
     method: Method | str = "sieve",
     n_resamples: int = 9999,
@@ -104,7 +115,11 @@ def intervention_test(
     at
         The location of the intervention, the first label after it, or a list of these. A whole
         number from 1 to n - 1 is read as a location. A date between two labels stands for the later
-        one.
+        one. For a jump, a single value after it is enough.
+    until
+        For an effect that ends: the last label that it touches, or the number of values before
+        that one. A year, a month or a day is included as a whole. With several dates it is a list,
+        in which None marks an effect that lasts.
     effect
         "jump" for a new level, "slope" for a new slope without a jump, or "both".
     trend
@@ -114,7 +129,11 @@ def intervention_test(
         trend; a weak one then still passes for a jump.
     period, regressors, transform
         A season, control series and the scale. See `help(breakstat)`. The intervention must not act
-        on the controls.
+        on the controls. For counts and rates, "log" compares the means by their ratio, and takes
+        zeros too.
+    sample_size, repeats
+        See `help(breakstat)`. For counts with an exposure, such as a population, pass the counts
+        over the exposure as `x`, and the exposure as `sample_size`.
     confidence_level
         The level of the intervals.
     method
@@ -127,7 +146,8 @@ def intervention_test(
     Returns
     -------
     InterventionTest
-        The p-value, each intervention's effect with its interval, and the counterfactual.
+        The p-value, each intervention's effect and total with their intervals, and the
+        counterfactual.
 
     Notes
     -----
@@ -138,6 +158,8 @@ def intervention_test(
 
     It is fitted by generalised least squares with autoregressive noise :math:`e_t`, and Wald's
     statistic tests whether the jump :math:`\delta` and the change of slope :math:`\eta` are zero.
+    For counts and rates under `transform="log"`, the right side without the noise is the logarithm
+    of the mean, which is fitted by quasi-likelihood.
 
     A date that was picked by looking at the series makes the p-value too small; use `segment` then.
     The test cannot tell the intervention from anything else that happened at that time.
@@ -153,8 +175,8 @@ def intervention_test(
     >>> result.pvalue < 0.01, round(result.changes[0].percent)
     (True, -17)
     """
-    series = read_within_limits("intervention_test", x, nan_policy)
+    series = read_within_limits("intervention_test", x, nan_policy, False, sample_size, repeats)
     plan = plan_intervention(
-        series, at, effect, trend, period, regressors, transform, confidence_level, method
+        series, at, until, effect, trend, period, regressors, transform, confidence_level, method
     )
     return plan.analyse(series, n_resamples, rng, workers, progress)

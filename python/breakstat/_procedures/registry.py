@@ -16,7 +16,7 @@ Keywords = dict[str, Any]
 _SHARED = {"n_resamples": 1, "rng": None, "workers": None, "nan_policy": "raise", "progress": None}
 _OF_THE_INPUT = {"sample_size": None, "repeats": "raise"}
 # Of these lists, an iterator is read only far enough to be past their limits.
-_MOST_READ = dict.fromkeys(("bandwidth", "period", "tested_lags", "at"), 1000)
+_MOST_READ = dict.fromkeys(("bandwidth", "period", "tested_lags", "at", "until"), 1000)
 
 
 @dataclass(frozen=True)

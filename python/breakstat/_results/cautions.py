@@ -109,11 +109,15 @@ def describe_fault(plan: object, takes_logarithms: bool, series: Series, channel
     name = f"Channel {series.channel_name(channel)!r}"
     subject = name if len(series.shape) > 1 else "The series"
     values = series.values.reshape(len(series.values), -1)[:, channel]
-    if takes_logarithms and (bad := np.flatnonzero(values <= 0)).size:
+    takes_zeros = isinstance(plan, core.MultiscalePlan | core.InterventionPlan)
+    if takes_logarithms and (bad := np.flatnonzero(values < 0 if takes_zeros else values <= 0)).size:
         return (
             f"{subject} is {values[bad[0]]:g} at position {bad[0]} ({bad.size} such in all), but "
-            "transform='log' needs positive values; add a constant, or use transform='none'."
+            f"transform='log' needs positive values{' or zeros, and no negative one' * takes_zeros}; "
+            "add a constant, or use transform='none'."
         )
+    if takes_logarithms and not (values > 0).any():
+        return f"{subject} is 0 throughout, but transform='log' needs some positive values."
     if isinstance(plan, core.MultiscalePlan) and plan.kind == "season":
         return (
             "changes_in='season' needs a season that repeats at least four times, and none was "

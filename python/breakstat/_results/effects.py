@@ -108,7 +108,7 @@ def _rounded(value: float, digits: int) -> float:
 
 def show_jump(change: Any, in_percent: bool) -> str:
     """For any result with a jump, its percentage, and their intervals."""
-    if in_percent:
+    if in_percent and not math.isnan(change.percent):
         return f"{change.jump:+.4g} or {show(change.percent, '+.3g', change.percent_interval, '%')}"
     return show(change.jump, "+.4g", change.jump_interval)
 

@@ -21,7 +21,7 @@ from .background import (
     transform_of,
     without_season,
 )
-from .base import Result, bulky, format_location, format_pvalue, hidden
+from .base import Result, bulky, format_label, format_location, format_pvalue, hidden
 from .cautions import cautions, too_few_resamples
 from .effects import (
     Bounds,
@@ -29,12 +29,15 @@ from .effects import (
     bound_columns,
     name_bounds,
     read_effects,
+    show,
     show_bend,
     show_jump,
 )
 
 _SIZES = ("jump", "percent", "slope_change")
 _TREND_CAUTION = "a steady trend without any jump fits better; compare trend='steady'"
+_RATES = "the ratio of the means (transform='log'), allowing for overdispersion"
+_ZERO_CAUTION = "the fit would fall below 0, and stops there; transform='log' suits such data better"
 _TITLES = {"jump": "a jump", "slope": "a new slope", "both": "a jump and a new slope"}
 
 
@@ -47,6 +50,9 @@ class Intervention(Result):
     location, last_before, first_after
         The number of observations before the intervention, and the labels on both sides of it. The
         labels are None if the input had no index.
+    end, last_touched
+        For an effect that ends, it touches `x[location:end]`, whose last label is `last_touched`.
+        Both are None for one that lasts to the end of the series.
     mean_before, mean_after
         The level at the first observation after the date, without and with the intervention. Both
         leave out the season, and hold the regressors at their means.
@@ -55,7 +61,10 @@ class Intervention(Result):
         NaN unless `mean_before` is positive.
     slope_change
         The slope after it less that before it, for one step of time.
-    jump_interval, percent_interval, slope_change_interval
+    total
+        The effect summed over the rows that it touches, such as the excess deaths. It is what this
+        intervention adds to the earlier ones.
+    jump_interval, percent_interval, slope_change_interval, total_interval
         Their confidence intervals. An effect that was not fitted is 0, and so are both its ends.
     pvalue
         The p-value for this intervention having no effect, whatever the others did.
@@ -64,23 +73,36 @@ class Intervention(Result):
     location: int
     last_before: Any
     first_after: Any
+    end: int | None = None
+    last_touched: Any = None
     mean_before: float
     mean_after: float
     jump: float
     percent: float
     slope_change: float
+    total: float = math.nan
     jump_interval: Bounds
     percent_interval: Bounds
     slope_change_interval: Bounds
+    total_interval: Bounds = None
     pvalue: float
     _where: str = hidden()
     _size: str = hidden("")
+    _count: int = hidden(0)
+    """Of the rows that it touches."""
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
-        return "An intervention", [
-            ("Date", self._where),
-            ("Effect", f"{self._size}, {format_pvalue(self.pvalue)}"),
-        ]
+        rows = [("Date", self._where)]
+        if self.end is not None:
+            last = f"observation {self.end}"
+            if self.last_touched is not None:
+                last = f"{format_label(self.last_touched)} ({last})"
+            rows.append(("Until", f"{last}, which is included"))
+        rows.append(("Effect", f"{self._size}, {format_pvalue(self.pvalue)}"))
+        if self._count > 1:
+            total = show(self.total, "+.4g", self.total_interval)
+            rows.append(("Total", f"{total} over {self._count} values"))
+        return "An intervention", rows
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -135,6 +157,7 @@ class InterventionTest(Result):
     _series: Series = hidden()
     _background: str = hidden()
     _cautions: tuple[str, ...] = hidden()
+    _fits_rates: bool = hidden(False)
     _records = (("_series", Series),)
 
     @property
@@ -150,7 +173,7 @@ class InterventionTest(Result):
             name: [getattr(change, name) for change in self.changes]
             for name in ("location", *labels, "pvalue", "mean_before", "mean_after")
         }
-        for name in _SIZES:
+        for name in (*_SIZES, "total"):
             columns[name] = [getattr(change, name) for change in self.changes]
             bounds = [getattr(change, f"{name}_interval") for change in self.changes]
             columns |= bound_columns(name, bounds, self._series)
@@ -185,8 +208,9 @@ class InterventionTest(Result):
         title = f"{size[0].upper()}{size[1:]}, {format_pvalue(self.pvalue)}"
         title += "; without the season" * (adjusted and self.period is not None)
         band = f"{100 * self.confidence_level:g}% band" if legend else None
+        ends = [change.end for change in self.changes if change.end is not None]
         return plot_intervention(
-            ax, self._series, Courses(*curves), self.locations, title, band, self.transform
+            ax, self._series, Courses(*curves), self.locations, ends, title, band, self.transform
         )
 
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
@@ -195,10 +219,11 @@ class InterventionTest(Result):
         rows = [("Result", f"{verdict} ({format_pvalue(self.pvalue)})")]
         for change in self.changes:
             rows += change._report()[1]
-        rows += scale_rows(self.transform)
+        rows += [("Scale", _RATES)] if self._fits_rates else scale_rows(self.transform)
         rows += [("Allows for", self._background)] * bool(self._background)
         rows.append(("Intervals", f"{100 * self.confidence_level:g}%, for each effect alone"))
         fit = "generalised least squares" if len(self.ar) else "least squares"
+        fit += " for a log-linear mean" * self._fits_rates
         rows.append(("Method", f"{fit}; {describe_method(self.method, self.null_distribution)}"))
         notes = self._cautions + too_few_resamples(
             self.null_distribution, min(0.05, 1 - self.confidence_level)
@@ -214,6 +239,7 @@ class Request(NamedTuple):
     method: Method
     confidence_level: float
     rows: list[int]
+    ends: list[int]
     effect: str
     names: tuple[Any, ...]
     """Of the regressors."""
@@ -224,16 +250,20 @@ def _build_changes(
     request: Request, found: core.InterventionOutcome, series: Series
 ) -> tuple[Intervention, ...]:
     changes = []
-    for row, effect, pvalue in zip(
-        request.rows, read_effects(found.effects, series), found.pvalues.tolist(), strict=True
-    ):
-        labels = series.label(row - 1), series.label(row)
+    for j, effect in enumerate(read_effects(found.effects, series)):
+        row, end = request.rows[j], request.ends[j]
+        labels, ends = (series.label(row - 1), series.label(row)), end < len(series.values)
         change = Intervention(
             location=row,
             last_before=labels[0],
             first_after=labels[1],
             **effect.fields(("mean_before", "mean_after", *_SIZES), _SIZES),
-            pvalue=pvalue,
+            end=end if ends else None,
+            last_touched=series.label(end - 1) if ends else None,
+            total=found.totals.item(j),
+            total_interval=as_bounds(found.total_bounds[j]),
+            pvalue=found.pvalues.item(j),
+            _count=end - row,
             _where=format_location(row, len(series.values), *labels),
         )
         jump = f"jump {show_jump(change, found.logarithmic)}"
@@ -255,6 +285,8 @@ def build_intervention(
         trend = describe_slope(slope, series, f"{abs(slope):.3g}{'%' * found.logarithmic}")
         trend += " at first" * (request.effect != "jump")
     coefficients = name_coefficients(request.names, found.coefficients) or None
+    courses = found.courses
+    is_cut = not found.logarithmic and (series.values[courses.fitted == 0] > 0).any()
     return InterventionTest(
         statistic=found.statistic,
         pvalue=found.pvalue,
@@ -271,13 +303,15 @@ def build_intervention(
         ar=found.ar,
         confidence_level=request.confidence_level,
         method=with_tuning(request.method, found.tuning),
-        counterfactual=found.counterfactual,
-        counterfactual_interval=found.counterfactual_bounds,
-        fitted=found.fitted,
-        seasonal=found.seasonal,
+        counterfactual=courses.counterfactual,
+        counterfactual_interval=courses.counterfactual_bounds,
+        fitted=courses.fitted,
+        seasonal=courses.seasonal,
         null_distribution=found.null_distribution if found.null_distribution.size else None,
         _series=series,
         _background=describe_background(found, series, trend, coefficients),
         _cautions=cautions(found, series.shape, is_significant)
-        + (_TREND_CAUTION,) * (found.close_call and is_significant),
+        + (_TREND_CAUTION,) * (found.close_call and is_significant)
+        + (_ZERO_CAUTION,) * bool(is_cut),
+        _fits_rates=found.fits_rates,
     )

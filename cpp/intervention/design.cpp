@@ -1,4 +1,6 @@
-#include "procedure/intervention_model.hpp"
+#include "intervention/design.hpp"
+
+#include <set>
 
 #include "noise/autoregression.hpp"
 #include "noise/quantile.hpp"
@@ -41,10 +43,11 @@ Regressors InterventionModel::columns(bool with_omitted) const {
   }
   if (has_line_)
     all.push_back(column([&](Index row) { return ramp(row, interventions_.rows[0]); }));
-  for (const Index first : interventions_.rows) {
-    if (interventions_.jump) all.push_back(column([=](Index row) { return row < first ? 0 : 1; }));
+  for (Index j = 0; j < length_of(interventions_.rows); ++j) {
+    const auto rise = [&](Index row) { return ramp(row, interventions_.rows[j]); };
+    if (interventions_.jump) all.push_back(column([&](Index row) { return touches(j, row); }));
     if (interventions_.slope)
-      all.push_back(column([&](Index row) { return row < first ? 0 : ramp(row, first); }));
+      all.push_back(column([&](Index row) { return touches(j, row) ? rise(row) : 0; }));
   }
   return all;
 }
@@ -56,11 +59,14 @@ double InterventionModel::slow_levels() const {
 }
 
 Indices InterventionModel::changes() const {
+  std::set<Index> edges(interventions_.rows.begin(), interventions_.rows.end());
+  edges.insert(interventions_.ends.begin(), interventions_.ends.end());
   Indices changes;
   Index count = 0;
-  for (const Index first : interventions_.rows) {
-    while (covariates_.row(count) < first) ++count;
-    changes.push_back(count);
+  for (const Index edge : edges) {
+    const Index last = count;
+    while (count < covariates_.n() && covariates_.row(count) < edge) ++count;
+    if (last < count && count < covariates_.n()) changes.push_back(count);
   }
   return changes;
 }
@@ -68,19 +74,20 @@ Indices InterventionModel::changes() const {
 Vector InterventionModel::level(Index row, Index passed) const {
   Vector weights = Vector::Unit(size(), 0);
   if (has_line_) weights[line()] = ramp(row, interventions_.rows[0]);
-  Index place = first_effect();
   for (Index j = 0; j < passed; ++j) {
-    if (interventions_.jump) weights[place++] = 1;
-    if (interventions_.slope) weights[place++] = ramp(row, interventions_.rows[j]);
+    if (!touches(j, row)) continue;
+    if (interventions_.jump) weights[effect(j)] = 1;
+    if (interventions_.slope) weights[effect(j + 1) - 1] = ramp(row, interventions_.rows[j]);
   }
   return weights;
 }
 
-Vector InterventionModel::slope(Index passed) const {
+Vector InterventionModel::slope(Index row, Index passed) const {
   Vector weights = Vector::Zero(size());
   if (has_line_) weights[line()] = 1 / span_;
-  for (Index j = 1; interventions_.slope && j <= passed; ++j)
-    weights[first_effect() + j * interventions_.effects_of_each() - 1] = 1 / span_;
+  for (Index j = 0; interventions_.slope && j < passed; ++j) {
+    if (touches(j, row)) weights[effect(j + 1) - 1] = 1 / span_;
+  }
   return weights;
 }
 

@@ -7,7 +7,8 @@
 namespace breakstat {
 
 struct Interventions {
-  Indices rows;  // Of the input: the first after each.
+  Indices rows;  // Of the input: the first after each,
+  Indices ends;  // and the first that its effect no longer touches.
   bool jump = true;
   bool slope = false;
 
@@ -29,19 +30,25 @@ class InterventionModel {
   Index first_effect() const { return line() + (has_line_ ? 1 : 0); }
   Index size() const { return first_effect() + interventions_.effects(); }
   bool has_line() const { return has_line_; }
+  const Interventions& interventions() const { return interventions_; }
+  // The first column of intervention j.
+  Index effect(Index j) const { return first_effect() + j * interventions_.effects_of_each(); }
 
   // How many of the columns take persistence from the noise, as a level does.
   double slow_levels() const;
 
-  // The number of values before each intervention.
+  // The number of values before each time at which an effect starts or ends.
   Indices changes() const;
 
   // The combinations of the coefficients that give the level at a row, without the season and with
   // the regressors at their means, and the slope; both after so many interventions.
   Vector level(Index row, Index passed) const;
-  Vector slope(Index passed) const;
+  Vector slope(Index row, Index passed) const;
 
  private:
+  bool touches(Index j, Index row) const {
+    return interventions_.rows[j] <= row && row < interventions_.ends[j];
+  }
   double ramp(Index row, Index since) const;
 
   const Interventions& interventions_;

@@ -1,0 +1,90 @@
+#include "intervention/interrupted.hpp"
+
+#include "null/null_model.hpp"
+
+namespace breakstat {
+namespace {
+
+// Too little persistence in the fitted noise costs much of the level, and too much only a little
+// power. So the noise has at least two lags, which a long tail needs, and gets back twice the
+// persistence that the fit takes from it to first order.
+constexpr Index kFewestLags = 2;
+constexpr double kCaution = 2;
+
+std::optional<RateFit> fit_rates(const Response& response, const InterventionModel& model) {
+  if (response.rates.empty()) return {};
+  return RateFit(model.columns(false), response.rates, response.sizes, model.changes());
+}
+
+Regressors with_rows_times(View<double> roots, Regressors columns) {
+  for (Values& column : columns) {
+    for (Index t = 0; t < roots.size(); ++t) column[t] *= roots[t];
+  }
+  return columns;
+}
+
+}  // namespace
+
+Interrupted::Interrupted(const Response& response, const InterventionModel& columns,
+                         const Method& method)
+    : model(columns),
+      rates(fit_rates(response, model)),
+      roots(rates ? rates->roots() : copy_of(Sizes(response.sizes).roots())),
+      data(response.data),
+      design(with_rows_times(roots, model.columns(false)), reported(model.size()),
+             kCaution * model.slow_levels(), larger(kExactFit, square(data.tolerance))),
+      fit(design),
+      orders(noise_orders(method, design.n())) {
+  for (Index t = 0; t < length_of(roots); ++t) data.values[t] *= roots[t];
+  if (rates) {
+    data = {design.residuals(rates->residuals(), -rates->coefficients()), log(rates->unit()), 1,
+            data.tolerance};
+  }
+  if (orders) {
+    const Autoregression rough(design.residuals(data.values, design.least_squares(data.values)),
+                               *orders);
+    const Index lowest = std::max(orders->lowest, std::min(kFewestLags, orders->highest));
+    design.allow_orders({lowest, std::min(orders->highest, rough.order() + kSpareLags)});
+  }
+  solution = fit.solve(data.values);
+  residuals = design.residuals(data.values, solution.coefficients);
+  is_exact = autocovariance(residuals, 0) <= design.least_variance;
+  if (is_exact) std::fill(residuals.begin(), residuals.end(), 0.0);
+}
+
+ErrorModel Interrupted::fit_errors() const {
+  const Indices changes = model.changes();
+  const auto shared = static_cast<double>(design.size() - 1 - length_of(changes));
+  return {residuals, orders, {changes, 1, shared, design.slow_levels}};
+}
+
+double Interrupted::observe(Hypothesis hypothesis) const {
+  const auto [from, to] = hypothesis;
+  const double wald = lane_of(fit.wald(reported(from), reported(to)), 0);
+  // An effect that an exact fit does not need is rounding error.
+  if (is_exact && wald < static_cast<double>(design.n())) return 0;
+  if (!rates) return wald;
+  // Wald's statistic would fall again as a rate nears 0. So it is bent as the deviance is.
+  const Vector tested = solution.coefficients.segment(from, to - from);
+  const Products covariances(design.inverse.block(from, from, to - from, to - from));
+  return wald * rates->rise_at(from, -tested) /
+         larger(covariances.variance_of(tested), kVarianceFloor);
+}
+
+// A line that is left out passes for a jump. One that is adopted by chance has its counterpart in
+// a false jump the other way, so it must be clearer where it makes the effects look larger.
+bool Interrupted::needs_line(const Interrupted& without) const {
+  const double sureness =
+      observe(all_effects()) < without.observe(without.all_effects()) ? 0.95 : 0.995;
+  const Values weights = design.weights_of(model.line());
+  if (is_exact) return observe({model.line(), model.line() + 1}) > 0;
+  return abs(dot(weights.data(), data.values.data(), design.n())) >
+         fit_errors().of(0, weights).margin(sureness);
+}
+
+bool Interrupted::prefers_trend() const {
+  return observe({model.line(), model.line() + 1}) >
+         observe(all_effects()) * static_cast<double>(model.interventions().effects());
+}
+
+}  // namespace breakstat
