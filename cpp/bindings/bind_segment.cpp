@@ -28,6 +28,7 @@ void bind_segment_outcome(py::module_& module) {
       .def_readonly("order", &SegmentOutcome::order)
       .def_property_readonly("verdict", verdict)
       .def_property_readonly("rival", rival)
+      .def_readonly("trend_pvalue", &SegmentOutcome::trend_pvalue)
       .def_readonly("offset", &SegmentOutcome::offset)
       .def_readonly("filtered_out", &SegmentOutcome::filtered_out)
       .def_readonly("season_changes", &SegmentOutcome::season_changes)
@@ -53,6 +54,7 @@ void bind_segment_outcome(py::module_& module) {
     columns.add_test()
         .add("verdict", verdict)
         .add("rival", rival)
+        .add("trend_pvalue", &SegmentOutcome::trend_pvalue)
         .add("threshold", &SegmentOutcome::threshold)
         .add("n_changes",
              [](const SegmentOutcome& outcome) { return length_of(outcome.locations); })

@@ -2,6 +2,8 @@
 
 #include "describe/logarithms.hpp"
 #include "describe/reporting.hpp"
+#include "describe/trend_test.hpp"
+#include "model/steps.hpp"
 
 namespace breakstat {
 namespace {
@@ -121,6 +123,26 @@ Account account_of_search(const Analysis& found, double alpha) {
              : most;
 }
 
+// Where each segment has its own slope, what those leave is the noise around the common one.
+double test_trend(const Channel& channel, const ChannelFit& fit) {
+  const Problem& problem = fit.problem();
+  const Sizes& sizes = problem.background->sizes();
+  const Values times = channel.setting.covariates.times();
+  if (channel.found->trend == Trend::kSteady) {
+    Setting setting = channel.setting;
+    setting.sizes = sizes;
+    return trend_pvalue(problem.data->values, times, setting.weighted_background(false),
+                        fit.changes());
+  }
+  Values x = copy_of(fit.series());
+  if (has_own_slopes(channel.found->trend) && !fit.changes().empty()) {
+    const Values ramp = remove_steps(sizes.times_roots(times), fit.changes(), sizes);
+    const double slope = dot(ramp.data(), x.data(), problem.n()) / sum_of_squares<double>(ramp, 0);
+    x = tabulate(problem.n(), [&](Index t) { return fit.residuals()[t] + slope * ramp[t]; });
+  }
+  return trend_pvalue(x, times, *problem.background, fit.changes());
+}
+
 void record_search(const Prepared& data, const Analysis& found, SegmentOutcome& outcome) {
   const auto& [path, verdict] = found;
   (data.smoothing.can_be_undone ? outcome.smoothing : outcome.likely_smoothing) =
@@ -171,12 +193,13 @@ SegmentOutcome describe(const Prepared& data, const Analysis& found, const Wishe
 
   // Each of these fills its own part of the outcome.
   const Channel& channel = found.path.pool[0];
+  const bool is_one_mean =
+      features.inputs.size() == 1 && features.are_levels() && !channel.feature.changing.any();
   const auto record_fit = [&] {
     if (!job.details && !(job.effects && !outcome.locations.empty())) return;
     outcome.record_fit(fit(outcome.locations, true, &confidence), job.details);
     remove_offset(outcome.offset, outcome.effects);
-    if (job.details && features.inputs.size() == 1 && features.are_levels() &&
-        !channel.feature.changing.any())
+    if (job.details && is_one_mean)
       add_outline(data.inputs[0].series, channel, fit, is_logarithmic, outcome);
   };
   const auto record_account = [&] {
@@ -184,13 +207,17 @@ SegmentOutcome describe(const Prepared& data, const Analysis& found, const Wishe
     if (!outcome.season_changes.empty() && outcome.account.verdict != Explanation::kChanges)
       outcome.account = {Explanation::kChanges};
   };
+  const auto record_trend = [&] {
+    if (job.effects && is_one_mean) outcome.trend_pvalue = test_trend(channel, found.verdict.fit[0]);
+  };
   const auto record_path = [&] {
     if (job.details)
       outcome.path = found.scores(seasons != nullptr ? seasons->found().scores() : Values());
   };
   side_by_side(found.verdict.fit.threads(),
                {record_fit, record_account, [&] { record_channels(found, job.details, outcome); },
-                record_path});
+                record_path, record_trend});
+  reconcile_slope(wishes.confidence_level, outcome);
   record_scale(data.scaled, outcome);
   const auto restore = [&](Description& own, View<Index> changes) {
     own = in_unit_of_data(std::move(own), changes, data.scaled, channel.setting.covariates,

@@ -111,36 +111,60 @@ Episodes Drawing::episodes(const Outline& outline, bool logarithmic) const {
   return episodes_among(outline.changes, outline.fit, least_depth, logarithmic);
 }
 
+// A change marks where the steepest part of a return is. The episode goes on until the series is
+// back within a quarter of its depth, if what lies before that stands out of the noise.
+Index Drawing::end_of_return(const Excess& excess, double depth, Index from, Index to,
+                             Index limit) const {
+  constexpr double kShareLeft = 0.25;
+  constexpr Index kLongest = 4;  // Times the episode so far.
+  limit = std::min(limit, to + kLongest * (to - from));
+  Index end = to;
+  double sum = 0;
+  double most = 0;
+  for (Index t = to; t < limit; ++t) {
+    sum += excess(t) / depth - kShareLeft;
+    if (sum > most) std::tie(end, most) = std::pair(t + 1, sum);
+  }
+  // A level that stays that high to the limit is a lasting change.
+  if (end == to || 2 * (end - to) > limit - to) return to;
+  Values later = tabulate(limit - end, [&](Index t) { return excess(end + t); });
+  subtract_mean<double>(later);
+  const double variance =
+      larger(Autoregression(later, {1, 1}).long_run_variance(), autocovariance(later, 0));
+  constexpr double kClearErrors = 3;
+  const double tail = sum_over(to, end, excess);
+  return square(tail) > square(kClearErrors) * variance * static_cast<double>(end - to) ? end : to;
+}
+
 Episodes Drawing::episodes_among(const Indices& changes, const Description& fit, double least_depth,
                                  bool logarithmic) const {
-  const auto total_between = [&](Index first, Index last) -> std::optional<double> {
+  Episodes episodes;
+  const auto add_episode = [&](Index first, Index last) {
     const Index from = changes[first];
     const Index to = changes[last];
+    const Index limit = contrast_among(changes, last, series_.size()).to;
     // It is short beside the stretches around it,
-    const Index span = contrast_among(changes, last, series_.size()).to -
-                       contrast_among(changes, first, series_.size()).from;
-    if (4 * (to - from) > span) return {};
-    const double gap = fit.after[last] - fit.before[first];
-    double depth = 0;
-    double total = 0;
-    for (Index t = from; t < to; ++t) {
-      const double passed = (time(t) - time(from)) / larger(time(to) - time(from), 1.0);
-      const double own = adjusted_[t] - (fit.before[first] + gap * passed);
-      depth += own / static_cast<double>(to - from);
-      total += logarithmic ? -exp(series_[t]) * std::expm1(-own) : own;
-    }
+    if (4 * (to - from) > limit - contrast_among(changes, first, series_.size()).from) return false;
+    const auto before = [&](Index t) {
+      return fit.before[first] + fit.slopes[first] * (time(t) - time(from));
+    };
+    const Excess excess = [&](Index t) { return adjusted_[t] - before(t); };
+    const double depth = sum_over(from, to, excess) / static_cast<double>(to - from);
     // and the levels on both sides are nearer to each other than to it.
-    return abs(depth) > larger(2 * abs(gap), least_depth) ? std::optional(total) : std::nullopt;
+    const double gap = fit.after[last] - before(to);
+    if (!(abs(depth - gap / 2) > larger(2 * abs(gap), least_depth))) return false;
+    const Index end = end_of_return(excess, depth, from, to, limit);
+    episodes.edges.insert(episodes.edges.end(), {from, end});
+    episodes.totals.push_back(sum_over(from, end, [&](Index t) {
+      return logarithmic ? -exp(series_[t]) * std::expm1(-excess(t)) : excess(t);
+    }));
+    return true;
   };
   constexpr Index kMostStages = 3;
   const Index count = length_of(changes);
-  Episodes episodes;
   for (Index first = 0; first + 1 < count; ++first) {
     for (Index last = first + 1; last < std::min(first + 1 + kMostStages, count); ++last) {
-      const std::optional<double> total = total_between(first, last);
-      if (!total) continue;
-      episodes.edges.insert(episodes.edges.end(), {changes[first], changes[last]});
-      episodes.totals.push_back(*total);
+      if (!add_episode(first, last)) continue;
       first = last;
       break;
     }

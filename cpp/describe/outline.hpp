@@ -20,7 +20,7 @@ struct Outline {
 // Departures at one change, with the return at a later one.
 struct Episodes {
   Indices edges;  // The start and the end of one after another.
-  Values totals;  // Of the values, less those that a line between both ends would have given.
+  Values totals;  // Of the values, less those that the level before would have given.
 };
 
 // It refers to its arguments.
@@ -41,6 +41,9 @@ class Drawing {
   Values lines_of(const Description& fit, View<Index> changes) const;
   Outline follow(const Standardised& data, double penalty) const;
   Values residuals(const Standardised& data, const Outline& outline) const;
+  // How far the value at a row lies from the level before an episode.
+  using Excess = std::function<double(Index)>;
+  Index end_of_return(const Excess& excess, double depth, Index from, Index to, Index limit) const;
   Episodes episodes_among(const Indices& changes, const Description& fit, double least_depth,
                           bool logarithmic) const;
   double time(Index t) const { return covariates_.time_of_row(covariates_.row(t)); }

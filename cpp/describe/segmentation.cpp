@@ -4,6 +4,13 @@
 
 namespace breakstat {
 
+void reconcile_slope(std::optional<double> level, SegmentOutcome& outcome) {
+  if (!level || !outcome.description || !outcome.locations.empty()) return;
+  if (outcome.trend_pvalue > 1 - *level) {
+    for (Bounds& bounds : outcome.description->slope_bounds) bounds = including(bounds, 0);
+  }
+}
+
 void apply_filters(const std::function<Description(const Indices& changes)>& describe, Index n,
                    const Filters& filters, SegmentOutcome& outcome) {
   const Indices all = outcome.locations;

@@ -18,6 +18,7 @@ struct SegmentOutcome : TestOutcome {
   std::vector<Interval> simultaneous_intervals;
   Index order = 0;    // Of an autoregression that changes.
   Account account;    // Only where the job asks for the effects.
+  double trend_pvalue = std::nan("");  // Likewise, and only for the mean of a single series.
   double offset = 0;  // That was added before the logarithms were taken.
   Index filtered_out = 0;
   Indices season_changes;      // Beside the mean: the locations at which only the season changes,
@@ -32,6 +33,9 @@ struct SegmentOutcome : TestOutcome {
   Episodes episodes;
   std::shared_ptr<Outline> outline;
 };
+
+// Without any change, the interval for the slope leaves out 0 only if the test of a trend agrees.
+void reconcile_slope(std::optional<double> level, SegmentOutcome& outcome);
 
 // Drops the changes that the filters do not let pass. The others keep the p-values and the
 // intervals that they had among all.

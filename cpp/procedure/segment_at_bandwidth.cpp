@@ -3,6 +3,7 @@
 #include "describe/intervals.hpp"
 #include "describe/logarithms.hpp"
 #include "describe/reporting.hpp"
+#include "describe/trend_test.hpp"
 #include "prepare/outliers.hpp"
 #include "procedure/mosum_scan.hpp"
 #include "procedure/segment.hpp"
@@ -81,6 +82,7 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
           fixed.empty() ? Values() : fixed.adjust(given.values, outcome.locations).values;
       outcome.account =
           account_of_steps(fixed.empty() ? given.values : rest, outcome.locations, outcome.trend);
+      outcome.trend_pvalue = trend_pvalue(given.values, setting.covariates.times(), fixed, outcome.locations);
     }
     apply_filters(
         [&](const Indices& changes) {
@@ -93,6 +95,7 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
           describe_fit(given, setting, outcome.locations, orders, job.details, &confidence),
           job.details);
     }
+    reconcile_slope(plan.confidence_level, outcome);
     outcome.record(found, job.details);
     return outcome;
   });

@@ -41,6 +41,8 @@ class BatchResult(Result):
         or -1 for a whole number.
     jump_interval, ratio_interval, coefficient_intervals_before, coefficient_intervals_after
         Their last axis holds the two ends. A test has them, and `jump`, where p <= 0.05.
+    trend_pvalue
+        For `segment`. It is not adjusted across the series.
     verdict, rival
         For `segment`: a list of these words, with None for a series that failed.
     locations, pvalues, intervals

@@ -101,6 +101,7 @@ def build_segmentation(
         coefficient_intervals=name_bounds(tuple(fixed or ()), fit.coefficient_bounds),
         statistic=found.statistic,
         pvalue=found.pvalue,
+        trend_pvalue=found.trend_pvalue,
         threshold=found.threshold,
         alpha=alpha,
         confidence_level=level,

@@ -38,6 +38,11 @@ _SIZES = ("jump", "percent", "slope_change")
 _TREND_CAUTION = "a steady trend without any jump fits better; compare trend='steady'"
 _RATES = "the ratio of the means (transform='log'), allowing for overdispersion"
 _ZERO_CAUTION = "the fit would fall below 0, and stops there; transform='log' suits such data better"
+_SLOW_CAUTION = (
+    "the series strays from this fit for long stretches; an effect that builds up needs "
+    "effect='both'"
+)
+_NEARLY_A_WALK = 0.9  # The sum of the coefficients of the noise.
 _TITLES = {"jump": "a jump", "slope": "a new slope", "both": "a jump and a new slope"}
 
 
@@ -287,6 +292,7 @@ def build_intervention(
     coefficients = name_coefficients(request.names, found.coefficients) or None
     courses = found.courses
     is_cut = not found.logarithmic and (series.values[courses.fitted == 0] > 0).any()
+    strays = request.effect == "jump" and found.ar.sum() > _NEARLY_A_WALK
     return InterventionTest(
         statistic=found.statistic,
         pvalue=found.pvalue,
@@ -312,6 +318,7 @@ def build_intervention(
         _background=describe_background(found, series, trend, coefficients),
         _cautions=cautions(found, series.shape, is_significant)
         + (_TREND_CAUTION,) * (found.close_call and is_significant)
-        + (_ZERO_CAUTION,) * bool(is_cut),
+        + (_ZERO_CAUTION,) * bool(is_cut)
+        + (_SLOW_CAUTION,) * bool(strays and not is_significant),
         _fits_rates=found.fits_rates,
     )

@@ -91,12 +91,13 @@ class Episode(Result):
     Attributes
     ----------
     start, end
-        The locations of the first and the last of its changes.
+        The locations of the first and the last of its changes. If the series returns slowly, it
+        ends later, where a quarter of the depth is left.
     labels
         The labels of its first and last observation, or None if the input had no index.
     depth, total
-        The mean and the sum of how far its values lie from a line that joins the levels before and
-        after it. Both are negative for a dip.
+        The mean and the sum of how far its values lie from the level before it, which keeps its
+        slope and its season. Both are negative for a dip.
     """
 
     start: int

@@ -1,5 +1,6 @@
 """All changes of a series."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -84,6 +85,10 @@ class Segmentation(ScanResult):
     statistic, pvalue, threshold
         The evidence for any change, the p-value for there being none at all, and the value that
         the evidence and each change's score must exceed at the level `alpha`.
+    trend_pvalue
+        The p-value for one slope through the whole series being 0. It allows for autocorrelation,
+        for the season and the regressors, and for a step at each change. It is NaN unless the
+        search was of the mean of a single series.
     fitted, seasonal, residuals
         For each observation: the whole fit, which for plain steps is the mean of its segment; the
         part of it that is the season; and the observation less the fit. Where only the noise
@@ -117,6 +122,7 @@ class Segmentation(ScanResult):
     coefficient_intervals: dict[Any, Bounds] | None = None
     statistic: float
     pvalue: float
+    trend_pvalue: float = math.nan
     threshold: float
     alpha: float
     confidence_level: float | None
@@ -304,10 +310,22 @@ class Segmentation(ScanResult):
         if rest := len(self.episodes) - len(largest):
             rows.append(("", f"and {rest} smaller; see episodes"))
         if self.outliers:
-            rows.append(("Outliers", self.outliers._describe()))
+            rows += [("Outliers", self.outliers._describe()), *self._latest_rows()]
         if self._filtered_out:
             rows.append(("Left out", f"{self._filtered_out} more, which the filters do not pass"))
         return rows
+
+    def _latest_rows(self) -> list[tuple[str, str]]:
+        """For outliers at the very end."""
+        series, aside = self._series, set(self.outliers.positions.tolist())
+        start = n = series.shape[0]
+        while series.latest_location(start - 1) in aside:
+            start -= 1
+        if start == n:
+            return []
+        values = "value" if start == n - 1 else f"{n - start} values"
+        call = f"intervention_test(x, at={series.latest_location(start)})"
+        return [("Next", f"the last {values} may be the start of a change; to test that, call {call}")]
 
     def _trend_rows(self) -> list[tuple[str, str]]:
         """For one stretch of a single mean that does not wander."""
@@ -321,6 +339,10 @@ class Segmentation(ScanResult):
         )
         low, high = segment.slope_interval
         verdict = "none is evident" if low <= 0 <= high else f"a {'rise' if low > 0 else 'fall'}"
+        if self.trend_pvalue <= 1 - self.confidence_level:
+            verdict = f"a {'rise' if low + high > 0 else 'fall'}"
+        if not math.isnan(self.trend_pvalue):
+            verdict += f" ({format_pvalue(self.trend_pvalue)})"
         slopes = f"{show_bounds((low, high), '+.2g', unit, factor)} {self._series.clock.rate}"
         return [("Trend", f"{verdict}; the {100 * self.confidence_level:g}% interval is {slopes}")]
 
