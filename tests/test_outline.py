@@ -107,6 +107,21 @@ def test_an_outage_is_one_episode_beside_its_two_changes(transform, rng):
     assert "Episode" in repr(result)
 
 
+def test_an_episode_takes_in_its_slow_return(rng):
+    excess = np.repeat([0, 12, 4.5, 0], [300, 20, 15, 265])
+    x = excess[:, None] + rng.normal(size=(600, 20))
+    for result in bs.batch(bs.segment, x, trend="none", n_changes=2, rng=1):
+        (episode,) = result.episodes
+        assert episode.end > result.locations[-1]
+        assert episode.total == pytest.approx(excess[300 : episode.end].sum(), abs=25)
+
+
+def test_an_episode_is_measured_against_the_level_before(rng):
+    x = np.repeat([0, 20, 6], [90, 10, 100]) + 0.1 * rng.normal(size=200)
+    (episode,) = bs.segment(x, transform="none", rng=1).episodes
+    assert (episode.start, episode.end, episode.total) == pytest.approx((90, 100, 200), abs=1)
+
+
 @pytest.mark.parametrize("levels", [(0, 5, 10), (0, 10, 7)])
 def test_steps_without_a_return_are_no_episode(levels, rng):
     result = bs.segment(np.repeat(levels, [90, 20, 90]) + rng.normal(size=200), rng=1)

@@ -1,6 +1,7 @@
 """`regression_test`, and `segment` for changes in coefficients."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -86,7 +87,7 @@ def test_a_dummy_that_starts_late_is_no_obstacle(rng):
     np.testing.assert_allclose(result.path[30:171], chow_path(y, design, 0.15), rtol=1e-8)
     result = bs.regression_test(y + 5 * (T >= 60), design[:, 1:], method="asymptotic")
     assert np.isnan(result.coefficients_before[1])
-    assert "from unknown to" in repr(result)
+    assert re.search(r"regressor \d +unknown +-?\d", repr(result))
 
 
 @given(st.sampled_from(IN_TIME), st.floats(1e-6, 1e6), st.floats(-100, 100))
@@ -181,7 +182,7 @@ def test_segment_finds_two_changes_of_a_slope(method, rng):
     np.testing.assert_allclose(
         result.residuals[:first], residuals(y[:first], design[:first]), atol=1e-9
     )
-    assert "price from" in repr(result)
+    assert re.search(r"before +after\n +intercept .*\n +price ", repr(result))
 
 
 def test_segment_holds_its_level_and_its_coverage_for_coefficients(rng):

@@ -91,6 +91,15 @@ def test_a_released_pickle_has_its_fields_and_its_report(release, name, observed
         )
         assert sample.verdict in new
         observed = observed | {"report": observed["report"].replace(old, new)}
+    if isinstance(sample, bs.BatchResult):  # It has gained a list of series, or a caution.
+        listed = "".join(re.findall(r"(?m)^  (?:Surest|Caution| ).*\n", repr(sample)))
+        observed = observed | {
+            "report": observed["report"].replace("  Arrays", f"{listed}  Arrays")
+        }
+    for table in re.findall(r".* before +after\n(?:    .*\n)+", repr(sample)):  # It was one line.
+        line = re.search(r".* from [-\d].* to .*\n", observed["report"])[0]
+        assert re.findall(r"-?[\d.]+", line) == re.findall(r"-?[\d.]+", table)
+        observed = observed | {"report": observed["report"].replace(line, table)}
     if name == "study":  # A statistic alone has gained an estimate.
         powers = iter(re.findall("size-corrected power .*", repr(sample)))
         report = re.sub(r"see to_frame\(\)", lambda _: next(powers), observed["report"])

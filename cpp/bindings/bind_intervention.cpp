@@ -38,7 +38,8 @@ void bind_intervention(py::module_& module) {
   });
   bind_run(
       bind_struct(module, "InterventionPlan", Field{"rows", &InterventionPlan::rows},
-                  Field{"ends", &InterventionPlan::ends}, Field{"jump", &InterventionPlan::jump}, Field{"slope", &InterventionPlan::slope},
+                  Field{"ends", &InterventionPlan::ends}, Field{"jump", &InterventionPlan::jump},
+                  Field{"slope", &InterventionPlan::slope},
                   Field{"confidence_level", &InterventionPlan::confidence_level},
                   Field{"method", &InterventionPlan::method},
                   Field{"influences", &InterventionPlan::influences}),

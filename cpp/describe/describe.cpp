@@ -208,7 +208,8 @@ SegmentOutcome describe(const Prepared& data, const Analysis& found, const Wishe
       outcome.account = {Explanation::kChanges};
   };
   const auto record_trend = [&] {
-    if (job.effects && is_one_mean) outcome.trend_pvalue = test_trend(channel, found.verdict.fit[0]);
+    if (job.effects && is_one_mean)
+      outcome.trend_pvalue = test_trend(channel, found.verdict.fit[0]);
   };
   const auto record_path = [&] {
     if (job.details)

@@ -40,7 +40,15 @@ void stop_at_zero(Description& fit) {
 void keep_non_negative(const Scaled& scaled, Outcome& outcome) {
   if ((outcome.effects.empty() && !outcome.description) || !is_non_negative(scaled)) return;
   stop_at_zero(outcome.effects);
-  if (outcome.description) stop_at_zero(*outcome.description);
+  if (!outcome.description) return;
+  // Under logarithms the season is a share of the fit plus the offset, and keeps that share.
+  Description& fit = *outcome.description;
+  for (Index t = 0; scaled.offset() > 0 && t < length_of(fit.seasonal); ++t) {
+    if (fit.fitted[t] < 0)
+      fit.seasonal[t] *=
+          scaled.offset() / larger(fit.fitted[t] + scaled.offset(), 1e-16 * scaled.offset());
+  }
+  stop_at_zero(fit);
 }
 
 }  // namespace breakstat

@@ -16,10 +16,10 @@ struct SegmentOutcome : TestOutcome {
   Values pvalues;
   std::vector<Interval> intervals;
   std::vector<Interval> simultaneous_intervals;
-  Index order = 0;    // Of an autoregression that changes.
-  Account account;    // Only where the job asks for the effects.
+  Index order = 0;                     // Of an autoregression that changes.
+  Account account;                     // Only where the job asks for the effects.
   double trend_pvalue = std::nan("");  // Likewise, and only for the mean of a single series.
-  double offset = 0;  // That was added before the logarithms were taken.
+  double offset = 0;                   // That was added before the logarithms were taken.
   Index filtered_out = 0;
   Indices season_changes;      // Beside the mean: the locations at which only the season changes,
   Indices joint_changes;       // and those at which both do.

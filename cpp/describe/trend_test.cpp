@@ -132,7 +132,8 @@ double trend_pvalue(View<double> x, View<double> clock, const Background& backgr
                              background.adjust(times, changes).values, sizes, changes);
   const auto count = static_cast<double>(
       sum_over(0, length_of(segments), [&](Index j) { return length_of(segments[j]) - 1; }));
-  const double taken = static_cast<double>(background.size()) * count / static_cast<double>(x.size());
+  const double taken =
+      static_cast<double>(background.size()) * count / static_cast<double>(x.size());
   const double freedom = count - 1 - taken;
   if (freedom < 1) return 1;
 
@@ -147,10 +148,11 @@ double trend_pvalue(View<double> x, View<double> clock, const Background& backgr
     for (const Blocks& blocks : segments)
       fit.add(blocks, of(&NoiseGuess::first), of(&NoiseGuess::second), of(&NoiseGuess::average));
     const Lanes ramp = larger(fit.times, Lanes(kVarianceFloor));
-    const Lanes left = larger(fit.values - fit.both * fit.both / ramp,
-                              kRoundingOfFit * fit.values + kExactFit * static_cast<double>(x.size()));
-    const Lanes cost =
-        (fit.log_determinant + log(ramp) + (count - 1) * log(left)) / 2 - log(of(&NoiseGuess::prior));
+    const Lanes left =
+        larger(fit.values - fit.both * fit.both / ramp,
+               kRoundingOfFit * fit.values + kExactFit * static_cast<double>(x.size()));
+    const Lanes cost = (fit.log_determinant + log(ramp) + (count - 1) * log(left)) / 2 -
+                       log(of(&NoiseGuess::prior));
     const Lanes statistic = fit.both * sqrt(freedom / (ramp * left));
     for (Index lane = 0; lane < kLanes; ++lane) {
       costs.push_back(lane_of(cost, lane));

@@ -23,7 +23,8 @@ InterventionEstimates::InterventionEstimates(const Interrupted& found, View<doub
       confidence_(confidence),
       unit_(found.data.constant() ? 1 : found.data.unit),
       least_(non_negative ? 0 : -HUGE_VAL),
-      cutoffs_(tabulate(cutoffs.size(), [=](Index i) { return Cutoffs{cutoffs[i], {cutoffs[i], cutoffs[i]}}; })) {
+      cutoffs_(tabulate(cutoffs.size(),
+                        [=](Index i) { return Cutoffs{cutoffs[i], {cutoffs[i], cutoffs[i]}}; })) {
   // The effects on a rate get the cutoffs at which Wald's interval is that of the deviance.
   for (Index a = model_.first_effect(); found.rates && !found.is_exact && a < model_.size(); ++a) {
     const double cutoff = cutoffs[found.reported(a)];
@@ -170,9 +171,8 @@ InterventionCourses InterventionEstimates::courses() const {
   InterventionCourses all;
   for (Index t = 0; t < length_of(columns_[0]); ++t) {
     const Vector whole = row(t, length_of(model_.interventions().rows));
-    const double season =
-        found_.data.unit *
-        whole.segment(1, waves).dot(found_.solution.coefficients.segment(1, waves));
+    const double season = found_.data.unit * whole.segment(1, waves).dot(
+                                                 found_.solution.coefficients.segment(1, waves));
     const double fitted = all.fitted.emplace_back(fit_at(whole));
     all.seasonal.push_back(confidence_.logarithmic ? -fitted * std::expm1(-season) : season);
     const Vector without = row(t, 0);

@@ -39,7 +39,8 @@ class InterventionEstimates {
   double fit_at(const Vector& row) const;
   Measured measure(const Vector& weights, double cutoff, double shift = 0) const;
   Estimate estimate(const Vector& weights, Bounds cutoffs, double factor = 1) const;
-  Sides compare(const Vector& before, const Vector& after, Cutoffs cutoffs, double Bounds::* end, double shift = 0) const;
+  Sides compare(const Vector& before, const Vector& after, Cutoffs cutoffs, double Bounds::* end,
+                double shift = 0) const;
   Bounds bound_total_of_logarithms(Index j, Cutoffs cutoffs) const;
 
   const Interrupted& found_;

@@ -25,7 +25,9 @@ Values with_unseen_tail(View<double> pool) {
   const Index wildest = std::max_element(sizes.begin(), sizes.end()) - sizes.begin();
   const auto top = static_cast<Index>(sqrt(static_cast<double>(n)));
   std::partial_sort(sizes.begin(), sizes.begin() + top + 1, sizes.end(), std::greater<>());
-  const auto excess = [&](Index i) { return log1p((sizes[i] - sizes[top]) / (sizes[top] + kExactFit)); };
+  const auto excess = [&](Index i) {
+    return log1p((sizes[i] - sizes[top]) / (sizes[top] + kExactFit));
+  };
   // Ties would give no tail at all, and beyond a half it would have no variance.
   const double exponent = std::clamp(sum_over(0, top, excess) / static_cast<double>(top), 0.1, 0.5);
 

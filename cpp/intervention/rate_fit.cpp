@@ -25,15 +25,18 @@ bool are_counts(View<double> x) {
   constexpr double kLargeCount = 100;  // From here on, the two differ by less than 0.5%.
   const double least = value_range(x).first;
   const double unit = smallest_move(x);
-  const auto is_whole = [unit](double value) { return abs(std::remainder(value / unit, 1)) < 1e-6; };
-  return least == 0 ||
-         (unit < HUGE_VAL && least < kLargeCount * unit && std::all_of(x.begin(), x.end(), is_whole));
+  const auto is_whole = [unit](double value) {
+    return abs(std::remainder(value / unit, 1)) < 1e-6;
+  };
+  return least == 0 || (unit < HUGE_VAL && least < kLargeCount * unit &&
+                        std::all_of(x.begin(), x.end(), is_whole));
 }
 
 RateFit::RateFit(Regressors columns, View<double> rates, View<double> exposures,
                  View<Index> changes)
     : columns_(std::move(columns)),
-      exposures_(exposures.empty() ? Values(rates.size(), 1.0) : relative_to_mean(exposures).first) {
+      exposures_(exposures.empty() ? Values(rates.size(), 1.0)
+                                   : relative_to_mean(exposures).first) {
   const auto [shares, usual] = relative_to_mean(rates);
   std::tie(counts_, unit_) = relative_to_mean(
       tabulate(rates.size(), [this, &own = shares](Index t) { return own[t] * exposures_[t]; }));

@@ -82,7 +82,8 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
           fixed.empty() ? Values() : fixed.adjust(given.values, outcome.locations).values;
       outcome.account =
           account_of_steps(fixed.empty() ? given.values : rest, outcome.locations, outcome.trend);
-      outcome.trend_pvalue = trend_pvalue(given.values, setting.covariates.times(), fixed, outcome.locations);
+      outcome.trend_pvalue =
+          trend_pvalue(given.values, setting.covariates.times(), fixed, outcome.locations);
     }
     apply_filters(
         [&](const Indices& changes) {

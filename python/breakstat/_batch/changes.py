@@ -1,5 +1,6 @@
 """The changes of all series of a batch, one after another."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,9 @@ from .._results.effects import FIELDS, arrange, by_channel, estimates_for
 from .._results.segments import kind_of
 from .._types import Columns, FloatArray, IntArray
 from .axes import SIDES
+
+Labels = Callable[[IntArray, IntArray], list[Any]]
+"""Those of some series at a row of each."""
 
 
 def adjust_pvalues(pvalues: FloatArray) -> FloatArray:
@@ -64,30 +68,32 @@ def _list_changes(columns: Columns) -> tuple[IntArray, dict[str, Any]]:
         return np.flatnonzero(is_found), {n: columns[n][is_found] for n in names if n in columns}
     counts = [0 if own is None else len(own) for own in columns["locations"]]
     owners = np.flatnonzero(counts)
-    empty = {"locations": np.zeros(0, np.int64), "intervals": np.zeros((0, 2), np.int64)}
+    whole = {"locations": np.zeros(0, np.int64), "intervals": np.zeros((0, 2), np.int64)}
+    real = {"pvalues": np.zeros(0), "totals": np.zeros(0), "total_intervals": np.zeros((0, 2))}
     joined = {
         name[:-1]: np.concatenate([start, *(columns[name][j] for j in owners)])
-        for name, start in (empty | {"pvalues": np.zeros(0)}).items()
+        for name, start in (whole | real).items()
         if name in columns
     }
     return np.repeat(np.arange(len(counts)), counts), joined
 
 
 def tabulate_changes(
-    columns: Columns, effects: list[Any] | None, outline: Series, changes_in: str
+    columns: Columns, effects: list[Any] | None, outline: Series, changes_in: str, labels: Labels
 ) -> tuple[IntArray, dict[str, Any]]:
     """`effects` has the core's table for each series. A batch of an earlier release has none."""
     owners, found = _list_changes(columns)
     table: dict[str, Any] = {"location": found.pop("location")}
     if outline.labels is not None:
         for name, shift in (("last_before", -1), ("first_after", 0)):
-            table[name] = [outline.label(k + shift) for k in table["location"].tolist()]
+            table[name] = labels(owners, table["location"] + shift)
     if "interval" in found:
         for side, ends in zip(SIDES, found.pop("interval").T, strict=True):
             table[f"interval_{side}"] = ends
             if outline.labels is not None:
-                table[f"interval_{side}_label"] = [outline.label(k - 1) for k in ends.tolist()]
-    table |= found
+                table[f"interval_{side}_label"] = labels(owners, ends - 1)
+    for name, column in found.items():
+        table |= flatten(name, column, outline)
     if "pvalue" in table:
         adjusted = _adjust_among(table["pvalue"], columns["pvalue"])
         table["adjusted_pvalue"] = np.maximum(adjusted, columns["adjusted_pvalue"][owners])

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._input import Table
+from .._input.long_table import GroupReader
 from .._options.schemes import SchemeError
 from .._procedures.plan import Plan
 from .._procedures.registry import Keywords, Procedure
@@ -21,6 +22,37 @@ class Group(NamedTuple):
     plan: Plan[Any, Any]
     keywords: Keywords
     members: IntArray
+
+
+class Piece(NamedTuple):
+    """Series of a batch that are read together, and the plan for one that omits nothing."""
+
+    members: IntArray
+    table: Table
+    keywords: Keywords
+    plan: Plan[Any, Any]
+
+
+def plan_long_table(procedure: Procedure, own: Keywords, reader: GroupReader) -> list[Piece]:
+    """Series that no plan fits join the reader's errors. If that is all of them, it raises."""
+    regressors = reader.split(own.get("regressors"))
+    if regressors is None:
+        sets = reader.table.same_clocks(same_dates="at" in own or own.get("regressors") is not None)
+    else:
+        sets = list(np.arange(len(regressors))[:, None])
+    pieces, refusals = [], []
+    for members in reader.good_sets(sets):
+        table = reader.table.table(members)
+        keywords = own if regressors is None else own | {"regressors": regressors[members[0]]}
+        try:
+            plan = procedure.planner(table.outline(), **keywords)
+            pieces.append(Piece(members, table, keywords, plan))
+        except ValueError as error:
+            refusals.append(str(error))
+            reader.errors |= dict.fromkeys(members.tolist(), str(error))
+    if not pieces:
+        raise ValueError([*refusals, *reader.errors.values()][0])
+    return pieces
 
 
 def place_rows(columns: Columns, found: Columns, members: IntArray, count: int) -> None:

@@ -1,18 +1,21 @@
 """The public `batch`."""
 
 import copy
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .. import _checks
 from .._input import Table, read_table
 from .._input.containers import count_chunks
 from .._input.cube import Cube, is_read_in_pieces
 from .._input.labels import time_first
+from .._input.long_table import GroupReader, is_grouped
 from .._input.series import NAN_POLICIES
 from .._input.sizes import check_sizes_fit, read_timeline
 from .._input.table import EMPTY, name_axes
@@ -30,7 +33,7 @@ from .._types import Columns, IntArray
 from .._version import __version__
 from .axes import Axes, as_objects, read_axes
 from .changes import add_sizes, adjust_pvalues
-from .groups import place_rows, plan_groups, run_groups
+from .groups import Piece, place_rows, plan_groups, plan_long_table, run_groups
 from .result import BatchResult
 
 _NOBODY = np.zeros(0, np.int64)
@@ -39,7 +42,7 @@ _CHOICES: dict[str, dict[int, str | None]] = {
     "transform": {choice.value: choice.name.lower() for choice in core.Transform},
     **{key: {own.value: word_for(own) for own in core.Explanation} for key in ("verdict", "rival")},
 }
-_LONG_FORMAT = " If that column names the series, pivot the frame so that each is a column."
+_LONG_FORMAT = " If that column names the series, pivot the frame or pass a groupby."
 _DRIFT_BY_CHANCE = 0.02  # Up to this share of stationary series look as if they drifted.
 _HIGHEST_ORDER_BY_CHANCE = 0.05  # AIC chooses it for fewer clean series of 30 values or more.
 
@@ -92,7 +95,7 @@ def _as_plain_data(keywords: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> BatchResult:
+def batch(procedure: Callable[..., Any], data: Any, **keywords: Any) -> BatchResult:
     """Run one procedure on many series at once.
 
     Parameters
@@ -104,10 +107,13 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
         `autoregression_test`, for `resampling_test` and with `pool=True`. The series may lie along
         several axes, as in (time, y, x), and each finding then has the shape of those axes. The
         time axis of an xarray is found by its coordinate. A large array that is memory-mapped, in a
-        file or in Dask is read in pieces.
+        file or in Dask is read in pieces. A pandas groupby, such as
+        `frame.groupby("shop")["sales"]`, gives a series for each group, with its own length and
+        with its dates from the index.
     **keywords
         The procedure's keywords. With the same `rng`, series 0 gets the result of a single call.
-        `sample_size` has a value for each time, or the shape of `data`.
+        `sample_size` has a value for each time, or the shape of `data`. Beside a groupby, it and
+        `regressors` have a row for each row of the frame.
 
     Returns
     -------
@@ -137,8 +143,13 @@ def batch(procedure: Callable[..., Any], data: ArrayLike, **keywords: Any) -> Ba
     array([3])
     """
     ours, own, shared = read_call(procedure, keywords)
-    source, channels = time_first(count_chunks(data, "data")), ours.takes_channels(own)
+    channels = ours.takes_channels(own)
     policy = _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
+    if is_grouped(data):
+        averages = _checks.one_of("repeats", shared["repeats"], ("raise", "mean")) == "mean"
+        reader = GroupReader(data, channels, policy, shared["sample_size"], averages)
+        return run_batch(ours, own, shared, reader.outline(), reader=reader)
+    source = time_first(count_chunks(data, "data"))
     if channels and not ours.channels and np.ndim(source) < 3:
         raise ValueError(
             f"data has shape {np.shape(source)}, but with several channels a batch has the shape "
@@ -180,23 +191,34 @@ def run_batch(
     table: Table,
     axes: Axes | None = None,
     cube: Cube | None = None,
+    reader: GroupReader | None = None,
 ) -> BatchResult:
-    """Beside a cube, the table only shows what its series are like."""
+    """Beside a cube or a reader of groups, the table only shows what its series are like."""
     own = own | {
         name: Recorder(v) for name, v in own.items() if callable(v) and name != "statistic"
     }
     bar = Progress(shared["progress"])
-    plan = ours.planner(table.outline(), **own)
-    run = plan.prepare(shared["n_resamples"], shared["rng"], shared["workers"])
-    shape = (cube or table).shape
+    shape = (reader.table if reader else cube or table).shape
     count = math.prod(shape)
+    reasons = np.full(count, None)
+    pieces: Iterable[Piece]
+    if reader:
+        pieces = plan_long_table(ours, own, reader)
+        first = pieces[0]
+        reasons[list(reader.errors)] = as_objects(reader.errors.values())
+    else:
+        first = Piece(np.arange(count), table, own, ours.planner(table.outline(), **own))
+        in_turn = partial(Piece, keywords=own, plan=first.plan)
+        pieces = itertools.starmap(in_turn, cube.pieces()) if cube else [first]
+    plan = first.plan
+    run = plan.prepare(shared["n_resamples"], shared["rng"], shared["workers"])
     run = run._replace(series_numbers=np.arange(count), details=False, effects=True, progress=bar)
 
     columns: Columns = {}
-    reasons, stored, done = np.full(count, None), [], 0
+    stored, done = [], 0
     with bar:
-        for members, piece in cube.pieces() if cube else [(run.series_numbers, table)]:
-            groups = plan_groups(ours, own, piece, plan)
+        for members, piece, keywords, own_plan in pieces:
+            groups = plan_groups(ours, keywords, piece, own_plan)
             found = run_groups(piece, groups, run.for_part(members, done))
             place_rows(columns, found, members, count)
             reasons[members[list(piece.errors)]] = as_objects(piece.errors.values())
@@ -204,7 +226,8 @@ def run_batch(
             done += len(members)
             del piece, groups, found  # The next piece should not be read beside this one.
     if not columns:
-        place_rows(columns, _run_on_nothing(plan, table, run), _NOBODY, count)
+        place_rows(columns, _run_on_nothing(plan, first.table, run), _NOBODY, count)
+    stored.append((first.keywords, run.series_numbers))
 
     drift, is_highest = columns.pop("drift"), columns.pop("order_is_highest", _NOBODY)
     columns.pop("first_draw", None)
@@ -229,11 +252,12 @@ def run_batch(
         _columns=columns,
         _title=ours.name,
         _table=table,
-        _groups=[(_as_plain_data(k), some) for k, some in [*stored, (own, run.series_numbers)]],
+        _groups=[(_as_plain_data(k), some) for k, some in stored],
         _settings=(run.key, run.n_resamples, run.threads),
         _release=__version__,
         _axes=axes,
         _cube=cube,
+        _long=reader.table if reader else None,
         _effects=effects,
     )
     _warn_of_problems(result, reasons, drift)

@@ -39,7 +39,9 @@ def _read_time(date: Any, local: bool) -> NDArray[Any] | None:
     try:
         return read_scale(np.fromiter([date], object, 1), local)
     except UnclearDatesError:
-        raise ValueError(f"The date {date!r} can be read in two ways; write it as 2020-01-31.") from None
+        raise ValueError(
+            f"The date {date!r} can be read in two ways; write it as 2020-01-31."
+        ) from None
 
 
 def _first_row_from(date: Any, labels: Any, passed: bool = False) -> int | None:
@@ -167,6 +169,9 @@ def read_dates(
                 )
         ends.append(end)
         if following is not None and starts[following] < end:
-            end, where = starts[following], f"after at={dates[j]!r} and before at={dates[following]!r}"
+            end, where = (
+                starts[following],
+                f"after at={dates[j]!r} and before at={dates[following]!r}",
+            )
         _check_count(series.count_kept(end) - series.count_kept(starts[j]), after, where)
     return [starts[j] for j in order], ends

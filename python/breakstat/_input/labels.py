@@ -1,5 +1,6 @@
 """The labels of the observations and of the columns, and the checks of a time index."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -27,7 +28,7 @@ def find_index(x: Any) -> Any:
     return getattr(x, "index", None) if has_index else None
 
 
-def check_labels(index: Any) -> Any:
+def check_labels(index: Any, tell_of_gaps: Callable[[str], None] = warn) -> Any:
     """The index, once it has proved to be in order."""
     if index is not None and len(index) > 1:
         try:
@@ -38,7 +39,7 @@ def check_labels(index: Any) -> Any:
         if order is not None:
             _check_order(order, index)
         if times is not None:
-            _check_gaps(decode(times, find_coding(times)), index)
+            _check_gaps(decode(times, find_coding(times)), index, tell_of_gaps)
     return index
 
 
@@ -140,14 +141,14 @@ def _refusal(problem: str) -> ValueError:
     )
 
 
-def _check_gaps(times: NDArray[Any], index: Any) -> None:
+def _check_gaps(times: NDArray[Any], index: Any, tell: Callable[[str], None]) -> None:
     gaps = find_gaps(times)
     if gaps.size and times.dtype.kind == "M":
         local: Any = as_times(index, local=True)
         in_business = find_business_gaps(local if local.dtype.kind == "M" else times)
         gaps = gaps if in_business is None else in_business
     if gaps.size:
-        warn(
+        tell(
             f"The time index has {gaps.size} gap{'s' * (gaps.size > 1)}, the first between "
             f"{_show(index[gaps[0]])} and {_show(index[gaps[0] + 1])}. A trend or a season "
             "follows the true times, but the noise is treated as equally spaced. A few short gaps "

@@ -3,12 +3,15 @@
 import dataclasses
 import functools
 import html
+import itertools
 from typing import Any
 
 import numpy as np
 
 from .._options.methods import Method, options_of
 from .._storage import Stored
+
+_CELL = "\x1f"
 
 
 def same(a: Any, b: Any) -> bool:
@@ -72,9 +75,28 @@ def format_interval(interval: tuple[int, int], labels: tuple[Any, Any] | None) -
     return "{} to {} ({})".format(*map(format_label, labels), positions)
 
 
+def table_row(*cells: str) -> str:
+    """The text of a report's row, whose cells line up with those of the rows next to it."""
+    return _CELL.join(cells)
+
+
 def format_report(title: str, rows: list[tuple[str, str]]) -> str:
-    width = max(len(heading) for heading, _ in rows)
-    return "\n".join([title, *(f"  {heading:<{width}}  {text}" for heading, text in rows)])
+    width, lines = max(len(heading) for heading, _ in rows), [title]
+    for _, block in itertools.groupby(rows, lambda row: _CELL in row[1]):
+        table = [[heading.ljust(width), *text.split(_CELL)] for heading, text in block]
+        widths = [max(map(len, column)) for column in itertools.zip_longest(*table, fillvalue="")]
+        lines += ["  ".join(["", *map(str.ljust, cells, widths)]).rstrip() for cells in table]
+    return "\n".join(lines)
+
+
+def _format_html(heading: str, text: str) -> str:
+    cells = [html.escape(cell) for cell in text.split(_CELL)]
+    span = ' colspan="99"' * (len(cells) == 1)
+    return (
+        f'<tr><th style="text-align:left">{html.escape(heading)}</th>'
+        + "".join(f'<td style="text-align:left"{span}>{cell}</td>' for cell in cells)
+        + "</tr>"
+    )
 
 
 @functools.cache
@@ -99,11 +121,7 @@ class Result(Stored):
 
     def _repr_html_(self) -> str:
         title, rows = self._report()
-        cells = "".join(
-            f'<tr><th style="text-align:left">{html.escape(heading)}</th>'
-            f'<td style="text-align:left">{html.escape(text)}</td></tr>'
-            for heading, text in rows
-        )
+        cells = "".join(itertools.starmap(_format_html, rows))
         return f"<table><caption>{html.escape(title)}</caption>{cells}</table>"
 
     def __eq__(self, other: object) -> bool:

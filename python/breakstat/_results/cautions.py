@@ -110,11 +110,14 @@ def describe_fault(plan: object, takes_logarithms: bool, series: Series, channel
     subject = name if len(series.shape) > 1 else "The series"
     values = series.values.reshape(len(series.values), -1)[:, channel]
     takes_zeros = isinstance(plan, core.MultiscalePlan | core.InterventionPlan)
-    if takes_logarithms and (bad := np.flatnonzero(values < 0 if takes_zeros else values <= 0)).size:
+    bad = np.flatnonzero(values < 0 if takes_zeros else values <= 0)
+    if takes_logarithms and bad.size:
+        wanted = (
+            "positive values or zeros, and no negative ones" if takes_zeros else "positive values"
+        )
         return (
             f"{subject} is {values[bad[0]]:g} at position {bad[0]} ({bad.size} such in all), but "
-            f"transform='log' needs positive values{' or zeros, and no negative one' * takes_zeros}; "
-            "add a constant, or use transform='none'."
+            f"transform='log' needs {wanted}; add a constant, or use transform='none'."
         )
     if takes_logarithms and not (values > 0).any():
         return f"{subject} is 0 throughout, but transform='log' needs some positive values."

@@ -264,7 +264,8 @@ class ChangeTest(ScanResult):
         elif self.jump is not None:
             rows.append(("Jump", show_jump(self, self.transform == "log")))
         if found and self.coefficients_before:
-            rows.append(("Coefficients", list_briefly(compare_coefficients(*self._coefficients()))))
+            header, *table = compare_coefficients(*self._coefficients())
+            rows += [("Coefficients", header), *(("", text) for text in table)]
         if self.jump_interval or self.ratio_interval or self.coefficient_intervals_before:
             rows.append(("Intervals", "95%, in brackets"))
         rows += scale_rows(self.transform)

@@ -7,20 +7,26 @@ from .._input import Series
 from .._plot.coefficients import MOST_PANELS, plot_courses
 from .._types import Axes
 from .background import show_name
+from .base import table_row
 from .effects import Bounds, show
+
+_MOST_LISTED = 20
 
 Coefficients = tuple[dict[Any, float], dict[Any, Bounds] | None]
 """Those of one segment by their names, and their intervals if there are any."""
 
 
 def compare_coefficients(before: Coefficients, after: Coefficients) -> list[str]:
+    """The rows of a table."""
+
     def text(side: Coefficients, name: Any) -> str:
         value, intervals = side[0][name], side[1] or {}
         return "unknown" if value != value else show(value, ".4g", intervals.get(name))
 
-    return [
-        f"{show_name(name)} from {text(before, name)} to {text(after, name)}" for name in before[0]
-    ]
+    names = list(before[0])
+    rows = [table_row(show_name(n), text(before, n), text(after, n)) for n in names[:_MOST_LISTED]]
+    rest = [f"and {len(names) - len(rows)} more"] if names[_MOST_LISTED:] else []
+    return [table_row("", "before", "after"), *rows, *rest]
 
 
 def plot_coefficients(

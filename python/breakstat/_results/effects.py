@@ -114,7 +114,7 @@ def show_jump(change: Any, in_percent: bool) -> str:
 
 
 def show_bend(change: Any, in_percent: bool, rate: str) -> str:
-    unit, factor = ("%", float(np.divide(100, change.mean_after))) if in_percent else ("", 1)
+    unit, factor = ("%", 100 / change.mean_after) if in_percent and change.mean_after else ("", 1)
     return f"{show(change.slope_change, '+.3g', change.slope_change_interval, unit, factor)} {rate}"
 
 

@@ -37,7 +37,9 @@ from .effects import (
 _SIZES = ("jump", "percent", "slope_change")
 _TREND_CAUTION = "a steady trend without any jump fits better; compare trend='steady'"
 _RATES = "the ratio of the means (transform='log'), allowing for overdispersion"
-_ZERO_CAUTION = "the fit would fall below 0, and stops there; transform='log' suits such data better"
+_ZERO_CAUTION = (
+    "the fit would fall below 0, and stops there; transform='log' suits such data better"
+)
 _SLOW_CAUTION = (
     "the series strays from this fit for long stretches; an effect that builds up needs "
     "effect='both'"

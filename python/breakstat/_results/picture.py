@@ -23,7 +23,7 @@ from .._types import Axes, FloatArray, IntArray
 from .background import without_season
 from .correlations import compare_correlations
 from .outline import Outliers, Outline
-from .segments import Segment, SegmentChange, show_autoregression
+from .segments import Segment, SegmentChange, describe_effect, show_autoregression
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,9 @@ def _title(result: Shown, adjusted: bool) -> str:
         change, before, after = result.changes[0], *result.segments
         sizes = compare_correlations(before, after, result._series)[:1]
         if change.channel_shares is None:
-            sizes = change._effects(result._series.clock.rate)
+            sizes = describe_effect(
+                change.kind, change, change._in_percent, result._series.clock.rate
+            )
         parts[0] += f": {', '.join(sizes)}" * bool(sizes)
     parts.append("drawn without the season" * (adjusted and result.period is not None))
     return "; ".join(filter(None, parts))

@@ -12,7 +12,6 @@ from .._options.methods import Method, describe_method
 from .._runtime.extras import import_extra
 from .._types import Axes, DataFrame, FloatArray, IntArray
 from .background import (
-    list_briefly,
     scale_rows,
     without_season,
 )
@@ -298,7 +297,7 @@ class Segmentation(ScanResult):
             before, after = self.segments[j : j + 2]
             if before.coefficients and not change.channel_shares:
                 texts = compare_coefficients(before._coefficients(), after._coefficients())
-                rows.append(("", list_briefly(texts)))
+                rows += [("", text) for text in texts]
             rows += [("", text) for text in compare_correlations(before, after, self._series)]
             if before.ar is not None and before.ar.ndim == 1:
                 old, new = map(show_autoregression, (before.ar, after.ar))
@@ -325,7 +324,9 @@ class Segmentation(ScanResult):
             return []
         values = "value" if start == n - 1 else f"{n - start} values"
         call = f"intervention_test(x, at={series.latest_location(start)})"
-        return [("Next", f"the last {values} may be the start of a change; to test that, call {call}")]
+        return [
+            ("Next", f"the last {values} may be the start of a change; to test that, call {call}")
+        ]
 
     def _trend_rows(self) -> list[tuple[str, str]]:
         """For one stretch of a single mean that does not wander."""

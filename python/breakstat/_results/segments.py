@@ -107,26 +107,14 @@ class SegmentChange(Result):
         where = f"observation {self.location}"
         if self.last_before is not None:
             where = f"{format_label(self.last_before)} ({self.location})"
-        effects = [] if self.channel_shares else self._effects(rate)
+        effects = (
+            [] if self.channel_shares else describe_effect(self.kind, self, self._in_percent, rate)
+        )
         effects += ["new seasonal pattern"] * self._with_season
         text = ", ".join([f"after {where}", *effects, format_pvalue(self.pvalue)])
         if self.interval is None:
             return text
         return f"{text}, interval {format_interval(self.interval, self.interval_labels)}"
-
-    def _effects(self, rate: str) -> list[str]:
-        jump = f"jump {show_jump(self, self._in_percent)}"
-        bend = f"bend {show_bend(self, self._in_percent, rate)}"
-        spread = f"spread times {show(self.ratio, '.3g', self.ratio_interval)}"
-        return {
-            "jump": [jump],
-            "bend": [bend],
-            "both": [f"{jump} and {bend}"],
-            "coefficients": ["new coefficients"],
-            "variance": [spread],
-            "autoregression": ["new dynamics"],
-            "season": ["new seasonal pattern"],
-        }.get(self.kind, [jump, spread])
 
     def _channels(self) -> list[str]:
         if self.channel_shares is None or self.kind == "correlation":
@@ -220,6 +208,22 @@ class Segment(Result):
             )
             rows.append(("Coefficients", ", ".join(texts)))
         return "A segment", rows
+
+
+def describe_effect(kind: str, change: Any, in_percent: bool, rate: str) -> list[str]:
+    """`change` has the effects and the intervals of a `SegmentChange`."""
+    jump = f"jump {show_jump(change, in_percent)}"
+    bend = f"bend {show_bend(change, in_percent, rate)}"
+    spread = f"spread times {show(change.ratio, '.3g', change.ratio_interval)}"
+    return {
+        "jump": [jump],
+        "bend": [bend],
+        "both": [f"{jump} and {bend}"],
+        "coefficients": ["new coefficients"],
+        "variance": [spread],
+        "autoregression": ["new dynamics"],
+        "season": ["new seasonal pattern"],
+    }.get(kind, [jump, spread])
 
 
 def show_numbers(values: Any, digits: int) -> str:
