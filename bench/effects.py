@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 import breakstat as bs
 from breakstat.simulate import ARMA, Model
@@ -82,6 +83,30 @@ def slopes() -> None:
     ]
     header = [f"n = {n}, {f'a rise of {rise}' if rise else 'no trend'}" for n, rise in cases]
     write_table("effect-slopes", ["Noise", *header], rows)
+
+
+def mann_kendall(x: np.ndarray) -> np.ndarray:
+    """The p-value for each column, from the normal approximation. There are no ties."""
+    n = len(x)
+    score = sum(np.sign(x[t] - x[:t]).sum(axis=0) for t in range(1, n))
+    return 2 * stats.norm.sf((abs(score) - 1) / np.sqrt(n * (n - 1) * (2 * n + 5) / 18))
+
+
+def trend() -> None:
+    cases = [(40, "auto"), (100, "auto"), (400, "auto"), (100, "steady")]
+    series = {f"`{name}`": (noise, 0) for name, noise in PANEL.items()}
+    series |= {"A trend in `iid`": (ARMA(), 4), "A trend in `ar0.5`": (ARMA(0.5), 8)}
+    rows = []
+    for name, (noise, size) in series.items():
+        row = [name]
+        for n, form in cases:
+            x = draw(noise, n, 2 * RUNS) + size * np.sqrt(12 / n**3) * np.arange(n)[:, None]
+            found = bs.batch(bs.segment, x, trend=form, n_resamples=99, rng=1)
+            both = found.trend_pvalue, mann_kendall(x)
+            row.append(" / ".join(percent(np.mean(pvalues <= 0.05)) for pvalues in both))
+        rows.append(row)
+    header = [f"n = {n}" + ', `trend="steady"`' * (form == "steady") for n, form in cases]
+    write_table("trend-pvalue", ["Series", *header], rows)
 
 
 def other_cases(noise: Model, n: int = 200) -> Iterator[tuple[str, Judge]]:
@@ -163,4 +188,5 @@ def others() -> None:
 def main() -> None:
     jumps()
     slopes()
+    trend()
     others()

@@ -1,12 +1,13 @@
-"""Reading data frames of other dtypes, beside reading one of float64."""
+"""Reading data frames of other dtypes, beside one of float64, and a long table beside a wide one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import polars as pl
 
+import breakstat as bs
 from breakstat._input import read_table
 
 from .report import write_table
@@ -29,7 +30,7 @@ def frames(floats: pd.DataFrame) -> Iterator[tuple[str, object]]:
     yield "polars, one column of text", pl.from_pandas(floats.assign(site="north"))
 
 
-def main() -> None:
+def dtypes() -> None:
     rows: dict[str, list[str]] = {"pandas, `float64`": []}
     for shape in SHAPES:
         counts = np.random.default_rng(1).poisson(9, shape)
@@ -43,3 +44,31 @@ def main() -> None:
             rows.setdefault(name, []).append(f"{time / plain:.1f}")
     header = ["Frame", *(f"{n:,} × {m:,}" for n, m in SHAPES)]
     write_table("reading", header, [[name, *cells] for name, cells in rows.items()])
+
+
+def long_table() -> None:
+    rng, days = np.random.default_rng(1), pd.date_range("2020", periods=100)
+    wide = pd.DataFrame(rng.normal(size=(100, 10_000)), days).add_prefix("shop ")
+    long = wide.melt(var_name="shop", ignore_index=False)
+    long.index += pd.to_timedelta(np.repeat(rng.integers(700, size=10_000), 100), "D")
+    long = long.sort_index(kind="stable")
+
+    def grouped(run: Callable[..., object]) -> object:
+        return run(long.groupby("shop")["value"])
+
+    rows = []
+    for name, procedure in {
+        "`segment`": bs.segment,
+        "`cusum_test`": bs.cusum_test,
+        "`cusum_test`, 199 resamples": partial(bs.cusum_test, n_resamples=199),
+        "`cusum_test`, asymptotic": partial(bs.cusum_test, method="asymptotic"),
+    }.items():
+        run = partial(bs.batch, procedure, rng=1, workers=2)
+        of_wide, of_long = race(timed(partial(run, wide)), timed(partial(grouped, run)), rounds=5)
+        rows.append([name, duration(of_wide), f"{of_long / of_wide:.2f}"])
+    write_table("long-table", ["Call", "The wide frame", "The groupby over that"], rows)
+
+
+def main() -> None:
+    dtypes()
+    long_table()

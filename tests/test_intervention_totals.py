@@ -19,7 +19,7 @@ quick = partial(bs.intervention_test, n_resamples=199, rng=1)
 @pytest.mark.parametrize("effect", ["jump", "both"])
 def test_effects_that_end_and_their_totals_match_statsmodels_gls(rng, effect):
     t = np.arange(150)
-    spans = [(40 <= t) & (t <= 69), t >= 60]
+    spans = [(t >= 40) & (t <= 69), t >= 60]
     own = [[span, span * (t - span.argmax())][: 1 + (effect == "both")] for span in spans]
     design = np.column_stack([t**0, t, *own[0], *own[1]]).astype(float)
     y = noise.ar1(0.6, 150, 1, rng)[:, 0] + 2 * spans[0] - spans[1]

@@ -44,9 +44,8 @@ void keep_non_negative(const Scaled& scaled, Outcome& outcome) {
   // Under logarithms the season is a share of the fit plus the offset, and keeps that share.
   Description& fit = *outcome.description;
   for (Index t = 0; scaled.offset() > 0 && t < length_of(fit.seasonal); ++t) {
-    if (fit.fitted[t] < 0)
-      fit.seasonal[t] *=
-          scaled.offset() / larger(fit.fitted[t] + scaled.offset(), 1e-16 * scaled.offset());
+    const double whole = larger(fit.fitted[t] / scaled.offset() + 1, 1e-16);
+    if (fit.fitted[t] < 0) fit.seasonal[t] /= whole;
   }
   stop_at_zero(fit);
 }

@@ -40,6 +40,7 @@ transform
     season grows in proportion to the level. It does so only under the default method, and for a
     single series without regressors, scores, sample sizes or a variance that you specified.
     `segment` also takes values with zeros, to which it adds the result's `offset`.
+    `intervention_test` takes them too, and compares counts and rates by the ratio of their means.
 scores
     Replace each value by a score, so that outliers count for little. Give "rank", "normal", "sign"
     or "huber"; a function of rank / (n + 1), for which tied values share their scores; or

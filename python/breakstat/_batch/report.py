@@ -65,8 +65,8 @@ def _finding_rows(batch: Findings) -> list[tuple[str, str]]:
     is_least = (pvalues == 1 / (1 + resamples)) & (batch._columns["adjusted_pvalue"] > 0.05)
     if resamples and is_least.any():
         text = (
-            f"{is_least.sum():,} series reached the least p-value that {resamples:,} resamples allow "
-            f"but failed the adjustment; a lone change needs n_resamples={20 * len(pvalues)}"
+            f"{is_least.sum():,} series reached the least p-value that {resamples:,} resamples "
+            f"allow but failed the adjustment; a lone change needs n_resamples={20 * len(pvalues)}"
         )
         rows.append(("Caution", text))
     return rows
