@@ -55,6 +55,11 @@ def test_level(rng, name, n):
     assert_rate(pvalues <= 0.05, 0.025, 0.06)
 
 
+def test_a_false_step_beside_a_line_makes_no_trend(rng):
+    found = locate(noise.panel_noise("arma", 100, 1500, rng), trend="steady")
+    assert_at_most(found.trend_pvalue <= 0.05, 0.075)
+
+
 def test_a_step_and_a_season_are_no_trend(rng):
     t = np.arange(120)[:, None]
     x = noise.ar1(0.4, 120, 600, rng) + 6 * (t >= 50) + 3 * np.sin(t * np.pi / 6)

@@ -124,7 +124,7 @@ Account account_of_search(const Analysis& found, double alpha) {
 }
 
 // Where each segment has its own slope, what those leave is the noise around the common one.
-double test_trend(const Channel& channel, const ChannelFit& fit) {
+double test_slope(const Channel& channel, const ChannelFit& fit) {
   const Problem& problem = fit.problem();
   const Sizes& sizes = problem.background->sizes();
   const Values times = channel.setting.covariates.times();
@@ -141,6 +141,13 @@ double test_trend(const Channel& channel, const ChannelFit& fit) {
     x = tabulate(problem.n(), [&](Index t) { return fit.residuals()[t] + slope * ramp[t]; });
   }
   return trend_pvalue(x, times, *problem.background, fit.changes());
+}
+
+// A false step comes with a slope the other way, so doubtful changes must not make a trend.
+double test_trend(const Channel& channel, const ChannelFit& fit) {
+  const double pvalue = test_slope(channel, fit);
+  if (fit.changes().empty() || !channel.found->search.clear_changes().empty()) return pvalue;
+  return larger(pvalue, test_slope(channel, channel.fit_with({})));
 }
 
 void record_search(const Prepared& data, const Analysis& found, SegmentOutcome& outcome) {

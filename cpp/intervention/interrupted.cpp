@@ -8,8 +8,15 @@ namespace {
 // Too little persistence in the fitted noise costs much of the level, and too much only a little
 // power. So the noise has at least two lags, which a long tail needs, and gets back twice the
 // persistence that the fit takes from it to first order.
-constexpr Index kFewestLags = 2;
-constexpr double kCaution = 2;
+struct Caution {
+  Index lags = 2;
+  double levels = 2;
+};
+
+// A level that drifted would add to the variance of counts, so Poisson's leaves no room for one.
+Caution caution_for(const std::optional<RateFit>& rates) {
+  return rates && rates->looks_poisson() ? Caution{1, 1} : Caution();
+}
 
 std::optional<RateFit> fit_rates(const Response& response, const InterventionModel& model) {
   if (response.rates.empty()) return {};
@@ -32,7 +39,8 @@ Interrupted::Interrupted(const Response& response, const InterventionModel& colu
       roots(rates ? rates->roots() : copy_of(Sizes(response.sizes).roots())),
       data(response.data),
       design(with_rows_times(roots, model.columns(false)), reported(model.size()),
-             kCaution * model.slow_levels(), larger(kExactFit, square(data.tolerance))),
+             caution_for(rates).levels * model.slow_levels(),
+             larger(kExactFit, square(data.tolerance))),
       fit(design),
       orders(noise_orders(method, design.n())) {
   for (Index t = 0; t < length_of(roots); ++t) data.values[t] *= roots[t];
@@ -43,7 +51,8 @@ Interrupted::Interrupted(const Response& response, const InterventionModel& colu
   if (orders) {
     const Autoregression rough(design.residuals(data.values, design.least_squares(data.values)),
                                *orders);
-    const Index lowest = std::max(orders->lowest, std::min(kFewestLags, orders->highest));
+    const Index lowest =
+        std::max(orders->lowest, std::min(caution_for(rates).lags, orders->highest));
     design.allow_orders({lowest, std::min(orders->highest, rough.order() + kSpareLags)});
   }
   solution = fit.solve(data.values);

@@ -169,6 +169,13 @@ Values RateFit::residuals() const {
   return errors;
 }
 
+bool RateFit::looks_poisson() const {
+  const auto freedom = static_cast<double>(counts_.size() - columns_.size());
+  const double dispersion =
+      sum_of_squares<double>(residuals(), 0) / freedom / smallest_move(counts_);
+  return overdispersion_ == 0 && abs(dispersion - 1) < 2 * sqrt(2 / freedom);
+}
+
 double RateFit::rise_at(Index column, const Vector& moves) const {
   Vector start = Vector::Zero(length_of(columns_));
   start.segment(column, moves.size()) = best_.coefficients.segment(column, moves.size()) + moves;

@@ -32,6 +32,9 @@ class RateFit {
   Values roots() const;
   Values residuals() const;
 
+  // Whether the variance is within two standard errors of Poisson's. The smallest move is a count.
+  bool looks_poisson() const;
+
   // How much the deviance rises if the coefficients from this column on are moved so far.
   double rise_at(Index column, const Vector& moves) const;
   // How far a coefficient can fall, and rise, before the deviance has risen so much.
