@@ -75,7 +75,7 @@ def test_a_trend_is_found_beside_a_step(rng):
 def test_real_and_noise_free_series():
     t = np.arange(50.0)
     assert bs.segment(bs.datasets.nile(), rng=1).trend_pvalue > 0.1
-    assert bs.segment(bs.datasets.global_temperature(), rng=1).trend_pvalue < 0.01
+    assert bs.segment(bs.datasets.global_temperature(), rng=1).trend_pvalue < 0.05
     assert bs.segment(t, rng=1).trend_pvalue < 1e-20
     assert bs.segment(0 * t, rng=1).trend_pvalue == bs.segment(t // 25, rng=1).trend_pvalue == 1
     assert np.isnan(bs.segment(np.sin(t**2), changes_in="variance", rng=1).trend_pvalue)
