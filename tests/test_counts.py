@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import linalg, stats
 
 import breakstat as bs
-from support import assert_at_least, assert_rate, ignore_drift
+from support import assert_at_least, assert_at_most, assert_rate, ignore_drift
 from twins import effects, noise
 
 quick = partial(bs.intervention_test, transform="log", n_resamples=199, rng=1)
@@ -50,7 +50,8 @@ def test_autocorrelated_counts_take_one_step_of_generalised_least_squares(rng):
     roots, working = np.sqrt(means), np.log(means) + counts / means - 1
     covariance = linalg.toeplitz(effects.covariances(result.ar, 100))
     peer = sm.GLS(roots * working, roots[:, None] * DESIGN, covariance).fit()
-    np.testing.assert_allclose(result.fitted, np.exp(DESIGN @ peer.params), rtol=1e-6)
+    fit = np.exp(DESIGN @ peer.params)
+    np.testing.assert_allclose(result.fitted, fit * counts.sum() / fit.sum(), rtol=1e-6)
 
 
 def test_sample_sizes_weight_the_plain_fit_as_statsmodels_does(rng):
@@ -113,6 +114,42 @@ def test_counts_that_start_have_no_percentage(rng):
     assert result.pvalue == 1 / 200
     assert np.isnan(result.changes[0].percent)
     assert "nan" not in str(result)
+
+
+def test_counts_that_never_move_by_just_one_are_counts_too():
+    counts = np.tile([3, 10, 41, 20, 8], 20) * np.where(T >= 50, 3, 1)
+    change = quick(counts, 50, trend="none", method="bootstrap").changes[0]
+    assert (change.mean_before, change.mean_after) == pytest.approx((16.4, 49.2))
+
+
+@pytest.mark.parametrize(("n", "at"), [(13, 12), (40, 20)])
+@pytest.mark.parametrize("effect", ["jump", "slope", "both"])
+def test_one_event_shows_no_effect_wherever_it_falls(n, at, effect):
+    at = at if effect == "jump" else min(at, n - 5)
+    for counts in np.eye(n):
+        result = quick(counts, at, effect=effect)
+        assert result.pvalue >= 1 / n
+        assert result.fitted.sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("at", [20, 38, 39])
+def test_rare_events_hold_a_small_level(rng, at):
+    exposure = rng.uniform(1, 3, 40)
+    counts = rng.poisson(0.03 * exposure[:, None], (40, 5000))
+    rates = counts[:, counts.any(axis=0)] / exposure[:, None]
+    assert_at_most(bs.batch(quick, rates, at=at, sample_size=exposure).pvalue <= 0.01, 0.01)
+
+
+@pytest.mark.parametrize("transform", ["none", "log"])
+def test_an_exact_fit_is_no_surer_than_a_permutation_could_be(transform):
+    pvalues = [quick(np.r_[np.zeros(12), [7] * k], 12, transform=transform).pvalue for k in (1, 2)]
+    assert pvalues == pytest.approx([1 / 13, 1 / 91])
+
+
+def test_a_trend_that_leaves_the_data_behind_is_named_and_cut_from_the_plot(rng):
+    result = quick(np.r_[np.zeros(50), rng.poisson(5, 50)], 50, effect="slope")
+    assert "the total rests on that trend" in str(result)
+    assert 10 < result.plot().get_ylim()[1] < 60
 
 
 def test_counts_without_noise():

@@ -109,3 +109,12 @@ def test_pettitt_snht_and_buishand_match_pyhomogeneity(rng, digits):
         ours = bs.cusum_test(x, method="permutation", n_resamples=99, rng=1, **options)
         _, location, _, statistic, _ = peer(x, sim=None)
         assert (convert(ours.statistic), ours.location) == pytest.approx((statistic, location))
+
+
+@pytest.mark.parametrize("scores", ["rank", "huber"])
+def test_scores_hold_the_level_and_see_a_slope_among_outliers(rng, scores):
+    x = rng.standard_t(2, size=(60, 1000))
+    options = {"trend": "steady", "scores": scores, "n_resamples": 99, "rng": 1}
+    assert_at_most(bs.batch(bs.segment, x, **options).trend_pvalue <= 0.05, 0.05)
+    x += np.linspace(0, 6, 60)[:, None]
+    assert_at_least(bs.batch(bs.segment, x, **options).trend_pvalue <= 0.05, 0.8)

@@ -124,15 +124,21 @@ Account account_of_search(const Analysis& found, double alpha) {
 }
 
 // Where each segment has its own slope, what those leave is the noise around the common one.
-double test_slope(const Channel& channel, const ChannelFit& fit) {
+double test_slope(const Features& features, const Channel& channel, const ChannelFit& fit) {
   const Problem& problem = fit.problem();
   const Sizes& sizes = problem.background->sizes();
   const Values times = channel.setting.covariates.times();
   if (channel.found->trend == Trend::kSteady) {
     Setting setting = channel.setting;
     setting.sizes = sizes;
-    return trend_pvalue(problem.data->values, times, setting.weighted_background(false),
-                        fit.changes());
+    const Background background = setting.weighted_background(false);
+    const ScoreFunction& scores = features.question.scores;
+    if (!scores.given())
+      return trend_pvalue(problem.data->values, times, background, fit.changes());
+    // Those that were searched have lost their line.
+    const Values x =
+        score_series(features.inputs[0].series, setting.background(false), scores).values;
+    return trend_pvalue(sizes.times_roots(x), times, background, fit.changes());
   }
   Values x = copy_of(fit.series());
   if (has_own_slopes(channel.found->trend) && !fit.changes().empty()) {
@@ -144,10 +150,10 @@ double test_slope(const Channel& channel, const ChannelFit& fit) {
 }
 
 // A false step comes with a slope the other way, so doubtful changes must not make a trend.
-double test_trend(const Channel& channel, const ChannelFit& fit) {
-  const double pvalue = test_slope(channel, fit);
+double test_trend(const Features& features, const Channel& channel, const ChannelFit& fit) {
+  const double pvalue = test_slope(features, channel, fit);
   if (fit.changes().empty() || !channel.found->search.clear_changes().empty()) return pvalue;
-  return larger(pvalue, test_slope(channel, channel.fit_with({})));
+  return larger(pvalue, test_slope(features, channel, channel.fit_with({})));
 }
 
 void record_search(const Prepared& data, const Analysis& found, SegmentOutcome& outcome) {
@@ -216,7 +222,7 @@ SegmentOutcome describe(const Prepared& data, const Analysis& found, const Wishe
   };
   const auto record_trend = [&] {
     if (job.effects && is_one_mean)
-      outcome.trend_pvalue = test_trend(channel, found.verdict.fit[0]);
+      outcome.trend_pvalue = test_trend(features, channel, found.verdict.fit[0]);
   };
   const auto record_path = [&] {
     if (job.details)

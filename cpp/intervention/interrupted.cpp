@@ -20,7 +20,7 @@ Caution caution_for(const std::optional<RateFit>& rates) {
 
 std::optional<RateFit> fit_rates(const Response& response, const InterventionModel& model) {
   if (response.rates.empty()) return {};
-  return RateFit(model.columns(false), response.rates, response.sizes, model.changes());
+  return RateFit(model, response.rates, response.sizes);
 }
 
 Regressors with_rows_times(View<double> roots, Regressors columns) {
@@ -59,6 +59,10 @@ Interrupted::Interrupted(const Response& response, const InterventionModel& colu
   residuals = design.residuals(data.values, solution.coefficients);
   is_exact = autocovariance(residuals, 0) <= design.least_variance;
   if (is_exact) std::fill(residuals.begin(), residuals.end(), 0.0);
+  if (!rates || is_exact) return;
+  // In persistent noise, that step says next to nothing about the level of the whole series.
+  solution.coefficients[0] -= rates->surplus(solution.coefficients);
+  inflation = larger(rates->least_dispersion() / autocovariance(residuals, 0), 1.0);
 }
 
 ErrorModel Interrupted::fit_errors() const {
@@ -76,8 +80,23 @@ double Interrupted::observe(Hypothesis hypothesis) const {
   // Wald's statistic would fall again as a rate nears 0. So it is bent as the deviance is.
   const Vector tested = solution.coefficients.segment(from, to - from);
   const Products covariances(design.inverse.block(from, from, to - from, to - from));
-  return wald * rates->rise_at(from, -tested) /
+  return wald / inflation * rates->rise_at(from, -tested) /
          larger(covariances.variance_of(tested), kVarianceFloor);
+}
+
+// Noise that hardly ever moves gives an exact fit too, if its moves fall on just the rows that the
+// effects touch. That is one of all the ways to choose so many rows.
+double Interrupted::least_pvalue(Hypothesis hypothesis) const {
+  if (!is_exact) return 0;
+  double chance = 1;
+  Index touched = 0;
+  for (Index t = 0; t < design.n(); ++t) {
+    touched += std::any_of(&design.columns[hypothesis.from], design.columns.data() + hypothesis.to,
+                           [t](const Values& column) { return column[t] != 0; });
+  }
+  for (Index k = 0; k < std::min(touched, design.n() - touched); ++k)
+    chance *= static_cast<double>(k + 1) / static_cast<double>(design.n() - k);
+  return chance;
 }
 
 // A line that is left out passes for a jump. One that is adopted by chance has its counterpart in

@@ -30,12 +30,13 @@ struct Interrupted {
 
   // Wald's statistic over its degrees of freedom.
   double observe(Hypothesis hypothesis) const;
+  double least_pvalue(Hypothesis hypothesis) const;
   Hypothesis all_effects() const { return {model.first_effect(), model.size()}; }
   // The number of a column among those that `fit` reports.
   Index reported(Index column) const { return column - model.first_regressor(); }
 
   double variance_of(const Vector& combination) const {
-    return solution.variance * solution.products.variance_of(combination);
+    return inflation * solution.variance * solution.products.variance_of(combination);
   }
 
   bool needs_line(const Interrupted& without) const;
@@ -52,6 +53,7 @@ struct Interrupted {
   GeneralisedFit::Solution solution;
   Values residuals;
   bool is_exact = false;
+  double inflation = 1;  // Of the variances, where the residuals are smaller than the noise can be.
 };
 
 }  // namespace breakstat

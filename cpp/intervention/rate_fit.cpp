@@ -1,7 +1,6 @@
 #include "intervention/rate_fit.hpp"
 
 #include "model/steps.hpp"
-#include "noise/quantile.hpp"
 #include "runtime/memory.hpp"
 
 namespace breakstat {
@@ -9,6 +8,9 @@ namespace {
 
 constexpr int kMostSteps = 100;
 constexpr double kSettledDeviance = 1e-12;  // For each value.
+constexpr double kLargeCount = 100;         // One more changes its logarithm by less than 0.01.
+constexpr double kLeastOverdispersion = 0.25;
+constexpr int kOverdispersions = 12;  // Each is four times the last.
 
 // x over its mean, which must not overflow on the way.
 std::pair<Values, double> relative_to_mean(View<double> x) {
@@ -22,19 +24,21 @@ std::pair<Values, double> relative_to_mean(View<double> x) {
 }  // namespace
 
 bool are_counts(View<double> x) {
-  constexpr double kLargeCount = 100;  // From here on, the two differ by less than 0.5%.
   const double least = value_range(x).first;
-  const double unit = smallest_move(x);
-  const auto is_whole = [unit](double value) {
-    return abs(std::remainder(value / unit, 1)) < 1e-6;
-  };
-  return least == 0 || (unit < HUGE_VAL && least < kLargeCount * unit &&
-                        std::all_of(x.begin(), x.end(), is_whole));
+  if (least == 0) return true;
+  // Euclid's algorithm finds the unit.
+  double unit = least;
+  for (double value : x) {
+    while (abs(std::remainder(value / unit, 1)) > 1e-6) {
+      value = std::exchange(unit, abs(std::remainder(value, unit)));
+      if (least >= kLargeCount * unit) return false;
+    }
+  }
+  return true;
 }
 
-RateFit::RateFit(Regressors columns, View<double> rates, View<double> exposures,
-                 View<Index> changes)
-    : columns_(std::move(columns)),
+RateFit::RateFit(const InterventionModel& model, View<double> rates, View<double> exposures)
+    : columns_(model.columns(false)),
       exposures_(exposures.empty() ? Values(rates.size(), 1.0)
                                    : relative_to_mean(exposures).first) {
   const auto [shares, usual] = relative_to_mean(rates);
@@ -42,30 +46,79 @@ RateFit::RateFit(Regressors columns, View<double> rates, View<double> exposures,
       tabulate(rates.size(), [this, &own = shares](Index t) { return own[t] * exposures_[t]; }));
   unit_ *= usual;
   for (const double count : counts_) least_ = smaller(least_, count > 0 ? count : HUGE_VAL);
-
-  best_ = optimise(Vector::Zero(length_of(columns_)));
-  constexpr int kRounds = 2;
-  for (int round = 0; round < kRounds; ++round) {
-    const double chosen = choose_overdispersion();
-    if (std::exchange(overdispersion_, chosen) == chosen) break;
-    best_ = optimise(best_.coefficients);
+  grain_ = least_;
+  for (Index t = 1; t < length_of(counts_); ++t) {
+    // Equal counts differ a little once they have been rates.
+    const double move = abs(counts_[t] - counts_[t - 1]);
+    if (kLargeCount * move > least_) grain_ = smaller(grain_, move);
   }
-  to_actual_ = best_.coefficients;
-  if (fill_empty_stretches(changes)) best_ = optimise(Vector::Zero(length_of(columns_)));
-  to_actual_ -= best_.coefficients;
+
+  to_actual_ = Vector::Zero(model.size());
+  best_ = optimise(Vector::Zero(model.size()));
+  constexpr int kRounds = 2;
+  for (int round = 0; round < kRounds; ++round) adopt_overdispersion(choose_overdispersion());
+  fill_vanishing_stretches(model);
 }
 
-// A count is worth what it would be in Poisson noise as rough as this, but at most the least.
-bool RateFit::fill_empty_stretches(View<Index> changes) {
+double RateFit::surplus(const Vector& coefficients) const {
+  return log(mean<double>(evaluate(coefficients + to_actual_).means));
+}
+
+// It takes weight from the large counts. Where the model does not suit the series, the fit can then
+// leave them altogether, and so it must keep their sum within a factor of 2.
+void RateFit::adopt_overdispersion(double chosen) {
+  for (const double last = overdispersion_; chosen != last;) {
+    overdispersion_ = chosen;
+    Point next = optimise(best_.coefficients);
+    if (chosen == 0 || abs(surplus(next.coefficients)) < std::log(2.0)) {
+      best_ = std::move(next);
+      return;
+    }
+    overdispersion_ = last;
+    chosen = chosen > kLeastOverdispersion ? chosen / 4 : 0;
+  }
+}
+
+// Half a count is spread over all rows meanwhile, so that none of the means vanishes.
+Values RateFit::means_without_effects(Index first_effect, double half) {
+  const Index n = length_of(counts_);
+  const auto filled = [&](Index t) {
+    return counts_[t] + half * exposures_[t] / static_cast<double>(n);
+  };
+  Values given = std::exchange(counts_, tabulate(n, filled));
+  Point fit = optimise(Vector::Zero(length_of(columns_)), first_effect, length_of(columns_));
+  counts_ = std::move(given);
+  return std::move(fit.means);
+}
+
+// A count is worth what it would be in Poisson noise as rough as this, within what was seen.
+// What is added must not pass for an effect, so it is a share of what is expected without any.
+void RateFit::fill_vanishing_stretches(const InterventionModel& model) {
+  const Index n = length_of(counts_);
   double roughness = 0;
-  Indices middles;
-  for_each_segment(changes, length_of(counts_), [&](Index from, Index to) {
+  std::vector<std::pair<Index, Index>> vanishing;
+  for_each_segment(model.changes(), n, [&](Index from, Index to) {
     roughness += squared_differences(View<double>(counts_).slice(from, to));
-    if (mean_of_stretch(counts_, from, to) == 0) middles.push_back((from + to) / 2);
+    if (value_range(View<double>(best_.means).slice(from, to)).first < floor())
+      vanishing.emplace_back(from, to);
   });
-  for (const Index t : middles)
-    counts_[t] = smaller(roughness / static_cast<double>(2 * length_of(counts_)), least_) / 2;
-  return !middles.empty();
+  if (vanishing.empty() || roughness == 0) return;
+
+  const double half = std::clamp(roughness / static_cast<double>(2 * n), grain_, least_) / 2;
+  const Values expected = means_without_effects(model.first_effect(), half);
+  Values filled = counts_;
+  for (const auto& [from, to] : vanishing) {
+    const double sum = sum_over(from, to, [&](Index t) { return expected[t]; });
+    for (Index t = from; t < to; ++t) filled[t] += smaller(half / sum, 0.5) * expected[t];
+    // An empty stretch stays so in the actual fit, provided that it has a level of its own.
+    if (!model.interventions().jump || mean_of_stretch(counts_, from, to) > 0)
+      std::copy(&filled[from], filled.data() + to, &counts_[from]);
+  }
+  std::swap(counts_, filled);
+  best_ = optimise(Vector::Zero(model.size()));
+  std::swap(counts_, filled);
+  to_actual_ = optimise(best_.coefficients).coefficients - best_.coefficients;
+  counts_ = std::move(filled);
 }
 
 // By the normal likelihood of the residuals (Davidian and Carroll 1987), if it gains clearly. A row
@@ -90,9 +143,10 @@ double RateFit::choose_overdispersion() const {
   constexpr double kClearlyBetter = 4;
   double chosen = 0;
   double least = cost(0) - kClearlyBetter;
-  for (int power = -2; power <= 20; power += 2) {
-    if (const double own = cost(std::ldexp(1.0, power)); own < least)
-      std::tie(chosen, least) = std::pair(std::ldexp(1.0, power), own);
+  for (int power = 0; power < kOverdispersions; ++power) {
+    const double candidate = kLeastOverdispersion * std::pow(4.0, power);
+    if (const double own = cost(candidate); own < least)
+      std::tie(chosen, least) = std::pair(candidate, own);
   }
   return chosen;
 }
@@ -171,9 +225,16 @@ Values RateFit::residuals() const {
 
 bool RateFit::looks_poisson() const {
   const auto freedom = static_cast<double>(counts_.size() - columns_.size());
-  const double dispersion =
-      sum_of_squares<double>(residuals(), 0) / freedom / smallest_move(counts_);
+  const double dispersion = sum_of_squares<double>(residuals(), 0) / freedom / grain_;
   return overdispersion_ == 0 && abs(dispersion - 1) < 2 * sqrt(2 / freedom);
+}
+
+// A count that is 0 or at least the grain g has a variance of at least m (g - m).
+double RateFit::least_dispersion() const {
+  const auto least = [&](Index t) {
+    return larger(grain_ - best_.means[t], 0.0) / (1 + overdispersion_ * best_.means[t]);
+  };
+  return sum_over(0, length_of(counts_), least) / static_cast<double>(counts_.size());
 }
 
 double RateFit::rise_at(Index column, const Vector& moves) const {

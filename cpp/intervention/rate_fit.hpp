@@ -2,8 +2,7 @@
 #pragma once
 
 #include "estimate/effect.hpp"
-#include "runtime/matrix.hpp"
-#include "runtime/span.hpp"
+#include "intervention/design.hpp"
 
 namespace breakstat {
 
@@ -15,25 +14,28 @@ bool are_counts(View<double> x);
 // m (1 + `overdispersion` m). The unit of both makes the mean count and the mean exposure 1.
 class RateFit {
  public:
-  // The rates are not negative, and not all 0. Without `exposures` they are counts themselves. The
-  // `changes` part the stretches that have a level of their own.
-  RateFit(Regressors columns, View<double> rates, View<double> exposures, View<Index> changes);
+  // The rates are not negative, and not all 0. Without `exposures` they are counts themselves.
+  RateFit(const InterventionModel& model, View<double> rates, View<double> exposures);
 
   // What turns the exponential of a fit into a rate.
   double unit() const { return unit_; }
 
-  // A stretch without any count has an infinite logarithm, and so is given half a count.
+  // A stretch whose mean vanishes has an infinite logarithm, and so is given half a count.
   const Vector& coefficients() const { return best_.coefficients; }
-  // What those would be without it, less what they are.
+  // What takes it back from the stretches without any count.
   const Vector& to_actual() const { return to_actual_; }
+  // The logarithm of the counts that these coefficients expect in all, over those that there are.
+  double surplus(const Vector& coefficients) const;
 
   // Near the fit, the model is linear once each row is multiplied by this root of its weight. Its
   // noise is then Pearson's residuals.
   Values roots() const;
   Values residuals() const;
 
-  // Whether the variance is within two standard errors of Poisson's. The smallest move is a count.
+  // Whether the variance is within two standard errors of Poisson's.
   bool looks_poisson() const;
+  // What the variance of those residuals is at least, however well the fit meets a few counts.
+  double least_dispersion() const;
 
   // How much the deviance rises if the coefficients from this column on are moved so far.
   double rise_at(Index column, const Vector& moves) const;
@@ -52,7 +54,9 @@ class RateFit {
   // Holds the coefficients of these columns as they are.
   Point optimise(Vector start, Index from = 0, Index to = 0) const;
   double choose_overdispersion() const;
-  bool fill_empty_stretches(View<Index> changes);
+  void adopt_overdispersion(double chosen);
+  Values means_without_effects(Index first_effect, double half);
+  void fill_vanishing_stretches(const InterventionModel& model);
   // Of a mean, where a variance is taken from it.
   double floor() const { return 1e-3 * std::min(least_, 1.0); }
 
@@ -61,6 +65,7 @@ class RateFit {
   Values counts_;
   double unit_;
   double least_ = HUGE_VAL;  // Of the counts that are not 0.
+  double grain_;             // One count: the smallest move, unless that least is smaller.
   double overdispersion_ = 0;
   Vector to_actual_;
   Point best_;

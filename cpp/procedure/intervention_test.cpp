@@ -63,8 +63,11 @@ InterventionOutcome test_interventions(const Scaled& scaled, const InterventionP
   const std::vector<Hypothesis> hypotheses = list_hypotheses(found, job.effects);
   InterventionLaws laws = laws_without_effect(found, hypotheses, plan.method, job);
   outcome.tuning = laws.tuning;
+  const auto pvalue = [&](Index i, double statistic) {
+    return larger(laws.all[i].pvalue(statistic), found.least_pvalue(hypotheses[i]));
+  };
   outcome.statistic = found.observe(hypotheses[0]);
-  outcome.pvalue = laws.all[0].pvalue(outcome.statistic);
+  outcome.pvalue = pvalue(0, outcome.statistic);
   outcome.first_draw = laws.all[0].first_draw();
   const Standardised left = found.data.followed_by(standardise(found.residuals));
   record_season(setting, left, job.details, outcome);
@@ -78,7 +81,7 @@ InterventionOutcome test_interventions(const Scaled& scaled, const InterventionP
   });
   const InterventionEstimates estimates(found, cutoffs, confidence, is_non_negative(scaled));
   for (Index j = 0; j < count; ++j) {
-    outcome.pvalues.push_back(laws.all[1 + j].pvalue(found.observe(hypotheses[1 + j])));
+    outcome.pvalues.push_back(pvalue(1 + j, found.observe(hypotheses[1 + j])));
     outcome.effects.push_back(estimates.effect(j));
     const Estimate total = estimates.total(j);
     outcome.totals.push_back(total.value);

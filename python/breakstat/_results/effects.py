@@ -114,8 +114,11 @@ def show_jump(change: Any, in_percent: bool) -> str:
 
 
 def show_bend(change: Any, in_percent: bool, rate: str) -> str:
-    unit, factor = ("%", 100 / change.mean_after) if in_percent and change.mean_after else ("", 1)
-    return f"{show(change.slope_change, '+.3g', change.slope_change_interval, unit, factor)} {rate}"
+    """In percent, it is the difference between two rates of growth."""
+    factor = 1
+    if in_percent and change.mean_after:
+        factor, rate = 100 / change.mean_after, f"percentage points {rate}"
+    return f"{show(change.slope_change, '+.3g', change.slope_change_interval, '', factor)} {rate}"
 
 
 def _show_each(word: str, values: FloatArray, form: str, bounds: Bounds) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._input import Series
 from .._options.methods import Method, describe_method, with_tuning
-from .._plot.interventions import Courses, plot_intervention
+from .._plot.interventions import FAR_BEYOND, Courses, plot_intervention
 from .._runtime.backend import core
 from .._runtime.extras import import_extra
 from .._types import Axes, DataFrame, FloatArray, IntArray
@@ -43,6 +43,10 @@ _ZERO_CAUTION = (
 _SLOW_CAUTION = (
     "the series strays from this fit for long stretches; an effect that builds up needs "
     "effect='both'"
+)
+_FAR_CAUTION = (
+    f"without the intervention, the fit grows to over {FAR_BEYOND} times the largest value; the "
+    "total rests on that trend going on"
 )
 _NEARLY_A_WALK = 0.9  # The sum of the coefficients of the noise.
 _TITLES = {"jump": "a jump", "slope": "a new slope", "both": "a jump and a new slope"}
@@ -294,6 +298,7 @@ def build_intervention(
     coefficients = name_coefficients(request.names, found.coefficients) or None
     courses = found.courses
     is_cut = not found.logarithmic and (series.values[courses.fitted == 0] > 0).any()
+    is_far = courses.counterfactual.max() / FAR_BEYOND > np.nanmax(np.abs(series.values))
     strays = request.effect == "jump" and found.ar.sum() > _NEARLY_A_WALK
     return InterventionTest(
         statistic=found.statistic,
@@ -321,6 +326,7 @@ def build_intervention(
         _cautions=cautions(found, series.shape, is_significant)
         + (_TREND_CAUTION,) * (found.close_call and is_significant)
         + (_ZERO_CAUTION,) * bool(is_cut)
+        + (_FAR_CAUTION,) * bool(is_far)
         + (_SLOW_CAUTION,) * bool(strays and not is_significant),
         _fits_rates=found.fits_rates,
     )
