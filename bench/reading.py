@@ -1,4 +1,4 @@
-"""Reading data frames of other dtypes, beside one of float64, and a long table beside a wide one."""
+"""Reading frames of other dtypes beside one of float64, and a long table beside a wide one."""
 
 from collections.abc import Callable, Iterator
 from functools import partial

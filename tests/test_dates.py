@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 
 import cftime
@@ -9,6 +10,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import breakstat as bs
 from breakstat._input import read_series
@@ -61,6 +64,8 @@ DAY_FORMS += ["%d-%b-%y", "%A, %B %d, %Y", " %d.%m.%y ", "%y-%m-%d", "%d%b%Y", "
 DAY_FORMS += ["%G-W%V-%u"]
 HOUR_FORMS = ["%m/%d/%Y %I:%M %p", "%d.%m.%Y %H:%M:%S", "%b %d, %Y, %I%p", "%Y%m%d%H", "%Y%m%d%H%M"]
 HOUR_FORMS += ["%Y%m%dT%H%M%SZ", "%Y/%m/%d %H:%M:%S.000 +0100", "%d%b%Y:%H:%M:%S"]
+HOUR_FORMS += ["%Y-%m-%d %H", "%d.%m.%Y %H", "%a %b %d %H:%M:%S %Y", "%Y-%m-%d %H:%M MSK"]
+HOUR_FORMS += ["%Y-%m-%d %H:%M:%S Europe/Berlin", "%a %b %d %Y %H:%M:%S GMT+0100 (CET)"]
 MONTH_FORMS = [
     "%m/%d/%Y",
     "%d/%m/%Y",
@@ -71,12 +76,16 @@ MONTH_FORMS = [
     "%YM%m",
     "%m/%Y",
     "%Y%m",
+    "%Y.%m",
+    "%m/%y",
+    "%y/%m",
+    "%y-%b",
 ]
 FORMS = {
     "days": DAY_FORMS,
     "hours": HOUR_FORMS,
     "months": MONTH_FORMS,
-    "weeks": ["%G%V", "%G-W%V", "%GW%V", "%G-%V", "W%V %G", "%G%V.0"],
+    "weeks": ["%G%V", "%G-W%V", "%GW%V", "%G-%V", "W%V %G", "%G%V.0", "%G.%V"],
     "workdays": ["%m/%d/%Y"],
 }
 STORED = {
@@ -91,6 +100,8 @@ STORED |= {
         ("quarters", "{d.year}-Q{d.quarter}"),
         ("quarters", "{d.year}Q{d.quarter}"),
         ("quarters", "Q{d.quarter} {d.year}"),
+        ("quarters", "{d.quarter}Q{d.year}"),
+        ("quarters", "{d.year}.{d.quarter}"),
     ]
 }
 for step in DATES:
@@ -248,6 +259,8 @@ def test_midnight_may_be_left_out_and_spellings_may_be_mixed():
 REGULAR = pd.date_range("2021", periods=60, freq="7D")
 KINDS = {form: written(form)(REGULAR) for form in [*DAY_FORMS, "%Y-%m-%d", "%G-W%V", "%G%V"]} | {
     "months": written("%m/%d/%Y")(pd.date_range("2021", periods=60, freq="MS")),
+    "short months": written("%m/%y")(pd.date_range("2021", periods=60, freq="MS")),
+    **{form: written(form)(HOURS[-60:]) for form in HOUR_FORMS},
     "years as text": [str(year) for year in range(1960, 2020)],
     "years": range(1960, 2020),
     "Unix seconds": unix(seconds=1)(REGULAR).astype(str),
@@ -260,7 +273,7 @@ KINDS = {form: written(form)(REGULAR) for form in [*DAY_FORMS, "%Y-%m-%d", "%G-W
 @pytest.mark.parametrize("labels", KINDS.values(), ids=KINDS)
 def test_newest_first_and_a_total_are_refused_by_name(labels):
     labels = list(labels)
-    with pytest.raises(ValueError, match=f"newest first, from {labels[-1]} to"):
+    with pytest.raises(ValueError, match=re.escape(f"newest first, from {labels[-1]} to")):
         read(labels[::-1], dtype=object)
     for k in (0, 30, 60):
         with pytest.raises(ValueError, match=f"'Total' at position {k}.*drop that row"):
@@ -298,6 +311,84 @@ def test_names_stay_names(labels):
     assert as_times(read(labels).labels) is None
 
 
+LANGUAGES = {
+    "German": "Jan Feb Mär Apr Mai Jun Jul Aug Sep Okt Nov Dez",
+    "Dutch": "jan feb mrt apr mei jun jul aug sep okt nov dec",
+    "French": "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
+    "Russian": "янв фев мар апр май июн июл авг сен окт ноя дек",
+}
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.parametrize(
+    ("form", "dates"),
+    [("{0} {1:%Y}", MONTHS), ("{0}-{1:%y}", MONTHS), ("{1.day} {0} {1:%Y}", DAYS[:90])],
+)
+def test_months_in_another_language_are_refused_as_such(form, dates, language, step):
+    names = LANGUAGES[language].split()
+    with pytest.raises(ValueError, match="a form or a language that cannot be read"):
+        read([form.format(names[date.month - 1], date) for date in dates[::step]])
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d um %H Uhr", "Di., %d.%m.%Y", "%d de %B de %Y"])
+def test_plain_dates_in_an_unknown_form_never_pass_as_names(form):
+    with pytest.raises(ValueError, match="a form or a language that cannot be read"):
+        read(written(form)(DAYS))
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        written("%b %d")(DAYS),
+        written("%m/%d")(DAYS),
+        written("%H:%M")(HOURS),
+        written("%B")(MONTHS),
+        written("sales_%Y-%m-%d.csv")(DAYS),
+        [f"{year}-{(year + 1) % 100:02}" for year in range(1995, 2016)],
+        [f"{season} {year}" for year in range(1995, 2016) for season in ("Spring", "Fall")],
+    ],
+    ids=lambda labels: labels[0],
+)
+def test_names_that_tell_some_time_must_not_run_backwards(labels):
+    assert as_times(read(labels).labels) is None
+    with pytest.raises(ValueError, match="newest first"):
+        read(labels[::-1])
+
+
+@pytest.mark.parametrize("columns", [["a"], ["a", "b"]])
+@pytest.mark.parametrize("separator", [";", "\t"])
+@pytest.mark.parametrize("index", [DAYS, pd.RangeIndex(len(DAYS))])
+def test_a_file_with_decimal_commas_that_was_read_wrongly_is_refused(index, separator, columns):
+    frame = pd.DataFrame(dict.fromkeys(columns, 100.25 + np.arange(len(index))), index)
+    text = frame.to_csv(sep=separator, decimal=",")
+    with pytest.raises(ValueError, match=r"hold the start of the values.*decimal=','"):
+        bs.segment(pd.read_csv(io.StringIO(text)))
+
+
+@pytest.mark.parametrize("step", [0.01, 0.1, 0.25, 1 / 12])
+def test_decimal_years_stay_years(step):
+    clock = read(2015 + step * np.arange(1, 200)).clock
+    assert (clock.times, list(clock.seasons)) == (None, [round(1 / step)])
+
+
+def test_an_offset_counts_whatever_its_prefix():
+    labels = ["2021-06-01 12:00 GMT+02:00", "2021-06-01 12:00 +0100", "2021-06-01T12:00Z"]
+    expected = pd.date_range("2021-06-01 10:00", periods=3, freq="h")
+    np.testing.assert_array_equal(as_times(pd.Index(labels)), expected)
+
+
+@settings(max_examples=300)
+@given(st.lists(st.text("0123456789:-/., +TZQMWJanpeé;", max_size=20), min_size=2, max_size=4))
+def test_any_text_is_read_or_refused_in_our_words(labels):
+    with warnings.catch_warnings(action="ignore", category=bs.BreakstatWarning):
+        try:
+            outcome = str(len(read(labels).times()))
+        except ValueError as error:
+            outcome = str(error)
+    assert outcome.startswith((str(len(labels)), "The time index"))
+
+
 def test_nanoseconds_may_span_more_than_292_years():
     dates = pd.DatetimeIndex(np.arange("1700", "2200", 10, "M8[D]").astype("M8[ns]"))
     clock = read(dates).clock
@@ -321,6 +412,44 @@ def test_a_model_calendar_has_its_season_in_any_year(calendar, step, period, yea
     result = bs.segment(xr.DataArray(values, {"time": times}), n_resamples=19, rng=1)
     assert result.period == period
     assert "a yearly pattern" in repr(result)
+
+
+def in_calendar(times, wave, rng):
+    return xr.DataArray(3 * np.sin(wave) + rng.normal(size=len(wave)), {"time": times})
+
+
+@pytest.mark.parametrize(("year", "day"), [(180, 1), (1480, 25), (1560, 28)])
+def test_months_of_the_julian_centuries_are_evenly_spaced(rng, year, day):
+    rows = np.arange(600)
+    times = [cftime.DatetimeGregorian(year + k // 12, 1 + k % 12, day) for k in rows]
+    x = in_calendar(times, np.pi * rows / 6, rng)
+    assert read_series(x, "raise").clock[:2] == (None, "a month")
+    result = bs.intervention_test(x, f"{year + 20:04}-01-{day + 1:02}", method="asymptotic")
+    assert result.locations == [241]
+
+
+@pytest.mark.parametrize("calendar", ["noleap", "360_day", "julian", "standard"])
+def test_dates_are_found_between_the_noon_stamps_of_a_model_calendar(rng, calendar):
+    times = cftime.num2date(0.5 + np.arange(400), "days since 1001-01-01", calendar)
+    x = in_calendar(times, np.zeros(400), rng)
+    for at, until in ("1001-06-01", "1001-07"), ("1 June 1001", "July 1001"):
+        change = bs.intervention_test(x, at, until=until, method="asymptotic").changes[0]
+        assert change.first_after.timetuple()[:4] == (1001, 6, 1, 12)
+        assert times[change.end].timetuple()[:4] == (1001, 8, 1, 12)
+
+
+@pytest.mark.parametrize("calendar", ["noleap", "360_day"])
+def test_hours_of_a_model_calendar_have_their_daily_season(rng, calendar):
+    times = cftime.num2date(np.arange(500), "hours since 2001-02-20", calendar)
+    x = in_calendar(times, np.pi * np.arange(500) / 12, rng)
+    assert "a daily pattern (period=24)" in repr(bs.segment(x, n_resamples=19, rng=1))
+
+
+def test_months_in_digits_are_drawn_as_dates():
+    series = seasonal("months").reindex(pd.date_range("1960", periods=12, freq="MS"))
+    coded = series.set_axis(series.index.strftime("%Y%m").astype(int))
+    ax = bs.cusum_test(coded, method="permutation", rng=1).plot()
+    np.testing.assert_array_equal(ax.lines[0].get_xdata(), series.index)
 
 
 @pytest.mark.parametrize("year", [1, 9999])

@@ -1,5 +1,6 @@
 """Effects that end, their totals, and the latest value."""
 
+import datetime
 from functools import partial
 
 import numpy as np
@@ -46,6 +47,12 @@ def test_effects_that_end_and_their_totals_match_statsmodels_gls(rng, effect):
         ("2020-01-01", "D", 50, "2020-02-20"),
         ("2020-01-01", "h", "2020-01-03", "2020-01-03 23:00"),
         ("2020-01-01", "h", "2020-01-03 05:00", "2020-01-03 05:00"),
+        ("2020-01-01", "h", "Jan 3, 2020", "2020-01-03 23:00"),
+        ("2020-01-01", "h", datetime.date(2020, 1, 3), "2020-01-03 23:00"),
+        ("2020-01-01", "D", "February 2020", "2020-02-29"),
+        ("2020-01-01", "D", "2020Q1", "2020-03-31"),
+        ("2020-01-01", "D", "2020-W09", "2020-03-01"),
+        ("2020-01-01", "D", 20200220, "2020-02-20"),
         ("2020-01-05", "7D", "2020-12-31", "2020-12-27"),
         ("2020-01-01", "MS", 2024, "2024-12-01"),
         ("2020-01-31", pd.offsets.MonthEnd(), "2024-02", "2024-02-29"),
@@ -62,6 +69,21 @@ def test_until_may_be_a_year_the_first_date_or_the_last():
     assert exact(nile, 1899, until=1910).changes[0].last_touched == 1910
     assert exact(nile, 1899, until=1899).changes[0].end == 29
     assert exact(nile, 1899, until=1970) == exact(nile, 1899)
+
+
+def test_until_may_be_the_first_year_or_a_year_of_coded_months(rng):
+    days = pd.Series(rng.normal(size=200), pd.date_range("2021", periods=200))
+    assert exact(days, 100, until="2021") == exact(days, 100)
+    months = days.set_axis(pd.date_range("2000", periods=200, freq="MS").strftime("%Y%m"))
+    for x in months, months.set_axis(months.index.astype(int)):
+        change = exact(x, "2008", until=2009).changes[0]
+        assert (change.location, change.end) == (96, 120)
+
+
+@pytest.mark.parametrize("at", ["2021-06-03T10:00Z", "2021-06-03 10:00+00:00", "2021-06-03 12:00"])
+def test_text_with_a_zone_is_read_in_that_zone(rng, at):
+    hours = pd.date_range("2021-06-01", periods=100, freq="h", tz="Europe/Berlin")
+    assert exact(pd.Series(rng.normal(size=100), hours), at).locations == [60]
 
 
 @pytest.mark.parametrize("transform", ["none", "log"])
@@ -116,3 +138,7 @@ def test_segment_names_the_call_for_outliers_at_the_end(rng, count):
     assert "may be the start of a change" in report
     assert "intervention_test(x, at=120)" in report
     assert "intervention_test" not in str(bs.segment(np.roll(x[:-1], 9), rng=1))
+
+
+def test_outliers_in_both_directions_are_not_the_start_of_one_change(rng):
+    assert "at=121)" in str(bs.segment(np.r_[rng.normal(size=120), 15, -15], rng=1))

@@ -193,3 +193,12 @@ def test_a_pickle_holds_the_groups(frame):
     opened = pickle.loads(pickle.dumps(result))
     assert str(opened) == str(result)
     assert opened["east", 0] == result[1]
+
+
+def test_groups_with_numbers_go_by_those_and_not_by_their_position(rng):
+    values = pd.Series(rng.normal(size=90))
+    result = bs.batch(bs.cusum_test, values.groupby(np.repeat([1, 2, 7], 30)), method="asymptotic")
+    assert result[1] == bs.cusum_test(values[:30].to_numpy(), method="asymptotic")
+    assert result[7].statistic == result.statistic[2]
+    with pytest.raises(KeyError, match="No series is named 0"):
+        result[0]

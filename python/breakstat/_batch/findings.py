@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks
+from .._checks import is_integer, is_number
 from .._input import Table
 from .._input.cube import Cube
 from .._input.long_table import LongTable
@@ -96,7 +97,9 @@ class Findings(Result):
         return str(j) if self.names is None else show(self.names[j])
 
     def _number_of(self, key: int | str | tuple[Any, ...]) -> int:
-        if isinstance(key, str) or (isinstance(key, tuple) and self._long):
+        # Shop 1 is seldom the second, so groups that have numbers go by those.
+        is_group = self._long and (not is_integer(key) or any(map(is_number, self.names or ())))
+        if isinstance(key, str) or is_group:
             if self.names is None or key not in self.names:
                 raise KeyError(f"No series is named {key!r}.")
             return self.names.index(key)
@@ -108,7 +111,7 @@ class Findings(Result):
         return int(np.ravel_multi_index(place, ends, mode="wrap"))
 
     def __getitem__(self, key: int | str | tuple[Any, ...]) -> Any:
-        """The full result for the series at a position, or with a name that is text or a tuple."""
+        """The full result for the series at a position, or with this text or key of a group."""
         return self._compute(self._number_of(key))
 
     def _compute(self, j: int) -> Any:

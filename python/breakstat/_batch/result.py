@@ -60,7 +60,8 @@ class BatchResult(Findings):
     -----
     `result[j]`, or `result[y, x]` in a grid, is the procedure's full result for one series. It is
     computed again from the same random streams, so that a batch need not hold every path and null
-    distribution. Data that were read in pieces are read again for that, and for a pickle.
+    distribution. Data that were read in pieces are read again for that, and for a pickle. If the
+    keys of a `groupby` are numbers, `j` is a key and not a position.
     """
 
     def to_dict(self) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """How time passes along a series, and which seasons its labels suggest."""
 
+import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,11 +10,12 @@ from .._types import FloatArray
 from .labels import as_times
 from .numerals import YEARS, decode, find_coding, find_weeks, guess_count
 from .steps import coarsen, count_business_days, usual_step
+from .times import year_of
 from .values import library_of
 
 _DAY = 86_400
 _YEAR = 365.25 * _DAY
-_CYCLES = {3600: "hourly", _DAY: "daily", 7 * _DAY: "weekly", _YEAR: "yearly"}
+_CYCLES = {3600: "hourly", _DAY: "daily", 7 * _DAY: "weekly"}
 _UNITS = {7 * _DAY: "week", _DAY: "day", 3600: "hour", 60: "minute", 1: "second"}
 _UNDATED = dict.fromkeys((4.0, 7.0, 12.0, 24.0, 52.0), "")
 MOST_STEPS = 1e15  # Beyond this a float cannot count single steps.
@@ -77,7 +79,8 @@ def read_clock(labels: Any) -> Clock:
     times = None if labels is None or len(labels) < 2 else as_times(labels, local=True)
     if times is None:
         return Clock()
-    clock = _from_times(_plain(times), are_years=library_of(labels[0]) == "cftime")
+    is_model_year = library_of(labels[0]) == "cftime" and times.dtype.kind == "f"
+    clock = _from_model(times, year_of(labels[0])) if is_model_year else _from_times(_plain(times))
     elapsed = clock.ruler and clock.ruler.measure(times)
     if elapsed is None or not np.abs(elapsed).max() < MOST_STEPS:
         return Clock()
@@ -85,13 +88,12 @@ def read_clock(labels: Any) -> Clock:
     return clock if is_even else clock._replace(times=elapsed)
 
 
-def _from_times(times: NDArray[Any], are_years: bool) -> Clock:
+def _from_times(times: NDArray[Any]) -> Clock:
     if times.dtype.kind in "Mm":
         return _from_dates(times) if times.dtype.kind == "M" else _from_durations(times)
-    if are_years or YEARS[0] <= times[0] <= times[-1] < YEARS[1]:
-        return _from_years(times)
     if not (coding := find_coding(times)):
-        return _from_numbers(times)
+        are_years = YEARS[0] <= times[0] <= times[-1] < YEARS[1]
+        return _from_years(times) if are_years else _from_numbers(times)
     clock = _from_dates(decode(times, coding))
     return clock._replace(ruler=clock.ruler and clock.ruler._replace(coding=coding))
 
@@ -123,9 +125,23 @@ def _from_durations(times: NDArray[Any]) -> Clock:
     seconds = float(step / np.timedelta64(1, "s"))
     if seconds <= 0:  # Most of a short series lies in the hour that the clocks repeat.
         return Clock()
-    length, unit = next(((s, u) for s, u in _UNITS.items() if seconds % s == 0), (1, "second"))
-    seasons = {cycle / seconds: name for cycle, name in _CYCLES.items() if cycle >= 4 * seconds}
-    return Clock(None, _rate(seconds / length, unit), seasons, Ruler("even", times[0], step))
+    return _from_seconds(seconds, _YEAR)._replace(ruler=Ruler("even", times[0], step))
+
+
+def _from_seconds(step: float, year: float) -> Clock:
+    length, unit = next(((s, u) for s, u in _UNITS.items() if step % s == 0), (1, "second"))
+    cycles = _CYCLES | {year: "yearly"}
+    seasons = {cycle / step: name for cycle, name in cycles.items() if cycle >= 4 * step}
+    return Clock(None, _rate(step / length, unit), seasons)
+
+
+def _from_model(years: NDArray[Any], year: datetime.timedelta) -> Clock:
+    """For a calendar whose years have another length than ours."""
+    length = year.total_seconds()
+    step = round(float(usual_step(np.diff(years))) * length, 3)
+    if not 0 < step < 28 * _DAY:
+        return _from_years(years)
+    return _from_seconds(step, length)._replace(ruler=Ruler("even", years[0], step / length))
 
 
 def _from_numbers(numbers: NDArray[Any]) -> Clock:
@@ -148,7 +164,7 @@ def _from_years(years: NDArray[Any]) -> Clock:
             ruler = Ruler("rounded", years[0], 1 / count)
             return Clock(None, f"a {unit}", {count: "yearly"}, ruler)
     period = 1 / step
-    if abs(period - round(period)) < 1e-7 * period:  # As the 365 days of a model's calendar.
+    if abs(period - round(period)) < 1e-7 * period:
         period = float(round(period))
         step = 1 / period
     rate = _rate(step, "year") if step >= 1 else Clock().rate

@@ -1,8 +1,9 @@
 """The places in a series that a user names, by their locations or by labels."""
 
-import contextlib
+import datetime
 import itertools
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any
@@ -13,12 +14,15 @@ from numpy.typing import NDArray
 from .. import _checks
 from .._runtime.warnings import warn
 from .labels import as_times
-from .numerals import decode, find_coding
+from .numerals import YEARS, decode, find_coding
 from .series import Series
-from .text import UnclearDatesError
-from .times import read_scale
+from .spellings import UnclearDatesError
+from .text import read_span
+from .times import decode_dates, read_scale
+from .values import library_of
 
 MAX_DATES = 100
+_INSTANT = np.timedelta64(1, "us")
 
 
 def _row_labelled(date: Any, labels: Any) -> int | None:
@@ -35,37 +39,83 @@ def _row_labelled(date: Any, labels: Any) -> int | None:
     return int(matches[0]) if len(matches) else None
 
 
-def _read_time(date: Any, local: bool) -> NDArray[Any] | None:
+def _read_span(date: Any, local: bool) -> NDArray[Any] | None:
+    """Its first and last instant. Unless `local` is set, they are in UTC if it has a zone."""
+    if isinstance(date, str):
+        text = read_span(date)
+        return None if text is None else text.times(local)
+    if hasattr(date, "asfreq") or type(date) is datetime.date or isinstance(date, np.datetime64):
+        first = np.datetime64(date) if type(date) is datetime.date else date
+        ends = read_scale(np.fromiter([first, first + 1], object, 2))
+        return None if ends is None else np.array([ends[0], max(ends[0], ends[1] - _INSTANT)])
+    return read_scale(np.fromiter([date, date], object, 2), local)
+
+
+def _has_zone(date: Any) -> bool:
+    text = read_span(date) if isinstance(date, str) else None
+    return getattr(date, "tzinfo", None) is not None if text is None else text.offsets is not None
+
+
+def _count_model_rows(date: Any, labels: Any) -> tuple[int, int] | None:
+    """A calendar of cftime has days of its own, so the fields are compared and not the times."""
+    if re.fullmatch(r"\d{4}(-\d\d){0,2}([ T][\d:]+)?", str(date)):
+        ends = [tuple(map(int, re.findall(r"\d+", str(date))))] * 2
+    elif (span := _read_span(date, True)) is not None and span.dtype.kind == "M":
+        ends = [end.timetuple()[:6] for end in span.astype("M8[us]").tolist()]
+    else:
+        return None
+
+    def fields(label: Any) -> tuple[int, ...]:
+        return tuple(label.timetuple()[: len(ends[0])])
+
+    return bisect_left(labels, ends[0], key=fields), bisect_right(labels, ends[1], key=fields)
+
+
+def _count_rows(date: Any, labels: Any) -> tuple[int, int] | None:
+    """Those before a date, and up to its end. Without a zone it goes by the series' clocks."""
+    if library_of(labels[0]) == "cftime":
+        return _count_model_rows(date, labels)
+    is_local = not _has_zone(date) or getattr(labels[0], "tzinfo", None) is None
+    if (times := as_times(labels, is_local)) is None:
+        return None
+    times = decode(times, find_coding(times))
+    if isinstance(date, str) and re.fullmatch(r"-?\d+(\.\d*)?", date):
+        date = float(date)
+    if _checks.is_number(date) and times.dtype.kind in "iuf":
+        is_year = YEARS[0] <= date < YEARS[1] and date % 1 == 0
+        return int(np.sum(times < date)), int(
+            np.sum(times < date + 1 if is_year else times <= date)
+        )
+    if _checks.is_number(date):
+        date = _spell_number(date, labels)
+    span = _read_span(date, is_local)
+    if span is None or span.dtype.kind != times.dtype.kind:
+        return None
+    return int(np.sum(times < span[0])), int(np.sum(times <= span[1]))
+
+
+def _spell_number(number: Any, labels: Any) -> Any:
+    """A year, or a date in the coding of the labels or in digits."""
+    if YEARS[0] <= number < YEARS[1] and number % 1 == 0:
+        return str(int(number))
+    own: Any = as_times(labels)
+    numbers = np.array([number], np.float64)
+    date = decode(numbers, find_coding(own)) if own.dtype.kind != "M" else decode_dates(numbers)
+    return date[0] if date.dtype.kind == "M" and not np.isnat(date[0]) else None
+
+
+def _find_rows(date: Any, labels: Any) -> tuple[int, int] | None:
+    """The first row at or after a date, and the first after the whole of it."""
+    row = _row_labelled(date, labels)
+    if row is not None and str(labels[row]) == str(date):
+        return row, row + 1
     try:
-        return read_scale(np.fromiter([date], object, 1), local)
+        rows = _count_rows(date, labels)
     except UnclearDatesError:
         raise ValueError(
             f"The date {date!r} can be read in two ways; write it as 2020-01-31."
         ) from None
-
-
-def _first_row_from(date: Any, labels: Any, passed: bool = False) -> int | None:
-    """With `passed`, the first after it. A date without a zone is read by the series' clocks."""
-    own, universal = _read_time(date, True), _read_time(date, False)
-    if own is None or universal is None:
-        return None
-    has_zone = getattr(date, "tzinfo", None) is not None or own[0] != universal[0]
-    is_local = not has_zone or getattr(labels[0], "tzinfo", None) is None
-    if (times := as_times(labels, is_local)) is None:
-        return None
-    time = own if is_local else universal
-    if time.dtype.kind == "M" and times.dtype.kind != "M":
-        times = decode(times, find_coding(times))
-    kinds = {"f" if each.dtype.kind in "iu" else each.dtype.kind for each in (time, times)}
-    if len(kinds) > 1:
-        return None
-    # Labels at the ends of months are read as those months, and so is a date that is one of them.
-    stamps = read_scale(labels, is_local) if not hasattr(labels, "levels") else None
-    if stamps is not None and stamps.dtype.kind == time.dtype.kind:
-        matches = np.flatnonzero(stamps == time[0])
-        if len(matches):
-            return int(matches[0]) + passed
-    return int(np.count_nonzero(times <= time[0] if passed else times < time[0]))
+    return rows if row is None else (row, row + 1 if rows is None else max(rows[1], row + 1))
 
 
 def _is_location(name: str, date: Any, series: Series) -> bool:
@@ -81,44 +131,25 @@ def _is_location(name: str, date: Any, series: Series) -> bool:
     return True
 
 
-def _find_row(name: str, date: Any, series: Series) -> int:
-    """The first row at or after a date. It is never the first of the series."""
-    rows, labels = len(series.values), series.labels
+def _find_place(name: str, date: Any, series: Series) -> tuple[int, int]:
+    """As `_find_rows`, for a location too."""
+    count, labels = len(series.values), series.labels
     if _is_location(name, date, series):
-        return int(date)
-    labelled = None if labels is None else _row_labelled(date, labels)
-    if labelled is None and labels is not None:
-        labelled = _first_row_from(date, labels)
-    if labelled is None and labels is not None and re.fullmatch(r"\d{4}", str(date)):
-        labelled = _first_row_from(f"{date}-01-01", labels)
-    if labelled is None and not _checks.is_integer(date):
+        return int(date), int(date) + 1
+    rows = None if labels is None else _find_rows(date, labels)
+    if rows is None and not _checks.is_integer(date):
         cause = "has no labels" if labels is None else f"has labels such as {series.label(0)}"
         raise ValueError(
             f"{name}={date!r} names no place in the series, which {cause}; give the number of "
             "values before that place" + ", or its label" * (labels is not None) + "."
         )
-    if labelled is None or not 0 < labelled < rows:
+    if rows is None or rows[0] == count or rows[name == "until"] == 0:
         span = "" if labels is None else f", or a label after {labels[0]} and up to {labels[-1]}"
         raise ValueError(
             f"{name}={date!r} lies outside the series or at its very start; use a location from 1 "
-            f"to {rows - 1}{span}."
+            f"to {count - 1}{span}."
         )
-    return labelled
-
-
-def _find_end(date: Any, series: Series) -> int:
-    """The first row after a date, or after the whole year, month or day that it names."""
-    row = _find_row("until", date, series)
-    if series.labels is None or (_checks.is_integer(date) and date == row):
-        return row + 1
-    following = date + 1 if hasattr(date, "asfreq") else None
-    if re.fullmatch(r"\d{4}(-\d\d){0,2}", str(date)):
-        with contextlib.suppress(ValueError):  # Other calendars have other days.
-            following = (np.datetime64(str(date)) + 1).astype("M8[D]")
-    end = None if following is None else _first_row_from(following, series.labels)
-    if end is None and _row_labelled(date, series.labels) is None:
-        end = _first_row_from(date, series.labels, passed=True)
-    return row + 1 if end is None else end
+    return rows
 
 
 def _list_dates(name: str, given: Any, series: Series) -> list[Any]:
@@ -153,14 +184,14 @@ def read_dates(
             f"until has {len(lasts)} entries, and at has {len(dates)}; give one for each date, "
             "with None for an effect that lasts."
         )
-    starts = [_find_row("at", date, series) for date in dates]
+    starts = [_find_place("at", date, series)[0] for date in dates]
     order = sorted(range(len(dates)), key=starts.__getitem__)
     _check_count(series.count_kept(starts[order[0]]), before, f"before at={dates[order[0]]!r}")
     ends = []
     for j, following in itertools.zip_longest(order, order[1:]):
         end, where = rows, f"after at={dates[j]!r}"
         if lasts[j] is not None:
-            end = _find_end(lasts[j], series)
+            end = _find_place("until", lasts[j], series)[1]
             where = f"from at={dates[j]!r} to until={lasts[j]!r}"
             if end <= starts[j]:
                 raise ValueError(

@@ -11,8 +11,8 @@ from .._runtime.warnings import warn
 from .labelled import LabelledArray
 from .levels import merge_levels, rank_rows
 from .numerals import decode, find_coding
+from .spellings import UnclearDatesError
 from .steps import coarsen, find_business_gaps, find_gaps
-from .text import UnclearDatesError
 from .times import read_times
 from .values import library_of
 

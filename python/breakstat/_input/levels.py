@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .fields import LAST_WEEKS, add_clock, find_numbering, join_months, join_weeks
 from .numerals import YEARS
-from .spellings import MONTH_NUMBERS
+from .spellings import ENGLISH
 from .times import decode_dates, read_scale, read_times
 
 _FIELDS = ("year", "quarter", "month", "week", "day", "hour", "minute", "second")
@@ -105,7 +105,7 @@ def _read_parts(level: Any) -> NDArray[Any] | None:
     numbers = []
     for name in (str(name).strip().lower() for name in names):
         match = _PART_OF_YEAR.fullmatch(name)
-        numbers.append(int(match[1]) if match else MONTH_NUMBERS.get(name))
+        numbers.append(int(match[1]) if match else ENGLISH.month(name))
     return None if None in numbers or codes.min() < 0 else np.array(numbers)[codes]
 
 

@@ -1,6 +1,7 @@
 """Numbers that stand for dates, by their digits as 20240131 does, or as a count since an epoch.
 
-A coding names the way. It is "digits", a numbering of weeks, a key of `_COUNTS`, or "" for none.
+A coding names the way. It is "digits" or a numbering of weeks, perhaps after "point " as for
+2024.01; "quarters" as for 2024.1; a key of `_COUNTS`; or "" for none.
 """
 
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ YEARS = (1000, 3000)
 """Numbers within these are taken for years."""
 
 _DAY = 86_400
+_POINT = "point "
 
 
 class _Count(NamedTuple):
@@ -36,6 +38,11 @@ def decode(numbers: NDArray[Any], coding: str) -> NDArray[Any]:
         return numbers
     if coding in _COUNTS:
         return _from_count(numbers, _COUNTS[coding])
+    if coding.startswith(_POINT):
+        return decode(np.round(100.0 * numbers, 6), coding.removeprefix(_POINT))
+    if coding == "quarters":
+        years, quarters = np.divmod(np.round(10.0 * numbers, 6), 10)
+        return decode(100 * years + np.where(quarters % 1, 0, 3 * quarters - 2), "digits")
     if not _are_whole(numbers):
         return np.full(len(numbers), NO_DATE)
     numbers = numbers.astype(np.int64)
@@ -53,11 +60,23 @@ def find_coding(times: NDArray[Any]) -> str:
 
 
 def find_digits(times: NDArray[Any]) -> str:
+    if times.dtype.kind == "f" and YEARS[0] < times[0] < YEARS[1] and times[0] % 1:
+        return _find_point(times.astype(np.float64))
     if times.dtype.kind not in "iuf" or not times[0] >= 100 * YEARS[0] or not _are_whole(times):
         return ""
     if not np.isnat(decode(times[:1], "digits")[0]) and not np.isnat(decode(times, "digits")).any():
         return "digits"
     return find_weeks(times) if len(times) > 1 and abs(usual_step(np.diff(times))) <= 4 else ""
+
+
+def _find_point(years: NDArray[Any]) -> str:
+    """Decimal years would have other digits after the point than months, weeks or quarters."""
+    if not (years < YEARS[1]).all() or not (years > YEARS[0]).all():
+        return ""
+    if set(np.round(years % 1, 8).tolist()) == {0.1, 0.2, 0.3, 0.4}:
+        return "quarters"
+    coding = find_digits(np.round(100 * years, 6))
+    return coding and _POINT + coding
 
 
 def find_weeks(numbers: NDArray[Any]) -> str:

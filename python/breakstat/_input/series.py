@@ -188,8 +188,8 @@ def read_series(
     sizes = read_sizes(check_sizes_fit(sample_size, x, data.shape), values.shape)
     if sizes is not None:
         _mark_empty_samples(values, sizes, policy)
-    kept = complete_rows(values, policy, name)
     labels, bounds = read_timeline(x, repeats, name)
+    kept = complete_rows(values, policy, name)
     if bounds is not None:
         values, sizes = average(values, sizes, bounds, skips_missing=True)
         kept = complete_rows(values, policy, name)

@@ -1,105 +1,117 @@
-"""The ways in which one date, and one time of day, is written."""
+"""One date in text. dateutil reads it, once the few spellings that it lacks are rewritten."""
 
 import datetime
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+
+from dateutil import parser
 
 ORDERS = ("day first", "month first", "year first")
+NO_YEAR = 9996  # A leap year, so that any day fits.
+FIRST_INSTANT = datetime.datetime(NO_YEAR, 1, 1)
+LAST_INSTANT = datetime.datetime(NO_YEAR, 12, 31, 23, 59, 59, 999_999)
 
-_MONTHS = "january february march april may june july august september october november december"
-_WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday"
-MONTH_NUMBERS = {
-    name[:length]: number
-    for number, name in enumerate(_MONTHS.split(), 1)
-    for length in range(3, 10)
-}
-_FILLERS = {name[:length] for name in _WEEKDAYS.split() for length in range(3, 10)}
-_FILLERS |= {"st", "nd", "rd", "th", "of", "at"}
-
-# The formats of `strptime` for each shape of a date, in each of the `ORDERS`. In a shape, Y has
-# four digits and D eight, n is a shorter number, b the name of a month, and q, m and w are those
-# letters.
-_FORMATS = {
-    "nnY": ("%d %m %Y", "%m %d %Y", ""),
-    "nnn": ("%d %m %y", "%m %d %y", "%y %m %d"),
-} | {
-    shape: (form,) * len(ORDERS)
-    for form, shapes in {
-        "%Y %m %d": "Ynn Ybn",
-        "%Y%m%d": "D",
-        "%d %m %Y": "nbY",
-        "%d %m %y": "nbn",
-        "%m %d %Y": "bnY",
-        "%m %d %y": "bnn",
-        "%Y %m": "Yn Yb Ymn Yqn",
-        "%m %Y": "nY bY qnY nqY",
-        "%m %y": "bn",
-        "%y %m": "nb",
-        "%G %V %u": "Ywnn",
-    }.items()
-    for shape in shapes.split()
-}
-
-_DATE = re.compile(r"[\w\s.,/'-]+")
-_WORD = re.compile(r"[0-9]+|[^\W\d_年月日]+")
-_END_OF_SPAN = re.compile(r"(?<=\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")
-_TIME_OF_DAY = re.compile(r"[\s_:](?=\d\d?(?::\d|\s*[ap]\.?m))|(?<=\d)t(?=\d\d)", re.IGNORECASE)
+_LONGEST = 100
 _CLOCK = re.compile(
-    r"(\d\d?)([\d:.,]*)\s*(?:([ap])\.?m\.?)?\s*(?:(z|utc|gmt)|[a-z]{1,3}t)?\s*([+-][\d:]+)?"
+    r"(?:(?<=\d)T(?=\d\d)|[\s_:]?(?<![\d+-])(?=\d\d?(?::\d\d|\s*[AP]\.?M)))"
+    r"(\d\d?)(?::?(\d\d))?(?::?(\d\d(?:[.,]\d+)?))?(?=(\s*[AP]\.?M)?)",
+    re.IGNORECASE,
 )
+# The end of a span, the name of a zone, and what would make dateutil reverse an offset.
+_IGNORED = re.compile(
+    r"(?<=\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d|[\s[]+[A-Z]{4,}/[\w/-]+]?$|(UTC|GMT)(?=[+-])|\s\(.*\)$"
+)
+_SEPARATOR = re.compile(r"[_年月]|(?<=^\d{4})(?=[A-Z]{3})")
+_PARTS_OF_YEAR = (
+    re.compile(r"(?P<year>\d{4})[-/., ]*(?:(?P<quarter>Q)|M|[-/. ])(?P<part>\d\d?)"),
+    re.compile(r"(?P<quarter>Q|(?=\dQ))?(?P<part>\d\d?)[-/., Q]+(?P<year>\d{4})"),
+)
+_OPEN = re.compile(r"(?:[A-Z]+\W+)?(\d\d?)[^\w:]+(\d\d?)[^\w:]+(\d+)(?![\d:])")
 
 
-class Day(NamedTuple):
-    """A date as numbers between single spaces, and its format in each of the `ORDERS`."""
-
-    text: str = ""
-    formats: tuple[str, ...] = ("",) * len(ORDERS)
-
-    def read(self, order: str) -> datetime.datetime | None:
-        form = self.formats[ORDERS.index(order)]
-        try:
-            return datetime.datetime.strptime(self.text, form) if form else None
-        except ValueError:
-            return None
+class UnclearDatesError(ValueError):
+    """Labels are dates, but cannot be read as they are."""
 
 
-def split_label(label: str) -> tuple[str, str]:
-    """The date, and the time of day if there is one."""
-    match = _TIME_OF_DAY.search(label)
-    return (label[: match.start()], label[match.end() :]) if match else (label, "")
+class _English(parser.parserinfo):
+    def convertyear(self, year: int, century_specified: bool = False) -> int:
+        """As `strptime` does. dateutil would let the century depend on today's date."""
+        return year if century_specified or year >= 100 else 1969 + (year - 69) % 100
+
+    def month(self, name: str) -> int | None:
+        return super().month(name[:3]) if _shortens(name, self.MONTHS) else None
+
+    def weekday(self, name: str) -> int | None:
+        return super().weekday(name[:3]) if _shortens(name, self.WEEKDAYS) else None
 
 
-def spell_day(text: str) -> Day:
-    if not _DATE.fullmatch(text := _END_OF_SPAN.sub("", text.lower())):
-        return Day()
-    words = [word for word in _WORD.findall(text) if word not in _FILLERS]
-    shape = "".join(map(_shape_of, words))
-    if shape not in _FORMATS:
-        return Day()
-    numbers = [str(MONTH_NUMBERS.get(word, word)) for word in words if word not in ("q", "m", "w")]
-    if "q" in shape:
-        numbers = [word if len(word) == 4 else str(3 * int(word) - 2) for word in numbers]
-    return Day(" ".join(numbers), _FORMATS[shape])
+def _shortens(word: str, names: Sequence[tuple[str, ...]]) -> bool:
+    return len(word) >= 3 and any(name[-1].startswith(word.capitalize()) for name in names)
 
 
-def _shape_of(word: str) -> str:
-    if not (word.isascii() and word.isdigit()):
-        return "b" if word in MONTH_NUMBERS else word if word in ("q", "m", "w") else "?"
-    if len(word) <= 2:
-        return "n"
-    return {4: "Y", 8: "D"}.get(len(word), "?") if word[0] in "012" else "?"
+ENGLISH = _English()
 
 
-def read_time_of_day(text: str) -> tuple[datetime.timedelta | None, datetime.timedelta | None]:
-    """The time since midnight, or None if it is no time of day; and any offset from UTC."""
-    if not (match := _CLOCK.fullmatch(text.strip().lower() or "0")):
-        return None, None
-    hour, rest, half, utc, offset = match.groups("")
+def split_clock(label: str) -> tuple[str, float]:
+    """The label with its clock set to 0, and the seconds that this takes away.
+
+    The rows of one day then share their text, which dateutil has to read only once.
+    """
+    if not (match := _CLOCK.search(label)):
+        return label, 0
+    hour, minute, second = int(match[1]), int(match[2] or 0), (match[3] or "0").replace(",", ".")
+    if hour > 24 or minute > 59 or float(second) >= 60:
+        return label, 0
+    seconds = 3600 * (hour % 12 if match[4] else hour) + 60 * minute + float(second)
+    return f"{label[: match.start()]} 0:00{label[match.end() :]}", seconds
+
+
+def is_open(text: str) -> bool:
+    """Whether it starts with numbers whose order it does not show."""
+    return bool(_OPEN.match(_rewrite(text)))
+
+
+def _rewrite(text: str, to_end: bool = False) -> str:
+    text = _IGNORED.sub("", text.strip().upper()).replace("日", " ")
+    text = _SEPARATOR.sub("-", text).strip("- ")
+    for match in filter(None, (pattern.fullmatch(text) for pattern in _PARTS_OF_YEAR)):
+        part = int(match["part"])
+        month = part if match["quarter"] is None else 3 * part - 2 * (not to_end)
+        return f"{match['year']}-{month}" if 1 <= month <= 12 else ""
+    return text
+
+
+def parse(
+    text: str, order: str = "", default: datetime.datetime = FIRST_INSTANT
+) -> datetime.datetime | None:
+    """None if it is no date in that order. What it leaves out comes from the default."""
+    text = _rewrite(text[: _LONGEST + 1], default is LAST_INSTANT)
+    fields = _OPEN.match(text)
     try:
-        time = datetime.time.fromisoformat(f"00{rest}{offset or 'Z' * bool(utc)}")
-    except ValueError:
-        return None, None
-    hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
-    seconds = 3600 * hours + 60 * time.minute + time.second
-    elapsed = datetime.timedelta(0, seconds, time.microsecond)
-    return elapsed if int(hour) <= 24 else None, time.utcoffset()
+        date = parser.parse(
+            text,
+            ENGLISH,
+            default=default,
+            dayfirst=bool(fields) and order == "day first",
+            yearfirst=bool(fields) and order == "year first",
+            tzinfos=lambda _, offset: offset,  # Many zones share their abbreviations.
+        )
+        date.utcoffset()
+    except (ValueError, ArithmeticError):
+        return None
+    if len(text) > _LONGEST or (date.year != NO_YEAR and not _has_year(text, date)):
+        return None
+    if not fields or not order:
+        return date
+    # dateutil takes the order only for a hint.
+    day, month, year = date.day, date.month, date.year % 100
+    wanted = dict(zip(ORDERS, [(day, month), (month, day), (year, month)], strict=True))[order]
+    is_year_last = order == "year first" and len(fields[3]) > 2
+    return date if wanted == (int(fields[1]), int(fields[2])) and not is_year_last else None
+
+
+def _has_year(text: str, date: datetime.datetime) -> bool:
+    """dateutil finds one in almost any number, as in T45, 35-39 or 101-2-3."""
+    lengths = [len(field) for field in re.findall(r"\d+", text)]
+    has_fields = len(re.findall(r"\d+|[A-Z]{3,}", text)) >= 3 or max(lengths) >= 4
+    return has_fields and 3 not in lengths and date.year < 3000

@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .fields import join_months
 from .numerals import YEARS, decode, find_coding, find_digits
 from .text import read_text
 from .values import is_missing, library_of
 
 _NUMPY_CALENDARS = ("standard", "proleptic_gregorian")
+_REFORM = np.datetime64("1582-10-15")
 
 
 def read_times(index: Any, local: bool = False) -> NDArray[Any] | None:
@@ -108,11 +110,26 @@ def _period_starts(periods: Any) -> NDArray[Any]:
     return np.asarray(starts.asi8 if hasattr(starts, "asi8") else starts.ordinal, f"M8[{unit}]")
 
 
+def _epoch(date: Any) -> Any:
+    return date.replace(year=1970, month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
+
+
+def year_of(date: Any) -> datetime.timedelta:
+    """The mean length of a year in the calendar of a date of cftime."""
+    epoch = _epoch(date)
+    year: datetime.timedelta = (epoch.replace(year=1974) - epoch) / 4
+    return year
+
+
 def _from_calendar(labels: list[Any], first: Any) -> NDArray[Any]:
     """The dates of cftime. A calendar with other days than NumPy's gives decimal years."""
-    epoch = first.replace(year=1970, month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
+    epoch = _epoch(first)
     elapsed = np.array([None if is_missing(t) else t - epoch for t in labels], "m8[us]")
-    if first.calendar in _NUMPY_CALENDARS:
-        return elapsed.view("M8[us]")
-    mean_year = (epoch.replace(year=1974) - epoch) / 4
-    return np.asarray(1970 + elapsed / np.timedelta64(mean_year))
+    if first.calendar not in _NUMPY_CALENDARS:
+        return np.asarray(1970 + elapsed / np.timedelta64(year_of(first)))
+    dates = elapsed.view("M8[us]")
+    if np.isnat(dates).any() or dates.min() >= _REFORM or first.calendar != "standard":
+        return dates
+    # It is Julian until 1582, so NumPy would put some of the dates into other months.
+    months = join_months(*np.array([(t.year, t.month) for t in labels]).T)
+    return months.astype("M8[us]") if len(set(months.tolist())) == len(months) > 1 else dates

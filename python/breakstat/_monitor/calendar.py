@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from .._input.clock import Ruler
 from .._input.labels import as_times
-from .._input.text import Text, UnclearDatesError, read_text
+from .._input.spellings import UnclearDatesError
+from .._input.text import Text, read_text
 from .._input.times import read_scale
 from .._input.values import library_of
 from .._results.base import format_label

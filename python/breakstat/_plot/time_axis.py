@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._input.labels import as_times
+from .._input.times import decode_dates
 from .._runtime.extras import import_extra
 from .._types import Axes
 from .text import literal
@@ -77,6 +78,8 @@ class TimeAxis:
 
     def _place(self, ax: Axes, labels: Any, n: int) -> NDArray[Any]:
         times = None if labels is None else as_times(labels)
+        if times is not None and (ax.xaxis.have_units() or not ax.has_data()):
+            times = decode_dates(times)  # As numbers, a year's months would lie in a heap.
         is_pandas = hasattr(labels, "is_monotonic_increasing")
         if times is None:
             if is_pandas and labels.dtype.kind in "iu" and labels.is_monotonic_increasing:

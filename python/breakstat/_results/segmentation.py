@@ -315,13 +315,16 @@ class Segmentation(ScanResult):
         return rows
 
     def _latest_rows(self) -> list[tuple[str, str]]:
-        """For outliers at the very end."""
-        series, aside = self._series, set(self.outliers.positions.tolist())
+        """For outliers at the very end that lie on one side of the fit."""
+        series = self._series
         start = n = series.shape[0]
+        positions, last = self.outliers.positions, series.latest_location(n - 1)
+        if last not in positions:
+            return []
+        is_above = series.values[positions] > self.fitted[positions]
+        aside = set(positions[is_above == is_above[-1]].tolist())
         while series.latest_location(start - 1) in aside:
             start -= 1
-        if start == n:
-            return []
         values = "value" if start == n - 1 else f"{n - start} values"
         call = f"intervention_test(x, at={series.latest_location(start)})"
         return [
