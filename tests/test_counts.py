@@ -204,3 +204,20 @@ def test_counts_get_no_negative_fit_and_no_fall_past_all(rng, call):
 def test_data_with_a_negative_value_keep_their_negative_fit(rng):
     x = dying_out(rng) - 0.01
     assert bs.intervention_test(x, 60, effect="both", n_resamples=99, rng=1).fitted.min() < -1
+
+
+@pytest.mark.parametrize(
+    ("during", "options"), [(T >= 70, {}), (T // 20 == 3, {"until": 79})], ids=["lasts", "ends"]
+)
+def test_the_interval_covers_the_total_of_counts_that_stop(rng, during, options):
+    counts = rng.poisson(3 * ~during[:, None], (100, 1000))
+    frame = bs.batch(quick, counts, at=during.argmax(), **options).changes_frame()
+    truth = -3 * during.sum()
+    assert_rate((frame.total_low <= truth) & (truth <= frame.total_high), 0.94, 0.98)
+
+
+def test_the_level_of_counts_is_their_mean_over_a_season_with_empty_months(rng):
+    counts = rng.poisson(np.where(np.arange(96) % 12 < 3, 200, 0) * np.repeat([1, 2], 48))
+    change = quick(counts, 48, period=12, trend="none").changes[0]
+    assert (change.mean_before, change.mean_after) == pytest.approx((50, 100), rel=0.05)
+    assert 40 < change.jump_interval[0] < change.jump < change.jump_interval[1] < 60

@@ -66,6 +66,7 @@ HOUR_FORMS = ["%m/%d/%Y %I:%M %p", "%d.%m.%Y %H:%M:%S", "%b %d, %Y, %I%p", "%Y%m
 HOUR_FORMS += ["%Y%m%dT%H%M%SZ", "%Y/%m/%d %H:%M:%S.000 +0100", "%d%b%Y:%H:%M:%S"]
 HOUR_FORMS += ["%Y-%m-%d %H", "%d.%m.%Y %H", "%a %b %d %H:%M:%S %Y", "%Y-%m-%d %H:%M MSK"]
 HOUR_FORMS += ["%Y-%m-%d %H:%M:%S Europe/Berlin", "%a %b %d %Y %H:%M:%S GMT+0100 (CET)"]
+HOUR_FORMS += ["%Y-%m-%d %H:%M:%S America/Chicago", "%d%b%y:%H:%M:%S"]
 MONTH_FORMS = [
     "%m/%d/%Y",
     "%d/%m/%Y",
@@ -80,6 +81,7 @@ MONTH_FORMS = [
     "%m/%y",
     "%y/%m",
     "%y-%b",
+    "M%m %Y",
 ]
 FORMS = {
     "days": DAY_FORMS,
@@ -102,6 +104,8 @@ STORED |= {
         ("quarters", "Q{d.quarter} {d.year}"),
         ("quarters", "{d.quarter}Q{d.year}"),
         ("quarters", "{d.year}.{d.quarter}"),
+        ("quarters", "{d.year}T{d.quarter}"),
+        ("quarters", "{d.quarter}Q{d:%y}"),
     ]
 }
 for step in DATES:
@@ -304,6 +308,13 @@ def test_a_date_that_does_not_exist_is_named():
         written("%H:%M:%S")(HOURS),
         written("%B")(MONTHS),
         ["", " ", "-"],
+        [f"{age} BP" for age in range(2480, 1300, -20)],
+        [
+            f"{year}.{month}.{fix}"
+            for year in (2021, 2022)
+            for month in (1, 5, 10)
+            for fix in (0, 1, 2)
+        ],
     ],
     ids=lambda labels: labels[0],
 )
@@ -331,7 +342,9 @@ def test_months_in_another_language_are_refused_as_such(form, dates, language, s
         read([form.format(names[date.month - 1], date) for date in dates[::step]])
 
 
-@pytest.mark.parametrize("form", ["%Y-%m-%d um %H Uhr", "Di., %d.%m.%Y", "%d de %B de %Y"])
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%d um %H Uhr", "Di., %d.%m.%Y", "%d de %B de %Y", "%d-%b-%y %I.%M.%S.%f %p"]
+)
 def test_plain_dates_in_an_unknown_form_never_pass_as_names(form):
     with pytest.raises(ValueError, match="a form or a language that cannot be read"):
         read(written(form)(DAYS))
@@ -344,7 +357,9 @@ def test_plain_dates_in_an_unknown_form_never_pass_as_names(form):
         written("%m/%d")(DAYS),
         written("%H:%M")(HOURS),
         written("%B")(MONTHS),
-        written("sales_%Y-%m-%d.csv")(DAYS),
+        written("%Y-%m-%d.csv")(DAYS),
+        written("data_%Y%m%d.csv")(DAYS),
+        written("Week ending %d/%m/%Y")(DAYS),
         [f"{year}-{(year + 1) % 100:02}" for year in range(1995, 2016)],
         [f"{season} {year}" for year in range(1995, 2016) for season in ("Spring", "Fall")],
     ],
@@ -370,6 +385,14 @@ def test_a_file_with_decimal_commas_that_was_read_wrongly_is_refused(index, sepa
 def test_decimal_years_stay_years(step):
     clock = read(2015 + step * np.arange(1, 200)).clock
     assert (clock.times, list(clock.seasons)) == (None, [round(1 / step)])
+
+
+def test_disorder_in_text_shows_how_it_was_read():
+    labels = [
+        f"Sun Nov 07 0{time} 2021" for time in ("0:00 EDT", "1:00 EDT", "1:00 EST", "2:00 EST")
+    ]
+    with pytest.raises(ValueError, match="read as 2021-11-07T01:00:00 and 2021-11-07T01:00:00"):
+        read(labels)
 
 
 def test_an_offset_counts_whatever_its_prefix():

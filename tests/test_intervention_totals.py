@@ -50,6 +50,9 @@ def test_effects_that_end_and_their_totals_match_statsmodels_gls(rng, effect):
         ("2020-01-01", "h", "Jan 3, 2020", "2020-01-03 23:00"),
         ("2020-01-01", "h", datetime.date(2020, 1, 3), "2020-01-03 23:00"),
         ("2020-01-01", "D", "February 2020", "2020-02-29"),
+        ("2020-01-01", "D", 202002, "2020-02-29"),
+        ("2020-01-01", "D", "2020.02", "2020-02-29"),
+        ("2020-01-01", "D", "Feb-20", "2020-02-29"),
         ("2020-01-01", "D", "2020Q1", "2020-03-31"),
         ("2020-01-01", "D", "2020-W09", "2020-03-01"),
         ("2020-01-01", "D", 20200220, "2020-02-20"),
@@ -78,6 +81,23 @@ def test_until_may_be_the_first_year_or_a_year_of_coded_months(rng):
     for x in months, months.set_axis(months.index.astype(int)):
         change = exact(x, "2008", until=2009).changes[0]
         assert (change.location, change.end) == (96, 120)
+
+
+MONTHS = pd.date_range("2015", periods=100, freq="MS")
+
+
+@pytest.mark.parametrize(
+    ("index", "location"),
+    [(pd.MultiIndex.from_arrays([MONTHS.year, MONTHS.month]), 62), (43831 + np.arange(100), 60)],
+)
+def test_a_date_is_found_among_levels_and_serial_days(rng, index, location):
+    assert exact(pd.Series(rng.normal(size=100), index), "2020-03").locations == [location]
+
+
+@pytest.mark.parametrize("at", ["March 18", 2018.1])
+def test_a_date_with_two_readings_is_refused(rng, at):
+    with pytest.raises(ValueError, match=r"two ways|names no place"):
+        exact(pd.Series(rng.normal(size=100), MONTHS), at)
 
 
 @pytest.mark.parametrize("at", ["2021-06-03T10:00Z", "2021-06-03 10:00+00:00", "2021-06-03 12:00"])

@@ -24,7 +24,9 @@ InterventionEstimates::InterventionEstimates(const Interrupted& found, View<doub
       unit_(found.data.constant() ? 1 : found.data.unit),
       least_(non_negative ? 0 : -HUGE_VAL),
       cutoffs_(tabulate(cutoffs.size(),
-                        [=](Index i) { return Cutoffs{cutoffs[i], {cutoffs[i], cutoffs[i]}}; })) {
+                        [=](Index i) { return Cutoffs{cutoffs[i], {cutoffs[i], cutoffs[i]}}; })),
+      mean_season_(Vector::Zero(model_.size())) {
+  if (found.rates) average_season();
   // The effects on a rate get the cutoffs at which Wald's interval is that of the deviance.
   for (Index a = model_.first_effect(); found.rates && !found.is_exact && a < model_.size(); ++a) {
     const double cutoff = cutoffs[found.reported(a)];
@@ -35,6 +37,22 @@ InterventionEstimates::InterventionEstimates(const Interrupted& found, View<doub
         mapped(found.rates->reach_of(a, rise, sqrt(cutoff * variance)),
                [=](double distance) { return square(distance) / variance; });
   }
+}
+
+// The mean of its logarithms is 0, but a month without counts would take that far below the rest.
+void InterventionEstimates::average_season() {
+  const Index waves = model_.first_regressor() - 1;
+  const Vector coefficients = found_.solution.coefficients.segment(1, waves);
+  double sum = 0;
+  for (Index t = 0; t < length_of(columns_[0]); ++t) {
+    const Vector season = row(t, 0).segment(1, waves);
+    const double factor = exp(season.dot(coefficients));
+    sum += factor;
+    mean_season_.segment(1, waves) += factor * season;
+  }
+  mean_season_ /= sum;
+  season_excess_ = log(sum / static_cast<double>(columns_[0].size())) -
+                   mean_season_.dot(found_.solution.coefficients);
 }
 
 // With the effects of so many interventions.
@@ -83,22 +101,22 @@ Sides InterventionEstimates::compare(const Vector& before, const Vector& after, 
 
 Effect InterventionEstimates::effect(Index j) const {
   const Index first = model_.interventions().rows[j];
-  const Vector before = model_.level(first, j);
-  const Vector after = model_.level(first, j + 1);
+  const Vector before = model_.level(first, j) + mean_season_;
+  const Vector after = model_.level(first, j + 1) + mean_season_;
   const auto with_cutoffs = [&](double Bounds::* end) {
-    return effect_of(
-        compare(before, after, cutoffs_of(model_.effect(j)), end, found_.data.centre / unit_),
-        compare(model_.slope(first, j), model_.slope(first, j + 1),
-                cutoffs_of(model_.effect(j + 1) - 1), end),
-        unit_, confidence_, 0);
+    return effect_of(compare(before, after, cutoffs_of(model_.effect(j)), end,
+                             found_.data.centre / unit_ + season_excess_),
+                     compare(model_.slope(first, j), model_.slope(first, j + 1),
+                             cutoffs_of(model_.effect(j + 1) - 1), end),
+                     unit_, confidence_, 0);
   };
   Effect effect = with_cutoffs(&Bounds::low);
   if (!found_.rates) return effect;
   const Effect upper = with_cutoffs(&Bounds::high);
   for (const auto size : {&Effect::jump, &Effect::percent, &Effect::slope_change})
     (effect.*size).bounds.high = (upper.*size).bounds.high;
-  effect.before = fit_at(before);
-  effect.after = fit_at(after);
+  effect.before = fit_at(before) * exp(season_excess_);
+  effect.after = fit_at(after) * exp(season_excess_);
   effect.jump.value = effect.after - effect.before;
   effect.settle();
   return effect;
@@ -171,8 +189,11 @@ InterventionCourses InterventionEstimates::courses() const {
   InterventionCourses all;
   for (Index t = 0; t < length_of(columns_[0]); ++t) {
     const Vector whole = row(t, length_of(model_.interventions().rows));
-    const double season = found_.data.unit * whole.segment(1, waves).dot(
-                                                 found_.solution.coefficients.segment(1, waves));
+    const double season =
+        found_.data.unit * (whole - mean_season_)
+                               .segment(1, waves)
+                               .dot(found_.solution.coefficients.segment(1, waves)) -
+        season_excess_;
     const double fitted = all.fitted.emplace_back(fit_at(whole));
     all.seasonal.push_back(confidence_.logarithmic ? -fitted * std::expm1(-season) : season);
     const Vector without = row(t, 0);

@@ -36,6 +36,7 @@ class InterventionEstimates {
 
   Cutoffs cutoffs_of(Index column) const { return cutoffs_[found_.reported(column)]; }
   Vector row(Index t, Index passed) const;
+  void average_season();
   double fit_at(const Vector& row) const;
   Measured measure(const Vector& weights, double cutoff, double shift = 0) const;
   Estimate estimate(const Vector& weights, Bounds cutoffs, double factor = 1) const;
@@ -50,6 +51,9 @@ class InterventionEstimates {
   double unit_;
   double least_;  // Of the fit.
   std::vector<Cutoffs> cutoffs_;
+  // What the season adds to the logarithm of the mean of rates: this row, and this constant.
+  Vector mean_season_;
+  double season_excess_ = 0;
 };
 
 }  // namespace breakstat

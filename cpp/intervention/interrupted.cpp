@@ -62,11 +62,18 @@ Interrupted::Interrupted(const Response& response, const InterventionModel& colu
   if (!rates || is_exact) return;
   // In persistent noise, that step says next to nothing about the level of the whole series.
   solution.coefficients[0] -= rates->surplus(solution.coefficients);
-  inflation = larger(rates->least_dispersion() / autocovariance(residuals, 0), 1.0);
+  // Rows without any count show nothing of the noise.
+  const auto n = static_cast<double>(design.n());
+  inflation = larger(rates->least_dispersion() / autocovariance(residuals, 0),
+                     n / (n - static_cast<double>(rates->empty_rows())));
+}
+
+Indices Interrupted::changes_of_spread() const {
+  return rates && rates->empty_rows() > 0 ? Indices() : model.changes();
 }
 
 ErrorModel Interrupted::fit_errors() const {
-  const Indices changes = model.changes();
+  const Indices changes = changes_of_spread();
   const auto shared = static_cast<double>(design.size() - 1 - length_of(changes));
   return {residuals, orders, {changes, 1, shared, design.slow_levels}};
 }

@@ -26,6 +26,8 @@ struct Response {
 struct Interrupted {
   Interrupted(const Response& response, const InterventionModel& columns, const Method& method);
 
+  // They part the stretches whose noise has a spread of its own.
+  Indices changes_of_spread() const;
   ErrorModel fit_errors() const;
 
   // Wald's statistic over its degrees of freedom.

@@ -45,10 +45,11 @@ Values with_unseen_tail(View<double> pool) {
 class NoiseDraws {
  public:
   NoiseDraws(const Interrupted& found, const Method& method)
-      : changes_(found.model.changes()),
+      : changes_(found.changes_of_spread()),
         errors_(found.fit_errors()),
         pool_{copy_of(errors_.innovations())},
-        null_(resample_pool(method)) {}
+        null_(resample_pool(method, rests_on_few_values(found.model.changes(), found.design.n()))) {
+  }
 
   const NullModel& null() const { return null_; }
   Index order() const { return errors_.model().order(); }
@@ -68,11 +69,10 @@ class NoiseDraws {
     });
   }
 
-  NullModel resample_pool(const Method& method) {
+  NullModel resample_pool(const Method& method, bool needs_tail) {
     Values& pool = pool_[0];
     const Index n = length_of(pool);
     scale<double>(pool, -0.5);
-    const bool needs_tail = rests_on_few_values(changes_, n);
     if (needs_tail) pool = with_unseen_tail(pool);
     subtract_mean<double>(pool);
     return NullModel::of_innovations(

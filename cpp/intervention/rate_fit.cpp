@@ -111,7 +111,9 @@ void RateFit::fill_vanishing_stretches(const InterventionModel& model) {
     const double sum = sum_over(from, to, [&](Index t) { return expected[t]; });
     for (Index t = from; t < to; ++t) filled[t] += smaller(half / sum, 0.5) * expected[t];
     // An empty stretch stays so in the actual fit, provided that it has a level of its own.
-    if (!model.interventions().jump || mean_of_stretch(counts_, from, to) > 0)
+    const bool is_empty = mean_of_stretch(counts_, from, to) == 0;
+    if (is_empty) empty_rows_ += to - from;
+    if (!is_empty || !model.interventions().jump)
       std::copy(&filled[from], filled.data() + to, &counts_[from]);
   }
   std::swap(counts_, filled);

@@ -24,6 +24,7 @@ class RateFit {
   const Vector& coefficients() const { return best_.coefficients; }
   // What takes it back from the stretches without any count.
   const Vector& to_actual() const { return to_actual_; }
+  Index empty_rows() const { return empty_rows_; }  // In those stretches.
   // The logarithm of the counts that these coefficients expect in all, over those that there are.
   double surplus(const Vector& coefficients) const;
 
@@ -67,6 +68,7 @@ class RateFit {
   double least_ = HUGE_VAL;  // Of the counts that are not 0.
   double grain_;             // One count: the smallest move, unless that least is smaller.
   double overdispersion_ = 0;
+  Index empty_rows_ = 0;
   Vector to_actual_;
   Point best_;
 };

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._types import FloatArray
 from .labels import as_times
-from .numerals import YEARS, decode, find_coding, find_weeks, guess_count
+from .numerals import POINT, YEARS, decode, find_coding, find_weeks, guess_count
 from .steps import coarsen, count_business_days, usual_step
 from .times import year_of
 from .values import library_of
@@ -52,10 +52,12 @@ class Ruler(NamedTuple):
         if self.coding or self.kind != "even" or last.dtype.kind not in "if":
             return self
         numbers = np.concatenate([[self.origin], last, new])
-        if numbers[0] // 100 != numbers[1] // 100 or not (coding := find_weeks(numbers)):
+        factor, point = (100, POINT) if numbers[0] < YEARS[1] else (1, "")
+        digits = np.round(factor * numbers, 6)
+        if digits[0] // 100 != digits[1] // 100 or not (weeks := find_weeks(digits)):
             return self
-        step = np.timedelta64(round(7 * self.step), "D")
-        return Ruler("even", decode(numbers[:1], coding)[0], step, coding)
+        step = np.timedelta64(round(7 * factor * self.step), "D")
+        return Ruler("even", decode(digits[:1], weeks)[0], step, point + weeks)
 
 
 class Clock(NamedTuple):

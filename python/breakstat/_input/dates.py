@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 
 from .. import _checks
 from .._runtime.warnings import warn
-from .labels import as_times
-from .numerals import YEARS, decode, find_coding
+from .fields import join_months
+from .labels import as_times, show_label
+from .numerals import YEARS, decode, find_coding, guess_count
 from .series import Series
 from .spellings import UnclearDatesError
 from .text import read_span
-from .times import decode_dates, read_scale
+from .times import read_scale
 from .values import library_of
 
 MAX_DATES = 100
@@ -58,7 +59,7 @@ def _has_zone(date: Any) -> bool:
 
 def _count_model_rows(date: Any, labels: Any) -> tuple[int, int] | None:
     """A calendar of cftime has days of its own, so the fields are compared and not the times."""
-    if re.fullmatch(r"\d{4}(-\d\d){0,2}([ T][\d:]+)?", str(date)):
+    if re.fullmatch(r"\d{4}(-(0[1-9]|1[0-2])(-([0-2]\d|3[01])([ T][\d:]+)?)?)?", str(date)):
         ends = [tuple(map(int, re.findall(r"\d+", str(date))))] * 2
     elif (span := _read_span(date, True)) is not None and span.dtype.kind == "M":
         ends = [end.timetuple()[:6] for end in span.astype("M8[us]").tolist()]
@@ -78,30 +79,41 @@ def _count_rows(date: Any, labels: Any) -> tuple[int, int] | None:
     is_local = not _has_zone(date) or getattr(labels[0], "tzinfo", None) is None
     if (times := as_times(labels, is_local)) is None:
         return None
-    times = decode(times, find_coding(times))
-    if isinstance(date, str) and re.fullmatch(r"-?\d+(\.\d*)?", date):
+    coding = find_coding(times)
+    number = r"-?\d+" if times.dtype.kind == "M" else r"-?\d+(\.\d*)?"
+    if isinstance(date, str) and re.fullmatch(number, date):
         date = float(date)
-    if _checks.is_number(date) and times.dtype.kind in "iuf":
-        is_year = YEARS[0] <= date < YEARS[1] and date % 1 == 0
-        return int(np.sum(times < date)), int(
-            np.sum(times < date + 1 if is_year else times <= date)
-        )
-    if _checks.is_number(date):
-        date = _spell_number(date, labels)
-    span = _read_span(date, is_local)
+    if _checks.is_number(date) and not coding and times.dtype.kind in "iuf":
+        ends = times < date + 1 if _is_year(date) else times <= date
+        return int(np.sum(times < date)), int(np.sum(ends))
+    span = _read_span(_decode_number(date, coding) if _checks.is_number(date) else date, is_local)
+    if span is not None and span.dtype.kind == "M":
+        times = _as_dates(times, coding)
     if span is None or span.dtype.kind != times.dtype.kind:
         return None
     return int(np.sum(times < span[0])), int(np.sum(times <= span[1]))
 
 
-def _spell_number(number: Any, labels: Any) -> Any:
-    """A year, or a date in the coding of the labels or in digits."""
-    if YEARS[0] <= number < YEARS[1] and number % 1 == 0:
+def _is_year(number: Any) -> bool:
+    return bool(YEARS[0] <= number < YEARS[1] and number % 1 == 0)
+
+
+def _decode_number(number: Any, coding: str) -> Any:
+    """A year, or a date in the coding of the labels or else in digits. None if it is neither."""
+    if _is_year(number):
         return str(int(number))
-    own: Any = as_times(labels)
-    numbers = np.array([number], np.float64)
-    date = decode(numbers, find_coding(own)) if own.dtype.kind != "M" else decode_dates(numbers)
-    return date[0] if date.dtype.kind == "M" and not np.isnat(date[0]) else None
+    date = decode(np.array([number], np.float64), coding or "digits")[0]
+    is_month = coding in ("", "digits") and number < 100 * YEARS[1]
+    return None if np.isnat(date) else date.astype("M8[M]") if is_month else date
+
+
+def _as_dates(times: NDArray[Any], coding: str) -> NDArray[Any]:
+    """A user who names a date tells us that numbers which may count days or months do so."""
+    if times.dtype.kind == "f" and YEARS[0] <= times[0] < YEARS[1] and not coding:
+        months = 12 * times
+        if (np.abs(months - np.round(months)) < 0.01).all():
+            return join_months(0, np.round(months).astype(np.int64) + 1)
+    return decode(times, coding or guess_count(times))
 
 
 def _find_rows(date: Any, labels: Any) -> tuple[int, int] | None:
@@ -138,13 +150,14 @@ def _find_place(name: str, date: Any, series: Series) -> tuple[int, int]:
         return int(date), int(date) + 1
     rows = None if labels is None else _find_rows(date, labels)
     if rows is None and not _checks.is_integer(date):
-        cause = "has no labels" if labels is None else f"has labels such as {series.label(0)}"
+        cause = "has no labels" if labels is None else f"has labels such as {show_label(labels[0])}"
         raise ValueError(
             f"{name}={date!r} names no place in the series, which {cause}; give the number of "
             "values before that place" + ", or its label" * (labels is not None) + "."
         )
     if rows is None or rows[0] == count or rows[name == "until"] == 0:
-        span = "" if labels is None else f", or a label after {labels[0]} and up to {labels[-1]}"
+        ends = () if labels is None else (show_label(labels[0]), show_label(labels[-1]))
+        span = ", or a label after {} and up to {}".format(*ends) if ends else ""
         raise ValueError(
             f"{name}={date!r} lies outside the series or at its very start; use a location from 1 "
             f"to {count - 1}{span}."

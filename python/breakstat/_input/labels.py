@@ -114,23 +114,22 @@ def _check_order(times: NDArray[Any], index: Any) -> None:
     if rising.all():
         return
     k = int(np.argmin(rising))
+    one, other = show_label(index[k]), show_label(index[k + 1])
     if np.isnan(times).any():
-        problem = f"has a missing label at position {np.argmax(np.isnan(times))}; drop that row"
-    elif (times[1:] < times[:-1]).all():
+        missing = np.argmax(np.isnan(times))
+        raise _refusal(f"has a missing label at position {missing}; drop that row")
+    if (times[1:] < times[:-1]).all():
+        last = show_label(index[-1])
+        raise _refusal(f"runs newest first, from {one} to {last}; sort it, oldest first")
+    problem = f"is unsorted: {other} at position {k + 1} follows {one}; sort it, oldest first"
+    if times[k] == times[k + 1]:
         problem = (
-            f"runs newest first, from {_show(index[0])} to {_show(index[-1])}; "
-            "sort it, oldest first"
-        )
-    elif times[k] == times[k + 1]:
-        problem = (
-            f"repeats {_show(index[k])} at position {k + 1}; combine or drop the duplicates, as "
+            f"repeats {one} at position {k + 1}; combine or drop the duplicates, as "
             "repeats='mean' does in the procedures for the mean"
         )
-    else:
-        problem = (
-            f"is unsorted: {_show(index[k + 1])} at position {k + 1} follows {_show(index[k])}; "
-            "sort it, oldest first"
-        )
+    if isinstance(index[k], str) and times.dtype.kind == "M":
+        one, other = np.datetime_as_string(times[k : k + 2], "s")
+        problem += f". The two labels were read as {one} and {other}, without any name of a zone"
     raise _refusal(problem)
 
 
@@ -148,13 +147,13 @@ def _check_gaps(times: NDArray[Any], index: Any, tell: Callable[[str], None]) ->
         in_business = find_business_gaps(local if local.dtype.kind == "M" else times)
         gaps = gaps if in_business is None else in_business
     if gaps.size:
+        start, end = (show_label(index[gaps[0] + side]) for side in (0, 1))
         tell(
             f"The time index has {gaps.size} gap{'s' * (gaps.size > 1)}, the first between "
-            f"{_show(index[gaps[0]])} and {_show(index[gaps[0] + 1])}. A trend or a season "
-            "follows the true times, but the noise is treated as equally spaced. A few short gaps "
-            "do no harm."
+            f"{start} and {end}. A trend or a season follows the true times, but the noise is "
+            "treated as equally spaced. A few short gaps do no harm."
         )
 
 
-def _show(label: object) -> str:
+def show_label(label: object) -> str:
     return f"({', '.join(map(str, label))})" if isinstance(label, tuple) else str(label)

@@ -5,16 +5,20 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from .spellings import NO_YEAR, UnclearDatesError, parse
+from .spellings import NO_YEAR, ORDERS, UnclearDatesError, parse
 
 _SAMPLE = 100
 _TWO_COLUMNS = re.compile(r".*[;\t]\s*[-+]?[\d.]+$")
 _YEAR = r"(?<!\d)(?:19|20)\d\d(?!\d)"
 _WORD = r"[^\W\d_]+"
-# After any weekday: a year, a month and a day in either direction.
-_WHOLE_DATE = re.compile(
-    rf"\s*({_WORD}[.,]* )?({_YEAR}([-/.])[01]?\d\3[0-3]?\d(?!\d)"
-    rf"|[0-3]?\d([-/.][0-3]?\d[-/.]|\W*({_WORD}\W+)?[^\W\d_]{{3,}}\W*({_WORD} )?){_YEAR})"
+_DAY = r"(?:0?[1-9]|[12]\d|3[01])(?!\d)"
+_DATE = (
+    rf"{_YEAR}[-/.][01]?\d[-/.]{_DAY}"
+    rf"|{_DAY}(?:[-/.]{_DAY}[-/.]|\W*(?:{_WORD}\W+)?[^\W\d_]{{3,}}\W*(?:{_WORD} )?){_YEAR}"
+)
+# After any weekday, and before anything that may be a time of day.
+_PLAIN_DATE = re.compile(
+    rf"\s*(?:{_WORD}[.,]* )?(?:{_DATE})(?:[\s,:T]|$)|{_DAY}-[^\W\d_]{{3}}-\d\d \d"
 )
 _MONTH = re.compile(rf"\s*(?:\d\d?\W*|{_YEAR}\W+)?([^\W\d_]{{3,}})\W*(?:\d\d|{_YEAR})?\s*")
 
@@ -49,18 +53,33 @@ def check_names(labels: Sequence[str]) -> None:
     """Refuses what is plainly dates, and names that tell enough of the time to run backwards."""
     some = list(dict.fromkeys(label[:_SAMPLE] for label in labels[: 4 * _SAMPLE]))
     dates = [None if re.fullmatch(r"[\d. ]+", label) else parse(label) for label in some]
-    if None in dates and (are_most(_WHOLE_DATE, labels) or _name_months(some, dates)):
-        raise refuse_spelling(some[dates.index(None)])
-    keys: Sequence[Any]
-    if all(date and date.year == NO_YEAR for date in dates):  # They start anew each year or day.
-        keys, share = [date and date.timetuple() for date in dates], 0.75
-    else:
-        keys, share = list(map(_from_year_on, sample(labels))), 1
-    falls = [new < old for old, new in itertools.pairwise(filter(None, keys)) if new != old]
-    if len(falls) > 1 and sum(falls) >= share * len(falls):
+    if None in dates:
+        unread = some[dates.index(None)]
+        if (are_most(_PLAIN_DATE, some) and _PLAIN_DATE.match(unread)) or _name_months(some, dates):
+            raise refuse_spelling(unread)
+    # Without a year, they start anew each year or each day.
+    is_cycle = all(date and date.year == NO_YEAR for date in dates)
+    cycle = [date and date.timetuple() for date in dates]
+    if _fall(cycle, 0.75) if is_cycle else _hold_falling_dates(sample(labels)):
         raise UnclearDatesError(
             f"runs newest first, from {labels[0]} to {labels[-1]}; reverse or sort it, oldest first"
         )
+
+
+def _fall(keys: Sequence[Any], share: float = 1) -> bool:
+    if None in keys:
+        return False
+    falls = [new < old for old, new in itertools.pairwise(keys) if new != old]
+    return len(falls) > 1 and sum(falls) >= share * len(falls)
+
+
+def _hold_falling_dates(labels: Sequence[str]) -> bool:
+    """By a whole date within each, or by the numbers from its year on."""
+    dates = [re.search(rf"(?<!\d)(?:{_DATE})", label[:_SAMPLE]) for label in labels]
+    if any(_fall([date and parse(date[0], order) for date in dates]) for order in ORDERS[:2]):
+        return True
+    tails = [re.search(r"(?<!\d)(19|20)\d\d(\d{4})?(?!\d).*", label[:_SAMPLE]) for label in labels]
+    return _fall([tail and tuple(map(int, re.findall(r"\d+", tail[0]))) for tail in tails])
 
 
 def _name_months(labels: Sequence[str], dates: Sequence[Any]) -> bool:
@@ -68,8 +87,3 @@ def _name_months(labels: Sequence[str], dates: Sequence[Any]) -> bool:
     matches = [m for label in labels if (m := _MONTH.fullmatch(label)) and re.search(r"\d", label)]
     words = len({match[1] for match in matches})
     return len(matches) == len(labels) and (words == 12 or (words < 12 and any(dates)))
-
-
-def _from_year_on(label: str) -> Any:
-    match = re.search(f"{_YEAR}.*", label[:_SAMPLE])
-    return match and tuple(map(int, re.findall(r"\d+", match[0])))

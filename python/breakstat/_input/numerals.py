@@ -16,7 +16,7 @@ YEARS = (1000, 3000)
 """Numbers within these are taken for years."""
 
 _DAY = 86_400
-_POINT = "point "
+POINT = "point "
 
 
 class _Count(NamedTuple):
@@ -38,8 +38,8 @@ def decode(numbers: NDArray[Any], coding: str) -> NDArray[Any]:
         return numbers
     if coding in _COUNTS:
         return _from_count(numbers, _COUNTS[coding])
-    if coding.startswith(_POINT):
-        return decode(np.round(100.0 * numbers, 6), coding.removeprefix(_POINT))
+    if coding.startswith(POINT):
+        return decode(np.round(100.0 * numbers, 6), coding.removeprefix(POINT))
     if coding == "quarters":
         years, quarters = np.divmod(np.round(10.0 * numbers, 6), 10)
         return decode(100 * years + np.where(quarters % 1, 0, 3 * quarters - 2), "digits")
@@ -76,7 +76,7 @@ def _find_point(years: NDArray[Any]) -> str:
     if set(np.round(years % 1, 8).tolist()) == {0.1, 0.2, 0.3, 0.4}:
         return "quarters"
     coding = find_digits(np.round(100 * years, 6))
-    return coding and _POINT + coding
+    return coding and POINT + coding
 
 
 def find_weeks(numbers: NDArray[Any]) -> str:

@@ -175,7 +175,12 @@ def read_series(
     x = time_first(x)
     data = unwrap(x, name, _checks.MAX_LENGTH)
     ndim, is_one_column = len(data.shape), data.shape[1:] == (1,)
-    if ndim > 2 or (ndim == 2 and not is_one_column and not channels) or 0 in data.shape[1:]:
+    if 0 in data.shape[1:]:
+        raise ValueError(
+            f"{name} has shape {data.shape}, and so no column of values. If it comes from a file, "
+            "check the separator, as in read_csv(..., sep=';')."
+        )
+    if ndim > 2 or (ndim == 2 and not is_one_column and not channels):
         wanted = "(n,) or (n, channels)" if channels else "(n,)"
         raise ValueError(
             f"{name} has shape {data.shape}, but one series has shape {wanted}. Select one "

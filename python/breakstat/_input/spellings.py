@@ -12,20 +12,25 @@ FIRST_INSTANT = datetime.datetime(NO_YEAR, 1, 1)
 LAST_INSTANT = datetime.datetime(NO_YEAR, 12, 31, 23, 59, 59, 999_999)
 
 _LONGEST = 100
+_HALF = r"\s*([AP])\.? ?M(?![A-Z])\.?"
 _CLOCK = re.compile(
-    r"(?:(?<=\d)T(?=\d\d)|[\s_:]?(?<![\d+-])(?=\d\d?(?::\d\d|\s*[AP]\.?M)))"
-    r"(\d\d?)(?::?(\d\d))?(?::?(\d\d(?:[.,]\d+)?))?(?=(\s*[AP]\.?M)?)",
+    rf"(?:(?<=\d)T(?=\d\d)|[\s_:]?(?<![\dA-Z+.-])(?=\d\d?(?::\d\d|{_HALF})))"
+    rf"(?P<hour>\d\d?)(?::?(?P<minute>\d\d))?(?::?(?P<second>\d\d(?:[.,]\d+)?))?(?P<half>{_HALF})?",
     re.IGNORECASE,
 )
-# The end of a span, the name of a zone, and what would make dateutil reverse an offset.
+# The end of a span, the name of a zone, what would make dateutil reverse an offset, and a remark.
 _IGNORED = re.compile(
-    r"(?<=\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d|[\s[]+[A-Z]{4,}/[\w/-]+]?$|(UTC|GMT)(?=[+-])|\s\(.*\)$"
+    r"(?<=\d{4}-\d\d-\d\d)(/| - )\d{4}-\d\d-\d\d|[\s[]+[A-Z]{4,}/[\w/-]+]?$|(UTC|GMT)(?=[+-])"
+    r"|\s\(.*\)$"
 )
 _SEPARATOR = re.compile(r"[_年月]|(?<=^\d{4})(?=[A-Z]{3})")
-_PARTS_OF_YEAR = (
-    re.compile(r"(?P<year>\d{4})[-/., ]*(?:(?P<quarter>Q)|M|[-/. ])(?P<part>\d\d?)"),
-    re.compile(r"(?P<quarter>Q|(?=\dQ))?(?P<part>\d\d?)[-/., Q]+(?P<year>\d{4})"),
+_MONTHS = (r"(?P<year>\d{4})[-/., M]+(?P<part>\d\d?)", r"M?(?P<part>\d\d?)[-/., ]+(?P<year>\d{4})")
+_QUARTERS = (
+    r"(?P<year>\d{4}|\d\d)[-/., ]*[QT](?P<part>0?\d)",
+    r"(?:[QT]|(?=\d[QT]))(?P<part>0?\d)[-/., 'QT]+(?P<year>\d{4}|\d\d)",
 )
+_PARTS_OF_YEAR = dict.fromkeys(map(re.compile, _MONTHS), 1)
+_PARTS_OF_YEAR |= dict.fromkeys(map(re.compile, _QUARTERS), 3)
 _OPEN = re.compile(r"(?:[A-Z]+\W+)?(\d\d?)[^\w:]+(\d\d?)[^\w:]+(\d+)(?![\d:])")
 
 
@@ -59,11 +64,16 @@ def split_clock(label: str) -> tuple[str, float]:
     """
     if not (match := _CLOCK.search(label)):
         return label, 0
-    hour, minute, second = int(match[1]), int(match[2] or 0), (match[3] or "0").replace(",", ".")
-    if hour > 24 or minute > 59 or float(second) >= 60:
+    hour, minute = int(match["hour"]), int(match["minute"] or 0)
+    second = float((match["second"] or "0").replace(",", "."))
+    if hour > 24 or minute > 59 or second >= 60:
         return label, 0
-    seconds = 3600 * (hour % 12 if match[4] else hour) + 60 * minute + float(second)
-    return f"{label[: match.start()]} 0:00{label[match.end() :]}", seconds
+    if match["half"]:
+        hour = hour % 12 + 12 * ("p" in match["half"].lower())
+    return (
+        f"{label[: match.start()]} 0:00{label[match.end() :]}",
+        3600 * hour + 60 * minute + second,
+    )
 
 
 def is_open(text: str) -> bool:
@@ -74,10 +84,11 @@ def is_open(text: str) -> bool:
 def _rewrite(text: str, to_end: bool = False) -> str:
     text = _IGNORED.sub("", text.strip().upper()).replace("日", " ")
     text = _SEPARATOR.sub("-", text).strip("- ")
-    for match in filter(None, (pattern.fullmatch(text) for pattern in _PARTS_OF_YEAR)):
-        part = int(match["part"])
-        month = part if match["quarter"] is None else 3 * part - 2 * (not to_end)
-        return f"{match['year']}-{month}" if 1 <= month <= 12 else ""
+    for pattern, months in _PARTS_OF_YEAR.items():
+        if match := pattern.fullmatch(text):
+            year = ENGLISH.convertyear(int(match["year"]), len(match["year"]) == 4)
+            month = months * int(match["part"]) - (0 if to_end else months - 1)
+            return f"{year:04}-{month}" if 1 <= month <= 12 else ""
     return text
 
 

@@ -67,18 +67,20 @@ def read_text(labels: tuple[str, ...], spelling: str | None = None) -> Text | No
 def read_span(label: str) -> Text | None:
     """The first and the last instant of the year, month, week, day or minute that it names."""
     label = label.strip()
-    is_year = bool(re.fullmatch(r"\d{4}", label))
+    is_year, is_pair = bool(re.fullmatch(r"\d{4}", label)), bool(_PAIR.match(label))
     start = _read((f"{label}-01" if is_year else label,), None)
     if start is None or start.local.dtype.kind != "M":
         return None
+    if is_pair and re.fullmatch(r"\w+ \w+", label):
+        raise UnclearDatesError("may be a day without a year")
     first = start.local[0].astype("M8[us]")
-    if is_year:
-        last = (first.astype("M8[Y]") + 1) - np.timedelta64(1, "us")
+    if is_year or is_pair:
+        last = (first.astype("M8[Y]" if is_year else "M8[M]") + 1) - np.timedelta64(1, "us")
     elif start.spelling.startswith("weeks"):
         days = 1 if re.search(r"\d-[1-7]$", label) else 7
         last = first + np.timedelta64(days, "D") - np.timedelta64(1, "us")
     else:
-        end = parse(_with_whole_years([label], None)[0][0], start.spelling, LAST_INSTANT)
+        end = parse(label, start.spelling, LAST_INSTANT)
         last = first if end is None else max(first, np.datetime64(end.replace(tzinfo=None)))
     return start._replace(local=np.array([first, last]))
 
