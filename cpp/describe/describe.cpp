@@ -127,26 +127,26 @@ Account account_of_search(const Analysis& found, double alpha) {
 double test_slope(const Features& features, const Channel& channel, const ChannelFit& fit) {
   const Problem& problem = fit.problem();
   const Sizes& sizes = problem.background->sizes();
-  const Values times = channel.setting.covariates.times();
+  const Covariates& covariates = channel.setting.covariates;
   if (channel.found->trend == Trend::kSteady) {
     Setting setting = channel.setting;
     setting.sizes = sizes;
     const Background background = setting.weighted_background(false);
     const ScoreFunction& scores = features.question.scores;
     if (!scores.given())
-      return trend_pvalue(problem.data->values, times, background, fit.changes());
+      return trend_pvalue(problem.data->values, covariates, background, fit.changes());
     // Those that were searched have lost their line.
     const Values x =
         score_series(features.inputs[0].series, setting.background(false), scores).values;
-    return trend_pvalue(sizes.times_roots(x), times, background, fit.changes());
+    return trend_pvalue(sizes.times_roots(x), covariates, background, fit.changes());
   }
   Values x = copy_of(fit.series());
   if (has_own_slopes(channel.found->trend) && !fit.changes().empty()) {
-    const Values ramp = remove_steps(sizes.times_roots(times), fit.changes(), sizes);
+    const Values ramp = remove_steps(sizes.times_roots(covariates.times()), fit.changes(), sizes);
     const double slope = dot(ramp.data(), x.data(), problem.n()) / sum_of_squares<double>(ramp, 0);
     x = tabulate(problem.n(), [&](Index t) { return fit.residuals()[t] + slope * ramp[t]; });
   }
-  return trend_pvalue(x, times, *problem.background, fit.changes());
+  return trend_pvalue(x, covariates, *problem.background, fit.changes());
 }
 
 // A false step comes with a slope the other way, so doubtful changes must not make a trend.

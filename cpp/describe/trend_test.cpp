@@ -52,7 +52,8 @@ enum Column : std::uint8_t { kLevel, kTime, kValue };
 using Block = std::array<double, 3>;
 using Blocks = std::vector<Block>;
 
-// Only slow movements bear on a slope, so the means of short stretches will do.
+// Only slow movements bear on a slope, so the means of short stretches will do. Without
+// `times` the values are evenly spaced.
 std::vector<Blocks> average_segments(View<double> x, View<double> times, const Sizes& sizes,
                                      View<Index> changes) {
   constexpr Index kBlocks = 128;
@@ -68,7 +69,8 @@ std::vector<Blocks> average_segments(View<double> x, View<double> times, const S
       const auto scaled = [&](View<double> y) {
         return root * (sizes.level(y, start, end) - y[from] / sizes.root(from));
       };
-      return Block{root, scaled(times), scaled(x)};
+      const double middle = static_cast<double>(start + end - 1 - 2 * from) / 2;
+      return Block{root, times.empty() ? root * middle : scaled(times), scaled(x)};
     }));
   });
   return segments;
@@ -121,10 +123,11 @@ double as_normal(double t, double freedom) {
 
 }  // namespace
 
-double trend_pvalue(View<double> x, View<double> clock, const Background& background,
+double trend_pvalue(View<double> x, const Covariates& covariates, const Background& background,
                     View<Index> changes) {
   const Sizes& sizes = background.sizes();
-  const Values times = sizes.times_roots(clock);
+  const bool is_plain = background.empty() && sizes.even();
+  const Values times = is_plain ? covariates.uneven_times() : sizes.times_roots(covariates.times());
   const std::vector<Blocks> segments =
       background.empty()
           ? average_segments(x, times, sizes, changes)

@@ -83,7 +83,7 @@ std::vector<SegmentOutcome> segment_at_bandwidth(const Panel& panel, const Bandw
       outcome.account =
           account_of_steps(fixed.empty() ? given.values : rest, outcome.locations, outcome.trend);
       outcome.trend_pvalue =
-          trend_pvalue(given.values, setting.covariates.times(), fixed, outcome.locations);
+          trend_pvalue(given.values, setting.covariates, fixed, outcome.locations);
     }
     apply_filters(
         [&](const Indices& changes) {
