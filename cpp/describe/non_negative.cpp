@@ -27,7 +27,12 @@ void stop_at_zero(Effects& effects) {
 
 bool is_non_negative(const Scaled& scaled) {
   const Panel& given = scaled.given();
-  return value_range(View<double>(given.data, given.channels * given.length)).first >= 0;
+  const View<double> all(given.data, given.channels * given.length);
+  constexpr Index kStretch = 4096;
+  for (Index from = 0; from < all.size(); from += kStretch) {
+    if (value_range(all.slice(from, std::min(from + kStretch, all.size()))).first < 0) return false;
+  }
+  return true;
 }
 
 void stop_at_zero(Description& fit) {
