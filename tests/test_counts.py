@@ -221,3 +221,11 @@ def test_the_level_of_counts_is_their_mean_over_a_season_with_empty_months(rng):
     change = quick(counts, 48, period=12, trend="none").changes[0]
     assert (change.mean_before, change.mean_after) == pytest.approx((50, 100), rel=0.05)
     assert 40 < change.jump_interval[0] < change.jump < change.jump_interval[1] < 60
+
+
+def test_a_shutdown_among_huge_and_wild_counts_is_a_loss(rng):
+    counts = rng.poisson(1e3 * np.exp(T[:, None] / 10 + noise.ar1(0.7, 100, 200, rng)))
+    counts[60:80] = 0
+    frame = bs.batch(quick, counts, at=60, until=79, effect="both", trend="none").changes_frame()
+    assert (frame.percent == -100).all()
+    assert (frame.total < 0).all()

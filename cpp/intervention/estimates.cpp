@@ -42,7 +42,7 @@ InterventionEstimates::InterventionEstimates(const Interrupted& found, View<doub
 // The mean of its logarithms is 0, but a month without counts would take that far below the rest.
 void InterventionEstimates::average_season() {
   const Index waves = model_.first_regressor() - 1;
-  const Vector coefficients = found_.solution.coefficients.segment(1, waves);
+  const Vector coefficients = found_.coefficients.segment(1, waves);
   double sum = 0;
   for (Index t = 0; t < length_of(columns_[0]); ++t) {
     const Vector season = row(t, 0).segment(1, waves);
@@ -51,8 +51,8 @@ void InterventionEstimates::average_season() {
     mean_season_.segment(1, waves) += factor * season;
   }
   mean_season_ /= sum;
-  season_excess_ = log(sum / static_cast<double>(columns_[0].size())) -
-                   mean_season_.dot(found_.solution.coefficients);
+  season_excess_ =
+      log(sum / static_cast<double>(columns_[0].size())) - mean_season_.dot(found_.coefficients);
 }
 
 // With the effects of so many interventions.
@@ -66,16 +66,16 @@ Vector InterventionEstimates::row(Index t, Index passed) const {
 double InterventionEstimates::fit_at(const Vector& row) const {
   if (found_.rates) {
     constexpr double kNothing = 1e-9;  // Where there is no count, the fit stops short of 0.
-    const double share = exp(row.dot(found_.solution.coefficients + found_.rates->to_actual()));
+    const double share = exp(row.dot(found_.coefficients + found_.rates->to_actual()));
     return share < kNothing ? 0 : found_.rates->unit() * share;
   }
-  const double fit = found_.data.centre + found_.data.unit * row.dot(found_.solution.coefficients);
+  const double fit = found_.data.centre + found_.data.unit * row.dot(found_.coefficients);
   return confidence_.logarithmic ? exp(fit) : larger(fit, least_);
 }
 
 // Its variance is raised so far that the normal interval is that of the cutoff.
 Measured InterventionEstimates::measure(const Vector& weights, double cutoff, double shift) const {
-  const double value = weights.dot(found_.solution.coefficients);
+  const double value = weights.dot(found_.coefficients);
   const double spread = found_.variance_of(weights);
   if (found_.is_exact || spread == 0)
     return {shift + (square(value) < spread * static_cast<double>(found_.design.n()) ? 0 : value)};
@@ -129,7 +129,7 @@ Bounds InterventionEstimates::bound_total_of_logarithms(Index j, Cutoffs cutoffs
     Vector rows = Vector::Zero(model_.size());
     for (Index t = model_.interventions().rows[j]; t < model_.interventions().ends[j]; ++t) {
       const Vector own = row(t, passed);
-      const double weight = exp(unit_ * own.dot(found_.solution.coefficients));
+      const double weight = exp(unit_ * own.dot(found_.coefficients));
       sum += weight;
       rows += weight * own;
     }
@@ -190,9 +190,8 @@ InterventionCourses InterventionEstimates::courses() const {
   for (Index t = 0; t < length_of(columns_[0]); ++t) {
     const Vector whole = row(t, length_of(model_.interventions().rows));
     const double season =
-        found_.data.unit * (whole - mean_season_)
-                               .segment(1, waves)
-                               .dot(found_.solution.coefficients.segment(1, waves)) -
+        found_.data.unit *
+            (whole - mean_season_).segment(1, waves).dot(found_.coefficients.segment(1, waves)) -
         season_excess_;
     const double fitted = all.fitted.emplace_back(fit_at(whole));
     all.seasonal.push_back(confidence_.logarithmic ? -fitted * std::expm1(-season) : season);

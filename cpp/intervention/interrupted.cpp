@@ -59,9 +59,9 @@ Interrupted::Interrupted(const Response& response, const InterventionModel& colu
   residuals = design.residuals(data.values, solution.coefficients);
   is_exact = autocovariance(residuals, 0) <= design.least_variance;
   if (is_exact) std::fill(residuals.begin(), residuals.end(), 0.0);
+  coefficients = solution.coefficients;
   if (!rates || is_exact) return;
-  // In persistent noise, that step says next to nothing about the level of the whole series.
-  solution.coefficients[0] -= rates->surplus(solution.coefficients);
+  coefficients = rates->step_towards(solution.coefficients);
   // Rows without any count show nothing of the noise.
   const auto n = static_cast<double>(design.n());
   inflation = larger(rates->least_dispersion() / autocovariance(residuals, 0),

@@ -53,6 +53,7 @@ struct Interrupted {
   GeneralisedFit fit;
   std::optional<OrderRange> orders;
   GeneralisedFit::Solution solution;
+  Vector coefficients;  // Those of the solution, as they are reported.
   Values residuals;
   bool is_exact = false;
   double inflation = 1;  // Of the variances, where the residuals are smaller than the noise can be.

@@ -64,6 +64,22 @@ double RateFit::surplus(const Vector& coefficients) const {
   return log(mean<double>(evaluate(coefficients + to_actual_).means));
 }
 
+// Rows with next to no weight would let their means move without bound. And in persistent noise the
+// step says little about the constant, so the sum of the counts sets that.
+Vector RateFit::step_towards(const Vector& linear) const {
+  constexpr double kFarthest = 3;  // For the logarithm of any mean.
+  const Vector step = linear - best_.coefficients;
+  double farthest = kFarthest;
+  for (Index t = 0; t < length_of(counts_); ++t) {
+    poll_interrupt_after(step.size());
+    const double move = sum_over(0, step.size(), [&](Index a) { return step[a] * columns_[a][t]; });
+    farthest = larger(farthest, abs(move));
+  }
+  Vector coefficients = best_.coefficients + step * (kFarthest / farthest);
+  coefficients[0] -= surplus(coefficients);
+  return coefficients;
+}
+
 // It takes weight from the large counts. Where the model does not suit the series, the fit can then
 // leave them altogether, and so it must keep their sum within a factor of 2.
 void RateFit::adopt_overdispersion(double chosen) {

@@ -25,8 +25,8 @@ class RateFit {
   // What takes it back from the stretches without any count.
   const Vector& to_actual() const { return to_actual_; }
   Index empty_rows() const { return empty_rows_; }  // In those stretches.
-  // The logarithm of the counts that these coefficients expect in all, over those that there are.
-  double surplus(const Vector& coefficients) const;
+  // The coefficients of the linear model near this fit, as far as that model can be trusted.
+  Vector step_towards(const Vector& linear) const;
 
   // Near the fit, the model is linear once each row is multiplied by this root of its weight. Its
   // noise is then Pearson's residuals.
@@ -54,6 +54,8 @@ class RateFit {
   Point evaluate(Vector coefficients) const;
   // Holds the coefficients of these columns as they are.
   Point optimise(Vector start, Index from = 0, Index to = 0) const;
+  // The logarithm of the counts that these coefficients expect in all, over those that there are.
+  double surplus(const Vector& coefficients) const;
   double choose_overdispersion() const;
   void adopt_overdispersion(double chosen);
   Values means_without_effects(Index first_effect, double half);

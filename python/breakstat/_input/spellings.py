@@ -13,6 +13,7 @@ LAST_INSTANT = datetime.datetime(NO_YEAR, 12, 31, 23, 59, 59, 999_999)
 
 _LONGEST = 100
 _HALF = r"\s*([AP])\.? ?M(?![A-Z])\.?"
+# After a T, or else with a colon or an AM or PM. It must not start within a date or an offset.
 _CLOCK = re.compile(
     rf"(?:(?<=\d)T(?=\d\d)|[\s_:]?(?<![\dA-Z+.-])(?=\d\d?(?::\d\d|{_HALF})))"
     rf"(?P<hour>\d\d?)(?::?(?P<minute>\d\d))?(?::?(?P<second>\d\d(?:[.,]\d+)?))?(?P<half>{_HALF})?",
@@ -31,6 +32,7 @@ _QUARTERS = (
 )
 _PARTS_OF_YEAR = dict.fromkeys(map(re.compile, _MONTHS), 1)
 _PARTS_OF_YEAR |= dict.fromkeys(map(re.compile, _QUARTERS), 3)
+# Three numbers after any weekday, of which the first is too short to be a whole year.
 _OPEN = re.compile(r"(?:[A-Z]+\W+)?(\d\d?)[^\w:]+(\d\d?)[^\w:]+(\d+)(?![\d:])")
 
 
@@ -82,7 +84,7 @@ def is_open(text: str) -> bool:
 
 
 def _rewrite(text: str, to_end: bool = False) -> str:
-    text = _IGNORED.sub("", text.strip().upper()).replace("日", " ")
+    text = _IGNORED.sub("", text.strip()[: _LONGEST + 1].upper()).replace("日", " ")
     text = _SEPARATOR.sub("-", text).strip("- ")
     for pattern, months in _PARTS_OF_YEAR.items():
         if match := pattern.fullmatch(text):
@@ -96,7 +98,7 @@ def parse(
     text: str, order: str = "", default: datetime.datetime = FIRST_INSTANT
 ) -> datetime.datetime | None:
     """None if it is no date in that order. What it leaves out comes from the default."""
-    text = _rewrite(text[: _LONGEST + 1], default is LAST_INSTANT)
+    text = _rewrite(text, default is LAST_INSTANT)
     fields = _OPEN.match(text)
     try:
         date = parser.parse(
@@ -107,7 +109,7 @@ def parse(
             yearfirst=bool(fields) and order == "year first",
             tzinfos=lambda _, offset: offset,  # Many zones share their abbreviations.
         )
-        date.utcoffset()
+        date.utcoffset()  # It refuses one of a day or more.
     except (ValueError, ArithmeticError):
         return None
     if len(text) > _LONGEST or (date.year != NO_YEAR and not _has_year(text, date)):
