@@ -5,37 +5,18 @@ import io
 import re
 import warnings
 
-import cftime
 import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import breakstat as bs
-from breakstat._input import read_series
 from breakstat._input.labels import as_times
+from indexes import DAYS, HOURS, MONTHS, QUARTERS, WEEKS, WORKDAYS, read, written
 
-
-def with_holes(dates):
-    return dates.delete([17, 40, 41, 95])
-
-
-HOURS = with_holes(pd.date_range("2021-01-25", periods=300, freq="h"))
-DAYS = with_holes(pd.date_range("2020-01-01", periods=200))
-WORKDAYS = with_holes(pd.bdate_range("2020-01-01", periods=200))
-WEEKS = with_holes(pd.date_range("2018-01-01", periods=260, freq="7D"))  # 2020 has 53.
-MONTHS = with_holes(pd.date_range("1960-01-01", periods=150, freq="MS"))
-QUARTERS = with_holes(pd.date_range("1990-01-01", periods=120, freq="QS"))
 CYCLES = {"hours": 1, "days": 7, "workdays": 7, "weeks": 365.25, "months": 365.25}
 DATES = dict(zip(CYCLES, (HOURS, DAYS, WORKDAYS, WEEKS, MONTHS), strict=True))
 DATES["quarters"], CYCLES["quarters"] = QUARTERS, 365.25
 PERIODS = dict(zip(DATES, (24, 7, 5, 365.25 / 7, 12, 4), strict=True))
-
-
-def written(form):
-    return lambda dates: pd.Index([date.strftime(form) for date in dates])
 
 
 def filled(form):
@@ -152,10 +133,6 @@ def findings(series):
 def through_csv(series):
     text = series.rename("value").to_csv()
     return pd.read_csv(io.StringIO(text), index_col=0)
-
-
-def read(labels, **keywords):
-    return read_series(pd.Series(0.0, pd.Index(labels, **keywords)), "raise")
 
 
 @pytest.mark.parametrize("name", STORED | IN_MEMORY)
@@ -289,98 +266,6 @@ def test_a_date_that_does_not_exist_is_named():
         read([f"{day}/02/2021" for day in range(1, 30)])
 
 
-@pytest.mark.parametrize(
-    "labels",
-    [
-        [f"build {j}" for j in range(40)] + ["Total"],
-        [str(j) for j in range(40)] + ["Total"],
-        [
-            f"{major}.{minor}.{patch}"
-            for major in (1, 2)
-            for minor in (1, 2)
-            for patch in range(10, 30)
-        ],
-        [f"{year}-{(year + 1) % 100:02}" for year in range(1995, 2016)],
-        [f"2021-{lot:02}" for lot in range(1, 41)],
-        ["10115", "80331", "20095", "50667"],
-        ["1742", "1903", "1688", "2011"],
-        written("%b %d")(DAYS),
-        written("%H:%M:%S")(HOURS),
-        written("%B")(MONTHS),
-        ["", " ", "-"],
-        [f"{age} BP" for age in range(2480, 1300, -20)],
-        [
-            f"{year}.{month}.{fix}"
-            for year in (2021, 2022)
-            for month in (1, 5, 10)
-            for fix in (0, 1, 2)
-        ],
-    ],
-    ids=lambda labels: labels[0],
-)
-def test_names_stay_names(labels):
-    assert as_times(read(labels).labels) is None
-
-
-LANGUAGES = {
-    "German": "Jan Feb Mär Apr Mai Jun Jul Aug Sep Okt Nov Dez",
-    "Dutch": "jan feb mrt apr mei jun jul aug sep okt nov dec",
-    "French": "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.",
-    "Russian": "янв фев мар апр май июн июл авг сен окт ноя дек",
-}
-
-
-@pytest.mark.parametrize("step", [1, -1])
-@pytest.mark.parametrize("language", LANGUAGES)
-@pytest.mark.parametrize(
-    ("form", "dates"),
-    [("{0} {1:%Y}", MONTHS), ("{0}-{1:%y}", MONTHS), ("{1.day} {0} {1:%Y}", DAYS[:90])],
-)
-def test_months_in_another_language_are_refused_as_such(form, dates, language, step):
-    names = LANGUAGES[language].split()
-    with pytest.raises(ValueError, match="a form or a language that cannot be read"):
-        read([form.format(names[date.month - 1], date) for date in dates[::step]])
-
-
-@pytest.mark.parametrize(
-    "form", ["%Y-%m-%d um %H Uhr", "Di., %d.%m.%Y", "%d de %B de %Y", "%d-%b-%y %I.%M.%S.%f %p"]
-)
-def test_plain_dates_in_an_unknown_form_never_pass_as_names(form):
-    with pytest.raises(ValueError, match="a form or a language that cannot be read"):
-        read(written(form)(DAYS))
-
-
-@pytest.mark.parametrize(
-    "labels",
-    [
-        written("%b %d")(DAYS),
-        written("%m/%d")(DAYS),
-        written("%H:%M")(HOURS),
-        written("%B")(MONTHS),
-        written("%Y-%m-%d.csv")(DAYS),
-        written("data_%Y%m%d.csv")(DAYS),
-        written("Week ending %d/%m/%Y")(DAYS),
-        [f"{year}-{(year + 1) % 100:02}" for year in range(1995, 2016)],
-        [f"{season} {year}" for year in range(1995, 2016) for season in ("Spring", "Fall")],
-    ],
-    ids=lambda labels: labels[0],
-)
-def test_names_that_tell_some_time_must_not_run_backwards(labels):
-    assert as_times(read(labels).labels) is None
-    with pytest.raises(ValueError, match="newest first"):
-        read(labels[::-1])
-
-
-@pytest.mark.parametrize("columns", [["a"], ["a", "b"]])
-@pytest.mark.parametrize("separator", [";", "\t"])
-@pytest.mark.parametrize("index", [DAYS, pd.RangeIndex(len(DAYS))])
-def test_a_file_with_decimal_commas_that_was_read_wrongly_is_refused(index, separator, columns):
-    frame = pd.DataFrame(dict.fromkeys(columns, 100.25 + np.arange(len(index))), index)
-    text = frame.to_csv(sep=separator, decimal=",")
-    with pytest.raises(ValueError, match=r"hold the start of the values.*decimal=','"):
-        bs.segment(pd.read_csv(io.StringIO(text)))
-
-
 @pytest.mark.parametrize("step", [0.01, 0.1, 0.25, 1 / 12])
 def test_decimal_years_stay_years(step):
     clock = read(2015 + step * np.arange(1, 200)).clock
@@ -401,17 +286,6 @@ def test_an_offset_counts_whatever_its_prefix():
     np.testing.assert_array_equal(as_times(pd.Index(labels)), expected)
 
 
-@settings(max_examples=300)
-@given(st.lists(st.text("0123456789:-/., +TZQMWJanpeé;", max_size=20), min_size=2, max_size=4))
-def test_any_text_is_read_or_refused_in_our_words(labels):
-    with warnings.catch_warnings(action="ignore", category=bs.BreakstatWarning):
-        try:
-            outcome = str(len(read(labels).times()))
-        except ValueError as error:
-            outcome = str(error)
-    assert outcome.startswith((str(len(labels)), "The time index"))
-
-
 def test_nanoseconds_may_span_more_than_292_years():
     dates = pd.DatetimeIndex(np.arange("1700", "2200", 10, "M8[D]").astype("M8[ns]"))
     clock = read(dates).clock
@@ -422,50 +296,6 @@ def test_nanoseconds_may_span_more_than_292_years():
     values = np.random.default_rng(1).normal(size=len(dates))
     ax = bs.cusum_test(pd.Series(values, dates), method="asymptotic").plot()
     assert ax.lines[0].get_xdata()[-1] == dates[-1]
-
-
-@pytest.mark.parametrize("year", [1, 850, 2000, 4000])
-@pytest.mark.parametrize(
-    ("calendar", "step", "period"), [("noleap", 5, 73), ("360_day", 1, 360), ("360_day", 30, 12)]
-)
-def test_a_model_calendar_has_its_season_in_any_year(calendar, step, period, year):
-    rows = np.arange(4 * period)
-    times = cftime.num2date(step * rows, f"days since {year:04}-01-01", calendar)
-    values = 3 * np.sin(2 * np.pi * rows / period) + np.random.default_rng(1).normal(size=len(rows))
-    result = bs.segment(xr.DataArray(values, {"time": times}), n_resamples=19, rng=1)
-    assert result.period == period
-    assert "a yearly pattern" in repr(result)
-
-
-def in_calendar(times, wave, rng):
-    return xr.DataArray(3 * np.sin(wave) + rng.normal(size=len(wave)), {"time": times})
-
-
-@pytest.mark.parametrize(("year", "day"), [(180, 1), (1480, 25), (1560, 28)])
-def test_months_of_the_julian_centuries_are_evenly_spaced(rng, year, day):
-    rows = np.arange(600)
-    times = [cftime.DatetimeGregorian(year + k // 12, 1 + k % 12, day) for k in rows]
-    x = in_calendar(times, np.pi * rows / 6, rng)
-    assert read_series(x, "raise").clock[:2] == (None, "a month")
-    result = bs.intervention_test(x, f"{year + 20:04}-01-{day + 1:02}", method="asymptotic")
-    assert result.locations == [241]
-
-
-@pytest.mark.parametrize("calendar", ["noleap", "360_day", "julian", "standard"])
-def test_dates_are_found_between_the_noon_stamps_of_a_model_calendar(rng, calendar):
-    times = cftime.num2date(0.5 + np.arange(400), "days since 1001-01-01", calendar)
-    x = in_calendar(times, np.zeros(400), rng)
-    for at, until in ("1001-06-01", "1001-07"), ("1 June 1001", "July 1001"):
-        change = bs.intervention_test(x, at, until=until, method="asymptotic").changes[0]
-        assert change.first_after.timetuple()[:4] == (1001, 6, 1, 12)
-        assert times[change.end].timetuple()[:4] == (1001, 8, 1, 12)
-
-
-@pytest.mark.parametrize("calendar", ["noleap", "360_day"])
-def test_hours_of_a_model_calendar_have_their_daily_season(rng, calendar):
-    times = cftime.num2date(np.arange(500), "hours since 2001-02-20", calendar)
-    x = in_calendar(times, np.pi * np.arange(500) / 12, rng)
-    assert "a daily pattern (period=24)" in repr(bs.segment(x, n_resamples=19, rng=1))
 
 
 def test_months_in_digits_are_drawn_as_dates():

@@ -62,15 +62,15 @@ def test_labels_after_a_history_without_any_stay_names():
     assert monitor.update(0.0, "1.2.10").n_seen == 62
 
 
-@pytest.mark.parametrize(("form", "kind"), [("%G%V", int), ("%G.%V", float)])
-def test_a_counter_proves_to_be_weeks_at_new_year(form, kind):
+@pytest.mark.parametrize(("form", "kind", "error"), [("%G%V", int, 0), ("%G.%V", float, 1e-12)])
+def test_a_counter_proves_to_be_weeks_at_new_year(form, kind, error):
     rising = pd.Series(NOISE[:200] + np.arange(200), WEEKS)
     numbered = rising.set_axis(WEEKS.strftime(form).astype(kind))
     ours, theirs = (watch(x.iloc[:40], trend="steady") for x in (numbered, rising))
     for k in range(40, 120):
         ours = reopened(ours)
         state = ours.update(numbered.iloc[k : k + 1])
-    assert state.evidence == pytest.approx(theirs.update(rising.iloc[40:120]).evidence, 1e-12)
+    assert abs(state.evidence - theirs.update(rising.iloc[40:120]).evidence) <= error
 
 
 @pytest.fixture

@@ -13,6 +13,22 @@ double smearing(const Interrupted& found) {
   return sum_over(0, length_of(residuals), ratio) / static_cast<double>(residuals.size());
 }
 
+// The logarithm of the sum of their exponentials moves as the fit at this weighted mean of the
+// rows.
+template <class RowAt>
+std::pair<Vector, double> mean_row_and_sum(Index from, Index to, const RowAt& row_at,
+                                           const Vector& coefficients, double unit) {
+  double sum = 0;
+  Vector rows = Vector::Zero(coefficients.size());
+  for (Index t = from; t < to; ++t) {
+    const Vector own = row_at(t);
+    const double weight = exp(unit * own.dot(coefficients));
+    sum += weight;
+    rows += weight * own;
+  }
+  return {rows / sum, sum};
+}
+
 }  // namespace
 
 InterventionEstimates::InterventionEstimates(const Interrupted& found, View<double> cutoffs,
@@ -42,17 +58,13 @@ InterventionEstimates::InterventionEstimates(const Interrupted& found, View<doub
 // The mean of its logarithms is 0, but a month without counts would take that far below the rest.
 void InterventionEstimates::average_season() {
   const Index waves = model_.first_regressor() - 1;
-  const Vector coefficients = found_.coefficients.segment(1, waves);
-  double sum = 0;
-  for (Index t = 0; t < length_of(columns_[0]); ++t) {
-    const Vector season = row(t, 0).segment(1, waves);
-    const double factor = exp(season.dot(coefficients));
-    sum += factor;
-    mean_season_.segment(1, waves) += factor * season;
-  }
-  mean_season_ /= sum;
-  season_excess_ =
-      log(sum / static_cast<double>(columns_[0].size())) - mean_season_.dot(found_.coefficients);
+  if (waves == 0) return;
+  const Index n = length_of(columns_[0]);
+  const auto season_at = [&](Index t) -> Vector { return row(t, 0).segment(1, waves); };
+  const auto [season, sum] =
+      mean_row_and_sum(0, n, season_at, found_.coefficients.segment(1, waves), unit_);
+  mean_season_.segment(1, waves) = season;
+  season_excess_ = log(sum / static_cast<double>(n)) - mean_season_.dot(found_.coefficients);
 }
 
 // With the effects of so many interventions.
@@ -122,18 +134,13 @@ Effect InterventionEstimates::effect(Index j) const {
   return effect;
 }
 
-// It is a jump between two sums. The logarithm of each moves as that of its weighted mean row.
+// It is a jump between two sums.
 Bounds InterventionEstimates::bound_total_of_logarithms(Index j, Cutoffs cutoffs) const {
   const auto add_up = [&](Index passed) {
-    double sum = 0;
-    Vector rows = Vector::Zero(model_.size());
-    for (Index t = model_.interventions().rows[j]; t < model_.interventions().ends[j]; ++t) {
-      const Vector own = row(t, passed);
-      const double weight = exp(unit_ * own.dot(found_.coefficients));
-      sum += weight;
-      rows += weight * own;
-    }
-    return std::pair<Vector, double>(rows / sum, (found_.data.centre + log(sum)) / unit_);
+    const auto [rows, sum] = mean_row_and_sum(
+        model_.interventions().rows[j], model_.interventions().ends[j],
+        [&](Index t) { return row(t, passed); }, found_.coefficients, unit_);
+    return std::pair<Vector, double>(rows, (found_.data.centre + log(sum)) / unit_);
   };
   const auto without = add_up(j);
   const auto with = add_up(j + 1);

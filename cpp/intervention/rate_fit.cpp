@@ -1,6 +1,7 @@
 #include "intervention/rate_fit.hpp"
 
 #include "model/steps.hpp"
+#include "noise/quantile.hpp"
 #include "runtime/memory.hpp"
 
 namespace breakstat {
@@ -46,17 +47,17 @@ RateFit::RateFit(const InterventionModel& model, View<double> rates, View<double
       tabulate(rates.size(), [this, &own = shares](Index t) { return own[t] * exposures_[t]; }));
   unit_ *= usual;
   for (const double count : counts_) least_ = smaller(least_, count > 0 ? count : HUGE_VAL);
-  grain_ = least_;
-  for (Index t = 1; t < length_of(counts_); ++t) {
-    // Equal counts differ a little once they have been rates.
-    const double move = abs(counts_[t] - counts_[t - 1]);
-    if (kLargeCount * move > least_) grain_ = smaller(grain_, move);
-  }
+  // Equal counts differ a little once they have been rates.
+  grain_ = smaller(least_, smallest_move(counts_, least_ / kLargeCount));
 
   to_actual_ = Vector::Zero(model.size());
   best_ = optimise(Vector::Zero(model.size()));
   constexpr int kRounds = 2;
-  for (int round = 0; round < kRounds; ++round) adopt_overdispersion(choose_overdispersion());
+  for (int round = 0; round < kRounds; ++round) {
+    const double last = overdispersion_;
+    adopt_overdispersion(choose_overdispersion());
+    if (overdispersion_ == last) break;
+  }
   fill_vanishing_stretches(model);
 }
 

@@ -55,10 +55,12 @@ double order_statistic(Span<double> values, Index rank) {
   return values[rank];
 }
 
-double smallest_move(View<double> x) {
+double smallest_move(View<double> x, double above) {
   double least = HUGE_VAL;
-  for (Index t = 1; t < x.size(); ++t)
-    least = std::min(least, x[t] == x[t - 1] ? HUGE_VAL : std::abs(x[t] - x[t - 1]));
+  for (Index t = 1; t < x.size(); ++t) {
+    const double move = std::abs(x[t] - x[t - 1]);
+    least = std::min(least, move > above ? move : HUGE_VAL);
+  }
   return least;
 }
 

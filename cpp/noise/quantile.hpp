@@ -19,7 +19,7 @@ double order_statistic(Span<double> values, Index rank);
 
 double median(Values values);
 
-// The least distance between neighbours that differ, or infinity.
-double smallest_move(View<double> x);
+// The least distance between neighbours that differ by more than `above`, or infinity.
+double smallest_move(View<double> x, double above = 0);
 
 }  // namespace breakstat

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks
-from .._checks import is_integer, is_number
 from .._input import Table
 from .._input.cube import Cube
 from .._input.long_table import LongTable
@@ -98,7 +97,9 @@ class Findings(Result):
 
     def _number_of(self, key: int | str | tuple[Any, ...]) -> int:
         # Shop 1 is seldom the second, so groups that have numbers go by those.
-        is_group = self._long and (not is_integer(key) or any(map(is_number, self.names or ())))
+        is_group = self._long and (
+            not _checks.is_integer(key) or any(map(_checks.is_number, self.names or ()))
+        )
         if isinstance(key, str) or is_group:
             if self.names is None or key not in self.names:
                 raise KeyError(f"No series is named {key!r}.")

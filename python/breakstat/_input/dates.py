@@ -18,12 +18,11 @@ from .labels import as_times, show_label
 from .numerals import YEARS, decode, find_coding, guess_count
 from .series import Series
 from .spellings import UnclearDatesError
-from .text import read_span
+from .text import INSTANT, read_span
 from .times import read_scale
 from .values import library_of
 
 MAX_DATES = 100
-_INSTANT = np.timedelta64(1, "us")
 
 
 def _row_labelled(date: Any, labels: Any) -> int | None:
@@ -48,7 +47,7 @@ def _read_span(date: Any, local: bool) -> NDArray[Any] | None:
     if hasattr(date, "asfreq") or type(date) is datetime.date or isinstance(date, np.datetime64):
         first = np.datetime64(date) if type(date) is datetime.date else date
         ends = read_scale(np.fromiter([first, first + 1], object, 2))
-        return None if ends is None else np.array([ends[0], max(ends[0], ends[1] - _INSTANT)])
+        return None if ends is None else np.array([ends[0], max(ends[0], ends[1] - INSTANT)])
     return read_scale(np.fromiter([date, date], object, 2), local)
 
 
@@ -155,7 +154,7 @@ def _find_place(name: str, date: Any, series: Series) -> tuple[int, int]:
             f"{name}={date!r} names no place in the series, which {cause}; give the number of "
             "values before that place" + ", or its label" * (labels is not None) + "."
         )
-    if rows is None or rows[0] == count or rows[name == "until"] == 0:
+    if rows is None or rows[0] == count or (rows[1] if name == "until" else rows[0]) == 0:
         ends = () if labels is None else (show_label(labels[0]), show_label(labels[-1]))
         span = ", or a label after {} and up to {}".format(*ends) if ends else ""
         raise ValueError(

@@ -23,6 +23,8 @@ from .spellings import (
     split_clock,
 )
 
+INSTANT = np.timedelta64(1, "us")
+
 _FEWEST_DATES = 0.75  # As a share of the labels. With fewer, all of them are names.
 _FIRST_LABELS = 100
 _CLEARLY_MORE_EVEN = 10
@@ -75,10 +77,10 @@ def read_span(label: str) -> Text | None:
         raise UnclearDatesError("may be a day without a year")
     first = start.local[0].astype("M8[us]")
     if is_year or is_pair:
-        last = (first.astype("M8[Y]" if is_year else "M8[M]") + 1) - np.timedelta64(1, "us")
+        last = (first.astype("M8[Y]" if is_year else "M8[M]") + 1) - INSTANT
     elif start.spelling.startswith("weeks"):
         days = 1 if re.search(r"\d-[1-7]$", label) else 7
-        last = first + np.timedelta64(days, "D") - np.timedelta64(1, "us")
+        last = first + np.timedelta64(days, "D") - INSTANT
     else:
         end = parse(label, start.spelling, LAST_INSTANT)
         last = first if end is None else max(first, np.datetime64(end.replace(tzinfo=None)))
