@@ -6,7 +6,7 @@ namespace breakstat {
 namespace {
 
 Fit select(const Path& path, bool has_change, double threshold) {
-  if (!has_change || path.pool[0].data.constant()) return path.without_changes();
+  if (!has_change || path.pool[0].data.constant()) return path.with_changes({});
   const double bar = larger(bar_above(threshold, path.pool.tolerance()), 0.0);
   Fit fit = path.with_candidates(bar);
   select_changes(fit, path.bandwidths, bar);

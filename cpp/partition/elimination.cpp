@@ -111,6 +111,14 @@ std::vector<Candidate> first_candidates(const Fit& fit, View<Index> bandwidths,
 
 namespace {
 
+// What a further change pays. That is never more than it takes to name its place.
+double price_of_change(const Fit& fit) {
+  const auto n = static_cast<double>(fit.n());
+  const auto count = static_cast<double>(fit.changes().size());
+  return smaller(fit.tuning().change_penalty * log(n / (kShortestSegment * count)),
+                 2 * log(n / count));
+}
+
 // Twice the log of the likelihood ratio of a fit, less what its changes would gain by chance.
 double net_gain(const Fit& fit, const Search& found) {
   const Tuning& tuning = fit.tuning();
@@ -144,16 +152,13 @@ double net_gain(const Fit& fit, const Search& found) {
   const double lost = extra > 0 ? tuning.lost_values_of_lines : tuning.lost_values;
   const double ratio = local * freedom * share / (n * share + lost);
 
-  // A further change never pays more than it takes to name its place.
-  const double each =
-      smaller(tuning.change_penalty * log(n / (kShortestSegment * count)), 2 * log(n / count));
   const double paying = smaller(count, (count + tuning.few_changes) / 2);
   const double slow = paying * score.slow_parameters() +
                       (score.slow_parameters() - 1 + background.slow_columns()) / 2;
   // A true step makes the series look persistent, so the first pays only for what it leaves.
   const double persistence =
       larger(fit[0].noise().model().persistence(), 0.0) + (slow - 1) * found.persistence;
-  return with_one_degree(ratio, count * extra) - (count - 1) * each -
+  return with_one_degree(ratio, count * extra) - (count - 1) * price_of_change(fit) -
          tuning.persistence_penalty * persistence;
 }
 
@@ -195,6 +200,15 @@ Index most_to_drop(Index count) {
   return std::max<Index>(count * std::min(count, kMany) / (2 * kMany), 1);
 }
 
+// Those that can go at once: they score below 0, or the evidence is clear already and they gain
+// less than they pay.
+Index count_hopeless(const Fit& fit, double evidence) {
+  const double price = evidence > fit.tuning().clear_score ? price_of_change(fit) : 0;
+  return sum_over(0, length_of(fit.changes()), [&](Index j) {
+    return Index{fit.scores()[j] < 0 || square(fit.sizes(j)[0]) < price};
+  });
+}
+
 // Neighbours support each other, so a round drops none of those and the rest is fitted again.
 void prune(Fit& fit, double bar) {
   while (fit.changes().size() > 1 && value_range(fit.scores()).first <= bar)
@@ -224,9 +238,7 @@ void eliminate(Fit fit, double handicap, Search& found) {
     // With fewer changes, a fit can win back no more than their penalty.
     const double penalty = tuning.change_penalty * log(static_cast<double>(fit.n()));
     if (count == 1 || gain + penalty * static_cast<double>(count) < found.gain) return;
-    const Index hopeless =
-        std::count_if(scores.begin(), scores.end(), [](double s) { return s < 0; });
-    fit.drop(HUGE_VAL, std::max(most_to_drop(count), hopeless));
+    fit.drop(HUGE_VAL, std::max(most_to_drop(count), count_hopeless(fit, found.evidence)));
   }
 }
 

@@ -65,8 +65,10 @@ class Fit {
   // The score that one more change would have after 0, 1, ... values of a stretch.
   Values score_profile(Index from, Index to) const;
 
-  // Both then move each change to its best place between its neighbours, and fit again. This one
-  // takes the most precise and then the best first, and leaves room for the segments.
+  // Moves each change to its best place between its neighbours, and fits again.
+  void relocate();
+  // Both end with that. This one takes the most precise and then the best first, and leaves room
+  // for the segments.
   void add(std::vector<Candidate> candidates);
   // Drops up to `most` of the weakest changes with a score below `bar`, but no two neighbours.
   void drop(double bar, Index most);
@@ -77,7 +79,6 @@ class Fit {
   void move_to(Indices changes);
 
  private:
-  void relocate();
   void refit();
   void weigh_changes();
   double grid_penalty() const;

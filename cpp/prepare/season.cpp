@@ -300,21 +300,26 @@ double find_cycle(View<double> whole, View<double> times, const CycleRule& rule)
   static_assert(kMostLanes % kLanes == 0);
   const Index length = kMostLanes * fast_fft_length(divide_up(2 * n, kMostLanes));
   const Values power = padded_periodogram(x, length);
-  const auto at = [&](Index j) { return power.begin() + j; };
   const Index high = length_of(power) - 1;
   const Index width = Tuning::kAroundPeak * length / n;
 
   const auto is_clear = [&](Index peak) {
     if (power[peak] <= larger(power[peak - 1], power[peak + 1])) return false;
     const Index reach = std::min(width, peak - 1);
-    const double noise = median({at(peak - reach), at(std::min(peak + reach, high))}) / log(2.0);
-    // The factor allows for the median's error.
-    return power[peak] > 2 * (log(static_cast<double>(n)) + Tuning::kClearPeak) * noise;
+    const Index count = std::min(peak + reach, high) - (peak - reach);
+    // The median of the neighbours, over log 2, is the noise. The factor allows for its error.
+    const double bound =
+        power[peak] * log(2.0) / (2 * (log(static_cast<double>(n)) + Tuning::kClearPeak));
+    const auto is_below = [=, near = &power[peak - reach]](Index j) {
+      return near[j] < bound ? 1.0 : 0.0;
+    };
+    return 2 * sum_along(0, count, is_below) > static_cast<double>(count);
   };
   Index peak = 0;
   double highest = rule.least_share * static_cast<double>(n) * dot(x.data(), x.data(), n) / 2;
   for (Index from = rule.fewest_turns * length / n; from < high; from += width / 2) {
-    const Index own = std::max_element(at(from), at(std::min(from + width / 2, high))) - at(0);
+    const View<double> part = View<double>(power).slice(from, std::min(from + width / 2, high));
+    const Index own = from + find_at_least(part, value_range(part).second);
     if (power[own] > highest && is_clear(own)) highest = power[peak = own];
   }
   if (peak == 0) return 0;

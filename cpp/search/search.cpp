@@ -25,19 +25,24 @@ Path search(View<Input> inputs, const ChangeKind& kind, const Question& question
           options.bandwidths};
 }
 
-Fit Path::without_changes() const {
+Fit Path::with_changes(const Indices& changes) const {
   std::vector<ChannelFit> fits;
   fits.reserve(pool.size());
-  for (Index c = 0; c < pool.size(); ++c) fits.push_back(pool[c].fit_with({}));
+  for (Index c = 0; c < pool.size(); ++c) fits.push_back(pool[c].fit_with(changes));
   return {std::move(fits), pool.scan_pooling(), true};
 }
 
 Fit Path::with_candidates(double bar) const {
+  if (pool.size() == 1) {
+    Fit fit = with_changes(pool[0].found->search.changes);
+    fit.relocate();
+    return fit;
+  }
   const Pooling pooling = pool.scan_pooling();
   const Values scores = tabulate(
       pool.size(), [&](Index c) { return pool[c].found->search.evidence - pooling.handicap(c); });
   bar = smaller(bar, value_range(scores).second);
-  Fit fit = without_changes();
+  Fit fit = with_changes({});
   std::vector<Candidate> candidates;
   for (Index c = 0; c < pool.size(); ++c) {
     for (const Index at : pool[c].found->search.changes) {
@@ -45,7 +50,8 @@ Fit Path::with_candidates(double bar) const {
     }
   }
   // It comes first, since two near misses of single channels would leave it no room.
-  if (Fit::Scratch scratch; pool.size() > 1) fit.add({fit.best_split(0, fit.n(), 1, scratch)});
+  Fit::Scratch scratch;
+  fit.add({fit.best_split(0, fit.n(), 1, scratch)});
   fit.add(std::move(candidates));
   return fit;
 }

@@ -13,7 +13,7 @@ struct Path {
   const Question& question() const { return pool.features().question; }
 
   // Fits of all channels together.
-  Fit without_changes() const;
+  Fit with_changes(const Indices& changes) const;
   // Those that the strongest channel found, and any other whose evidence exceeds the bar; and the
   // best one for all together.
   Fit with_candidates(double bar) const;
