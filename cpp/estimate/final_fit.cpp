@@ -239,10 +239,17 @@ void FinalFit::add_details(const Structure& structure, Description& description)
       if (!std::isnan(coefficient))
         add([&](Index t) { return coefficient * (regressors[i][t] - centre); });
     }
-    const double squares = data_.constant() ? 0 : sum_along(from, to, [&](Index t) {
-      return square(data_.values[t] -
-                    half_difference(fitted[covariates_.row(t)], data_.centre) / data_.unit * 2);
-    });
+    const auto standardised = [&](double value) {
+      return half_difference(value, data_.centre) / data_.unit * 2;
+    };
+    const auto square_at = [&](Index t) {
+      return square(data_.values[t] - standardised(fitted[covariates_.row(t)]));
+    };
+    const bool is_level = description.slopes[j] == 0 && seasonal.empty() && count == 0;
+    const double squares = data_.constant() ? 0
+                           : is_level ? sum_of_squares(View<double>(data_.values).slice(from, to),
+                                                       standardised(description.levels[j]))
+                                      : sum_along(from, to, square_at);
     description.spreads.push_back(
         data_.unit * sqrt(squares / static_cast<double>(std::max<Index>(to - from - 1, 1))));
     ++j;

@@ -6,6 +6,11 @@ namespace breakstat {
 
 Index lane_count() { return kWidth<Floats>; }
 
+// Zero times an infinite or a missing value is NaN.
+bool all_finite(View<double> values) {
+  return sum_along(0, values.size(), [values](Index t) { return 0 * values[t]; }) == 0;
+}
+
 double limit_critical_value(const Limit& limit, double alpha, Index threads) {
   return NullLaw(limit, threads).critical_value(alpha);
 }

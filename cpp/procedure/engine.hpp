@@ -19,6 +19,7 @@
 namespace breakstat {
 
 Index lane_count();
+bool all_finite(View<double> values);
 double limit_critical_value(const Limit& limit, double alpha, Index threads);
 
 // The p-value of each statistic against the draws of all. Where it is NaN, so is its p-value, and
@@ -28,6 +29,7 @@ Values pooled_pvalues(const Values& statistics, const Values& draws);
 // Its members start out pointing into the build in which it is made.
 struct Engine {
   decltype(&lane_count) lanes = lane_count;
+  decltype(&all_finite) finite = all_finite;
   decltype(&Watchdog::install) watch = Watchdog::install;
   decltype(&limit_critical_value) critical_value = limit_critical_value;
   decltype(&pooled_pvalues) pool = pooled_pvalues;

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._runtime.backend import core
 from .._types import FloatArray
 
 MAX_VALUES = 2**31
@@ -109,7 +110,7 @@ def to_float(array: NDArray[Any], name: str) -> FloatArray:
 
 def complete_rows(values: FloatArray, nan_policy: str, name: str) -> NDArray[np.int64] | None:
     """The times at which nothing is missing, or None if that is all of them."""
-    if np.count_nonzero(np.isfinite(values)) == values.size:
+    if core.all_finite(values.T):
         return None
     infinite = np.isinf(values)
     if infinite.any():
