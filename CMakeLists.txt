@@ -63,7 +63,7 @@ file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 list(FILTER binding_sources EXCLUDE REGEX "engine_module")
 
 # These see no SIMD type, so one compilation serves every instruction set.
-set(scalar_files "runtime/(cores|machine|matrix|memory|normal|process|student|threads|trial_threads|watchdog)|noise/quantile|null/(argmax|interval|law|limit)|simulate/(binomial|metrics|simulate)|statistic/weight")
+set(scalar_files "runtime/(cores|machine|matrix|memory|normal|process|student|threads|trial_threads|watchdog)|noise/quantile|null/(argmax|discoveries|interval|law|limit)|prepare/repeats|simulate/(binomial|estimates|metrics|simulate)|statistic/(mosum_variance|weight)")
 set(scalar_sources ${core_sources})
 list(FILTER scalar_sources INCLUDE REGEX "/cpp/(${scalar_files})\\.cpp$")
 list(REMOVE_ITEM core_sources ${scalar_sources})

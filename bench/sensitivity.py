@@ -31,7 +31,7 @@ def main() -> None:
     samples = [reports.draw(case.series, _CASE_COUNT) for case in cases]
 
     def measure(**constants: float) -> tuple[str, str]:
-        module = import_module("breakstat._procedures.segment")
+        module = import_module("breakstat._procedures.search")
         with patch.object(module, "TUNING", _core.Tuning(**constants)):
             alarms = np.mean([_run(data).pvalue <= 0.05 for data in noises])
             right = np.mean(list(map(reports.share_right, cases, samples)))

@@ -13,6 +13,7 @@ import xarray as xr
 
 import breakstat as bs
 from breakstat._input import cube as cubes
+from breakstat._input import open_container
 
 run = partial(bs.batch, n_resamples=199, rng=1)
 
@@ -88,7 +89,7 @@ def test_pieces_give_the_same_bits(storage, grid, small_pieces, tmp_path):
     else:
         grid.to_netcdf(tmp_path / "cube.nc")
         stored = xr.open_dataarray(tmp_path / "cube.nc")
-    assert cubes.is_read_in_pieces(stored)
+    assert cubes.is_read_in_pieces(open_container(stored, "data"))
     result, expected = (run(bs.segment, data, nan_policy="omit") for data in (stored, grid))
     assert result.to_xarray().equals(expected.to_xarray())
     assert result[3, 3] == pickle.loads(pickle.dumps(result))[3, 3] == expected[3, 3]
@@ -124,7 +125,7 @@ def holed(tmp_path, rng):
 
 @pytest.mark.parametrize("role", ["data", "sample_size"])
 def test_a_mask_over_a_memory_map_survives_in_pieces(role, holed, grid, small_pieces):
-    assert cubes.is_read_in_pieces(holed[0])
+    assert cubes.is_read_in_pieces(open_container(holed[0], "data"))
     result, expected = (
         run(bs.cusum_test, **{"data": data, role: values}, nan_policy="omit")
         for data, values in zip((grid.chunk(), grid), holed, strict=True)

@@ -22,6 +22,7 @@ void bind_mosum(py::module_& module) {
               Field{"lag_weights", &MosumVariance::lag_weights},
               Field{"may_be_negative", &MosumVariance::may_be_negative},
               Field{"known", &MosumVariance::known});
+  module.def("may_be_negative", may_be_negative, py::arg("lag_weights"));
   bind_run(bind_struct(module, "MosumPlan", Field{"kernel", &MosumPlan::kernel},
                        Field{"variance", &MosumPlan::variance}, Field{"scores", &MosumPlan::scores},
                        Field{"method", &MosumPlan::method}, Field{"limit", &MosumPlan::limit},

@@ -1,6 +1,7 @@
 // Methods, limits, and what a result asks of them later.
 #include "bindings/types.hpp"
 #include "null/argmax.hpp"
+#include "null/discoveries.hpp"
 
 namespace breakstat::bindings {
 
@@ -51,10 +52,10 @@ void bind_methods(py::module_& module) {
               Field{"centre", &Method::centre}, Field{"middle", &Method::middle},
               Field{"name", &Method::name}, Field{"options", &Method::options});
   bind_enum<Estimator>(module, "Estimator",
-                       {{"AUTOREGRESSION", Estimator::kAutoregression},
+                       {{"AR", Estimator::kAutoregression},
                         {"BARTLETT", Estimator::kBartlett},
                         {"FLAT_TOP", Estimator::kFlatTop},
-                        {"INDEPENDENT", Estimator::kIndependent}});
+                        {"IID", Estimator::kIndependent}});
   bind_record(module, "VarianceChoice", Field{"known", &VarianceChoice::known},
               Field{"estimator", &VarianceChoice::estimator});
   module.def(
@@ -112,6 +113,7 @@ void bind_limits(py::module_& module) {
 void bind_null(py::module_& module) {
   bind_methods(module);
   bind_limits(module);
+  module.def("adjust_pvalues", adjust_pvalues, py::arg("pvalues"), py::arg("family"));
   module.def("resamples_needed", resamples_needed, py::arg("alpha"));
   module.def(
       "upper_quantile",

@@ -18,10 +18,6 @@ void bind_runtime(py::module_& module) {
   module.def("has_openmp", has_openmp);
   module.def("usable_cores", usable_cores);
   module.def("openmp_threads", openmp_threads);
-  module.def(
-      "all_finite",
-      [](const Array<double>& values) { return engine()->finite({values.data(), values.size()}); },
-      py::arg("values"));
 
   py::class_<Key>(module, "Key").def(py::init<Word, Word>(), py::arg("first"), py::arg("second"));
   bind_struct(module, "Run", Field{"key", &Run::key}, Field{"series_numbers", &Run::series_numbers},

@@ -1,5 +1,6 @@
-// Simulated series, and the scores of a segmentation.
+// Simulated series, the scores of a segmentation, and the estimates of a study.
 #include "bindings/types.hpp"
+#include "simulate/estimates.hpp"
 #include "simulate/metrics.hpp"
 
 namespace breakstat::bindings {
@@ -8,7 +9,7 @@ void bind_simulate(py::module_& module) {
   bind_enum<Innovations>(module, "Innovations",
                          {{"NORMAL", Innovations::kNormal},
                           {"LAPLACE", Innovations::kLaplace},
-                          {"STUDENT", Innovations::kStudent},
+                          {"T", Innovations::kStudent},
                           {"CAUCHY", Innovations::kCauchy},
                           {"UNIFORM", Innovations::kUniform},
                           {"EXPONENTIAL", Innovations::kExponential},
@@ -43,6 +44,15 @@ void bind_simulate(py::module_& module) {
   module.def("f1_score", f1_score, py::arg("truth"), py::arg("found"), py::arg("margin"));
   module.def("covering", covering, py::arg("truth"), py::arg("found"), py::arg("n"));
   module.def("rand_index", rand_index, py::arg("truth"), py::arg("found"), py::arg("n"));
+
+  bind_struct(module, "Rejections", Field{"pvalues", &Rejections::pvalues},
+              Field{"statistics", &Rejections::statistics});
+  module.def("mean_with_error", mean_with_error, py::arg("values"));
+  module.def("median_with_error", median_with_error, py::arg("values"));
+  module.def("pooled_rate", pooled_rate, py::arg("pvalues"), py::arg("pool"), py::arg("alpha"));
+  module.def("power_curve", power_curve, py::arg("null"), py::arg("found"), py::arg("most"));
+  module.def("size_corrected_power", size_corrected_power, py::arg("null"), py::arg("found"),
+             py::arg("alpha"), py::arg("most"), py::arg("in_two_pools"));
 }
 
 }  // namespace breakstat::bindings

@@ -4,6 +4,7 @@ PYBIND11_MODULE(_core, module) {
   using namespace breakstat::bindings;
   module.doc() = "The compiled core. It trusts the checks that Python has made.";
   bind_runtime(module);
+  bind_input(module);
   bind_null(module);
   bind_influences(module);
   bind_outcome_bases(module);

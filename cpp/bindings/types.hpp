@@ -150,6 +150,7 @@ void bind_run(py::class_<Plan> plan_class,
 }
 
 void bind_runtime(py::module_& module);
+void bind_input(py::module_& module);
 void bind_null(py::module_& module);
 void bind_influences(py::module_& module);
 void bind_outcome_bases(py::module_& module);

@@ -13,8 +13,11 @@ struct MosumVariance {
   Kind kind = Kind::kModel;
   Side side = Side::kBoth;
   Values lag_weights;            // Of a local variance, for the lags 1, 2, ... below the bandwidth.
-  bool may_be_negative = false;  // Whether these weights can give a negative estimate.
+  bool may_be_negative = false;  // As the function of that name says.
   Values known;                  // One value, or one for each location 0 ... n.
 };
+
+// Whether these weights of the lags 1, 2, ... can give a negative estimate.
+bool may_be_negative(const Values& lag_weights);
 
 }  // namespace breakstat

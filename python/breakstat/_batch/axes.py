@@ -5,29 +5,29 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from .._input.containers import Container, Names
 from .._input.values import is_missing, library_of
 from .._runtime.extras import import_extra
 from .._types import Columns
 
 Axes: TypeAlias = dict[str, Any]
 """The names of the dimensions that count series, that of the channels, and their coordinates."""
-Names: TypeAlias = tuple[Any, ...] | None
 
 SIDES = ("low", "high")
 
 
-def read_axes(data: Any, shape: tuple[int, ...]) -> Axes:
-    """`data` has its time first, and its series in this shape."""
-    if library_of(data) != "xarray" or data.ndim < 2:
+def read_axes(data: Container | None, shape: tuple[int, ...]) -> Axes:
+    """`shape` is that of its series."""
+    if data is None or len(data.dims) < 2:
         names = [("series",), ("y", "x")][len(shape) - 1] if len(shape) < 3 else None
         dims = names or tuple(f"dim_{axis}" for axis in range(len(shape)))
         return {"dims": dims, "channel": "channel", "coords": {}}
     coords = {
         name: (coord.dims, np.array(coord), dict(coord.attrs))
-        for name, coord in getattr(data, "coords", {}).items()
+        for name, coord in getattr(data.data, "coords", {}).items()
         if data.dims[0] not in coord.dims
     }
-    channel = data.dims[1] if data.ndim > 1 + len(shape) else "channel"
+    channel = data.dims[1] if len(data.dims) > 1 + len(shape) else "channel"
     return {"dims": data.dims[-len(shape) :], "channel": channel, "coords": coords}
 
 

@@ -10,16 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._input import read_table
-from .._input.containers import count_chunks
-from .._input.labels import time_first
 from .._plot.batches import plot_densities
-from .._procedures.limits import check_batch
 from .._results.base import Result, hidden
+from .._runtime.backend import core
 from .._runtime.extras import import_extra
 from .._types import Axes, DataFrame, FloatArray, IntArray
-from .changes import adjust_pvalues
 from .result import BatchResult
-from .runner import read_call, run_batch
+from .runner import open_batch, read_call, run_batch
 
 _MOST_LISTED = 16
 
@@ -181,15 +178,14 @@ def batch_by_channel(
     ours, own, shared = read_call(procedure, keywords)
     if not ours.is_test:
         raise ValueError(f"procedure={ours.name} is not a test; use one, or breakstat.batch.")
-    source = time_first(count_chunks(data, "data"))
-    check_batch(ours.name, source, ours.takes_channels(own), own | shared)
-    table = read_table(source, shared["nan_policy"], True, shared["sample_size"], shared["repeats"])
+    source = open_batch(own, shared, data)
+    table = read_table(source, shared.nan_policy, True, shared.sample_size, shared.repeats)
     if table.values.ndim != 3 or len(table.shape) > 1:
         raise ValueError(
-            f"data has shape {np.shape(source)}; use (n, channels, trials), or for the channels "
+            f"data has shape {source.shape}; use (n, channels, trials), or for the channels "
             "of one trial breakstat.batch."
         )
-    each = run_batch(ours, own, shared, table.by_channel(shared["nan_policy"]))
+    each = run_batch(ours, own, shared, table.by_channel(shared.nan_policy))
 
     def arranged(column: NDArray[Any]) -> NDArray[Any]:
         return column.reshape(table.values.shape[1:], order="F")
@@ -199,8 +195,8 @@ def batch_by_channel(
         channels=tuple(map(outline.channel_name, range(len(pvalue)))),
         trials=table.names or tuple(range(len(table))),
         pvalue=pvalue,
-        adjusted_pvalue=np.apply_along_axis(adjust_pvalues, 0, pvalue),
+        adjusted_pvalue=np.column_stack([core.adjust_pvalues(trial, trial) for trial in pvalue.T]),
         location=arranged(getattr(each, "location", np.full(len(each), -1))),
-        together=run_batch(ours, own, shared, table) if ours.takes_channels(own) else None,
+        together=run_batch(ours, own, shared, table) if own.takes_channels else None,
         _each=each,
     )

@@ -8,29 +8,12 @@ import numpy as np
 from .._input import Series
 from .._results.effects import FIELDS, arrange, by_channel, estimates_for
 from .._results.segments import kind_of
-from .._types import Columns, FloatArray, IntArray
+from .._runtime.backend import core
+from .._types import Columns, IntArray
 from .axes import SIDES
 
 Labels = Callable[[IntArray, IntArray], list[Any]]
 """Those of some series at a row of each."""
-
-
-def adjust_pvalues(pvalues: FloatArray) -> FloatArray:
-    """Benjamini and Hochberg (1995), over the p-values that are not NaN."""
-    count = np.count_nonzero(~np.isnan(pvalues))
-    descending = np.argsort(pvalues)[:count][::-1]
-    adjusted = np.full_like(pvalues, np.nan)
-    scaled = pvalues[descending] * (count / np.arange(count, 0, -1))
-    adjusted[descending] = np.minimum.accumulate(scaled)
-    return adjusted
-
-
-def _adjust_among(pvalues: FloatArray, of_series: FloatArray) -> FloatArray:
-    """The least false discovery rate at which the series' cutoff reaches each of these p-values."""
-    ordered = np.sort(of_series[~np.isnan(of_series)])
-    at_most = np.searchsorted(ordered, pvalues, "right")
-    later = np.append(adjust_pvalues(ordered), 1.0)[np.searchsorted(ordered, pvalues)]
-    return np.asarray(np.minimum(pvalues * len(ordered) / np.maximum(at_most, 1), later))
 
 
 def add_sizes(columns: Columns, effects: list[Any], name: str, channels: tuple[int, ...]) -> None:
@@ -95,7 +78,7 @@ def tabulate_changes(
     for name, column in found.items():
         table |= flatten(name, column, outline)
     if "pvalue" in table:
-        adjusted = _adjust_among(table["pvalue"], columns["pvalue"])
+        adjusted = core.adjust_pvalues(table["pvalue"], columns["pvalue"])
         table["adjusted_pvalue"] = np.maximum(adjusted, columns["adjusted_pvalue"][owners])
     elif "pvalue" in columns:  # Earlier releases kept only that of the series.
         table["adjusted_pvalue"] = columns["adjusted_pvalue"][owners]

@@ -125,8 +125,7 @@ class Findings(Result):
         if stored.get("statistic", "") is None:
             raise ValueError("A pickle does not hold your statistic; run the batch again for this.")
         keywords = {name: replay(v) if isinstance(v, dict) else v for name, v in stored.items()}
-        procedure = PROCEDURES[self._title]
-        plan = procedure.planner(series, **procedure.split(keywords)[0])
+        plan = PROCEDURES[self._title].read(keywords)[0].plan(series)
         result = plan.build(plan.find(series, Run(*self._settings, np.array([j]))), series)
         if self._release != __version__ and not self._agrees_with(result, j):
             warn(

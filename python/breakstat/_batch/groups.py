@@ -1,5 +1,6 @@
 """Runs the series of a table in groups that share a plan."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from .._input import Table
 from .._input.long_table import GroupReader
 from .._options.schemes import SchemeError
+from .._procedures.options import Options
 from .._procedures.plan import Plan
-from .._procedures.registry import Keywords, Procedure
 from .._runtime.run import Run
 from .._types import Columns, IntArray
 
@@ -17,10 +18,10 @@ _INTERVALS = frozenset({"interval", "further_intervals", "intervals", "simultane
 
 
 class Group(NamedTuple):
-    """The series that share a plan, and the keywords that it came from."""
+    """The series that share a plan, and the options that it came from."""
 
     plan: Plan[Any, Any]
-    keywords: Keywords
+    options: Options[Any, Any]
     members: IntArray
 
 
@@ -29,24 +30,24 @@ class Piece(NamedTuple):
 
     members: IntArray
     table: Table
-    keywords: Keywords
+    options: Options[Any, Any]
     plan: Plan[Any, Any]
 
 
-def plan_long_table(procedure: Procedure, own: Keywords, reader: GroupReader) -> list[Piece]:
+def plan_long_table(own: Options[Any, Any], reader: GroupReader) -> list[Piece]:
     """Series that no plan fits join the reader's errors. If that is all of them, it raises."""
-    regressors = reader.split(own.get("regressors"))
-    if regressors is None:
-        sets = reader.table.same_clocks(same_dates="at" in own or own.get("regressors") is not None)
+    given = getattr(own, "regressors", None)
+    if (regressors := reader.split(given)) is None:
+        sets = reader.table.same_clocks(same_dates=hasattr(own, "at") or given is not None)
     else:
         sets = list(np.arange(len(regressors))[:, None])
     pieces, refusals = [], []
     for members in reader.good_sets(sets):
         table = reader.table.table(members)
-        keywords = own if regressors is None else own | {"regressors": regressors[members[0]]}
+        moved: dict[str, Any] = {} if regressors is None else {"regressors": regressors[members[0]]}
+        options = replace(own, **moved) if moved else own
         try:
-            plan = procedure.planner(table.outline(), **keywords)
-            pieces.append(Piece(members, table, keywords, plan))
+            pieces.append(Piece(members, table, options, options.plan(table.outline())))
         except ValueError as error:
             refusals.append(str(error))
             reader.errors |= dict.fromkeys(members.tolist(), str(error))
@@ -85,9 +86,7 @@ def _alike(table: Table) -> list[IntArray]:
     return sets if len(good) else []
 
 
-def plan_groups(
-    procedure: Procedure, own: Keywords, table: Table, plan: Plan[Any, Any]
-) -> list[Group]:
+def plan_groups(own: Options[Any, Any], table: Table, plan: Plan[Any, Any]) -> list[Group]:
     """The good series, grouped by the plan that they need. `plan` is that for a whole series."""
     groups, waiting = [], _alike(table)
     while waiting:
@@ -98,16 +97,16 @@ def plan_groups(
             continue
         moved = None
         try:
-            moved = procedure.restate(series, **own) if procedure.restate else {}
+            moved = own.restate(series)
             if not moved or len(members) == 1:
-                keywords = own | moved if moved else own
-                groups.append(Group(procedure.planner(series, **keywords), keywords, members))
+                options = replace(own, **moved) if moved else own
+                groups.append(Group(options.plan(series), options, members))
                 continue
         except ValueError as error:
             if moved is not None or len(members) == 1:
                 table.errors.update(dict.fromkeys(members.tolist(), str(error)))
                 continue
-        waiting += np.split(members, len(members))  # Their keywords depend on which rows they miss.
+        waiting += np.split(members, len(members))  # Their options depend on which rows they miss.
     return groups
 
 

@@ -4,6 +4,7 @@ import copy
 import itertools
 import math
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,18 +12,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks
-from .._input import Table, read_table
-from .._input.containers import count_chunks
+from .._input import Container, Table, open_container, read_table
 from .._input.cube import Cube, is_read_in_pieces
-from .._input.labels import time_first
 from .._input.long_table import GroupReader, is_grouped
 from .._input.series import NAN_POLICIES
-from .._input.sizes import check_sizes_fit, read_timeline
+from .._input.sizes import fit_sizes, read_timeline
 from .._input.table import EMPTY, name_axes
 from .._options.curves import Recorder
-from .._procedures.limits import check_batch
+from .._procedures.options import Keywords, Options, Shared
 from .._procedures.plan import Plan
-from .._procedures.registry import PROCEDURES, Keywords, Procedure, find_procedure
+from .._procedures.registry import PROCEDURES, Procedure, find_procedure, refuse_unread
 from .._results.background import word_for
 from .._results.cautions import DRIFT_NAMES, ORDER_ADVICE
 from .._runtime.backend import core
@@ -32,7 +31,7 @@ from .._runtime.warnings import warn
 from .._types import Columns, IntArray
 from .._version import __version__
 from .axes import Axes, as_objects, read_axes
-from .changes import add_sizes, adjust_pvalues
+from .changes import add_sizes
 from .groups import Piece, place_rows, plan_groups, plan_long_table, run_groups
 from .result import BatchResult
 
@@ -88,10 +87,10 @@ def _warn_of_orders(result: BatchResult, is_highest: IntArray) -> None:
         )
 
 
-def _as_plain_data(keywords: dict[str, Any]) -> dict[str, Any]:
+def _as_plain_data(options: Options[Any, Any]) -> Keywords:
     return {
         name: v.table() if isinstance(v, Recorder) else v if callable(v) else copy.deepcopy(v)
-        for name, v in keywords.items()
+        for name, v in options.keywords().items()
     }
 
 
@@ -143,39 +142,43 @@ def batch(procedure: Callable[..., Any], data: Any, **keywords: Any) -> BatchRes
     array([3])
     """
     ours, own, shared = read_call(procedure, keywords)
-    channels = ours.takes_channels(own)
-    policy = _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
+    channels = own.takes_channels
+    policy = _checks.one_of("nan_policy", shared.nan_policy, NAN_POLICIES)
     if is_grouped(data):
-        averages = _checks.one_of("repeats", shared["repeats"], ("raise", "mean")) == "mean"
-        reader = GroupReader(data, channels, policy, shared["sample_size"], averages)
+        averages = _checks.one_of("repeats", shared.repeats, ("raise", "mean")) == "mean"
+        reader = GroupReader(data, channels, policy, shared.sample_size, averages)
         return run_batch(ours, own, shared, reader.outline(), reader=reader)
-    source = time_first(count_chunks(data, "data"))
-    if channels and not ours.channels and np.ndim(source) < 3:
+    source = open_batch(own, shared, data)
+    if channels and not own.is_multivariate and len(source.extent) < 3:
         raise ValueError(
-            f"data has shape {np.shape(source)}, but with several channels a batch has the shape "
+            f"data has shape {source.extent}, but with several channels a batch has the shape "
             f"(n, channels, series). For one set of channels, call {ours.name} itself."
         )
-    check_batch(ours.name, source, channels, own | shared)
     if not is_read_in_pieces(source):
-        table = read_table(source, policy, channels, shared["sample_size"], shared["repeats"])
+        table = read_table(source, policy, channels, shared.sample_size, shared.repeats)
         return run_batch(ours, own, shared, table, read_axes(source, table.shape))
-    sizes = check_sizes_fit(shared["sample_size"], source, source.shape)
-    cube = Cube.of(
-        source, sizes, policy, channels, read_timeline(source, shared["repeats"], "data")
-    )
+    sizes, timeline = fit_sizes(shared.sample_size, source), read_timeline(source, shared.repeats)
+    cube = Cube.of(source, sizes, policy, channels, timeline)
     table = cube.cell(0)
-    table.names, table.channel_names = name_axes(source, source.shape, channels)
+    table.names, table.channel_names = name_axes(source, source.extent, channels)
     return run_batch(ours, own, shared, table, read_axes(source, cube.shape), cube)
 
 
-def read_call(procedure: object, keywords: Keywords) -> tuple[Procedure, Keywords, Keywords]:
-    """The procedure, its own keywords and the shared ones."""
+def open_batch(own: Options[Any, Any], shared: Shared, data: object) -> Container:
+    """A batch is planned for series that omit nothing, so all their rows count."""
+    source = open_container(data, "data")
+    has_channels = own.takes_channels and len(source.extent) > 2
+    refuse_unread(own, shared, source.extent[: 1 + has_channels])
+    return source
+
+
+def read_call(procedure: object, keywords: Keywords) -> tuple[Procedure, Options[Any, Any], Shared]:
     known = find_procedure(procedure)
     if known is None:
         names = ", ".join(PROCEDURES)
         raise TypeError(f"procedure={procedure!r} is not one of breakstat's; use one of {names}.")
     ours, bound = known
-    return ours, *ours.split({**bound, **keywords})
+    return ours, *ours.read({**bound, **keywords})
 
 
 def _run_on_nothing(plan: Plan[Any, Any], table: Table, run: Run) -> Columns:
@@ -186,48 +189,46 @@ def _run_on_nothing(plan: Plan[Any, Any], table: Table, run: Run) -> Columns:
 
 def run_batch(
     ours: Procedure,
-    own: Keywords,
-    shared: Keywords,
+    own: Options[Any, Any],
+    shared: Shared,
     table: Table,
     axes: Axes | None = None,
     cube: Cube | None = None,
     reader: GroupReader | None = None,
 ) -> BatchResult:
     """Beside a cube or a reader of groups, the table only shows what its series are like."""
-    own = own | {
-        name: Recorder(v) for name, v in own.items() if callable(v) and name != "statistic"
-    }
-    bar = Progress(shared["progress"])
+    curves = {k: Recorder(v) for k, v in own.keywords().items() if callable(v) and k != "statistic"}
+    own, bar = replace(own, **curves), Progress(shared.progress)
     shape = (reader.table if reader else cube or table).shape
     count = math.prod(shape)
     reasons = np.full(count, None)
     pieces: Iterable[Piece]
     if reader:
-        pieces = plan_long_table(ours, own, reader)
+        pieces = plan_long_table(own, reader)
         first = pieces[0]
         reasons[list(reader.errors)] = as_objects(reader.errors.values())
     else:
-        first = Piece(np.arange(count), table, own, ours.planner(table.outline(), **own))
-        in_turn = partial(Piece, keywords=own, plan=first.plan)
+        first = Piece(np.arange(count), table, own, own.plan(table.outline()))
+        in_turn = partial(Piece, options=own, plan=first.plan)
         pieces = itertools.starmap(in_turn, cube.pieces()) if cube else [first]
     plan = first.plan
-    run = plan.prepare(shared["n_resamples"], shared["rng"], shared["workers"])
+    run = plan.prepare(shared.n_resamples, shared.rng, shared.workers)
     run = run._replace(series_numbers=np.arange(count), details=False, effects=True, progress=bar)
 
     columns: Columns = {}
     stored, done = [], 0
     with bar:
-        for members, piece, keywords, own_plan in pieces:
-            groups = plan_groups(ours, keywords, piece, own_plan)
+        for members, piece, options, own_plan in pieces:
+            groups = plan_groups(options, piece, own_plan)
             found = run_groups(piece, groups, run.for_part(members, done))
             place_rows(columns, found, members, count)
             reasons[members[list(piece.errors)]] = as_objects(piece.errors.values())
-            stored += [(g.keywords, members[g.members]) for g in groups if g.keywords is not own]
+            stored += [(g.options, members[g.members]) for g in groups if g.options is not own]
             done += len(members)
             del piece, groups, found  # The next piece should not be read beside this one.
     if not columns:
         place_rows(columns, _run_on_nothing(plan, first.table, run), _NOBODY, count)
-    stored.append((first.keywords, run.series_numbers))
+    stored.append((first.options, run.series_numbers))
 
     drift, is_highest = columns.pop("drift"), columns.pop("order_is_highest", _NOBODY)
     columns.pop("first_draw", None)
@@ -245,7 +246,7 @@ def run_batch(
         sides = np.split(bounds, 2, axis=1)
         columns["coefficient_intervals_before"], columns["coefficient_intervals_after"] = sides
     if "pvalue" in columns:
-        columns["adjusted_pvalue"] = adjust_pvalues(columns["pvalue"])
+        columns["adjusted_pvalue"] = core.adjust_pvalues(columns["pvalue"], columns["pvalue"])
     result = BatchResult(
         names=table.names,
         errors=tuple(reasons) if len(shape) == 1 else reasons.reshape(shape),

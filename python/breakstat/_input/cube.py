@@ -5,7 +5,6 @@ import math
 import mmap
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from .. import _checks
 from .._types import IntArray
-from .containers import read_numbers, unwrap
+from .containers import Container, open_container
 from .sizes import Timeline
 from .table import Table, fill_table, series_shape
 from .values import library_of
@@ -33,34 +32,29 @@ def _mapping_of(array: Any) -> np.memmap[Any, Any] | None:
     return array if isinstance(array, np.memmap) else None
 
 
-def _storage(data: Any) -> Any:
-    """The array within an xarray, unless asking for it would load it."""
-    if library_of(data) != "xarray":
-        return data
-    return data.data if data.chunks or getattr(data, "_in_memory", False) else data.variable
-
-
-def is_read_in_pieces(data: Any) -> bool:
-    shape = getattr(data, "shape", ())
-    if len(shape) < 2 or math.prod(shape) <= VALUES_PER_PIECE:
+def is_read_in_pieces(data: Container) -> bool:
+    if len(data.extent) < 2 or math.prod(data.extent) <= VALUES_PER_PIECE or data.is_frame:
         return False
-    stored = _storage(data)
+    stored = data.stored()
     if isinstance(stored, np.ndarray):
         return _mapping_of(stored) is not None
     return library_of(stored) in ("xarray", "netCDF4") or hasattr(stored, "chunks")
 
 
+def _in_memory(part: Any) -> NDArray[Any]:
+    return open_container(part, "data").array
+
+
 def _load(stored: Any, box: Box) -> NDArray[Any]:
     """The values in memory, with NaN for the masked ones."""
-    read = partial(unwrap, name="data", max_length=_checks.MAX_LENGTH)
     mapping, part = _mapping_of(stored), stored[box]
     # The pages of a copy-on-write mapping may hold changes, and so have to stay.
     if mapping is None or mapping.mode == "c" or not hasattr(mmap, "MADV_DONTNEED"):
-        return np.asarray(read(part))
-    values = np.empty(part.shape, read(part[:0]).dtype)
+        return _in_memory(part)
+    values = np.empty(part.shape, _in_memory(part[:0]).dtype)
     rows = max(_VALUES_PER_READ * part.itemsize // max(abs(part.strides[0]), 1), 1)
     for start in range(0, len(part), rows):
-        values[start : start + rows] = read(part[start : start + rows])
+        values[start : start + rows] = _in_memory(part[start : start + rows])
         mapping.base.madvise(mmap.MADV_DONTNEED)  # type: ignore[union-attr]
     return values
 
@@ -77,14 +71,19 @@ class Cube:
     bounds: IntArray | None
 
     @classmethod
-    def of(cls, data: Any, sizes: Any, policy: str, channels: bool, timeline: Timeline) -> "Cube":
-        if library_of(sizes) in ("pandas", "polars"):  # They are in memory anyway.
-            sizes = read_numbers(sizes, "sample_size", _checks.MAX_LENGTH)
-        cube = cls(_storage(data), _storage(sizes), policy, channels, *timeline)
-        if data.shape[0] > _checks.MAX_LENGTH or math.prod(cube.shape) > _MAX_SERIES:
+    def of(
+        cls,
+        data: Container,
+        sizes: Container | None,
+        policy: str,
+        channels: bool,
+        timeline: Timeline,
+    ) -> "Cube":
+        cube = cls(data.stored(), sizes and sizes.stored(), policy, channels, *timeline)
+        if data.extent[0] > _checks.MAX_LENGTH or math.prod(cube.shape) > _MAX_SERIES:
             raise ValueError(
-                f"data has shape {data.shape}, past the limit of {_checks.MAX_LENGTH:,} values in "
-                f"a series and {_MAX_SERIES:,} series; analyse it in parts."
+                f"data has shape {data.extent}, past the limit of {_checks.MAX_LENGTH:,} values "
+                f"in a series and {_MAX_SERIES:,} series; analyse it in parts."
             )
         return cube
 
@@ -111,7 +110,7 @@ class Cube:
         return vars(self) | {
             name: _load(stored, (slice(None),))
             for name, stored in whole.items()
-            if hasattr(stored, "__getitem__") and library_of(stored) not in ("pandas", "polars")
+            if stored is not None
         }
 
     def _sides(self) -> list[int]:

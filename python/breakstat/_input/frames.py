@@ -1,80 +1,105 @@
 """The columns of pandas and polars, converted by their library and not value by value."""
 
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._types import FloatArray
-from .values import library_of, passes_for_number, to_float
-
-# Any mix of these has a common type that NumPy holds, and that loses no more than float64 does.
-_POLARS_BULK = {
-    "Float32",
-    "Float64",
-    "Int8",
-    "Int16",
-    "Int32",
-    "Int64",
-    "UInt8",
-    "UInt16",
-    "UInt32",
-}
+from .values import passes_for_number, to_float
 
 
-def split_frame(frame: Any) -> tuple[FloatArray, dict[int, Any]]:
-    """A new array with the columns that convert in bulk, and the others by their position."""
-    is_pandas = library_of(frame) == "pandas"
-    if is_pandas:
-        in_bulk = np.array([t.kind in "biuf" and not _arrow_casts(t) for t in frame.dtypes], bool)
-        by_position, options = frame.iloc, {"dtype": float, "na_value": np.nan}
-    else:
-        in_bulk = np.array([type(t).__name__ in _POLARS_BULK for t in frame.dtypes], bool)
-        by_position, options = frame, {}
-    if in_bulk.all():
-        return to_float(frame.to_numpy(**options), "the frame"), {}
-    values = np.zeros(frame.shape, order="F")
-    if in_bulk.any():
-        values[:, in_bulk] = by_position[:, in_bulk].to_numpy(**options)
-    rest = by_position[:, ~in_bulk]
-    columns = [column for _, column in rest.items()] if is_pandas else rest.get_columns()
-    return values, dict(zip(np.flatnonzero(~in_bulk).tolist(), columns, strict=True))
+class Library(ABC):
+    @abstractmethod
+    def _is_bulk(self, dtype: Any) -> bool:
+        """Whether columns of such types convert best all at once."""
 
+    @abstractmethod
+    def _in_bulk(self, frame: Any, chosen: Any) -> NDArray[Any]: ...
 
-def read_column(column: Any, name: str) -> FloatArray:
-    """One of the columns that `split_frame` left."""
-    if _holds_numbers(column):
-        return column_to_array(column)
-    if not any(map(passes_for_number, head := column.head(1))):
-        _read_items(head, name)  # Words and dates fail here, before all become objects.
-    return _read_items(column, name)
+    @abstractmethod
+    def _columns(self, frame: Any, chosen: Any) -> list[Any]: ...
 
+    @abstractmethod
+    def _numbers(self, column: Any) -> NDArray[Any] | None:
+        """With NaN for the missing ones. None unless its type is one of numbers."""
 
-def column_to_array(column: Any) -> NDArray[Any]:
-    """A column of any dtype as an array. Among numbers, NaN stands for the missing ones."""
-    if not _holds_numbers(column):
+    def _items(self, column: Any) -> NDArray[Any]:
         return np.asarray(column.to_numpy())
-    if library_of(column) == "polars":
-        return np.asarray(column.cast(float))
-    if _arrow_casts(column.dtype):
-        arrow = getattr(column, "array", column).__arrow_array__()
-        return np.asarray(arrow.cast("float64", safe=False))
-    return np.asarray(column.to_numpy(dtype=float, na_value=np.nan))
 
+    def to_array(self, column: Any) -> NDArray[Any]:
+        numbers = self._numbers(column)
+        return np.asarray(column.to_numpy()) if numbers is None else numbers
 
-def _read_items(column: Any, name: str) -> FloatArray:
-    if library_of(column) == "polars" and column.dtype.is_nested():
-        return to_float(np.fromiter(column.to_list(), object), name)  # Or it would gain an axis.
-    return to_float(column.to_numpy(), name)
+    def _read_column(self, column: Any, name: str) -> NDArray[Any]:
+        if (numbers := self._numbers(column)) is not None:
+            return numbers
+        if not any(map(passes_for_number, head := column.head(1))):
+            to_float(self._items(head), name)  # Words and dates fail here, before all are objects.
+        return to_float(self._items(column), name)
 
-
-def _holds_numbers(column: Any) -> bool:
-    dtype = column.dtype
-    if library_of(column) == "polars":
-        return bool(dtype.is_integer() or dtype.is_float() or str(dtype) == "Boolean")
-    return dtype.kind in "biuf"
+    def read_frame(self, frame: Any, name: str) -> tuple[FloatArray, dict[int, TypeError]]:
+        """With the fault of each column without numbers, whose name stands for {} in `name`."""
+        is_bulk = np.array([self._is_bulk(dtype) for dtype in frame.dtypes], bool)
+        if is_bulk.all():
+            return to_float(self._in_bulk(frame, slice(None)), "the frame"), {}
+        values, faults = np.zeros(frame.shape, order="F"), {}
+        if is_bulk.any():
+            values[:, is_bulk] = self._in_bulk(frame, is_bulk)
+        for j, column in zip(np.flatnonzero(~is_bulk), self._columns(frame, ~is_bulk), strict=True):
+            try:
+                values[:, j] = self._read_column(column, name.format(column.name))
+            except TypeError as error:
+                faults[int(j)] = error
+        return values, faults
 
 
 def _arrow_casts(dtype: Any) -> bool:
     """Arrow turns integers and flags with nulls into floats several times as fast as pandas."""
     return dtype.kind in "biu" and hasattr(dtype, "pyarrow_dtype")
+
+
+class _Pandas(Library):
+    def _is_bulk(self, dtype: Any) -> bool:
+        return dtype.kind in "biuf" and not _arrow_casts(dtype)
+
+    def _in_bulk(self, frame: Any, chosen: Any) -> Any:
+        return frame.iloc[:, chosen].to_numpy(dtype=float, na_value=np.nan)
+
+    def _columns(self, frame: Any, chosen: Any) -> list[Any]:
+        return [column for _, column in frame.iloc[:, chosen].items()]
+
+    def _numbers(self, column: Any) -> NDArray[Any] | None:
+        if _arrow_casts(column.dtype):
+            arrow = getattr(column, "array", column).__arrow_array__()
+            return np.asarray(arrow.cast("float64", safe=False))
+        is_numeric = column.dtype.kind in "biuf"
+        return np.asarray(column.to_numpy(dtype=float, na_value=np.nan)) if is_numeric else None
+
+
+class _Polars(Library):
+    # Any mix of these has a common type that NumPy holds, and that loses no more than float64 does.
+    _BULK = ("Float64", "Float32", "Int64", "Int32", "Int16", "Int8", "UInt32", "UInt16", "UInt8")
+
+    def _is_bulk(self, dtype: Any) -> bool:
+        return type(dtype).__name__ in self._BULK
+
+    def _in_bulk(self, frame: Any, chosen: Any) -> Any:
+        return frame[:, chosen].to_numpy()
+
+    def _columns(self, frame: Any, chosen: Any) -> Any:
+        return frame[:, chosen].get_columns()
+
+    def _numbers(self, column: Any) -> NDArray[Any] | None:
+        dtype = column.dtype
+        is_numeric = dtype.is_integer() or dtype.is_float() or str(dtype) == "Boolean"
+        return np.asarray(column.cast(float)) if is_numeric else None
+
+    def _items(self, column: Any) -> NDArray[Any]:
+        """A nested column would otherwise gain an axis."""
+        is_nested = column.dtype.is_nested()
+        return np.fromiter(column.to_list(), object) if is_nested else super()._items(column)
+
+
+PANDAS, POLARS = _Pandas(), _Polars()

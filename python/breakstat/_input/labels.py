@@ -1,14 +1,12 @@
 """The labels of the observations and of the columns, and the checks of a time index."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._runtime.warnings import warn
-from .labelled import LabelledArray
 from .levels import merge_levels, rank_rows
 from .numerals import decode, find_coding
 from .spellings import UnclearDatesError
@@ -17,15 +15,6 @@ from .times import read_times
 from .values import library_of
 
 _NAMES_OF_TIME = ("time", "date", "datetime", "year", "t")
-
-
-def find_index(x: Any) -> Any:
-    """The index along the first axis as it is, or None."""
-    library = library_of(x)
-    if library == "xarray":
-        return getattr(x, "indexes", {}).get(x.dims[0])
-    has_index = isinstance(x, LabelledArray) or library == "pandas"
-    return getattr(x, "index", None) if has_index else None
 
 
 def check_labels(index: Any, tell_of_gaps: Callable[[str], None] = warn) -> Any:
@@ -58,7 +47,7 @@ def check_alignment(name: str, index: Any, labels: Any) -> None:
         )
 
 
-def _claim_to_time(x: Any, dimension: Any) -> int:
+def claim_to_time(x: Any, dimension: Any) -> int:
     """How surely a dimension of an xarray is its time."""
     index = x.indexes.get(dimension)
     times = None if index is None or not len(index) else as_times(index[:2])
@@ -69,27 +58,6 @@ def _claim_to_time(x: Any, dimension: Any) -> int:
     if is_marked or str(dimension).lower() in _NAMES_OF_TIME:
         return 2
     return int(times is not None and times.dtype.kind == "m")
-
-
-def time_first(x: Any) -> Any:
-    """An xarray with its time along the first axis. Anything else stays as it is."""
-    if library_of(x) != "xarray" or not hasattr(x, "indexes"):
-        return x
-    if hasattr(x, "data_vars"):
-        name = next(iter(x.data_vars), "name")
-        raise TypeError(f"A Dataset holds several variables; pass one, such as data[{name!r}].")
-    return x.transpose(max(x.dims, key=partial(_claim_to_time, x)), ...) if x.ndim > 1 else x
-
-
-def read_names(x: Any, axis: int) -> tuple[Any, ...] | None:
-    """The names along a later axis: a data frame's columns, or an xarray coordinate."""
-    library = library_of(x)
-    if library == "xarray":
-        names = getattr(x, "indexes", {}).get(x.dims[axis])
-    else:
-        is_frame = library in ("pandas", "polars") or isinstance(x, LabelledArray)
-        names = getattr(x, "columns", None) if is_frame else None
-    return None if names is None else tuple(names)
 
 
 def as_times(index: Any, local: bool = False) -> NDArray[Any] | None:

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._runtime.warnings import warn
 from .._types import FloatArray, IntArray
-from .containers import read_numbers, shape_of
+from .containers import open_container, read_numbers
 from .labelled import LabelledArray
-from .labels import as_times, check_alignment, check_labels, find_index, read_names
-from .sizes import Timeline, average, check_sizes_fit, read_sizes
+from .labels import as_times, check_alignment, check_labels
+from .sizes import Timeline, average, fit_sizes, read_sizes
 from .table import Table, fill_table
 from .values import MAX_VALUES, library_of
 
@@ -150,11 +149,12 @@ class GroupReader:
                 "index and select one column, as in "
                 "frame.set_index('date').groupby('shop')['sales']."
             )
-        self.channel_names = read_names(data, 1) if data.ndim == 2 else None
+        self.channel_names = tuple(data.columns) if data.ndim == 2 else None
         self.names, self._order, starts = _sort_rows(grouped)
         self._starts = starts
         values, self.errors = _read_values(data, self._order, starts)
-        sizes = read_sizes(check_sizes_fit(_ungrouped(sample_size), data, data.shape), data.shape)
+        fitting = fit_sizes(_ungrouped(sample_size), open_container(data, "data"))
+        sizes = read_sizes(fitting, data.shape)
         sizes = None if sizes is None else sizes[self._order]
         calendar, places = _read_calendar(data.index[self._order], starts)
         if averages:
@@ -174,13 +174,14 @@ class GroupReader:
     def split(self, regressors: Any) -> list[LabelledArray] | None:
         """Those of each group, if they have a row for each row of the data."""
         regressors = _ungrouped(regressors)
-        if shape_of(regressors)[:1] != (len(self._data),):
-            return None
-        check_alignment("regressors", find_index(regressors), self._data.index)
         if library_of(regressors) == "pandas" and regressors.ndim == 1:
             regressors = regressors.to_frame()
-        values: NDArray[Any] = read_numbers(regressors, "regressors", MAX_VALUES)[self._order]
-        names = read_names(regressors, 1)
+        given = open_container(regressors, "regressors", MAX_VALUES)
+        if given.extent[:1] != (len(self._data),):
+            return None
+        check_alignment("regressors", given.index, self._data.index)
+        values = given.read()[self._order]
+        names = given.names(1) if values.ndim == 2 else None
         return [LabelledArray(own, None, names) for own in np.split(values, self._starts[1:-1])]
 
     def good_sets(self, sets: list[IntArray]) -> Iterator[IntArray]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from .. import _checks
 from .._types import FloatArray
-from .containers import convert, count_chunks, shape_of, unwrap
-from .labels import check_alignment, find_index, read_names
+from .containers import Container, open_container
+from .labels import check_alignment
 from .series import Series
 from .sizes import average
 from .values import first_position
@@ -27,10 +27,8 @@ class Regressors(NamedTuple):
 
 def read_regressors(given: object, series: Series, known: dict[str, FloatArray]) -> Regressors:
     """`known` holds the columns that are fitted beside them, under what a message calls them."""
-    given = count_chunks(given, "regressors")
-    _check_size(shape_of(given))
-    data = unwrap(given, "regressors", _checks.MAX_LENGTH)
-    _check_size(data.shape)  # A column of structs shows its width only now.
+    data = open_container(given, "regressors")
+    _check_size(data.extent)
     rows, count = (*data.shape, 1)[:2]
     bounds = series.bounds if series.bounds is not None and rows == series.bounds[-1] else None
     if len(data.shape) > 2 or (bounds is None and rows != len(series.values)) or count == 0:
@@ -38,12 +36,12 @@ def read_regressors(given: object, series: Series, known: dict[str, FloatArray])
             f"regressors has shape {data.shape}; give at least one column, with one row for each "
             f"of the {len(series.values)} observations."
         )
-    index, values = find_index(given), convert(data, "regressors").reshape(rows, count)
+    index, values = data.index, data.read().reshape(rows, count)
     if bounds is not None:
         index = None if index is None else index[bounds[:-1]]
         values = average(values, None, bounds, skips_missing=True)[0]
     check_alignment("regressors", index, series.labels)
-    regressors = Regressors(values, _name_columns(given, len(data.shape), count))
+    regressors = Regressors(values, _name_columns(data, count))
     used = slice(None) if series.kept is None else series.kept
     _check_complete(regressors, np.arange(len(values))[used])
     _checks.length(series.shape[0], count + 4, user=f"a fit of {count} regressors")
@@ -60,10 +58,10 @@ def _check_size(shape: tuple[int, ...]) -> None:
         )
 
 
-def _name_columns(given: Any, ndim: int, count: int) -> tuple[Any, ...]:
+def _name_columns(data: Container, count: int) -> tuple[Any, ...]:
     """A name that repeats gets the column's number too."""
-    own = getattr(given, "name", None)
-    names = read_names(given, 1) if ndim == 2 else (own,) if own not in (None, "") else None
+    own = getattr(data.data, "name", None)
+    names = data.names(1) if len(data.shape) == 2 else (own,) if own not in (None, "") else None
     if names is None:
         return tuple(range(count))
     counts = Counter(names)

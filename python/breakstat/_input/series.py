@@ -10,10 +10,9 @@ import numpy as np
 from .. import _checks
 from .._types import FloatArray, IntArray
 from .clock import Clock, read_clock
-from .containers import convert, unwrap
-from .labels import read_names, time_first
-from .sizes import average, check_sizes_fit, read_sizes, read_timeline
-from .values import complete_rows, first_position, format_position, to_float
+from .containers import open_container
+from .sizes import average, fit_sizes, read_sizes, read_timeline
+from .values import complete_rows, first_position, format_position
 
 NAN_POLICIES = ("raise", "omit")
 
@@ -162,41 +161,35 @@ def read_series(
     x: object,
     nan_policy: object,
     channels: bool = False,
-    name: str = "x",
     sample_size: object = None,
     repeats: object = "raise",
 ) -> Series:
     policy = _checks.one_of("nan_policy", nan_policy, NAN_POLICIES)
-    is_plain = sample_size is None and isinstance(repeats, str) and repeats == "raise"
-    if is_plain and type(x) is np.ndarray and x.ndim == 1 and len(x) <= _checks.MAX_LENGTH:
-        values = to_float(x, name)
-        return Series(values, kept=complete_rows(values, policy, name))
-
-    x = time_first(x)
-    data = unwrap(x, name, _checks.MAX_LENGTH)
-    ndim, is_one_column = len(data.shape), data.shape[1:] == (1,)
-    if 0 in data.shape[1:]:
+    data = open_container(x, "x")
+    name, shape = data.name, data.shape
+    ndim, is_one_column = len(shape), shape[1:] == (1,)
+    if 0 in shape[1:]:
         raise ValueError(
-            f"{name} has shape {data.shape}, and so no column of values. If it comes from a file, "
+            f"{name} has shape {shape}, and so no column of values. If it comes from a file, "
             "check the separator, as in read_csv(..., sep=';')."
         )
     if ndim > 2 or (ndim == 2 and not is_one_column and not channels):
         wanted = "(n,) or (n, channels)" if channels else "(n,)"
         raise ValueError(
-            f"{name} has shape {data.shape}, but one series has shape {wanted}. Select one "
+            f"{name} has shape {shape}, but one series has shape {wanted}. Select one "
             "column, or use breakstat.batch for many series, with time along the first axis."
             + " For channels that change together, pass pool=True where the procedure takes it."
             * (ndim == 2 and not channels)
         )
-    names = read_names(x, 1) if ndim == 2 else None
-    values = convert(data, name)[:, 0] if is_one_column else convert(data, name)
-    sizes = read_sizes(check_sizes_fit(sample_size, x, data.shape), values.shape)
+    names = data.names(1) if ndim == 2 else None
+    values = data.read()[:, 0] if is_one_column else data.read()
+    sizes = read_sizes(fit_sizes(sample_size, data), values.shape)
     if sizes is not None:
         _mark_empty_samples(values, sizes, policy)
-    labels, bounds = read_timeline(x, repeats, name)
+    labels, bounds = read_timeline(data, repeats)
     kept = complete_rows(values, policy, name)
     if bounds is not None:
         values, sizes = average(values, sizes, bounds, skips_missing=True)
         kept = complete_rows(values, policy, name)
-    title = names[0] if names and is_one_column else getattr(x, "name", None)
+    title = names[0] if names and is_one_column else getattr(data.data, "name", None)
     return Series(values, labels, kept, names, sizes, bounds, as_name(title))

@@ -5,10 +5,11 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from .. import _checks
+from .._runtime.backend import core
 from .._runtime.warnings import warn
 from .._types import FloatArray, IntArray
-from .containers import count_chunks, read_numbers
-from .labels import check_alignment, check_labels, find_index, read_names, time_first
+from .containers import Container, open_container, read_numbers
+from .labels import check_alignment, check_labels
 from .values import first_position, format_position
 
 Repeats: TypeAlias = Literal["raise", "mean"]
@@ -22,14 +23,14 @@ class Timeline(NamedTuple):
     """Where repeats are averaged: the first row of each label, and then the number of rows."""
 
 
-def read_timeline(x: Any, repeats: object, name: str) -> Timeline:
-    index = find_index(x)
+def read_timeline(data: Container, repeats: object) -> Timeline:
+    index = data.index
     if _checks.one_of("repeats", repeats, ("raise", "mean")) == "raise":
         return Timeline(check_labels(index))
     if index is None:
         raise ValueError(
-            f"repeats='mean' needs the dates, but {name} has no index; pass a pandas or xarray "
-            "object that has them as its index."
+            f"repeats='mean' needs the dates, but {data.name} has no index; pass a pandas or "
+            "xarray object that has them as its index."
         )
     is_new = np.ones(len(index), dtype=bool)
     is_new[1:] = index[1:] != index[:-1]
@@ -37,26 +38,24 @@ def read_timeline(x: Any, repeats: object, name: str) -> Timeline:
     return Timeline(check_labels(index[starts]), np.append(starts, len(index)))
 
 
-def check_sizes_fit(given: Any, x: Any, shape: tuple[int, ...]) -> Any:
-    """The argument `sample_size` with its time first, if it goes with x, which has this shape."""
+def fit_sizes(given: Any, data: Container) -> Container | None:
+    """The argument `sample_size`, if it goes with the data, and with its axes in their order."""
     if given is None:
         return None
-    given = time_first(count_chunks(given, "sample_size"))
-    if hasattr(given, "dims") and set(given.dims) == set(getattr(x, "dims", ())):
-        given = given.transpose(*x.dims)
-    if not hasattr(given, "shape") or not given.shape:
-        given = read_numbers(given, "sample_size", _checks.MAX_LENGTH)
-    if given.shape not in (shape, shape[:1], (shape[0], 1)):
+    sizes, shape = open_container(given, "sample_size"), data.extent
+    if sizes.dims[1:] and set(sizes.dims) == set(data.dims):
+        sizes = open_container(sizes.data.transpose(*data.dims), "sample_size")
+    if (own := sizes.extent or sizes.shape) not in (shape, shape[:1], (shape[0], 1)):
         others = f", or one for each value, in the shape {shape}" * (len(shape) > 1)
         raise ValueError(
-            f"sample_size has shape {given.shape}; give one for each of {shape[0]} rows{others}."
+            f"sample_size has shape {own}; give one for each of {shape[0]} rows{others}."
         )
-    check_alignment("sample_size", find_index(given), find_index(x))
-    for axis in range(1, len(shape)) if given.shape == shape else ():
-        names = read_names(given, axis)
-        if names and (order := _match_names(names, read_names(x, axis) or names)):
-            given = getattr(given, "iloc", given)[(*[slice(None)] * axis, order)]
-    return given
+    check_alignment("sample_size", sizes.index, data.index)
+    for axis in range(1, len(shape)) if own == shape else ():
+        names = sizes.names(axis)
+        if names and (order := _match_names(names, data.names(axis) or names)):
+            sizes = sizes.part(*[slice(None)] * axis, order)
+    return sizes
 
 
 def _match_names(names: tuple[Any, ...], wanted: tuple[Any, ...]) -> list[int] | None:
@@ -87,7 +86,7 @@ def read_sizes(given: Any, shape: tuple[int, ...]) -> FloatArray | None:
     """Those that fit, for values of this shape. A missing one is 0."""
     if given is None:
         return None
-    sizes = read_numbers(given, "sample_size", _checks.MAX_LENGTH)
+    sizes = read_numbers(given, "sample_size")
     if (is_bad := (sizes < 0) | (sizes > 1e300)).any():
         first = first_position(is_bad)
         raise ValueError(
@@ -103,18 +102,6 @@ def average(
     values: FloatArray, sizes: FloatArray | None, bounds: IntArray, skips_missing: bool
 ) -> tuple[FloatArray, FloatArray]:
     """The mean of each label's rows, and the sum of their sizes."""
-    counts = np.ones(values.shape) if sizes is None else sizes
-    if skips_missing:
-        counts = np.where(np.isnan(values), 0, counts)
-        values = np.where(counts == 0, 0, values)
-    totals = np.add.reduceat(counts, bounds[:-1])
-    with np.errstate(invalid="ignore"):
-        shares = counts / np.repeat(totals, np.diff(bounds), axis=0)
-        means = np.add.reduceat(values * shares, bounds[:-1])
-    # Equal readings keep their value to the last digit, and an infinite one stays so.
-    least, most = (
-        end.reduceat(np.where(counts > 0, values, np.nan), bounds[:-1])
-        for end in (np.fmin, np.fmax)
-    )
-    means = np.where(np.isinf(most) | np.isinf(least), np.inf, np.clip(means, least, most))
-    return np.asfortranarray(means), totals
+    found = core.average_repeats(values.T, () if sizes is None else sizes.T, bounds, skips_missing)
+    means, totals = (part.reshape(*values.shape[:0:-1], len(bounds) - 1).T for part in found)
+    return means, totals

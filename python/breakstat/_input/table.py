@@ -1,8 +1,6 @@
 """Many series. A bad one is marked and does not stop the others."""
 
-import contextlib
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,12 +11,10 @@ from numpy.typing import NDArray
 from .. import _checks
 from .._runtime.warnings import warn
 from .._types import FloatArray, IntArray
-from .containers import convert, unwrap
-from .frames import read_column, split_frame
-from .labels import read_names, time_first
+from .containers import Container, Names, open_container
 from .series import NAN_POLICIES, Series, as_name
-from .sizes import Timeline, average, check_sizes_fit, read_sizes, read_timeline
-from .values import complete_rows, to_float
+from .sizes import Timeline, average, fit_sizes, read_sizes, read_timeline
+from .values import complete_rows
 
 EMPTY = "the series is empty: all its values are missing."
 
@@ -91,25 +87,6 @@ class Table:
         return gather(self.values), None if self.sizes is None else gather(self.sizes), kept
 
 
-def _convert_each(data: Any) -> tuple[FloatArray, dict[int, str]]:
-    """The values, and the reason for each series that does not hold numbers."""
-    read: Callable[[Any, str], FloatArray]
-    if isinstance(data, np.ndarray):
-        with contextlib.suppress(TypeError):
-            return to_float(data, "data"), {}
-        values, read = np.zeros(data.shape, order="F"), to_float
-        others = dict(enumerate(np.moveaxis(data, -1, 0)))
-    else:
-        (values, others), read = split_frame(data), read_column
-    errors = {}
-    for j, series in others.items():
-        try:
-            values[..., j] = read(series, "the series")
-        except TypeError as error:
-            errors[j] = str(error)
-    return values, errors
-
-
 def read_table(
     data: object,
     nan_policy: object,
@@ -118,16 +95,16 @@ def read_table(
     repeats: object = "raise",
 ) -> Table:
     """The axes after time, and after the channels if there may be any, become one."""
-    data = time_first(data)
-    array = unwrap(data, "data", _checks.MAX_LENGTH)
-    sizes = check_sizes_fit(sample_size, data, array.shape)
-    if isinstance(data, list | tuple) and len(array) < 10 < array.shape[-1] and array.ndim > 1:
+    source = open_container(data, "data")
+    shape = source.shape
+    sizes = fit_sizes(sample_size, source)
+    if isinstance(source.data, list | tuple) and shape[0] < 10 < shape[-1]:
         warn(
-            f"data is read as {array.shape[-1]} series of {len(array)} values, because time runs "
-            "along the first axis. For a list of series, pass numpy.column_stack(data)."
+            f"data is read as {shape[-1]} series of {shape[0]} values, because time runs along "
+            "the first axis. For a list of series, pass numpy.column_stack(data)."
         )
-    table = fill_table(array, nan_policy, channels, sizes, read_timeline(data, repeats, "data"))
-    table.names, table.channel_names = name_axes(data, array.shape, channels)
+    table = fill_table(source, nan_policy, channels, sizes, read_timeline(source, repeats))
+    table.names, table.channel_names = name_axes(source, shape, channels)
     return table
 
 
@@ -139,37 +116,37 @@ def series_shape(shape: tuple[int, ...], channels: bool) -> tuple[int, ...]:
     return shape[2:] if channels and len(shape) > 2 else shape[1:] or (1,)
 
 
-def name_axes(data: Any, shape: tuple[int, ...], channels: bool) -> tuple[Any, Any]:
+def name_axes(data: Container, shape: tuple[int, ...], channels: bool) -> tuple[Names, Names]:
     """The names of the series, unless they form a grid, and those of the channels."""
     has_channels = channels and len(shape) > 2
-    names = read_names(data, len(shape) - 1) if len(shape) == 2 + has_channels else None
-    return names, read_names(data, 1) if has_channels else None
+    names = data.names(len(shape) - 1) if len(shape) == 2 + has_channels else None
+    return names, data.names(1) if has_channels else None
 
 
 def fill_table(
-    array: Any, nan_policy: object, channels: bool, sample_size: Any, timeline: Timeline
+    data: object, nan_policy: object, channels: bool, sample_size: Any, timeline: Timeline
 ) -> Table:
-    """From what `unwrap` gave, and sample sizes that fit."""
+    """The sample sizes have proved to fit."""
     policy = _checks.one_of("nan_policy", nan_policy, NAN_POLICIES)
-    grid = series_shape(array.shape, channels)
-    count = math.prod(grid)
-    shape = (*array.shape[: 1 + (channels and len(array.shape) > 2)], count)
-    flat = array if array.shape == shape else array.reshape(shape)
-    values, errors = _convert_each(flat)
-    if len(errors) == count:
-        convert(array, "data")  # With no series left, the first fault is raised.
+    source = open_container(data, "data")
+    grid = series_shape(source.shape, channels)
+    shape = (*source.shape[: 1 + (channels and len(source.shape) > 2)], math.prod(grid))
+    values, faults = source.read_each(shape)
+    if len(faults) == shape[-1]:
+        source.read()  # With no series left, the first fault is raised.
     sizes = read_sizes(sample_size, shape)
     if sizes is not None:
         values[sizes == 0] = np.nan
     if timeline.bounds is not None:
         values, sizes = average(values, sizes, timeline.bounds, policy == "omit")
-    errors |= _find_faults(values, policy)
+    errors = {j: str(fault) for j, fault in faults.items()} | _find_faults(values, policy)
     return Table(values, timeline.labels, None, None, errors, sizes, timeline.bounds, grid)
 
 
 def table_of(values: FloatArray, nan_policy: str, sample_size: object = None) -> Table:
     """For an array of our own, which needs neither a copy nor the checks of a container."""
-    sizes = read_sizes(check_sizes_fit(sample_size, None, values.shape[:-1]), values.shape[:-1])
+    one = open_container(values[..., 0], "a simulated series")
+    sizes = read_sizes(fit_sizes(sample_size, one), one.extent)
     if sizes is not None:
         sizes = np.broadcast_to(sizes[..., None], values.shape)
         values = np.where(sizes == 0, np.nan, values)

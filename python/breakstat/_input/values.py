@@ -21,7 +21,7 @@ ALL_SPELL_NUMBERS = "all of it spells numbers, so convert it, as astype(float) d
 
 def library_of(container: object) -> str:
     """The package of a container's class or of its base, found without importing that package."""
-    for kind in type(container).__mro__:
+    for kind in type(container).__mro__[:-1]:
         package = kind.__module__.partition(".")[0]
         if package in ("pandas", "polars", "xarray", "netCDF4", "cftime", "dask"):
             return package

@@ -11,16 +11,14 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._input.clock import MOST_STEPS
-from .._input.containers import check_size, count_chunks
 from .._options.influences import Period
-from .._options.methods import Bootstrap, Method, Sieve, with_tuning
+from .._options.methods import Bootstrap, Method, Sieve, read_method, with_tuning
 from .._plot.monitoring import Course
 from .._procedures.sequential import (
-    LONGEST_HISTORY,
     SHORTEST_HISTORY,
     Direction,
+    SequentialOptions,
     check_rule,
-    plan_sequential,
     replay,
 )
 from .._results.base import format_label, format_report
@@ -110,14 +108,20 @@ class Monitor:
         nan_policy: NanPolicy = "raise",
         progress: bool | None = None,
     ) -> None:
-        history = count_chunks(history, "history")
-        check_size(history, "history", LONGEST_HISTORY)
         series, calendar = read_history(history, nan_policy)
         rule = check_rule(changes_in, direction, horizon, min_jump)
         rows, horizon = len(series.values), rule.horizon
-        plan = plan_sequential(
-            series, rows, horizon, alpha, changes_in, direction, min_jump, trend, period, method
-        )
+        plan = SequentialOptions(
+            history=rows,
+            horizon=horizon,
+            alpha=alpha,
+            changes_in=changes_in,
+            direction=direction,
+            min_jump=min_jump,
+            trend=trend,
+            period=period,
+            method=read_method(method, SequentialOptions.methods),
+        ).plan(series)
         run = plan.prepare(n_resamples, rng, workers)
         learnt, baseline = replay(plan, series, run, progress)
         settings = Settings(

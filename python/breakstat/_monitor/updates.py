@@ -5,12 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
-from .._input import Series, read_series
+from .._input import Series, open_container, read_series
 from .._input.clock import Clock
-from .._input.containers import read_numbers
-from .._input.labels import find_index
 from .._input.values import complete_rows, library_of
+from .._procedures.sequential import LONGEST_HISTORY
 from .._runtime.extras import import_extra
 from .._types import FloatArray
 from .calendar import Calendar, unless_row_numbers
@@ -26,12 +24,15 @@ class Resumed(NamedTuple):
 
 def read_history(history: Any, nan_policy: object) -> tuple[Series, Calendar]:
     if not isinstance(history, Resumed):
-        series = read_series(history, nan_policy, name="history")
+        series = read_series(open_container(history, "history", LONGEST_HISTORY), nan_policy)
         calendar = Calendar(series.clock.ruler)
         if (labels := unless_row_numbers(series.labels)) is not None:
             calendar.add(0, calendar.check(labels))
         return series, calendar
-    series, calendar = read_series(history.values, nan_policy, name="history"), history.calendar
+    series, calendar = (
+        read_series(open_container(history.values, "history"), nan_policy),
+        history.calendar,
+    )
     series.labels = calendar.index(len(history.values))
     if calendar.ruler is not None:
         series.clock = series.clock._replace(times=history.times)
@@ -42,7 +43,8 @@ def read_history(history: Any, nan_policy: object) -> tuple[Series, Calendar]:
 
 def read_update(given: Any, labels: Any, nan_policy: str) -> tuple[FloatArray, Any]:
     is_single = _is_single(given)
-    values = read_numbers([given] if is_single else given, "values", _checks.MAX_LENGTH)
+    container = open_container([given] if is_single else given, "values")
+    values = container.read()
     if values.shape[1:] not in ((), (1,)):
         raise ValueError(f"values has shape {values.shape}, but a monitor watches one series.")
     values = values.reshape(-1)
@@ -52,7 +54,7 @@ def read_update(given: Any, labels: Any, nan_policy: str) -> tuple[FloatArray, A
             "out, or make the monitor with nan_policy='omit'."
         )
     if labels is None and not is_single:
-        return values, unless_row_numbers(find_index(given))
+        return values, unless_row_numbers(container.index)
     if labels is None and (labels := _scalar_date(given)) is None:
         return values, None
     index = _as_index(labels, _is_single(labels) or (is_single and isinstance(labels, tuple)))

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,37 +16,27 @@ from .._types import FloatArray
 Period: TypeAlias = Literal["auto"] | float | Iterable[float] | None
 Transform: TypeAlias = Literal["auto", "log", "none"]
 
-TRENDS = {
-    "auto": core.Trend.AUTO,
-    "none": core.Trend.NONE,
-    "steady": core.Trend.STEADY,
-    "piecewise": core.Trend.PIECEWISE,
-    "bends": core.Trend.BENDS,
-}
 OWN_SLOPES = ("piecewise", "bends")
 FIXED_TRENDS = ("none", "steady")
+TRENDS = ("auto", *FIXED_TRENDS, *OWN_SLOPES)
 _MAX_PERIODS = 5
 _MOST_HARMONICS = 12  # Of a period, before the data ask for more.
 
 
 class Influences(NamedTuple):
     in_core: core.Influences
-    names: tuple[Any, ...]
+    transform: str
+    names: tuple[Any, ...] = ()
     """Of the regressors."""
-    given: bool
+    given: bool = False
     """Whether the user named any."""
     n_columns: int = 0
     """About how many the regressors and a given season have."""
 
-
-def check_transform(transform: object, may_choose: bool) -> str:
-    name = _checks.one_of("transform", transform, ("auto", "log", "none"))
-    return "none" if name == "auto" and not may_choose else name
-
-
-def is_plain(series: Series, *options: object) -> bool:
-    """Whether this is one unweighted series, without options that refer to its unit."""
-    return len(series.shape) == 1 and series.sizes is None and all(v is None for v in options)
+    @property
+    def asked(self) -> str | None:
+        """The transform, unless there can be none."""
+        return None if self.transform == "none" else self.transform
 
 
 def _count_waves(periods: list[float]) -> int:
@@ -84,33 +74,31 @@ def _wave_columns(periods: list[float], times: FloatArray) -> FloatArray:
 
 def check_influences(
     series: Series,
-    trend: object,
-    period: object,
-    regressors: object,
+    trend: str,
+    period: Period,
     may_choose: bool,
-    trends: Collection[str] = FIXED_TRENDS,
-    adopts_cycle: bool = False,
+    regressors: object = None,
     transform: str = "none",
+    adopts_cycle: bool = False,
     beside: Mapping[str, FloatArray] | None = None,
 ) -> Influences:
     """`may_choose` tells whether period="auto" looks for anything, and `adopts_cycle` whether
     it goes beyond the periods that the labels suggest. `beside` has further columns of the fit.
     """
-    name = _checks.one_of("trend", trend, trends)
     scale = core.Transform[transform.upper()]
     is_auto = isinstance(period, str) and period == "auto"
-    if name == "none" and regressors is None and (period is None or (is_auto and not may_choose)):
+    if trend == "none" and regressors is None and (period is None or (is_auto and not may_choose)):
         rows = np.zeros(0) if series.kept is None else series.times()
-        return Influences(core.Influences(transform=scale, times=rows), (), False)
+        return Influences(core.Influences(transform=scale, times=rows), transform)
 
     n, is_even = series.shape[0], series.kept is None and series.clock.times is None
     times = np.zeros(0) if is_even else series.times()
     span = n if is_even else float(np.ptp(times if series.kept is None else times[series.kept])) + 1
     periods = [] if is_auto or period is None else _check_periods(period, span, n)
-    if name == "steady":
+    if trend == "steady":
         _checks.length(n, 5, user="trend='steady'")
 
-    has_line = name in ("steady", *OWN_SLOPES)
+    has_line = trend in ("steady", *OWN_SLOPES)
     columns, names = np.zeros((0, 0)), ()
     if regressors is not None:
         known = {"the intercept": np.ones((len(series.values), 1))}
@@ -123,7 +111,7 @@ def check_influences(
     chooses = is_auto and may_choose
     likely = sorted(p for p in series.clock.seasons if 2 <= p <= span / 2) if chooses else []
     in_core = core.Influences(
-        trend=TRENDS[name],
+        trend=core.Trend[trend.upper()],
         transform=scale,
         times=times,
         periods=periods or likely,
@@ -133,5 +121,9 @@ def check_influences(
         regressors=list(columns.T),
     )
     return Influences(
-        in_core, names, bool(periods or names or has_line), len(names) + _count_waves(periods)
+        in_core,
+        transform,
+        names,
+        bool(periods or names or has_line),
+        len(names) + _count_waves(periods),
     )

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeAlias
 from .. import _checks
 from .._runtime.backend import core
 from .._storage import Stored
-from .schemes import Length, ResidualScheme, Scheme, check_length
+from .schemes import Length, ResidualScheme, Scheme, TFTBootstrap, check_length
 
 
 @dataclass(frozen=True)
@@ -228,18 +228,19 @@ Method: TypeAlias = (
     | Asymptotic
 )
 
-_DEFAULTS: dict[str, Any] = {
-    method.name: method
-    for method in (
-        Sieve(),
-        Permutation(),
-        Bootstrap(),
-        BlockBootstrap(),
-        BlockPermutation(),
-        Frequency(),
-        Asymptotic(),
-    )
-} | {kind.name: kind() for kind in ResidualScheme.__subclasses__() if kind is not Scheme}
+_KINDS: tuple[Any, ...] = (
+    Sieve,
+    Permutation,
+    Bootstrap,
+    BlockBootstrap,
+    BlockPermutation,
+    Frequency,
+    Asymptotic,
+)
+_DEFAULTS: dict[str, Method] = {
+    kind.name: kind() for kind in (*_KINDS, *ResidualScheme.__subclasses__()) if kind is not Scheme
+}
+ALL_METHODS = (*_DEFAULTS, Scheme.name)
 RESAMPLE_IN_TIME = ("sieve", "permutation", "bootstrap", "block", "block-permutation")
 WITHOUT_FREQUENCY = (*RESAMPLE_IN_TIME, "asymptotic")
 OF_RESIDUALS = tuple(kind.name for kind in ResidualScheme.__subclasses__())
@@ -256,10 +257,10 @@ def _with_value(method: Method, name: str, value: Any) -> Method:
     return replace(method, **{name: value})
 
 
-def resolve_method(
-    method: object, n: int, allowed: Collection[str] = (*_DEFAULTS, Scheme.name)
-) -> Method:
-    """Turn a name into its object, and check that it suits the procedure and the length."""
+def read_method(method: object, allowed: Collection[str]) -> Method:
+    """Turn a name into its object, and check that it suits the procedure."""
+    if isinstance(method, str) and method in allowed and method in _DEFAULTS:
+        return _DEFAULTS[method]
     names = [name for name in allowed if name in _DEFAULTS]
     if callable(method) and not isinstance(method, type) and Scheme.name in allowed:
         raise TypeError("method is a function; if it draws resamples, pass Scheme(function).")
@@ -271,6 +272,16 @@ def resolve_method(
             f"method={method.name!r} does not apply to this procedure; "
             f"use one of {', '.join(map(repr, names))}."
         )
+    return replace(method, order=None) if isinstance(method, Sieve) and method.chosen else method
+
+
+def check_method_size(method: Method, n: int) -> None:
+    if isinstance(method, Frequency | TFTBootstrap):
+        _checks.length(n, 0, _checks.MAX_FFT_LENGTH, f"method={method.name!r}")
+
+
+def fit_method(method: Method, n: int) -> Method:
+    """Check that it suits a series of n values, and evaluate any length that depends on n."""
     if tuning := _tuning_of(method):
         name, value = tuning.replace("length", "block length"), getattr(method, tuning)
         if callable(value):
@@ -278,14 +289,10 @@ def resolve_method(
             method = _with_value(method, tuning, value)
         _checks.fits(name, value, n // 2, n)
     if isinstance(method, Sieve):
-        method = replace(method, order=None) if method.chosen else method
         _checks.fits("order", method.order, max(n // 3, 1), n)
-    elif isinstance(method, ResidualScheme):
-        _checks.length(n, 3, method._longest, f"method={method.name!r}")
     elif isinstance(method, Frequency):
         _checks.fits("keep", method.keep, n, n)
         _checks.fits("select", max(method._positions, default=None), n - 1, n)
-        _checks.length(n, 3, _checks.MAX_FFT_LENGTH, "method='frequency'")
     return method
 
 
@@ -297,19 +304,9 @@ def refuse_known_variance(method: Method, is_known: object) -> None:
         )
 
 
-_SCHEMES = {
-    Sieve.name: core.Scheme.SIEVE,
-    Permutation.name: core.Scheme.PERMUTATION,
-    Bootstrap.name: core.Scheme.BOOTSTRAP,
-    BlockBootstrap.name: core.Scheme.BLOCK,
-    BlockPermutation.name: core.Scheme.BLOCK_PERMUTATION,
-    Frequency.name: core.Scheme.FREQUENCY,
-    Asymptotic.name: core.Scheme.ASYMPTOTIC,
-}
-
-
 def for_core(method: Method) -> core.Method:
-    scheme = _SCHEMES.get(method.name, core.Scheme.OF_RESIDUALS)
+    name = "of-residuals" if isinstance(method, ResidualScheme) else method.name
+    scheme = core.Scheme[name.upper().replace("-", "_")]
     length = vars(method).get(_tuning_of(method) or "")
     match method:
         case Sieve():

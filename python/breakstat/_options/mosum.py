@@ -19,13 +19,7 @@ _WINDOWS: dict[str, Curve] = {
     "flat-top": lambda t: np.minimum(2 * (1 - t), 1),
 }
 _ROUNDING = 1e-12
-SIDES = {
-    "both": core.Side.BOTH,
-    "left": core.Side.LEFT,
-    "right": core.Side.RIGHT,
-    "min": core.Side.MIN,
-    "max": core.Side.MAX,
-}
+SIDES = {side.name.lower(): side for side in core.Side}
 
 
 @dataclass(frozen=True)
@@ -96,12 +90,6 @@ def _check_window(window: object, lags: int | None) -> tuple[float, ...] | None:
     return tuple(np.clip(np.array(weights, float), 0, 1).tolist())
 
 
-def _may_be_negative(weights: FloatArray) -> bool:
-    """The estimate averages the periodogram with the window's transform, which can fall below 0."""
-    transform = 1 + 2 * np.fft.rfft([0, *weights], 32 * (len(weights) + 1)).real
-    return bool(transform.min() < -_ROUNDING * transform[0])
-
-
 LocalWindows: TypeAlias = tuple[LocalLongRunVariance, int]
 """An estimator with its bandwidth."""
 
@@ -117,7 +105,7 @@ def local_for_core(estimator: LocalLongRunVariance, bandwidth: int) -> core.Mosu
         kind=core.VarianceKind.LOCAL,
         side=SIDES[estimator.side],
         lag_weights=weights,
-        may_be_negative=_may_be_negative(weights),
+        may_be_negative=core.may_be_negative(weights),
     )
 
 

@@ -74,15 +74,7 @@ def not_shared(method: Method) -> dict[str, object]:
     return not_in_time(method) | {"wild=False": isinstance(method, Sieve) and method.wild is False}
 
 
-def check_pool(series: Series, pool: object, obstacles: dict[str, object]) -> bool:
-    """Whether there are several channels."""
-    if _checks.flag("pool", pool):
-        refuse_beside("pool=True", obstacles)
-        check_scores_fit(series.shape, 1, "pool=True")
-    return len(series.shape) == 2
-
-
-def check_weighing(series: Series, obstacles: dict[str, object]) -> bool:
+def check_weighing(series: Series, obstacles: Mapping[str, object]) -> bool:
     """Whether to use the sample sizes. The means of repeats do without them where they must."""
     if series.sizes is None or (series.bounds is not None and any(obstacles.values())):
         return False

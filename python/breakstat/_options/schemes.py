@@ -28,7 +28,6 @@ class ResidualScheme(Stored):
     name: ClassVar[str]
     _tuning: ClassVar[str | None] = "length"
     """The field that the core chooses where it is None."""
-    _longest: ClassVar[int] = _checks.MAX_LENGTH
 
     def __post_init__(self) -> None:
         if self._tuning:
@@ -141,7 +140,6 @@ class TFTBootstrap(ResidualScheme):
 
     name: ClassVar[str] = "tft"
     _tuning: ClassVar[str] = "neighbours"
-    _longest: ClassVar[int] = _checks.MAX_FFT_LENGTH
     neighbours: Length = None
     _: KW_ONLY
     wild: bool = False

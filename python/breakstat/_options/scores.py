@@ -11,12 +11,7 @@ from .._storage import Stored
 from .._types import Curve, FloatArray
 from .curves import evaluate
 
-_NAMED = {
-    "rank": core.Scores.RANK,
-    "normal": core.Scores.NORMAL,
-    "sign": core.Scores.SIGN,
-    "huber": core.Scores.HUBER,
-}
+_NAMED = {name: core.Scores[name.upper()] for name in ("rank", "normal", "sign", "huber")}
 _TABLE_STEPS = 2**14
 
 

@@ -6,12 +6,7 @@ from .. import _checks
 from .._runtime.backend import core
 
 Estimator: TypeAlias = Literal["ar", "bartlett", "flat-top", "iid"]
-ESTIMATORS = {
-    "ar": core.Estimator.AUTOREGRESSION,
-    "bartlett": core.Estimator.BARTLETT,
-    "flat-top": core.Estimator.FLAT_TOP,
-    "iid": core.Estimator.INDEPENDENT,
-}
+ESTIMATORS = {estimator.name.lower().replace("_", "-"): estimator for estimator in core.Estimator}
 
 
 def check_variance_choice(value: object) -> core.VarianceChoice:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -12,21 +13,16 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._input import Series
 from .._options.curves import check_weight
-from .._options.methods import (
-    Asymptotic,
-    BlockBootstrap,
-    Method,
-    for_core,
-    resolve_method,
-)
+from .._options.methods import Asymptotic, BlockBootstrap, Method, fit_method, for_core
+from .._options.pooling import check_scores_fit
 from .._options.score_matrices import Covariance, ScoreMatrices, check_matrices
 from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
 from .._types import Curve, NanPolicy, Seed
-from .limits import read_within_limits
+from .options import Keywords, MethodOptions
 from .plan import Plan
-from .registry import planned_by
+from .registry import analyse, takes
 
 MAX_ORDER = 100
 MAX_SCORES = 20_000_000
@@ -38,24 +34,86 @@ _VALUES_FOR_LIMIT, _VALUES_FOR_BASELINE = 1, 4
 _FUNCTIONALS = {"max": core.Functional.MAX, "sum": core.Functional.SUM}
 
 
-@dataclass(frozen=True)
-class _Options:
-    """The checked options, before the order is known."""
+def _read_lags(name: str, lags: object) -> tuple[int, ...]:
+    if isinstance(lags, np.ndarray):
+        lags = lags.tolist()
+    if not isinstance(lags, Iterable) or isinstance(lags, str):
+        return tuple(range(1, _checks.integer(name, lags, 1, MAX_ORDER) + 1))
+    checked: list[int] = []
+    for lag in lags:
+        if _checks.integer(name, lag, 1, MAX_ORDER) in checked:
+            raise ValueError(f"tested_lags has the lag {lag} twice; give each once.")
+        checked.append(int(lag))
+    if not checked:
+        raise ValueError("tested_lags is empty; give some lags, or None for all.")
+    return tuple(sorted(checked) if isinstance(lags, Set) else checked)
 
-    length: int
-    channels: int
+
+def _read_search(name: str, search: Any) -> tuple[int, int]:
+    if (
+        np.shape(search) != (2,)
+        or not all(map(_checks.is_integer, search))
+        or not 0 <= search[0] < search[1]
+    ):
+        raise ValueError(f"{name}={search!r} must be a pair of locations, the lower one first.")
+    return int(search[0]), int(search[1])
+
+
+@dataclass(kw_only=True)
+class AutoregressionOptions(MethodOptions[core.AutoregressionOutcome, ChangeTest]):
+    order: int | str | None
     tested_lags: tuple[int, ...] | None
-    matrices: ScoreMatrices
-    epidemic: bool
-    functional: core.Functional
-    weight: core.Weight
+    alternative: str
+    statistic: str
+    gamma: float
+    weight: Curve | None
     search: tuple[int, int] | None
+    covariance: Covariance
+    weight_matrix: ArrayLike | None
     baseline: int | None
-    method: Method
+    is_multivariate = True
+    methods = ("bootstrap", "block", "asymptotic")
 
-    def window(self, order: int) -> tuple[int, int]:
-        low, high = self.search or (0, self.length)
-        first, last = max(low - order, 1), min(high, self.length - 1 + self.epidemic) - order
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(self.order, str):
+            _checks.one_of("order", self.order, ("aic", "bic"), "a number")
+        else:
+            self._check("order", _checks.integer, 1, MAX_ORDER)
+        self._check("tested_lags", _read_lags)
+        self._check("search", _read_search)
+        self._check("baseline", _checks.integer, 1)
+        alternative = _checks.one_of("alternative", self.alternative, ("single", "epidemic"))
+        self._is_epidemic = alternative == "epidemic"
+        self._functional = _checks.choice("statistic", self.statistic, _FUNCTIONALS)
+        self._weight = check_weight(self.gamma, self.weight)
+        self._is_standardised = self.gamma == 0.5 and self.statistic == "max" and not self.search
+        if self._is_epidemic and (self.gamma or self.weight is not None):
+            raise ValueError(
+                "gamma and weight do not apply to alternative='epidemic'; leave them out, and "
+                "limit the locations with search."
+            )
+
+    def check_size(self, shape: tuple[int, ...]) -> None:
+        _checks.length(shape[0], 8)
+        check_scores_fit(shape, 1, "autoregression_test", _checks.MAX_LENGTH)
+
+    def _check_positions(self, n: int) -> None:
+        _checks.fits("search", self.search[1] if self.search else None, n, n)
+        _checks.fits("baseline", self.baseline, n, n)
+
+    def restate(self, series: Series) -> Keywords:
+        self._check_positions(len(series.values))
+        moved: Keywords = {"baseline": series.count_kept(self.baseline)} if self.baseline else {}
+        if self.search:
+            low, high = moved["search"] = tuple(map(series.count_kept, self.search))
+            if low == high:
+                raise ValueError(f"search={self.search!r} holds only missing values; widen it.")
+        return moved
+
+    def _window(self, length: int, order: int) -> tuple[int, int]:
+        low, high = self.search or (0, length)
+        first, last = max(low - order, 1), min(high, length - 1 + self._is_epidemic) - order
         if last <= first:
             raise ValueError(
                 f"search={self.search} leaves fewer than two locations after the {order} values "
@@ -63,31 +121,18 @@ class _Options:
             )
         return first, last
 
-    @property
-    def is_standardised(self) -> bool:
-        return (
-            self.weight.gamma == 0.5 and self.functional is core.Functional.MAX and not self.search
-        )
-
-    def limit(self, order: int) -> core.Limit:
-        n = self.length - order
-        low, high = self.window(order) if self.search or self.is_standardised else (0, n)
-        points = 256 if self.search else 512
-        return core.bridge_limit(
-            self.weight, n, low / n, high / n, points, self.functional, self.epidemic
-        )
-
-    def plan(self, order: int) -> core.OrderPlan:
-        _checks.fits("order", order, (self.length - 1) // 4, self.length)
+    def _plan_order(
+        self, length: int, channels: int, matrices: ScoreMatrices, method: Method, order: int
+    ) -> core.OrderPlan:
+        _checks.fits("order", order, (length - 1) // 4, length)
         tested = self.tested_lags or range(1, order + 1)
         if max(tested) > order:
             raise ValueError(
                 f"tested_lags={max(tested)} exceeds order={order}; use at most the order."
             )
-        lags = len(tested)
-        if max(self.length, 512) * self.channels * lags > MAX_SCORES:
+        if max(length, 512) * channels * len(tested) > MAX_SCORES:
             raise ValueError(
-                f"{self.length:,} values of {self.channels} channels with {lags} tested lags are "
+                f"{length:,} values of {channels} channels with {len(tested)} tested lags are "
                 f"past the limit of {MAX_SCORES:,} scores; use fewer of any of them."
             )
         if self.baseline is not None and self.baseline < max(4 * order + 1, 8):
@@ -95,40 +140,63 @@ class _Options:
                 f"baseline={self.baseline} is too short for order {order}; "
                 f"use at least {max(4 * order + 1, 8)}."
             )
-        rows = (self.baseline or self.length) - order
-        self.matrices.check_size(self.channels * lags, rows)
-        if isinstance(self.method, BlockBootstrap):
-            _checks.fits("block length", vars(self.method)["length"], rows // 2, rows)
-        first, last = self.window(order)
-        n = self.length - order
+        n, rows = length - order, (self.baseline or length) - order
+        matrices.check_size(channels * len(tested), rows)
+        if isinstance(method, BlockBootstrap):
+            _checks.fits("block length", vars(method)["length"], rows // 2, rows)
+        first, last = self._window(length, order)
+        weights, limit = self._weight.on_grid(n, first, min(last, n - 1))[first : last + 1], None
+        if isinstance(method, Asymptotic):
+            low, high = (first / n, last / n) if self.search or self._is_standardised else (0, 1)
+            points = 256 if self.search else 512
+            limit = core.bridge_limit(
+                self._weight, n, low, high, points, self._functional, self._is_epidemic
+            )
         return core.OrderPlan(
             order=order,
             tested_lags=tested,
             first=first,
             last=last,
             baseline=rows if self.baseline else 0,
-            weights=self.weight.on_grid(n, first, min(last, n - 1))[first : last + 1],
-            limit=self.limit(order) if isinstance(self.method, Asymptotic) else None,
+            weights=weights,
+            limit=limit,
         )
 
-    def candidates(self) -> list[core.OrderPlan]:
-        """The orders that a criterion may choose."""
-        lowest = max(self.tested_lags or [1])
-        _checks.fits("tested_lags", lowest, (self.length - 1) // 4, self.length)
-        highest = min(math.isqrt(self.baseline or self.length) + 2, _HIGHEST_CHOSEN_ORDER)
-        plans = [self.plan(lowest)]
+    def _plan(self, series: Series, n: int) -> Plan[core.AutoregressionOutcome, ChangeTest]:
+        self._check_positions(n)
+        channels, method = math.prod(series.shape[1:]), fit_method(self.method, n)
+        fixed = self.order if isinstance(self.order, int) else None
+        lags = len(self.tested_lags) if self.tested_lags else fixed
+        matrices = check_matrices(self.covariance, self.weight_matrix, lags, channels)
+        plan_order = partial(self._plan_order, n, channels, matrices, method)
+        lowest = fixed or max(self.tested_lags or [1])
+        _checks.fits("order" if fixed else "tested_lags", lowest, (n - 1) // 4, n)
+        highest = fixed or min(math.isqrt(self.baseline or n) + 2, _HIGHEST_CHOSEN_ORDER)
+        orders = [plan_order(lowest)]
         with suppress(ValueError):  # The other options leave no room for a higher order.
             for order in range(lowest + 1, highest + 1):
-                plans.append(self.plan(order))
-        return plans
+                orders.append(plan_order(order))
+        plan = core.AutoregressionPlan(
+            orders=orders,
+            by_bic=self.order == "bic",
+            matrices=matrices.in_core,
+            functional=self._functional,
+            epidemic=self._is_epidemic,
+            long_run=matrices.long_run,
+            steep=self.gamma > _STEEP_GAMMA and self.statistic == "max",
+            standardised=self._is_standardised,
+            method=for_core(method),
+        )
+        build = partial(self._build, matrices, method)
+        return Plan(plan, method, build, () if self._is_epidemic else ("end",))
 
-    def cautions(self, found: core.AutoregressionOutcome) -> tuple[str, ...]:
-        if found.pvalue > 0.05:
-            return ()
+    def _cautions(
+        self, matrices: ScoreMatrices, found: core.AutoregressionOutcome, shape: tuple[int, ...]
+    ) -> list[str]:
         notes = []
-        values, lags = self.baseline or self.length, len(self.tested_lags or range(found.order))
-        needed = _ROWS_PER_SCORE * lags * (self.channels if self.matrices.full else 1)
-        if self.matrices.long_run and values < needed:
+        values, lags = self.baseline or shape[0], len(self.tested_lags or range(found.order))
+        needed = _ROWS_PER_SCORE * lags * (shape[1] if matrices.full else 1)
+        if matrices.long_run and values < needed:
             notes.append(
                 f"from fewer than {needed:,} values, this long-run covariance makes the test "
                 "reject too often; use a parametric one"
@@ -140,19 +208,23 @@ class _Options:
                 "a few values carry the variance, as with rare events or heavy tails, so the test "
                 "rejects too often; resample, and give no baseline"
             )
-        return tuple(notes)
+        return notes
 
-    def build(self, found: core.AutoregressionOutcome, series: Series) -> ChangeTest:
-        kind = "an epidemic" if self.epidemic else "a"
+    def _build(
+        self,
+        matrices: ScoreMatrices,
+        method: Method,
+        found: core.AutoregressionOutcome,
+        series: Series,
+    ) -> ChangeTest:
+        kind = "an epidemic" if self._is_epidemic else "a"
         title = f"Test for {kind} change in an autoregression of order {found.order}"
-        summed: Summary = "sum over pairs" if self.epidemic else "mean"
-        summary: Summary = "max" if self.functional is core.Functional.MAX else summed
-        test = build_test(
-            self.method, Presentation(title, summary, "series"), found.limit, found, series
-        )
-        notes = test._cautions + self.cautions(found)
-        test = replace(test, order=found.order, _cautions=notes)
-        if not self.epidemic:
+        summed: Summary = "sum over pairs" if self._is_epidemic else "mean"
+        shown = Presentation(title, "max" if self.statistic == "max" else summed, "series")
+        test = build_test(method, shown, found.limit, found, series)
+        notes = self._cautions(matrices, found, series.shape) if found.pvalue <= 0.05 else []
+        test = replace(test, order=found.order, _cautions=(*test._cautions, *notes))
+        if not self._is_epidemic:
             return test
         return replace(
             test,
@@ -162,111 +234,7 @@ class _Options:
         )
 
 
-def _check_search(search: Any, n: int) -> tuple[int, int] | None:
-    if search is None:
-        return None
-    if (
-        np.shape(search) != (2,)
-        or not all(map(_checks.is_integer, search))
-        or not 0 <= search[0] < search[1]
-    ):
-        raise ValueError(f"search={search!r} must be a pair of locations, the lower one first.")
-    _checks.fits("search", search[1], n, n)
-    return int(search[0]), int(search[1])
-
-
-def _optional_count(name: str, value: object, most: int | None = None) -> int | None:
-    return None if value is None else _checks.integer(name, value, 1, most)
-
-
-def _check_tested_lags(lags: object) -> tuple[int, ...] | None:
-    if isinstance(lags, np.ndarray):
-        lags = lags.tolist()
-    if not isinstance(lags, Iterable) or isinstance(lags, str):
-        count = _optional_count("tested_lags", lags, MAX_ORDER)
-        return tuple(range(1, count + 1)) if count else None
-    checked: list[int] = []
-    for lag in lags:
-        if _checks.integer("tested_lags", lag, 1, MAX_ORDER) in checked:
-            raise ValueError(f"tested_lags has the lag {lag} twice; give each once.")
-        checked.append(int(lag))
-    if not checked:
-        raise ValueError("tested_lags is empty; give some lags, or None for all.")
-    return tuple(sorted(checked) if isinstance(lags, Set) else checked)
-
-
-def plan_autoregression(
-    series: Series,
-    order: object,
-    tested_lags: object,
-    alternative: object,
-    statistic: object,
-    gamma: object,
-    weight: Curve | None,
-    search: object,
-    covariance: object,
-    weight_matrix: object,
-    baseline: object,
-    method: object,
-) -> Plan[core.AutoregressionOutcome, ChangeTest]:
-    n, channels = (*series.shape, 1)[:2]
-    _checks.length(n, 8)
-    _checks.integer("the number of channels", channels, 1)
-    criterion = (
-        _checks.one_of("order", order, ("aic", "bic"), "a number")
-        if isinstance(order, str)
-        else None
-    )
-    fixed = None if criterion else _optional_count("order", order, MAX_ORDER)
-    lags = _check_tested_lags(tested_lags)
-    options = _Options(
-        n,
-        channels,
-        lags,
-        check_matrices(covariance, weight_matrix, len(lags) if lags else fixed, channels),
-        _checks.one_of("alternative", alternative, ("single", "epidemic")) == "epidemic",
-        _checks.choice("statistic", statistic, _FUNCTIONALS),
-        check_weight(gamma, weight),
-        _check_search(search, n),
-        _optional_count("baseline", baseline),
-        resolve_method(method, n, ("bootstrap", "block", "asymptotic")),
-    )
-    _checks.fits("baseline", options.baseline, n, n)
-    if options.epidemic and (options.weight.gamma or weight is not None):
-        raise ValueError(
-            "gamma and weight do not apply to alternative='epidemic'; leave them out, and limit "
-            "the locations with search."
-        )
-    plan = core.AutoregressionPlan(
-        orders=[options.plan(fixed)] if fixed else options.candidates(),
-        by_bic=criterion == "bic",
-        matrices=options.matrices.in_core,
-        functional=options.functional,
-        epidemic=options.epidemic,
-        long_run=options.matrices.long_run,
-        steep=options.weight.gamma > _STEEP_GAMMA and options.functional is core.Functional.MAX,
-        standardised=options.is_standardised,
-        method=for_core(options.method),
-    )
-    return Plan(plan, options.method, options.build, () if options.epidemic else ("end",))
-
-
-def _restate_positions(
-    series: Series, search: object, baseline: object, **others: object
-) -> dict[str, Any]:
-    moved: dict[str, Any] = {}
-    if series.kept is not None:
-        if window := _check_search(search, len(series.values)):
-            low, high = moved["search"] = tuple(map(series.count_kept, window))
-            if low == high:
-                raise ValueError(f"search={search!r} holds only missing values; widen it.")
-        if end := _optional_count("baseline", baseline):
-            _checks.fits("baseline", end, len(series.values), len(series.values))
-            moved["baseline"] = series.count_kept(end)
-    return moved
-
-
-@planned_by(plan_autoregression, channels=True, restate=_restate_positions)
+@takes(AutoregressionOptions)
 def autoregression_test(
     x: ArrayLike,
     order: int | Literal["aic", "bic"] | None = None,
@@ -358,21 +326,4 @@ def autoregression_test(
     >>> result.pvalue < 0.01, result.channel_shares[1] > 0.8
     (True, True)
     """
-    series = read_within_limits("autoregression_test", x, nan_policy, channels=True)
-    moved = _restate_positions(series, search, baseline)
-    search, baseline = moved.get("search", search), moved.get("baseline", baseline)
-    plan = plan_autoregression(
-        series,
-        order,
-        tested_lags,
-        alternative,
-        statistic,
-        gamma,
-        weight,
-        search,
-        covariance,
-        weight_matrix,
-        baseline,
-        method,
-    )
-    return plan.analyse(series, n_resamples, rng, workers, progress)
+    return analyse(AutoregressionOptions, locals())

@@ -1,8 +1,9 @@
 """The test for one change in the mean."""
 
 import math
+from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import ClassVar, Literal
 
 from numpy.typing import ArrayLike
 
@@ -10,24 +11,18 @@ from .. import _checks
 from .._input import Series
 from .._input.sizes import Repeats
 from .._options.curves import check_weight
-from .._options.influences import Period, Transform, check_influences, check_transform, is_plain
-from .._options.methods import (
-    Frequency,
-    Method,
-    Sieve,
-    for_core,
-    resolve_method,
-)
-from .._options.pooling import check_pool, check_weighing, not_in_time, not_shared
+from .._options.influences import Period, Transform
+from .._options.methods import ALL_METHODS, Frequency, Method, fit_method, for_core
+from .._options.pooling import check_weighing, not_in_time, not_shared, refuse_beside
 from .._options.scores import Scores, check_scores
 from .._options.variance import Estimator, check_variance_choice
 from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
 from .._types import Curve, NanPolicy, Seed
-from .limits import read_within_limits
+from .options import PoolOptions
 from .plan import Plan
-from .registry import planned_by
+from .registry import analyse, takes
 
 # How each statistic condenses the path, and the options that do not apply to it.
 _STATISTICS: dict[str, tuple[Summary, tuple[str, ...]]] = {
@@ -38,90 +33,80 @@ _STATISTICS: dict[str, tuple[Summary, tuple[str, ...]]] = {
 }
 
 
-def _check_trim(trim: object, n: int) -> float:
-    share = _checks.number("trim", trim, 0, 0.5, "[)")
-    if 2 * math.ceil(share * n - 1e-9) > n:
+def _check_trim(trim: float, n: int) -> None:
+    if 2 * math.ceil(trim * n - 1e-9) > n:
         raise ValueError(
-            f"trim={share} leaves no location in a series of {n} values; "
+            f"trim={trim} leaves no location in a series of {n} values; "
             f"use at most {math.floor(n // 2 / n * 1000) / 1000}."
         )
-    return share
 
 
-def plan_cusum(
-    series: Series,
-    statistic: object,
-    gamma: object,
-    trim: object,
-    weight: Curve | None,
-    long_run_variance: object,
-    scores: object,
-    trend: object,
-    period: object,
-    regressors: object,
-    transform: object,
-    pool: object,
-    method: object,
-    changes_in: Literal["mean", "variance"] = "mean",
-) -> Plan[core.TestOutcome, ChangeTest]:
-    n = series.shape[0]
-    _checks.length(n, 3)
-    summary, excluded = _checks.choice("statistic", statistic, _STATISTICS)
-    chosen = resolve_method(method, n)
-    obstacles: dict[str, object] = {
-        f"statistic={statistic!r}": statistic != "max",
-        "long_run_variance": long_run_variance is not None,
-    }
-    is_pooled = check_pool(series, pool, not_shared(chosen) | obstacles)
-    is_known = _checks.is_number(long_run_variance)
-    obstacles = {"scores": scores is not None, "A known long_run_variance": is_known}
-    weighs = check_weighing(series, not_in_time(chosen) | obstacles)
-    may_choose = isinstance(chosen, Sieve)
-    scale = check_transform(
-        transform, may_choose and is_plain(series, regressors, scores, long_run_variance)
-    )
-    influences = check_influences(series, trend, period, regressors, may_choose, transform=scale)
-    if isinstance(chosen, Frequency) and chosen.keep is not None:
-        if chosen.keep < n and influences.given:
+@dataclass(kw_only=True)
+class CusumOptions(PoolOptions[core.TestOutcome, ChangeTest]):
+    statistic: str
+    gamma: float
+    trim: float
+    weight: Curve | None
+    long_run_variance: Estimator | float | None
+    scores: Scores | None
+    methods = ALL_METHODS
+    changes_in: ClassVar[str] = "mean"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._summary, excluded = _checks.choice("statistic", self.statistic, _STATISTICS)
+        self._weight = check_weight(self.gamma, self.weight)
+        self._variance = check_variance_choice(self.long_run_variance)
+        self.trim = _checks.number("trim", self.trim, 0, 0.5, "[)")
+        if any(getattr(self, name) for name in excluded):
             raise ValueError(
-                f"keep={chosen.keep} does not apply beside a trend, a period or regressors, which "
-                "have to be fitted to whole resamples; leave it out."
+                f"{', '.join(excluded[:-1])} and {excluded[-1]} do not apply to "
+                f"statistic={self.statistic!r}; leave them out."
             )
-        _check_trim(trim, chosen.keep)
-    plan = core.CusumPlan(
-        n=n,
-        statistic=str(statistic),
-        weight=check_weight(gamma, weight),
-        trim=_check_trim(trim, n),
-        variance=check_variance_choice(long_run_variance),
-        method=for_core(chosen),
-        influences=influences.in_core,
-        scores=check_scores(scores, n, is_known),
-        changes_in=changes_in,
-    )
-    given = {"gamma": gamma, "trim": trim, "weight": weight, "long_run_variance": long_run_variance}
-    if any(given[name] for name in excluded):
-        raise ValueError(
-            f"{', '.join(excluded[:-1])} and {excluded[-1]} do not apply to "
-            f"statistic={statistic!r}; leave them out."
+        if self.pool:
+            obstacles = not_shared(self.method)
+            obstacles[f"statistic={self.statistic!r}"] = self.statistic != "max"
+            obstacles["long_run_variance"] = self.long_run_variance is not None
+            refuse_beside("pool=True", obstacles)
+
+    def _plan(self, series: Series, n: int) -> Plan[core.TestOutcome, ChangeTest]:
+        is_mean = self.changes_in == "mean"
+        _checks.length(n, 3 if is_mean else 6)
+        _check_trim(self.trim, n)
+        method, is_known = fit_method(self.method, n), _checks.is_number(self.long_run_variance)
+        obstacles = {"scores": self.scores is not None, "A known long_run_variance": is_known}
+        weighs = check_weighing(series, not_in_time(method) | obstacles)
+        may_rescale = self.may_rescale(series, self.scores, self.long_run_variance)
+        influences = self.influences(series, may_rescale)
+        if isinstance(method, Frequency) and method.keep is not None:
+            if method.keep < n and influences.given:
+                raise ValueError(
+                    f"keep={method.keep} does not apply beside a trend, a period or regressors, "
+                    "which have to be fitted to whole resamples; leave it out."
+                )
+            _check_trim(self.trim, method.keep)
+        plan = core.CusumPlan(
+            n=n,
+            statistic=self.statistic,
+            weight=self._weight,
+            trim=self.trim,
+            variance=self._variance,
+            method=for_core(method),
+            influences=influences.in_core,
+            scores=check_scores(self.scores, n, is_known),
+            changes_in=self.changes_in,
         )
-    is_mean = changes_in == "mean"
-    title = f"CUSUM test for a change in the {changes_in}"
-    title += f" of {series.shape[-1]} channels" * is_pooled
-    presentation = Presentation(title, summary, "means" if is_mean else "spreads")
-    build = partial(build_test, chosen, presentation, plan.limit, names=influences.names)
-    return Plan(
-        plan,
-        chosen,
-        build,
-        ("ratio",) * is_mean,
-        weighs=weighs,
-        transform=None if scale == "none" else scale,
-        size="jump" if is_mean else "ratio",
-    )
+        title = f"CUSUM test for a change in the {self.changes_in}"
+        title += f" of {series.shape[1]} channels" if series.shape[1:] else ""
+        presentation = Presentation(title, self._summary, "means" if is_mean else "spreads")
+        build = partial(build_test, method, presentation, plan.limit, names=influences.names)
+        size, unused = ("jump", ("ratio",)) if is_mean else ("ratio", ())
+        return Plan(
+            plan, method, build, unused, weighs=weighs, transform=influences.asked, size=size
+        )
 
 
-@planned_by(plan_cusum)
+@takes(CusumOptions)
 def cusum_test(
     x: ArrayLike,
     *,
@@ -214,22 +199,4 @@ def cusum_test(
     >>> result.location, result.last_before, result.pvalue < 0.01
     (28, 1898, True)
     """
-    series = read_within_limits(
-        "cusum_test", x, nan_policy, _checks.flag("pool", pool), sample_size, repeats, method=method
-    )
-    plan = plan_cusum(
-        series,
-        statistic,
-        gamma,
-        trim,
-        weight,
-        long_run_variance,
-        scores,
-        trend,
-        period,
-        regressors,
-        transform,
-        pool,
-        method,
-    )
-    return plan.analyse(series, n_resamples, rng, workers, progress)
+    return analyse(CusumOptions, locals())

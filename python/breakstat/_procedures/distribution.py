@@ -1,5 +1,6 @@
 """The test for one change in the whole distribution."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
@@ -7,47 +8,48 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._input import Series
-from .._options.methods import (
-    OF_RESIDUALS,
-    RESAMPLE_IN_TIME,
-    Method,
-    Sieve,
-    for_core,
-    resolve_method,
-)
+from .._options.methods import OF_RESIDUALS, RESAMPLE_IN_TIME, Method, Sieve, fit_method, for_core
 from .._plot.tests import Summary
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
 from .._types import NanPolicy, Seed
-from .limits import MAX_DISTRIBUTION_LENGTH, read_within_limits
+from .options import MethodOptions
 from .plan import Plan
-from .registry import planned_by
+from .registry import analyse, takes
 
+_MAX_LENGTH = 1_000_000  # The core's exact sums grow as the sixth power of the length.
 _STATISTICS: dict[str, tuple[core.Functional, str, Summary]] = {
     "cvm": (core.Functional.SUM, "Cramer-von Mises", "mean"),
     "ks": (core.Functional.MAX, "Kolmogorov-Smirnov", "max"),
 }
 
 
-def plan_distribution(
-    series: Series, statistic: object, method: object
-) -> Plan[core.TestOutcome, ChangeTest]:
-    _checks.length(series.shape[0], 3, MAX_DISTRIBUTION_LENGTH, "distribution_test")
-    functional, name, summary = _checks.choice("statistic", statistic, _STATISTICS)
-    chosen = resolve_method(method, series.shape[0], (*RESAMPLE_IN_TIME, *OF_RESIDUALS))
-    if isinstance(chosen, Sieve) and chosen.wild:
-        raise ValueError(
-            "wild=True does not apply to distribution_test, since random signs would keep a change "
-            "of spread in the resamples; leave it out."
-        )
-    plan = core.DistributionPlan(functional=functional, method=for_core(chosen))
-    presentation = Presentation(
-        f"{name} test for a change in distribution", summary, "distributions"
-    )
-    return Plan(plan, chosen, partial(build_test, chosen, presentation, None))
+@dataclass(kw_only=True)
+class DistributionOptions(MethodOptions[core.TestOutcome, ChangeTest]):
+    statistic: str
+    methods = (*RESAMPLE_IN_TIME, *OF_RESIDUALS)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _checks.one_of("statistic", self.statistic, _STATISTICS)
+        if isinstance(self.method, Sieve) and self.method.wild:
+            raise ValueError(
+                "wild=True does not apply to distribution_test, since random signs would keep a "
+                "change of spread in the resamples; leave it out."
+            )
+
+    def check_size(self, shape: tuple[int, ...]) -> None:
+        _checks.length(shape[0], 3, _MAX_LENGTH, "distribution_test")
+
+    def _plan(self, series: Series, n: int) -> Plan[core.TestOutcome, ChangeTest]:
+        method = fit_method(self.method, n)
+        functional, name, summary = _STATISTICS[self.statistic]
+        plan = core.DistributionPlan(functional=functional, method=for_core(method))
+        shown = Presentation(f"{name} test for a change in distribution", summary, "distributions")
+        return Plan(plan, method, partial(build_test, method, shown, None))
 
 
-@planned_by(plan_distribution)
+@takes(DistributionOptions)
 def distribution_test(
     x: ArrayLike,
     *,
@@ -104,6 +106,4 @@ def distribution_test(
     >>> bs.distribution_test(bs.datasets.nile(), rng=1).last_before
     1898
     """
-    series = read_within_limits("distribution_test", x, nan_policy)
-    plan = plan_distribution(series, statistic, method)
-    return plan.analyse(series, n_resamples, rng, workers, progress)
+    return analyse(DistributionOptions, locals())

@@ -1,5 +1,6 @@
 """The test for a change at dates that are known beforehand."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 
@@ -10,18 +11,17 @@ from .. import _checks
 from .._input import Series
 from .._input.dates import read_dates
 from .._input.sizes import Repeats
-from .._options.influences import Period, Transform, check_influences, check_transform, is_plain
-from .._options.methods import WITHOUT_FREQUENCY, Method, Sieve, for_core, resolve_method
+from .._options.influences import Period, Transform
+from .._options.methods import WITHOUT_FREQUENCY, Method, fit_method, for_core
 from .._options.pooling import MAX_LENGTH, check_weighing
 from .._results.intervention import InterventionTest, Request, build_intervention
 from .._runtime.backend import core
 from .._types import FloatArray, NanPolicy, Seed
-from .limits import read_within_limits
+from .options import Keywords, MeanOptions
 from .plan import Plan
-from .registry import planned_by
+from .registry import analyse, takes
 
 _EFFECTS = {"jump": (True, False), "slope": (False, True), "both": (True, True)}
-_TRENDS = ("auto", "none", "steady")
 _SPARE_VALUES = 5  # Beyond the coefficients, to tell the size of the noise.
 
 
@@ -33,59 +33,56 @@ def _effect_columns(
     return np.hstack([is_touched] * jump + [is_touched * passed] * slope, dtype=np.float64)
 
 
-def plan_intervention(
-    series: Series,
-    at: object,
-    until: object,
-    effect: object,
-    trend: object,
-    period: object,
-    regressors: object,
-    transform: object,
-    confidence_level: object,
-    method: object,
-) -> Plan[core.InterventionOutcome, InterventionTest]:
-    n = series.shape[0]
-    _checks.length(n, 8, MAX_LENGTH, "intervention_test")
-    kind = _checks.one_of("effect", effect, _EFFECTS)
-    jump, slope = _EFFECTS[kind]
-    fewest = core.shortest_regression(slope)
-    rows, ends = read_dates(at, until, series, fewest, fewest if slope else 1)
-    level = _checks.probability("confidence_level", confidence_level)
-    chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
-    trend = _checks.one_of("trend", trend, _TRENDS, "and for a new slope effect='slope'")
-    may_choose = isinstance(chosen, Sieve)
-    if trend == "auto" and (slope or not may_choose):
-        trend = "steady" if slope else "none"
-    scale = check_transform(transform, may_choose and is_plain(series, regressors))
-    beside = {}
-    if regressors is not None:
-        beside["the intervention"] = _effect_columns(series, rows, ends, jump, slope)
-    influences = check_influences(
-        series, trend, period, regressors, may_choose, _TRENDS, True, scale, beside
-    )
-    columns = 1 + (trend != "none") + len(rows) * (jump + slope) + influences.n_columns
-    _checks.length(n, columns + _SPARE_VALUES, user=f"a fit with {columns} coefficients")
-    plan = core.InterventionPlan(
-        rows=rows,
-        ends=ends,
-        jump=jump,
-        slope=slope,
-        confidence_level=level,
-        method=for_core(chosen),
-        influences=influences.in_core,
-    )
-    request = Request(chosen, level, rows, ends, kind, influences.names, trend == "auto")
-    build = partial(build_intervention, request)
-    return Plan(plan, chosen, build, weighs=check_weighing(series, {}), transform=scale)
+@dataclass(kw_only=True)
+class InterventionOptions(MeanOptions[core.InterventionOutcome, InterventionTest]):
+    at: Any
+    until: Any
+    effect: str
+    confidence_level: float
+    methods = WITHOUT_FREQUENCY
+    trends = ("auto", "none", "steady")
+    adopts_cycle = True
+
+    def __post_init__(self) -> None:
+        _checks.one_of("trend", self.trend, self.trends, "and for a new slope effect='slope'")
+        super().__post_init__()
+        _checks.one_of("effect", self.effect, _EFFECTS)
+        self.confidence_level = _checks.probability("confidence_level", self.confidence_level)
+
+    def check_size(self, shape: tuple[int, ...]) -> None:
+        _checks.length(shape[0], 8, MAX_LENGTH, "intervention_test")
+
+    def restate(self, series: Series) -> Keywords:
+        return {"at": self.at}  # It stays, but the values on each side of it differ.
+
+    def _plan(self, series: Series, n: int) -> Plan[core.InterventionOutcome, InterventionTest]:
+        jump, slope = _EFFECTS[self.effect]
+        fewest = core.shortest_regression(slope)
+        rows, ends = read_dates(self.at, self.until, series, fewest, fewest if slope else 1)
+        method, level, trend = fit_method(self.method, n), self.confidence_level, self.trend
+        if trend == "auto" and (slope or not self.may_choose):
+            trend = "steady" if slope else "none"
+        beside = {}
+        if self.regressors is not None:
+            beside["the intervention"] = _effect_columns(series, rows, ends, jump, slope)
+        influences = self.influences(series, self.may_rescale(series), trend, beside)
+        columns = 1 + (trend != "none") + len(rows) * (jump + slope) + influences.n_columns
+        _checks.length(n, columns + _SPARE_VALUES, user=f"a fit with {columns} coefficients")
+        plan = core.InterventionPlan(
+            rows=rows,
+            ends=ends,
+            jump=jump,
+            slope=slope,
+            confidence_level=level,
+            method=for_core(method),
+            influences=influences.in_core,
+        )
+        request = Request(method, level, rows, ends, self.effect, influences.names, trend == "auto")
+        build, weighs = partial(build_intervention, request), check_weighing(series, {})
+        return Plan(plan, method, build, weighs=weighs, transform=influences.transform)
 
 
-def _keep_dates(series: Series, at: object, **others: object) -> dict[str, Any]:
-    """The values on each side of a date depend on which rows a series misses."""
-    return {"at": at}
-
-
-@planned_by(plan_intervention, restate=_keep_dates)
+@takes(InterventionOptions)
 def intervention_test(
     x: ArrayLike,
     at: Any,
@@ -175,8 +172,4 @@ def intervention_test(
     >>> result.pvalue < 0.01, round(result.changes[0].percent)
     (True, -17)
     """
-    series = read_within_limits("intervention_test", x, nan_policy, False, sample_size, repeats)
-    plan = plan_intervention(
-        series, at, until, effect, trend, period, regressors, transform, confidence_level, method
-    )
-    return plan.analyse(series, n_resamples, rng, workers, progress)
+    return analyse(InterventionOptions, locals())

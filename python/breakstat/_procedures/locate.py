@@ -1,5 +1,6 @@
 """The location of one change in the mean."""
 
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
@@ -8,94 +9,81 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._input import Series
 from .._input.sizes import Repeats
-from .._options.influences import Period, Transform, check_influences, check_transform, is_plain
+from .._options.influences import Period, Transform
 from .._options.methods import (
     OF_RESIDUALS,
     WITHOUT_FREQUENCY,
     Asymptotic,
     Method,
-    Sieve,
+    fit_method,
     for_core,
     refuse_known_variance,
-    resolve_method,
 )
-from .._options.pooling import check_pool, check_weighing, not_in_time
+from .._options.pooling import check_weighing, not_in_time, refuse_beside
 from .._options.variance import Estimator, check_variance_choice
 from .._results.change import Change, build_change
 from .._runtime.backend import core
 from .._types import NanPolicy, Seed
-from .limits import read_within_limits
+from .options import PoolOptions
 from .plan import Plan
-from .registry import planned_by
-
-# Wild multipliers leave the few residuals beside the change in place, and the intervals too short.
-_METHODS = (*WITHOUT_FREQUENCY, *(name for name in OF_RESIDUALS if name != "dependent-wild"))
+from .registry import analyse, takes
 
 
-def plan_locate(
-    series: Series,
-    gamma: object,
-    confidence_level: object,
-    interval: object,
-    long_run_variance: object,
-    trend: object,
-    period: object,
-    regressors: object,
-    transform: object,
-    pool: object,
-    method: object,
-    further_levels: tuple[float, ...] = (),
-) -> Plan[core.LocateOutcome, Change]:
-    _checks.length(series.shape[0], 3)
-    exponent = _checks.number("gamma", gamma, 0, 0.5)
-    level = _checks.probability("confidence_level", confidence_level)
-    variance = check_variance_choice(long_run_variance)
-    chosen = resolve_method(method, series.shape[0], _METHODS)
-    refuse_known_variance(chosen, variance.known)
-    obstacles: dict[str, object] = {
-        f"gamma={exponent}": exponent != 0.5,
-        "interval='basic'": interval == "basic",
-        "long_run_variance": long_run_variance is not None,
-    }
-    is_pooled = check_pool(series, pool, not_in_time(chosen) | obstacles)
-    weighs = check_weighing(series, not_in_time(chosen) | obstacles)
-    if interval is None:
-        is_default = isinstance(chosen, Sieve) and exponent == 0.5
-        interval = "profile" if is_default or is_pooled or weighs else "basic"
-    profile = _checks.one_of("interval", interval, ("profile", "basic")) == "profile"
-    if long_run_variance is not None and not (profile or isinstance(chosen, Asymptotic)):
-        shown = long_run_variance if isinstance(long_run_variance, str) else variance.known
-        raise ValueError(
-            f"long_run_variance={shown!r} does not apply to the basic bootstrap "
-            "interval; leave it out, or use interval='profile' or method='asymptotic'."
+@dataclass(kw_only=True)
+class LocateOptions(PoolOptions[core.LocateOutcome, Change]):
+    gamma: float
+    confidence_level: float
+    interval: str | None
+    long_run_variance: Estimator | float | None
+    further_levels: tuple[float, ...] = field(default=(), init=False)
+    """For the curves of a study."""
+    # Wild multipliers leave the few residuals beside the change in place, and intervals too short.
+    methods = (*WITHOUT_FREQUENCY, *(name for name in OF_RESIDUALS if name != "dependent-wild"))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.gamma = _checks.number("gamma", self.gamma, 0, 0.5)
+        self.confidence_level = _checks.probability("confidence_level", self.confidence_level)
+        if self.interval is not None:
+            _checks.one_of("interval", self.interval, ("profile", "basic"))
+        self._variance = check_variance_choice(self.long_run_variance)
+        refuse_known_variance(self.method, self._variance.known)
+        self._obstacles = not_in_time(self.method) | {
+            f"gamma={self.gamma}": self.gamma != 0.5,
+            "interval='basic'": self.interval == "basic",
+            "long_run_variance": self.long_run_variance is not None,
+        }
+        if self.pool:
+            refuse_beside("pool=True", self._obstacles)
+
+    def _plan(self, series: Series, n: int) -> Plan[core.LocateOutcome, Change]:
+        _checks.length(n, 3)
+        method, weighs = fit_method(self.method, n), check_weighing(series, self._obstacles)
+        is_usual = (self.may_choose and self.gamma == 0.5) or len(series.shape) == 2 or weighs
+        profile = is_usual if self.interval is None else self.interval == "profile"
+        if self.long_run_variance is not None and not (profile or isinstance(method, Asymptotic)):
+            raise ValueError(
+                f"long_run_variance={self._variance.known or self.long_run_variance!r} does not "
+                "apply to the basic bootstrap interval; leave it out, or use interval='profile' or "
+                "method='asymptotic'."
+            )
+        influences = self.influences(series, self.may_rescale(series, self.long_run_variance))
+        plan = core.LocatePlan(
+            gamma=self.gamma,
+            profile=profile,
+            levels=(self.confidence_level, *self.further_levels),
+            variance=self._variance,
+            method=for_core(method),
+            influences=influences.in_core,
         )
-    may_choose = isinstance(chosen, Sieve)
-    scale = check_transform(
-        transform, may_choose and is_plain(series, regressors, long_run_variance)
-    )
-    influences = check_influences(series, trend, period, regressors, may_choose, transform=scale)
-    plan = core.LocatePlan(
-        gamma=exponent,
-        profile=profile,
-        levels=(level, *further_levels),
-        variance=variance,
-        method=for_core(chosen),
-        influences=influences.in_core,
-    )
-    unused = ("further_intervals",) * (not further_levels)
-    build = partial(build_change, chosen, level, influences.names)
-    return Plan(
-        plan,
-        chosen,
-        build,
-        unused,
-        weighs=weighs,
-        transform=None if scale == "none" else scale,
-        size="jump",
-    )
+        unused = () if self.further_levels else ("further_intervals",)
+        build = partial(build_change, method, self.confidence_level, influences.names)
+        return Plan(
+            plan, method, build, unused, weighs=weighs, transform=influences.asked, size="jump"
+        )
 
 
-@planned_by(plan_locate)
+@takes(LocateOptions)
 def locate_change(
     x: ArrayLike,
     *,
@@ -179,20 +167,4 @@ def locate_change(
     >>> change.last_before, round(change.jump)
     (1898, -248)
     """
-    series = read_within_limits(
-        "locate_change", x, nan_policy, _checks.flag("pool", pool), sample_size, repeats
-    )
-    plan = plan_locate(
-        series,
-        gamma,
-        confidence_level,
-        interval,
-        long_run_variance,
-        trend,
-        period,
-        regressors,
-        transform,
-        pool,
-        method,
-    )
-    return plan.analyse(series, n_resamples, rng, workers, progress)
+    return analyse(LocateOptions, locals())

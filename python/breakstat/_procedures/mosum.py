@@ -1,206 +1,60 @@
 """The moving-sum test for any number of changes in the mean."""
 
-import math
-from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal, TypeAlias
+from typing import Literal
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import Series, read_numbers
-from .._input.containers import count_chunks
+from .._input import Series
 from .._input.sizes import Repeats
-from .._options.curves import evaluate
-from .._options.influences import (
-    Influences,
-    Period,
-    Transform,
-    check_influences,
-    check_transform,
-    is_plain,
-)
-from .._options.methods import (
-    OF_RESIDUALS,
-    WITHOUT_FREQUENCY,
-    Asymptotic,
-    Method,
-    Sieve,
-    for_core,
-    refuse_known_variance,
-    resolve_method,
-)
-from .._options.mosum import (
-    SIDES,
-    LocalLongRunVariance,
-    check_bandwidth,
-    local_for_core,
-    local_windows,
-)
+from .._options.influences import Period, Transform
+from .._options.methods import OF_RESIDUALS, WITHOUT_FREQUENCY, Method, fit_method
+from .._options.mosum import check_bandwidth, local_windows
 from .._options.pooling import check_weighing
-from .._options.scores import Scores, check_scores
+from .._options.scan import Kernel, Variance, check_kernel_size, omit_from_variance, plan_scan
+from .._options.scores import Scores
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._runtime.backend import core
-from .._types import Curve, FloatArray, NanPolicy, Seed
-from .limits import read_within_limits
+from .._types import NanPolicy, Seed
+from .options import Keywords, MeanOptions
 from .plan import Plan
-from .registry import planned_by
-
-Kernel: TypeAlias = (
-    Literal["uniform", "triangular", "epanechnikov", "arch", "absolute", "square"] | Curve
-)
-Variance: TypeAlias = (
-    Literal["global", "local", "left", "right", "min", "max"] | LocalLongRunVariance | ArrayLike
-)
+from .registry import analyse, takes
 
 
-# K1 to K6 of Hušková and Slabý (2001), in powers of |t|.
-_POLYNOMIALS = {
-    "uniform": (1,),
-    "triangular": (1, -1),
-    "epanechnikov": (1, 0, -1),
-    "arch": (0, 1, -1),
-    "absolute": (0, 1),
-    "square": (0, 0, 1),
-}
-_VARIANCES = ("global", "local", "left", "right", "min", "max")
-_KERNEL_POINTS = 2049  # For the integrals in the limit.
+@dataclass(kw_only=True)
+class MosumOptions(MeanOptions[core.TestOutcome, ChangeTest]):
+    bandwidth: int | float
+    kernel: Kernel
+    variance: Variance | None
+    scores: Scores | None
+    methods = (*WITHOUT_FREQUENCY, *OF_RESIDUALS)
 
+    def check_size(self, shape: tuple[int, ...]) -> None:
+        super().check_size(shape)
+        check_kernel_size(self.kernel, shape[0])
 
-def _read_kernel(kernel: object) -> tuple[Callable[[FloatArray], FloatArray], tuple[int, ...]]:
-    """The kernel as a function, and its coefficients if it is one of the paper's polynomials."""
-    if callable(kernel):
-        return partial(evaluate, "kernel", kernel), ()
-    coefficients = _checks.choice("kernel", kernel, _POLYNOMIALS, "a function")
-    return lambda t: np.asarray(np.polyval(coefficients[::-1], t)), coefficients
+    def restate(self, series: Series) -> Keywords:
+        return omit_from_variance(series, self.variance)
 
-
-def _known_variances(variance: object, n: int, bandwidth: int) -> FloatArray:
-    if _checks.is_number(variance):
-        return np.array([_checks.positive("variance", variance)])
-    values = read_numbers(variance, "variance", _checks.MAX_LENGTH + 1)
-    if values.shape not in ((n,), (n + 1,)):
-        raise ValueError(
-            f"variance has shape {values.shape}; give one value for each of the {n} observations."
+    def _plan(self, series: Series, n: int) -> Plan[core.TestOutcome, ChangeTest]:
+        _checks.length(n, 5)
+        width, method = check_bandwidth(self.bandwidth, n), fit_method(self.method, n)
+        influences = self.influences(series, self.may_rescale(series, self.scores, self.variance))
+        plan = plan_scan(
+            n, width, self.kernel, self.variance, self.scores, method, "global", influences
         )
-    values = np.concatenate([np.ones(n + 1 - len(values)), values])
-    used = values[bandwidth : n - bandwidth + 1]
-    bad = np.flatnonzero(~((used > 0) & np.isfinite(used)))
-    if bad.size:
-        raise ValueError(
-            f"variance is {used[bad[0]]} at location {bandwidth + bad[0]}; it must be positive "
-            "and finite."
-        )
-    return values
+        title = f"Moving-sum test for changes in the mean, bandwidth {width}"
+        shown, local = Presentation(title, picture="series"), local_windows(plan.variance, width)
+        build = partial(build_test, method, shown, plan.limit, names=influences.names, local=local)
+        is_known = plan.variance.kind == core.VarianceKind.KNOWN
+        obstacles = {"scores": self.scores is not None, "A known variance": is_known}
+        weighs = check_weighing(series, obstacles)
+        return Plan(plan, method, build, weighs=weighs, transform=influences.asked, size="jump")
 
 
-def _read_variance(variance: object, n: int, bandwidth: int) -> core.MosumVariance:
-    kinds = core.VarianceKind
-    if variance is None:
-        _checks.integer("bandwidth", bandwidth, 2, _checks.MAX_FFT_LENGTH // 2)
-        return core.MosumVariance(kind=kinds.MODEL)
-    if isinstance(variance, LocalLongRunVariance):
-        _checks.fits("lags", variance.lags, bandwidth, n)
-        return local_for_core(variance, bandwidth)
-    if not isinstance(variance, str):
-        return core.MosumVariance(kind=kinds.KNOWN, known=_known_variances(variance, n, bandwidth))
-    name = _checks.one_of("variance", variance, _VARIANCES, "numbers, or a LocalLongRunVariance")
-    kind = kinds.GLOBAL if name == "global" else kinds.LOCAL
-    return core.MosumVariance(kind=kind, side=SIDES.get(name, core.Side.BOTH))
-
-
-def plan_scan(
-    n: int,
-    width: int,
-    kernel: object,
-    variance: object,
-    scores: object,
-    method: Method,
-    if_independent: str,
-    influences: Influences,
-) -> core.MosumPlan:
-    """`if_independent` is the variance that None stands for under permutation and bootstrap."""
-    if variance is None:
-        usual = {"permutation": if_independent, "bootstrap": if_independent, "asymptotic": "local"}
-        variance = usual.get(method.name)
-    scaling = _read_variance(variance, n, width)
-    refuse_known_variance(method, scaling.kind == core.VarianceKind.KNOWN)
-    scoring = check_scores(scores, n, scaling.kind == core.VarianceKind.KNOWN)
-
-    function, polynomial = _read_kernel(kernel)
-    if not polynomial:
-        _checks.length(n, 5, _checks.MAX_FFT_LENGTH, "a kernel that is given as a function")
-    weights = function(np.arange(1, width + 1) / width)
-    if weights.max() < 1e-50:
-        raise ValueError(f"kernel is zero at every j / {width}; it must be positive somewhere.")
-    limit = None
-    if isinstance(method, Asymptotic):
-        limit = core.mosum_limit(function(np.linspace(0, 1, _KERNEL_POINTS)), n / width)
-        if not math.isfinite(limit.shift):
-            raise ValueError("kernel is too narrow for method='asymptotic'; use another method.")
-    return core.MosumPlan(
-        kernel=core.Kernel(weights=weights, polynomial=polynomial),
-        variance=scaling,
-        scores=scoring,
-        method=for_core(method),
-        limit=limit,
-        influences=influences.in_core,
-    )
-
-
-def plan_mosum(
-    series: Series,
-    bandwidth: object,
-    kernel: object,
-    variance: object,
-    scores: object,
-    trend: object,
-    period: object,
-    regressors: object,
-    transform: object,
-    method: object,
-) -> Plan[core.TestOutcome, ChangeTest]:
-    n = series.shape[0]
-    _checks.length(n, 5)
-    width = check_bandwidth(bandwidth, n)
-    chosen = resolve_method(method, n, (*WITHOUT_FREQUENCY, *OF_RESIDUALS))
-    may_choose = isinstance(chosen, Sieve)
-    scale = check_transform(
-        transform, may_choose and is_plain(series, regressors, scores, variance)
-    )
-    influences = check_influences(series, trend, period, regressors, may_choose, transform=scale)
-    plan = plan_scan(n, width, kernel, variance, scores, chosen, "global", influences)
-    title = f"Moving-sum test for changes in the mean, bandwidth {width}"
-    presentation = Presentation(title, picture="series")
-    local = local_windows(plan.variance, width)
-    build = partial(
-        build_test, chosen, presentation, plan.limit, names=influences.names, local=local
-    )
-    is_known = plan.variance.kind == core.VarianceKind.KNOWN
-    weighs = check_weighing(series, {"scores": scores is not None, "A known variance": is_known})
-    return Plan(
-        plan,
-        chosen,
-        build,
-        weighs=weighs,
-        transform=None if scale == "none" else scale,
-        size="jump",
-    )
-
-
-def omit_from_variance(series: Series, variance: Any, **others: object) -> dict[str, Any]:
-    """Take the times that are left out of the series out of an array of variances too."""
-    if series.kept is None or isinstance(variance, str) or np.ndim(variance) != 1:
-        return {}
-    variance = count_chunks(variance, "variance")
-    extra = len(variance) - len(series.values)
-    if extra not in (0, 1):
-        return {}
-    return {"variance": read_numbers(variance, "variance", len(variance))[series.kept + extra]}
-
-
-@planned_by(plan_mosum, restate=omit_from_variance)
+@takes(MosumOptions)
 def mosum_test(
     x: ArrayLike,
     bandwidth: int | float,
@@ -286,11 +140,4 @@ def mosum_test(
     >>> result.last_before, result.pvalue < 0.01
     (1898, True)
     """
-    series = read_within_limits(
-        "mosum_test", x, nan_policy, sample_size=sample_size, repeats=repeats, kernel=kernel
-    )
-    variance = omit_from_variance(series, variance).get("variance", variance)
-    plan = plan_mosum(
-        series, bandwidth, kernel, variance, scores, trend, period, regressors, transform, method
-    )
-    return plan.analyse(series, n_resamples, rng, workers, progress)
+    return analyse(MosumOptions, locals())

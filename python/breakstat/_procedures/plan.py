@@ -107,16 +107,8 @@ class Plan(Generic[Found, R]):
             return self.next_failure()
         return ValueError(describe_fault(self.in_core, self.transform == "log", series, channel))
 
-    def analyse(
-        self,
-        series: Series,
-        n_resamples: object,
-        rng: object,
-        workers: object,
-        progress: bool | None,
-    ) -> R:
+    def analyse(self, series: Series, run: Run, progress: bool | None) -> R:
         """A single call: a batch of one."""
-        run = self.prepare(n_resamples, rng, workers)
         with Progress(progress) as bar:
             found = self.find(series, run._replace(progress=bar))
         if found.drift in DRIFT_ADVICE:

@@ -1,24 +1,25 @@
 """The test for one change in the coefficients of a regression."""
 
 import math
-from functools import partial
+from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import Series, read_series
+from .._input import Series
 from .._input.regressors import read_regressors
-from .._options.methods import WITHOUT_FREQUENCY, Method, for_core, resolve_method
+from .._options.methods import WITHOUT_FREQUENCY, Method, fit_method, for_core
 from .._plot.tests import Summary
 from .._results.background import name_coefficients, with_intercept
 from .._results.change_test import ChangeTest, Presentation, build_test
 from .._results.effects import name_bounds
 from .._runtime.backend import core
 from .._types import NanPolicy, Seed
+from .options import MethodOptions
 from .plan import Plan
-from .registry import planned_by
+from .registry import analyse, takes
 
 _STATISTICS: dict[str, tuple[core.Functional, str, Summary]] = {
     "max": (core.Functional.MAX, "Sup-F", "max"),
@@ -26,8 +27,7 @@ _STATISTICS: dict[str, tuple[core.Functional, str, Summary]] = {
 }
 
 
-def _check_trim(trim: object, n: int, coefficients: int) -> float:
-    share = _checks.number("trim", trim, 0, 0.5, "()")
+def _check_trim(share: float, n: int, coefficients: int) -> None:
     least = coefficients + 1
     _checks.length(n, 2 * least + 1, user=f"a regression with {coefficients} coefficients")
     if math.floor(share * n + 1e-9) < least:
@@ -35,60 +35,55 @@ def _check_trim(trim: object, n: int, coefficients: int) -> float:
             f"trim={share} leaves fewer than {least} of the {n} values at each end, too few for "
             f"{coefficients} coefficients; use at least {math.ceil(1000 * least / n) / 1000}."
         )
-    return share
 
 
-def _build(
-    method: Method,
-    presentation: Presentation,
-    limit: core.Limit | None,
-    names: tuple[Any, ...],
-    found: core.RegressionOutcome,
-    series: Series,
-) -> ChangeTest:
-    assert found.description is not None
-    return build_test(
-        method,
-        presentation,
-        limit,
-        found,
-        series,
-        coefficients_before=name_coefficients(names, found.before),
-        coefficients_after=name_coefficients(names, found.after),
-        coefficient_intervals_before=name_bounds(names, found.bounds[: len(names)]),
-        coefficient_intervals_after=name_bounds(names, found.bounds[len(names) :]),
-        _fitted=found.description.fitted,
-    )
+@dataclass(kw_only=True)
+class RegressionOptions(MethodOptions[core.RegressionOutcome, ChangeTest]):
+    regressors: Any
+    statistic: str
+    trim: float
+    intercept: bool
+    argument = "y"
+    methods = WITHOUT_FREQUENCY
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _checks.one_of("statistic", self.statistic, _STATISTICS)
+        self.trim = _checks.number("trim", self.trim, 0, 0.5, "()")
+        self.intercept = _checks.flag("intercept", self.intercept)
+
+    def _plan(self, series: Series, n: int) -> Plan[core.RegressionOutcome, ChangeTest]:
+        functional, title, summary = _STATISTICS[self.statistic]
+        method = fit_method(self.method, n)
+        known = {"the intercept": np.ones((len(series.values), 1))} if self.intercept else {}
+        columns, names = read_regressors(self.regressors, series, known)
+        names = with_intercept(names) if self.intercept else names
+        _check_trim(self.trim, n, len(names))
+        plan = core.RegressionPlan(
+            n=n,
+            regressors=list(columns.T),
+            intercept=self.intercept,
+            functional=functional,
+            trim=self.trim,
+            method=for_core(method),
+        )
+        shown = Presentation(f"{title} test for a change in a regression", summary)
+
+        def build(found: core.RegressionOutcome, series: Series) -> ChangeTest:
+            assert found.description is not None
+            findings: dict[str, Any] = {
+                "coefficients_before": name_coefficients(names, found.before),
+                "coefficients_after": name_coefficients(names, found.after),
+                "coefficient_intervals_before": name_bounds(names, found.bounds[: len(names)]),
+                "coefficient_intervals_after": name_bounds(names, found.bounds[len(names) :]),
+                "_fitted": found.description.fitted,
+            }
+            return build_test(method, shown, plan.limit, found, series, **findings)
+
+        return Plan(plan, method, build)
 
 
-def plan_regression(
-    series: Series,
-    regressors: object,
-    statistic: object,
-    trim: object,
-    intercept: object,
-    method: object,
-) -> Plan[core.RegressionOutcome, ChangeTest]:
-    n = series.shape[0]
-    functional, title, summary = _checks.choice("statistic", statistic, _STATISTICS)
-    has_intercept = _checks.flag("intercept", intercept)
-    chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
-    known = {"the intercept": np.ones((len(series.values), 1))} if has_intercept else {}
-    columns, names = read_regressors(regressors, series, known)
-    names = with_intercept(names) if has_intercept else names
-    plan = core.RegressionPlan(
-        n=n,
-        regressors=list(columns.T),
-        intercept=has_intercept,
-        functional=functional,
-        trim=_check_trim(trim, n, len(names)),
-        method=for_core(chosen),
-    )
-    presentation = Presentation(f"{title} test for a change in a regression", summary)
-    return Plan(plan, chosen, partial(_build, chosen, presentation, plan.limit, names))
-
-
-@planned_by(plan_regression)
+@takes(RegressionOptions)
 def regression_test(
     y: ArrayLike,
     regressors: ArrayLike,
@@ -154,6 +149,4 @@ def regression_test(
     >>> result.pvalue < 0.01, round(result.coefficients_after[0])
     (True, 3)
     """
-    series = read_series(y, nan_policy, name="y")
-    plan = plan_regression(series, regressors, statistic, trim, intercept, method)
-    return plan.analyse(series, n_resamples, rng, workers, progress)
+    return analyse(RegressionOptions, locals())

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -11,14 +12,8 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._input import Series
 from .._input.values import MAX_VALUES
-from .._options.methods import (
-    OF_RESIDUALS,
-    RESAMPLE_IN_TIME,
-    Frequency,
-    Method,
-    for_core,
-    resolve_method,
-)
+from .._options.methods import OF_RESIDUALS, RESAMPLE_IN_TIME, Method, Sieve, fit_method, for_core
+from .._options.pooling import check_scores_fit
 from .._options.schemes import Scheme
 from .._options.statistics import Interpreted, catching_unraisable, find_address
 from .._results.resampling import ResamplingTest, build_resampling
@@ -26,38 +21,23 @@ from .._runtime.backend import core
 from .._runtime.run import Run, draw_key
 from .._runtime.threads import thread_count
 from .._types import FloatArray, NanPolicy, Seed
-from .limits import check_limits, read_within_limits
+from .options import MethodOptions, Shared
 from .plan import Plan
-from .registry import planned_by
+from .registry import analyse, read_for, takes
 
 _VALUES_PER_BLOCK = 2**16  # A block and the temporaries of NumPy stay in the cache.
-
-
-def _check_method(method: object, series: Series) -> Method:
-    n = series.shape[0]
-    check_limits("resampling_test", series.shape, {})
-    allowed = (*RESAMPLE_IN_TIME, Frequency.name, *OF_RESIDUALS)
-    return resolve_method("sieve" if method is None else method, n, allowed)
 
 
 class _OwnPlan:
     """The core's plan for a user's statistic, and the reasons why that failed in its latest run."""
 
-    def __init__(
-        self, statistic: Any, vectorized: bool, studentise: bool, method: Method, series: Series
-    ) -> None:
-        if not callable(statistic):
-            raise TypeError(f"statistic={statistic!r} must be a function of a series.")
-        self._statistic = statistic  # Compiled code lives only as long as its object.
-        self.address = find_address(statistic)
-        if self.address and vectorized:
-            raise ValueError(
-                "vectorized=True does not apply to a compiled statistic; leave it out."
-            )
-        self._interpreted = Interpreted(statistic, vectorized, math.prod(series.shape[1:]) > 1)
-        block = _VALUES_PER_BLOCK if vectorized else 1
-        called = self.address or self._interpreted
-        self._plan = core.ResamplingPlan(called, block, studentise, for_core(method))
+    def __init__(self, options: "ResamplingOptions", method: Method, series: Series) -> None:
+        self._statistic = options.statistic  # Compiled code lives only as long as its object.
+        has_channels = math.prod(series.shape[1:]) > 1
+        self._interpreted = Interpreted(options.statistic, options.vectorized, has_channels)
+        block = _VALUES_PER_BLOCK if options.vectorized else 1
+        called = options.address or self._interpreted
+        self._plan = core.ResamplingPlan(called, block, options.studentise, for_core(method))
         self._failures: deque[ValueError] = deque()
 
     def run(
@@ -91,22 +71,62 @@ def _explain(number: int, cause: BaseException | None) -> ValueError:
     return error
 
 
-def plan_resampling(
-    series: Series, statistic: object, method: object, vectorized: object, studentise: object
-) -> Plan[core.ResamplingOutcome, ResamplingTest]:
-    chosen, scales = _check_method(method, series), _checks.flag("studentise", studentise)
-    own = _OwnPlan(statistic, _checks.flag("vectorized", vectorized), scales, chosen, series)
-    return Plan(
-        own,
-        chosen,
-        partial(build_resampling, chosen, scales),
-        unused=("failed_resample",),
-        is_serial=own.address is None,
-        next_failure=own.next_failure,
-    )
+@dataclass(kw_only=True)
+class _DrawOptions(MethodOptions[core.ResamplingOutcome, ResamplingTest]):
+    is_multivariate = True
+    methods = (*RESAMPLE_IN_TIME, "frequency", *OF_RESIDUALS)
+
+    def __post_init__(self) -> None:
+        self.method = Sieve() if self.method is None else self.method
+        super().__post_init__()
+
+    def check_size(self, shape: tuple[int, ...]) -> None:
+        check_scores_fit(shape, 1, "resampling", _checks.MAX_LENGTH)
+        super().check_size(shape)
 
 
-@planned_by(plan_resampling, channels=True)
+@dataclass(kw_only=True)
+class ResamplingOptions(_DrawOptions):
+    statistic: Callable[..., Any]
+    vectorized: bool
+    studentise: bool
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.vectorized = _checks.flag("vectorized", self.vectorized)
+        self.studentise = _checks.flag("studentise", self.studentise)
+        if not callable(self.statistic):
+            raise TypeError(f"statistic={self.statistic!r} must be a function of a series.")
+        self.address = find_address(self.statistic)
+        if self.address and self.vectorized:
+            raise ValueError(
+                "vectorized=True does not apply to a compiled statistic; leave it out."
+            )
+
+    def _plan(self, series: Series, n: int) -> Plan[core.ResamplingOutcome, ResamplingTest]:
+        method = fit_method(self.method, n)
+        own, build = (
+            _OwnPlan(self, method, series),
+            partial(build_resampling, method, self.studentise),
+        )
+        return Plan(
+            own,
+            method,
+            build,
+            ("failed_resample",),
+            is_serial=not self.address,
+            next_failure=own.next_failure,
+        )
+
+
+def _read(x: ArrayLike, method: Any, nan_policy: NanPolicy) -> tuple[Series, Method]:
+    options = _DrawOptions(method=method)
+    series = read_for(options, Shared(nan_policy=nan_policy), x)
+    options.check_size(series.shape)
+    return series, fit_method(options.method, series.shape[0])
+
+
+@takes(ResamplingOptions)
 def resampling_test(
     x: ArrayLike,
     statistic: Callable[..., Any],
@@ -172,9 +192,7 @@ def resampling_test(
     >>> bs.resampling_test(bs.datasets.nile(), spread_of_sums, vectorized=True, rng=1).pvalue < 0.01
     True
     """
-    series = read_within_limits("resampling_test", x, nan_policy, True)
-    plan = plan_resampling(series, statistic, method, vectorized, studentise)
-    return plan.analyse(series, n_resamples, rng, workers, progress)
+    return analyse(ResamplingOptions, locals())
 
 
 def resample(
@@ -218,14 +236,10 @@ def resample(
     >>> bs.resample(bs.datasets.nile(), "block", 500, rng=1).shape
     (100, 500)
     """
-    series = read_within_limits("resampling_test", x, nan_policy, True)
-    chosen = _check_method(method, series)
+    series, chosen = _read(x, method, nan_policy)
     most = min(MAX_VALUES // math.prod(series.shape), _checks.MAX_RESAMPLES)
-    count, removes = (
-        _checks.integer("n_resamples", n_resamples, 1, most),
-        _checks.flag("null", null),
-    )
-    threads = thread_count(workers)
+    count = _checks.integer("n_resamples", n_resamples, 1, most)
+    removes, threads = _checks.flag("null", null), thread_count(workers)
     run = Run(draw_key(rng), count, 1 if isinstance(chosen, Scheme) else threads).for_core()
     drawn = core.resample(series.for_core(), for_core(chosen), removes, run)
     return drawn.reshape(count, *series.shape[1:], -1).T
@@ -261,6 +275,4 @@ def block_length(x: ArrayLike, *, nan_policy: NanPolicy = "raise") -> int:
     >>> bs.block_length(bs.datasets.nile())
     2
     """
-    series = read_within_limits("resampling_test", x, nan_policy, True)
-    _check_method(None, series)
-    return core.block_length(series.for_core())
+    return core.block_length(_read(x, None, nan_policy)[0].for_core())

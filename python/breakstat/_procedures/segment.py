@@ -1,165 +1,26 @@
 """All changes of a series."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Literal, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._input import Series
 from .._input.sizes import Repeats
-from .._options.influences import (
-    OWN_SLOPES,
-    TRENDS,
-    Period,
-    Transform,
-    check_influences,
-    check_transform,
-    is_plain,
-)
-from .._options.methods import WITHOUT_FREQUENCY, Method, Sieve, for_core, resolve_method
-from .._options.mosum import EpsilonRule, EtaRule, check_bandwidth, local_windows
-from .._options.pooling import (
-    ASPECTS,
-    OtherAspect,
-    check_pairs_fit,
-    check_pool,
-    check_scores_fit,
-    check_weighing,
-)
-from .._options.scores import Scores, check_scores
-from .._options.search import (
-    check_bandwidths,
-    check_combination,
-    check_count,
-    check_filters,
-    check_order,
-    check_smoothing,
-    read_rule,
-)
-from .._results.from_search import Request, build_segmentation
+from .._options.influences import Period, Transform
+from .._options.methods import Method
+from .._options.mosum import EpsilonRule, EtaRule
+from .._options.pooling import OtherAspect
+from .._options.scan import Kernel, Variance
+from .._options.scores import Scores
 from .._results.segmentation import Segmentation
-from .._runtime.backend import core
 from .._types import NanPolicy, Seed
-from .limits import read_within_limits
-from .mosum import Kernel, Variance, omit_from_variance, plan_scan
-from .plan import Plan
-from .registry import planned_by
+from .registry import analyse, takes
+from .search import SegmentOptions
 
 Aspect: TypeAlias = Literal["mean", OtherAspect]
-TUNING = core.Tuning()
-"""The constants of the search, which a benchmark varies."""
 
 
-def plan_segment(
-    series: Series,
-    changes_in: object,
-    trend: object,
-    period: object,
-    regressors: object,
-    transform: object,
-    smoothing: object,
-    n_changes: object,
-    scores: object,
-    min_length: object,
-    min_jump: object,
-    min_share: object,
-    max_changes: object,
-    bandwidth: object,
-    alpha: object,
-    kernel: object,
-    variance: object,
-    rule: object,
-    confidence_level: object,
-    order: object,
-    pool: object,
-    method: object,
-) -> Plan[core.SegmentOutcome, Segmentation]:
-    n = series.shape[0]
-    _checks.length(n, 6)
-    size = _checks.probability("alpha", alpha)
-    level = None
-    if confidence_level is not None:
-        level = _checks.probability("confidence_level", confidence_level)
-    chosen = resolve_method(method, n, WITHOUT_FREQUENCY)
-    filters = check_filters(n, min_length, min_jump, min_share, max_changes)
-    aspect = _checks.one_of("changes_in", changes_in, ASPECTS)
-
-    if isinstance(bandwidth, np.ndarray):
-        bandwidth = bandwidth[()]
-    widths: tuple[int, ...] | None = () if bandwidth is None else None
-    if isinstance(bandwidth, Iterable) and not isinstance(bandwidth, str):
-        widths = check_bandwidths(bandwidth, n)
-    trend = _checks.one_of("trend", trend, TRENDS)
-    given = {"regressors": regressors, "scores": scores, "min_jump": min_jump, "rule": rule}
-    given |= {"kernel": None if kernel == "uniform" else kernel, "variance": variance}
-    given |= {"period": period, "sample_size": series.sizes, "n_changes": n_changes}
-    given |= {"min_share": min_share, "max_changes": max_changes}
-    given |= {"smoothing": None if isinstance(smoothing, str) else smoothing}
-    check_combination(aspect, trend, widths is None, given)
-    is_pooled = check_pool(series, pool, {"A single bandwidth": widths is None})
-    weighs = check_weighing(series, {"A single bandwidth": widths is None})
-    if aspect == "correlation":
-        check_pairs_fit(series.shape)
-    lags = check_order(order, aspect, n)
-    if aspect not in ("mean", "coefficients"):
-        check_scores_fit(series.shape, lags or ASPECTS[aspect], f"changes_in={aspect!r}")
-
-    may_choose = isinstance(chosen, Sieve) and widths is not None
-    # Where only the noise is searched, the trend of the mean is chosen under any method.
-    has_choice = aspect in ("variance", "autoregression", "season", "correlation") or (
-        may_choose and aspect in ("mean", "mean-and-variance") and scores is None
-    )
-    trend = "none" if trend == "auto" and not has_choice else trend
-    may_rescale = may_choose and is_plain(series, regressors, scores)
-    scale = check_transform(transform, may_rescale and aspect in ("mean", "season"))
-    window = check_smoothing(smoothing, n, may_rescale and aspect == "mean")
-    influences = check_influences(
-        series, trend, period, regressors, may_choose, TRENDS, True, scale
-    )
-    if slopes := len(influences.names) * (aspect == "coefficients") + (trend in OWN_SLOPES):
-        user = "changes_in='coefficients'" if aspect == "coefficients" else f"trend={trend!r}"
-        _checks.length(n, 3 * core.shortest_regression(slopes), user=user)
-    count = check_count(n_changes, n, slopes, min_length)
-    is_default_search = may_choose and aspect == "mean" and count is None and scores is None
-
-    local = None
-    plan: core.BandwidthPlan | core.MultiscalePlan
-    if widths is None:
-        width = check_bandwidth(bandwidth, n)
-        scan = plan_scan(n, width, kernel, variance, scores, chosen, "local", influences)
-        local = local_windows(scan.variance, width)
-        plan = core.BandwidthPlan(
-            scan=scan, rule=read_rule(rule), alpha=size, confidence_level=level, filters=filters
-        )
-    else:
-        plan = core.MultiscalePlan(
-            bandwidths=widths,
-            method=for_core(chosen),
-            alpha=size,
-            confidence_level=level,
-            filters=filters,
-            influences=influences.in_core,
-            kind=aspect,
-            order=lags,
-            scores=check_scores(scores, n),
-            n_changes=count,
-            smoothing=window,
-            finds_season_changes=is_default_search and not is_pooled,
-            tuning=TUNING,
-        )
-    unused = ("intervals", "simultaneous_intervals") * (not level)
-    unused += ("channel_shares",) * (not is_pooled)
-    build = partial(
-        build_segmentation,
-        Request(chosen, size, level, influences.names, aspect, local, count is not None),
-    )
-    return Plan(plan, chosen, build, unused, size, weighs, scale)
-
-
-@planned_by(plan_segment, restate=omit_from_variance)
+@takes(SegmentOptions)
 def segment(
     x: ArrayLike,
     *,
@@ -301,40 +162,4 @@ def segment(
     >>> result.period, str(result.changes[-1].first_after)
     (12, '1983-02')
     """
-    series = read_within_limits(
-        "segment",
-        x,
-        nan_policy,
-        _checks.flag("pool", pool) or str(changes_in) == "correlation",
-        sample_size,
-        repeats,
-        changes_in=changes_in,
-        order=order,
-        kernel=kernel,
-    )
-    variance = omit_from_variance(series, variance).get("variance", variance)
-    plan = plan_segment(
-        series,
-        changes_in,
-        trend,
-        period,
-        regressors,
-        transform,
-        smoothing,
-        n_changes,
-        scores,
-        min_length,
-        min_jump,
-        min_share,
-        max_changes,
-        bandwidth,
-        alpha,
-        kernel,
-        variance,
-        rule,
-        confidence_level,
-        order,
-        pool,
-        method,
-    )
-    return plan.analyse(series, n_resamples, rng, workers, progress)
+    return analyse(SegmentOptions, locals())

@@ -1,15 +1,16 @@
 """The replay of a monitor over a stored series."""
 
 import math
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import Series, read_series
-from .._options.influences import Period, check_influences
-from .._options.methods import Method, Sieve, for_core, resolve_method
+from .._input import Series
+from .._options.influences import FIXED_TRENDS, Period, check_influences
+from .._options.methods import Method, Sieve, fit_method, for_core
 from .._options.pooling import refuse_beside
 from .._results.base import format_label
 from .._results.monitoring import SequentialTest, build_sequential
@@ -18,8 +19,9 @@ from .._runtime.progress import Progress
 from .._runtime.run import Run
 from .._runtime.warnings import warn
 from .._types import NanPolicy, Seed
+from .options import Keywords, MethodOptions
 from .plan import Plan
-from .registry import PROCEDURES, planned_by
+from .registry import PROCEDURES, read_arguments, takes
 
 Direction: TypeAlias = Literal["both", "up", "down"]
 
@@ -42,51 +44,59 @@ def check_rule(
     )
 
 
-def plan_sequential(
-    series: Series,
-    history: object,
-    horizon: object,
-    alpha: object,
-    changes_in: object,
-    direction: object,
-    min_jump: object,
-    trend: object,
-    period: object,
-    method: object,
-) -> Plan[core.SequentialOutcome, SequentialTest]:
-    total = len(series.values)
-    rows = _checks.integer("history", history, 0, LONGEST_HISTORY)
-    _checks.fits("history", rows, total - _SHORTEST_HORIZON * (horizon is None), total)
-    past = series.head(rows)
-    n = past.shape[0]
-    if n < SHORTEST_HISTORY:
-        raise ValueError(
-            f"The history is too short: it has {n} values that are not missing, and a monitor "
-            f"needs at least {SHORTEST_HISTORY}."
+@dataclass(kw_only=True)
+class SequentialOptions(MethodOptions[core.SequentialOutcome, SequentialTest]):
+    history: int
+    horizon: int | None
+    alpha: float
+    changes_in: str
+    direction: str
+    min_jump: float | None
+    trend: str
+    period: Period
+    methods = ("sieve", "bootstrap")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.history = _checks.integer("history", self.history, 0, LONGEST_HISTORY)
+        self.alpha = _checks.probability("alpha", self.alpha)
+        _checks.one_of("trend", self.trend, FIXED_TRENDS)
+        if isinstance(self.method, Sieve) and self.method.wild:
+            raise ValueError(
+                "wild=True does not apply to a monitor, since the values to come have no "
+                "innovations yet; leave it out."
+            )
+
+    def restate(self, series: Series) -> Keywords:
+        return {"history": self.history}  # It counts rows, and so stays, but its values differ.
+
+    def _plan(self, series: Series, n: int) -> Plan[core.SequentialOutcome, SequentialTest]:
+        total, rows, horizon = len(series.values), self.history, self.horizon
+        _checks.fits("history", rows, total - _SHORTEST_HORIZON * (horizon is None), total)
+        past = series.head(rows)
+        if (n := past.shape[0]) < SHORTEST_HISTORY:
+            raise ValueError(
+                f"The history is too short: it has {n} values that are not missing, and a monitor "
+                f"needs at least {SHORTEST_HISTORY}."
+            )
+        horizon = total - rows if horizon is None else horizon
+        rule = check_rule(self.changes_in, self.direction, horizon, self.min_jump)
+        if rule.horizon < total - rows:
+            raise ValueError(
+                f"horizon={horizon} does not cover the {total - rows} values after the history; "
+                "use at least that, or None."
+            )
+        method = fit_method(self.method, n)
+        plan = core.SequentialPlan(
+            history=n,
+            rule=rule,
+            alpha=self.alpha,
+            method=for_core(method if self.may_choose else Sieve(0)),
+            influences=check_influences(past, self.trend, self.period, self.may_choose).in_core,
+            times=series.times(),
         )
-    rule = check_rule(changes_in, direction, total - rows if horizon is None else horizon, min_jump)
-    if rule.horizon < total - rows:
-        raise ValueError(
-            f"horizon={horizon} does not cover the {total - rows} values after the history; use "
-            "at least that, or None."
-        )
-    size = _checks.probability("alpha", alpha)
-    chosen = resolve_method(method, n, ("sieve", "bootstrap"))
-    sieve = chosen if isinstance(chosen, Sieve) else Sieve(0)
-    if sieve.wild:
-        raise ValueError(
-            "wild=True does not apply to a monitor, since the values to come have no innovations "
-            "yet; leave it out."
-        )
-    plan = core.SequentialPlan(
-        history=n,
-        rule=rule,
-        alpha=size,
-        method=for_core(sieve),
-        influences=check_influences(past, trend, period, None, sieve is chosen).in_core,
-        times=series.times(),
-    )
-    return Plan(plan, chosen, partial(build_sequential, rule, rows, size, chosen), alpha=size)
+        build = partial(build_sequential, rule, rows, self.alpha, method)
+        return Plan(plan, method, build, alpha=self.alpha)
 
 
 def _may_hide_season(past: Series) -> bool:
@@ -97,7 +107,7 @@ def _may_hide_season(past: Series) -> bool:
 
 def _check_history(result: SequentialTest, run: Run) -> None:
     """Warn if it holds a change, or a trend that was not allowed for."""
-    past, segment = result._series.head(result.history), PROCEDURES["segment"]
+    past = result._series.head(result.history)
     options = {
         "changes_in": result.changes_in,
         "trend": "auto" if result.slope is None else "steady",
@@ -105,7 +115,7 @@ def _check_history(result: SequentialTest, run: Run) -> None:
         "alpha": 0.01,  # A stable history should seldom get a warning.
         "confidence_level": None,
     }
-    plan = segment.planner(past, **segment.split(options)[0])
+    plan = PROCEDURES["segment"].read(options)[0].plan(past)
     found = plan.build(plan.find(past, run._replace(n_resamples=499)), past)
     if found.changes:
         last = found.changes[-1]
@@ -133,12 +143,7 @@ def replay(
     return result, found.baseline
 
 
-def _keep_history(series: Series, history: object, **others: object) -> dict[str, Any]:
-    """It counts rows, so its number of values depends on which ones a series misses."""
-    return {"history": history}
-
-
-@planned_by(plan_sequential, restate=_keep_history)
+@takes(SequentialOptions)
 def sequential_test(
     x: ArrayLike,
     history: int,
@@ -189,8 +194,6 @@ def sequential_test(
     >>> result.first_after, result.alarm_label
     (1899, 1915)
     """
-    series = read_series(x, nan_policy)
-    plan = plan_sequential(
-        series, history, horizon, alpha, changes_in, direction, min_jump, trend, period, method
-    )
+    options, _, series = read_arguments(SequentialOptions, locals())
+    plan = options.plan(series)
     return replay(plan, series, plan.prepare(n_resamples, rng, workers), progress)[0]

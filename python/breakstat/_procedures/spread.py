@@ -1,53 +1,29 @@
 """The test for one change in the variance."""
 
+from dataclasses import dataclass, field
 from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._input import Series
 from .._options.influences import Period
-from .._options.methods import OF_RESIDUALS, WITHOUT_FREQUENCY, Method, resolve_method
+from .._options.methods import OF_RESIDUALS, WITHOUT_FREQUENCY, Method
 from .._results.change_test import ChangeTest
-from .._runtime.backend import core
 from .._types import NanPolicy, Seed
-from .cusum import plan_cusum
-from .limits import read_within_limits
-from .plan import Plan
-from .registry import planned_by
+from .cusum import CusumOptions
+from .registry import analyse, takes
 
 
-def plan_spread(
-    series: Series,
-    statistic: object,
-    gamma: object,
-    trim: object,
-    trend: object,
-    period: object,
-    regressors: object,
-    pool: object,
-    method: object,
-) -> Plan[core.TestOutcome, ChangeTest]:
-    _checks.length(series.shape[0], 6)
-    return plan_cusum(
-        series,
-        statistic,
-        gamma,
-        trim,
-        weight=None,
-        long_run_variance=None,
-        scores=None,
-        trend=trend,
-        period=period,
-        regressors=regressors,
-        transform="none",
-        pool=pool,
-        method=resolve_method(method, series.shape[0], (*WITHOUT_FREQUENCY, *OF_RESIDUALS)),
-        changes_in="variance",
-    )
+@dataclass(kw_only=True)
+class SpreadOptions(CusumOptions):
+    weight: None = field(default=None, init=False)
+    long_run_variance: None = field(default=None, init=False)
+    scores: None = field(default=None, init=False)
+    transform: str = field(default="none", init=False)
+    methods = (*WITHOUT_FREQUENCY, *OF_RESIDUALS)
+    changes_in = "variance"
 
 
-@planned_by(plan_spread)
+@takes(SpreadOptions)
 def variance_test(
     x: ArrayLike,
     *,
@@ -109,6 +85,4 @@ def variance_test(
     >>> str(result.first_after), round(result.ratio, 1)
     ('1984-04', 0.5)
     """
-    series = read_within_limits("variance_test", x, nan_policy, _checks.flag("pool", pool))
-    plan = plan_spread(series, statistic, gamma, trim, trend, period, regressors, pool, method)
-    return plan.analyse(series, n_resamples, rng, workers, progress)
+    return analyse(SpreadOptions, locals())

@@ -1,55 +1,59 @@
 """The long-run variance."""
 
 from collections.abc import Iterable
-from typing import Any
+from dataclasses import dataclass
 
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._input import Series, read_series
+from .._input import Series
 from .._options.methods import Asymptotic
 from .._options.variance import ESTIMATORS, Estimator
 from .._runtime.backend import core
 from .._types import NanPolicy
+from .options import Keywords, Options
 from .plan import Plan
-from .registry import planned_by
+from .registry import analyse, takes
 
 
-def _check_changes(changes: object, n: int) -> list[int] | None:
-    if changes is None:
-        return None
+def _read_changes(name: str, changes: object) -> list[int]:
     if isinstance(changes, str) or not isinstance(changes, Iterable):
-        raise TypeError(f"changes={changes!r} must be a sequence of locations, such as [28].")
-    locations = sorted({_checks.integer("changes", k, 1) for k in changes})
-    _checks.fits("changes", max(locations, default=None), n - 1, n)
-    return locations
+        raise TypeError(f"{name}={changes!r} must be a sequence of locations, such as [28].")
+    return sorted({_checks.integer(name, k, 1) for k in changes})
 
 
-def plan_variance(
-    series: Series, estimator: object, lags: int | None, changes: object
-) -> Plan[core.VarianceOutcome, float]:
-    n = series.shape[0]
-    _checks.length(n, 3)
-    name = _checks.one_of("estimator", estimator, ESTIMATORS)
-    if lags is not None:
-        if name == "iid":
-            raise ValueError(f"lags={lags!r} does not apply to estimator='iid'; leave it out.")
-        lags = _checks.integer("lags", lags, 0, _checks.MAX_ORDER if name == "ar" else None)
-        _checks.fits("lags", lags, n // 3 if name == "ar" else n, n)
-    plan = core.VariancePlan(
-        estimator=ESTIMATORS[name], lags=lags, changes=_check_changes(changes, n)
-    )
-    return Plan(plan, Asymptotic(), lambda found, series: found.variance)
+@dataclass(kw_only=True)
+class VarianceOptions(Options[core.VarianceOutcome, float]):
+    estimator: str
+    lags: int | None
+    changes: list[int] | None
+
+    def __post_init__(self) -> None:
+        _checks.one_of("estimator", self.estimator, ESTIMATORS)
+        if self.lags is not None and self.estimator == "iid":
+            raise ValueError(f"lags={self.lags!r} does not apply to estimator='iid'; leave it out.")
+        self._check(
+            "lags", _checks.integer, 0, _checks.MAX_ORDER if self.estimator == "ar" else None
+        )
+        self._check("changes", _read_changes)
+
+    def restate(self, series: Series) -> Keywords:
+        if self.changes is None:
+            return {}
+        rows, n = len(series.values), series.shape[0]
+        _checks.fits("changes", max(self.changes, default=None), rows - 1, rows)
+        return {"changes": [k for k in map(series.count_kept, self.changes) if 0 < k < n]}
+
+    def _plan(self, series: Series, n: int) -> Plan[core.VarianceOutcome, float]:
+        _checks.length(n, 3)
+        _checks.fits("lags", self.lags, n // 3 if self.estimator == "ar" else n, n)
+        _checks.fits("changes", max(self.changes or (), default=None), n - 1, n)
+        estimator = ESTIMATORS[self.estimator]
+        plan = core.VariancePlan(estimator=estimator, lags=self.lags, changes=self.changes)
+        return Plan(plan, Asymptotic(), lambda found, series: found.variance)
 
 
-def _restate_changes(series: Series, changes: object, **others: object) -> dict[str, Any]:
-    locations = _check_changes(changes, len(series.values))
-    if locations is None:
-        return {}
-    return {"changes": [k for k in map(series.count_kept, locations) if 0 < k < series.shape[0]]}
-
-
-@planned_by(plan_variance, restate=_restate_changes)
+@takes(VarianceOptions)
 def long_run_variance(
     x: ArrayLike,
     *,
@@ -101,7 +105,4 @@ def long_run_variance(
     >>> round(bs.long_run_variance(bs.datasets.nile(), estimator="bartlett", lags=5, changes=()))
     74194
     """
-    series = read_series(x, nan_policy)
-    locations = _restate_changes(series, changes).get("changes")
-    plan = plan_variance(series, estimator, lags, locations)
-    return plan.analyse(series, n_resamples=1, rng=None, workers=1, progress=False)
+    return analyse(VarianceOptions, locals())

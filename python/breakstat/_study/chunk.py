@@ -7,8 +7,10 @@ import numpy as np
 
 from .._batch.groups import place_rows, plan_groups, run_groups
 from .._input import Table, table_of
+from .._procedures.locate import LocateOptions
+from .._procedures.options import Keywords
 from .._procedures.plan import BY_CHANNEL, Plan
-from .._procedures.registry import Keywords, Procedure, find_procedure
+from .._procedures.registry import Procedure, find_procedure
 from .._runtime.run import Run, share_of
 from .._types import Columns, FloatArray, IntArray
 from .._version import __version__
@@ -55,20 +57,20 @@ def _null_quantiles(plan: Plan[Any, Any], table: Table, run: Run) -> FloatArray:
 def _plan_table(
     ours: Procedure, keywords: dict[str, Any], data: FloatArray, run: Run, warp_speed: bool
 ) -> Callable[[Report], tuple[Columns, dict[int, str]]]:
-    own, shared = ours.split(keywords)
-    if ours.name == "locate_change":
-        own["further_levels"] = tuple(1 - alpha for alpha in ALPHAS)
+    own, shared = ours.read(keywords)
+    if isinstance(own, LocateOptions):
+        own.further_levels = tuple(1 - alpha for alpha in ALPHAS)
     data = data[:, 0] if data.shape[1:-1] == (1,) else data  # A single column is one series.
     check_channels(ours, own, data.shape[:-1])
-    table = table_of(data, shared["nan_policy"], shared["sample_size"])
-    plan = ours.planner(table.outline(), **own)
-    settings = plan.prepare(shared["n_resamples"], 0, shared["workers"] or run.threads)
+    table = table_of(data, shared.nan_policy, shared.sample_size)
+    plan = own.plan(table.outline())
+    settings = plan.prepare(shared.n_resamples, 0, shared.workers or run.threads)
     run = run._replace(
         n_resamples=1 if warp_speed else settings.n_resamples,
         threads=min(run.threads, settings.threads),
         stop_above=run.stop_above if ours.is_test else 1.0,
     )
-    groups = plan_groups(ours, own, table, plan)
+    groups = plan_groups(own, table, plan)
     wants_quantiles = ours.is_test and run.n_resamples > 0 and not warp_speed
 
     def analyse(progress: Report) -> tuple[Columns, dict[int, str]]:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from .._plot.studies import Line
+from .._runtime.backend import core
 from .._types import Columns, FloatArray
 from .chunk import QQ_PROBABILITIES
 from .scoring import ALPHAS
-from .summary import evidence_of, power_curve
+from .summary import rejections_of
 
 
 def _column(columns: Columns | None, name: str) -> FloatArray | None:
@@ -26,10 +27,10 @@ def rejections(columns: Columns, most: float) -> Line | None:
 
 
 def power(columns: Columns, calm: Columns | None, most: float) -> Line | None:
-    null, found = evidence_of(calm), evidence_of(columns)
-    return (
-        power_curve(null, found, most) if len(null) and len(found) and calm is not columns else None
-    )
+    if calm is None or calm is columns:
+        return None
+    sizes, powers = core.power_curve(rejections_of(calm), rejections_of(columns), most)
+    return (sizes, powers) if len(sizes) else None
 
 
 def quantiles(columns: Columns, calm: Columns | None) -> Line | None:

@@ -10,13 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _checks
-from .._input import Series
-from .._input.containers import count_chunks
+from .._input import Series, open_container
 from .._input.series import NAN_POLICIES
 from .._input.sizes import read_timeline
 from .._input.values import MAX_VALUES
-from .._procedures.limits import read_within_limits
-from .._procedures.registry import Keywords, Procedure, find_procedure
+from .._procedures.options import Options
+from .._procedures.registry import Procedure, find_procedure, read_for
 from .._runtime.run import draw_key, make_generator
 from ..simulate import Model
 from ..simulate._grid import Name
@@ -154,9 +153,9 @@ def with_stored_names(design: Design, stored: Factors) -> Design:
     )
 
 
-def check_channels(ours: Procedure, own: Keywords, shape: tuple[int, ...]) -> None:
-    if len(shape) > 1 and not ours.takes_channels(own):
-        remedy = "; pass pool=True" * ("pool" in own)
+def check_channels(ours: Procedure, own: Options[Any, Any], shape: tuple[int, ...]) -> None:
+    if len(shape) > 1 and not own.takes_channels:
+        remedy = "; pass pool=True" * hasattr(own, "pool")
         raise ValueError(f"{ours.name} takes one channel, but the model has {shape[1]}{remedy}.")
 
 
@@ -165,15 +164,15 @@ def _check_options(procedure: Callable[..., Any], shape: tuple[int, ...], is_our
     if (known := find_procedure(procedure)) is None:
         return
     ours, keywords = known
-    own, shared = ours.split(keywords)
+    own, shared = ours.read(keywords)
     check_channels(ours, own, shape)
-    policy = _checks.one_of("nan_policy", shared["nan_policy"], NAN_POLICIES)
+    _checks.one_of("nan_policy", shared.nan_policy, NAN_POLICIES)
     outline = Series(np.broadcast_to(0.0, shape))
-    read_timeline(outline.values, shared["repeats"], "a simulated series")
-    if (sizes := count_chunks(shared["sample_size"], "sample_size")) is not None:
-        zeros = np.broadcast_to(0.0, shape if is_ours else (*shape, *np.shape(sizes)[1:]))
-        outline = read_within_limits(ours.name, zeros, policy, ours.takes_channels(own), sizes)
-    ours.planner(outline, **own).prepare(shared["n_resamples"], 0, shared["workers"])
+    read_timeline(open_container(outline.values, "a simulated series"), shared.repeats)
+    if shared.sample_size is not None:
+        channels = () if is_ours else open_container(shared.sample_size, "sample_size").extent[1:]
+        outline = read_for(own, shared, np.broadcast_to(0.0, shape + channels))
+    own.plan(outline).prepare(shared.n_resamples, 0, shared.workers)
 
 
 def plan_cells(

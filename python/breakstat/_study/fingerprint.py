@@ -98,7 +98,7 @@ def describe(value: Any, depth: int = 0) -> Any:
         return {"array": digest(repr(value.tolist()).encode())}
     if known := find_procedure(value):
         ours, keywords = known
-        defaults = inspect.signature(ours.function).parameters
+        defaults = ours.signature.parameters
         given = {
             name: describe(item, depth)
             for name, item in keywords.items()

@@ -11,7 +11,8 @@ import numpy as np
 from .. import simulate
 from .._input import table_of
 from .._options import methods, mosum, schemes
-from .._procedures.registry import PROCEDURES, Keywords, Procedure, find_procedure
+from .._procedures.options import Keywords
+from .._procedures.registry import PROCEDURES, Procedure, find_procedure, restated
 from .._runtime.run import Run, draw_key
 from .._storage import Stored
 from .._types import FloatArray, IntArray
@@ -37,15 +38,14 @@ def procedure_run(design: Design, name: str, model: str, n: int, run: Run) -> Ru
 
 
 def _full_result(ours: Procedure, keywords: Keywords, values: FloatArray, run: Run, j: int) -> Any:
-    own, shared = ours.split(keywords)
+    own, shared = ours.read(keywords)
     values = values[:, 0] if values.shape[1:] == (1,) else values
-    table = table_of(values[..., None].copy(), shared["nan_policy"], shared["sample_size"])
+    table = table_of(values[..., None].copy(), shared.nan_policy, shared.sample_size)
     if table.errors:
         raise ValueError(table.errors[0])
     series = table.series(0)
-    moved = ours.restate(series, **own) if ours.restate and series.kept is not None else {}
-    plan = ours.planner(series, **own | moved)
-    settings = plan.prepare(shared["n_resamples"], 0, shared["workers"] or run.threads)
+    plan = restated(own, series).plan(series)
+    settings = plan.prepare(shared.n_resamples, 0, shared.workers or run.threads)
     run = settings._replace(key=run.key, series_numbers=run.series_numbers[j : j + 1])
     return plan.build(plan.find(series, run), series)
 

@@ -19,7 +19,7 @@ from .pieces import Finished, has_success, is_covered, sort_by_case
 def _is_corrected(function: Callable[..., Any], corrected: list[Correction]) -> bool:
     if known := find_procedure(function):
         ours, keywords = known
-        return any(c.applies_to(ours.name, ours.split(keywords)[0]) for c in corrected)
+        return any(c.applies_to(ours.name, ours.read(keywords)[0].keywords()) for c in corrected)
     # A user's function counts if it names or holds such a procedure, whatever the method.
     function = getattr(function, "func", function)
     names = function.__code__.co_names if inspect.isfunction(function) else ()

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sized
 from typing import Any
 
+from .._options.methods import Asymptotic
 from .._procedures.registry import find_procedure
 from .._runtime.backend import core
 from .._types import Columns
@@ -14,8 +15,7 @@ def _obstacle(procedure: Callable[..., Any]) -> str | None:
     ours, keywords = known
     if not ours.is_test:
         return f"{ours.name} needs all its resamples for each series, and only a test does not"
-    method = ours.split(keywords)[0]["method"]
-    if getattr(method, "name", method) == "asymptotic":
+    if getattr(ours.read(keywords)[0], "method", None) == Asymptotic():
         return "method='asymptotic' draws no resamples"
     return None
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypedDict, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,17 +14,8 @@ from ._layout import Layout
 from ._model import Model, check_places, locate_places
 
 _MOST_BURN_IN = 10_000_000
-_INNOVATIONS = {
-    "normal": core.Innovations.NORMAL,
-    "laplace": core.Innovations.LAPLACE,
-    "t": core.Innovations.STUDENT,
-    "cauchy": core.Innovations.CAUCHY,
-    "uniform": core.Innovations.UNIFORM,
-    "exponential": core.Innovations.EXPONENTIAL,
-}
-
-
 _Name = Literal["normal", "laplace", "t", "cauchy", "uniform", "exponential"]
+_INNOVATIONS = {name: core.Innovations[name.upper()] for name in get_args(_Name)}
 
 
 class _Dynamics(TypedDict, total=False):
