@@ -10,7 +10,7 @@ from .. import _checks
 from .._plot.batches import plot_density, plot_duration
 from .._plot.maps import Side, plot_map
 from .._plot.panels import Panel, plot_panels
-from .._runtime.extras import import_extra
+from .._runtime.extras import import_extra, make_frame
 from .._types import Axes, DataFrame, Dataset, IntArray
 from . import axes
 from .changes import flatten, tabulate_changes
@@ -90,8 +90,7 @@ class BatchResult(Findings):
         if self._table.labels is not None and "location" in columns:
             columns["last_before"] = self._labels(np.arange(len(self)), columns["location"] - 1)
         columns["error"] = self._reasons
-        frame: DataFrame = import_extra("pandas", "frame").DataFrame(columns, index=self._index())
-        return frame
+        return make_frame(columns, index=self._index())
 
     def _index(self) -> Any:
         pandas = import_extra("pandas", "frame")
@@ -122,8 +121,7 @@ class BatchResult(Findings):
             places = {
                 f"input_{n}" if n in columns else n: index.get_level_values(n) for n in index.names
             }
-        frame: DataFrame = import_extra("pandas", "frame").DataFrame(places | columns)
-        return frame
+        return make_frame(places | columns)
 
     def to_xarray(self) -> Dataset:
         """The findings along the dimensions of the input, with its coordinates.

@@ -10,7 +10,7 @@ from .._input import Series
 from .._options.methods import Method, describe_method, with_tuning
 from .._plot.interventions import FAR_BEYOND, Courses, plot_intervention
 from .._runtime.backend import core
-from .._runtime.extras import import_extra
+from .._runtime.extras import make_frame
 from .._types import Axes, DataFrame, FloatArray, IntArray
 from .background import (
     describe_background,
@@ -188,8 +188,7 @@ class InterventionTest(Result):
             columns[name] = [getattr(change, name) for change in self.changes]
             bounds = [getattr(change, f"{name}_interval") for change in self.changes]
             columns |= bound_columns(name, bounds, self._series)
-        frame: DataFrame = import_extra("pandas", "frame").DataFrame(columns)
-        return frame
+        return make_frame(columns)
 
     def plot(self, ax: Axes | None = None, *, adjusted: bool = False, legend: bool = True) -> Axes:
         """Draw the series, its fit, and the counterfactual with its band.

@@ -1,14 +1,11 @@
 """What the plot of a `Segmentation` shows."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from .._input import Series
 from .._plot.changes import Fit, Scan, plot_segmentation
 from .._plot.fits import (
     Drawer,
@@ -19,47 +16,14 @@ from .._plot.fits import (
     draw_quantiles,
     draw_spreads,
 )
-from .._types import Axes, FloatArray, IntArray
+from .._types import Axes, FloatArray
 from .background import without_season
 from .correlations import compare_correlations
-from .outline import Outliers, Outline
-from .segments import Segment, SegmentChange, describe_effect, show_autoregression
+from .search_findings import SearchFindings
+from .segments import describe_effect, show_autoregression
 
 
-@dataclass(frozen=True)
-class Shown:
-    """The findings of a segmentation that its plot needs, under their names there."""
-
-    verdict: str
-    locations: IntArray
-    changes: tuple[SegmentChange, ...]
-    segments: tuple[Segment, ...]
-    outline: Outline
-    outliers: Outliers
-    changes_in: str
-    period: float | tuple[float, ...] | None
-    transform: str
-    offset: float
-    coefficients: dict[Any, float] | None
-    alpha: float
-    threshold: float
-    bandwidths: tuple[int, ...]
-    path: FloatArray
-    fitted: FloatArray
-    seasonal: FloatArray
-    adjusted: FloatArray
-    _series: Series
-    _background: str
-    _filtered_out: int
-    _headline: Callable[[], str]
-    _doubt: Callable[[], str]
-
-    @classmethod
-    def of(cls, result: object) -> "Shown":
-        return cls(*(getattr(result, field.name) for field in fields(cls)))
-
-
-def _lines(result: Shown) -> FloatArray:
+def _lines(result: SearchFindings) -> FloatArray:
     """Each segment's line at its observations."""
     if result.changes_in == "season":
         return result.outline.fitted
@@ -76,7 +40,7 @@ def _lines(result: Shown) -> FloatArray:
     return np.concatenate(parts)
 
 
-def _band(result: Shown) -> FloatArray | None:
+def _band(result: SearchFindings) -> FloatArray | None:
     """Its two edges are parabolas through the intervals at each segment's ends and its middle."""
     if result.changes_in == "season" or result.segments[0]._band is None:
         return None
@@ -91,7 +55,7 @@ def _band(result: Shown) -> FloatArray | None:
         return np.exp(np.concatenate(parts)) - result.offset if is_curve else np.concatenate(parts)
 
 
-def _drawer(result: Shown, adjusted: bool) -> Drawer:
+def _drawer(result: SearchFindings, adjusted: bool) -> Drawer:
     fitted, aspect = result.fitted, result.changes_in
     if adjusted:
         fitted = without_season(fitted, fitted, result.seasonal, result.transform, result.offset)
@@ -125,7 +89,7 @@ def _drawer(result: Shown, adjusted: bool) -> Drawer:
     )
 
 
-def _title(result: Shown, adjusted: bool) -> str:
+def _title(result: SearchFindings, adjusted: bool) -> str:
     fitted = re.sub(r" \(.*?\)|(, and )?the sample sizes", "", result._background)
     fitted = f"allowing for {fitted}" if fitted else ""
     if result.outline.wanders:
@@ -143,7 +107,7 @@ def _title(result: Shown, adjusted: bool) -> str:
     return "; ".join(filter(None, parts))
 
 
-def _scan(result: Shown) -> Scan | None:
+def _scan(result: SearchFindings) -> Scan | None:
     """The path, if it explains the verdict. Without a change, only a moving sum does."""
     is_above = result.path > result.threshold
     explains = len(result.bandwidths) == 1 and result.verdict == "steady" and not is_above.any()
@@ -152,7 +116,7 @@ def _scan(result: Shown) -> Scan | None:
     return Scan(result.path, result.threshold, result.alpha) if explains else None
 
 
-def plot_result(ax: Axes | None, result: Shown, adjusted: bool, legend: bool) -> Axes:
+def plot_result(ax: Axes | None, result: SearchFindings, adjusted: bool, legend: bool) -> Axes:
     series = result._series
     if adjusted:
         series = replace(series, values=result.adjusted)

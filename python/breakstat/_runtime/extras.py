@@ -2,6 +2,9 @@
 
 import importlib
 from types import ModuleType
+from typing import Any
+
+from .._types import DataFrame
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
@@ -11,3 +14,8 @@ def import_extra(module: str, extra: str) -> ModuleType:
         raise ModuleNotFoundError(
             f"This needs {module.partition('.')[0]}; install it, or breakstat's extra [{extra}]."
         ) from error
+
+
+def make_frame(data: Any, index: Any = None) -> DataFrame:
+    frame: DataFrame = import_extra("pandas", "frame").DataFrame(data, index)
+    return frame

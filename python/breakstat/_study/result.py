@@ -1,10 +1,8 @@
 """The result of a simulation study."""
 
 import itertools
-import math
-import operator
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -12,37 +10,31 @@ from typing import Any, Literal
 import numpy as np
 
 from .. import _checks
-from .._plot.rates import RatePlot
-from .._plot.studies import Line, plot_curves
-from .._results.base import Result, bulky, hidden
-from .._runtime.extras import import_extra
+from .._plot.studies import plot_curves
+from .._runtime.extras import import_extra, make_frame
 from .._runtime.threads import thread_count
 from .._runtime.warnings import warn
-from .._types import Axes, Columns, DataFrame, FloatArray
+from .._types import Axes, DataFrame, FloatArray
 from .._version import __version__
 from . import curves
+from .cases import RATES, Cases
 from .checkpoint import Checkpoint
 from .design import MAX_REPETITIONS, Case, Design, Null
-from .dimensions import Dimensions, check_labels, check_names
+from .dimensions import check_labels, check_names
 from .latex import as_latex
 from .manifest import Request
-from .nulls import choose_nulls, describe_nulls, label_noises
+from .nulls import describe_nulls, label_noises
 from .pieces import NOT_BY_REPETITION, Finished, count_done, join, sort_by_case
-from .replay import describe_ours, rebuild_design, result_of, series_of
+from .replay import rebuild_design, result_of, series_of
+from .report import report_study
 from .summary import (
     COUNT_ERRORS,
     count_errors,
-    count_stray_pvalues,
     error_name,
-    known,
-    name_own_columns,
-    summarise,
 )
 from .table import as_markdown, as_text, pivot
 from .warp_speed import with_pooled_pvalues
 
-_RATES = ("rejection_rate", "size_corrected_power")
-_MOST_LISTED, _MOST_OWN = 12, 3
 _NOT_AT_HAND = (
     "A stored result does not hold {}. Call study again with its checkpoint, which computes only "
     "what is missing, or with its rng."
@@ -50,7 +42,7 @@ _NOT_AT_HAND = (
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class StudyResult(Result):
+class StudyResult(Cases):
     """The repetitions of a simulation study.
 
     Attributes
@@ -69,31 +61,6 @@ class StudyResult(Result):
     case. To select some, give the plots or `table` the keywords `model`, `procedure`, `n` or any
     factor, each with a value or a list.
     """
-
-    stop_above: float | None
-    warp_speed: bool = False
-    common_noise: bool = False
-    seed: int | str | None = hidden(None)
-    _cases: dict[Case, Columns] = bulky()
-    _releases: list[tuple[str, int]] = hidden()
-    """Which release computed how many of the rows of `to_frame`, in their order."""
-    _progress: dict[tuple[str, str, int], tuple[int, int]] | None = hidden(None)
-    """For each case, the repetitions that are done and those that were asked for."""
-    _factors: dict[str, dict[str, Any]] | None = hidden(None)
-    _procedure_factors: dict[str, dict[str, Any]] | None = hidden(None)
-    _noises: dict[str, str] | None = hidden(None)
-    _design: Design | None = hidden(None)
-    """With the models and the procedures that are at hand."""
-
-    def __getstate__(self) -> dict[str, Any]:
-        """Our models and procedures are kept as descriptions, and the user's are left out."""
-        cases = {tuple(case): columns for case, columns in self._cases.items()}
-        return super().__getstate__() | {"_cases": cases, "_design": describe_ours(self._design)}
-
-    def __setstate__(self, stored: dict[str, Any]) -> None:
-        cases = {Case(*case): columns for case, columns in stored["_cases"].items()}
-        design = stored.get("_design") and rebuild_design(**stored["_design"])
-        super().__setstate__(stored | {"_cases": cases, "_design": design})
 
     @classmethod
     def from_checkpoint(cls, folder: str | os.PathLike[str]) -> "StudyResult":
@@ -115,22 +82,6 @@ class StudyResult(Result):
         models, procedures = (request.descriptions[part] for part in ("models", "procedures"))
         design = rebuild_design(request.key, request.common_noise, models, procedures)
         return assemble(request, finished, design)
-
-    @property
-    def complete(self) -> bool:
-        """Whether all the repetitions that were asked for are done."""
-        return all(done == wanted for done, wanted in (self._progress or {}).values())
-
-    @property
-    def _dimensions(self) -> Dimensions:
-        return Dimensions(self._cases, self._factors or {}, self._procedure_factors or {})
-
-    def _own_names(self) -> dict[str, str]:
-        return name_own_columns(self._cases.values(), self._dimensions.factors)
-
-    def _beside_factors(self, findings: dict[str, Any]) -> dict[str, Any]:
-        taken = self._dimensions.factors
-        return {f"found_{name}" if name in taken else name: v for name, v in findings.items()}
 
     def to_frame(self) -> DataFrame:
         """A row for each repetition of each procedure, with its factors and its metrics.
@@ -194,8 +145,7 @@ class StudyResult(Result):
           from the first change to the alarm, where a miss counts as infinite. `mean_delay` leaves
           misses out.
         """
-        frame: DataFrame = import_extra("pandas", "frame").DataFrame(self._rows(alpha, null))
-        return frame
+        return make_frame(self._rows(alpha, null))
 
     def table(
         self,
@@ -260,13 +210,11 @@ class StudyResult(Result):
         ]
         factors, names = self._dimensions.factors + by_level, self._own_names()
         layout = self._dimensions.layout(rows, columns, within, by_level)
-        estimates = {
-            name: None for row in summary for name in row if error_name(name, names) in row
-        }
+        estimates = self._estimates(summary)
         counts = ("n_repetitions", "n_failed", "n_nan")
         is_chosen = value is None and "rejection_rate" not in estimates
         if value is None:
-            value = next(iter([k for k in _RATES if k in estimates] + [*estimates]), counts[0])
+            value = next(iter([k for k in RATES if k in estimates] + [*estimates]), counts[0])
         is_corrected = "size_corrected_power" in np.ravel(np.array(value, object))
         if is_corrected and summary and "size_corrected_power" not in estimates:
             raise ValueError(
@@ -289,7 +237,7 @@ class StudyResult(Result):
 
         notes = [f"{heading}: {text}." for heading, text in self._cautions()]
         notes += [f"The table shows {value}."] * is_chosen
-        if values.keys() & _RATES and not by_level:
+        if values.keys() & RATES and not by_level:
             found.notes.insert(0, (f"The tests are at the {100 * levels[0]:g}% level.",))
         if is_corrected:
             notes += describe_nulls(self._null_names(null), [row["model"] for row in summary])
@@ -421,49 +369,17 @@ class StudyResult(Result):
             if options.get(name) is not None and x not in ("n", *self._dimensions.factors):
                 which[name] = options.pop(name)
         if options.get("x") is not None:
-            return self._plot_against(ax, which, **options)
+            return curves.plot_against(self, ax, which, **options)
         if given := [name for name, option in options.items() if option is not None]:
             raise ValueError(f"{given[0]} applies only to a plot against a factor; give x too.")
         found = {name for columns in self._cases.values() for name in columns}
         if "pvalue" not in found:
             return (self.plot_power if "statistic" in found else self.plot_coverage)(ax, **which)
         most = self.stop_above or 1.0
-        lines = self._lines(which, lambda _, columns: curves.rejections(columns, most), "p-values")
+        lines = curves.choose_lines(
+            self, which, lambda _, columns: curves.rejections(columns, most), "p-values"
+        )
         return plot_curves(ax, lines, ("nominal level", "rejection rate"), diagonal=True)
-
-    def _plot_against(
-        self,
-        ax: Axes | None,
-        which: dict[str, Any],
-        x: str,
-        value: Any,
-        labels: Any,
-        alpha: Any,
-        null: Null,
-    ) -> Axes:
-        _checks.one_of("x", x, ["n", *self._dimensions.factors])
-        alpha = self._usual_alpha() if alpha is None else alpha
-        chosen = filter(self._dimensions.chooser(which), self._rows(alpha, null))
-        rows = self._dimensions.along(x, list(chosen))
-        names = self._own_names()
-        estimates = list(
-            dict.fromkeys(k for row in rows for k in row if error_name(k, names) in row)
-        )
-        if value is None:
-            rates = [k for k in _RATES if rows and all(k in row for row in rows)]
-            value = next(iter(rates + estimates), None)
-        _checks.one_of("value", value, estimates)
-        of_panels, of_lines = self._dimensions.beside(x)
-        rates_plot = RatePlot(
-            x,
-            value,
-            error_name(value, names),
-            of_panels,
-            of_lines,
-            alpha if value in _RATES else None,
-            check_labels(labels),
-        )
-        return rates_plot.draw(ax, [row for row in rows if value in row])
 
     def plot_power(self, ax: Axes | None = None, *, null: Null = None, **which: Any) -> Axes:
         """Draw the power against the actual size, as in Muhsal (2013).
@@ -484,7 +400,8 @@ class StudyResult(Result):
             The axes of the plot.
         """
         nulls = self._nulls(self._null_names(null))
-        lines = self._lines(
+        lines = curves.choose_lines(
+            self,
             which,
             lambda case, columns: curves.power(columns, nulls[case], self.stop_above or 1.0),
             "p-values or statistics, and `null`",
@@ -514,7 +431,8 @@ class StudyResult(Result):
             The axes of the plot.
         """
         nulls = self._nulls(self._null_names(null))
-        lines = self._lines(
+        lines = curves.choose_lines(
+            self,
             which,
             lambda case, columns: curves.quantiles(columns, nulls[case]),
             "one of our resampling tests, and `null`",
@@ -541,7 +459,7 @@ class StudyResult(Result):
             The axes of the plot.
         """
         needs = "locate_change on a model with one change"
-        lines = self._lines(which, lambda _, columns: curves.misses(columns), needs)
+        lines = curves.choose_lines(self, which, lambda _, columns: curves.misses(columns), needs)
         labels = ("1 - confidence level", "share that miss the change")
         return plot_curves(ax, lines, labels, diagonal=True)
 
@@ -566,112 +484,14 @@ class StudyResult(Result):
             The axes of the plot.
         """
         _checks.flag("quartiles", quartiles)
-        lines = self._lines(
-            which, lambda _, columns: curves.lengths(columns, quartiles), "locate_change"
+        lines = curves.choose_lines(
+            self, which, lambda _, columns: curves.lengths(columns, quartiles), "locate_change"
         )
         labels = ("1 - confidence level", "mean length of the interval")
         return plot_curves(ax, lines, labels, diagonal=False)
 
-    def _lines(
-        self, which: dict[str, Any], line_of: Callable[[Case, Columns], Line | None], needs: str
-    ) -> dict[tuple[str, str, int], Line]:
-        """A line for each chosen case that has one."""
-        is_wanted = self._dimensions.chooser(which)
-        lines: dict[tuple[str, str, int], Line] = {
-            case: line
-            for case, columns in self._cases.items()
-            if is_wanted(self._dimensions.labels(case))
-            and (line := line_of(case, columns)) is not None
-        }
-        if not lines:
-            raise ValueError(f"Nothing to draw: this plot needs {needs}.")
-        return lines
-
-    def _null_names(self, null: Null) -> dict[str, str | None]:
-        is_calm = {model: False for model, _, _ in self._progress or self._cases}
-        for case, columns in self._cases.items():
-            counts = known(columns["true_n_changes"])
-            is_calm[case.model] |= bool(len(counts) and not counts.any())
-        return choose_nulls(is_calm, null, self._factors or {}, self._noises or {})
-
-    def _nulls(self, names: dict[str, str | None]) -> dict[Case, Columns | None]:
-        found: dict[Any, Columns] = dict(self._cases)
-        return {c: found.get((names[c.model], c.procedure, c.n)) for c in self._cases}
-
-    def _usual_alpha(self) -> float:
-        return min(0.05, self.stop_above or 1.0)
-
-    def _rows(self, alpha: float, null: Null) -> list[dict[str, Any]]:
-        most = self.stop_above or 1.0
-        if _checks.probability("alpha", alpha) > most:
-            raise ValueError(
-                f"alpha={alpha} is above the study's stop_above={most}, past which p-values are "
-                f"coarse; use at most {most}."
-            )
-        against, names, progress = self._null_names(null), self._own_names(), self._progress or {}
-        nulls, rows = self._nulls(against), []
-        for case, columns in self._cases.items():
-            found: dict[str, Any] = summarise(columns, nulls[case], alpha, most, names)
-            if "size_corrected_power" in found:
-                found["null"] = against[case.model]
-            found["complete"] = operator.eq(*progress.get(case, (0, 0)))
-            rows.append(self._dimensions.labels(case) | self._beside_factors(found))
-        return rows
-
-    def _reasons(self) -> list[str]:
-        return [
-            reason for columns in self._cases.values() for reason in columns["reasons"].tolist()
-        ]
-
-    def _cautions(self) -> list[tuple[str, str]]:
-        notes = []
-        if not self.complete:
-            done, wanted = map(sum, zip(*(self._progress or {}).values(), strict=True))
-            notes.append(
-                ("Incomplete", f"only {done:,} of {wanted:,} repetitions are done, over all cases")
-            )
-        if strays := sum(map(count_stray_pvalues, self._cases.values())):
-            notes.append(("Caution", f"{strays:,} p-values are NaN, or lie outside 0 to 1"))
-        if self.warp_speed and self._cases:
-            notes.append(("Warp speed", "one resample a repetition, pooled; power is approximate"))
-        return notes
-
     def _report(self) -> tuple[str, list[tuple[str, str]]]:
-        alpha = self._usual_alpha()
-        words = {"rejection_rate": "rejects", "coverage": "covers", "right_number": "right number"}
-        rows, names = [], list(self._own_names().values())[:_MOST_OWN]
-        for row in self._rows(alpha, None)[:_MOST_LISTED]:
-            shown = [
-                f"{word} {row[name]:.1%} ({row[name + '_se']:.1%})"
-                for name, word in words.items()
-                if not math.isnan(row.get(name, math.nan))
-            ]
-            shown += [
-                f"{name} {row[name]:.3g}"
-                for name in names
-                if not math.isnan(row.get(name, math.nan))
-            ]
-            if not shown and not math.isnan(power := row.get("size_corrected_power", math.nan)):
-                shown = [f"size-corrected power {power:.1%} ({row['size_corrected_power_se']:.1%})"]
-            if not shown and "interval_length" in row:
-                shown = [f"intervals of length {row['interval_length']:.1f}"]
-            if not shown and "long_run_variance" in row:
-                shown = [f"mean {row['long_run_variance']:.4g} ({row['long_run_variance_se']:.2g})"]
-            shown += [f"{row['n_failed']:,} failed"] * bool(row["n_failed"])
-            shown += [f"{row['n_nan']:,} NaN"] * bool(row["n_nan"])
-            rows.append(
-                (
-                    "{model}, {procedure}, n = {n}".format(**row),
-                    ", ".join(shown) or "see to_frame()",
-                )
-            )
-        if len(self._cases) > len(rows):
-            rows.append(("", f"and {len(self._cases) - len(rows)} more; see summary()"))
-        rows = (rows or [("", "nothing has finished yet")]) + self._cautions()
-        count = max((len(columns["repetition"]) for columns in self._cases.values()), default=0)
-        count = max((wanted for _, wanted in (self._progress or {}).values()), default=count)
-        title = f"Study of {count:,} repetitions at the {100 * alpha:g}% level (standard errors)"
-        return title, rows
+        return report_study(self)
 
 
 def assemble(request: Request, finished: Iterable[Finished], design: Design) -> StudyResult:
