@@ -10,7 +10,7 @@ from breakstat.simulate import ARMA, Piecewise, signal
 
 from .estimate import SEED, estimate, rejections
 from .models import PANEL, panel_with_jump
-from .report import percent, write_table
+from .report import percent, store_table, write_table
 
 
 def size_and_power_table(name: str, size: pd.DataFrame, power: pd.DataFrame) -> None:
@@ -126,7 +126,7 @@ def segment() -> None:
         row.append(
             percent(np.mean(join((ends[..., 0] <= truth) & (truth <= ends[..., 1]), axis=1)))
         )
-    write_table(
+    store_table(
         "segment-jumps", ["Right number", "Pointwise coverage", "Simultaneous coverage"], [row]
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 import breakstat as bs
 
 from .estimate import SEED
-from .report import percent, write_table
+from .report import percent, show_table, write_table
 from .timing import race_briefly, timed
 
 COUNT = 1000
@@ -159,7 +159,7 @@ def extras() -> None:
             cells.append(percent(np.mean([len(locations) > 1 for locations in found])))
         rows.append([KINDS[kind], aspect, *cells])
     header = ["Noise", "`changes_in`", "2 channels", "20", "20, at n = 100"]
-    write_table("pool-extras", header, rows)
+    show_table("pool-extras", header, rows)
 
 
 def cost() -> None:
@@ -177,7 +177,7 @@ def cost() -> None:
                 f"{t / width / (each / 12):.2f}" for t, width in zip(times, widths, strict=True)
             ]
             rows.append([f"`{call.__name__}`", n, *ratios])
-    write_table("pool-cost", ["Call", "n", "12 channels", "200 channels"], rows)
+    show_table("pool-cost", ["Call", "n", "12 channels", "200 channels"], rows)
 
 
 def main() -> None:

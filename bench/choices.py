@@ -9,7 +9,7 @@ import breakstat as bs
 
 from .estimate import SEED
 from .hard_noise import Noise, ar1
-from .report import percent, write_table
+from .report import percent, show_table, write_table
 from .reports import Case, draw, share_right
 from .scaling import measure
 from .tails import show_tails
@@ -135,7 +135,7 @@ def cost() -> None:
     }.items():
         seconds, megabytes = measure(_OFFICE.format(*setup), "bs.segment(x, rng=1, workers=1)")
         rows.append([name, duration(seconds), f"{megabytes:.0f}"])
-    write_table("choices-cost", ["Office hours", "Time", "MB"], rows)
+    show_table("choices-cost", ["Office hours", "Time", "MB"], rows)
 
 
 def main() -> None:

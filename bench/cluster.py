@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 
 import breakstat as bs
 
-from .report import write_table
+from .report import show_table
 
 SECONDS = 15
 PROCEDURES = {"cusum": bs.cusum_test}
@@ -47,7 +47,7 @@ def main() -> None:
                 run = pool.submit(interrupted_study, cluster.scheduler_address, n_chunks, kilobytes)
                 seconds, megabytes = run.result()
             rows.append([f"{n_chunks:,}", kilobytes, f"{seconds:.2f}", f"{megabytes:.0f}"])
-    write_table(
+    show_table(
         "cluster",
         ["Chunks", "kB of data in the model", "Seconds after Ctrl-C", "Client's peak MB"],
         rows,

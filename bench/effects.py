@@ -11,7 +11,7 @@ import breakstat as bs
 from breakstat.simulate import ARMA, Model
 
 from .models import PANEL
-from .report import percent, write_table
+from .report import percent, store_table, write_table
 
 SEED = 20261229
 RUNS = 2000
@@ -106,7 +106,7 @@ def trend() -> None:
             row.append(" / ".join(percent(np.mean(pvalues <= 0.05)) for pvalues in both))
         rows.append(row)
     header = [f"n = {n}" + ', `trend="steady"`' * (form == "steady") for n, form in cases]
-    write_table("trend-pvalue", ["Series", *header], rows)
+    store_table("trend-pvalue", ["Series", *header], rows)
 
 
 def other_cases(noise: Model, n: int = 200) -> Iterator[tuple[str, Judge]]:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from .estimate import SEED
-from .report import write_table
+from .report import store_table
 
 SHAPE = (200, 1000, 1000)
 _OPENERS = {
@@ -39,4 +39,4 @@ def main() -> None:
         for name, opener in _OPENERS.items():
             command = [sys.executable, "-c", _SCRIPT.format(opener), path]
             rows.append([name, *subprocess.check_output(command, text=True).split()])
-    write_table("grid-memory", ["Cube", "Added MB", "Seconds"], rows)
+    store_table("grid-memory", ["Cube", "Added MB", "Seconds"], rows)

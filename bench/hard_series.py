@@ -8,7 +8,7 @@ import breakstat as bs
 
 from .estimate import SEED
 from .hard_noise import HELD_OUT, TUNED, Noise, ar1, two_modes
-from .report import percent, write_table
+from .report import percent, store_table, write_table
 
 COUNT = 2000
 _T = np.arange(200)
@@ -64,7 +64,7 @@ def single_changes() -> None:
     for name, noise in series.items():
         counts = _run(_segment, _draw(noise, 2 * COUNT)).n_changes
         rows.append([name, percent(np.mean(counts == 1)), percent(np.mean(counts > 1))])
-    write_table("segment-single", ["Series of 200 values", "Exactly one change", "More"], rows)
+    store_table("segment-single", ["Series of 200 values", "Exactly one change", "More"], rows)
 
 
 def bumps() -> None:
@@ -74,7 +74,7 @@ def bumps() -> None:
         data = _draw(partial(ar1, coefficient=coefficient)) * np.sqrt(1 - coefficient**2)
         rates = [np.mean(_run(bs.cusum_test, data + h * middle).pvalue <= 0.05) for h in heights]
         rows.append([f"`{name}`", *map(percent, rates)])
-    write_table("cusum-bump", ["Noise", *(f"Height {height}" for height in heights)], rows)
+    store_table("cusum-bump", ["Noise", *(f"Height {height}" for height in heights)], rows)
 
 
 def local_long_run_variances() -> None:
@@ -88,7 +88,7 @@ def local_long_run_variances() -> None:
             )
             rates = [np.mean(bs.batch(test, data, bandwidth=g).pvalue <= 0.05) for g in widths]
             rows.append([f"`{name}`", window, *map(percent, rates)])
-    write_table("mosum-windows", ["Noise", "Window", *(f"G = {g}" for g in widths)], rows)
+    store_table("mosum-windows", ["Noise", "Window", *(f"G = {g}" for g in widths)], rows)
 
 
 def main() -> None:

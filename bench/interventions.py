@@ -11,7 +11,7 @@ from breakstat.simulate import ARMA
 
 from .effects import draw
 from .models import PANEL
-from .report import percent, write_table
+from .report import percent, store_table, write_table
 
 RUNS = 3000
 
@@ -60,7 +60,7 @@ def power() -> None:
             sizes = (jump_with_power(n, trend == "steady", p) for p in (0.5, 0.8, 0.95))
             shares = [percent(rejections(noise + size * late, trend=trend)) for size in sizes]
             rows.append([n, f'`"{trend}"`', *shares])
-    write_table("intervention-power", ["n", "`trend`", "50", "80", "95"], rows)
+    store_table("intervention-power", ["n", "`trend`", "50", "80", "95"], rows)
 
 
 def hard_cases() -> None:
@@ -94,7 +94,7 @@ def latest() -> None:
         [name, *(shares(draw(noise, n, 4000), jump) for n in lengths)]
         for name, (noise, jump) in cases.items()
     ]
-    write_table("intervention-latest", ["Noise", *(f"n = {n}" for n in lengths)], rows)
+    store_table("intervention-latest", ["Noise", *(f"n = {n}" for n in lengths)], rows)
 
 
 def poisson_rejections(counts: np.ndarray, with_trend: bool = True) -> float:
@@ -123,7 +123,7 @@ def poisson() -> None:
             shares += (poisson_rejections(counts, trend == "steady"),)
             row.append(" / ".join(percent(share, 0) for share in shares))
         rows.append(row)
-    write_table("intervention-poisson", ["n", "`trend`", *(f"Ratio {r}" for r in ratios)], rows)
+    store_table("intervention-poisson", ["n", "`trend`", *(f"Ratio {r}" for r in ratios)], rows)
 
 
 def counts() -> None:
@@ -137,7 +137,7 @@ def counts() -> None:
                 f"{percent(rejections(x, transform='log'))} / {percent(poisson_rejections(x))}"
             )
         rows.append(row)
-    write_table("intervention-counts", ["Mean", r"$\rho$", "$s$", "n = 100", "n = 200"], rows)
+    store_table("intervention-counts", ["Mean", r"$\rho$", "$s$", "n = 100", "n = 200"], rows)
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ import breakstat as bs
 
 from .estimate import SEED, estimate, rejections
 from .models import PANEL
-from .report import percent, write_table
+from .report import percent, show_table, store_table, write_table
 from .timing import duration, race
 
 COUNT = 2000
@@ -72,7 +72,7 @@ def variance_delays() -> None:
     models = {f"{scale}": _AR.with_change(HISTORY + 500, scale=scale) for scale in (3, 2, 1.5, 0.5)}
     calls = {"test": partial(_test, changes_in="variance")}
     found = estimate(models, calls, HISTORY + HORIZON, COUNT // 2)("delay")["test"]
-    write_table(
+    show_table(
         "monitor-spreads", ["Spread times", *models], [["Delay", *(f"{d:.0f}" for d in found)]]
     )
 
@@ -82,7 +82,7 @@ def least_jumps() -> None:
     found = estimate(models, {"test": partial(_test, min_jump=_TAU)}, HISTORY + HORIZON, COUNT)
     alarms = ["Alarms", *map(percent, found("rejection_rate")["test"])]
     delays = ["Delay", *(f"{d:.0f}" if np.isfinite(d) else "" for d in found("delay")["test"])]
-    write_table("monitor-min-jump", ["Jump", *models], [alarms, delays])
+    store_table("monitor-min-jump", ["Jump", *models], [alarms, delays])
 
 
 def cost() -> None:
@@ -125,7 +125,7 @@ def cost() -> None:
             " and ".join(map(duration, calibrations)),
         ],
     ]
-    write_table("monitor-cost", ["At a horizon of 10⁶", "Time"], rows)
+    store_table("monitor-cost", ["At a horizon of 10⁶", "Time"], rows)
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from breakstat.simulate import ARMA, Piecewise
 
 from .estimate import SEED, estimate, rejections
 from .models import PANEL
-from .report import percent, write_table
+from .report import percent, store_table, write_table
 
 COUNT = 1000
 _test = partial(bs.variance_test, n_resamples=199)
@@ -84,7 +84,7 @@ def counts() -> None:
         )
         rows.append([name, kind, n, percent(right), percent(covered), f"{error:.1f}"])
     header = ["Series", "`changes_in`", "n", "Exactly two", "Covers", "Mean error"]
-    write_table("noise-counts", header, rows)
+    store_table("noise-counts", header, rows)
 
 
 def cautions() -> None:
@@ -100,7 +100,7 @@ def cautions() -> None:
                 percent(np.mean(["clusters" in str(result) for result in results])),
             ]
         )
-    write_table("noise-cautions", ["Noise", "n", "Rejects", "Cautions"], cells)
+    store_table("noise-cautions", ["Noise", "n", "Rejects", "Cautions"], cells)
 
 
 def main() -> None:

@@ -15,7 +15,7 @@ import breakstat as bs
 
 from .estimate import SEED
 from .hard_noise import Noise, ar1
-from .report import percent, write_table
+from .report import percent, show_table, store_table, write_table
 from .reports import Case, draw, levels, share_right
 
 Law = Callable[[np.random.Generator, np.ndarray], np.ndarray]
@@ -146,7 +146,7 @@ def traps() -> None:
         [name, percent(1 - share_right(Case(noise, [], 0), draw(noise, 2000)))]
         for name, noise in TRAPS.items()
     ]
-    write_table("segment-traps", ["Noise", "False alarms"], rows)
+    store_table("segment-traps", ["Noise", "False alarms"], rows)
 
 
 def _sensors(rng: np.random.Generator, fault: tuple[float, float]) -> np.ndarray:
@@ -165,7 +165,7 @@ def pump() -> None:
         found = bs.batch(bs.segment, data, pool=True, confidence_level=None, rng=rng).locations
         right = [len(k) == len(truth) and all(abs(k - truth) <= 10) for k in found]
         rows.append([name, percent(np.mean(right)), f"{np.mean(list(map(len, found))):.2f}"])
-    write_table("segment-pump", ["Series", "Right answers", "Mean number of changes"], rows)
+    show_table("segment-pump", ["Series", "Right answers", "Mean number of changes"], rows)
 
 
 def measles() -> None:
@@ -177,7 +177,7 @@ def measles() -> None:
         for result in bs.batch(bs.segment, by_state, rng=SEED)
     ]
     header = ["States", "With a change from 1958 to 1975"]
-    write_table("segment-measles", header, [[len(dated), sum(dated)]])
+    store_table("segment-measles", header, [[len(dated), sum(dated)]])
 
 
 def main() -> None:

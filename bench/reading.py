@@ -10,7 +10,7 @@ import polars as pl
 import breakstat as bs
 from breakstat._input import read_table
 
-from .report import write_table
+from .report import show_table, store_table
 from .timing import duration, race, timed
 
 SHAPES = [(100_000, 20), (1000, 1000)]
@@ -43,7 +43,7 @@ def dtypes() -> None:
         for name, time in zip(names, times, strict=True):
             rows.setdefault(name, []).append(f"{time / plain:.1f}")
     header = ["Frame", *(f"{n:,} × {m:,}" for n, m in SHAPES)]
-    write_table("reading", header, [[name, *cells] for name, cells in rows.items()])
+    show_table("reading", header, [[name, *cells] for name, cells in rows.items()])
 
 
 def long_table() -> None:
@@ -66,7 +66,7 @@ def long_table() -> None:
         run = partial(bs.batch, procedure, rng=1, workers=2)
         of_wide, of_long = race(timed(partial(run, wide)), timed(partial(grouped, run)), rounds=5)
         rows.append([name, duration(of_wide), f"{of_long / of_wide:.2f}"])
-    write_table("long-table", ["Call", "The wide frame", "The groupby over that"], rows)
+    store_table("long-table", ["Call", "The wide frame", "The groupby over that"], rows)
 
 
 def main() -> None:

@@ -182,7 +182,7 @@ def widths() -> None:
         for name, call in IN_FLOATS.items():
             fast, slow = race_briefly(_timer(wide, call), _timer(narrow, call))
             rows.append([name, f"{slow / fast:.2f}"])
-    write_table("widths", ["Call", "Times faster with AVX-512 than with AVX2"], rows)
+    show_table("widths", ["Call", "Times faster with AVX-512 than with AVX2"], rows)
 
 
 def main() -> None:

@@ -32,11 +32,25 @@ def write_table(name: str, header: Sequence[str], rows: Iterable[Sequence[object
         _fill_marks(name, table)
 
 
-def _write_chart(name: str, lines: charts.Rows) -> None:
-    chart = charts.CHARTS[name]
-    header, *rows = ([cell.replace("`", "") for cell in line] for line in lines)
+def store_table(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """For numbers that a page only links to."""
+    cells = [list(map(str, row)) for row in rows]
+    show_table(name, header, cells)
+    _write_csv(name, _plain([header, *cells]))
+
+
+def _plain(lines: charts.Rows) -> charts.Rows:
+    return [[cell.replace("`", "") for cell in line] for line in lines]
+
+
+def _write_csv(name: str, lines: charts.Rows) -> None:
     with (EVIDENCE / "data" / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(charts.spread_out(chart, header, rows))
+        csv.writer(file, lineterminator="\n").writerows(lines)
+
+
+def _write_chart(name: str, lines: charts.Rows) -> None:
+    chart, (header, *rows) = charts.CHARTS[name], _plain(lines)
+    _write_csv(name, charts.spread_out(chart, header, rows))
     save_picture(f"evidence-{name}", charts.draw(chart, header, rows), dpi=100)
 
 

@@ -15,7 +15,7 @@ import breakstat as bs
 
 from .estimate import SEED
 from .hard_noise import Noise, ar1
-from .report import percent, write_table
+from .report import percent, store_table, write_table
 
 
 class Case(NamedTuple):
@@ -160,7 +160,7 @@ def misses() -> None:
         rows.append(
             [name, f"{n:,}", count, percent(np.mean(found > 0), 0), f"{np.median(found):g}"]
         )
-    write_table("segment-misses", ["Series", "n", "Runs", "Any change", "Median number"], rows)
+    store_table("segment-misses", ["Series", "n", "Runs", "Any change", "Median number"], rows)
 
 
 def main() -> None:

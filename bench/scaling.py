@@ -12,7 +12,7 @@ import numpy as np
 
 import breakstat as bs
 
-from .report import write_table
+from .report import store_table, write_table
 from .timing import duration, race, timed
 
 NOISE = bs.simulate.ARMA(0.5)
@@ -71,7 +71,7 @@ def growth() -> None:
         ]
         costs = 1e9 * np.array(race(*timers, rounds=3)) / LENGTHS / counts
         rows.append([f"`{call}`", *(f"{cost:.3g}" for cost in costs)])
-    write_table("growth", ["Call", "n = 10³", "10⁴", "10⁵", "10⁶"], rows)
+    store_table("growth", ["Call", "n = 10³", "10⁴", "10⁵", "10⁶"], rows)
 
 
 def segment_growth() -> None:
@@ -109,7 +109,7 @@ def cliffs() -> None:
             rounds=7,
         )
         rows.append([name, *(f"{1e9 * t / data.size / resamples:.1f}" for t in times)])
-    write_table("cliffs", ["`cusum_test`", *methods], rows)
+    store_table("cliffs", ["`cusum_test`", *methods], rows)
 
 
 def longest_wait(call: Callable[[], object], seconds: float = 4.0) -> float:
@@ -149,7 +149,7 @@ def interrupts() -> None:
         calls = [bs.cusum_test, bs.regression_test, partial(bs.segment, changes_in="coefficients")]
         waits = [longest_wait(partial(call, x, regressors=regressors), 2) for call in calls]
         rows.append([f"{n:,}, with 100 regressors", f"{np.median(waits):.2f}", f"{max(waits):.2f}"])
-    write_table("interrupts", ["n", "Median over the procedures", "Worst"], rows)
+    store_table("interrupts", ["n", "Median over the procedures", "Worst"], rows)
 
 
 def main() -> None:

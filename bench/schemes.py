@@ -13,7 +13,7 @@ from . import peers
 from .calibration import size_and_power_table
 from .estimate import rejections
 from .models import PANEL, panel_with_jump
-from .report import DOCS, percent, write_table
+from .report import DOCS, percent, show_table, write_table
 from .timing import duration, race_briefly, timed
 
 NAMES = ("stationary", "tapered", "dependent-wild", "tft")
@@ -40,7 +40,7 @@ def level() -> None:
         tests = {method: partial(procedure, method=method) for method in NAMES}
         rates = rejections({"calm": bs.simulate.ARMA(0.4)}, tests, 300, 4000)
         rows.append([name, *map(percent, rates.iloc[0])])
-    write_table("schemes-level", ["Test", *NAMES], rows)
+    show_table("schemes-level", ["Test", *NAMES], rows)
 
 
 def _in_numpy(draw: Callable[..., peers.Array], tuning: int) -> object:
@@ -78,7 +78,7 @@ def speed() -> None:
         calls = (partial(bs.cusum_test, x, method=method, workers=1) for method in (own, "sieve"))
         ours, sieve = race_briefly(*map(timed, calls))
         rows.append([f"{n:,}", f"{ours / sieve:.2f}"])
-    write_table("own-scheme-cost", ["n", "Time over that of the sieve"], rows)
+    show_table("own-scheme-cost", ["n", "Time over that of the sieve"], rows)
 
 
 def main() -> None:

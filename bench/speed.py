@@ -19,7 +19,7 @@ import breakstat as bs
 
 from . import peers
 from .models import THESIS, muhsal_model
-from .report import write_table
+from .report import show_table, write_table
 from .timing import Timer, duration, on_two_threads, race, race_briefly, timed
 
 Call = Callable[..., object]
@@ -188,7 +188,7 @@ def among_ourselves() -> None:
             duration(whole()),
         ]
     )
-    write_table("other-speed", ["Measure", "Value"], rows)
+    show_table("other-speed", ["Measure", "Value"], rows)
 
 
 def main() -> None:

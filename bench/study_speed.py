@@ -11,7 +11,7 @@ import breakstat as bs
 from breakstat import _core as core
 
 from . import peers
-from .report import write_table
+from .report import store_table, write_table
 from .scaling import peak_megabytes
 from .speed import scaled
 from .timing import duration, race, timed
@@ -58,7 +58,7 @@ def serial_shares() -> None:
         whole, part = race(timed(partial(work, workers=1)), serial, rounds=3)
         share = part / whole
         rows.append([name, duration(whole), f"{100 * share:.2f}%", f"{64 / (1 + 63 * share):.0f}"])
-    write_table("serial-shares", ["Work", "Time", "Serial share", "Gain on 64 cores"], rows)
+    store_table("serial-shares", ["Work", "Time", "Serial share", "Gain on 64 cores"], rows)
 
 
 def cell() -> None:

@@ -8,7 +8,7 @@ import breakstat as bs
 
 from .estimate import SEED
 from .models import PANEL
-from .report import percent, write_table
+from .report import percent, store_table, write_table
 
 LEVELS = (0.05, 0.01, 0.001)
 NOISES = ("iid", "ar0.5", "t3", "ar0.8")
@@ -89,7 +89,7 @@ def short() -> None:
         found = np.mean(run(calm + jump * later).n_changes > 0)
         rows.append([f"`{noise}`", jump, percent(found), *(f"{p:.2f}" for p in medians)])
     header = ["Noise", "Jump", "Found among 30 values", "Median p-value, n = 30", "n = 200"]
-    write_table("segment-short", header, rows)
+    store_table("segment-short", header, rows)
 
 
 def main() -> None:

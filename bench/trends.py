@@ -10,7 +10,7 @@ import breakstat as bs
 from .estimate import SEED
 from .hard_noise import Noise, ar1
 from .models import PANEL
-from .report import percent, write_table
+from .report import percent, show_table, store_table, write_table
 from .shapes import HELD_OUT, TUNED
 from .timing import duration, race, timed
 
@@ -101,7 +101,7 @@ def regressions() -> None:
         ]
         rows.append([coefficient, *map(percent, rates)])
     header = ["AR(1) coefficient", "Sup-F", "Mean-F", "Louder late", "Permutation", "Power"]
-    write_table("regression-size", header, rows)
+    store_table("regression-size", header, rows)
 
 
 def cost() -> None:
@@ -134,7 +134,7 @@ def cost() -> None:
         "On lines",
         "On steps with a season of 12",
     ]
-    write_table("trend-cost", header, rows)
+    show_table("trend-cost", header, rows)
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ import breakstat as bs
 
 from .estimate import SEED
 from .hard_noise import Noise, ar1
-from .report import percent, write_table
+from .report import percent, show_table, store_table, write_table
 from .timing import duration, race, timed
 
 COUNT = 2000
@@ -79,7 +79,7 @@ def gradual_changes() -> None:
                 rows.append(
                     [shape, f"`{name}`", label, *(percent(np.mean(p <= 0.05)) for p in found)]
                 )
-    write_table("gradual-power", ["Shape", "Noise", "Test", *map(str, sizes)], rows)
+    store_table("gradual-power", ["Shape", "Noise", "Test", *map(str, sizes)], rows)
 
 
 def _spurious(n: int, test: Callable[..., object], **options: object) -> float:
@@ -110,7 +110,7 @@ def traps() -> None:
     }
     lengths = (50, 200, 1000)
     rows = [[name, *(percent(rate(n)) for n in lengths)] for name, rate in cases.items()]
-    write_table("default-traps", ["Case", *(f"n = {n:,}" for n in lengths)], rows)
+    store_table("default-traps", ["Case", *(f"n = {n:,}" for n in lengths)], rows)
 
 
 def growth() -> None:
@@ -131,7 +131,7 @@ def growth() -> None:
     ]:
         small, large = race(timed(call(size)), timed(call(10 * size)))
         rows.append([name, f"{size:,}", duration(small), f"{large / small:.1f}"])
-    write_table("tenfold", ["Call", "Size", "Time", "Ten times the size takes"], rows)
+    show_table("tenfold", ["Call", "Size", "Time", "Ten times the size takes"], rows)
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ import breakstat as bs
 
 from .estimate import estimate, rejections
 from .models import PANEL, panel_with_jump
-from .report import percent, write_table
+from .report import percent, store_table, write_table
 from .timing import duration, race, timed
 
 TESTS = {
@@ -49,7 +49,7 @@ def accuracy() -> None:
         rows.append(
             [name, percent(gaps[0].mean()), f"{percent(gaps[0][worst])} on `{worst}`", power]
         )
-    write_table("warp-accuracy", ["Test", "Size, mean", "Size, worst", "Power, mean"], rows)
+    store_table("warp-accuracy", ["Test", "Size, mean", "Size, worst", "Power, mean"], rows)
 
 
 def main() -> None:

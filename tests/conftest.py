@@ -1,4 +1,5 @@
 import json
+import os
 from pathlib import Path
 
 import hypothesis
@@ -21,6 +22,12 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("seeded")
 
 REFERENCE = json.loads((Path(__file__).parent / "data" / "r-packages.json").read_text())
+
+
+def pytest_configure():
+    """The processes that share the tests inherit these, so that idle threads take no core."""
+    os.environ.setdefault("OMP_WAIT_POLICY", "passive")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @pytest.fixture(params=list(REFERENCE))

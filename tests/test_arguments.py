@@ -1,5 +1,6 @@
 """An error names the argument, the value and the way out."""
 
+import dataclasses
 import inspect
 import re
 import typing
@@ -9,6 +10,8 @@ import numpy as np
 import pytest
 
 import breakstat as bs
+from breakstat._procedures.options import Shared
+from breakstat._procedures.registry import PROCEDURES
 
 X = np.random.default_rng(1).normal(size=200)
 
@@ -140,3 +143,23 @@ def test_every_public_annotation_can_be_evaluated():
             hints += map(inspect.signature, ours if inspect.isclass(item) else [item])
             hints += map(typing.get_type_hints, ours if inspect.isclass(item) else [item])
     assert "matplotlib.axes.Axes" in str(hints)
+
+
+@pytest.mark.parametrize("name", PROCEDURES)
+def test_record_of_options_has_the_keywords_of_its_function(name):
+    procedure = PROCEDURES[name]
+    own = {field.name for field in dataclasses.fields(procedure.kind) if field.init}
+    assert own | {procedure.kind.argument} == set(procedure.signature.parameters) - {
+        *Shared._fields
+    }
+
+
+def test_options_are_refused_before_the_series_is_read():
+    class Unread:
+        def __array__(self, *arguments, **keywords):
+            raise AssertionError
+
+    with pytest.raises(ValueError, match="alpha=2"):
+        bs.segment(Unread(), alpha=2)
+    with pytest.raises(ValueError, match="gamma=2"):
+        bs.batch(bs.cusum_test, Unread(), gamma=2)

@@ -11,7 +11,7 @@ from breakstat.simulate import ARMA, Model, Piecewise
 
 from ..estimate import SEED, rejections
 from ..models import EPIDEMIC, SINGLE, THESIS, TWELVE_CHANNELS, muhsal_model
-from ..report import percent, write_table
+from ..report import percent, store_table, write_table
 
 APART = [125, 250, 375]
 THESIS_TEST = partial(bs.autoregression_test, method="asymptotic", baseline=250, **THESIS)
@@ -78,7 +78,7 @@ def orders() -> None:
         "p = 2, Ĉ": partial(THESIS_TEST, order=2),
         "p = 2, Ŝ": partial(THESIS_TEST, order=2, covariance="long-run"),
     }
-    write_table("muhsal-orders", ["Model", *tests], size_and_power(calm, changed, tests, 4000))
+    store_table("muhsal-orders", ["Model", *tests], size_and_power(calm, changed, tests, 4000))
 
 
 def dependence() -> None:
@@ -103,7 +103,7 @@ def dependence() -> None:
             for is_changed in (False, True)
         )
         rows.append([name, *(cell for _, cell in size_and_power(calm, changed, {"": test}, 2000))])
-    write_table("muhsal-dependence", ["Model", *forms], rows)
+    store_table("muhsal-dependence", ["Model", *forms], rows)
 
 
 def steps(
@@ -153,7 +153,7 @@ def bandwidths() -> None:
         for name, model in models.items()
     ]
     header = ["Series", "G = 25, known σ", "G = 25, global", *(f"G = {g}" for g in widths)]
-    write_table("muhsal-bandwidths", [*header, "Our default"], rows)
+    store_table("muhsal-bandwidths", [*header, "Our default"], rows)
 
 
 def variances() -> None:
@@ -173,7 +173,7 @@ def variances() -> None:
         ]
         for name, model in models.items()
     ]
-    write_table("muhsal-variances", ["Means; variances", *sides, "Our default"], rows)
+    store_table("muhsal-variances", ["Means; variances", *sides, "Our default"], rows)
 
 
 def chosen_orders() -> None:
@@ -188,7 +188,7 @@ def chosen_orders() -> None:
     }
     sizes = rejections(models, tests, 512, 4000)
     rows = [[name, *map(percent, row)] for name, row in sizes.iterrows()]
-    write_table("autoregression-orders", ["Model", *tests], rows)
+    store_table("autoregression-orders", ["Model", *tests], rows)
 
 
 def main() -> None:
