@@ -13,7 +13,6 @@ import pytest
 import breakstat as bs
 from breakstat import _core as core
 from breakstat._options.methods import for_core
-from breakstat._results.change_test import core_limit
 from breakstat._runtime.run import Run, draw_key
 from twins.resampling import whitener
 
@@ -29,7 +28,7 @@ def in_doubles():
 
 
 def simulated_limit(result):
-    return core_limit(result._limit).sorted_sample()
+    return result._limit.sorted_sample()
 
 
 def _child(key):

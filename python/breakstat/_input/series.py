@@ -6,13 +6,14 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _checks
 from .._types import FloatArray, IntArray
 from .clock import Clock, read_clock
 from .containers import open_container
 from .sizes import average, fit_sizes, read_sizes, read_timeline
-from .values import complete_rows, first_position, format_position
+from .values import complete_rows, first_position, format_position, to_float
 
 NAN_POLICIES = ("raise", "omit")
 
@@ -155,6 +156,12 @@ def _mark_empty_samples(values: FloatArray, sizes: FloatArray, policy: str) -> N
             "nan_policy='omit'."
         )
     values[is_empty] = np.nan
+
+
+def read_array(x: NDArray[Any], nan_policy: object, name: str) -> Series:
+    """A short way for a plain array of one axis, since a short test takes only microseconds."""
+    policy, values = _checks.one_of("nan_policy", nan_policy, NAN_POLICIES), to_float(x, name)
+    return Series(values, kept=complete_rows(values, policy, name))
 
 
 def read_series(

@@ -304,7 +304,7 @@ def refuse_known_variance(method: Method, is_known: object) -> None:
         )
 
 
-def for_core(method: Method) -> core.Method:
+def _for_core(method: Method) -> core.Method:
     name = "of-residuals" if isinstance(method, ResidualScheme) else method.name
     scheme = core.Scheme[name.upper().replace("-", "_")]
     length = vars(method).get(_tuning_of(method) or "")
@@ -330,6 +330,13 @@ def for_core(method: Method) -> core.Method:
                 middle=method.middle,
             )
     return core.Method(scheme=scheme, length=length)
+
+
+_USUAL = {id(method): _for_core(method) for method in _DEFAULTS.values()}
+
+
+def for_core(method: Method) -> core.Method:
+    return _USUAL.get(id(method)) or _for_core(method)
 
 
 def with_tuning(method: Method, tuning: int) -> Method:

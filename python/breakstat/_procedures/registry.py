@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from .._input import Container, Series, open_container, read_series
+from .._input.series import read_array
 from .._options.pooling import MAX_LENGTH, check_scores_fit
 from .options import Keywords, Options, Shared
 from .plan import Found, R
@@ -43,7 +44,10 @@ def refuse_unread(options: Options[Any, Any], shared: Shared, shape: tuple[int, 
             check_scores_fit(shape, 1, "sample sizes")
 
 
-def read_for(options: Options[Any, Any], shared: Shared, x: object) -> Series:
+def read_for(options: Options[Any, Any], shared: Shared, x: Any) -> Series:
+    is_plain = type(x) is np.ndarray and x.ndim == 1 and len(x) <= MAX_LENGTH
+    if is_plain and shared.sample_size is None and shared.repeats == "raise":
+        return read_array(x, shared.nan_policy, options.argument)
     data = open_container(x, options.argument)
     channels = options.takes_channels
     shape = data.extent[: 1 + channels]

@@ -1,5 +1,6 @@
 """The result of a test."""
 
+import copyreg
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -115,12 +116,18 @@ class ChangeTest(ScanResult):
     null_distribution: FloatArray | None = bulky()
     residuals: FloatArray | None = hidden(None)
     _presentation: Presentation = hidden()
-    _limit: dict[str, Any] | None = hidden()
-    """The fields of the core's `Limit`, with the law by its name."""
+    _limit: core.Limit | None = hidden()
     _cautions: tuple[str, ...] = hidden()
     _fitted: FloatArray | None = hidden(None)
     _background: str = hidden("")
     _records = (("_series", Series), ("_presentation", Presentation))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"_limit": self._limit and _plain_limit(self._limit)}
+
+    def __setstate__(self, stored: dict[str, Any]) -> None:
+        super().__setstate__(stored)
+        vars(self)["_limit"] = self._limit and _core_limit(vars(self)["_limit"])
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value that the statistic must exceed for a p-value of at most `alpha`.
@@ -137,7 +144,7 @@ class ChangeTest(ScanResult):
         """
         alpha = _checks.probability("alpha", alpha)
         if self._limit is not None:
-            return core_limit(self._limit).critical_value(alpha)
+            return self._limit.critical_value(alpha)
         assert self.null_distribution is not None
         return core.upper_quantile(self.null_distribution, alpha)
 
@@ -292,12 +299,16 @@ def _channel_rows(shares: dict[Any, float], effects: list[str] | None) -> list[t
 
 
 def _plain_limit(limit: core.Limit) -> dict[str, Any]:
+    """Its fields, with the law by its name."""
     return fields_of(limit) | {"law": limit.law.name.lower().replace("_", "-")}
 
 
-def core_limit(plain: dict[str, Any]) -> core.Limit:
+def _core_limit(plain: dict[str, Any]) -> core.Limit:
     fields = dict(plain)
     return core.Limit(law=core.Law[fields.pop("law").upper().replace("-", "_")], **fields)
+
+
+copyreg.pickle(core.Limit, lambda limit: (_core_limit, (_plain_limit(limit),)))  # For deep copies.
 
 
 def build_test(
@@ -333,7 +344,7 @@ def build_test(
         _local=local,
         _scanned=found.scanned if found.scanned.size else None,
         _presentation=presentation,
-        _limit=_plain_limit(limit) if limit else None,
+        _limit=limit,
         _cautions=cautions(found, series.shape, found.pvalue <= 0.05, found.location),
         **(findings or background_fields(found, series, names, is_spread)),
     )
