@@ -65,7 +65,8 @@ def test_ctrl_c_ends_a_long_call_and_leaves_the_library_usable(call):
             child.kill()
 
 
-def test_forked_children_do_not_hang_after_the_parent_used_threads():
+@pytest.mark.parametrize("restarts", ["TRUE", "FALSE"])  # joblib tells LLVM's OpenMP the latter.
+def test_forked_children_do_not_hang_after_the_parent_used_threads(restarts):
     code = """
         import functools, multiprocessing
         test = functools.partial(bs.cusum_test, rng=1, workers=2)
@@ -73,7 +74,7 @@ def test_forked_children_do_not_hang_after_the_parent_used_threads():
         with multiprocessing.get_context("fork").Pool(2) as pool:
             print(pool.map(test, [bs.datasets.nile()] * 4) == [expected] * 4)
     """
-    assert run_python(code) == "True"
+    assert run_python(code, KMP_INIT_AT_FORK=restarts) == "True"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only GNU OpenMP reads this variable.")

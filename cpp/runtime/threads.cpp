@@ -9,6 +9,7 @@
 #endif
 
 #include <condition_variable>
+#include <cstdlib>
 #include <exception>
 #include <mutex>
 
@@ -140,6 +141,17 @@ bool can_dismiss_threads() {
 const bool kCanKeepThreads = !is_forked_process() && can_dismiss_threads() &&
                              pthread_atfork(dismiss_kept_threads, nullptr, nullptr) == 0;
 
+// LLVM's runtime starts anew in a forked child, unless this variable forbids it, as it does once
+// joblib is imported. The child would then wait for the threads of its parent.
+#ifdef KMP_VERSION_MAJOR
+const int kUnforkedProcess = is_forked_process() ? -1 : process_number();
+bool has_lost_threads() {
+  return process_number() != kUnforkedProcess && std::getenv("KMP_INIT_AT_FORK") != nullptr;
+}
+#else
+bool has_lost_threads() { return false; }
+#endif
+
 // OpenMP ends the process when it cannot start a thread, so a team grows only after a trial. It
 // takes half of what the system granted: the trial's own threads may still count against the limit.
 Index team_size(Index count, Index threads) {
@@ -152,7 +164,8 @@ Index team_size(Index count, Index threads) {
 
 void parallel_for(Index count, Index threads, const std::function<LoopBody()>& make_body) {
   constexpr Index kMostThreadsPerCore = 4;  // More would only take memory.
-  if (count <= 1 || threads <= 1 || !can_place_threads()) return serial_for(count, make_body);
+  if (count <= 1 || threads <= 1 || !can_place_threads() || has_lost_threads())
+    return serial_for(count, make_body);
   const AffinityGuard affinity;
   const auto size =
       static_cast<int>(team_size(count, std::min(threads, kMostThreadsPerCore * usable_cores())));
