@@ -66,7 +66,8 @@ def numbers_of(result):
 @pytest.mark.parametrize(("release", "name", "then"), listed_in("interface.json"))
 def test_no_released_name_field_argument_or_default_is_lost(release, name, then):
     now = samples.public_interface()[name]
-    assert set(then["attributes"]) <= set(now["attributes"])
+    of_numpy_2 = {"device", "mT", "to_device"}  # A LabelledArray inherits these.
+    assert set(then["attributes"]) - of_numpy_2 <= set(now["attributes"])
     assert set(then["bases"]) <= set(now["bases"])
     for call, before in then["calls"].items():
         after = now["calls"][call]

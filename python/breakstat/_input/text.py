@@ -77,7 +77,8 @@ def read_span(label: str) -> Text | None:
         raise UnclearDatesError("may be a day without a year")
     first = start.local[0].astype("M8[us]")
     if is_year or is_pair:
-        last = (first.astype("M8[Y]" if is_year else "M8[M]") + 1) - INSTANT
+        unit = "Y" if is_year else "M"
+        last = first.astype(f"M8[{unit}]") + np.ones((), f"m8[{unit}]") - INSTANT
     elif start.spelling.startswith("weeks"):
         days = 1 if re.search(r"\d-[1-7]$", label) else 7
         last = first + np.timedelta64(days, "D") - INSTANT

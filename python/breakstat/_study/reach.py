@@ -65,6 +65,10 @@ def _is_own_class(kind: type) -> bool:
     return kind.__module__ == "__main__" or _is_own(file)
 
 
+def _package(value: object) -> str:
+    return type(value).__module__.partition(".")[0]
+
+
 @functools.lru_cache(1024)
 def _instructions(code: CodeType) -> tuple[Instruction, ...]:
     """With those of the functions inside it, and without lines, comments or docstrings."""
@@ -203,7 +207,7 @@ def _open(value: Any) -> tuple[str, Parts]:
         if _is_plain(items):
             return repr(items), {}
         return f"{len(items)} items", {f"[{j}]": item for j, item in enumerate(items)}
-    if type(value).__module__.partition(".")[0] in _TOOLS:
+    if _package(value) in _TOOLS:
         return type(value).__qualname__, {}
     if isinstance(value, Mapping) and not _is_own_class(type(value)):
         members = dict(value)
@@ -254,6 +258,10 @@ def _open_object(value: Any) -> tuple[str, Parts]:
         if isinstance(item, np.ndarray if name.startswith("_") else _SETTINGS)
     }
     text = "" if settings else re.sub("0x[0-9a-fA-F]+", "", repr(value))
+    # A wrapper, such as a spline of SciPy, leaves them to another object of its library.
+    settings = settings or {
+        name: item for name, item in attributes.items() if _package(item) == _package(value)
+    }
     return f"{kind.__qualname__} {type(attributes.get('dist')).__qualname__} {text}", settings
 
 
