@@ -46,7 +46,7 @@ def _read_span(date: Any, local: bool) -> NDArray[Any] | None:
         return None if text is None else text.times(local)
     if hasattr(date, "asfreq") or type(date) is datetime.date or isinstance(date, np.datetime64):
         first = np.datetime64(date) if type(date) is datetime.date else date
-        step = 1 if hasattr(first, "asfreq") else np.timedelta64(1, np.datetime_data(first.dtype))
+        step = 1 if hasattr(first, "asfreq") else np.ones((), first.dtype.str.replace("M8", "m8"))
         ends = read_scale(np.fromiter([first, first + step], object, 2))
         return None if ends is None else np.array([ends[0], max(ends[0], ends[1] - INSTANT)])
     return read_scale(np.fromiter([date, date], object, 2), local)
